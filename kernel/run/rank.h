@@ -1,0 +1,32 @@
+/* A rank is a value with a non-blocking step function, so a process can hold one or a thousand. */
+#ifndef KERNEL_RUN_RANK_H
+#define KERNEL_RUN_RANK_H
+
+#include <stdio.h>
+
+#include "kernel/ramify.h"
+#include "kernel/transport/transport.h"
+
+enum { STATUS_DONE = 0, STATUS_FAILED = 1, STATUS_USAGE = 2, STATUS_SAVED = 75 };
+
+enum step { STEP_BUSY, STEP_IDLE, STEP_DONE };
+
+struct rank;
+
+/* Never fails: bad options or input end the run through the steps, on every rank alike. Log lines
+ * and the summary go to `out`; errors, warnings and progress go to `err`. */
+struct rank *rank_create(const ramify_model *model, int argc, char **argv,
+                         struct transport *transport, FILE *out, FILE *err);
+/* STEP_IDLE means that the rank waits for a message or for the clock. */
+enum step rank_step(struct rank *rank);
+/* Whether SIGUSR1 and SIGTERM should mean "save and stop". */
+bool rank_saves(const struct rank *rank);
+/* Describes the handler that is running, if any, for a crash report. Async-signal-safe. */
+void rank_report_crash(const struct rank *rank, int signal, int descriptor);
+/* After STEP_DONE: the exit status, which is the same on every rank. */
+int rank_status(const struct rank *rank);
+/* After STEP_DONE, on rank 0: the JSON text that --stats writes, or NULL if nothing ran. */
+const char *rank_statistics(const struct rank *rank);
+void rank_destroy(struct rank *rank);
+
+#endif

@@ -1,0 +1,100 @@
+#include "kernel/run/setup.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+struct setup_block {
+    struct setup_block *next, **link;
+    size_t size;
+    max_align_t bytes[];
+};
+
+static void attach(ramify_setup *setup, struct setup_block *block)
+{
+    block->next = setup->blocks;
+    block->link = &setup->blocks;
+    if (block->next)
+        block->next->link = &block->next;
+    setup->blocks = block;
+}
+
+static void detach(struct setup_block *block)
+{
+    *block->link = block->next;
+    if (block->next)
+        block->next->link = block->link;
+}
+
+void *ramify_setup_array(ramify_setup *setup, void *memory, size_t count, size_t size)
+{
+    if (size && count > PTRDIFF_MAX / 2 / size)
+        ramify_refuse(setup, "set-up asked for %zu items of %zu bytes; use a smaller input", count,
+                      size);
+    size_t bytes = count * size;
+    struct setup_block *old = NULL;
+    if (memory) {
+        old = (void *)((char *)memory - offsetof(struct setup_block, bytes));
+        detach(old);
+    }
+    if (count == 0) {
+        free(old);
+        return NULL;
+    }
+    size_t kept = old ? old->size : bytes;
+    struct setup_block *block =
+        old ? realloc(old, sizeof *block + bytes) : calloc(1, sizeof *block + bytes);
+    if (!block) {
+        free(old);
+        ramify_refuse(setup, "set-up could not get %zu bytes of memory; use a smaller input",
+                      bytes);
+    }
+    if (bytes > kept)
+        memset((char *)block->bytes + kept, 0, bytes - kept);
+    block->size = bytes;
+    attach(setup, block);
+    return block->bytes;
+}
+
+static char *format_list(ramify_setup *setup, const char *format, va_list arguments)
+{
+    va_list again;
+    va_copy(again, arguments);
+    size_t size = (size_t)vsnprintf(NULL, 0, format, again) + 1;
+    va_end(again);
+    struct setup_block *block = malloc(sizeof *block + size);
+    if (!block)
+        abort();
+    block->size = size;
+    attach(setup, block);
+    vsnprintf((char *)block->bytes, size, format, arguments);
+    return (char *)block->bytes;
+}
+
+char *setup_format(ramify_setup *setup, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    char *text = format_list(setup, format, arguments);
+    va_end(arguments);
+    return text;
+}
+
+void ramify_refuse(ramify_setup *setup, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    setup->refusal = format_list(setup, format, arguments);
+    va_end(arguments);
+    longjmp(setup->escape, 1);
+}
+
+void setup_release(ramify_setup *setup)
+{
+    while (setup->blocks) {
+        struct setup_block *block = setup->blocks;
+        setup->blocks = block->next;
+        free(block);
+    }
+}
