@@ -1,0 +1,29 @@
+/* A transport for many ranks in one process. Each has a clock of its own, and the one that is
+ * furthest behind takes the next step, so they run in parallel in virtual time. */
+#ifndef TESTS_NETWORK_NETWORK_H
+#define TESTS_NETWORK_NETWORK_H
+
+#include "kernel/run/rank.h"
+#include "tests/network/weather.h"
+
+struct traffic {
+    uint64_t steps, messages, bytes;
+    uint64_t nanoseconds; /* when the latest step began */
+};
+
+struct network;
+
+struct network *network_create(int ranks, const struct weather *weather);
+struct transport *network_transport(struct network *network, int rank);
+/* The rank whose turn it is, or -1 once all are done. Follow it with network_end_step(). */
+int network_begin_step(struct network *network);
+void network_end_step(struct network *network, enum step outcome);
+/* Moves every clock forward, as when the whole machine is suspended. */
+void network_suspend(struct network *network, uint64_t nanoseconds);
+struct traffic network_traffic(const struct network *network);
+void network_destroy(struct network *network);
+
+/* For a test model's handlers: makes the current step, if there is one, last longer. */
+void network_spend(uint64_t nanoseconds);
+
+#endif

@@ -1,0 +1,170 @@
+#include "tests/network/run.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <string.h>
+
+#include "tests/network/must.h"
+
+struct member {
+    struct rank *rank;
+    char **argv; /* its own, because option parsing may reorder them */
+    bool done;
+};
+
+struct job {
+    struct network *network;
+    struct member *members;
+    int size;
+    FILE *out, *err;
+};
+
+static void start_member(struct job *job, int rank, const ramify_model *model, char *program,
+                         char *const *arguments)
+{
+    size_t count = 0;
+    while (arguments[count]) {
+        count++;
+    }
+    char **argv = (char **)must_allocate(count + 2, sizeof *argv);
+    argv[0] = program;
+    memcpy((void *)&argv[1], (const void *)arguments, count * sizeof *argv);
+    job->members[rank].argv = argv;
+    job->members[rank].rank = rank_create(
+        model, (int)count + 1, argv, network_transport(job->network, rank), job->out, job->err);
+}
+
+/* Whether all ranks finished within the limits. */
+static bool advance(struct job *job, uint64_t step_limit, uint64_t time_limit)
+{
+    for (int rank = 0; (rank = network_begin_step(job->network)) >= 0;) {
+        enum step outcome = rank_step(job->members[rank].rank);
+        job->members[rank].done = outcome == STEP_DONE;
+        network_end_step(job->network, outcome);
+        struct traffic traffic = network_traffic(job->network);
+        if (traffic.steps > step_limit || traffic.nanoseconds > time_limit) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static int report_hang(struct job *job)
+{
+    struct traffic traffic = network_traffic(job->network);
+    /* Ranks that spin use up the steps long before their watchdog would say what they wait for. */
+    network_suspend(job->network, 100 * UINT64_C(1000000000));
+    advance(job, traffic.steps + (200 * (uint64_t)job->size), UINT64_MAX);
+    (void)fprintf(job->err, "network: hung after %llu steps and %g virtual seconds; unfinished:",
+                  (unsigned long long)traffic.steps, (double)traffic.nanoseconds / 1e9);
+    for (int rank = 0; rank < job->size; rank++) {
+        if (!job->members[rank].done) {
+            (void)fprintf(job->err, " %d", rank);
+        }
+    }
+    (void)fputc('\n', job->err);
+    return RUN_HUNG;
+}
+
+static int conclude(const struct job *job, json_t **statistics)
+{
+    int status = rank_status(job->members[0].rank);
+    for (int rank = 1; rank < job->size; rank++) {
+        int other = rank_status(job->members[rank].rank);
+        if (other != status) {
+            (void)fprintf(job->err, "network: rank 0 exits with %d, but rank %d with %d\n", status,
+                          rank, other);
+            return RUN_RANKS_DISAGREE;
+        }
+    }
+    const char *text = rank_statistics(job->members[0].rank);
+    json_error_t error;
+    *statistics = text ? json_loads(text, JSON_REJECT_DUPLICATES, &error) : NULL;
+    if (text && !*statistics) {
+        (void)fprintf(job->err, "network: line %d of the statistics: %s\n", error.line, error.text);
+        return RUN_BAD_STATISTICS;
+    }
+    return status;
+}
+
+struct run run_arguments(const ramify_model *model, int ranks, struct weather weather,
+                         char *const *arguments)
+{
+    struct run run = {0};
+    size_t sizes[2];
+    char program[128];
+    (void)snprintf(program, sizeof program, "ramify-%s", model->name);
+    struct job job = {
+        .network = network_create(ranks, &weather),
+        .members = must_allocate((size_t)ranks, sizeof(struct member)),
+        .size = ranks,
+        .out = open_memstream(&run.out, &sizes[0]),
+        .err = open_memstream(&run.err, &sizes[1]),
+    };
+    MUST(job.out && job.err);
+    for (int rank = 0; rank < ranks; rank++) {
+        start_member(&job, rank, model, program, arguments);
+    }
+    bool finished = advance(&job, weather.step_limit, weather.time_limit);
+    run.traffic = network_traffic(job.network);
+    run.status = finished ? conclude(&job, &run.statistics) : report_hang(&job);
+    for (int rank = 0; rank < ranks; rank++) {
+        rank_destroy(job.members[rank].rank);
+        free((void *)job.members[rank].argv);
+    }
+    free(job.members);
+    network_destroy(job.network);
+    MUST(fclose(job.out) == 0 && fclose(job.err) == 0);
+    return run;
+}
+
+struct run run_model(const ramify_model *model, int ranks, struct weather weather,
+                     const char *format, ...)
+{
+    char *line = NULL;
+    va_list values;
+    va_start(values, format);
+    MUST(vasprintf(&line, format, values) >= 0);
+    va_end(values);
+    char **arguments = (char **)must_allocate(strlen(line) + 1, sizeof *arguments);
+    char *rest = NULL;
+    size_t count = 0;
+    for (char *word = strtok_r(line, " ", &rest); word; word = strtok_r(NULL, " ", &rest)) {
+        arguments[count++] = word;
+    }
+    struct run run = run_arguments(model, ranks, weather, arguments);
+    free((void *)arguments);
+    free(line);
+    return run;
+}
+
+void run_release(struct run *run)
+{
+    json_decref(run->statistics);
+    free(run->out);
+    free(run->err);
+    *run = (struct run){0};
+}
+
+json_t *run_value(const struct run *run, const char *path)
+{
+    json_t *value = run->statistics;
+    while (value && *path) {
+        size_t length = strcspn(path, ".");
+        value = json_is_array(value) ? json_array_get(value, strtoul(path, NULL, 10))
+                                     : json_object_getn(value, path, length);
+        path += length + (path[length] == '.');
+    }
+    return value;
+}
+
+double run_number(const struct run *run, const char *path)
+{
+    const json_t *value = run_value(run, path);
+    return json_is_number(value) ? json_number_value(value) : NAN;
+}
+
+const char *run_text(const struct run *run, const char *path)
+{
+    return json_string_value(run_value(run, path));
+}
