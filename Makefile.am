@@ -1,0 +1,106 @@
+# One non-recursive build. Each folder's Makefile.inc adds to the variables below.
+#
+#   kernel code     kernel_sources += kernel/run/rank.c kernel/run/rank.h
+#   a model         bin_PROGRAMS += bin/ramify-NAME
+#                   bin_ramify_NAME_SOURCES = models/NAME/NAME.c
+#   a Check suite   check_suites += tests/AREA/NAME
+#                   tests_AREA_NAME_SOURCES = tests/AREA/NAME.c
+#                   tests_AREA_NAME_LDADD = $(test_libs)
+#   a Python test   python_tests += tests/mpi/test_NAME.py
+#
+# `make lib` builds the library alone, `make bin/ramify-NAME` one model, and
+# `make check-one TEST=tests/AREA/NAME` builds and runs one suite.
+
+ACLOCAL_AMFLAGS = -I scripts/m4
+
+AM_CPPFLAGS = -D_GNU_SOURCE -include config.h -I$(top_srcdir) -I$(top_srcdir)/kernel \
+	$(DEPENDENCY_CFLAGS)
+# A fused multiply-add rounds differently, and a result must not depend on the node.
+AM_CFLAGS = -std=c11 -ffp-contract=off -fvisibility=hidden $(KERNEL_CFLAGS) -Wall -Wextra \
+	$(WERROR_CFLAGS)
+LDADD = libramify.a $(DEPENDENCY_LIBS)
+
+kernel_sources =
+check_suites =
+python_tests =
+bin_PROGRAMS =
+bin_SCRIPTS =
+check_PROGRAMS =
+check_LIBRARIES =
+check_LTLIBRARIES =
+EXTRA_PROGRAMS =
+dist_bin_SCRIPTS =
+dist_doc_DATA =
+dist_man_MANS =
+man_MANS =
+dist_pkgdata_DATA =
+nobase_dist_pkgdata_DATA =
+TESTS =
+CLEANFILES = libramify.o
+EXTRA_DIST = .clang-format .clang-tidy
+
+include kernel/Makefile.inc
+include clone/Makefile.inc
+include patim/Makefile.inc
+include replica/Makefile.inc
+
+include scripts/Makefile.inc
+include doc/Makefile.inc
+
+include tests/support/Makefile.inc
+include tests/mpi/Makefile.inc
+
+# ---- The library ---------------------------------------------------------------------------------
+
+include_HEADERS = kernel/ramify.h
+pkgconfigdir = $(libdir)/pkgconfig
+pkgconfig_DATA = ramify.pc
+
+# The tests link this one, in which internal symbols can still be reached.
+noinst_LTLIBRARIES = libkernel.la
+libkernel_la_SOURCES = $(kernel_sources)
+
+lib_LTLIBRARIES = libramify.la
+libramify_la_SOURCES =
+libramify_la_LIBADD = libkernel.la $(DEPENDENCY_LIBS)
+libramify_la_LDFLAGS = -shared -version-info 0:0:0
+
+# An archive has no hidden symbols, so a model's names could clash with the kernel's. Linking the
+# kernel into one object first lets those symbols become local.
+lib_LIBRARIES = libramify.a
+libramify_a_SOURCES =
+libramify_a_LIBADD = libramify.o
+
+libramify.o: libkernel.la
+	$(AM_V_GEN)$(LD) -r -o $@.tmp --whole-archive .libs/libkernel.a
+	$(AM_V_at)$(OBJCOPY) --localize-hidden $@.tmp && mv $@.tmp $@
+
+lib: libramify.a
+
+# ---- The tests -----------------------------------------------------------------------------------
+
+if HAVE_CHECK
+check_PROGRAMS += $(check_suites)
+TESTS += $(check_suites)
+endif
+if HAVE_PYTHON
+TESTS += $(python_tests)
+endif
+EXTRA_DIST += $(python_tests)
+
+# Check and tests/support/tap.py both speak TAP, so each case is counted and each skip says why.
+TEST_EXTENSIONS = .py
+LOG_DRIVER = env AM_TAP_AWK='$(AWK)' $(SHELL) $(top_srcdir)/scripts/build-aux/tap-driver.sh
+PY_LOG_DRIVER = $(LOG_DRIVER)
+PY_LOG_COMPILER = $(PYTHON) -B $(top_srcdir)/tests/support/tap.py
+AM_TESTS_ENVIRONMENT = export CK_TAP_LOG_FILE_NAME=- RAMIFY_SOURCE='$(abs_top_srcdir)' \
+	RAMIFY_BUILD='$(abs_top_builddir)';
+
+check-one: $(TEST)
+	$(AM_V_at)$(MAKE) $(AM_MAKEFLAGS) check-TESTS TESTS='$(TEST)' check_PROGRAMS= check_LIBRARIES= \
+		check_LTLIBRARIES=
+
+check-suites: $(check_suites)
+	$(AM_V_at)$(MAKE) $(AM_MAKEFLAGS) check-TESTS TESTS='$(check_suites)'
+
+.PHONY: lib check-one check-suites

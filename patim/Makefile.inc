@@ -1,0 +1,1 @@
+# Cluster-local time management.

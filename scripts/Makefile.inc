@@ -1,0 +1,1 @@
+EXTRA_DIST += scripts/build scripts/lib/configure.sh scripts/lib/packages.sh
