@@ -44,6 +44,12 @@ include clone/Makefile.inc
 include patim/Makefile.inc
 include replica/Makefile.inc
 
+include models/phold/Makefile.inc
+include models/exchange/Makefile.inc
+include models/patrol/Makefile.inc
+include models/highway/Makefile.inc
+include models/queues/Makefile.inc
+
 include scripts/Makefile.inc
 include doc/Makefile.inc
 

@@ -1,0 +1,217 @@
+/* Reads a scenario file: a table with a row per waypoint. A header row is optional, and may put the
+ * columns in any order. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "patrol.h"
+
+enum { NAME, TEAM, KIND, SIZE, X, Y, MINUTES, WORK, COLUMNS };
+enum { REQUIRED_COLUMNS = WORK };
+
+static const char *const column_names[COLUMNS] = {"group", "team", "kind",    "units",
+                                                  "x",     "y",    "minutes", "work"};
+static const char *const team_names[TEAMS] = {"red", "blue"};
+static const char *const kind_names[KINDS] = {"air", "ground"};
+
+#define LAYOUT "group, team, kind, units, x, y, minutes and perhaps work"
+
+struct reader {
+    ramify_setup *setup;
+    ramify_text *text;
+    struct campaign *campaign;
+    int order[COLUMNS]; /* the column that each field of a row holds */
+    int width;          /* fields in every row; 0 before the first */
+};
+
+static int find_name(const char *field, const char *const *names, int count)
+{
+    for (int i = 0; i < count; i++)
+        if (strcasecmp(field, names[i]) == 0)
+            return i;
+    return -1;
+}
+
+/* Returns how many fields the row has, and stores as many as there are columns. */
+static int split(char *row, char **fields)
+{
+    int count = 0;
+    for (char *field; (field = ramify_text_field(&row)); count++)
+        if (count < COLUMNS)
+            fields[count] = field;
+    return count;
+}
+
+static bool is_header(char *const *fields, int count)
+{
+    double number = 0;
+    for (int i = 0; i < count; i++)
+        if (ramify_text_real(fields[i], &number))
+            return false;
+    return true;
+}
+
+static void read_header(struct reader *reader, char *const *fields)
+{
+    bool seen[COLUMNS] = {false};
+    for (int i = 0; i < reader->width; i++) {
+        int column = find_name(fields[i], column_names, COLUMNS);
+        if (column < 0 || seen[column])
+            ramify_text_refuse(reader->text, 0,
+                               "the column '%.40s' is %s; name the columns " LAYOUT, fields[i],
+                               column < 0 ? "not known" : "named twice");
+        seen[column] = true;
+        reader->order[i] = column;
+    }
+    for (int column = 0; column < REQUIRED_COLUMNS; column++)
+        if (!seen[column])
+            ramify_text_refuse(reader->text, 0, "the column '%s' is missing; add it",
+                               column_names[column]);
+}
+
+static void check_width(const struct reader *reader, int count)
+{
+    if (reader->width ? count == reader->width : count >= REQUIRED_COLUMNS && count <= COLUMNS)
+        return;
+    ramify_text_refuse(reader->text, 0,
+                       "this row has %d fields, but every row needs the same: " LAYOUT
+                       "; leave no cell empty, write decimals with a point, put quotes round a "
+                       "name with spaces, and start a comment with #",
+                       count);
+}
+
+static double read_real(const struct reader *reader, const char *const *cells, int column,
+                        double least, double most)
+{
+    double value = 0;
+    if (!ramify_text_real(cells[column], &value) || value < least || value > most)
+        ramify_text_refuse(reader->text, 0, "%s is '%.40s'; give a number from %.0f to %.0f",
+                           column_names[column], cells[column], least, most);
+    return value;
+}
+
+static int64_t read_count(const struct reader *reader, const char *const *cells, int column)
+{
+    double value = read_real(reader, cells, column, 1, 1e8);
+    if (value != floor(value))
+        ramify_text_refuse(reader->text, 0, "%s is '%.40s'; give a whole number",
+                           column_names[column], cells[column]);
+    return (int64_t)value;
+}
+
+static int read_either(const struct reader *reader, const char *const *cells, int column,
+                       const char *const *names)
+{
+    int found = find_name(cells[column], names, 2);
+    if (found < 0)
+        ramify_text_refuse(reader->text, 0, "%s is '%.40s'; use %s or %s", column_names[column],
+                           cells[column], names[0], names[1]);
+    return found;
+}
+
+/* Doubles the array whenever its count reaches a power of two. */
+static void *make_room(const struct reader *reader, void *items, size_t count, size_t size)
+{
+    if (count & (count - 1))
+        return items;
+    return ramify_setup_array(reader->setup, items, count ? 2 * count : 1, size);
+}
+
+/* The group of the row before, or a new one. */
+static struct group *read_group(const struct reader *reader, const char *const *cells)
+{
+    struct campaign *campaign = reader->campaign;
+    struct group group = {.name = cells[NAME]};
+    group.team = (enum team)read_either(reader, cells, TEAM, team_names);
+    group.kind = (enum kind)read_either(reader, cells, KIND, kind_names);
+    group.units = (ramify_id)read_count(reader, cells, SIZE);
+    size_t count = campaign->group_count;
+    if (count && strcasecmp(campaign->groups[count - 1].name, group.name) == 0) {
+        struct group *last = &campaign->groups[count - 1];
+        if (last->team != group.team || last->kind != group.kind || last->units != group.units)
+            ramify_text_refuse(reader->text, 0,
+                               "group '%.40s' has another team, kind or number of units on line "
+                               "%ld; make its rows agree",
+                               group.name, last->route[0].line);
+        return last;
+    }
+    campaign->groups = make_room(reader, campaign->groups, count, sizeof group);
+    campaign->groups[campaign->group_count++] = group;
+    return &campaign->groups[count];
+}
+
+static void read_waypoint(const struct reader *reader, char *const *fields)
+{
+    const double farthest = 1e9;
+    const char *cells[COLUMNS] = {"", "", "", "", "", "", "", [WORK] = "1"};
+    for (int i = 0; i < reader->width; i++)
+        cells[reader->order[i]] = fields[i];
+    struct group *group = read_group(reader, cells);
+    group->route = make_room(reader, group->route, group->waypoints, sizeof *group->route);
+    struct waypoint *waypoint = &group->route[group->waypoints++];
+    waypoint->place[0] = read_real(reader, cells, X, -farthest, farthest);
+    waypoint->place[1] = read_real(reader, cells, Y, -farthest, farthest);
+    waypoint->minutes = read_count(reader, cells, MINUTES);
+    waypoint->work = read_real(reader, cells, WORK, 0, 1e6);
+    waypoint->line = ramify_text_position(reader->text);
+}
+
+static void check_speeds(const struct reader *reader, const struct group *group)
+{
+    for (size_t i = 0; i < group->waypoints; i++) {
+        const struct waypoint *from = &group->route[i];
+        const struct waypoint *to = &group->route[(i + 1) % group->waypoints];
+        double distance = hypot(to->place[0] - from->place[0], to->place[1] - from->place[1]);
+        double least = distance / top_speed(group->kind);
+        if (least > (double)from->minutes)
+            ramify_text_refuse(reader->text, from->line,
+                               "%s units cannot cover the %g km to the waypoint on line %ld so "
+                               "soon; allow at least %.0f minutes",
+                               kind_names[group->kind], distance, to->line, ceil(least));
+    }
+}
+
+static int compare_names(const void *left, const void *right)
+{
+    const struct group *a = left;
+    const struct group *b = right;
+    int order = strcasecmp(a->name, b->name);
+    return order ? order : (a->route->line > b->route->line) - (a->route->line < b->route->line);
+}
+
+static void check_names(const struct reader *reader)
+{
+    size_t count = reader->campaign->group_count;
+    struct group *sorted = ramify_setup_array(reader->setup, NULL, count, sizeof *sorted);
+    memcpy(sorted, reader->campaign->groups, count * sizeof *sorted);
+    qsort(sorted, count, sizeof *sorted, compare_names);
+    for (size_t i = 1; i < count; i++)
+        if (strcasecmp(sorted[i - 1].name, sorted[i].name) == 0)
+            ramify_text_refuse(reader->text, sorted[i].route->line,
+                               "group '%.40s' already began on line %ld; keep its rows together",
+                               sorted[i].name, sorted[i - 1].route->line);
+    ramify_setup_array(reader->setup, sorted, 0, 0);
+}
+
+void patrol_read(ramify_setup *setup, struct campaign *campaign, const char *path)
+{
+    struct reader reader = {setup, ramify_text_open(setup, path), campaign,
+                            .order = {NAME, TEAM, KIND, SIZE, X, Y, MINUTES, WORK}};
+    for (char *row; (row = ramify_text_row(reader.text, "#"));) {
+        char *fields[COLUMNS] = {NULL};
+        int count = split(row, fields);
+        bool first = reader.width == 0;
+        check_width(&reader, count);
+        reader.width = count;
+        if (first && is_header(fields, count))
+            read_header(&reader, fields);
+        else
+            read_waypoint(&reader, fields);
+    }
+    if (campaign->group_count == 0)
+        ramify_refuse(setup, "%s: there are no waypoints; add rows of " LAYOUT, path);
+    check_names(&reader);
+    for (size_t i = 0; i < campaign->group_count; i++)
+        check_speeds(&reader, &campaign->groups[i]);
+}

@@ -1,0 +1,8 @@
+#include <ramify.h>
+
+extern const ramify_model queues_model;
+
+int main(int argc, char **argv)
+{
+    return ramify_main(&queues_model, argc, argv);
+}
