@@ -1,0 +1,16 @@
+/* The process's signal dispositions during ramify_main(). These are the kernel's only globals. */
+#ifndef KERNEL_RUN_SIGNALS_H
+#define KERNEL_RUN_SIGNALS_H
+
+#include "kernel/run/rank.h"
+
+/* Remembers the program's dispositions, and makes a broken pipe or a full file a failed write. */
+void signals_begin(void);
+/* Whether SIGUSR1 and SIGTERM only raise the flag. If not, one caught earlier takes effect now. */
+void signals_catch_interrupts(bool caught);
+bool signals_interrupted(struct transport *transport);
+/* Reports a crash through `rank`, or under the name alone while `rank` is NULL. */
+void signals_catch_crashes(const char *name, struct transport *transport, const struct rank *rank);
+void signals_end(void);
+
+#endif

@@ -1,0 +1,63 @@
+/* Invariant: the header at `written` is zero. A writer clears the header after its message before
+ * it publishes its own, so the reader can poll the next header alone and never meets stale bytes
+ * there. An empty poll thus reads one cached line, and a short message moves one line. */
+#include "kernel/transport/inbox.h"
+
+#include <string.h>
+
+enum { LINES = INBOX_BYTES / INBOX_LINE, HEADER = offsetof(struct inbox_line, bytes) };
+
+_Static_assert(ATOMIC_INT_LOCK_FREE == 2 && ATOMIC_BOOL_LOCK_FREE == 2,
+               "only lock-free atomics work between processes");
+
+static unsigned lines_for(size_t size)
+{
+    return (unsigned)((HEADER + size + INBOX_LINE - 1) / INBOX_LINE);
+}
+
+static unsigned char *bytes_at(struct inbox *inbox, unsigned position)
+{
+    return (unsigned char *)inbox->lines + position % LINES * INBOX_LINE + HEADER;
+}
+
+/* Whether all lines up to and including the one at `end` are free. */
+static bool has_room(struct inbox *inbox, unsigned end)
+{
+    if (end - inbox->freed_seen >= LINES)
+        inbox->freed_seen = atomic_load_explicit(&inbox->freed, memory_order_acquire);
+    return end - inbox->freed_seen < LINES;
+}
+
+bool inbox_put(struct inbox *inbox, int from, const void *data, size_t size)
+{
+    if (atomic_exchange_explicit(&inbox->locked, true, memory_order_acquire))
+        return false;
+    unsigned start = inbox->written, end = start + lines_for(size);
+    bool room = has_room(inbox, end);
+    if (room) {
+        struct inbox_line *header = &inbox->lines[start % LINES];
+        atomic_store_explicit(&inbox->lines[end % LINES].size, 0, memory_order_relaxed);
+        memcpy(bytes_at(inbox, start), data, size);
+        header->from = from;
+        atomic_store_explicit(&header->size, (unsigned)size, memory_order_release);
+        inbox->written = end;
+    }
+    atomic_store_explicit(&inbox->locked, false, memory_order_release);
+    return room;
+}
+
+bool inbox_take(struct inbox *inbox, struct message *message)
+{
+    unsigned start = inbox->read;
+    if (atomic_load_explicit(&inbox->freed, memory_order_relaxed) != start)
+        atomic_store_explicit(&inbox->freed, start, memory_order_release);
+    struct inbox_line *header = &inbox->lines[start % LINES];
+    unsigned size = atomic_load_explicit(&header->size, memory_order_acquire);
+    if (!size)
+        return false;
+    message->from = header->from;
+    message->size = size;
+    message->data = bytes_at(inbox, start);
+    inbox->read = start + lines_for(size);
+    return true;
+}

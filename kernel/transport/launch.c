@@ -1,0 +1,73 @@
+#include "kernel/transport/launch.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static bool is_set_to(const char *name, const char *value)
+{
+    const char *text = getenv(name);
+    return text && strcmp(text, value) == 0;
+}
+
+/* An MPI library finds its peers through variables like these. Without them MPI_Init() would make
+ * a world of one rank too, only slowly. */
+static bool is_from_launcher(const char *entry)
+{
+    static const char *const prefixes[] = {"OMPI_COMM_WORLD_", "PMI_",  "PMIX_",      "MPIRUN_",
+                                           "MPIEXEC_PORT",     "ALPS_", "FLUX_TASK_", "PALS_"};
+    static const char setting[] = "PMIX_MCA_"; /* sites set these for every shell */
+    if (strncmp(entry, setting, strlen(setting)) == 0)
+        return false;
+    for (size_t i = 0; i < sizeof prefixes / sizeof *prefixes; i++)
+        if (strncmp(entry, prefixes[i], strlen(prefixes[i])) == 0)
+            return true;
+    return memmem(entry, strcspn(entry, "="), "RANK", 4);
+}
+
+bool launch_detected(void)
+{
+    if (is_set_to("RAMIFY_MPI", "0"))
+        return false;
+    if (is_set_to("RAMIFY_MPI", "1") || launch_size() > 1)
+        return true;
+    for (char **entry = environ; entry && *entry; entry++)
+        if (is_from_launcher(*entry))
+            return true;
+    return false;
+}
+
+long launch_size(void)
+{
+    /* Slurm comes last, because mpirun may itself run inside a step. */
+    static const char *const names[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"};
+    for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
+        const char *text = getenv(names[i]);
+        if (text)
+            return strtol(text, NULL, 10);
+    }
+    return 0;
+}
+
+bool launch_ends_job_on_crash(void)
+{
+    /* By default srun lets the other tasks run on. */
+    return !getenv("SLURM_STEP_ID") || getenv("OMPI_COMM_WORLD_SIZE");
+}
+
+bool launch_allows_shared_memory(void)
+{
+    if (is_set_to("RAMIFY_SHARED_MEMORY", "0"))
+        return false;
+    /* Someone who keeps Open MPI off shared memory wants the messages to cross the network. */
+    const char *list = getenv("OMPI_MCA_btl");
+    if (!list || !*list || is_set_to("RAMIFY_SHARED_MEMORY", "1"))
+        return true;
+    bool named = strstr(list, "vader") || strstr(list, "sm");
+    return list[0] == '^' ? !named : named;
+}
+
+bool launch_allows_binding(void)
+{
+    return !is_set_to("RAMIFY_BIND", "0");
+}

@@ -1,0 +1,16 @@
+/* The transport of a real process: a rank of MPI_COMM_WORLD, or a world of one without MPI. */
+#ifndef KERNEL_TRANSPORT_MPI_H
+#define KERNEL_TRANSPORT_MPI_H
+
+#include "kernel/transport/transport.h"
+
+/* Collective. Starts MPI if a launcher started the process and the program has not done so. The
+ * caller sets `interrupted`. On failure it returns NULL, and `problem` names cause and remedy. */
+struct transport *transport_open(int *argc, char ***argv, const char **problem);
+/* Collective. Keeps delivering what was sent until every rank has called it, and discards whatever
+ * arrives meanwhile. Ends MPI if transport_open() started it. */
+void transport_close(struct transport *transport);
+/* From a crash handler: ends the other ranks where the launcher would not. It may return. */
+void transport_abort(struct transport *transport, int status);
+
+#endif

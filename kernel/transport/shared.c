@@ -1,0 +1,176 @@
+/* Each rank has one inbox, however many peers it has. A message that finds no room waits with the
+ * sender, and later ones to that peer queue behind it, which keeps the pair in order. */
+#include "kernel/transport/shared.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "kernel/transport/host.h"
+#include "kernel/transport/inbox.h"
+#include "kernel/transport/launch.h"
+
+enum { WAITING_LIMIT = 1024 * 1024 };
+
+struct letter {
+    struct letter *next;
+    size_t size;
+    unsigned char bytes[];
+};
+
+struct peer {
+    struct inbox *inbox;
+    struct letter *first, *last;
+};
+
+struct shared {
+    MPI_Win window;
+    struct inbox *inbox;
+    int rank, peer_count;
+    struct peer *peers; /* by rank on the node */
+    int *peer_of;       /* by rank in the world; MPI_UNDEFINED on another node */
+    size_t waiting;     /* bytes held in letters */
+};
+
+static bool all_agree(MPI_Comm node, bool opinion)
+{
+    int all = opinion;
+    MPI_Allreduce(MPI_IN_PLACE, &all, 1, MPI_INT, MPI_LAND, node);
+    return all;
+}
+
+static bool make_window(MPI_Comm node, MPI_Win *window)
+{
+    void *base;
+    MPI_Info hints;
+    MPI_Info_create(&hints);
+    /* Lets each inbox lie on pages near its reader. */
+    MPI_Info_set(hints, "alloc_shared_noncontig", "true");
+    MPI_Comm_set_errhandler(node, MPI_ERRORS_RETURN);
+    int error = MPI_Win_allocate_shared(sizeof(struct inbox) + INBOX_ALIGNMENT, 1, hints, node,
+                                        &base, window);
+    MPI_Comm_set_errhandler(node, MPI_ERRORS_ARE_FATAL);
+    MPI_Info_free(&hints);
+    return all_agree(node, error == MPI_SUCCESS);
+}
+
+/* Mappings start on pages, so every process rounds up to the same byte. */
+static struct inbox *find_inbox(MPI_Win window, int peer)
+{
+    MPI_Aint size;
+    int unit;
+    unsigned char *base;
+    MPI_Win_shared_query(window, peer, &size, &unit, &base);
+    return (void *)(base + -(uintptr_t)base % INBOX_ALIGNMENT);
+}
+
+static void find_peers(struct shared *shared, MPI_Comm world, MPI_Comm node)
+{
+    int size;
+    MPI_Comm_size(world, &size);
+    MPI_Comm_size(node, &shared->peer_count);
+    int *ranks = host_zeroed(shared->peer_count, sizeof *ranks);
+    MPI_Allgather(&shared->rank, 1, MPI_INT, ranks, 1, MPI_INT, node);
+    shared->peers = host_zeroed(shared->peer_count, sizeof *shared->peers);
+    shared->peer_of = host_zeroed(size, sizeof *shared->peer_of);
+    for (int rank = 0; rank < size; rank++)
+        shared->peer_of[rank] = MPI_UNDEFINED;
+    for (int peer = 0; peer < shared->peer_count; peer++) {
+        shared->peer_of[ranks[peer]] = peer;
+        shared->peers[peer].inbox = find_inbox(shared->window, peer);
+    }
+    free(ranks);
+}
+
+struct shared *shared_open(MPI_Comm world, MPI_Comm node)
+{
+    int size, own;
+    MPI_Win window;
+    MPI_Comm_size(node, &size);
+    MPI_Comm_rank(node, &own);
+    if (size == 1 || !all_agree(node, launch_allows_shared_memory()) || !make_window(node, &window))
+        return NULL;
+    struct shared *shared = host_zeroed(1, sizeof *shared);
+    shared->window = window;
+    shared->inbox = find_inbox(window, own);
+    MPI_Comm_rank(world, &shared->rank);
+    find_peers(shared, world, node);
+
+    MPI_Win_lock_all(MPI_MODE_NOCHECK, window);
+    memset(shared->inbox, 0, sizeof *shared->inbox);
+    MPI_Win_sync(window);
+    MPI_Barrier(node);
+    MPI_Win_sync(window);
+    return shared;
+}
+
+static void drop_first(struct shared *shared, struct peer *peer)
+{
+    struct letter *letter = peer->first;
+    peer->first = letter->next;
+    shared->waiting -= sizeof *letter + letter->size;
+    free(letter);
+}
+
+static void deliver_to(struct shared *shared, struct peer *peer)
+{
+    while (peer->first &&
+           inbox_put(peer->inbox, shared->rank, peer->first->bytes, peer->first->size))
+        drop_first(shared, peer);
+}
+
+static void deliver(struct shared *shared)
+{
+    for (int i = 0; shared->waiting && i < shared->peer_count; i++)
+        deliver_to(shared, &shared->peers[i]);
+}
+
+static void hold(struct shared *shared, struct peer *peer, const void *data, size_t size)
+{
+    struct letter *letter = host_resize(NULL, 1, sizeof *letter + size);
+    letter->next = NULL;
+    letter->size = size;
+    memcpy(letter->bytes, data, size);
+    if (peer->first)
+        peer->last->next = letter;
+    else
+        peer->first = letter;
+    peer->last = letter;
+    shared->waiting += sizeof *letter + size;
+}
+
+bool shared_send(struct shared *shared, int to, const void *data, size_t size)
+{
+    if (shared->peer_of[to] == MPI_UNDEFINED)
+        return false;
+    struct peer *peer = &shared->peers[shared->peer_of[to]];
+    deliver_to(shared, peer);
+    if (peer->first || !inbox_put(peer->inbox, shared->rank, data, size))
+        hold(shared, peer, data, size);
+    return true;
+}
+
+bool shared_receive(struct shared *shared, struct message *message)
+{
+    if (shared->waiting)
+        deliver(shared);
+    return inbox_take(shared->inbox, message);
+}
+
+bool shared_congested(struct shared *shared)
+{
+    if (shared->waiting > WAITING_LIMIT)
+        deliver(shared);
+    return shared->waiting > WAITING_LIMIT;
+}
+
+void shared_close(struct shared *shared)
+{
+    for (int i = 0; i < shared->peer_count; i++)
+        while (shared->peers[i].first)
+            drop_first(shared, &shared->peers[i]);
+    MPI_Win_unlock_all(shared->window);
+    MPI_Win_free(&shared->window);
+    free(shared->peers);
+    free(shared->peer_of);
+    free(shared);
+}

@@ -1,0 +1,21 @@
+/* Messages between the ranks of one node, through inboxes in an MPI-3 shared-memory window. */
+#ifndef KERNEL_TRANSPORT_SHARED_H
+#define KERNEL_TRANSPORT_SHARED_H
+
+#include <mpi.h>
+
+#include "kernel/transport/transport.h"
+
+struct shared;
+
+/* Collective over `node`. NULL on all of its ranks if any lacks shared memory or must not use it.
+ */
+struct shared *shared_open(MPI_Comm world, MPI_Comm node);
+/* False if `to` is on another node. Otherwise these keep the contracts of struct transport. */
+bool shared_send(struct shared *shared, int to, const void *data, size_t size);
+bool shared_receive(struct shared *shared, struct message *message);
+bool shared_congested(struct shared *shared);
+/* Collective. Discards what is still undelivered. */
+void shared_close(struct shared *shared);
+
+#endif
