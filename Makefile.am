@@ -45,6 +45,9 @@ include patim/Makefile.inc
 include replica/Makefile.inc
 
 include models/phold/Makefile.inc
+include models/circuit/Makefile.inc
+include models/epidemic/Makefile.inc
+include models/supply-chain/Makefile.inc
 include models/exchange/Makefile.inc
 include models/patrol/Makefile.inc
 include models/highway/Makefile.inc

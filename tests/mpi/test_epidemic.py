@@ -1,0 +1,162 @@
+"""The epidemic follows its graph in every mode and format, and quarantines what it says."""
+
+import unittest
+
+import harness
+import outcomes
+
+VILLAGES = harness.SOURCE / "models/epidemic/villages.edges"
+HOPS = ("--transmission", 1, "--fixed-delay", 1)
+MODES = (("sequential", 1), ("cmb", 3), ("window", 2), ("timewarp", 3), ("hybrid", 2),
+         ("replica", 4))
+
+# File, source, nodes reached, farthest and sum of hops, as NetworkX 2.8 counts them.
+PUBLIC = (
+    ("email-Eu-core.csv", 0, 986, 4, 2290),
+    ("karate.mtx", 1, 34, 3, 58),
+    ("netscience.mtx", 34, 379, 10, 1772),
+    ("4elt.graph", 1, 15606, 69, 620026),
+)
+
+# One graph in each format: a triangle with a tail, and node 3 on its own.
+EDGES = "5 4\n1 2\n3 3\n4 2\n1 4\n2 1\n6 5\n"
+BANNER = "%%MatrixMarket matrix coordinate real general\n"
+MATRIX = BANNER + "6 6 5\n2 1 .5\n4 1 1\n2 4 2e3\n5 4 1\n6 5 1\n"
+METIS = "6 5\n2 4\n1 4\n\n1 2 5\n4 6\n5\n"
+WEIGHTED = "6 5 011 2\n9 9 2 7 4 7\n9 9 1 7 4 7\n9 9\n9 9 1 7 2 7 5 7\n9 9 4 7 6 7\n9 9 5 7\n"
+REACHED = {"1": 0, "2": 1, "4": 1, "5": 2, "6": 3}
+
+
+def run(*arguments, **where):
+    return outcomes.run("epidemic", "infections", *arguments, **where)
+
+
+def times(rows):
+    infected = {row["node"]: float(row["time"]) for row in rows}
+    if len(infected) != len(rows):
+        raise AssertionError("a node was infected twice")
+    return infected
+
+
+class Spread(unittest.TestCase):
+    def test_grid_is_infected_by_distance_from_its_centre(self):
+        result, rows = run("--grid", "7x4", *HOPS, "--check")
+        self.assertEqual(times(rows), {str(n): abs(n % 7 - 3) + abs(n // 7 - 2) for n in range(28)})
+        self.assertEqual(result.stats["scenarios"][0]["metrics"], {"infected": 28, "recovered": 28})
+
+    def test_public_graphs_in_every_mode(self):
+        for name, source, *expected in PUBLIC:
+            path = harness.data("graphs", name)
+            for sync, ranks in MODES:
+                with self.subTest(name=name, sync=sync):
+                    _, rows = run("--graph", path, "--source", source, *HOPS, sync=sync,
+                                  ranks=ranks)
+                    hops = times(rows).values()
+                    self.assertEqual([len(hops), max(hops), sum(hops)], expected)
+
+    def test_higher_transmission_only_adds_infections(self):
+        none, low, high = (times(run("--grid", "30x30", "--transmission", chance)[1])
+                           for chance in (0, 0.6, 0.9))
+        self.assertEqual(none, {"465": 0})
+        self.assertLess(set(low), set(high))
+        self.assertTrue(all(high[node] <= time for node, time in low.items()))
+
+
+class Quarantine(unittest.TestCase):
+    def test_closed_tile_has_no_infection_from_then_on(self):
+        outcome = outcomes.by_scenario(
+            *run("--grid", "12x8", "--sites", 6, "--quarantine-at", 3, *HOPS))
+        before = {str(n) for n in range(96) if abs(n % 12 - 6) + abs(n // 12 - 4) < 3}
+        for district in range(6):
+            tile = {str(n) for n in range(96) if n // 48 * 3 + n % 12 // 4 == district}
+            infected = set(times(outcome[f"quarantine={district}"][3]))
+            self.assertEqual(infected, {str(n) for n in range(96)} - (tile - before), district)
+
+    def test_scenarios_equal_plain_runs(self):
+        outcomes.check_cloning(self, "epidemic", "infections",
+                               ["--grid", "24x24", "--sites", 9, "--quarantine-at", 5, "--end", 16],
+                               [f"quarantine={district}" for district in range(9)])
+
+    def test_quarantine_combines_with_a_varied_transmission(self):
+        outcomes.check_cloning(
+            self, "epidemic", "infections",
+            ["--graph", VILLAGES, "--sites", 3, "--quarantine-at", 2, "--transmission", 1,
+             "--vary", "transmission=0.4,1@1"],
+            [f"quarantine={d}/transmission@1={p}" for d in range(3) for p in ("0.4", "1")],
+            runs=[("sequential", 1, "incremental"), ("timewarp", 3, "incremental")])
+
+    def test_impossible_options(self):
+        for arguments, cause in (
+            (["--grid", "10"], "width and height"),
+            (["--grid", "0x5"], "width and height"),
+            (["--grid", "100000x100000"], "smaller"),
+            (["--grid", "5x5", "--graph", VILLAGES], "drop one"),
+            (["--grid", "5x5", "--source", 25], "0 to 24"),
+            (["--graph", VILLAGES, "--source", 18], "not in the graph"),
+            (["--graph", VILLAGES, "--sites", 19], "18 nodes"),
+            (["--grid", "5x5", "--sites", 7], "cannot tile"),
+            (["--quarantine-at", 3], "--sites"),
+        ):
+            with self.subTest(arguments=arguments):
+                outcomes.check_refusal(self, "epidemic", arguments, cause)
+
+
+class Files(unittest.TestCase):
+    def write(self, name, content):
+        path = harness.scratch(self) / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    def test_formats_agree_however_they_are_saved(self):
+        digests = set()
+        for name, text, comment, header in (
+            ("g.csv", EDGES, "#", "person contact"),
+            ("g.mtx", MATRIX, "%", "row column value"),
+            ("g.graph", METIS, "%", "nodes edges"),
+        ):
+            for change, content in outcomes.resaved(text, comment, header).items():
+                with self.subTest(name=name, change=change):
+                    result, rows = run("--graph", self.write(name, content), *HOPS)
+                    self.assertEqual(times(rows), REACHED)
+                    digests.add(result.digest)
+        self.assertEqual(len(digests), 1)
+
+    def test_format_is_told_from_the_content_or_the_option(self):
+        for text, *options in ((MATRIX,), (METIS,), (WEIGHTED, "--graph-format", "metis")):
+            with self.subTest(text=text):
+                _, rows = run("--graph", self.write("g.txt", text), *HOPS, *options)
+                self.assertEqual(times(rows), REACHED)
+
+    def test_nodes_keep_their_names(self):
+        for text, source, expected in (
+            ('Source,Target\n"Mill, upper",école\nécole,inn\n', "inn",
+             {"inn": 0, "école": 1, "Mill, upper": 2}),
+            ("mill inn\ninn farm\n", "mill", {"mill": 0, "inn": 1, "farm": 2}),
+            ("007 90000000000 {}\n3 007 {'weight': 2}\n", 3, {"3": 0, "007": 1, "90000000000": 2}),
+        ):
+            with self.subTest(text=text):
+                _, rows = run("--graph", self.write("g.csv", text), "--source", source, *HOPS)
+                self.assertEqual(times(rows), expected)
+
+    def test_malformed_graphs(self):
+        for name, text, line, cause in (
+            ("g.csv", "1 2\n3\n", 2, "two nodes"),
+            ("g.csv", "1 2\n2 x\n", 2, "'x' is not a whole number"),
+            ("g.csv", "# nothing\n", 1, "no edge"),
+            ("g.csv", "host guest\nmill inn\n", 1, "header or an isolated edge"),
+            ("g.txt", "3 3\n2 3\n1 3\n1 2\n", 1, "--graph-format"),
+            ("g.txt", WEIGHTED, 2, "--graph-format metis"),
+            ("g.mtx", BANNER + "3 3 2\n1 2\n", 2, "claims 2 entries but has 1"),
+            ("g.mtx", BANNER + "3 3 1\n1 4\n", 3, "'4' is not a node"),
+            ("g.mtx", BANNER + "3 4 1\n1 2\n", 2, "square"),
+            ("g.mtx", BANNER + "1999999999 1999999999 1\n1 2\n", 2, "have no edge"),
+            ("g.mtx", BANNER.replace("coordinate", "array") + "1 1\n1\n", 1, "coordinate form"),
+            ("g.graph", "3 2\n2\n1 3\n", 1, "claims 2 edges"),
+            ("g.graph", "2 1\n0\n1\n", 2, "'0' is not a node"),
+            ("g.graph", "2 1\n2\n1\n1\n", 4, "more rows"),
+            ("g.graph", "3 2\n2\n1 3\n1\n", 2, "each of its two ends"),
+            ("g.graph", "1999999999 1\n2\n1\n", 1, "have no edge"),
+        ):
+            with self.subTest(text=text):
+                outcomes.check_refusal(self, "epidemic", ["--graph", self.write(name, text)],
+                                       f"{name}:{line}:", cause)
