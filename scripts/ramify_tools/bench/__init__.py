@@ -1,0 +1,1 @@
+"""The benchmark suites, and the machinery that times them."""
