@@ -54,6 +54,7 @@ include models/highway/Makefile.inc
 include models/queues/Makefile.inc
 
 include scripts/Makefile.inc
+include scripts/ramify_tools/Makefile.inc
 include doc/Makefile.inc
 
 include tests/support/Makefile.inc

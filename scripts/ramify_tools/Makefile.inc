@@ -1,0 +1,48 @@
+# The tools. They are installed beside their package, where Python finds it, and linked into bin.
+
+tools = bench compare new report submit supervise
+installed_tools = $(DESTDIR)$(pkgdatadir)/scripts
+
+nobase_dist_pkgdata_SCRIPTS = scripts/bench scripts/compare scripts/new scripts/report \
+	scripts/submit scripts/supervise
+nobase_dist_pkgdata_DATA += \
+	scripts/ramify_tools/__init__.py \
+	scripts/ramify_tools/batch.py \
+	scripts/ramify_tools/bench/__init__.py \
+	scripts/ramify_tools/bench/cloning.py \
+	scripts/ramify_tools/bench/main.py \
+	scripts/ramify_tools/bench/measure.py \
+	scripts/ramify_tools/bench/replica.py \
+	scripts/ramify_tools/bench/space.py \
+	scripts/ramify_tools/bench/speed.py \
+	scripts/ramify_tools/bench/stalls.py \
+	scripts/ramify_tools/bench/workloads.py \
+	scripts/ramify_tools/cli.py \
+	scripts/ramify_tools/compare.py \
+	scripts/ramify_tools/comparison.py \
+	scripts/ramify_tools/launch.py \
+	scripts/ramify_tools/markup.py \
+	scripts/ramify_tools/new.py \
+	scripts/ramify_tools/plots.py \
+	scripts/ramify_tools/report.py \
+	scripts/ramify_tools/results.py \
+	scripts/ramify_tools/sections.py \
+	scripts/ramify_tools/submit.py \
+	scripts/ramify_tools/supervise.py \
+	scripts/ramify_tools/sweep.py \
+	scripts/ramify_tools/template/Makefile.template \
+	scripts/ramify_tools/template/model.c.in \
+	scripts/ramify_tools/text.py
+
+install-data-hook:
+	$(MKDIR_P) '$(DESTDIR)$(bindir)'
+	for tool in $(tools); do \
+		ln -sfr '$(installed_tools)'/$$tool '$(DESTDIR)$(bindir)'/ramify-$$tool || exit; \
+	done
+	$(SED) -i 's|[@]PKG_CONFIG_FOLDER[@]|:$(pkgconfigdir)|' \
+		'$(installed_tools)/ramify_tools/template/Makefile.template'
+
+uninstall-local:
+	for tool in $(tools); do rm -f '$(DESTDIR)$(bindir)'/ramify-$$tool; done
+	rm -rf '$(installed_tools)/ramify_tools/__pycache__' \
+		'$(installed_tools)/ramify_tools/bench/__pycache__'

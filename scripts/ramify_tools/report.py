@@ -1,0 +1,83 @@
+"""ramify-report: one self-contained HTML page from statistics files."""
+
+from __future__ import annotations
+
+import importlib.util
+import os
+import subprocess
+import sys
+from collections import Counter
+from pathlib import Path
+from typing import Iterator
+
+from .cli import DONE, FAILED, Parser, ToolError, require_writable
+from .markup import Html, page
+from .results import Results, Run, malformed
+
+SYSTEM_PYTHON = "/usr/bin/python3"
+
+
+def require_matplotlib() -> None:
+    """The python3 on PATH may not see the system's packages. If so, start again under its own."""
+    if importlib.util.find_spec("matplotlib"):
+        return
+    if sys.executable != SYSTEM_PYTHON and os.access(SYSTEM_PYTHON, os.X_OK) and subprocess.run(
+            [SYSTEM_PYTHON, "-c", "import matplotlib"], capture_output=True).returncode == 0:
+        os.execv(SYSTEM_PYTHON, [SYSTEM_PYTHON, *sys.argv])
+    raise ToolError("the charts need Matplotlib; install python3-matplotlib, or run "
+                    "`python3 -m pip install --user matplotlib`", FAILED)
+
+
+def tell_apart(runs: list[Run]) -> None:
+    """Runs in one mode are known by their files, less the folder that all of those share."""
+    uses = Counter(run.label for run in runs)
+    shared = os.path.commonpath([run.source.absolute().parent for run in runs])
+    for run in runs:
+        if uses[run.label] > 1:
+            run.label = f"{run.source.absolute().relative_to(shared)}: {run.label}"
+
+
+def body(results: Results) -> Iterator[Html]:
+    from . import sections  # which needs Matplotlib
+
+    parts: list[Html] = []
+    digests = set()
+    for run in (run for run in results.runs if not run.problem):
+        try:
+            # Try the shared sections on each run alone, so that a fault names its file.
+            sections.run_row(run)
+            sections.over_time(run.stats.get("timeline", []), "gvt")
+            digest = run.stats["digest"]
+            parts += sections.details(run, with_scenarios=digest is None or digest not in digests)
+            digests.add(digest)
+        except (KeyError, TypeError, ValueError, AttributeError) as error:
+            raise malformed(run.source, error) from None
+    yield from sections.overview(results.runs, results.verdicts)
+    yield from sections.progress(results.runs)
+    yield from parts
+
+
+def main(argv: list[str]) -> int:
+    parser = Parser("ramify-report", "Makes one self-contained HTML page from the files that "
+                    "--stats and ramify-compare --json write.", "FILE...")
+    parser.add_argument("files", type=Path, nargs="+", metavar="FILE", help="a JSON file")
+    parser.add_argument("-o", "--output", type=Path, default=Path("report.html"), metavar="PAGE",
+                        help="the page to write (report.html)")
+    parser.add_argument("--title", help="its heading (the models' names)")
+    options = parser.parse_intermixed_args(argv)
+    require_writable(options.output)
+    if options.output.resolve() in [path.resolve() for path in options.files]:
+        raise ToolError(f"{options.output} is also an input; name another --output")
+    require_matplotlib()
+
+    results = Results()
+    for path in options.files:
+        results.read(path)
+    if not results.runs:
+        raise ToolError("these files hold no runs; write them again")
+    tell_apart(results.runs)
+    models = dict.fromkeys(str(run.stats["model"]) for run in results.runs if "model" in run.stats)
+    options.output.write_text(page(options.title or f"Ramify: {', '.join(models)}", body(results)),
+                              encoding="utf-8")
+    print(f"Wrote {options.output}")
+    return DONE

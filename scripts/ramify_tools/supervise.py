@@ -1,0 +1,92 @@
+"""ramify-supervise: relaunches a run from its last checkpoint when a rank dies."""
+
+from __future__ import annotations
+
+import re
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+from types import FrameType
+
+from .cli import DONE, FAILED, SAVED, USAGE, Parser, ToolError, take_option, whole_number
+from .launch import require_program
+
+# The model's own verdicts, a command that cannot start, and crashes that would only repeat.
+FINAL = {DONE, FAILED, USAGE, SAVED, 126, 127,
+         *(128 + crash for crash in (signal.SIGSEGV, signal.SIGFPE, signal.SIGILL))}
+
+
+def has_checkpoint(folder: Path) -> bool:
+    return folder.is_dir() and any(re.fullmatch(r"checkpoint-\d+", entry.name)
+                                   for entry in folder.iterdir())
+
+
+class Supervisor:
+    """Runs one launch at a time, and turns a request to end into "save and stop"."""
+
+    def __init__(self) -> None:
+        self.process: subprocess.Popen[bytes] | None = None
+        self.stop_signal = 0
+        for number in (signal.SIGUSR1, signal.SIGTERM, signal.SIGINT):
+            signal.signal(number, self.on_signal)
+        signal.signal(signal.SIGALRM, self.end_launcher)
+
+    def on_signal(self, number: int, _: FrameType | None) -> None:
+        self.stop_signal = number
+        if number == signal.SIGINT:
+            # A terminal interrupts the launcher too, and a second signal would cut its clean-up.
+            signal.alarm(3)
+        elif self.process:
+            # After SIGTERM, mpirun kills the ranks within seconds. After SIGUSR1 it waits.
+            self.process.send_signal(signal.SIGUSR1)
+
+    def end_launcher(self, _number: int, _frame: FrameType | None) -> None:
+        if self.process:
+            self.process.terminate()
+
+    def launch(self, command: list[str]) -> int:
+        self.process = subprocess.Popen(command)
+        if self.stop_signal:
+            self.process.terminate()
+        status = self.process.wait()
+        return status if status >= 0 else 128 - status
+
+
+def say(message: str) -> None:
+    print(f"ramify-supervise: {message}", file=sys.stderr)
+
+
+def main(argv: list[str]) -> int:
+    parser = Parser("ramify-supervise", "Runs a command, and relaunches it from its last "
+                    "checkpoint when a rank dies. A model error is not retried.",
+                    "-- [LAUNCHER...] MODEL --checkpoint DIR [ARGUMENT...]")
+    parser.add_argument("--retries", type=whole_number, default=5, metavar="N",
+                        help="the most relaunches (5)")
+    parser.add_argument("--delay", type=whole_number, default=1, metavar="SECONDS",
+                        help="the pause before each (1)")
+    options, command = parser.parse_with_command(argv)
+    require_program(command[0], "check the command after `--`")
+    folder, _ = take_option(command, "--checkpoint")
+    if not folder:
+        raise ToolError("the command has no --checkpoint DIR to recover from; add that and "
+                        "--checkpoint-seconds S to it")
+
+    supervisor = Supervisor()
+    status = supervisor.launch(command)
+    for retry in range(1, options.retries + 1):
+        if status in FINAL or supervisor.stop_signal:
+            return status
+        origin = "as before, for lack of a checkpoint"
+        if has_checkpoint(Path(folder)):
+            command = [*take_option(command, "--resume")[1], "--resume", folder]
+            origin = f"from the last checkpoint in {folder}"
+        say(f"the run died with status {status}; relaunch {retry} of {options.retries}, {origin}")
+        time.sleep(options.delay)
+        if not supervisor.stop_signal:
+            status = supervisor.launch(command)
+    if status in FINAL or supervisor.stop_signal:
+        return status
+    raise ToolError(f"the run died with status {status} after {options.retries} relaunches; mend "
+                    f"the cause, then add --resume {folder}", status)
