@@ -37,7 +37,7 @@ dist_pkgdata_DATA =
 nobase_dist_pkgdata_DATA =
 TESTS =
 CLEANFILES = libramify.o
-EXTRA_DIST = .clang-format .clang-tidy
+EXTRA_DIST = .ci/run .clang-format .clang-tidy .flake8
 
 include kernel/Makefile.inc
 include clone/Makefile.inc
@@ -59,6 +59,7 @@ include doc/Makefile.inc
 
 include tests/support/Makefile.inc
 include tests/mpi/Makefile.inc
+include tests/transport/Makefile.inc
 
 # ---- The library ---------------------------------------------------------------------------------
 
@@ -113,4 +114,10 @@ check-one: $(TEST)
 check-suites: $(check_suites)
 	$(AM_V_at)$(MAKE) $(AM_MAKEFLAGS) check-TESTS TESTS='$(check_suites)'
 
-.PHONY: lib check-one check-suites
+check-programs: $(check_PROGRAMS)
+
+# For clang-tidy, which runs from the source's top.
+print-flags:
+	@echo -std=c11 -D_GNU_SOURCE -include config.h -I. -Ikernel $(DEPENDENCY_CFLAGS) $(CPPFLAGS)
+
+.PHONY: lib check-one check-suites check-programs print-flags
