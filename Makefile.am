@@ -58,6 +58,8 @@ include scripts/ramify_tools/Makefile.inc
 include doc/Makefile.inc
 
 include tests/support/Makefile.inc
+include tests/text/Makefile.inc
+include tests/lp/Makefile.inc
 include tests/mpi/Makefile.inc
 include tests/transport/Makefile.inc
 

@@ -1,0 +1,35 @@
+/* The text reader's insides, and helpers for messages about what a user typed. */
+#ifndef KERNEL_TEXT_TEXT_H
+#define KERNEL_TEXT_TEXT_H
+
+#include "kernel/ramify.h"
+
+#define TEXT_BLANKS " \t"
+#define TEXT_SEPARATORS " \t,;"
+
+struct ramify_text {
+    ramify_setup *setup;
+    const char *path;
+    char *rest; /* the lines not yet read, with '\n' between them */
+    long line;
+};
+
+/* Reads all of `text->path` into `text->rest`, or refuses it. UTF-16 becomes UTF-8. Other bytes
+ * above 127 pass unchecked, because a comment in a legacy code page does no harm. */
+void text_load(ramify_text *text);
+/* Removes `characters` from both ends, in place. */
+char *text_trim(char *string, const char *characters);
+
+/* A copy that is short and printable enough to quote in a one-line message. */
+const char *text_excerpt(ramify_setup *setup, const char *string);
+
+/* The search for the name that a user most likely meant. Start with `typed` alone set. */
+struct suggestion {
+    const char *typed;
+    const char *name; /* NULL while none is near enough */
+    int distance;
+};
+
+void suggestion_consider(struct suggestion *suggestion, const char *name);
+
+#endif

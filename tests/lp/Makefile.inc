@@ -1,0 +1,3 @@
+check_suites += tests/lp/partition_file
+tests_lp_partition_file_SOURCES = tests/lp/partition_file.c $(input_sources)
+tests_lp_partition_file_LDADD = $(test_libs)
