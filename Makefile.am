@@ -60,6 +60,7 @@ include doc/Makefile.inc
 include tests/support/Makefile.inc
 include tests/text/Makefile.inc
 include tests/lp/Makefile.inc
+include tests/random/Makefile.inc
 include tests/mpi/Makefile.inc
 include tests/transport/Makefile.inc
 

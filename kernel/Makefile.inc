@@ -16,3 +16,8 @@ kernel_sources += kernel/run/main.c kernel/run/signals.c kernel/run/signals.h
 kernel_sources += kernel/text/text.h kernel/text/load.c kernel/text/lines.c
 kernel_sources += kernel/text/fields.c kernel/text/typed.c
 kernel_sources += kernel/lp/partition_file.c kernel/lp/partition_file.h
+
+kernel_sources += kernel/random/stream.c kernel/random/stream.h
+kernel_sources += kernel/random/portable.c kernel/random/portable.h
+kernel_sources += kernel/random/ziggurat.c kernel/random/ziggurat.h
+kernel_sources += kernel/random/continuous.c kernel/random/discrete.c
