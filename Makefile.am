@@ -61,6 +61,7 @@ include tests/support/Makefile.inc
 include tests/text/Makefile.inc
 include tests/lp/Makefile.inc
 include tests/random/Makefile.inc
+include tests/run/Makefile.inc
 include tests/mpi/Makefile.inc
 include tests/transport/Makefile.inc
 

@@ -1,2 +1,3 @@
 # The manual.
 dist_doc_DATA += doc/files.md
+dist_doc_DATA += doc/options.md

@@ -1,4 +1,6 @@
-kernel_sources += kernel/run/options.h
+kernel_sources += kernel/run/options.c kernel/run/options.h kernel/run/options_parser.h
+kernel_sources += kernel/run/options_input.c kernel/run/options_scenarios.c
+kernel_sources += kernel/run/options_table.c kernel/run/options_values.c
 kernel_sources += kernel/run/rank.h
 kernel_sources += kernel/run/setup.c kernel/run/setup.h
 

@@ -1,0 +1,13 @@
+command_sources = tests/run/command.c tests/run/command.h $(input_sources)
+
+check_suites += tests/run/options
+tests_run_options_SOURCES = tests/run/options.c $(command_sources)
+tests_run_options_LDADD = $(test_libs)
+
+check_suites += tests/run/options_config
+tests_run_options_config_SOURCES = tests/run/options_config.c $(command_sources)
+tests_run_options_config_LDADD = $(test_libs)
+
+check_suites += tests/run/options_scenarios
+tests_run_options_scenarios_SOURCES = tests/run/options_scenarios.c $(command_sources)
+tests_run_options_scenarios_LDADD = $(test_libs)
