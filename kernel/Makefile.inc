@@ -23,3 +23,5 @@ kernel_sources += kernel/random/stream.c kernel/random/stream.h
 kernel_sources += kernel/random/portable.c kernel/random/portable.h
 kernel_sources += kernel/random/ziggurat.c kernel/random/ziggurat.h
 kernel_sources += kernel/random/continuous.c kernel/random/discrete.c
+
+kernel_sources += kernel/lp/containers.c
