@@ -118,6 +118,17 @@ struct run run_arguments(const ramify_model *model, int ranks, struct weather we
     return run;
 }
 
+char **run_split(char *line)
+{
+    char **arguments = (char **)must_allocate(strlen(line) + 1, sizeof *arguments);
+    char *rest = NULL;
+    size_t count = 0;
+    for (char *word = strtok_r(line, " ", &rest); word; word = strtok_r(NULL, " ", &rest)) {
+        arguments[count++] = word;
+    }
+    return arguments;
+}
+
 struct run run_model(const ramify_model *model, int ranks, struct weather weather,
                      const char *format, ...)
 {
@@ -126,12 +137,7 @@ struct run run_model(const ramify_model *model, int ranks, struct weather weathe
     va_start(values, format);
     MUST(vasprintf(&line, format, values) >= 0);
     va_end(values);
-    char **arguments = (char **)must_allocate(strlen(line) + 1, sizeof *arguments);
-    char *rest = NULL;
-    size_t count = 0;
-    for (char *word = strtok_r(line, " ", &rest); word; word = strtok_r(NULL, " ", &rest)) {
-        arguments[count++] = word;
-    }
+    char **arguments = run_split(line);
     struct run run = run_arguments(model, ranks, weather, arguments);
     free((void *)arguments);
     free(line);

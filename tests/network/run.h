@@ -29,6 +29,8 @@ struct run run_model(const ramify_model *model, int ranks, struct weather weathe
 struct run run_arguments(const ramify_model *model, int ranks, struct weather weather,
                          char *const *arguments);
 void run_release(struct run *run);
+/* Cuts a line at its spaces. The caller frees the array, which ends with NULL. */
+char **run_split(char *line);
 
 /* A part of the statistics by a path such as "scenarios.0.digest"; NULL if there is none. */
 json_t *run_value(const struct run *run, const char *path);

@@ -1,7 +1,6 @@
 /* The simulated network keeps the transport's contract, and is as unkind as it claims. */
-#include <check.h>
-
 #include "tests/network/network.h"
+#include "tests/support/suite.h"
 
 enum { RANKS = 5, ROUNDS = 200 };
 
@@ -110,19 +109,14 @@ START_TEST(undelivered_bytes_congest_their_sender)
 }
 END_TEST
 
-int main(void)
+Suite *test_suite(void)
 {
     Suite *suite = suite_create("network");
     TCase *tests = tcase_create("transport");
-    tcase_set_timeout(tests, 120);
     tcase_add_loop_test(tests, links_are_fifo_and_replay_from_the_seed, 0, 10);
     tcase_add_test(tests, one_link_overtakes_another);
     tcase_add_test(tests, ranks_run_in_parallel_at_their_own_speed);
     tcase_add_test(tests, undelivered_bytes_congest_their_sender);
     suite_add_tcase(suite, tests);
-    SRunner *runner = srunner_create(suite);
-    srunner_run_all(runner, CK_ENV);
-    int failed = srunner_ntests_failed(runner);
-    srunner_free(runner);
-    return failed != 0;
+    return suite;
 }

@@ -1,0 +1,48 @@
+check_LIBRARIES += tests/differential/libdifferential.a
+tests_differential_libdifferential_a_SOURCES = \
+	tests/differential/command.c \
+	tests/differential/command.h \
+	tests/differential/compare.c \
+	tests/differential/compare.h \
+	tests/differential/files.c \
+	tests/differential/files.h \
+	tests/differential/launch.c \
+	tests/differential/launch.h \
+	tests/differential/model/behaviour.c \
+	tests/differential/model/behaviour.h \
+	tests/differential/model/blueprint.c \
+	tests/differential/model/blueprint.h \
+	tests/differential/model/branches.c \
+	tests/differential/model/model.c \
+	tests/differential/model/model.h \
+	tests/differential/model/motion.c \
+	tests/differential/model/operations.h \
+	tests/differential/model/store.c \
+	tests/differential/model/traffic.c \
+	tests/differential/plan.c \
+	tests/differential/plan.h \
+	tests/differential/recipe.c \
+	tests/differential/recipe.h \
+	tests/differential/reference/calls.c \
+	tests/differential/reference/heap.c \
+	tests/differential/reference/reference.h \
+	tests/differential/reference/tree.c \
+	tests/differential/reference/world.c \
+	tests/differential/reference/world.h \
+	tests/differential/tally.c \
+	tests/differential/tally.h \
+	tests/differential/trial.c \
+	tests/differential/trial.h
+
+differential_libs = tests/differential/libdifferential.a tests/network/libnetwork.a
+
+check_PROGRAMS += tests/differential/differential
+tests_differential_differential_SOURCES = tests/differential/main.c
+tests_differential_differential_LDADD = $(differential_libs) libkernel.la $(DEPENDENCY_LIBS)
+
+check_suites += tests/differential/test_differential
+tests_differential_test_differential_SOURCES = tests/differential/test_differential.c
+tests_differential_test_differential_LDADD = $(differential_libs) $(test_libs)
+
+python_tests += tests/mpi/test_differential.py
+EXTRA_DIST += scripts/soak

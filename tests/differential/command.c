@@ -1,0 +1,110 @@
+#include "tests/differential/command.h"
+
+#include <inttypes.h>
+
+#include "tests/differential/files.h"
+#include "tests/network/must.h"
+
+static void add_choices(FILE *line, const struct variable *variable, unsigned choices)
+{
+    char separator = '=';
+    for (int i = 0; i < variable->count; i++) {
+        if (choices >> (unsigned)i & 1U) {
+            fprintf(line, "%c%s", separator, variable->labels[i]);
+            separator = ',';
+        }
+    }
+}
+
+static void add_question(FILE *line, const struct blueprint *blueprint, const struct errand *errand)
+{
+    const struct question *question = &errand->leg->question;
+    fprintf(line, "--seed=%" PRIu64, blueprint->recipe.seed);
+    if (!blueprint->endless) {
+        fprintf(line, " --end=%s", blueprint_decimal(blueprint, question->end).text);
+    }
+    for (int i = 0; i < question->knob_count; i++) {
+        fprintf(line, " --vary=%s", knob_parameters[i].name);
+        add_choices(line, &blueprint->variables[blueprint->knobs[i].variable], ~0U);
+        fprintf(line, "@%s", blueprint_decimal(blueprint, blueprint->knobs[i].from).text);
+    }
+    if (errand->scenario) {
+        fprintf(line, " --choose=%s", errand->scenario);
+        return;
+    }
+    for (int i = 0; i < blueprint->variable_count; i++) {
+        /* The knobs are the first variables. */
+        bool exists = i < question->knob_count || i >= blueprint->knob_count;
+        const struct variable *variable = &blueprint->variables[i];
+        if (exists && variable->allowed != (1U << variable->count) - 1) {
+            fprintf(line, " --choose=%s", variable->name);
+            add_choices(line, variable, variable->allowed);
+        }
+    }
+}
+
+static void add_partition(FILE *line, const struct leg *leg, ramify_id lps, const char *folder)
+{
+    if (leg->partition) {
+        fprintf(line, " --partition=%s", leg->partition);
+        return;
+    }
+    FILE *file = file_create(folder, "partition");
+    for (ramify_id id = 0; id < lps; id++) {
+        fprintf(file, "%d\n", leg->owners[id]);
+    }
+    MUST(fclose(file) == 0);
+    fprintf(line, " --partition=%s/partition", folder);
+}
+
+static void add_tuning(FILE *line, const struct leg *leg)
+{
+    fprintf(line, " --sync=%s%s%s%s%s", sync_name(leg->sync),
+            leg->entire ? " --cloning=entire" : "", leg->check ? " --check" : "",
+            leg->balance ? " --balance" : "", leg->patim ? " --patim" : "");
+    if (leg->split_gap > 0) {
+        fprintf(line, " --patim-split=%g --patim-join=%g", leg->split_gap, leg->join_gap);
+    }
+    if (leg->shuffle) {
+        fprintf(line, " --shuffle=%u", leg->shuffle);
+    }
+    if (leg->replica_lag) {
+        fprintf(line, " --replica-lag=%u", leg->replica_lag);
+    }
+}
+
+static void add_checkpoints(FILE *line, const struct blueprint *blueprint, const struct leg *leg,
+                            const char *folder)
+{
+    if (leg->pause != PAUSE_NONE || leg->period) {
+        fprintf(line, " --checkpoint=%s/saved", folder);
+    }
+    if (leg->period) {
+        fprintf(line, " --checkpoint-every=%s", blueprint_decimal(blueprint, leg->period).text);
+    }
+    if (leg->pause == PAUSE_AT_TIME) {
+        fprintf(line, " --stop-at=%s", blueprint_decimal(blueprint, leg->stop_at).text);
+    }
+    if (leg->resumes) {
+        fprintf(line, " --resume=%s/saved", folder);
+    }
+}
+
+char *command_build(const struct blueprint *blueprint, const struct errand *errand,
+                    const char *folder)
+{
+    char *text = NULL;
+    size_t size = 0;
+    FILE *line = open_memstream(&text, &size);
+    MUST(line);
+    add_question(line, blueprint, errand);
+    add_tuning(line, errand->leg);
+    if (errand->memory) {
+        fprintf(line, " --memory=%" PRIu64 "K", 1 + (errand->memory / 1024));
+    }
+    add_partition(line, errand->leg, blueprint->lps, folder);
+    add_checkpoints(line, blueprint, errand->leg, folder);
+    fprintf(line, " --output=%s/%s", folder, errand->output);
+    MUST(fclose(line) == 0);
+    return text;
+}

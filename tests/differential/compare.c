@@ -1,0 +1,202 @@
+#include "tests/differential/compare.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <string.h>
+
+#include "tests/differential/files.h"
+#include "tests/network/must.h"
+
+static const char *text_in(const json_t *object, const char *key)
+{
+    const char *text = json_string_value(json_object_get(object, key));
+    return text ? text : "(none)";
+}
+
+static const json_t *find_scenario(const struct run *run, const char *name)
+{
+    const json_t *scenarios = run_value(run, "scenarios");
+    for (size_t i = 0; i < json_array_size(scenarios); i++) {
+        if (strcmp(text_in(json_array_get(scenarios, i), "name"), name) == 0) {
+            return json_array_get(scenarios, i);
+        }
+    }
+    return NULL;
+}
+
+static char *compare_totals(const json_t *scenario, const struct leaf *leaf)
+{
+    const json_t *events = json_object_get(scenario, "events");
+    const json_t *metrics = json_object_get(scenario, "metrics");
+    if (!leaf->finished) {
+        bool bare = json_is_null(events) && json_is_null(json_object_get(scenario, "digest")) &&
+                    json_object_size(metrics) == 0;
+        return bare ? NULL : text_of("scenario %s has a digest, events or metrics", leaf->name);
+    }
+    if (!json_is_integer(events) || (uint64_t)json_integer_value(events) != leaf->events) {
+        return text_of("scenario %s has %lld events, not %" PRIu64, leaf->name,
+                       json_integer_value(events), leaf->events);
+    }
+    for (int i = 0; i < METRICS; i++) {
+        double value = json_number_value(json_object_get(metrics, behaviour_metrics[i]));
+        if (value != leaf->metrics[i]) {
+            return text_of("scenario %s has the metric %s = %.17g, not %.17g", leaf->name,
+                           behaviour_metrics[i], value, leaf->metrics[i]);
+        }
+    }
+    return NULL;
+}
+
+static char *compare_ending(const json_t *scenario, const struct blueprint *blueprint,
+                            const struct leaf *leaf)
+{
+    if (strcmp(text_in(scenario, "ended"), leaf->ended) != 0) {
+        return text_of("scenario %s ended as %s, not %s (error: %s)", leaf->name,
+                       text_in(scenario, "ended"), leaf->ended, text_in(scenario, "error"));
+    }
+    if (!strstr(text_in(scenario, "error"), leaf->error)) {
+        return text_of("scenario %s has the error \"%s\", not \"%s\"", leaf->name,
+                       text_in(scenario, "error"), leaf->error);
+    }
+    double time = json_number_value(json_object_get(scenario, "time"));
+    double expected = blueprint_units(blueprint, leaf->time);
+    if (strcmp(leaf->ended, "drained") != 0 &&
+        fabs(time - expected) > blueprint_units(blueprint, 1) / 2) {
+        return text_of("scenario %s ended at %.17g, not %.17g", leaf->name, time, expected);
+    }
+    return compare_totals(scenario, leaf);
+}
+
+static char *compare_names(const struct run *run, struct tree expected)
+{
+    for (size_t i = 0; i < expected.count; i++) {
+        if (!find_scenario(run, expected.leaves[i].name)) {
+            return text_of("scenario %s is missing", expected.leaves[i].name);
+        }
+    }
+    size_t count = json_array_size(run_value(run, "scenarios"));
+    return count == expected.count ? NULL
+                                   : text_of("%zu scenarios, not %zu", count, expected.count);
+}
+
+static const char *next_line(const char *line)
+{
+    line = strchrnul(line, '\n');
+    return *line ? line + 1 : line;
+}
+
+static char *compare_texts(const char *what, const char *actual, const char *expected)
+{
+    if (strcmp(actual, expected) == 0) {
+        return NULL;
+    }
+    size_t line = 1;
+    for (; strncmp(actual, expected, (size_t)(next_line(expected) - expected)) == 0 && *expected;
+         line++) {
+        actual = next_line(actual);
+        expected = next_line(expected);
+    }
+    return text_of("line %zu of %s is \"%.*s\", not \"%.*s\"", line, what,
+                   (int)strcspn(actual, "\n"), actual, (int)strcspn(expected, "\n"), expected);
+}
+
+static char *expected_text(struct tree tree, int output)
+{
+    char *text = NULL;
+    size_t size = 0;
+    FILE *file = open_memstream(&text, &size);
+    MUST(file);
+    if (output != LOG) {
+        fprintf(file, "scenario,time,lp,%s\n", behaviour_tables[output].columns);
+    }
+    for (const struct leaf *leaf = tree.leaves; leaf < tree.leaves + tree.count; leaf++) {
+        for (const char *line = leaf->outputs[output]; *line; line = next_line(line)) {
+            if (output != LOG || strcmp(leaf->name, "base") != 0) {
+                fputs(leaf->name, file);
+                fputc(output == LOG ? ' ' : ',', file);
+            }
+            fwrite(line, 1, (size_t)(next_line(line) - line), file);
+        }
+    }
+    MUST(fclose(file) == 0);
+    return text;
+}
+
+/* The log lines come first, and the summary follows the last of them. */
+static char *logged_lines(const char *out)
+{
+    const char *end = out;
+    for (const char *note = out; (note = strstr(note, ": note ")); note = end) {
+        end = next_line(note);
+    }
+    return text_of("%.*s", (int)(end - out), out);
+}
+
+static char *compare_output(const struct run *run, const char *folder, struct tree tree, int output)
+{
+    char *name =
+        output == LOG ? text_of("the log") : text_of("%s.csv", behaviour_tables[output].name);
+    char *actual = output == LOG ? logged_lines(run->out) : file_read(folder, name);
+    char *expected = expected_text(tree, output);
+    char *difference = actual ? compare_texts(name, actual, expected) : text_of("no %s", name);
+    free(name);
+    free(actual);
+    free(expected);
+    return difference;
+}
+
+static char *compare_status(const struct run *run, struct tree expected)
+{
+    int status = STATUS_DONE;
+    for (size_t i = 0; i < expected.count; i++) {
+        status = *expected.leaves[i].error ? STATUS_FAILED : status;
+    }
+    if (run->status == status && run->statistics) {
+        return NULL;
+    }
+    return text_of("exit status %d%s, where %d is right\n%.3000s", run->status,
+                   run->statistics ? "" : " and no statistics", status, run->err);
+}
+
+char *compare_with_reference(const struct run *run, const char *output,
+                             const struct blueprint *blueprint, struct tree expected)
+{
+    char *difference = compare_status(run, expected);
+    difference = difference ? difference : compare_names(run, expected);
+    for (int i = 0; !difference && i < OUTPUTS; i++) {
+        difference = compare_output(run, output, expected, i);
+    }
+    for (size_t i = 0; !difference && i < expected.count; i++) {
+        const struct leaf *leaf = &expected.leaves[i];
+        difference = compare_ending(find_scenario(run, leaf->name), blueprint, leaf);
+    }
+    return difference;
+}
+
+static char *compare_field(const json_t *actual, const json_t *expected, const char *key)
+{
+    if (strcmp(text_in(actual, key), text_in(expected, key)) == 0) {
+        return NULL;
+    }
+    const char *name = json_string_value(json_object_get(actual, "name"));
+    return text_of("the %s of %s is \"%s\", but \"%s\" in the sequential run", key,
+                   name ? name : "the run", text_in(actual, key), text_in(expected, key));
+}
+
+char *compare_digests(const struct run *run, const struct run *model)
+{
+    const json_t *scenarios = run_value(run, "scenarios");
+    for (size_t i = 0; i < json_array_size(scenarios); i++) {
+        const json_t *scenario = json_array_get(scenarios, i);
+        const json_t *namesake = find_scenario(model, text_in(scenario, "name"));
+        char *difference = compare_field(scenario, namesake, "digest");
+        difference = difference ? difference : compare_field(scenario, namesake, "error");
+        if (difference) {
+            return difference;
+        }
+    }
+    if (json_array_size(scenarios) != json_array_size(run_value(model, "scenarios"))) {
+        return NULL;
+    }
+    return compare_field(run->statistics, model->statistics, "digest");
+}

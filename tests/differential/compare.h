@@ -1,0 +1,15 @@
+/* Each function describes the first difference in a string to be freed, or returns NULL. */
+#ifndef TESTS_DIFFERENTIAL_COMPARE_H
+#define TESTS_DIFFERENTIAL_COMPARE_H
+
+#include "tests/differential/reference/reference.h"
+#include "tests/network/run.h"
+
+/* Exit status, scenarios, metrics, log lines, and the records in the folder `output`. */
+char *compare_with_reference(const struct run *run, const char *output,
+                             const struct blueprint *blueprint, struct tree expected);
+/* Each scenario of `run` against its namesake in `model`, and the run's digest if they have the
+ * same scenarios. */
+char *compare_digests(const struct run *run, const struct run *model);
+
+#endif

@@ -1,0 +1,132 @@
+/* Everything about a random model, drawn from a recipe. Times are in ticks. */
+#ifndef TESTS_DIFFERENTIAL_MODEL_BLUEPRINT_H
+#define TESTS_DIFFERENTIAL_MODEL_BLUEPRINT_H
+
+#include "tests/differential/recipe.h"
+
+enum {
+    MOST_LPS = 128,
+    MOST_LINKS = 4,
+    MOST_DECISIONS = 3,
+    MOST_INDEXES = 3,
+    MOST_CHOICES = 4,
+    KNOBS = 2,
+    MOST_VARIABLES = (MOST_DECISIONS * MOST_INDEXES) + KNOBS,
+    NAME_BYTES = 48
+};
+
+/* The kernel's LP types. Each of the first three has a twin that may decide. */
+enum kind {
+    KIND_SMALL,
+    KIND_HEAP,
+    KIND_LARGE,
+    KIND_TWINS,
+    KIND_IRREVERSIBLE = 2 * KIND_TWINS,
+    KIND_BARE, /* no state, no init and no finish */
+    KIND_COUNT
+};
+
+struct link {
+    ramify_id to;
+    ramify_time lookahead;
+};
+
+struct role {
+    enum kind kind; /* never a twin */
+    bool decides, placed;
+    /* It acts on the event alone and wipes its state now and then, so its clones send equal events
+     * and become equal again. */
+    bool forgetful;
+    int tokens; /* events that it starts, and that then hop until the end */
+    int group;
+    int link_count;
+    struct link links[MOST_LINKS];
+};
+
+/* Something that a handler does once in `odds` calls from a time on; never if that is 0. */
+struct hazard {
+    ramify_time from;
+    uint64_t odds;
+};
+
+/* What a scenario's name answers: a decision, one index of a decision, or a --vary. */
+struct variable {
+    char name[NAME_BYTES];
+    int count;
+    const char *const *labels;
+    unsigned allowed; /* by --choose; a bit per choice */
+    uint32_t index;
+};
+
+struct decision {
+    const char *name;
+    bool indexed;
+    bool nested; /* asked only after the first choice of the decision before it */
+    bool alarm;  /* all that may decide ask at the same tick */
+    int first, variables;
+    struct hazard asking;
+};
+
+struct knob {
+    int variable;
+    ramify_time from;
+};
+
+struct space {
+    int dimensions; /* 0 if the model is not spatial */
+    double gap;     /* between the homes of two groups */
+    double reach, top_speed, wandering, publishing;
+    ramify_time phase; /* how long a group keeps its goal */
+};
+
+struct blueprint {
+    struct recipe recipe;
+    ramify_id lps;
+    int groups;
+    struct role roles[MOST_LPS];
+
+    ramify_time ticks_per_unit, end;
+    ramify_time grain, spread, lookahead; /* a delay is a lookahead plus up to `spread` grains */
+    ramify_time last_hop;                 /* tokens die after this */
+    ramify_time epoch;                    /* how often the forgetful forget */
+    bool endless;                         /* no end time is given */
+    bool ties, priorities, zero_delays, linked, irreversible;
+    double remote, sparks, recording;
+    size_t largest_payload;
+    uint64_t work; /* virtual nanoseconds per event in the first half of the LPs */
+
+    struct hazard stop, failure, drop;
+    ramify_time notice;
+
+    int decision_count, knob_count, variable_count;
+    struct decision decisions[MOST_DECISIONS];
+    struct knob knobs[KNOBS]; /* the parameters that are varied */
+    struct variable variables[MOST_VARIABLES];
+    double loudness; /* the chance that an answer changes what is sent */
+
+    struct space space;
+};
+
+/* The part of a case that may change when a run is resumed. */
+struct question {
+    ramify_time end;
+    int knob_count;
+};
+
+struct decimal {
+    char text[NAME_BYTES / 2];
+};
+
+extern const ramify_parameter knob_parameters[KNOBS + 1];
+
+void blueprint_draw(struct blueprint *blueprint, struct recipe recipe);
+void blueprint_draw_branches(struct blueprint *blueprint);
+/* Ticks as an exact number of units. */
+struct decimal blueprint_decimal(const struct blueprint *blueprint, ramify_time ticks);
+
+static inline double blueprint_units(const struct blueprint *blueprint, ramify_time ticks)
+{
+    return (double)ticks / (double)blueprint->ticks_per_unit;
+}
+
+#endif

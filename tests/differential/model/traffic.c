@@ -1,0 +1,139 @@
+/* What a random model sends. A token sends one token on, so their number is fixed, and a spark dies
+ * out within a few generations: every run is finite, whatever the order of its events. */
+#include "tests/differential/model/behaviour.h"
+
+/* An event's type is one of these plus: a token's zero-delay hops in a row; a decision; the
+ * generations that a spark has left. */
+enum { TOKEN = 0, ALARM = 100, SPARK = 253 };
+enum { LONGEST_CHAIN = 12, GENERATIONS = 2 };
+
+static struct link draw_route(struct actor *actor)
+{
+    const struct blueprint *blueprint = actor->blueprint;
+    const struct role *role = actor->role;
+    if (ramify_chance(&actor->dice, blueprint->remote)) {
+        if (role->link_count) {
+            return role->links[ramify_below(&actor->dice, (uint64_t)role->link_count)];
+        }
+        if (!blueprint->linked && !blueprint->space.dimensions) {
+            ramify_id to = (ramify_id)ramify_below(&actor->dice, blueprint->lps);
+            return (struct link){to, blueprint->lookahead};
+        }
+    }
+    return (struct link){actor->id, 0};
+}
+
+/* The least delay is common, because a promise that is one tick too high shows only then. */
+static ramify_time draw_delay(struct actor *actor, ramify_time least, bool may_be_zero)
+{
+    const struct blueprint *blueprint = actor->blueprint;
+    ramify_time delay = 0;
+    if (ramify_chance(&actor->dice, 0.75)) {
+        delay = between(&actor->dice, 1, blueprint->spread) * blueprint->grain;
+        delay -= blueprint->ties ? 0 : between(&actor->dice, 0, blueprint->grain - 1);
+        delay *= ramify_chance(&actor->dice, 0.01) ? 20 : 1;
+    }
+    delay += least;
+    return delay || (may_be_zero && blueprint->zero_delays) ? delay : blueprint->grain;
+}
+
+static size_t draw_size(struct actor *actor)
+{
+    size_t largest = actor->blueprint->largest_payload;
+    if (!ramify_chance(&actor->dice, largest > 1000 ? 2000 / (double)largest : 0.5)) {
+        largest = 8;
+    }
+    return ramify_chance(&actor->dice, 0.2) ? 0 : ramify_below(&actor->dice, largest + 1);
+}
+
+/* The tail is sometimes left alone, since a payload starts zeroed. */
+static void write_payload(struct actor *actor, void *payload, size_t size)
+{
+    uint64_t pattern = ramify_bits(&actor->dice);
+    if (ramify_chance(&actor->dice, 0.1)) {
+        pattern = mix(pattern, actor->hash);
+    }
+    fill_bytes(pattern, payload, pattern % 4 ? size : size / 2);
+}
+
+static void *post(struct actor *actor, ramify_id to, ramify_time delay, int type, size_t size)
+{
+    static const int priorities[] = {-32768, -1, 0, 1, 32767};
+    if (actor->blueprint->priorities && ramify_chance(&actor->dice, 0.6)) {
+        int priority = priorities[ramify_below(&actor->dice, 5)];
+        return actor->api->send_ticks(actor->lp, to, delay, priority, type, size);
+    }
+    return actor->api->send(actor->lp, to, blueprint_units(actor->blueprint, delay), type, size);
+}
+
+static void send_token(struct actor *actor, int chain)
+{
+    struct link route = draw_route(actor);
+    if (actor->role->placed && ramify_chance(&actor->dice, 0.8)) {
+        route = (struct link){actor->id, 0}; /* without events it could not steer */
+    }
+    ramify_time delay = draw_delay(actor, route.lookahead, chain < LONGEST_CHAIN);
+    size_t size = draw_size(actor);
+    write_payload(actor, post(actor, route.to, delay, delay ? TOKEN : chain + 1, size), size);
+}
+
+/* Twins differ only in their ordinal. The first is filled in after the second is sent. */
+static void send_spark(struct actor *actor, int generations)
+{
+    struct link route = draw_route(actor);
+    ramify_time delay = draw_delay(actor, route.lookahead, true);
+    size_t size = draw_size(actor);
+    void *first = post(actor, route.to, delay, SPARK + generations, size);
+    if (ramify_chance(&actor->dice, 0.25)) {
+        size_t other = draw_size(actor);
+        write_payload(actor, post(actor, route.to, delay, SPARK, other), other);
+    }
+    write_payload(actor, first, size);
+}
+
+static void publish(struct actor *actor)
+{
+    const struct blueprint *blueprint = actor->blueprint;
+    if (!actor->role->placed || !ramify_chance(&actor->dice, blueprint->space.publishing)) {
+        return;
+    }
+    ramify_time delay = draw_delay(actor, blueprint->lookahead, true);
+    if (ramify_chance(&actor->dice, 0.1)) {
+        delay += between(&actor->dice, 0, blueprint->end / 2 / blueprint->grain) * blueprint->grain;
+    }
+    int type = SPARK + ramify_chance(&actor->dice, 0.2);
+    size_t size = draw_size(actor);
+    write_payload(actor, motion_publish(actor, delay, type, size), size);
+}
+
+void traffic_start(struct actor *actor)
+{
+    for (int i = 0; i < actor->role->tokens; i++) {
+        send_token(actor, 0);
+    }
+    publish(actor);
+}
+
+void traffic_react(struct actor *actor, int type)
+{
+    if (type < ALARM && actor->now <= actor->blueprint->last_hop) {
+        if (ramify_chance(&actor->dice, actor->blueprint->sparks)) {
+            send_spark(actor, GENERATIONS);
+        }
+        publish(actor);
+        send_token(actor, type);
+    } else if (type >= ALARM && type != SPARK && ramify_chance(&actor->dice, 0.6)) {
+        send_spark(actor, type > SPARK ? type - SPARK - 1 : GENERATIONS);
+    }
+}
+
+void traffic_set_alarm(struct actor *actor, int decision)
+{
+    ramify_time time = actor->blueprint->decisions[decision].asking.from;
+    actor->api->send_ticks(actor->lp, actor->id, time, 0, ALARM + decision, 0);
+}
+
+bool traffic_is_alarm(int type, int decision)
+{
+    return type == ALARM + decision;
+}

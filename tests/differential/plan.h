@@ -1,0 +1,42 @@
+/* How a random model is run: in one or more legs, each resuming the one before. */
+#ifndef TESTS_DIFFERENTIAL_PLAN_H
+#define TESTS_DIFFERENTIAL_PLAN_H
+
+#include "kernel/run/options.h"
+#include "tests/differential/model/blueprint.h"
+#include "tests/network/weather.h"
+
+enum { MOST_LEGS = 4 };
+
+enum pause {
+    PAUSE_NONE,
+    PAUSE_AT_TIME,   /* --stop-at */
+    PAUSE_INTERRUPT, /* as by a signal */
+    PAUSE_REWIND     /* runs to its end; the next leg starts from its last periodic checkpoint */
+};
+
+struct leg {
+    struct question question;
+    int ranks;
+    enum sync sync;
+    const char *partition; /* NULL for a file that holds `owners` */
+    int owners[MOST_LPS];
+    bool entire, check, balance, patim, resumes;
+    unsigned shuffle, replica_lag;
+    double split_gap, join_gap;
+    unsigned headroom; /* --memory, as a multiple of what a sequential run needs; 0 for no cap */
+    enum pause pause;
+    ramify_time stop_at, period;
+    struct weather weather;
+};
+
+struct plan {
+    int leg_count;
+    struct leg legs[MOST_LEGS];
+};
+
+void plan_draw(struct plan *plan, const struct blueprint *blueprint, int most_ranks);
+/* One rank, in calm weather, with no option that could be left out. */
+struct leg plan_plain_leg(struct question question);
+
+#endif

@@ -1,0 +1,225 @@
+/* The reference's version of the modelling API, but for the heap. */
+#include <math.h>
+#include <stdarg.h>
+#include <string.h>
+
+#include "tests/differential/reference/world.h"
+
+static struct process *process_of(ramify_lp *lp)
+{
+    return (struct process *)lp;
+}
+
+static struct world *world_of(const ramify_lp *lp)
+{
+    return ((const struct process *)lp)->world;
+}
+
+static ramify_id call_self(const ramify_lp *lp)
+{
+    return ((const struct process *)lp)->id;
+}
+
+static ramify_time call_now_ticks(const ramify_lp *lp)
+{
+    return world_of(lp)->now;
+}
+
+static double call_number(ramify_lp *lp, int parameter)
+{
+    struct world *world = world_of(lp);
+    const struct knob *knob = &world->blueprint->knobs[parameter];
+    const char *text = knob_parameters[parameter].preset;
+    if (parameter < world->question.knob_count && world->now >= knob->from) {
+        text = world->blueprint->variables[knob->variable].labels[world_ask(world, knob->variable)];
+    }
+    return strtod(text, NULL);
+}
+
+static ramify_stream *call_random(ramify_lp *lp)
+{
+    return &process_of(lp)->random;
+}
+
+static ramify_stream call_new_stream(const ramify_lp *lp, uint64_t index)
+{
+    uint64_t seed = world_of(lp)->blueprint->recipe.seed;
+    return ramify_seed_stream(seed ^ (index + 1) * 0xd1342543de82ef95, call_self(lp));
+}
+
+static ramify_time to_ticks(const ramify_lp *lp, double units)
+{
+    double exact = units * (double)world_of(lp)->blueprint->ticks_per_unit;
+    ramify_time ticks = (ramify_time)floor(exact + 0.5);
+    return units > 0 && ticks == 0 ? 1 : ticks;
+}
+
+static void *call_send_ticks(ramify_lp *lp, ramify_id to, ramify_time delay, int priority, int type,
+                             size_t size)
+{
+    return world_post(process_of(lp), to, delay, priority, type, size)->payload;
+}
+
+static void *call_send(ramify_lp *lp, ramify_id to, double delay, int type, size_t size)
+{
+    return call_send_ticks(lp, to, to_ticks(lp, delay), 0, type, size);
+}
+
+RAMIFY_PRINTF(3, 0)
+static void print_line(const ramify_lp *lp, int output, const char *format, va_list values)
+{
+    const struct world *world = world_of(lp);
+    FILE *file = world->outputs[output];
+    (void)fprintf(file, output == LOG ? "[%s] lp %u: " : "%s,%u,",
+                  blueprint_decimal(world->blueprint, world->now).text, call_self(lp));
+    (void)vfprintf(file, format, values);
+    (void)fputc('\n', file);
+}
+
+RAMIFY_PRINTF(3, 4) static void call_record(ramify_lp *lp, int table, const char *format, ...)
+{
+    va_list values;
+    va_start(values, format);
+    print_line(lp, table, format, values);
+    va_end(values);
+}
+
+RAMIFY_PRINTF(2, 3) static void call_log(ramify_lp *lp, const char *format, ...)
+{
+    va_list values;
+    va_start(values, format);
+    print_line(lp, LOG, format, values);
+    va_end(values);
+}
+
+static void call_metric(ramify_lp *lp, const char *name, double value)
+{
+    for (int i = 0; i < METRICS; i++) {
+        if (strcmp(name, behaviour_metrics[i]) == 0) {
+            world_of(lp)->leaf->metrics[i] += value;
+        }
+    }
+}
+
+static void call_stop(ramify_lp *lp)
+{
+    struct world *world = world_of(lp);
+    ramify_time time = world->now + (world->blueprint->notice ? world->blueprint->notice : 1);
+    world->stop = time < world->stop ? time : world->stop;
+}
+
+RAMIFY_PRINTF(2, 3) static void call_fail(ramify_lp *lp, const char *format, ...)
+{
+    struct leaf *leaf = world_of(lp)->leaf;
+    va_list values;
+    va_start(values, format);
+    (void)vsnprintf(leaf->error, sizeof leaf->error, format, values);
+    va_end(values);
+    leaf->ended = "failed";
+    longjmp(world_of(lp)->escape, 1);
+}
+
+static void call_drop(ramify_lp *lp)
+{
+    world_of(lp)->leaf->ended = "dropped";
+    longjmp(world_of(lp)->escape, 1);
+}
+
+static int call_decide(ramify_lp *lp, int decision)
+{
+    return world_ask(world_of(lp), world_of(lp)->blueprint->decisions[decision].first);
+}
+
+static int call_decide_indexed(ramify_lp *lp, int decision, uint32_t index)
+{
+    const struct blueprint *blueprint = world_of(lp)->blueprint;
+    int variable = blueprint->decisions[decision].first;
+    while (blueprint->variables[variable].index != index) {
+        variable++;
+    }
+    return world_ask(world_of(lp), variable);
+}
+
+static void call_place(ramify_lp *lp, const double *position, const ramify_box *update,
+                       const ramify_box *subscribe)
+{
+    struct process *process = process_of(lp);
+    memcpy(process->origin, position, sizeof process->origin);
+    process->update = *update;
+    process->subscribe = *subscribe;
+    process->placed = true;
+}
+
+static void call_set_velocity(ramify_lp *lp, const double *velocity)
+{
+    struct process *process = process_of(lp);
+    world_locate(process, process->origin);
+    process->departure = process->world->now;
+    memcpy(process->velocity, velocity, sizeof process->velocity);
+}
+
+static void call_position(ramify_lp *lp, double *position)
+{
+    world_locate(process_of(lp), position);
+}
+
+static void *broadcast(ramify_lp *lp, int64_t to, const ramify_box *region, double delay, int type,
+                       size_t size)
+{
+    struct process *process = process_of(lp);
+    struct letter *letter = world_post(process, to, to_ticks(lp, delay), 0, type, size);
+    double position[3] = {0};
+    world_locate(process, position);
+    letter->published = true;
+    for (int axis = 0; axis < 3; axis++) {
+        letter->region.low[axis] = position[axis] + process->update.low[axis];
+        letter->region.high[axis] = position[axis] + process->update.high[axis];
+    }
+    if (region) {
+        letter->region = *region;
+    }
+    return letter->payload;
+}
+
+static void *call_publish(ramify_lp *lp, const ramify_box *region, double delay, int type,
+                          size_t size)
+{
+    return broadcast(lp, EVERYONE, region, delay, type, size);
+}
+
+static void *call_publish_to(ramify_lp *lp, ramify_id to, const ramify_box *region, double delay,
+                             int type, size_t size)
+{
+    return broadcast(lp, to, region, delay, type, size);
+}
+
+static void call_witness(ramify_lp *lp, uint64_t value)
+{
+    uint64_t *witness = &world_of(lp)->leaf->witnesses[call_self(lp)];
+    *witness = mix(*witness, value);
+}
+
+const struct operations reference_operations = {
+    .self = call_self,
+    .now_ticks = call_now_ticks,
+    .number = call_number,
+    .random = call_random,
+    .new_stream = call_new_stream,
+    .send = call_send,
+    .send_ticks = call_send_ticks,
+    .record = call_record,
+    .log = call_log,
+    .metric = call_metric,
+    .stop = call_stop,
+    .fail = call_fail,
+    .drop = call_drop,
+    .decide = call_decide,
+    .decide_indexed = call_decide_indexed,
+    .place = call_place,
+    .set_velocity = call_set_velocity,
+    .position = call_position,
+    .publish = call_publish,
+    .publish_to = call_publish_to,
+    .heap = &reference_heap,
+    .witness = call_witness,
+};

@@ -1,0 +1,31 @@
+/* The right answer for a random model, from a simulator that is too simple to be wrong. It has one
+ * sorted list of events, runs each scenario from the start, and offers each publication to every
+ * LP. Of the kernel it uses the random number generator alone. */
+#ifndef TESTS_DIFFERENTIAL_REFERENCE_REFERENCE_H
+#define TESTS_DIFFERENTIAL_REFERENCE_REFERENCE_H
+
+#include "tests/differential/model/behaviour.h"
+
+enum { LOG = TABLES, OUTPUTS };
+
+struct leaf {
+    char name[2 * NAME_BYTES * MOST_VARIABLES];
+    const char *ended;
+    bool finished; /* neither failed nor dropped */
+    char error[128];
+    ramify_time time;
+    uint64_t events;
+    double metrics[METRICS];
+    char *outputs[OUTPUTS]; /* lines, without the scenario's name */
+    uint64_t witnesses[MOST_LPS];
+};
+
+struct tree {
+    size_t count;
+    struct leaf *leaves; /* sorted by name */
+};
+
+struct tree reference_run(const struct blueprint *blueprint, struct question question);
+void reference_release(struct tree *tree);
+
+#endif

@@ -1,0 +1,209 @@
+/* The reference's event loop. */
+#include "tests/differential/reference/world.h"
+
+#include <string.h>
+
+static uint32_t sender_order(uint64_t seed, ramify_id id)
+{
+    uint32_t x = id ^ (uint32_t)(seed * 0x9e3779b97f4a7c15 >> 32U);
+    x = (x ^ x >> 16U) * 0x7feb352dU;
+    x = (x ^ x >> 15U) * 0x846ca68bU;
+    return x ^ x >> 16U;
+}
+
+static bool precedes(const struct letter *a, const struct letter *b)
+{
+    int i = 0;
+    while (i < KEYS - 1 && a->key[i] == b->key[i]) {
+        i++;
+    }
+    return a->key[i] < b->key[i];
+}
+
+static void enqueue(struct world *world, struct letter *letter)
+{
+    if (world->pending_count == world->pending_room) {
+        world->pending_room = (2 * world->pending_room) + 64;
+        void *grown = realloc((void *)world->pending, world->pending_room * sizeof(void *));
+        MUST(grown);
+        world->pending = (struct letter **)grown;
+    }
+    size_t at = world->pending_count++;
+    for (; at > 0 && precedes(world->pending[at - 1], letter); at--) {
+        world->pending[at] = world->pending[at - 1];
+    }
+    world->pending[at] = letter;
+}
+
+struct letter *world_post(struct process *sender, int64_t to, ramify_time delay, int priority,
+                          int type, size_t size)
+{
+    struct world *world = sender->world;
+    if (sender->last_send != world->now) {
+        sender->last_send = world->now;
+        sender->sends = 0;
+    }
+    struct letter *letter = must_allocate(1, sizeof *letter + size);
+    letter->key[KEY_TIME] = world->now + delay;
+    letter->key[KEY_DEPTH] = delay ? 0 : world->depth + 1;
+    letter->key[KEY_PRIORITY] = priority;
+    letter->key[KEY_SENT] = world->now;
+    letter->key[KEY_SENDER] = sender_order(world->blueprint->recipe.seed, sender->id);
+    letter->key[KEY_ORDINAL] = sender->sends++;
+    letter->to = to;
+    letter->event = (ramify_event){sender->id, type, size, letter->payload};
+    enqueue(world, letter);
+    return letter;
+}
+
+void world_locate(const struct process *process, double *position)
+{
+    const struct world *world = process->world;
+    double elapsed = blueprint_units(world->blueprint, world->now - process->departure);
+    for (int axis = 0; axis < world->blueprint->space.dimensions; axis++) {
+        position[axis] = process->origin[axis] + (process->velocity[axis] * elapsed);
+    }
+}
+
+int world_ask(struct world *world, int variable)
+{
+    struct path *path = world->path;
+    for (int i = 0; i < path->length; i++) {
+        if (path->answers[i].variable == variable) {
+            return path->answers[i].choice;
+        }
+    }
+    int choice = ffs((int)world->blueprint->variables[variable].allowed) - 1;
+    path->answers[path->length++] = (struct answer){variable, choice};
+    return choice;
+}
+
+/* A --vary splits every scenario that lives to see its time, whether or not anyone reads it. */
+static void reach(struct world *world, ramify_time time)
+{
+    world->now = time;
+    for (int i = 0; i < world->question.knob_count; i++) {
+        if (world->blueprint->knobs[i].from <= time) {
+            world_ask(world, world->blueprint->knobs[i].variable);
+        }
+    }
+}
+
+static bool receives(const struct process *process, const struct letter *letter)
+{
+    if (letter->to != EVERYONE && letter->to != process->id) {
+        return false;
+    }
+    if (!letter->published) {
+        return true;
+    }
+    double position[3] = {0};
+    world_locate(process, position);
+    bool overlaps = process->placed;
+    for (int axis = 0; axis < process->world->blueprint->space.dimensions; axis++) {
+        overlaps &= position[axis] + process->subscribe.low[axis] <= letter->region.high[axis] &&
+                    position[axis] + process->subscribe.high[axis] >= letter->region.low[axis];
+    }
+    return overlaps;
+}
+
+static struct actor actor_of(struct process *process)
+{
+    return actor_for(&reference_operations, process->world->blueprint, (ramify_lp *)process);
+}
+
+static void deliver_next(struct world *world)
+{
+    free(world->opened);
+    const struct letter *letter = world->opened = world->pending[--world->pending_count];
+    reach(world, letter->key[KEY_TIME]);
+    world->depth = letter->key[KEY_DEPTH];
+    for (ramify_id id = 0; id < world->blueprint->lps; id++) {
+        struct process *process = &world->processes[id];
+        if (receives(process, letter)) {
+            world->leaf->events++;
+            behaviour_event(actor_of(process), &process->state, &letter->event);
+        }
+    }
+}
+
+static ramify_time limit(const struct world *world)
+{
+    return world->stop < world->question.end ? world->stop : world->question.end;
+}
+
+static void live(struct world *world)
+{
+    const struct blueprint *blueprint = world->blueprint;
+    reach(world, 0);
+    for (ramify_id id = 0; id < blueprint->lps; id++) {
+        if (blueprint->roles[id].kind != KIND_BARE) {
+            behaviour_init(actor_of(&world->processes[id]), &world->processes[id].state);
+        }
+    }
+    while (world->pending_count &&
+           world->pending[world->pending_count - 1]->key[KEY_TIME] < limit(world)) {
+        deliver_next(world);
+    }
+    reach(world, limit(world) - 1);
+    world->now = limit(world);
+    world->leaf->finished = true;
+    world->leaf->ended = world->pending_count ? "end-time" : "drained";
+    if (world->stop != INT64_MAX && world->stop <= world->question.end) {
+        world->leaf->ended = "stopped";
+    }
+    for (ramify_id id = 0; id < blueprint->lps; id++) {
+        if (blueprint->roles[id].kind != KIND_BARE) {
+            behaviour_finish(actor_of(&world->processes[id]), &world->processes[id].state);
+        }
+    }
+}
+
+static void destroy(struct world *world)
+{
+    for (int i = 0; i < OUTPUTS; i++) {
+        MUST(fclose(world->outputs[i]) == 0);
+    }
+    for (ramify_id id = 0; id < world->blueprint->lps; id++) {
+        for (int handle = 1; handle <= MOST_BLOCKS; handle++) {
+            free(world->processes[id].blocks[handle].bytes);
+        }
+    }
+    while (world->pending_count) {
+        free(world->pending[--world->pending_count]);
+    }
+    free((void *)world->pending);
+    free(world->opened);
+    free(world->processes);
+}
+
+static void live_or_escape(struct world *world)
+{
+    if (!setjmp(world->escape)) {
+        live(world);
+    }
+}
+
+void world_run(const struct blueprint *blueprint, struct question question, struct path *path,
+               struct leaf *leaf)
+{
+    struct world world = {.blueprint = blueprint,
+                          .question = question,
+                          .path = path,
+                          .leaf = leaf,
+                          .processes = must_allocate(blueprint->lps, sizeof(struct process)),
+                          .stop = INT64_MAX};
+    size_t sizes[OUTPUTS];
+    for (int i = 0; i < OUTPUTS; i++) {
+        world.outputs[i] = open_memstream(&leaf->outputs[i], &sizes[i]);
+        MUST(world.outputs[i]);
+    }
+    for (ramify_id id = 0; id < blueprint->lps; id++) {
+        world.processes[id].world = &world;
+        world.processes[id].id = id;
+        world.processes[id].random = ramify_seed_stream(blueprint->recipe.seed, id);
+    }
+    live_or_escape(&world);
+    leaf->time = world.now;
+    destroy(&world);
+}

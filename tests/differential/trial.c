@@ -1,0 +1,180 @@
+#include "tests/differential/trial.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "tests/differential/command.h"
+#include "tests/differential/compare.h"
+#include "tests/differential/files.h"
+#include "tests/differential/launch.h"
+#include "tests/differential/model/model.h"
+#include "tests/network/must.h"
+
+enum { BYTES_PER_PEER = 8192 };
+
+/* Each leg has its own folder of records, so that none can pass on what an earlier one wrote. */
+static const char *const leg_names[MOST_LEGS] = {"first", "second", "third", "fourth"};
+
+struct trial {
+    const struct trial_settings *settings;
+    struct blueprint blueprint;
+    struct plan plan;
+    ramify_model model;
+    char *folder;
+    FILE *diary;    /* the model and the runs so far, for the report */
+    bool witnessed; /* irreversible effects happened in this process */
+    uint64_t witnesses[MOST_LPS];
+};
+
+static void describe_model(const struct blueprint *blueprint, FILE *file)
+{
+    fprintf(file,
+            "  model: %u LPs, %" PRId64 " ticks per unit, lookahead %s, %d decisions, "
+            "%d dimensions, payloads to %zu%s%s%s%s%s\n",
+            blueprint->lps, blueprint->ticks_per_unit,
+            blueprint_decimal(blueprint, blueprint->lookahead).text, blueprint->decision_count,
+            blueprint->space.dimensions, blueprint->largest_payload,
+            blueprint->linked ? ", links" : "", blueprint->irreversible ? ", irreversible" : "",
+            blueprint->stop.odds ? ", stops" : "", blueprint->failure.odds ? ", fails" : "",
+            blueprint->drop.odds ? ", drops" : "");
+}
+
+static struct run perform(struct trial *trial, struct errand errand, const char *launcher)
+{
+    const struct leg *leg = errand.leg;
+    char *options = command_build(&trial->blueprint, &errand, trial->folder);
+    fprintf(trial->diary, "  %s, %d ranks, batches of %u%s: %s\n", errand.output, leg->ranks,
+            leg->weather.batch_limit, leg->pause == PAUSE_INTERRUPT ? ", interrupted" : "",
+            options);
+    struct run run =
+        launcher ? launch_run(launcher, leg->ranks, trial->blueprint.recipe, options, trial->folder)
+                 : run_model(&trial->model, leg->ranks, leg->weather, "%s", options);
+    if (trial->settings->verbose) {
+        printf("%s%s  exit status %d after %" PRIu64 " steps and %" PRIu64 " messages\n", run.out,
+               run.err, run.status, run.traffic.steps, run.traffic.messages);
+    }
+    free(options);
+    return run;
+}
+
+/* The cap is per rank, and one rank may hold every LP. */
+static uint64_t memory_cap(struct trial *trial, const struct leg *leg)
+{
+    struct leg plain = plan_plain_leg(leg->question);
+    plain.entire = true;
+    struct run probe = perform(trial, (struct errand){.leg = &plain, .output = "probe"}, NULL);
+    uint64_t need = (uint64_t)json_integer_value(run_value(&probe, "memory.peak_bytes"));
+    run_release(&probe);
+    return (need * leg->headroom) + ((uint64_t)leg->ranks * BYTES_PER_PEER);
+}
+
+static bool can_resume(const struct leg *leg, const struct run *run)
+{
+    if (leg->pause == PAUSE_REWIND) {
+        return (run->status == STATUS_DONE || run->status == STATUS_FAILED) &&
+               run_number(run, "checkpoints") > 0;
+    }
+    return leg->pause != PAUSE_NONE && run->status == STATUS_SAVED;
+}
+
+/* Returns the leg that ended the run, which need not be the last one planned. */
+static int follow_plan(struct trial *trial, struct run *run, struct tally *tally)
+{
+    uint64_t caps[MOST_LEGS] = {0};
+    for (int i = 0; i < trial->plan.leg_count; i++) {
+        caps[i] = trial->plan.legs[i].headroom ? memory_cap(trial, &trial->plan.legs[i]) : 0;
+    }
+    trial->model = random_model(&trial->blueprint); /* forgets what the probes did */
+    for (int i = 0;; i++) {
+        const struct leg *leg = &trial->plan.legs[i];
+        struct errand errand = {.leg = leg, .output = leg_names[i], .memory = caps[i]};
+        *run = perform(trial, errand, trial->settings->launcher);
+        tally_add(tally, leg, run);
+        if (!can_resume(leg, run)) {
+            memcpy(trial->witnesses, random_model_witnesses(), sizeof trial->witnesses);
+            return i;
+        }
+        run_release(run);
+    }
+}
+
+/* A failure has no lookahead, so an irreversible LP may rightly run past one elsewhere. */
+static char *check_witnesses(const struct trial *trial, const struct leaf *leaf)
+{
+    for (ramify_id id = 0; trial->witnessed && leaf->finished && id < trial->blueprint.lps; id++) {
+        if (trial->witnesses[id] != leaf->witnesses[id]) {
+            return text_of("irreversible LP %u did not run each event once and in order", id);
+        }
+    }
+    return NULL;
+}
+
+static char *judge(const struct trial *trial, const char *name, const struct run *run,
+                   struct tree expected, const struct run *sequential)
+{
+    char *output = text_of("%s/%s", trial->folder, name);
+    char *difference = compare_with_reference(run, output, &trial->blueprint, expected);
+    difference = difference ? difference : compare_digests(run, sequential);
+    char *verdict = difference ? text_of("%s run: %s", name, difference) : NULL;
+    free(difference);
+    free(output);
+    return verdict;
+}
+
+static char *check_one_leaf(struct trial *trial, const struct leg *plain, struct tree tree,
+                            const struct run *sequential)
+{
+    struct tree one = {1, &tree.leaves[mix(trial->blueprint.recipe.seed, 0) % tree.count]};
+    struct errand errand = {.leg = plain, .output = "chosen", .scenario = one.leaves->name};
+    struct run run = perform(trial, errand, NULL);
+    char *verdict = judge(trial, errand.output, &run, one, sequential);
+    run_release(&run);
+    return verdict;
+}
+
+static char *examine(struct trial *trial, struct tally *tally)
+{
+    struct run run;
+    int last = follow_plan(trial, &run, tally);
+    struct leg plain = plan_plain_leg(trial->plan.legs[last].question);
+    struct tree tree = reference_run(&trial->blueprint, plain.question);
+    struct errand errand = {.leg = &plain, .output = "sequential"};
+    struct run sequential = perform(trial, errand, NULL);
+    char *verdict = judge(trial, errand.output, &sequential, tree, &sequential);
+    verdict = verdict ? verdict : judge(trial, leg_names[last], &run, tree, &sequential);
+    verdict = verdict ? verdict : check_witnesses(trial, &tree.leaves[0]);
+    if (!verdict && tree.count > 1) {
+        verdict = check_one_leaf(trial, &plain, tree, &sequential);
+    }
+    run_release(&run);
+    run_release(&sequential);
+    reference_release(&tree);
+    return verdict;
+}
+
+char *trial_run(struct recipe recipe, const struct trial_settings *settings, struct tally *tally)
+{
+    char *diary = NULL;
+    size_t size = 0;
+    struct trial trial = {.settings = settings,
+                          .folder = folder_create(),
+                          .diary = settings->verbose ? stdout : open_memstream(&diary, &size),
+                          .witnessed = !settings->launcher};
+    MUST(trial.diary);
+    blueprint_draw(&trial.blueprint, recipe);
+    plan_draw(&trial.plan, &trial.blueprint, settings->most_ranks);
+    trial.model = random_model(&trial.blueprint);
+    describe_model(&trial.blueprint, trial.diary);
+    char *verdict = examine(&trial, tally);
+    if (!settings->verbose) {
+        MUST(fclose(trial.diary) == 0);
+        folder_remove(trial.folder);
+    }
+    char *report =
+        verdict ? text_of("seed %" PRIu64 ": %s\n%s", recipe.seed, verdict, diary ? diary : "")
+                : NULL;
+    free(verdict);
+    free(diary);
+    free(trial.folder);
+    return report;
+}

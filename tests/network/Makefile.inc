@@ -1,0 +1,20 @@
+# A suite on the simulated network links $(network_libs), which include the shipped models.
+check_LIBRARIES += tests/network/libnetwork.a tests/network/libshipped.a
+tests_network_libnetwork_a_SOURCES = tests/network/must.h \
+	tests/network/network.c tests/network/network.h \
+	tests/network/run.c tests/network/run.h \
+	tests/network/weather.c tests/network/weather.h
+tests_network_libshipped_a_SOURCES = tests/network/shipped.h $(circuit_sources) \
+	$(epidemic_sources) $(exchange_sources) $(highway_sources) $(patrol_sources) \
+	$(phold_sources) $(queues_sources) $(supply_chain_sources)
+
+network_libs = tests/network/libshipped.a tests/network/libnetwork.a $(test_libs)
+
+check_PROGRAMS += tests/network/simulate
+tests_network_simulate_SOURCES = tests/network/simulate.c
+tests_network_simulate_LDADD = tests/network/libshipped.a tests/network/libnetwork.a libkernel.la \
+	$(DEPENDENCY_LIBS)
+
+check_suites += tests/network/test_network
+tests_network_test_network_SOURCES = tests/network/test_network.c
+tests_network_test_network_LDADD = tests/network/libnetwork.a $(test_libs)
