@@ -58,6 +58,8 @@ include scripts/ramify_tools/Makefile.inc
 include doc/Makefile.inc
 
 include tests/support/Makefile.inc
+include tests/network/Makefile.inc
+include tests/differential/Makefile.inc
 include tests/text/Makefile.inc
 include tests/lp/Makefile.inc
 include tests/random/Makefile.inc
