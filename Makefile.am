@@ -66,6 +66,7 @@ include tests/random/Makefile.inc
 include tests/run/Makefile.inc
 include tests/mpi/Makefile.inc
 include tests/transport/Makefile.inc
+include tests/install/Makefile.inc
 
 # ---- The library ---------------------------------------------------------------------------------
 

@@ -187,6 +187,8 @@ def start(model, *arguments, ranks=None, env=None, cwd=None):
 
 def run(model, *arguments, ranks=None, expect=0, timeout=TIMEOUT, env=None, cwd=None, stats=True):
     """Runs a model, with no launcher if `ranks` is None. Adds --stats unless `stats` is false."""
+    # After a non-zero exit, Open MPI would wait a second or two before it ends the other ranks.
+    env = {"OMPI_MCA_odls_base_sigkill_timeout": "0", **(env or {})}
     with tempfile.TemporaryDirectory(prefix="ramify-") as folder:
         path = Path(folder, "stats.json")
         options = ["--stats", path] if stats else []

@@ -1,0 +1,2 @@
+python_tests += tests/install/test_install.py
+python_tests += tests/install/test_library.py
