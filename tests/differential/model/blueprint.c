@@ -23,7 +23,7 @@ static int draw_population(struct blueprint *blueprint, ramify_stream *random)
 {
     static const int most_lps[] = {3, 8, 8, 16, 16, 16, 40, 40, MOST_LPS};
     blueprint->lps = (ramify_id)between(random, 1, most_lps[ramify_below(random, 9)]);
-    blueprint->groups = (int)between(random, 1, 4);
+    blueprint->groups = ramify_chance(random, 0.1) ? 1 : (int)between(random, 2, 4);
     double forgetful = (double)between(random, 0, 2) / 2;
     int most_tokens = blueprint->lps < 16 ? (int)between(random, 1, 6) : 1;
     int tokens = 0;
@@ -91,11 +91,11 @@ static void draw_space(struct blueprint *blueprint)
     }
     space->dimensions = (int)between(&random, 1, 3);
     space->reach = (double)between(&random, 2, 6);
-    space->gap = space->reach * (double)(8 << between(&random, 0, 4));
-    double crossings = 0.25 * (double)(1 << between(&random, 0, 5));
+    space->gap = space->reach * (double)(8 << between(&random, 0, 3));
+    double crossings = (double)(1 << between(&random, 0, 4));
     space->top_speed = crossings * space->gap / blueprint_units(blueprint, blueprint->end);
     space->wandering = ramify_chance(&random, 0.5) ? 0.3 * ramify_uniform(&random) : 0;
-    space->publishing = (double)between(&random, 1, 6) / (6 + (double)blueprint->lps);
+    space->publishing = (double)between(&random, 2, 12) / (12 + (double)blueprint->lps);
     bool everywhere = ramify_chance(&random, 0.8);
     for (ramify_id id = 0; id < blueprint->lps; id++) {
         struct role *role = &blueprint->roles[id];

@@ -34,7 +34,7 @@ static double goal_of(const struct actor *actor)
     double home = actor->role->group;
     double middle = (double)(blueprint->groups - 1) / 2;
     double goals[] = {home, home + 1, home - 1, middle, middle + (3 * (home - middle))};
-    return omen % 3 ? goals[mix(omen, (uint64_t)actor->role->group) % 5] : middle;
+    return omen % 2 ? goals[mix(omen, (uint64_t)actor->role->group) % 5] : middle;
 }
 
 static void locate(const struct actor *actor, const struct body *body, double along, double *point)
