@@ -24,7 +24,8 @@ lint_format() {
 # lint_tidy BUILD-FOLDER. The largest files go first, so that the jobs end together.
 lint_tidy() {
     local flags
-    flags=$(make -s -C "$1" --no-print-directory print-flags) || return 1
+    # Earlier lines come from remaking the Makefile.
+    flags=$(make -s -C "$1" --no-print-directory print-flags | tail -n 1) || return 1
     # shellcheck disable=SC2086 # the flags are separate words
     project_files -name '*.c' | xargs ls -S |
         xargs -P "$(job_count)" -I '{}' clang-tidy --quiet '{}' -- $flags "-I$1" \
