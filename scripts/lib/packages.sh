@@ -42,6 +42,7 @@ require_programs() {
     return 1
 }
 
+# shellcheck disable=SC2120 # further packages are optional
 install_build_packages() {
     local mpi=(libopenmpi-dev openmpi-bin)
     # Installing Open MPI beside another MPI would change the machine's default.

@@ -12,14 +12,14 @@ from pathlib import Path
 
 import harness
 
+OWN = ("--net", "--uts", "--mount")
 ADDRESSES = ("10.77.0.1", "10.77.0.2")
 SEARCH_PATH = harness.environment()["PATH"] + ":/usr/sbin:/sbin"
 PHOLD = ("--lps", 64, "--population", 4, "--remote", 0.5, "--end", 60)
 
 
 def inside(node):
-    return ["nsenter", "--target", str(node.process.pid), "--user", "--net", "--uts",
-            "--preserve-credentials"]
+    return ["nsenter", "--target", str(node.process.pid), "--user", *OWN, "--preserve-credentials"]
 
 
 def ip(node, words):
@@ -49,13 +49,14 @@ class TwoNodes(unittest.TestCase):
         # Stands in for ssh: drops the options and the host, and runs the rest on the far node.
         cls.agent = cls.folder / "agent"
         cls.agent.write_text('#!/bin/sh\nwhile [ "${1#-}" != "$1" ]; do shift; done; shift\n'
-                             f'exec nsenter --target {far.process.pid} -n -u sh -c "$*"\n')
+                             f'exec nsenter --target {far.process.pid} -n -u -m sh -c "$*"\n')
         cls.agent.chmod(0o755)
 
     @classmethod
     def make_node(cls, name, unshare):
-        hold = f"hostname {name} && echo ready && exec sleep 3600"
-        node = cls.stack.enter_context(harness.Job([*unshare, "--net", "--uts", "sh", "-c", hold]))
+        # UCX, which MPICH uses, looks for the node's devices in /sys.
+        hold = f"mount -t sysfs sysfs /sys; hostname {name} && echo ready && exec sleep 3600"
+        node = cls.stack.enter_context(harness.Job([*unshare, *OWN, "sh", "-c", hold]))
         node.wait_until(lambda: "ready" in node.output()[0])
         return node
 

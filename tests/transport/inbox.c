@@ -40,7 +40,7 @@ static bool is_letter(const struct message *message, unsigned number)
 START_TEST(messages_arrive_whole_and_old_bytes_never_do)
 {
     unsigned start = _i ? UINT_MAX - 1000 : 0;
-    inbox.written = inbox.freed_seen = inbox.freed = inbox.read = start;
+    inbox.freed = inbox.written = inbox.freed_seen = inbox.read = start;
     struct message message;
     for (unsigned number = 0; number < 2000; number++) {
         ck_assert(put(7, number));
