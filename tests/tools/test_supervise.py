@@ -1,0 +1,54 @@
+"""ramify-supervise's rules, on a stand-in for the launcher."""
+
+import signal
+import unittest
+
+import harness
+import tools
+
+
+class Supervise(unittest.TestCase):
+    def setUp(self):
+        self.folder = harness.scratch(self)
+
+    def command(self, script, *arguments):
+        tools.program(self.folder / "run", f'echo "$*" >>launches\nlaunch=$(wc -l <launches)\n'
+                                           f'{script}')
+        return tools.command("supervise", "--retries", 3, "--delay", 0, "--", "./run",
+                             "--checkpoint=saved", *arguments)
+
+    def launches(self, script, *arguments, expect):
+        harness.execute(self.command(script, *arguments), expect, cwd=self.folder)
+        lines = (self.folder / "launches").read_text().splitlines()
+        (self.folder / "launches").unlink()
+        return lines
+
+    def test_a_verdict_or_a_crash_of_the_model_is_not_retried(self):
+        for status in (0, 1, 2, 75, 128 + signal.SIGSEGV):
+            self.assertEqual(len(self.launches(f"exit {status}", expect=status)), 1)
+
+    def test_relaunches_are_bounded(self):
+        self.assertEqual(len(self.launches("kill -KILL $$", expect=137)), 4)
+
+    def test_it_resumes_only_from_a_whole_checkpoint(self):
+        script = """case $launch in
+            1) mkdir -p saved/checkpoint-000001.partial; exit 137 ;;
+            2) mkdir saved/checkpoint-000001; exit 137 ;;
+        esac"""
+        self.assertEqual(self.launches(script, "--resume", "older", expect=0),
+                         ["--checkpoint=saved --resume older"] * 2
+                         + ["--checkpoint=saved --resume saved"])
+
+    def test_a_request_to_end_becomes_sigusr1_and_ends_the_relaunches(self):
+        script = "trap 'exit 138' USR1; touch ready; while :; do sleep 0.02; done"
+        with harness.Job(self.command(script), cwd=self.folder) as job:
+            job.wait_until((self.folder / "ready").exists)
+            job.process.terminate()
+            job.finish(expect=138)
+        self.assertEqual(len((self.folder / "launches").read_text().splitlines()), 1)
+
+    def test_bad_usage(self):
+        for arguments, cause in ((["--", "true"], "no --checkpoint"), (["true"], "after `--`"),
+                                 (["--", "no-such-model"], "no-such-model"),
+                                 (["--retries", "x", "--", "true"], "whole number")):
+            tools.assert_refused(self, "supervise", arguments, cause)
