@@ -56,6 +56,7 @@ include models/queues/Makefile.inc
 include scripts/Makefile.inc
 include scripts/ramify_tools/Makefile.inc
 include doc/Makefile.inc
+include doc/man/Makefile.inc
 
 include tests/support/Makefile.inc
 include tests/network/Makefile.inc
@@ -67,6 +68,7 @@ include tests/run/Makefile.inc
 include tests/mpi/Makefile.inc
 include tests/transport/Makefile.inc
 include tests/install/Makefile.inc
+include tests/tools/Makefile.inc
 
 # ---- The library ---------------------------------------------------------------------------------
 

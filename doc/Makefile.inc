@@ -2,3 +2,4 @@
 dist_doc_DATA += doc/files.md
 dist_doc_DATA += doc/options.md
 dist_doc_DATA += doc/testing.md
+dist_doc_DATA += doc/clusters.md doc/tools.md
