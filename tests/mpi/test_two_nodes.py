@@ -46,6 +46,8 @@ class TwoNodes(unittest.TestCase):
             ip(node, f"address add {address}/24 dev cable")
             ip(node, "link set cable up")
             ip(node, "link set lo up")
+        for node in (cls.near, far):
+            node.wait_until(lambda: "state UP" in ip(node, "link show cable"))
         # Stands in for ssh: drops the options and the host, and runs the rest on the far node.
         cls.agent = cls.folder / "agent"
         cls.agent.write_text('#!/bin/sh\nwhile [ "${1#-}" != "$1" ]; do shift; done; shift\n'
