@@ -140,6 +140,19 @@ static void await_everyone(struct process *process)
     }
 }
 
+/* In MPI_Finalize(), MPICH before 4.2 stops answering once its own UCX connections are closed, and
+ * a peer that had answered it from inside an earlier call then hangs. A pause outside MPI lets each
+ * rank leave its last call before any starts to close. */
+static void settle(MPI_Comm world)
+{
+#if defined(MPICH_NUMVERSION) && MPICH_NUMVERSION < 40200000
+    MPI_Barrier(world);
+    usleep(100000);
+#else
+    (void)world;
+#endif
+}
+
 void transport_close(struct transport *transport)
 {
     struct process *process = (struct process *)transport;
@@ -149,6 +162,8 @@ void transport_close(struct transport *transport)
             wire_close(process->wire);
         if (process->shared)
             shared_close(process->shared);
+        if (process->wire && process->owns_mpi)
+            settle(process->world);
         MPI_Comm_free(&process->world);
     }
     if (process->owns_mpi)
