@@ -65,6 +65,7 @@ include tests/text/Makefile.inc
 include tests/lp/Makefile.inc
 include tests/random/Makefile.inc
 include tests/run/Makefile.inc
+include tests/fuzz/Makefile.inc
 include tests/mpi/Makefile.inc
 include tests/transport/Makefile.inc
 include tests/install/Makefile.inc

@@ -1,0 +1,166 @@
+#include "tests/fuzz/targets.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "kernel/lp/partition_file.h"
+#include "kernel/run/options.h"
+#include "kernel/run/setup.h"
+#include "models/circuit/vectors.h"
+#include "models/epidemic/formats.h"
+#include "models/patrol/patrol.h"
+
+static void require(bool holds, const char *promise)
+{
+    if (holds)
+        return;
+    fprintf(stderr, "broken promise: %s\n", promise);
+    abort();
+}
+
+/* Files live in memory. Each descriptor is made once, and rewritten for every input. */
+static const char *as_file(ramify_setup *setup, int *file, const void *bytes, size_t size)
+{
+    if (*file < 0)
+        *file = memfd_create("fuzz", MFD_CLOEXEC);
+    require(ftruncate(*file, 0) == 0 && pwrite(*file, bytes, size, 0) == (ssize_t)size,
+            "the input can be written");
+    return setup_format(setup, "/proc/self/fd/%d", *file);
+}
+
+static void parse_options(ramify_setup *setup, int argc, char **argv)
+{
+    static const ramify_parameter parameters[] = {
+        {"lps", RAMIFY_INTEGER, "8", 1, 1e6, NULL},
+        {"rate", RAMIFY_REAL, "0.5", 0, 1, NULL},
+        {"loud", RAMIFY_FLAG, NULL, 0, 0, NULL},
+        {"label", RAMIFY_TEXT, NULL, 0, 0, NULL},
+        {0},
+    };
+    static const ramify_model model = {.name = "fuzz", .parameters = parameters};
+    struct options options;
+    if (!options_parse(&options, setup, &model, argc, argv, 2, NULL))
+        return;
+    require(options.sync > SYNC_SEQUENTIAL && options.sync <= SYNC_REPLICA, "a parallel mode");
+    require(options.end >= 0 && options.parameters[0].number >= 1, "numbers lie in their ranges");
+    for (int i = 0; i < options.variation_count; i++)
+        require(options.variations[i].count > 0 && options.variations[i].from >= 0,
+                "a variation has values and a time");
+    for (int i = 0; i < options.restriction_count; i++)
+        require(options.restrictions[i].count > 0, "a restriction leaves a choice");
+}
+
+/* A word per line. Words that could make the parser open some other file are left out. */
+static void read_arguments(ramify_setup *setup, const char *path)
+{
+    enum { MOST_WORDS = 64 };
+    char *argv[MOST_WORDS + 1] = {"fuzz"};
+    int argc = 1;
+    ramify_text *text = ramify_text_open(setup, path);
+    for (char *word; argc < MOST_WORDS && (word = ramify_text_line(text));)
+        if (!strstr(word, "config"))
+            argv[argc++] = word;
+    parse_options(setup, argc, argv);
+}
+
+static void read_config(ramify_setup *setup, const char *path)
+{
+    parse_options(setup, 2, (char *[]){"fuzz", setup_format(setup, "--config=%s", path), NULL});
+}
+
+static void read_partition(ramify_setup *setup, const char *path)
+{
+    enum { LPS = 4, RANKS = 3 };
+    const uint32_t *owners = partition_read(setup, path, LPS, RANKS);
+    for (int lp = 0; lp < LPS; lp++)
+        require(owners[lp] < RANKS, "every LP has a rank");
+}
+
+static void read_netlist(ramify_setup *setup, const char *path)
+{
+    struct netlist netlist = {0};
+    netlist_read(&netlist, setup, path);
+    uint32_t gates = netlist.names.count;
+    require(netlist.depth <= gates, "no path is longer than the circuit");
+    for (uint32_t gate = 0; gate < gates; gate++) {
+        require(netlist.gates[gate].kind != GATE_UNDEFINED, "every net is driven");
+        for (uint32_t i = netlist.gates[gate].first_wire; i < netlist.gates[gate + 1].first_wire;
+             i++) {
+            const struct wire *wire = &netlist.wires[i];
+            require(wire->from == gate &&
+                        (wire->to < gates || (wire->to == gates && wire->column < netlist.outputs)),
+                    "a wire leads from its gate to a gate or an output");
+        }
+    }
+}
+
+static void read_vectors(ramify_setup *setup, const char *path)
+{
+    static const char circuit[] = "INPUT(a)\nINPUT(b)\nINPUT(c)\nOUTPUT(y)\ny = AND(a, b, c)\n";
+    static int file = -1;
+    struct netlist netlist = {0};
+    netlist_read(&netlist, setup, as_file(setup, &file, circuit, strlen(circuit)));
+    struct vectors vectors = vectors_read(&netlist, setup, path);
+    require(vectors.cycles > 0, "there is a cycle");
+    for (int64_t i = 0; i < vectors.cycles * netlist.inputs; i++)
+        require(((const unsigned char *)vectors.bits)[i] <= 1, "each input has a bit");
+}
+
+static void check_graph(struct graph graph)
+{
+    require(graph.nodes > 0, "there is a node");
+    for (uint32_t node = 0; node < graph.nodes; node++)
+        for (size_t i = graph.first[node]; i < graph.first[node + 1]; i++)
+            require(graph.neighbours[i] < graph.nodes && graph.neighbours[i] != node,
+                    "a neighbour is another node");
+}
+
+static void read_graph(ramify_setup *setup, const char *path)
+{
+    check_graph(graph_read(setup, path, NULL));
+}
+
+/* Guessing reaches this reader only with unweighted graphs that add up. */
+static void read_metis(ramify_setup *setup, const char *path)
+{
+    check_graph(graph_read(setup, path, "metis"));
+}
+
+static void read_scenario(ramify_setup *setup, const char *path)
+{
+    struct campaign campaign = {0};
+    patrol_read(setup, &campaign, path);
+    require(campaign.group_count > 0, "there is a group");
+    for (size_t i = 0; i < campaign.group_count; i++) {
+        const struct group *group = &campaign.groups[i];
+        require(group->units > 0 && group->waypoints > 0, "a group has units and a route");
+        for (size_t leg = 0; leg < group->waypoints; leg++)
+            require(group->route[leg].minutes > 0, "a leg takes time");
+    }
+}
+
+const struct fuzz_target fuzz_targets[] = {
+    {"arguments", read_arguments}, {"config", read_config},     {"partition", read_partition},
+    {"netlist", read_netlist},     {"vectors", read_vectors},   {"graph", read_graph},
+    {"metis", read_metis},         {"scenario", read_scenario}, {0},
+};
+
+static bool attempt(const struct fuzz_target *target, ramify_setup *setup, const char *path)
+{
+    if (setjmp(setup->escape))
+        return false;
+    target->read(setup, path);
+    return true;
+}
+
+bool fuzz_feed(const struct fuzz_target *target, const void *bytes, size_t size)
+{
+    static int file = -1;
+    ramify_setup setup = {0};
+    bool accepted = attempt(target, &setup, as_file(&setup, &file, bytes, size));
+    require(accepted || (*setup.refusal && !strchr(setup.refusal, '\n')), "a refusal is one line");
+    setup_release(&setup);
+    return accepted;
+}
