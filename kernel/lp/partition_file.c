@@ -40,8 +40,8 @@ static void check_shape(ramify_text *text, const struct row *row, int columns, u
                            "the row has too %s fields; give each LP a row with its rank alone, or "
                            "each a row with its id and rank",
                            row->columns < columns ? "few" : "many");
-    int64_t id;
-    if (columns == 2 && (!ramify_text_integer(row->fields[0], &id) || id != lp))
+    double id;
+    if (columns == 2 && (!text_whole(row->fields[0], &id) || id != lp))
         ramify_text_refuse(text, 0,
                            "expected LP %" PRIu32 " but found '%s'; list the LPs in order from 0",
                            lp, text_excerpt(text->setup, row->fields[0]));
@@ -49,13 +49,13 @@ static void check_shape(ramify_text *text, const struct row *row, int columns, u
 
 static uint32_t parse_rank(ramify_text *text, const char *field, int ranks)
 {
-    int64_t rank;
-    if (!ramify_text_integer(field, &rank) || rank < 0)
+    double rank;
+    if (!text_whole(field, &rank) || rank < 0)
         ramify_text_refuse(text, 0, "'%s' is not a rank; give a whole number from 0 to %d",
                            text_excerpt(text->setup, field), ranks - 1);
     if (rank >= ranks)
         ramify_text_refuse(text, 0,
-                           "there is no rank %" PRId64 ", since this run's last is rank %d; run "
+                           "there is no rank %.0f, since this run's last is rank %d; run "
                            "on more ranks, or partition again for %d",
                            rank, ranks - 1, ranks);
     return (uint32_t)rank;

@@ -90,6 +90,12 @@ static const struct description kernel_options[KERNEL_OPTIONS] = {
 };
 /* clang-format on */
 
+/* argp puts --help in the group -1, which it prints last. */
+static int group_of(enum section section)
+{
+    return section == ABOUT ? -1 : (int)section;
+}
+
 static void add(struct option_parser *parser, struct description description)
 {
     int option = parser->option_count++;
@@ -99,7 +105,7 @@ static void add(struct option_parser *parser, struct description description)
                                                  .arg = flag ? "yes|no" : description.value,
                                                  .flags = flag ? OPTION_ARG_OPTIONAL : 0,
                                                  .doc = description.help,
-                                                 .group = (int)description.section};
+                                                 .group = group_of(description.section)};
 }
 
 static void check_parameter(const struct option_parser *parser, const ramify_parameter *parameter)
@@ -153,7 +159,7 @@ void option_build_table(struct option_parser *parser)
     }
     struct argp_option *next = parser->table + parser->option_count;
     for (int section = count ? MODEL : RUN; section <= ABOUT; section++)
-        *next++ = (struct argp_option){.doc = headings[section], .group = section};
+        *next++ = (struct argp_option){.doc = headings[section], .group = group_of(section)};
 }
 
 int option_find(const struct option_parser *parser, const char *name)

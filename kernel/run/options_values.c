@@ -11,8 +11,6 @@
 #include "kernel/run/setup.h"
 #include "kernel/text/text.h"
 
-static const int64_t LARGEST_EXACT = INT64_C(1) << 53;
-
 void option_refuse(const struct option_parser *parser, const char *format, ...)
 {
     char message[1024];
@@ -50,22 +48,10 @@ double option_positive(const struct option_parser *parser, const char *name, con
     return number;
 }
 
-/* Takes 1e6 too, but nothing that a double would round. */
-static bool parse_whole(const char *text, double *number)
-{
-    int64_t whole;
-    if (ramify_text_integer(text, &whole)) {
-        *number = (double)whole;
-        return whole >= -LARGEST_EXACT && whole <= LARGEST_EXACT;
-    }
-    return strpbrk(text, "eE") && ramify_text_real(text, number) && *number == floor(*number) &&
-           fabs(*number) < (double)LARGEST_EXACT;
-}
-
 uint32_t option_count(const struct option_parser *parser, const char *name, const char *text)
 {
     double number;
-    if (!parse_whole(text, &number) || number < 1 || number > INT32_MAX)
+    if (!text_whole(text, &number) || number < 1 || number > INT32_MAX)
         refuse_value(parser, name, text, "a whole number from 1 to 2147483647");
     return (uint32_t)number;
 }
@@ -73,7 +59,7 @@ uint32_t option_count(const struct option_parser *parser, const char *name, cons
 uint64_t option_seed(const struct option_parser *parser, const char *text)
 {
     double number;
-    if (parse_whole(text, &number) && number >= 0)
+    if (text_whole(text, &number) && number >= 0)
         return (uint64_t)number;
     errno = 0;
     uint64_t seed = strtoull(text, NULL, 10);
@@ -150,11 +136,11 @@ static double parse_number(const struct option_parser *parser, const ramify_para
 {
     bool whole = parameter->kind == RAMIFY_INTEGER;
     bool unlimited = parameter->least == 0 && parameter->most == 0;
-    double limit = whole ? (double)LARGEST_EXACT : INFINITY;
+    double limit = whole ? (double)TEXT_LARGEST_WHOLE : INFINITY;
     double least = unlimited ? -limit : fmax(parameter->least, -limit);
     double most = unlimited ? limit : fmin(parameter->most, limit);
     double number;
-    bool parsed = whole ? parse_whole(text, &number) : ramify_text_real(text, &number);
+    bool parsed = whole ? text_whole(text, &number) : ramify_text_real(text, &number);
     if (!parsed || number < least || number > most)
         refuse_value(
             parser, parameter->name, text,

@@ -79,3 +79,14 @@ bool ramify_text_integer(const char *field, int64_t *value)
     *value = number;
     return true;
 }
+
+bool text_whole(const char *text, double *number)
+{
+    int64_t whole;
+    if (ramify_text_integer(text, &whole)) {
+        *number = (double)whole;
+        return whole >= -TEXT_LARGEST_WHOLE && whole <= TEXT_LARGEST_WHOLE;
+    }
+    return strpbrk(text, "eE") && ramify_text_real(text, number) && *number == floor(*number) &&
+           fabs(*number) < (double)TEXT_LARGEST_WHOLE;
+}

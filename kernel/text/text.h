@@ -6,6 +6,7 @@
 
 #define TEXT_BLANKS " \t"
 #define TEXT_SEPARATORS " \t,;"
+#define TEXT_LARGEST_WHOLE (INT64_C(1) << 53)
 
 struct ramify_text {
     ramify_setup *setup;
@@ -19,6 +20,8 @@ struct ramify_text {
 void text_load(ramify_text *text);
 /* Removes `characters` from both ends, in place. */
 char *text_trim(char *string, const char *characters);
+/* Like ramify_text_integer(), but it takes 1e6 too, and nothing that a double would round. */
+bool text_whole(const char *text, double *number);
 
 /* A copy that is short and printable enough to quote in a one-line message. */
 const char *text_excerpt(ramify_setup *setup, const char *string);

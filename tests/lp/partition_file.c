@@ -12,6 +12,7 @@ static const char *const good[] = {
     "2\n0\n1\n2\n",
     "\xef\xbb\xbf 2\r\n0\r\n1\r\n2",
     "Partition of the grid\n\nrank\n2 # first\n% note\n\"0\"\n1,,\n2.0\n\n",
+    "2.000000000000000000e+00\n0E+00\n1e0\n2\n",
     "lp;rank\n0;2\n1;0\n2;1\n3;2\n",
 };
 
