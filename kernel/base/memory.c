@@ -1,0 +1,120 @@
+#include "kernel/base/memory.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+
+#ifdef HAVE_JEMALLOC
+#include <jemalloc/jemalloc.h>
+#endif
+
+enum { HUGE_PAGE = 2 << 20 };
+
+static _Noreturn void exhausted(size_t size)
+{
+    fprintf(stderr,
+            "ramify: error: the system refused %zu bytes of memory; use more nodes or a smaller "
+            "model, or set --memory below the job's limit\n",
+            size);
+    _Exit(1);
+}
+
+void *memory_zeroed(size_t count, size_t size)
+{
+    void *memory = calloc(MAX(count, 1), MAX(size, 1));
+    if (!memory)
+        exhausted(count * size);
+    return memory;
+}
+
+void *memory_resize(void *memory, size_t size)
+{
+    memory = realloc(memory, MAX(size, 1));
+    if (!memory)
+        exhausted(size);
+    return memory;
+}
+
+char *memory_format_list(const char *format, va_list arguments)
+{
+    char *text;
+    if (vasprintf(&text, format, arguments) < 0)
+        exhausted(strlen(format));
+    return text;
+}
+
+char *memory_format(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    char *text = memory_format_list(format, arguments);
+    va_end(arguments);
+    return text;
+}
+
+void *memory_grow(void *items, size_t *capacity, size_t needed, size_t size)
+{
+    if (items && needed <= *capacity)
+        return items;
+    size_t wanted = MAX(needed, 2 * *capacity + 4);
+    items = memory_resize(items, wanted * size);
+    memset((char *)items + *capacity * size, 0, (wanted - *capacity) * size);
+    *capacity = wanted;
+    return items;
+}
+
+/* Only whole, aligned ranges get huge pages. */
+static size_t mapped_size(size_t size)
+{
+    return size < HUGE_PAGE ? MAX(size, 1) : (size + HUGE_PAGE - 1) & ~(size_t)(HUGE_PAGE - 1);
+}
+
+void *pages_map(size_t size)
+{
+    size = mapped_size(size);
+    size_t slack = size < HUGE_PAGE ? 0 : HUGE_PAGE;
+    char *pages = mmap(NULL, size + slack, PROT_READ | PROT_WRITE,
+                       MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if (pages == MAP_FAILED)
+        exhausted(size);
+    if (!slack)
+        return pages;
+    size_t skipped = -(uintptr_t)pages & (HUGE_PAGE - 1);
+    if (skipped)
+        munmap(pages, skipped);
+    munmap(pages + skipped + size, slack - skipped);
+#ifdef MADV_HUGEPAGE
+    madvise(pages + skipped, size, MADV_HUGEPAGE);
+#endif
+    return pages + skipped;
+}
+
+void pages_unmap(void *pages, size_t size)
+{
+    if (pages)
+        munmap(pages, mapped_size(size));
+}
+
+void *pool_get(struct pool *pool, size_t size)
+{
+#ifdef HAVE_JEMALLOC
+    void *memory = mallocx(size, 0);
+#else
+    void *memory = malloc(size);
+#endif
+    if (!memory)
+        exhausted(size);
+    pool->used += size;
+    return memory;
+}
+
+void pool_put(struct pool *pool, void *memory, size_t size)
+{
+    pool->used -= size;
+#ifdef HAVE_JEMALLOC
+    sdallocx(memory, size, 0);
+#else
+    free(memory);
+#endif
+}

@@ -1,0 +1,55 @@
+/* Allocation. Nothing here returns NULL: a rank that the system refuses memory ends the job. */
+#ifndef KERNEL_BASE_MEMORY_H
+#define KERNEL_BASE_MEMORY_H
+
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define LIKELY(condition) __builtin_expect(!!(condition), 1)
+#define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+#define HOT static inline __attribute__((always_inline))
+
+#define MIN(a, b) ((a) < (b) ? (a) : (b))
+#define MAX(a, b) ((a) > (b) ? (a) : (b))
+
+static inline size_t align8(size_t size)
+{
+    return (size + 7) & ~(size_t)7;
+}
+
+/* The number of bits needed to write `value`. */
+static inline int bit_width(uint64_t value)
+{
+    return value ? 64 - __builtin_clzll(value) : 0;
+}
+
+/* These pair with free(). */
+void *memory_zeroed(size_t count, size_t size) __attribute__((returns_nonnull));
+void *memory_resize(void *memory, size_t size) __attribute__((returns_nonnull));
+char *memory_format(const char *format, ...) __attribute__((format(printf, 1, 2), returns_nonnull));
+char *memory_format_list(const char *format, va_list arguments) __attribute__((returns_nonnull));
+
+/* Returns `items` with room for at least `needed` of them. New room is zeroed. */
+void *memory_grow(void *items, size_t *capacity, size_t needed, size_t size)
+    __attribute__((returns_nonnull));
+
+/* The place for one more item in any struct with `items`, `count` and `capacity`. */
+#define APPEND(list)                                                                               \
+    ((list)->items =                                                                               \
+         memory_grow((list)->items, &(list)->capacity, (list)->count + 1, sizeof *(list)->items),  \
+     &(list)->items[(list)->count++])
+
+/* Zeroed pages that cost nothing until they are touched, and are huge where that helps. */
+void *pages_map(size_t size) __attribute__((returns_nonnull));
+void pages_unmap(void *pages, size_t size);
+
+/* Payloads, heap blocks and clones come from a pool, which counts them for --memory. */
+struct pool {
+    size_t used;
+};
+
+void *pool_get(struct pool *pool, size_t size) __attribute__((returns_nonnull));
+void pool_put(struct pool *pool, void *memory, size_t size);
+
+#endif

@@ -1,0 +1,62 @@
+/* A bucket is an unsorted bag of events, kept by value in a chain of 1 KiB chunks. */
+#ifndef KERNEL_EVENT_BUCKET_H
+#define KERNEL_EVENT_BUCKET_H
+
+#include "kernel/event/event.h"
+
+enum { CHUNK_BYTES = 1024, CHUNK_EVENTS = 21 };
+
+struct chunk {
+    struct chunk *older;
+    size_t events_before; /* in the older chunks, which are all full */
+    struct event events[CHUNK_EVENTS];
+};
+
+_Static_assert(sizeof(struct chunk) == CHUNK_BYTES, "a full chunk ends on an aligned address");
+
+struct bucket {
+    struct event *end; /* where the next event goes; NULL if the bucket is empty */
+    ramify_time earliest;
+};
+
+struct chunk_store {
+    struct chunk *spare;
+    char *fresh, *fresh_end;
+    struct {
+        struct slab {
+            void *pages;
+            size_t size;
+        } * items;
+        size_t count, capacity;
+    } slabs;
+    uint32_t *slots; /* scratch for the sort */
+    size_t slot_capacity;
+};
+
+/* True of an empty bucket too. */
+HOT bool bucket_needs_chunk(const struct bucket *bucket)
+{
+    return (uintptr_t)bucket->end % CHUNK_BYTES == 0;
+}
+
+static inline struct chunk *bucket_newest(const struct bucket *bucket)
+{
+    char *last = (char *)(bucket->end - 1);
+    return (struct chunk *)(last - (uintptr_t)last % CHUNK_BYTES);
+}
+
+static inline size_t bucket_count(const struct bucket *bucket)
+{
+    const struct chunk *newest = bucket_newest(bucket);
+    return newest->events_before + (size_t)(bucket->end - newest->events);
+}
+
+void bucket_add_chunk(struct chunk_store *store, struct bucket *bucket);
+/* Copies the newest chunk's events to `events`, removes them, and returns their number. */
+size_t bucket_take_chunk(struct chunk_store *store, struct bucket *bucket, struct event *events);
+/* Empties a bucket that spans 2^`width` aligned ticks into `sorted`. */
+void bucket_sort(struct chunk_store *store, struct bucket *bucket, int width, struct event *sorted,
+                 uint32_t salt);
+void chunk_store_release(struct chunk_store *store);
+
+#endif

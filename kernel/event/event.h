@@ -1,0 +1,108 @@
+/* An event is a 48-byte value. It owns its payload, which is inline up to 8 bytes. */
+#ifndef KERNEL_EVENT_EVENT_H
+#define KERNEL_EVENT_EVENT_H
+
+#include "kernel/base/memory.h"
+#include "kernel/event/moment.h"
+
+/* A set of scenarios. Other handles mean something only on the rank that made them. */
+typedef uint32_t set_id;
+enum { SET_ALL = 0, SET_NONE = 1 };
+
+enum {
+    INLINE_BYTES = 8,
+    FORM_SIZE = 0x0f, /* the size of an inline payload */
+    FORM_BLOB = 0x10,
+    FORM_ANTI = 0x20,
+    FORM_PUBLISHED = 0x40 /* the receiver decides whether it hears it */
+};
+
+/* A publication starts with a box and an addressee, which its handler does not see. */
+enum { PUBLICATION_BYTES = sizeof(ramify_box) + 8 };
+
+struct blob {
+    size_t size;
+    char bytes[];
+};
+
+struct event {
+    ramify_time time;
+    /* The send time; or, after a zero delay, when that equals `time`, minus the depth. */
+    int64_t origin;
+    ramify_id to, sender;
+    uint32_t ordinal;
+    uint32_t token; /* pairs a speculative event with its anti-message; 0 if it is final */
+    set_id set;
+    int16_t priority;
+    uint8_t type, form;
+    union {
+        uint64_t word;
+        struct blob *blob;
+    } payload;
+};
+
+_Static_assert(sizeof(struct event) == 48, "chunks, messages and checkpoints rely on this layout");
+
+static inline struct moment event_moment(const struct event *event)
+{
+    return (struct moment){event->time, event->origin < 0 ? -event->origin : 0};
+}
+
+static inline ramify_time event_send_time(const struct event *event)
+{
+    return event->origin < 0 ? event->time : event->origin;
+}
+
+static inline size_t event_size(const struct event *event)
+{
+    return event->form & FORM_BLOB ? event->payload.blob->size : (size_t)(event->form & FORM_SIZE);
+}
+
+static inline const void *event_payload(const struct event *event)
+{
+    return event->form & FORM_BLOB ? (const void *)event->payload.blob->bytes : &event->payload;
+}
+
+static inline void event_release(struct pool *pool, const struct event *event)
+{
+    if (UNLIKELY(event->form & FORM_BLOB))
+        pool_put(pool, event->payload.blob, sizeof(struct blob) + event->payload.blob->size);
+}
+
+/* Whether two events hold the same place in one LP's order. */
+static inline bool event_same_key(const struct event *a, const struct event *b)
+{
+    return a->time == b->time && a->to == b->to && a->origin == b->origin &&
+           a->sender == b->sender && a->ordinal == b->ordinal && a->priority == b->priority;
+}
+
+/* The seeded permutation by which senders compare. */
+uint32_t sender_order(ramify_id sender, uint32_t salt);
+/* Negative, zero or positive, by moment, then LP, then that LP's order of events. */
+int event_compare_keys(const struct event *a, const struct event *b, uint32_t salt);
+/* The same, and then by token, with an anti-message just before its event. */
+int event_compare(const struct event *a, const struct event *b, uint32_t salt);
+
+HOT bool event_before(const struct event *a, const struct event *b, uint32_t salt)
+{
+    if (LIKELY(a->time != b->time))
+        return a->time < b->time;
+    if (a->origin >= 0 && b->origin >= 0 && a->to != b->to)
+        return a->to < b->to;
+    return event_compare(a, b, salt) < 0;
+}
+
+bool event_same_content(const struct event *a, const struct event *b);
+/* Gives an event without a payload `size` zeroed bytes. */
+void *event_attach(struct pool *pool, struct event *event, size_t size);
+struct event event_copy(struct pool *pool, const struct event *event);
+struct event event_anti(const struct event *event);
+
+struct event_list {
+    struct event *items;
+    size_t count, capacity;
+};
+
+void event_list_release(struct pool *pool, struct event_list *list);
+
+#endif

@@ -1,0 +1,44 @@
+/* A moment is a time and a zero-delay depth. Events of one moment cannot cause each other, so every
+ * bound in the kernel is a moment, and zero lookahead still moves it forward. */
+#ifndef KERNEL_EVENT_MOMENT_H
+#define KERNEL_EVENT_MOMENT_H
+
+#include "kernel/ramify.h"
+
+#define TIME_NEVER INT64_MAX
+#define MOMENT_NEVER ((struct moment){TIME_NEVER, 0})
+
+struct moment {
+    ramify_time time;
+    int64_t depth;
+};
+
+static inline ramify_time time_add(ramify_time time, ramify_time delay)
+{
+    return delay >= TIME_NEVER - time ? TIME_NEVER : time + delay;
+}
+
+static inline bool moment_before(struct moment a, struct moment b)
+{
+    return a.time < b.time || (a.time == b.time && a.depth < b.depth);
+}
+
+static inline struct moment moment_min(struct moment a, struct moment b)
+{
+    return moment_before(a, b) ? a : b;
+}
+
+static inline struct moment moment_max(struct moment a, struct moment b)
+{
+    return moment_before(a, b) ? b : a;
+}
+
+/* The earliest moment that an event at `cause` can reach with at least this delay. */
+static inline struct moment moment_after(struct moment cause, ramify_time lookahead)
+{
+    if (lookahead == 0 && cause.time != TIME_NEVER)
+        return (struct moment){cause.time, cause.depth + 1};
+    return (struct moment){time_add(cause.time, lookahead), 0};
+}
+
+#endif

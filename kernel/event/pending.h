@@ -1,0 +1,91 @@
+/* The pending set: a calendar of unsorted buckets, with a heap on either side.
+ *
+ * The open bucket is a sorted run. An event that falls in it or before it (a zero delay, a
+ * straggler) goes to the near heap, and one beyond the calendar to the far heap. So a badly chosen
+ * width costs no more than a binary heap would, until the tuner mends it. */
+#ifndef KERNEL_EVENT_PENDING_H
+#define KERNEL_EVENT_PENDING_H
+
+#include "kernel/event/bucket.h"
+#include "kernel/event/order.h"
+#include "kernel/event/tuner.h"
+
+struct pending {
+    struct event *next, *run_end;
+    struct event_list near;
+    size_t count;
+    int64_t open; /* the number of the open bucket; the ring holds those after it */
+    struct bucket *ring;
+    struct calendar_shape shape;
+    uint32_t salt;
+    uint64_t *occupied; /* a bit per bucket */
+    size_t buckets_in_use;
+    struct event_list run, far;
+    struct chunk_store store;
+    struct tuner tuner;
+};
+
+void pending_init(struct pending *pending, uint32_t salt);
+void pending_release(struct pending *pending, struct pool *pool);
+
+void pending_push_slowly(struct pending *pending, const struct event *event);
+const struct event *pending_open_next(struct pending *pending, ramify_time limit);
+
+/* Pointers from pending_peek() go stale. */
+HOT void pending_push(struct pending *pending, const struct event *event)
+{
+    int64_t number = event->time >> pending->shape.width;
+    struct bucket *bucket = &pending->ring[(size_t)number & (pending->shape.buckets - 1)];
+    pending->count++;
+    if (UNLIKELY((uint64_t)number - (uint64_t)pending->open - 1 >= pending->shape.buckets ||
+                 bucket_needs_chunk(bucket))) {
+        pending_push_slowly(pending, event);
+        return;
+    }
+    bucket->earliest = MIN(bucket->earliest, event->time);
+    *bucket->end++ = *event;
+}
+
+/* The first event among those that are already in order, or NULL. Events of one time are all in
+ * order or all not. */
+HOT const struct event *pending_peek_open(const struct pending *pending)
+{
+    bool in_run = pending->next != pending->run_end;
+    if (pending->near.count &&
+        (!in_run || event_before(pending->near.items, pending->next, pending->salt)))
+        return pending->near.items;
+    return in_run ? pending->next : NULL;
+}
+
+/* The first event, or NULL if there is none before `limit`. No bucket is opened for an event at or
+ * after the limit, since events that arrive meanwhile would all miss the calendar. */
+HOT const struct event *pending_peek(struct pending *pending, ramify_time limit)
+{
+    const struct event *first = pending_peek_open(pending);
+    if (UNLIKELY(!first))
+        return pending_open_next(pending, limit);
+    return first->time < limit ? first : NULL;
+}
+
+/* Removes the event that the last peek gave. */
+HOT void pending_pop(struct pending *pending, const struct event *first)
+{
+    pending->count--;
+    if (LIKELY(first != pending->near.items))
+        pending->next++;
+    else
+        event_heap_pop(&pending->near, pending->salt);
+}
+
+/* No pending event is earlier. The time is exact, and so is the depth once its bucket is open. */
+struct moment pending_floor(const struct pending *pending);
+
+/* Shows every event to `take`, in no order, and removes those for which it returns true. `take`
+ * must not touch the pending set. */
+typedef bool event_taker(void *context, const struct event *event);
+void pending_sift(struct pending *pending, event_taker *take, void *context);
+
+/* Removes every anti-message together with its event, where both are pending. */
+void pending_annihilate(struct pending *pending, struct pool *pool);
+
+#endif
