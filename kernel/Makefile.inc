@@ -25,3 +25,65 @@ kernel_sources += kernel/random/ziggurat.c kernel/random/ziggurat.h
 kernel_sources += kernel/random/continuous.c kernel/random/discrete.c
 
 kernel_sources += kernel/lp/containers.c
+
+kernel_sources += kernel/base/buffer.c kernel/base/buffer.h
+kernel_sources += kernel/base/files.c kernel/base/files.h
+kernel_sources += kernel/base/hash.c kernel/base/hash.h
+kernel_sources += kernel/base/map.c kernel/base/map.h
+kernel_sources += kernel/base/memory.c kernel/base/memory.h
+kernel_sources += kernel/base/sampler.c kernel/base/sampler.h
+
+kernel_sources += kernel/event/annihilate.c
+kernel_sources += kernel/event/bucket.c kernel/event/bucket.h
+kernel_sources += kernel/event/event.c kernel/event/event.h
+kernel_sources += kernel/event/moment.h
+kernel_sources += kernel/event/order.c kernel/event/order.h
+kernel_sources += kernel/event/pending.c kernel/event/pending.h
+kernel_sources += kernel/event/tuner.c kernel/event/tuner.h
+
+kernel_sources += kernel/lp/check.c
+kernel_sources += kernel/lp/directory.c kernel/lp/directory.h
+kernel_sources += kernel/lp/handler.c kernel/lp/handler.h
+kernel_sources += kernel/lp/handles.c
+kernel_sources += kernel/lp/heap.c kernel/lp/heap.h
+kernel_sources += kernel/lp/journal.c kernel/lp/journal.h
+kernel_sources += kernel/lp/links.c kernel/lp/links.h
+kernel_sources += kernel/lp/lp.c kernel/lp/lp.h
+kernel_sources += kernel/lp/partition.c
+kernel_sources += kernel/lp/send.c
+
+kernel_sources += kernel/result/effect.c kernel/result/effect.h
+kernel_sources += kernel/result/endings.c kernel/result/endings.h
+kernel_sources += kernel/result/ledger.c kernel/result/ledger.h
+kernel_sources += kernel/result/output.c kernel/result/output.h
+kernel_sources += kernel/result/record.c
+kernel_sources += kernel/result/scenario.c kernel/result/scenario.h
+kernel_sources += kernel/result/sets.h
+kernel_sources += kernel/result/spool.c kernel/result/spool.h
+kernel_sources += kernel/result/statistics.c kernel/result/statistics.h
+kernel_sources += kernel/result/summary.c kernel/result/summary.h
+
+kernel_sources += kernel/run/crash.c
+kernel_sources += kernel/run/feature.h
+kernel_sources += kernel/run/features.c
+kernel_sources += kernel/run/finish.c kernel/run/finish.h
+kernel_sources += kernel/run/kernel.h
+kernel_sources += kernel/run/memory_guard.c kernel/run/memory_guard.h
+kernel_sources += kernel/run/plan.c kernel/run/plan.h
+kernel_sources += kernel/run/progress.c kernel/run/progress.h
+kernel_sources += kernel/run/rank.c
+kernel_sources += kernel/run/start.c kernel/run/start.h
+
+kernel_sources += kernel/sync/bounds.c kernel/sync/bounds.h
+kernel_sources += kernel/sync/engine.c kernel/sync/engine.h
+kernel_sources += kernel/sync/history.c kernel/sync/history.h
+kernel_sources += kernel/sync/nulls.c kernel/sync/nulls.h
+kernel_sources += kernel/sync/reduction.c kernel/sync/reduction.h
+kernel_sources += kernel/sync/resolve.c
+kernel_sources += kernel/sync/round.c kernel/sync/round.h
+kernel_sources += kernel/sync/route.c kernel/sync/route.h
+kernel_sources += kernel/sync/throttle.c kernel/sync/throttle.h
+
+kernel_sources += kernel/wire/bundle.c kernel/wire/bundle.h
+kernel_sources += kernel/wire/pack.c kernel/wire/pack.h
+kernel_sources += kernel/wire/wire.c kernel/wire/wire.h

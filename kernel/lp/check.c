@@ -1,0 +1,137 @@
+/* --check: a handler that is a function of its state and event does the same on a copy of the state
+ * at another address, and over a stack full of other rubbish. */
+#include <stdlib.h>
+
+#include "kernel/run/kernel.h"
+
+enum { STACK_RUBBISH = 16384 };
+
+__attribute__((noinline)) static void soil_stack(int pattern)
+{
+    char rubbish[STACK_RUBBISH];
+    memset(rubbish, pattern, sizeof rubbish);
+    __asm__ volatile("" : : "r"(rubbish) : "memory");
+}
+
+struct outcome {
+    struct event_list sends;
+    struct buffer effects;
+};
+
+static struct outcome take_outcome(ramify_lp *lp)
+{
+    struct outcome outcome = {.effects = lp->effects};
+    for (uint32_t i = 0; i < lp->sends; i++)
+        *APPEND(&outcome.sends) = *outbox_at(lp, i);
+    lp->effects = (struct buffer){0};
+    lp->sends = lp->outputs = 0;
+    return outcome;
+}
+
+static size_t first_difference(const char *a, const char *b, size_t size)
+{
+    size_t at = 0;
+    while (at < size && a[at] == b[at])
+        at++;
+    return at;
+}
+
+static char *compare_sends(ramify_lp *lp, const struct event_list *first)
+{
+    static const char *const advice = "look for a global or static variable, or a clock";
+    if (first->count != lp->sends)
+        return memory_format("it sent %zu events and then %u; %s", first->count, lp->sends, advice);
+    for (uint32_t i = 0; i < lp->sends; i++) {
+        const struct event *a = &first->items[i], *b = outbox_at(lp, i);
+        if (!event_same_key(a, b) || a->type != b->type || event_size(a) != event_size(b))
+            return memory_format("its send number %u differed in destination, delay or kind; %s",
+                                 i + 1, advice);
+        if (!event_same_content(a, b))
+            return memory_format(
+                "byte %zu of the payload of an event of type %d differed; look for uninitialised "
+                "padding (assign fields one by one), a pointer, or a global variable",
+                first_difference(event_payload(a), event_payload(b), event_size(a)), a->type);
+    }
+    return NULL;
+}
+
+static char *compare_states(const struct rank *rank, const struct virtual_lp *a,
+                            const struct virtual_lp *b)
+{
+    static const char *const advice = "look for a pointer kept in state (use a handle or an "
+                                      "index), a global variable, or uninitialised padding";
+    if (virtual_equal(rank, a, b))
+        return NULL;
+    size_t size = rank->plan.state_bytes[a->type];
+    size_t at = first_difference(a->state, b->state, size);
+    if (at < size)
+        return memory_format("byte %zu of its state differed; %s", at, advice);
+    return memory_format("its heap or random stream differed; %s", advice);
+}
+
+/* Undoing the journal must bring back the heap as it was. */
+static char *check_journal(struct rank *rank, struct virtual_lp *trial,
+                           const struct buffer *journal, const struct heap *before)
+{
+    if (journal->size)
+        journal_undo(rank, NULL, journal->data, journal->data + journal->size);
+    if (heap_equal(trial->heap, before))
+        return NULL;
+    return memory_format("it changed heap bytes that it had not opened; call ramify_write() for "
+                         "all that it changes");
+}
+
+static char *run_twice(struct rank *rank, struct virtual_lp *self)
+{
+    ramify_lp *lp = &rank->handler;
+    struct buffer trial_journal = {0}, *journal = lp->journal;
+    set_id set = lp->set;
+    struct virtual_lp *trial = virtual_copy(rank, self);
+    struct heap *before = heap_copy(&rank->pool, self->heap);
+
+    lp->journal = &trial_journal;
+    soil_stack(0xa5);
+    handler_attempt(rank, trial);
+    struct outcome first = take_outcome(lp);
+    lp->journal = journal;
+    lp->set = set;
+    soil_stack(0x5a);
+    handler_attempt(rank, self);
+
+    char *fault = compare_states(rank, trial, self);
+    if (!fault)
+        fault = compare_sends(lp, &first.sends);
+    if (!fault && (first.effects.size != lp->effects.size ||
+                   first_difference(first.effects.data, lp->effects.data, lp->effects.size) <
+                       lp->effects.size))
+        fault = memory_format("its records or log lines differed; look for a global variable");
+    char *unopened = check_journal(rank, trial, &trial_journal, before);
+    if (fault)
+        free(unopened);
+
+    event_list_release(&rank->pool, &first.sends);
+    buffer_release(&first.effects);
+    buffer_release(&trial_journal);
+    heap_destroy(&rank->pool, before);
+    virtual_destroy(rank, trial);
+    return fault ? fault : unopened;
+}
+
+void handler_call(struct rank *rank, struct virtual_lp *self)
+{
+    if (!rank->options.check || rank->plan.model->types[self->type].flags & RAMIFY_IRREVERSIBLE) {
+        handler_attempt(rank, self);
+        return;
+    }
+    char *fault = run_twice(rank, self);
+    if (!fault)
+        return;
+    ramify_lp *lp = &rank->handler;
+    char *message = memory_format("--check: the handler is not repeatable: %s", fault);
+    handler_discard(lp);
+    lp->self = self;
+    handler_note_failure(lp, message);
+    lp->self = NULL;
+    free(message);
+    free(fault);
+}

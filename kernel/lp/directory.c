@@ -1,0 +1,108 @@
+#include "kernel/lp/directory.h"
+
+#include <stdlib.h>
+
+#include "kernel/run/kernel.h"
+
+/* A type whose state would waste more than this in the others' slots lives in the pool instead. */
+enum { MOST_WASTE = 128 };
+
+static size_t choose_stride(const struct plan *plan)
+{
+    size_t least = SIZE_MAX, most = 0;
+    for (int type = 0; type < plan->type_count; type++)
+        least = MIN(least, plan->state_bytes[type]);
+    for (int type = 0; type < plan->type_count; type++)
+        if (plan->state_bytes[type] <= MIN(least + MOST_WASTE, 4096))
+            most = MAX(most, plan->state_bytes[type]);
+    return sizeof(struct physical_lp) + sizeof(struct virtual_lp) + most;
+}
+
+static ramify_id block_start(const struct directory *directory, int part)
+{
+    uint64_t parts = (uint64_t)directory->parts;
+    return (ramify_id)(((uint64_t)part * directory->lps + parts - 1) / parts);
+}
+
+static void make_table(struct directory *directory, const uint32_t *owners)
+{
+    int32_t *where = pages_map(directory->lps * sizeof *where);
+    directory->ids = pages_map(directory->capacity * sizeof *directory->ids);
+    uint32_t slot = 0;
+    for (ramify_id id = 0; id < directory->lps; id++) {
+        int part = owners ? (int)owners[id] : directory_owner(directory, id);
+        where[id] = ~part;
+        if (part == directory->part) {
+            where[id] = (int32_t)slot;
+            directory->ids[slot++] = id;
+        }
+    }
+    directory->where = where;
+}
+
+void directory_build(struct rank *rank)
+{
+    struct directory *directory = &rank->directory;
+    directory->lps = rank->plan.lps;
+    directory->stride = choose_stride(&rank->plan);
+    directory->first = block_start(directory, directory->part);
+    directory->block = block_start(directory, directory->part + 1) - directory->first;
+    uint32_t *owners = partition_choose(rank);
+    uint32_t count = owners ? 0 : directory->block;
+    for (ramify_id id = 0; owners && id < directory->lps; id++)
+        count += owners[id] == (uint32_t)directory->part;
+    if (count * directory->stride > rank->memory.cap)
+        ramify_refuse(&rank->setup,
+                      "%u LPs need %zu MiB on one rank, over its memory limit of %zu MiB; use "
+                      "fewer LPs or more nodes, or raise --memory",
+                      count, count * directory->stride >> 20, rank->memory.cap >> 20);
+    directory->used = directory->residents = count;
+    directory->capacity = rank_migrates(rank) ? directory->lps : count;
+    directory->slots = pages_map(directory->capacity * directory->stride);
+    if (owners)
+        make_table(directory, owners);
+    ramify_setup_array(&rank->setup, owners, 0, 0);
+}
+
+size_t directory_bytes(const struct directory *directory)
+{
+    size_t table = directory->where ? (size_t)directory->lps + directory->used : 0;
+    return directory->residents * directory->stride + table * sizeof(int32_t);
+}
+
+struct physical_lp *directory_admit(struct directory *directory, ramify_id id)
+{
+    if (directory_is_local(directory, id))
+        return directory_find(directory, id);
+    if (!directory->where)
+        make_table(directory, NULL);
+    uint32_t slot = directory->vacant.count ? directory->vacant.items[--directory->vacant.count]
+                                            : directory->used++;
+    directory->where[id] = (int32_t)slot;
+    directory->ids[slot] = id;
+    directory->residents++;
+    return directory_slot(directory, slot);
+}
+
+void directory_readdress(struct directory *directory, ramify_id id, int part)
+{
+    if (!directory->where)
+        make_table(directory, NULL);
+    if (directory->where[id] >= 0) {
+        *APPEND(&directory->vacant) = (uint32_t)directory->where[id];
+        directory->residents--;
+    }
+    directory->where[id] = ~part;
+}
+
+void directory_release(struct rank *rank)
+{
+    struct directory *directory = &rank->directory;
+    for (uint32_t slot = 0; rank->pool.used && slot < directory->used; slot++)
+        if (directory_slot(directory, slot)->occupied)
+            physical_destroy(rank, directory_slot(directory, slot));
+    pages_unmap(directory->slots, directory->capacity * directory->stride);
+    pages_unmap(directory->where, directory->lps * sizeof *directory->where);
+    pages_unmap(directory->ids, directory->capacity * sizeof *directory->ids);
+    free(directory->vacant.items);
+}

@@ -1,0 +1,117 @@
+#include "kernel/lp/handler.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "kernel/run/kernel.h"
+
+void handler_init(struct rank *rank)
+{
+    const struct plan *plan = &rank->plan;
+    ramify_lp *lp = &rank->handler;
+    lp->rank = rank;
+    lp->lps = plan->lps;
+    lp->data = plan->data;
+    lp->ticks_per_unit = (double)plan->ticks_per_unit;
+    lp->numbers = plan->numbers;
+    lp->number_count = (unsigned)rank->options.parameter_count;
+    lp->varied = rank->options.variation_count > 0;
+    lp->unchecked_delay = lp->smallest_delay = TIME_NEVER;
+    handler_set_role(lp, ROLE_EVENT);
+}
+
+void handler_set_role(ramify_lp *lp, enum role role)
+{
+    lp->role = role;
+    lp->quick_sends = role == ROLE_FINISH ? 0 : OUTBOX_PAGE;
+}
+
+void handler_release(struct rank *rank)
+{
+    ramify_lp *lp = &rank->handler;
+    for (size_t i = 0; i < lp->pages.count; i++)
+        free(lp->pages.items[i]);
+    free(lp->pages.items);
+    buffer_release(&lp->effects);
+    buffer_release(&lp->line);
+}
+
+void handler_attempt(struct rank *rank, struct virtual_lp *self)
+{
+    ramify_lp *lp = &rank->handler;
+    jmp_buf escape, *outer = lp->escape;
+    lp->escape = &escape;
+    if (!_setjmp(escape)) {
+        const ramify_type *type = &rank->plan.model->types[self->type];
+        lp->self = self;
+        lp->questions = 0;
+        if (lp->role == ROLE_EVENT)
+            handler_enter_event(lp, type, self);
+        else if (lp->role == ROLE_INIT && type->init)
+            type->init(lp, self->state);
+        else if (lp->role == ROLE_FINISH && type->finish)
+            type->finish(lp, self->state);
+    }
+    lp->self = NULL;
+    lp->escape = outer;
+}
+
+void handler_discard(ramify_lp *lp)
+{
+    for (uint32_t i = 0; i < lp->sends; i++)
+        event_release(&lp->rank->pool, outbox_at(lp, i));
+    lp->sends = lp->outputs = 0;
+    lp->effects.size = 0;
+}
+
+ramify_id ramify_self(const ramify_lp *lp)
+{
+    return lp->event.to;
+}
+
+ramify_id ramify_lps(const ramify_lp *lp)
+{
+    return lp->lps;
+}
+
+double ramify_now(const ramify_lp *lp)
+{
+    return lp->event.time == TIME_NEVER ? INFINITY : (double)lp->event.time / lp->ticks_per_unit;
+}
+
+ramify_time ramify_now_ticks(const ramify_lp *lp)
+{
+    return lp->event.time;
+}
+
+const void *ramify_data(const ramify_lp *lp)
+{
+    return lp->data;
+}
+
+__attribute__((noinline)) static double unusual_number(ramify_lp *lp, int parameter)
+{
+    struct rank *rank = lp->rank;
+    if (parameter < 0 || parameter >= rank->options.parameter_count)
+        ramify_fail(lp, "ramify_number() was given parameter %d, but the model's table has %d",
+                    parameter, rank->options.parameter_count);
+    return rank->cloning->number(rank, parameter);
+}
+
+double ramify_number(ramify_lp *lp, int parameter)
+{
+    if (UNLIKELY(lp->varied || (unsigned)parameter >= lp->number_count))
+        return unusual_number(lp, parameter);
+    return lp->numbers[parameter];
+}
+
+ramify_stream *ramify_random(ramify_lp *lp)
+{
+    return &lp->self->random;
+}
+
+ramify_stream ramify_new_stream(const ramify_lp *lp, uint64_t index)
+{
+    uint64_t seed = lp->rank->options.seed ^ (index + 1) * 0xd1342543de82ef95;
+    return ramify_seed_stream(seed, lp->event.to);
+}

@@ -1,0 +1,91 @@
+/* Running one handler. What it sends and reports stays in its context until it returns, so that the
+ * caller can label it with scenarios, journal it, compare it or throw it away. */
+#ifndef KERNEL_LP_HANDLER_H
+#define KERNEL_LP_HANDLER_H
+
+#include <setjmp.h>
+
+#include "kernel/lp/journal.h"
+
+enum role { ROLE_INIT, ROLE_EVENT, ROLE_FINISH };
+
+/* The outbox grows by pages, so that pointers to inline payloads stay valid. */
+enum { OUTBOX_PAGE = 64 };
+
+struct ramify_lp {
+    struct event event;      /* for init and finish, a stand-in with the LP and the time */
+    struct virtual_lp *self; /* NULL outside a handler */
+    struct buffer *journal;  /* NULL if nothing has to be undone */
+    uint32_t sends;
+    uint32_t quick_sends; /* while `sends` is below this, the next one goes in `outbox` */
+    ramify_id lps;
+    set_id set; /* the scenarios in which it runs; a question may narrow them */
+    double ticks_per_unit;
+    /* A delay of at least this needs no check: it is the least seen so far between two LPs. */
+    ramify_time unchecked_delay;
+    const double *numbers;
+    unsigned number_count;
+    bool varied, speculative;
+    enum role role;
+    uint32_t outputs; /* records and log lines so far */
+    uint16_t questions;
+    struct buffer effects, line;
+    struct rank *rank;
+    const void *data;
+    ramify_time smallest_delay;
+    struct event outbox[OUTBOX_PAGE];
+    struct {
+        struct event **items;
+        size_t count, capacity;
+    } pages;
+    jmp_buf *escape; /* where a handler that fails comes out */
+};
+
+HOT struct event *outbox_at(ramify_lp *lp, uint32_t index)
+{
+    if (LIKELY(index < OUTBOX_PAGE))
+        return &lp->outbox[index];
+    return &lp->pages.items[index / OUTBOX_PAGE - 1][index % OUTBOX_PAGE];
+}
+
+HOT void virtual_advance(struct virtual_lp *self, ramify_time now)
+{
+    self->ordinal = self->clock == now ? self->ordinal : 0;
+    self->clock = now;
+}
+
+HOT void handler_enter_event(ramify_lp *lp, const ramify_type *type, struct virtual_lp *self)
+{
+    const struct event *event = &lp->event;
+    ramify_event view = {event->sender, event->type, event->form & FORM_SIZE, &event->payload};
+    if (UNLIKELY(event->form & (FORM_BLOB | FORM_PUBLISHED))) {
+        size_t hidden = event->form & FORM_PUBLISHED ? PUBLICATION_BYTES : 0;
+        view.size = event->payload.blob->size - hidden;
+        view.payload = event->payload.blob->bytes + hidden;
+    }
+    virtual_advance(self, event->time);
+    lp->self = self;
+    type->event(lp, self->state, &view);
+}
+
+void handler_init(struct rank *rank);
+void handler_release(struct rank *rank);
+void handler_set_role(ramify_lp *lp, enum role role);
+
+/* Runs the handler for `rank->handler.role`, and returns even if it fails. */
+void handler_attempt(struct rank *rank, struct virtual_lp *self);
+/* The same, but twice under --check. */
+void handler_call(struct rank *rank, struct virtual_lp *self);
+/* Forgets what the handler sent and reported. */
+void handler_discard(ramify_lp *lp);
+
+/* The next event of the outbox, with its header filled in, after the checks that all sends share.
+ * `lookahead` is the least delay allowed. */
+struct event *handler_post(ramify_lp *lp, ramify_id to, ramify_time delay, ramify_time lookahead,
+                           int type, size_t size);
+ramify_time handler_delay(ramify_lp *lp, double units, int type);
+
+/* Fails the running LP's scenarios without leaving the caller. */
+void handler_note_failure(ramify_lp *lp, const char *message);
+
+#endif

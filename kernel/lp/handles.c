@@ -1,0 +1,82 @@
+/* The heap as a handler sees it. Whatever it changes goes into the journal first, if there is one.
+ */
+#include "kernel/run/kernel.h"
+
+static struct blob *open_block(ramify_lp *lp, ramify_handle handle)
+{
+    struct blob *block = heap_block(lp->self->heap, handle);
+    if (UNLIKELY(!block))
+        ramify_fail(lp,
+                    "heap handle %u is not in use by this LP; get one from ramify_alloc(), and "
+                    "do not use it after ramify_free()",
+                    handle);
+    return block;
+}
+
+static void replace(ramify_lp *lp, ramify_handle handle, struct blob *block)
+{
+    struct pool *pool = &lp->rank->pool;
+    struct blob *old = heap_exchange(pool, &lp->self->heap, handle, block);
+    if (lp->journal)
+        journal_block(lp->journal, lp->self, handle, old);
+    else
+        block_destroy(pool, old);
+}
+
+static void check_size(ramify_lp *lp, size_t size)
+{
+    if (size > RAMIFY_MAX_BYTES)
+        ramify_fail(lp, "a heap block of %zu bytes is over the limit of %d; use several blocks",
+                    size, RAMIFY_MAX_BYTES);
+}
+
+ramify_handle ramify_alloc(ramify_lp *lp, size_t size)
+{
+    check_size(lp, size);
+    ramify_handle handle = heap_free_handle(lp->self->heap);
+    if (handle > HEAP_MAX_BLOCKS)
+        ramify_fail(lp,
+                    "the LP has reached the limit of %d heap blocks; free some, or keep small "
+                    "items in a vector",
+                    HEAP_MAX_BLOCKS);
+    replace(lp, handle, block_create(&lp->rank->pool, size, NULL, 0));
+    return handle;
+}
+
+void ramify_resize(ramify_lp *lp, ramify_handle handle, size_t size)
+{
+    check_size(lp, size);
+    const struct blob *old = open_block(lp, handle);
+    replace(lp, handle, block_create(&lp->rank->pool, size, old->bytes, old->size));
+}
+
+void ramify_free(ramify_lp *lp, ramify_handle handle)
+{
+    if (handle) {
+        open_block(lp, handle);
+        replace(lp, handle, NULL);
+    }
+}
+
+size_t ramify_size(ramify_lp *lp, ramify_handle handle)
+{
+    return handle ? open_block(lp, handle)->size : 0;
+}
+
+const void *ramify_read(ramify_lp *lp, ramify_handle handle)
+{
+    return open_block(lp, handle)->bytes;
+}
+
+void *ramify_write(ramify_lp *lp, ramify_handle handle, size_t offset, size_t size)
+{
+    struct blob *block = open_block(lp, handle);
+    if (UNLIKELY(offset > block->size || size > block->size - offset))
+        ramify_fail(lp,
+                    "%zu bytes at offset %zu lie outside heap block %u, which has %zu; resize "
+                    "it first",
+                    size, offset, handle, block->size);
+    if (lp->journal)
+        journal_bytes(lp->journal, block->bytes + offset, size);
+    return block->bytes + offset;
+}

@@ -1,0 +1,37 @@
+/* An LP's heap is a table of blocks, and a handle is an index into it, from 1. The lowest free
+ * handle is always used next, so two heaps with the same blocks behave alike ever after. */
+#ifndef KERNEL_LP_HEAP_H
+#define KERNEL_LP_HEAP_H
+
+#include "kernel/event/event.h"
+
+enum { HEAP_MAX_BLOCKS = 1 << 24 };
+
+struct heap {
+    uint32_t count; /* the highest handle in use */
+    uint32_t capacity;
+    uint32_t full_words;   /* no handle is free in the bitmap's words before this one */
+    struct blob *blocks[]; /* followed by a bitmap of those in use */
+};
+
+static inline struct blob *heap_block(const struct heap *heap, ramify_handle handle)
+{
+    return heap && handle - 1 < heap->count ? heap->blocks[handle - 1] : NULL;
+}
+
+ramify_handle heap_free_handle(struct heap *heap);
+/* Puts `block`, which may be NULL, under a handle, and returns what was there. */
+struct blob *heap_exchange(struct pool *pool, struct heap **heap, ramify_handle handle,
+                           struct blob *block);
+
+/* A block of `size` bytes that starts with the `known` ones at `bytes`, and goes on with zeros. */
+struct blob *block_create(struct pool *pool, size_t size, const void *bytes, size_t known);
+void block_destroy(struct pool *pool, struct blob *block);
+
+/* NULL is an empty heap. */
+struct heap *heap_copy(struct pool *pool, const struct heap *heap);
+void heap_destroy(struct pool *pool, struct heap *heap);
+bool heap_equal(const struct heap *a, const struct heap *b);
+uint64_t heap_digest(const struct heap *heap, uint64_t hash);
+
+#endif

@@ -1,0 +1,56 @@
+/* The links out of this rank's LPs, and the parts that they reach. */
+#ifndef KERNEL_LP_LINKS_H
+#define KERNEL_LP_LINKS_H
+
+#include "kernel/event/event.h"
+
+struct rank;
+
+struct link {
+    ramify_id to;
+    ramify_time lookahead;
+} __attribute__((packed, aligned(4)));
+
+struct link_list {
+    struct link *items;
+    size_t count, capacity;
+};
+
+struct links {
+    struct link_row {
+        uint32_t end, count; /* `end` is 0 until the row is loaded, and then 1 past its last link */
+    } * rows;                /* by LP */
+    struct link_list stored, answer;
+    ramify_id asking;
+    bool open;         /* inside the model's callback */
+    ramify_time least; /* the least lookahead between any two LPs, of the rows loaded */
+};
+
+/* What this part can send to the others. */
+struct reach {
+    bool everyone;
+    ramify_time least;      /* TIME_NEVER if it reaches no other part */
+    struct link_list parts; /* those that declared links reach */
+};
+
+/* The lookahead from a local LP to another, or -1 if it has no such link. */
+HOT ramify_time links_lookahead(const struct links *links, ramify_id from, ramify_id to)
+{
+    if (!links->rows)
+        return -1;
+    struct link_row row = links->rows[from];
+    if (!row.count)
+        return -1;
+    const struct link *link = links->stored.items + (row.end - 1 - row.count);
+    for (uint32_t count = row.count; count > 1; count -= count / 2)
+        link += link[count / 2].to <= to ? count / 2 : 0;
+    return link->to == to ? link->lookahead : -1;
+}
+
+/* Calls the model: an LP's links to others, sorted and distinct. Valid until the next call. */
+const struct link_list *links_ask(struct rank *rank, ramify_id id);
+/* Loads the rows of all local LPs, and works out `rank->reach`. */
+void links_survey(struct rank *rank);
+void links_release(struct rank *rank);
+
+#endif

@@ -1,0 +1,170 @@
+/* Sending: every check that a send must pass, in every mode, and a short path for the usual one. */
+#include <math.h>
+
+#include "kernel/run/kernel.h"
+
+/* Delays from here on cannot be added to any time. */
+static const double TOO_MANY_TICKS = 0x1p63;
+
+ramify_time handler_delay(ramify_lp *lp, double units, int type)
+{
+    ramify_time ticks = ticks_from_units(lp->rank->plan.ticks_per_unit, units);
+    if (ticks < 0 && units > 0 && isfinite(units))
+        ramify_fail(lp,
+                    "an event of type %d has the delay %g, which overflows the clock; use a "
+                    "shorter delay or fewer ticks per unit",
+                    type, units);
+    if (ticks < 0)
+        ramify_fail(lp,
+                    "an event of type %d has the delay %g; a delay must be finite and not "
+                    "negative",
+                    type, units);
+    return ticks;
+}
+
+ramify_time ramify_ticks(ramify_lp *lp, double units)
+{
+    ramify_time ticks = ticks_from_units(lp->rank->plan.ticks_per_unit, units);
+    if (ticks < 0)
+        ramify_fail(lp,
+                    "%g units cannot be given in ticks; a time must be finite, not negative, "
+                    "and below 2^63 ticks",
+                    units);
+    return ticks;
+}
+
+HOT void fill(ramify_lp *lp, struct event *event, ramify_id to, ramify_time delay, int priority,
+              int type, size_t size)
+{
+    *event = (struct event){.time = lp->event.time + delay,
+                            .origin = lp->event.time,
+                            .to = to,
+                            .sender = lp->event.to,
+                            .ordinal = lp->self->ordinal++,
+                            .priority = (int16_t)priority,
+                            .type = (uint8_t)type,
+                            .form = (uint8_t)size};
+}
+
+static void check_header(ramify_lp *lp, ramify_time delay, int type, size_t size)
+{
+    const struct plan *plan = &lp->rank->plan;
+    if (lp->role == ROLE_FINISH)
+        ramify_fail(lp, "a finish handler cannot send events; send from the event handler");
+    if (type < 0 || type >= RAMIFY_MAX_TYPES)
+        ramify_fail(lp, "the event type %d is not from 0 to %d", type, RAMIFY_MAX_TYPES - 1);
+    if (size > RAMIFY_MAX_BYTES)
+        ramify_fail(lp,
+                    "an event of type %d has a payload of %zu bytes, over the limit of %d; "
+                    "split it",
+                    type, size, RAMIFY_MAX_BYTES);
+    if (delay < 0)
+        ramify_fail(lp,
+                    "an event of type %d has the delay %lld ticks; a delay must not be negative",
+                    type, (long long)delay);
+    if (time_add(lp->event.time, delay) == TIME_NEVER)
+        ramify_fail(lp,
+                    "an event of type %d has the delay %s, which overflows the clock; use a "
+                    "shorter delay or fewer ticks per unit",
+                    type, plan_time_text(plan, delay).text);
+    if (!delay && event_moment(&lp->event).depth >= lp->rank->options.max_depth)
+        ramify_fail(lp,
+                    "a chain of zero-delay events has reached the limit of %u; give the event "
+                    "of type %d a positive delay, or raise --max-depth",
+                    lp->rank->options.max_depth, type);
+}
+
+struct event *handler_post(ramify_lp *lp, ramify_id to, ramify_time delay, ramify_time lookahead,
+                           int type, size_t size)
+{
+    const struct plan *plan = &lp->rank->plan;
+    check_header(lp, delay, type, size);
+    if (delay < lookahead)
+        ramify_fail(lp,
+                    "an event of type %d to another LP has the delay %s, below the declared "
+                    "lookahead of %s; lengthen the delay or declare a smaller lookahead",
+                    type, plan_time_text(plan, delay).text, plan_time_text(plan, lookahead).text);
+    if (lp->sends / OUTBOX_PAGE > lp->pages.count)
+        *APPEND(&lp->pages) = memory_resize(NULL, sizeof lp->outbox);
+    struct event *event = outbox_at(lp, lp->sends++);
+    fill(lp, event, to, delay, 0, type, 0);
+    if (!delay)
+        event->origin = -(event_moment(&lp->event).depth + 1);
+    return event;
+}
+
+static ramify_time lookahead_to(ramify_lp *lp, ramify_id to, int type)
+{
+    const struct rank *rank = lp->rank;
+    if (to >= lp->lps)
+        ramify_fail(lp, "an event of type %d goes to LP %u, but the LPs are 0 to %u", type, to,
+                    lp->lps - 1);
+    if (to == lp->event.to)
+        return 0;
+    if (!plan_needs_links(&rank->plan))
+        return rank->plan.lookahead;
+    ramify_time lookahead = links_lookahead(&rank->links, lp->event.to, to);
+    if (lookahead < 0 && lp->role != ROLE_FINISH)
+        ramify_fail(lp,
+                    "an event of type %d goes to LP %u, to which this LP has no link; declare "
+                    "one with ramify_link()",
+                    type, to);
+    return lookahead;
+}
+
+__attribute__((noinline)) static void *send_checked(ramify_lp *lp, ramify_id to, ramify_time delay,
+                                                    int priority, int type, size_t size)
+{
+    if (priority != (int16_t)priority)
+        ramify_fail(lp, "an event of type %d has the priority %d, which is not from %d to %d", type,
+                    priority, INT16_MIN, INT16_MAX);
+    struct event *event = handler_post(lp, to, delay, lookahead_to(lp, to, type), type, size);
+    event->priority = (int16_t)priority;
+    if (to != lp->event.to && delay < lp->smallest_delay) {
+        lp->smallest_delay = delay;
+        if (!plan_needs_links(&lp->rank->plan))
+            lp->unchecked_delay = delay;
+    }
+    return event_attach(&lp->rank->pool, event, size);
+}
+
+HOT bool delay_is_known_good(const ramify_lp *lp, ramify_id to, ramify_time delay)
+{
+    if (LIKELY(delay >= lp->unchecked_delay) || to == lp->event.to)
+        return true;
+    /* A missing link reads as -1, which no delay reaches as an unsigned number. */
+    return delay >= lp->smallest_delay &&
+           (uint64_t)delay >= (uint64_t)links_lookahead(&lp->rank->links, lp->event.to, to);
+}
+
+HOT void *send(ramify_lp *lp, ramify_id to, ramify_time delay, int priority, int type, size_t size)
+{
+    if (UNLIKELY(delay <= 0 || delay >= TIME_NEVER - lp->event.time || to >= lp->lps ||
+                 (unsigned)type >= RAMIFY_MAX_TYPES || size > INLINE_BYTES ||
+                 priority != (int16_t)priority || lp->sends >= lp->quick_sends ||
+                 !delay_is_known_good(lp, to, delay)))
+        return send_checked(lp, to, delay, priority, type, size);
+    struct event *event = &lp->outbox[lp->sends++];
+    fill(lp, event, to, delay, priority, type, size);
+    return &event->payload;
+}
+
+void *ramify_send_ticks(ramify_lp *lp, ramify_id to, ramify_time delay, int priority, int type,
+                        size_t size)
+{
+    return send(lp, to, delay, priority, type, size);
+}
+
+__attribute__((noinline)) static void *send_odd_delay(ramify_lp *lp, ramify_id to, double delay,
+                                                      int type, size_t size)
+{
+    return send_checked(lp, to, handler_delay(lp, delay, type), 0, type, size);
+}
+
+void *ramify_send(ramify_lp *lp, ramify_id to, double delay, int type, size_t size)
+{
+    double ticks = delay * lp->ticks_per_unit + 0.5;
+    if (UNLIKELY(!(ticks >= 1 && ticks < TOO_MANY_TICKS)))
+        return send_odd_delay(lp, to, delay, type, size);
+    return send(lp, to, (ramify_time)ticks, 0, type, size);
+}

@@ -1,0 +1,16 @@
+/* The statistics of a run, as JSON. Each rank describes itself, and rank 0 adds them up. */
+#ifndef KERNEL_RESULT_STATISTICS_H
+#define KERNEL_RESULT_STATISTICS_H
+
+#include "kernel/result/scenario.h"
+
+json_t *statistics_describe(struct rank *rank);
+json_t *statistics_build(struct rank *rank, const struct scenario_list *scenarios);
+/* The little that is known when the kernel itself could not go on. */
+json_t *statistics_of_failure(struct rank *rank);
+
+/* For features: a counter in one rank's figures, and its sum over all ranks'. */
+void figures_set(json_t *figures, const char *name, uint64_t value);
+json_int_t figures_sum(const json_t *ranks, const char *name);
+
+#endif

@@ -1,0 +1,67 @@
+#include "kernel/run/memory_guard.h"
+
+#include "kernel/run/kernel.h"
+
+/* For the pressure to be known, speculation to be undone, and the anti-messages to arrive. */
+enum { EPOCHS_TO_RELIEF = 2 + 2 * EPOCHS_TO_ARRIVE };
+
+static size_t pending_bytes(const struct rank *rank)
+{
+    return (rank->pending.count + rank->engine.held.count) * sizeof(struct event);
+}
+
+size_t memory_in_use(const struct rank *rank)
+{
+    return pending_bytes(rank) + rank->pool.used + history_bytes(&rank->history) +
+           directory_bytes(&rank->directory) + rank->links.stored.count * sizeof(struct link) +
+           rank->spool.recent.size + rank->memory.extra;
+}
+
+bool memory_guard_check(struct rank *rank)
+{
+    struct memory_guard *guard = &rank->memory;
+    size_t used = memory_in_use(rank);
+    guard->peak = MAX(guard->peak, used);
+    if (LIKELY(used <= guard->cap)) {
+        guard->verdict_at = 0;
+        return true;
+    }
+    if (!guard->verdict_at)
+        guard->verdict_at = rank->rounds.epoch + EPOCHS_TO_RELIEF;
+    rank->rounds.hurry = true;
+    return false;
+}
+
+void memory_guard_contribute(struct rank *rank, struct round *mine)
+{
+    if (rank->phase == PHASE_RUN && memory_in_use(rank) > rank->memory.cap / 2)
+        mine->flags |= ROUND_PRESSURE;
+}
+
+void memory_guard_fail(struct rank *rank)
+{
+    rank_abort(rank, STATUS_FAILED,
+               "out of memory near time %s: rank %d needs %.1f MiB, over its limit of %.1f MiB, "
+               "with %zu pending events (%.1f MiB) and %.1f MiB of payloads, heaps and clones; "
+               "raise --memory, use more ranks, or see whether the model sends more events than "
+               "it handles",
+               plan_time_text(&rank->plan, MAX(rank->bounds.reached - 1, 0)).text,
+               rank->transport->rank, (double)memory_in_use(rank) / 0x1p20,
+               (double)rank->memory.cap / 0x1p20, rank->pending.count,
+               (double)pending_bytes(rank) / 0x1p20, (double)rank->pool.used / 0x1p20);
+}
+
+void memory_guard_conclude(struct rank *rank, const struct round *all)
+{
+    struct memory_guard *guard = &rank->memory;
+    bool pressure = all->flags & ROUND_PRESSURE;
+    if (pressure && !guard->pressure)
+        history_roll_back_all(rank, rank->bounds.safe);
+    guard->pressure = pressure;
+    if (!guard->verdict_at || rank->rounds.epoch < guard->verdict_at)
+        return;
+    engine_gather(rank);
+    pending_annihilate(&rank->pending, &rank->pool);
+    if (memory_in_use(rank) > guard->cap)
+        memory_guard_fail(rank);
+}

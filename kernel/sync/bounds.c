@@ -1,0 +1,81 @@
+#include "kernel/sync/bounds.h"
+
+#include "kernel/run/kernel.h"
+
+struct moment bounds_floor(const struct rank *rank)
+{
+    return moment_min(engine_floor(rank), endings_floor(&rank->endings));
+}
+
+ramify_time bounds_limit(const struct rank *rank)
+{
+    return MIN(MIN(rank->plan.end, rank->endings.all_over), rank->bounds.pause);
+}
+
+ramify_time bounds_lookahead(const struct rank *rank)
+{
+    if (rank->options.sync == SYNC_TIMEWARP && rank->reach.least != TIME_NEVER)
+        return 0;
+    return rank->reach.least;
+}
+
+void bounds_update(struct rank *rank)
+{
+    struct bounds *bounds = &rank->bounds;
+    struct moment best = bounds->window;
+    if (!bounds->rehoming)
+        best = moment_max(best, moment_max(bounds->granted, nulls_bound(&rank->nulls)));
+    bounds->safe = moment_max(bounds->safe, moment_min(best, bounds->notice));
+    engine_release_held(rank, bounds->safe);
+    bounds->committed = moment_max(bounds->committed, moment_min(bounds->safe, engine_floor(rank)));
+    history_collect(rank, bounds->committed);
+    if (UNLIKELY(rank->endings.tentative.count))
+        endings_publish(rank);
+}
+
+void bounds_start_rehoming(struct rank *rank)
+{
+    struct bounds *bounds = &rank->bounds;
+    bounds->rehoming = true;
+    bounds->safe = moment_min(bounds->safe, (struct moment){bounds->reached, 0});
+    bounds->committed = moment_min(bounds->committed, bounds->safe);
+    bounds->window = bounds->granted = (struct moment){0, 0};
+    nulls_stop(&rank->nulls);
+}
+
+void bounds_contribute(struct rank *rank, struct round *mine)
+{
+    const struct bounds *bounds = &rank->bounds;
+    ramify_time lookahead = bounds_lookahead(rank);
+    if (bounds->rehoming)
+        lookahead = rank->options.sync == SYNC_TIMEWARP ? 0 : rank->rounds.last.lookahead;
+    if (rank->phase == PHASE_RUN)
+        mine->floor = bounds_floor(rank);
+    mine->promise = moment_after(mine->floor, lookahead);
+    mine->reached = bounds->reached;
+    mine->lookahead = rank->links.least;
+    mine->degree = (uint32_t)(rank->reach.everyone ? (size_t)rank->directory.parts - 1
+                                                   : rank->reach.parts.count);
+    if (rank->phase == PHASE_RUN && mine->floor.time < bounds_limit(rank))
+        mine->flags |= ROUND_UNFINISHED;
+}
+
+void bounds_conclude(struct rank *rank, const struct round *all)
+{
+    struct bounds *bounds = &rank->bounds;
+    if (!rank->options.patim)
+        bounds->guide = all->floor.time;
+    if (!round_is_valid(all))
+        return;
+    struct moment gvt = moment_min(all->floor, all->in_flight);
+    bounds->gvt = moment_max(bounds->gvt, gvt);
+    /* The LPs are not all there before the run, so the promises made until then are void. */
+    if (rank->phase != PHASE_RUN)
+        return;
+    bounds->window = moment_max(bounds->window, moment_min(all->in_flight, all->promise));
+    if (rank->plan.notice == TIME_NEVER || rank->transport->size == 1)
+        bounds->notice = MOMENT_NEVER;
+    else
+        bounds->notice = moment_max(
+            bounds->notice, moment_min(all->in_flight, moment_after(gvt, rank->plan.notice)));
+}

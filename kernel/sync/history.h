@@ -1,0 +1,112 @@
+/* The history of speculative events: one log for the rank, in the order they ran, with a chain
+ * through each LP's entries. Rollback follows one LP's chain; fossil collection eats the log's
+ * head.
+ *
+ * An entry holds the event, a snapshot of the LP's fixed state, and the event's journal. A large
+ * state is saved only now and then, in a base entry. The entries that follow it are restored by
+ * coasting forward from there, so the base stays in the log until the last of them is committed. */
+#ifndef KERNEL_SYNC_HISTORY_H
+#define KERNEL_SYNC_HISTORY_H
+
+#include "kernel/lp/journal.h"
+
+enum {
+    ENTRY_UNDONE = 1,
+    ENTRY_COUNTED = 2, /* as one event in all scenarios */
+    ENTRY_BUSY = 4,    /* its journal holds more than sends */
+    ENTRY_BASE = 8,
+    ENTRY_FOLLOWER = 16,
+    ENTRY_ENDS_SERIES = 32 /* it changed the heap, so it cannot be coasted through */
+};
+
+struct entry {
+    uint32_t size;
+    uint32_t back;  /* bytes back to the LP's previous entry, or 0 */
+    uint32_t saved; /* bytes of `data` before the journal */
+    uint32_t flags;
+    struct physical_lp *lp;
+    struct event event;
+    char data[];
+};
+
+struct history {
+    struct buffer log;
+    size_t head;    /* the oldest entry */
+    size_t open;    /* the entry being written */
+    uint32_t shift; /* bytes dropped from the front so far, modulo 2^32 */
+    uint32_t tokens;
+};
+
+/* An LP's `last` is never 0 for an entry, and survives the dropping of the log's front. */
+HOT uint32_t history_mark(const struct history *history, size_t offset)
+{
+    return ((uint32_t)offset + history->shift) | 1;
+}
+
+HOT size_t history_offset(const struct history *history, uint32_t mark)
+{
+    return (uint32_t)(mark - 1 - history->shift);
+}
+
+HOT struct entry *history_at(const struct history *history, size_t offset)
+{
+    return (struct entry *)(history->log.data + offset);
+}
+
+static inline size_t history_bytes(const struct history *history)
+{
+    return history->log.size - history->head;
+}
+
+/* Starts an entry, which takes over the event's payload. The caller fills in `saved` bytes. */
+HOT struct entry *history_open(struct history *history, struct physical_lp *lp,
+                               const struct event *event, size_t saved, uint32_t flags)
+{
+    history->open = history->log.size;
+    struct entry *entry = buffer_extend(&history->log, sizeof *entry + saved);
+    uint32_t mark = history_mark(history, history->open);
+    entry->back = lp->last ? mark - lp->last : 0;
+    entry->saved = (uint32_t)saved;
+    entry->flags = flags;
+    entry->lp = lp;
+    entry->event = *event;
+    lp->last = mark;
+    return entry;
+}
+
+/* Starts an entry with a snapshot of the LP's only virtual LP. */
+HOT void history_open_saving(struct history *history, struct physical_lp *lp,
+                             const struct event *event, size_t state_bytes, uint32_t flags)
+{
+    struct entry *entry = history_open(history, lp, event, SNAPSHOT_HEAD + state_bytes, flags);
+    const char *snapshot = virtual_snapshot(lp->single);
+    /* A copy of a constant size is inlined. */
+    if (state_bytes == 8)
+        memcpy(entry->data, snapshot, SNAPSHOT_HEAD + 8);
+    else
+        memcpy(entry->data, snapshot, SNAPSHOT_HEAD + state_bytes);
+}
+
+/* The same for a large state, which it may leave unsaved. Returns whether it saved it. */
+bool history_open_sparsely(struct rank *rank, struct physical_lp *lp, const struct event *event);
+
+HOT void history_close(struct history *history, uint32_t sends)
+{
+    struct entry *entry = history_at(history, history->open);
+    entry->size = (uint32_t)(history->log.size - history->open);
+    if (entry->size != sizeof *entry + entry->saved + sends * SEND_STEP_BYTES ||
+        entry->event.form & FORM_BLOB)
+        entry->flags |= ENTRY_BUSY;
+}
+
+/* Undoes the LP's events from `key` on in its order, and makes them pending again. */
+void history_roll_back_to(struct rank *rank, struct physical_lp *lp, const struct event *key);
+void history_roll_back_from(struct rank *rank, struct physical_lp *lp, struct moment moment);
+void history_roll_back_all(struct rank *rank, struct moment moment);
+/* If the oldest entry is later than `next`, it ran far too early and holds up collection. */
+void history_clear_blockage(struct rank *rank, struct moment next);
+
+/* Commits and frees the oldest entries, as far as they are before `bound`. */
+void history_collect(struct rank *rank, struct moment bound);
+
+#endif

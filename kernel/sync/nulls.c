@@ -1,0 +1,136 @@
+#include "kernel/sync/nulls.h"
+
+#include <stdlib.h>
+
+#include "kernel/run/kernel.h"
+
+/* With more neighbours than this, hybrid leaves it to the rounds, which cost a logarithm. */
+enum { HYBRID_MOST_NEIGHBOURS = 8 };
+
+struct null_message {
+    uint64_t generation;
+    struct moment promise;
+};
+
+void nulls_start(struct rank *rank)
+{
+    if (rank->options.sync == SYNC_CMB || rank->options.sync == SYNC_HYBRID)
+        rank->nulls.state = NULLS_WANTED;
+}
+
+void nulls_stop(struct nulls *nulls)
+{
+    uint64_t generation = nulls->generation;
+    nulls_release(nulls);
+    *nulls = (struct nulls){.generation = generation + 1};
+}
+
+void nulls_release(struct nulls *nulls)
+{
+    free(nulls->outputs.items);
+    free(nulls->inputs.items);
+    map_release(&nulls->places);
+}
+
+static struct peer *write_promise(struct rank *rank, const struct channel *output,
+                                  enum frame_kind kind)
+{
+    struct peer *peer = wire_begin(rank, output->rank, kind);
+    struct null_message *message = buffer_extend(&peer->out.bytes, sizeof *message);
+    *message = (struct null_message){rank->nulls.generation, output->promise};
+    return peer;
+}
+
+static void greet(struct rank *rank)
+{
+    const struct reach *reach = &rank->reach;
+    struct channel_list *outputs = &rank->nulls.outputs;
+    for (int to = 0; reach->everyone && to < rank->transport->size; to++)
+        if (to != rank->transport->rank)
+            *APPEND(outputs) = (struct channel){.rank = to, .lookahead = reach->least};
+    for (size_t i = 0; !reach->everyone && i < reach->parts.count; i++)
+        *APPEND(outputs) = (struct channel){.rank = (int)reach->parts.items[i].to,
+                                            .lookahead = reach->parts.items[i].lookahead};
+    for (size_t i = 0; i < outputs->count; i++)
+        wire_end_counted(rank, write_promise(rank, &outputs->items[i], FRAME_HELLO), MOMENT_NEVER);
+}
+
+void nulls_conclude(struct rank *rank, const struct round *all)
+{
+    struct nulls *nulls = &rank->nulls;
+    nulls->creep = 0;
+    if (nulls->state == NULLS_WANTED) {
+        bool crowded = rank->options.sync == SYNC_HYBRID && all->degree > HYBRID_MOST_NEIGHBOURS;
+        nulls->state = crowded ? NULLS_OFF : NULLS_GREETING;
+        nulls->on_at = rank->rounds.epoch + EPOCHS_TO_ARRIVE;
+        if (!crowded)
+            greet(rank);
+    } else if (nulls->state == NULLS_GREETING && rank->rounds.epoch >= nulls->on_at) {
+        nulls->state = NULLS_ON;
+        nulls->stale = true;
+    }
+}
+
+static bool worth_a_message(const struct rank *rank, const struct channel *output,
+                            struct moment promise, bool blocked)
+{
+    if (output->promise.time >= bounds_limit(rank))
+        return false;
+    if (blocked)
+        return rank->nulls.creep < NULLS_CREEP_LIMIT;
+    return promise.time - output->promise.time >= output->lookahead / 8;
+}
+
+void nulls_announce(struct rank *rank, bool blocked)
+{
+    struct nulls *nulls = &rank->nulls;
+    if (nulls->state != NULLS_ON)
+        return;
+    bool sent = false;
+    for (size_t i = 0; i < nulls->outputs.count; i++) {
+        struct channel *output = &nulls->outputs.items[i];
+        struct moment promise = moment_after(rank->bounds.committed, output->lookahead);
+        if (output->muted || !moment_before(output->promise, promise))
+            continue;
+        bool rides = wire_peer(rank, output->rank)->has_events;
+        if (!rides && !worth_a_message(rank, output, promise, blocked))
+            continue;
+        output->promise = promise;
+        wire_end(rank, write_promise(rank, output, FRAME_NULL));
+        rank->counters[COUNT_NULL_MESSAGES] += !rides;
+        sent = true;
+    }
+    nulls->creep += sent && blocked;
+}
+
+void nulls_raise(struct nulls *nulls, struct channel *input, struct moment promise)
+{
+    nulls->stale |= !moment_before(nulls->bound, input->promise);
+    input->promise = moment_max(input->promise, promise);
+}
+
+void nulls_receive(struct rank *rank, int from, struct reader *reader)
+{
+    struct nulls *nulls = &rank->nulls;
+    struct null_message message;
+    reader_get(reader, &message, sizeof message);
+    if (message.generation != nulls->generation)
+        return;
+    size_t place = map_get(&nulls->places, (uint64_t)from);
+    if (!place) {
+        *APPEND(&nulls->inputs) = (struct channel){.rank = from};
+        map_set(&nulls->places, (uint64_t)from, place = nulls->inputs.count);
+    }
+    nulls_raise(nulls, &nulls->inputs.items[place - 1], message.promise);
+}
+
+struct moment nulls_bound(struct nulls *nulls)
+{
+    if (nulls->stale && nulls->state == NULLS_ON) {
+        nulls->stale = false;
+        nulls->bound = MOMENT_NEVER;
+        for (size_t i = 0; i < nulls->inputs.count; i++)
+            nulls->bound = moment_min(nulls->bound, nulls->inputs.items[i].promise);
+    }
+    return nulls->bound;
+}

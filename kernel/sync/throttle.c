@@ -1,0 +1,127 @@
+#include "kernel/sync/throttle.h"
+
+#include <math.h>
+
+#include "kernel/run/kernel.h"
+
+enum {
+    STEP_NANOSECONDS = 12000,
+    LONE_STEP_NANOSECONDS = 200000,
+    MOST_EVENTS = 4096,
+    REVIEW_EVENTS = 256,
+    HISTORY_BYTES = 16 << 20,
+    QUOTA_EVENTS = 1 << 18,
+    LONGEST_SERIES = 64,
+    COPIED_PER_NANOSECOND = 16
+};
+
+static const double TOO_MUCH_WASTE = 0.2, LITTLE_WASTE = 0.1;
+
+void throttle_init(struct rank *rank)
+{
+    enum sync sync = rank->options.sync;
+    rank->throttle = (struct throttle){
+        .speculates = sync == SYNC_TIMEWARP || sync == SYNC_HYBRID || !rank_is_primary(rank),
+        .event_nanoseconds = LONE_STEP_NANOSECONDS,
+        .burst = MOST_EVENTS,
+        .horizon = rank->reach.least == TIME_NEVER ? 1 : (double)MAX(rank->reach.least, 1)};
+}
+
+/* A rank that nothing holds back would fill its receivers' memory with their distant future. */
+static ramify_time pace(struct rank *rank)
+{
+    struct throttle *throttle = &rank->throttle;
+    const struct bounds *bounds = &rank->bounds;
+    ramify_time slowest = MAX(bounds->gvt.time, rank->options.patim ? bounds->guide : 0);
+    if (rank->memory.pressure)
+        return time_add(MAX(bounds->window.time, slowest), 1);
+    uint64_t sent = rank->counters[COUNT_REMOTE_EVENTS];
+    if (rank->replication ||
+        sent - throttle->sent_at_mark < MIN(QUOTA_EVENTS, rank->memory.cap / 1024))
+        return TIME_NEVER;
+    if (slowest < throttle->mark) {
+        rank->rounds.hurry = true;
+        return throttle->mark + 1;
+    }
+    throttle->mark = MIN(bounds->committed.time, bounds->reached);
+    throttle->sent_at_mark = sent;
+    return TIME_NEVER;
+}
+
+static ramify_time speculation_limit(struct rank *rank)
+{
+    if (!rank->throttle.speculates || rank->memory.pressure)
+        return 0;
+    if (history_bytes(&rank->history) > MIN(HISTORY_BYTES, rank->memory.cap / 8)) {
+        history_clear_blockage(rank, engine_floor(rank));
+        return 0;
+    }
+    ramify_time from = MAX(rank->bounds.guide, rank->bounds.safe.time);
+    return time_add(from, (ramify_time)MIN(rank->throttle.horizon, 0x1p62));
+}
+
+struct allowance throttle_allow(struct rank *rank)
+{
+    const struct throttle *throttle = &rank->throttle;
+    bool alone = rank->bounds.safe.time == TIME_NEVER && rank->reach.least == TIME_NEVER;
+    double events =
+        (alone ? LONE_STEP_NANOSECONDS : STEP_NANOSECONDS) / throttle->event_nanoseconds;
+    unsigned most = rank->transport->batch_limit ? rank->transport->batch_limit : MOST_EVENTS;
+    ramify_time limit = MIN(bounds_limit(rank), pace(rank));
+    struct allowance allowance = {.events = (size_t)MIN(events + 1, most),
+                                  .safe_until = MIN(limit, time_add(rank->bounds.safe.time, 1)),
+                                  .speculative_events = (size_t)throttle->burst};
+    ramify_time speculative = speculation_limit(rank);
+    allowance.speculative_until = MIN(limit, speculative);
+    return allowance;
+}
+
+/* Rollbacks come from running ahead of the others, and from news that waits for a step to end. */
+static void review(struct rank *rank, size_t step_events)
+{
+    struct throttle *throttle = &rank->throttle;
+    uint64_t executed = rank->counters[COUNT_EXECUTED] - throttle->executed;
+    uint64_t rolled_back = rank->counters[COUNT_ROLLED_BACK] - throttle->rolled_back;
+    if ((double)executed * throttle->event_nanoseconds < 64.0 * STEP_NANOSECONDS
+            ? executed < REVIEW_EVENTS
+            : executed < REVIEW_EVENTS / 16)
+        return;
+    throttle->executed += executed;
+    throttle->rolled_back += rolled_back;
+    double waste = (double)rolled_back / (double)executed;
+    throttle->waste += (MIN(waste, 1) - throttle->waste) / 4;
+    if (waste > TOO_MUCH_WASTE) {
+        throttle->horizon = MAX(0.8 * throttle->horizon, 1);
+        throttle->burst = MAX(0.9 * MIN(throttle->burst, 2.0 * (double)step_events), 16);
+    } else if (waste < LITTLE_WASTE) {
+        throttle->burst = MIN(1.1 * throttle->burst, MOST_EVENTS);
+    }
+}
+
+void throttle_measure(struct rank *rank, size_t events, uint64_t nanoseconds)
+{
+    struct throttle *throttle = &rank->throttle;
+    /* A step in which the process lost the core must not shrink the following ones much. */
+    double each = MIN((double)nanoseconds / (double)events, 4 * throttle->event_nanoseconds);
+    throttle->event_nanoseconds += (each + 1 - throttle->event_nanoseconds) / 4;
+    if (throttle->speculates)
+        review(rank, events);
+}
+
+void throttle_relax(struct rank *rank)
+{
+    struct throttle *throttle = &rank->throttle;
+    if (throttle->held_back && throttle->waste < LITTLE_WASTE) {
+        bool untried = rank->counters[COUNT_ROLLED_BACK] == 0;
+        throttle->horizon = MIN((untried ? 1.25 : 1.02) * throttle->horizon + 1, 0x1p62);
+    }
+    throttle->held_back = false;
+}
+
+/* Saving costs 1/n of a copy per event, and each rollback coasts through n/2 events. */
+uint32_t throttle_snapshot_interval(const struct throttle *throttle, size_t state_bytes)
+{
+    double copy = (double)state_bytes / COPIED_PER_NANOSECOND;
+    double coast = (throttle->waste + 0.01) * throttle->event_nanoseconds;
+    return (uint32_t)MIN(1 + sqrt(2 * copy / coast), LONGEST_SERIES);
+}

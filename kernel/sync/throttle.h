@@ -1,0 +1,38 @@
+/* The settings that nobody has to tune: how many events to run between looks at the network, how
+ * far to speculate, how often to save a large state, and how far to run ahead of the others. None
+ * of them can change the result. */
+#ifndef KERNEL_SYNC_THROTTLE_H
+#define KERNEL_SYNC_THROTTLE_H
+
+#include "kernel/event/moment.h"
+
+struct rank;
+
+struct throttle {
+    bool speculates;
+    double event_nanoseconds;
+    double waste;                   /* the recent share of events that were rolled back */
+    double burst;                   /* the most events to run speculatively in one step */
+    double horizon;                 /* how far to speculate past the guide, in ticks */
+    bool held_back;                 /* by the horizon, since the last round */
+    uint64_t executed, rolled_back; /* the counters at the last review */
+    /* The rank waits for GVT to reach `mark` before it sends another quota of events. */
+    ramify_time mark;
+    uint64_t sent_at_mark;
+};
+
+struct allowance {
+    size_t events;
+    ramify_time safe_until;        /* safe events run before this time */
+    ramify_time speculative_until; /* and others before this one */
+    size_t speculative_events;
+};
+
+void throttle_init(struct rank *rank);
+struct allowance throttle_allow(struct rank *rank);
+void throttle_measure(struct rank *rank, size_t events, uint64_t nanoseconds);
+/* After each round, and whenever else the guide moves. */
+void throttle_relax(struct rank *rank);
+uint32_t throttle_snapshot_interval(const struct throttle *throttle, size_t state_bytes);
+
+#endif
