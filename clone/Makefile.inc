@@ -1,1 +1,12 @@
 # Scenario cloning.
+
+kernel_sources += clone/clone.c clone/clone.h
+kernel_sources += clone/cloner.h
+kernel_sources += clone/diagram.c clone/diagram.h
+kernel_sources += clone/exchange.c
+kernel_sources += clone/execute.c
+kernel_sources += clone/members.c
+kernel_sources += clone/questions.c
+kernel_sources += clone/tallies.c
+kernel_sources += clone/tree.c
+kernel_sources += clone/variables.c

@@ -1,1 +1,3 @@
 # Cluster-local time management.
+
+kernel_sources += patim/motion.c patim/motion.h

@@ -1,0 +1,114 @@
+/* The state that the files of this folder share.
+ *
+ * A set of scenarios is a set of answers to every conceivable decision, asked or not. So a decision
+ * needs no announcement, no global numbering and no barrier, and undoing one leaves only an unused
+ * set behind. Which decisions were really asked is known from the committed questions alone. */
+#ifndef CLONE_CLONER_H
+#define CLONE_CLONER_H
+
+#include "clone/diagram.h"
+#include "kernel/result/scenario.h"
+#include "kernel/result/sets.h"
+
+/* A decision with its index, if it has one. The model's decisions come first, then --vary's. */
+struct variable {
+    uint64_t key;
+    char *name;
+    const char *const *labels; /* of all the declared choices */
+    int *choices;              /* those that --choose leaves open */
+    int count;
+    /* An option's number is written on consecutive levels, high bit first. Numbers beyond the last
+     * option mean the last. */
+    uint32_t level;
+    int bits;
+};
+
+struct varied {
+    ramify_time from;
+    uint32_t variable;
+    int32_t *known; /* by set: 0 if not yet looked up, -1 if open, else 1 + the choice */
+    size_t known_count;
+};
+
+struct set_list {
+    set_id *items;
+    size_t count, capacity;
+};
+
+struct cloner {
+    struct cloning operations; /* first, so that the rank's pointer leads back here */
+    struct diagrams diagrams;
+    struct {
+        struct variable *items;
+        size_t count, capacity;
+    } variables;
+    struct {
+        uint32_t *items; /* each level's variable */
+        size_t count, capacity;
+    } levels;
+    struct map places;     /* of the variables, by key */
+    struct varied *varied; /* by --vary */
+    double combinations;   /* of all variables so far */
+    size_t questions_counted;
+
+    struct set_list cells; /* entire cloning: the finest split that this rank knows of */
+    struct map refined;    /* the sets that have cut the cells */
+
+    struct buffer scratch; /* the journal of a safe event that may have to run again */
+    struct set_list wanted;
+    struct {
+        struct virtual_lp **items;
+        size_t count, capacity;
+    } touched;
+
+    uint64_t active, passive, merged;
+    struct type_clones {
+        uint64_t count;
+        ramify_time first;
+    } * by_type;
+    size_t bytes; /* last reported to the memory guard */
+};
+
+static inline struct cloner *cloner_of(const struct rank *rank)
+{
+    return (struct cloner *)rank->cloning;
+}
+
+/* variables.c */
+uint64_t variable_key(int decision, bool indexed, uint32_t index);
+/* NULL if the key names no decision. The pointer lasts until the next call. */
+struct variable *variable_find(struct rank *rank, uint64_t key);
+set_id variable_literal(struct cloner *cloner, const struct variable *variable, int option);
+/* An option that some scenario of the set takes. */
+int variable_pick(const struct cloner *cloner, const struct variable *variable, set_id set);
+void variables_check_options(struct rank *rank);
+
+/* questions.c */
+double questions_number(struct rank *rank, int parameter);
+/* Whether every parameter that varies by now has one value in the whole set. */
+bool questions_settled(struct rank *rank, set_id set, ramify_time now);
+
+/* exchange.c */
+void exchange_write_set(struct rank *rank, struct buffer *buffer, set_id set);
+set_id exchange_read_set(struct rank *rank, struct reader *reader);
+
+/* members.c: every change is journalled if the running event is speculative. */
+/* Moves `part` of a member's set to a new member with this virtual LP, and returns its index. */
+uint32_t members_split(struct rank *rank, struct physical_lp *lp, uint32_t index, set_id part,
+                       struct virtual_lp *self);
+void members_merge(struct rank *rank, struct physical_lp *lp, struct virtual_lp *self);
+void members_merge_all(struct rank *rank, struct physical_lp *lp);
+void members_learn_split(struct rank *rank, set_id set);
+void members_split_entirely(struct rank *rank, struct physical_lp *lp);
+
+/* execute.c */
+void execute_events(struct rank *rank, struct physical_lp *lp, const struct event *events,
+                    size_t count);
+
+/* tree.c */
+bool tree_list(struct rank *rank, struct scenario_list *scenarios);
+void tree_add_tallies(struct rank *rank, struct scenario_list *scenarios);
+/* Ends the run if the questions that this rank has committed make too many scenarios. */
+void tree_check_limit(struct rank *rank);
+
+#endif

@@ -1,0 +1,117 @@
+#include "clone/diagram.h"
+
+#include <stdlib.h>
+
+#include "kernel/base/hash.h"
+
+enum { MEMO_SHARE = 2, MOST_MEMOS = 1 << 18 };
+
+static size_t hash_triple(uint32_t a, uint32_t b, uint32_t c)
+{
+    return hash_word(hash_word((uint64_t)a << 32 | b) + c);
+}
+
+static size_t memo_count(const struct diagrams *diagrams)
+{
+    return MIN(diagrams->table_size / MEMO_SHARE, MOST_MEMOS);
+}
+
+static set_id *find_node(const struct diagrams *diagrams, struct node wanted)
+{
+    size_t mask = diagrams->table_size - 1;
+    for (size_t at = hash_triple(wanted.level, wanted.low, wanted.high);; at++) {
+        set_id *cell = &diagrams->unique[at & mask];
+        const struct node *node = &diagrams->nodes.items[*cell];
+        if (!*cell ||
+            (node->level == wanted.level && node->low == wanted.low && node->high == wanted.high))
+            return cell;
+    }
+}
+
+static void resize_tables(struct diagrams *diagrams, size_t size)
+{
+    free(diagrams->unique);
+    free(diagrams->memos);
+    diagrams->table_size = size;
+    diagrams->unique = memory_zeroed(size, sizeof *diagrams->unique);
+    diagrams->memos = memory_zeroed(memo_count(diagrams), sizeof *diagrams->memos);
+    for (set_id set = SET_NONE + 1; set < diagrams->nodes.count; set++)
+        *find_node(diagrams, diagrams->nodes.items[set]) = set;
+}
+
+void diagrams_init(struct diagrams *diagrams)
+{
+    *APPEND(&diagrams->nodes) = (struct node){UINT32_MAX, SET_ALL, SET_ALL};
+    *APPEND(&diagrams->nodes) = (struct node){UINT32_MAX, SET_NONE, SET_NONE};
+    resize_tables(diagrams, 1024);
+}
+
+void diagrams_release(struct diagrams *diagrams)
+{
+    free(diagrams->nodes.items);
+    free(diagrams->unique);
+    free(diagrams->memos);
+}
+
+size_t diagrams_bytes(const struct diagrams *diagrams)
+{
+    return diagrams->nodes.count * sizeof(struct node) + diagrams->table_size * sizeof(set_id) +
+           memo_count(diagrams) * sizeof(struct memo);
+}
+
+set_id diagram_node(struct diagrams *diagrams, uint32_t level, set_id low, set_id high)
+{
+    if (low == high)
+        return low;
+    if (2 * diagrams->nodes.count > diagrams->table_size)
+        resize_tables(diagrams, 2 * diagrams->table_size);
+    struct node node = {level, low, high};
+    set_id *cell = find_node(diagrams, node);
+    if (!*cell) {
+        *cell = (set_id)diagrams->nodes.count;
+        *APPEND(&diagrams->nodes) = node;
+    }
+    return *cell;
+}
+
+static struct node branches(const struct diagrams *diagrams, set_id set, uint32_t level)
+{
+    struct node node = diagrams->nodes.items[set];
+    return node.level == level ? node : (struct node){level, set, set};
+}
+
+set_id diagram_select(struct diagrams *diagrams, set_id condition, set_id high, set_id low)
+{
+    high = high == condition ? SET_ALL : high;
+    low = low == condition ? SET_NONE : low;
+    if (condition == SET_ALL || high == low)
+        return high;
+    if (condition == SET_NONE)
+        return low;
+    if (high == SET_ALL && low == SET_NONE)
+        return condition;
+    size_t hash = hash_triple(condition, high, low);
+    const struct memo *memo = &diagrams->memos[hash & (memo_count(diagrams) - 1)];
+    if (memo->condition == condition && memo->high == high && memo->low == low)
+        return memo->result;
+
+    const struct node *nodes = diagrams->nodes.items;
+    uint32_t level = MIN(nodes[condition].level, MIN(nodes[high].level, nodes[low].level));
+    struct node c = branches(diagrams, condition, level);
+    struct node h = branches(diagrams, high, level), l = branches(diagrams, low, level);
+    set_id if_low = diagram_select(diagrams, c.low, h.low, l.low);
+    set_id if_high = diagram_select(diagrams, c.high, h.high, l.high);
+    set_id result = diagram_node(diagrams, level, if_low, if_high);
+    diagrams->memos[hash & (memo_count(diagrams) - 1)] =
+        (struct memo){condition, high, low, result};
+    return result;
+}
+
+bool diagram_contains(const struct diagrams *diagrams, set_id set, const uint64_t *bits)
+{
+    while (set > SET_NONE) {
+        const struct node *node = &diagrams->nodes.items[set];
+        set = bits[node->level / 64] >> node->level % 64 & 1 ? node->high : node->low;
+    }
+    return set == SET_ALL;
+}

@@ -1,0 +1,46 @@
+/* Sets as reduced, ordered binary decision diagrams. Each is stored once, so equal sets have equal
+ * handles, and a node's handle is greater than its children's. Levels are in the order in which
+ * this rank met them, which keeps a decision above those that depend on it. */
+#ifndef CLONE_DIAGRAM_H
+#define CLONE_DIAGRAM_H
+
+#include "kernel/event/event.h"
+
+struct node {
+    uint32_t level;
+    set_id low, high;
+};
+
+struct diagrams {
+    struct {
+        struct node *items;
+        size_t count, capacity;
+    } nodes;
+    size_t table_size;
+    set_id *unique; /* an open hash table of the nodes; 0 is empty */
+    struct memo {
+        set_id condition, high, low, result;
+    } * memos;
+};
+
+void diagrams_init(struct diagrams *diagrams);
+void diagrams_release(struct diagrams *diagrams);
+size_t diagrams_bytes(const struct diagrams *diagrams);
+
+/* The children must have only later levels. */
+set_id diagram_node(struct diagrams *diagrams, uint32_t level, set_id low, set_id high);
+/* `high` within `condition`, and `low` outside it. */
+set_id diagram_select(struct diagrams *diagrams, set_id condition, set_id high, set_id low);
+
+/* `bits` holds a bit per level. */
+bool diagram_contains(const struct diagrams *diagrams, set_id set, const uint64_t *bits);
+
+/* Moves one step along the path to the first member of a set. Returns the bit that it chose. */
+static inline bool diagram_descend(const struct diagrams *diagrams, set_id *set)
+{
+    const struct node *node = &diagrams->nodes.items[*set];
+    *set = node->low == SET_NONE ? node->high : node->low;
+    return node->low == SET_NONE;
+}
+
+#endif

@@ -1,0 +1,195 @@
+/* The scenario tree, from the committed questions.
+ *
+ * All scenarios below a node run alike until the earliest question that the node leaves open. So
+ * any one of them shows which question that is; the one used takes the first option of whatever is
+ * open. */
+#include <stdlib.h>
+
+#include "clone/cloner.h"
+
+struct question {
+    const struct effect *effect;
+    uint32_t variable;
+};
+
+struct walk {
+    struct rank *rank;
+    struct question *questions; /* in the order of the output */
+    size_t count;
+    struct effect *variations; /* the questions that --vary stands for */
+    int *options;              /* by variable; -1 while open */
+    uint32_t *path;            /* variables */
+    size_t depth, words;
+    struct scenario probe;
+    struct scenario_list *leaves; /* NULL to count them only */
+    size_t leaf_count;
+};
+
+static int compare_questions(const void *a, const void *b)
+{
+    return question_compare(((const struct question *)a)->effect,
+                            ((const struct question *)b)->effect);
+}
+
+static void gather_questions(struct walk *walk)
+{
+    struct rank *rank = walk->rank;
+    const struct cloner *cloner = cloner_of(rank);
+    const struct effect_list *asked = &rank->ledger.questions;
+    size_t variations = (size_t)rank->options.variation_count;
+    walk->questions = memory_zeroed(asked->count + variations, sizeof *walk->questions);
+    walk->variations = memory_zeroed(variations, sizeof *walk->variations);
+    for (size_t i = 0; i < variations; i++) {
+        struct effect *effect = &walk->variations[i];
+        effect->place = (struct place){.time = cloner->varied[i].from, .priority = INT32_MIN};
+        effect->kind = EFFECT_QUESTION;
+        effect->detail = (uint16_t)i;
+        walk->questions[walk->count++] = (struct question){effect, cloner->varied[i].variable};
+    }
+    for (size_t i = 0; i < asked->count; i++) {
+        uint64_t key;
+        memcpy(&key, asked->items[i]->bytes, sizeof key);
+        const struct variable *variable = variable_find(rank, key);
+        if (variable)
+            walk->questions[walk->count++] =
+                (struct question){asked->items[i], (uint32_t)(variable - cloner->variables.items)};
+    }
+    qsort(walk->questions, walk->count, sizeof *walk->questions, compare_questions);
+}
+
+static const struct variable *variable_at(const struct walk *walk, uint32_t index)
+{
+    return &cloner_of(walk->rank)->variables.items[index];
+}
+
+static void assign(struct walk *walk, uint32_t index, int option)
+{
+    const struct variable *variable = variable_at(walk, index);
+    walk->options[index] = option;
+    for (int bit = 0; bit < variable->bits; bit++) {
+        uint32_t level = variable->level + (uint32_t)(variable->bits - 1 - bit);
+        uint64_t *word = &walk->probe.answers[level / 64];
+        *word &= ~((uint64_t)1 << level % 64);
+        *word |= (uint64_t)(MAX(option, 0) >> bit & 1) << level % 64;
+    }
+}
+
+static const char *label_of(const struct walk *walk, uint32_t index)
+{
+    const struct variable *variable = variable_at(walk, index);
+    return variable->labels[variable->choices[walk->options[index]]];
+}
+
+static int compare_names(const void *a, const void *b, void *walk)
+{
+    return strcmp(variable_at(walk, *(const uint32_t *)a)->name,
+                  variable_at(walk, *(const uint32_t *)b)->name);
+}
+
+static char *leaf_name(struct walk *walk)
+{
+    uint32_t *sorted = memory_zeroed(walk->depth, sizeof *sorted);
+    memcpy(sorted, walk->path, walk->depth * sizeof *sorted);
+    qsort_r(sorted, walk->depth, sizeof *sorted, compare_names, walk);
+    struct buffer name = {0};
+    for (size_t i = 0; i < walk->depth; i++) {
+        char *answer = memory_format("%s%s=%s", i ? "/" : "", variable_at(walk, sorted[i])->name,
+                                     label_of(walk, sorted[i]));
+        buffer_append(&name, answer, strlen(answer));
+        free(answer);
+    }
+    buffer_append(&name, walk->depth ? "" : "base", walk->depth ? 1 : sizeof "base");
+    free(sorted);
+    return name.data;
+}
+
+static void add_leaf(struct walk *walk)
+{
+    struct scenario leaf = {.name = leaf_name(walk), .path = json_array()};
+    leaf.answers = memory_zeroed(walk->words, sizeof *leaf.answers);
+    memcpy(leaf.answers, walk->probe.answers, walk->words * sizeof *leaf.answers);
+    for (size_t i = 0; i < walk->depth; i++)
+        json_array_append_new(leaf.path, json_pack("[ss]", variable_at(walk, walk->path[i])->name,
+                                                   label_of(walk, walk->path[i])));
+    *APPEND(walk->leaves) = leaf;
+}
+
+static bool branch(struct walk *walk, size_t at);
+
+/* A decision with one option does not branch, so a long row of them needs no recursion. */
+static bool descend(struct walk *walk, size_t at)
+{
+    size_t depth = walk->depth;
+    scenario_find_ending(walk->rank, &walk->probe);
+    for (; at < walk->count; at++) {
+        struct question question = walk->questions[at];
+        bool varies = question.effect->size == 0;
+        if (walk->options[question.variable] >= 0 ||
+            (varies && question.effect->place.time >= walk->probe.stop) ||
+            !scenario_has(walk->rank, &walk->probe, question.effect))
+            continue;
+        walk->path[walk->depth++] = question.variable;
+        assign(walk, question.variable, 0);
+        if (variable_at(walk, question.variable)->count > 1)
+            break;
+    }
+    bool fits = at == walk->count || branch(walk, at);
+    if (at == walk->count && walk->leaves)
+        add_leaf(walk);
+    while (walk->depth > depth)
+        assign(walk, walk->path[--walk->depth], -1);
+    return fits;
+}
+
+static bool branch(struct walk *walk, size_t at)
+{
+    struct rank *rank = walk->rank;
+    struct question question = walk->questions[at];
+    const struct variable *variable = variable_at(walk, question.variable);
+    walk->leaf_count += (size_t)variable->count - 1;
+    if (walk->leaf_count > rank->options.max_scenarios) {
+        rank_abort(rank, STATUS_FAILED,
+                   "the decision %s, asked at time %s, takes the run past the limit of %u "
+                   "scenarios; narrow it with --choose, or raise --max-scenarios",
+                   variable->name, plan_time_text(&rank->plan, question.effect->place.time).text,
+                   rank->options.max_scenarios);
+        return false;
+    }
+    for (int option = 0; option < variable->count; option++) {
+        assign(walk, question.variable, option);
+        if (!descend(walk, at + 1))
+            return false;
+    }
+    return true;
+}
+
+bool tree_list(struct rank *rank, struct scenario_list *scenarios)
+{
+    const struct cloner *cloner = cloner_of(rank);
+    struct walk walk = {.rank = rank, .leaves = scenarios, .leaf_count = 1};
+    gather_questions(&walk);
+    walk.words = cloner->levels.count / 64 + 1;
+    walk.probe.answers = memory_zeroed(walk.words, sizeof(uint64_t));
+    walk.path = memory_zeroed(cloner->variables.count, sizeof *walk.path);
+    walk.options = memory_zeroed(cloner->variables.count, sizeof *walk.options);
+    memset(walk.options, -1, cloner->variables.count * sizeof *walk.options);
+    bool fits = descend(&walk, 0);
+    free(walk.questions);
+    free(walk.variations);
+    free(walk.probe.answers);
+    free(walk.path);
+    free(walk.options);
+    return fits;
+}
+
+void tree_check_limit(struct rank *rank)
+{
+    struct cloner *cloner = cloner_of(rank);
+    size_t questions = rank->ledger.questions.count;
+    if (cloner->combinations <= rank->options.max_scenarios ||
+        questions <= cloner->questions_counted + cloner->questions_counted / 4)
+        return;
+    cloner->questions_counted = questions;
+    if (!tree_list(rank, NULL))
+        engine_interrupt(&rank->engine);
+}

@@ -1,0 +1,162 @@
+/* Decisions as variables of the diagrams, narrowed by --choose. */
+#include <stdlib.h>
+
+#include "clone/cloner.h"
+
+enum { DECISION_SHIFT = 33 };
+static const uint64_t INDEXED = (uint64_t)1 << 32;
+
+uint64_t variable_key(int decision, bool indexed, uint32_t index)
+{
+    return (uint64_t)decision << DECISION_SHIFT | (indexed ? INDEXED | index : 0);
+}
+
+static int decision_count(const struct rank *rank)
+{
+    return rank->plan.decision_count + rank->options.variation_count;
+}
+
+static struct decision decision_at(const struct rank *rank, int number)
+{
+    if (number < rank->plan.decision_count)
+        return rank->plan.decisions[number];
+    const struct variation *variation =
+        &rank->options.variations[number - rank->plan.decision_count];
+    return (struct decision){variation->name, variation->count, variation->labels};
+}
+
+static const struct restriction *restriction_on(const struct options *options, const char *name)
+{
+    for (int i = 0; i < options->restriction_count; i++)
+        if (strcmp(options->restrictions[i].decision, name) == 0)
+            return &options->restrictions[i];
+    return NULL;
+}
+
+static bool is_among(const char *name, const char *const *names, int count)
+{
+    while (count && strcmp(names[count - 1], name) != 0)
+        count--;
+    return count;
+}
+
+static void add_variable(struct rank *rank, uint64_t key)
+{
+    struct cloner *cloner = cloner_of(rank);
+    struct decision decision = decision_at(rank, (int)(key >> DECISION_SHIFT));
+    struct variable variable = {.key = key, .labels = decision.choices};
+    variable.name = key & INDEXED ? memory_format("%s.%u", decision.name, (uint32_t)key)
+                                  : memory_format("%s", decision.name);
+    const struct restriction *only = restriction_on(&rank->options, variable.name);
+    if (!only)
+        only = restriction_on(&rank->options, decision.name);
+    variable.choices = memory_zeroed((size_t)(only ? only->count : decision.count), sizeof(int));
+    for (int choice = 0; choice < decision.count; choice++)
+        if (!only || (variable.count < only->count &&
+                      is_among(decision.choices[choice], only->choices, only->count)))
+            variable.choices[variable.count++] = choice;
+    variable.level = (uint32_t)cloner->levels.count;
+    variable.bits = bit_width((uint64_t)variable.count - 1);
+    for (int bit = 0; bit < variable.bits; bit++)
+        *APPEND(&cloner->levels) = (uint32_t)cloner->variables.count;
+    *APPEND(&cloner->variables) = variable;
+    map_set(&cloner->places, key, cloner->variables.count);
+    cloner->combinations *= variable.count;
+}
+
+struct variable *variable_find(struct rank *rank, uint64_t key)
+{
+    struct cloner *cloner = cloner_of(rank);
+    if (!map_get(&cloner->places, key)) {
+        if (key >> DECISION_SHIFT >= (uint64_t)decision_count(rank))
+            return NULL;
+        add_variable(rank, key);
+    }
+    return &cloner->variables.items[map_get(&cloner->places, key) - 1];
+}
+
+set_id variable_literal(struct cloner *cloner, const struct variable *variable, int option)
+{
+    set_id set = SET_ALL;
+    set_id greater = option == variable->count - 1 ? SET_ALL : SET_NONE;
+    for (int bit = 0; bit < variable->bits; bit++) {
+        uint32_t level = variable->level + (uint32_t)(variable->bits - 1 - bit);
+        set = option >> bit & 1 ? diagram_node(&cloner->diagrams, level, SET_NONE, set)
+                                : diagram_node(&cloner->diagrams, level, set, greater);
+    }
+    return set;
+}
+
+int variable_pick(const struct cloner *cloner, const struct variable *variable, set_id set)
+{
+    uint32_t end = variable->level + (uint32_t)variable->bits;
+    int option = 0;
+    for (uint32_t level; (level = cloner->diagrams.nodes.items[set].level) < end;)
+        if (diagram_descend(&cloner->diagrams, &set) && level >= variable->level)
+            option |= 1 << (end - 1 - level);
+    return MIN(option, variable->count - 1);
+}
+
+static const char *join(ramify_setup *setup, const char *const *names, int count)
+{
+    enum { MOST_NAMED = 12 };
+    const char *text = count ? names[0] : "none";
+    for (int i = 1; i < MIN(count, MOST_NAMED); i++)
+        text = setup_format(setup, "%s, %s", text, names[i]);
+    return count > MOST_NAMED ? setup_format(setup, "%s, ... %s", text, names[count - 1]) : text;
+}
+
+/* Whether the name is the decision's own, or that with an index as the kernel writes it. */
+static bool names_decision(const char *name, const char *decision, bool can_be_indexed)
+{
+    size_t length = strlen(decision);
+    if (strncmp(name, decision, length) != 0 || !name[length])
+        return strcmp(name, decision) == 0;
+    const char *index = name + length + 1;
+    return can_be_indexed && name[length] == '.' && *index && !index[strspn(index, "0123456789")] &&
+           (*index != '0' || !index[1]);
+}
+
+static void check_restriction(struct rank *rank, const struct restriction *restriction)
+{
+    ramify_setup *setup = &rank->setup;
+    int count = decision_count(rank), number = 0;
+    const char **names = ramify_setup_array(setup, NULL, (size_t)count + 1, sizeof *names);
+    for (int i = 0; i < count; i++)
+        names[i] = decision_at(rank, i).name;
+    while (number < count && !names_decision(restriction->decision, names[number],
+                                             number < rank->plan.decision_count))
+        number++;
+    if (number == count)
+        ramify_refuse(setup, "--choose: this run has no decision %s; its decisions are: %s",
+                      restriction->decision, join(setup, names, count));
+    struct decision decision = decision_at(rank, number);
+    for (int i = 0; i < restriction->count; i++)
+        if (!is_among(restriction->choices[i], decision.choices, decision.count))
+            ramify_refuse(setup, "--choose: the decision %s has no choice %s; its choices are: %s",
+                          decision.name, restriction->choices[i],
+                          join(setup, decision.choices, decision.count));
+}
+
+static void check_variation(struct rank *rank, const struct variation *variation)
+{
+    const struct plan *plan = &rank->plan;
+    if (plan->shapes_model[variation->parameter])
+        ramify_refuse(&rank->setup,
+                      "--vary %s: the model reads --%s during set-up, so it cannot change in "
+                      "mid-run; make a separate run for each value",
+                      variation->name, plan->model->parameters[variation->parameter].name);
+    if (plan_setup_ticks(&rank->setup, variation->from, "the time of --vary") >= plan->end)
+        ramify_refuse(&rank->setup,
+                      "--vary %s: the run ends at %s, so nothing would differ; give an earlier "
+                      "time or a later --end",
+                      variation->name, plan_time_text(plan, plan->end).text);
+}
+
+void variables_check_options(struct rank *rank)
+{
+    for (int i = 0; i < rank->options.variation_count; i++)
+        check_variation(rank, &rank->options.variations[i]);
+    for (int i = 0; i < rank->options.restriction_count; i++)
+        check_restriction(rank, &rank->options.restrictions[i]);
+}
