@@ -55,8 +55,8 @@ static uint32_t parse_rank(ramify_text *text, const char *field, int ranks)
                            text_excerpt(text->setup, field), ranks - 1);
     if (rank >= ranks)
         ramify_text_refuse(text, 0,
-                           "there is no rank %.0f, since this run's last is rank %d; run "
-                           "on more ranks, or partition again for %d",
+                           "there is no rank %.0f, since this run's partitions are numbered 0 to "
+                           "%d; run on more ranks, or partition again for %d",
                            rank, ranks - 1, ranks);
     return (uint32_t)rank;
 }
