@@ -19,3 +19,9 @@ tests_transport_probe_SOURCES = tests/transport/probe.c
 tests_transport_probe_LDADD = libkernel.la $(DEPENDENCY_LIBS)
 
 python_tests += tests/mpi/test_transport.py
+
+check_PROGRAMS += tests/transport/awkward
+tests_transport_awkward_SOURCES = tests/transport/awkward.c
+
+python_tests += tests/mpi/test_process.py
+python_tests += tests/mpi/test_two_nodes.py
