@@ -12,7 +12,7 @@ kernel_sources += kernel/transport/mpi.c kernel/transport/mpi.h
 kernel_sources += kernel/transport/placement.c kernel/transport/placement.h
 kernel_sources += kernel/transport/quota.c kernel/transport/quota.h
 kernel_sources += kernel/transport/shared.c kernel/transport/shared.h
-kernel_sources += kernel/transport/wire.c kernel/transport/wire.h
+kernel_sources += kernel/transport/remote.c kernel/transport/remote.h
 kernel_sources += kernel/run/main.c kernel/run/signals.c kernel/run/signals.h
 
 kernel_sources += kernel/text/text.h kernel/text/load.c kernel/text/lines.c

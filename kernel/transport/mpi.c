@@ -1,4 +1,4 @@
-/* A pair of ranks always uses the same route, shared memory or the wire, and so stays in order. */
+/* A pair of ranks always uses the same route, shared or remote, and so stays in order. */
 #include "kernel/transport/mpi.h"
 
 #include <mpi.h>
@@ -9,16 +9,16 @@
 #include "kernel/transport/launch.h"
 #include "kernel/transport/placement.h"
 #include "kernel/transport/quota.h"
+#include "kernel/transport/remote.h"
 #include "kernel/transport/shared.h"
-#include "kernel/transport/wire.h"
 
 enum { ABORT_SECONDS = 10 };
 
 struct process {
     struct transport transport;
     struct shared *shared; /* NULL if no peer is reached that way */
-    struct wire *wire;     /* likewise */
-    bool wire_first;
+    struct remote *remote; /* likewise */
+    bool remote_first;
     bool owns_mpi, must_abort;
     MPI_Comm world; /* a copy, so that the program's own MPI calls cannot meet the kernel's */
 };
@@ -27,28 +27,28 @@ static void send_message(struct transport *transport, int to, const void *data, 
 {
     struct process *process = (struct process *)transport;
     if (!process->shared || !shared_send(process->shared, to, data, size))
-        wire_send(process->wire, to, data, size);
+        remote_send(process->remote, to, data, size);
 }
 
 static bool receive_message(struct transport *transport, struct message *message)
 {
     struct process *process = (struct process *)transport;
-    if (!process->wire)
+    if (!process->remote)
         return process->shared && shared_receive(process->shared, message);
     if (!process->shared)
-        return wire_receive(process->wire, message);
+        return remote_receive(process->remote, message);
     /* The routes take turns, so that a busy one cannot starve the other. */
-    process->wire_first = !process->wire_first;
-    if (process->wire_first)
-        return wire_receive(process->wire, message) || shared_receive(process->shared, message);
-    return shared_receive(process->shared, message) || wire_receive(process->wire, message);
+    process->remote_first = !process->remote_first;
+    if (process->remote_first)
+        return remote_receive(process->remote, message) || shared_receive(process->shared, message);
+    return shared_receive(process->shared, message) || remote_receive(process->remote, message);
 }
 
 static bool is_congested(struct transport *transport)
 {
     struct process *process = (struct process *)transport;
     return (process->shared && shared_congested(process->shared)) ||
-           (process->wire && wire_congested(process->wire));
+           (process->remote && remote_congested(process->remote));
 }
 
 static uint64_t read_clock(struct transport *transport)
@@ -78,7 +78,7 @@ static void join_world(struct process *process, struct quota quota)
 
     process->shared = shared_open(process->world, node);
     if (!process->shared || neighbours < transport->size)
-        process->wire = wire_open(process->world);
+        process->remote = remote_open(process->world);
     process->must_abort = !launch_ends_job_on_crash();
     MPI_Comm_free(&node);
 }
@@ -158,11 +158,11 @@ void transport_close(struct transport *transport)
     struct process *process = (struct process *)transport;
     if (transport->size > 1) {
         await_everyone(process);
-        if (process->wire)
-            wire_close(process->wire);
+        if (process->remote)
+            remote_close(process->remote);
         if (process->shared)
             shared_close(process->shared);
-        if (process->wire && process->owns_mpi)
+        if (process->remote && process->owns_mpi)
             settle(process->world);
         MPI_Comm_free(&process->world);
     }

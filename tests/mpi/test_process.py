@@ -10,7 +10,7 @@ import unittest
 import harness
 
 AWKWARD = harness.BUILD / "tests" / "transport" / "awkward"
-ENDLESS = ("--end", "9e9")
+LONG = ("--end", "1e5")
 
 
 def setUpModule():
@@ -41,7 +41,7 @@ class Signals(unittest.TestCase):
         config.write_text(f"checkpoint = {folder / 'configured'}\n")
         for ranks, options in ((None, ["--config", config]), (2, ["--checkpoint", folder / "c"])):
             with self.subTest(ranks):
-                result = harness.run(AWKWARD, "--act", "signal-in-setup", *ENDLESS, *options,
+                result = harness.run(AWKWARD, "--act", "signal-in-setup", *LONG, *options,
                                      ranks=ranks, expect=75)
                 self.assertEqual(result.stats["ended"], "checkpoint")
 
