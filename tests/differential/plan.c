@@ -100,6 +100,9 @@ static void draw_leg(struct leg *leg, const struct blueprint *blueprint, int num
         (struct question){blueprint->endless ? INT64_MAX : blueprint->end, blueprint->knob_count});
     leg->resumes = number > 0;
     leg->sync = ramify_chance(&random, 0.03) ? SYNC_SEQUENTIAL : draw_sync(blueprint, recipe);
+    if (blueprint->lengthy && most_ranks > 8) {
+        most_ranks = 8; /* with no lookahead each event costs a round, and the case minutes */
+    }
     leg->ranks = leg->sync == SYNC_SEQUENTIAL ? 1 : draw_ranks(&random, most_ranks);
     if (leg->sync == SYNC_REPLICA) {
         leg->ranks += leg->ranks % 2;
@@ -113,7 +116,7 @@ static void draw_leg(struct leg *leg, const struct blueprint *blueprint, int num
     leg->entire = recipe_uses(recipe, FEATURE_ENTIRE, 0.3, &random);
     leg->check = recipe_uses(recipe, FEATURE_CHECK, 0.08, &random);
     if (recipe_uses(recipe, FEATURE_MEMORY, 0.15, &random)) {
-        leg->headroom = (unsigned)between(&random, 3, 6);
+        leg->headroom = (unsigned)between(&random, 2, 4);
     }
     if (recipe_uses(recipe, FEATURE_CHECKPOINT, 0.12, &random)) {
         leg->period = 1 + (blueprint->end / between(&random, 2, 12));

@@ -62,6 +62,7 @@ static uint64_t memory_cap(struct trial *trial, const struct leg *leg)
 {
     struct leg plain = plan_plain_leg(leg->question);
     plain.entire = true;
+    plain.weather.batch_limit = 1; /* the kernel notes its peak between steps */
     struct run probe = perform(trial, (struct errand){.leg = &plain, .output = "probe"}, NULL);
     uint64_t need = (uint64_t)json_integer_value(run_value(&probe, "memory.peak_bytes"));
     run_release(&probe);

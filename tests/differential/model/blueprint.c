@@ -56,7 +56,8 @@ static void draw_timing(struct blueprint *blueprint, ramify_stream *random, int 
         blueprint->lookahead = 0;
     }
 
-    int64_t events = between(random, 40, ramify_chance(random, 0.02) ? 5000 : 500);
+    blueprint->lengthy = ramify_chance(random, 0.02);
+    int64_t events = between(random, 40, blueprint->lengthy ? 5000 : 500);
     int64_t hops = 6 + (events / (tokens + 1));
     ramify_time hop = blueprint->lookahead + ((blueprint->spread + 1) / 2 * blueprint->grain);
     blueprint->end = hops * hop;

@@ -90,6 +90,7 @@ struct blueprint {
     ramify_time last_hop;                 /* tokens die after this */
     ramify_time epoch;                    /* how often the forgetful forget */
     bool endless;                         /* no end time is given */
+    bool lengthy;                         /* thousands of events, not hundreds */
     bool ties, priorities, zero_delays, linked, irreversible;
     double remote, sparks, recording;
     size_t largest_payload;
