@@ -23,6 +23,7 @@ static const ramify_parameter parameters[] = {
 
 enum { LOOKAHEAD = 5, SHORTEST_GAP = 10, LONGEST_GAP = 50, PHASE = 3000, END = 15000 };
 enum { LOCAL_EVENT, EXTERNAL_EVENT };
+enum { SECOND = 1000000000 };
 
 struct experiment {
     double event_ms, save_ms;
@@ -35,18 +36,25 @@ struct partner {
     uint64_t local, external;
 };
 
-/* The deadline is absolute, so a signal neither shortens nor lengthens the sleep. */
+static int64_t nanoseconds_now(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (int64_t)now.tv_sec * SECOND + now.tv_nsec;
+}
+
+/* Waking takes tens of microseconds, so it sets the alarm that much early and spins out the rest.
+ * The alarm is absolute, so a signal neither shortens nor lengthens the sleep. */
 static void sleep_for(double milliseconds)
 {
-    const int64_t second = 1000000000;
+    const int64_t waking = 60000;
     if (milliseconds <= 0)
         return;
-    struct timespec deadline;
-    clock_gettime(CLOCK_MONOTONIC, &deadline);
-    int64_t nanoseconds = deadline.tv_nsec + (int64_t)(milliseconds * 1e6);
-    deadline.tv_sec += nanoseconds / second;
-    deadline.tv_nsec = nanoseconds % second;
-    while (clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &deadline, NULL) == EINTR)
+    int64_t deadline = nanoseconds_now() + (int64_t)(milliseconds * 1e6);
+    struct timespec alarm = {(deadline - waking) / SECOND, (deadline - waking) % SECOND};
+    while (clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &alarm, NULL) == EINTR)
+        continue;
+    while (nanoseconds_now() < deadline)
         continue;
 }
 
