@@ -4,3 +4,9 @@ dist_doc_DATA += doc/options.md
 dist_doc_DATA += doc/testing.md
 dist_doc_DATA += doc/clusters.md doc/tools.md
 dist_doc_DATA += doc/installing.md
+dist_doc_DATA += doc/from-ross.md doc/modelling.md doc/tutorial.md
+modeldocdir = $(docdir)/models
+dist_modeldoc_DATA = doc/models/exchange.md doc/models/highway.md doc/models/patrol.md \
+	doc/models/phold.md doc/models/queues.md
+exampledir = $(docdir)/examples
+dist_example_DATA = doc/examples/phold.c
