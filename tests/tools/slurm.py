@@ -17,6 +17,7 @@ SEARCH_PATH = os.pathsep.join([os.environ["PATH"], "/usr/sbin"])
 PROGRAMS = ("munged", "slurmctld", "slurmd", "sbatch", "scancel", "scontrol", "sinfo", "squeue",
             "srun")
 
+# A requeued job is held back for cred_expire, which is two minutes by default.
 CONFIGURATION = """\
 ClusterName=test
 SlurmctldHost={host}({address})

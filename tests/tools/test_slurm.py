@@ -39,10 +39,7 @@ class Slurm(unittest.TestCase):
 
     def wait_for_end(self, job, tasks=1):
         def ended():
-            # Slurm holds a requeued job back for a while.
             states = self.cluster.states(job)
-            if "PENDING" in states:
-                self.cluster.ask("scontrol", "update", f"JobId={job}", "StartTime=now+1")
             self.assertNotIn("FAILED", states)
             return states == ["COMPLETED"] * tasks
 
