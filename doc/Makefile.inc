@@ -2,7 +2,7 @@
 dist_doc_DATA += doc/files.md
 dist_doc_DATA += doc/options.md
 dist_doc_DATA += doc/testing.md
-dist_doc_DATA += doc/clusters.md doc/tools.md
+dist_doc_DATA += doc/clusters.md doc/report.png doc/tools.md
 dist_doc_DATA += doc/installing.md
 dist_doc_DATA += doc/from-ross.md doc/modelling.md doc/tutorial.md
 modeldocdir = $(docdir)/models

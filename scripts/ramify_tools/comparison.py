@@ -31,6 +31,7 @@ class Row:
         return median(self.values("seconds.run"))
 
     def typical_run(self) -> Stats:
+        """The run with the median time; of two middle ones, the slower."""
         return sorted(self.runs, key=lambda run: number(run, "seconds.run"))[len(self.runs) // 2]
 
     def measures(self, sequential_seconds: float) -> dict[str, list[float]]:

@@ -11,13 +11,13 @@ from .text import printable
 Html = NewType("Html", str)
 
 STYLE = """
-body { font: 15px/1.45 system-ui, sans-serif; color: #222; background: #fff; max-width: 56rem;
+body { font: 15px/1.45 system-ui, sans-serif; color: #222; background: #fff; max-width: 62rem;
        margin: 1.5rem auto; padding: 0 1rem; overflow-wrap: anywhere }
 h2 { border-bottom: 1px solid #ccc; margin: 1.8rem 0 .6rem }
 h3 { margin-bottom: .3rem }
 img { max-width: 100% }
 .table { overflow: auto; max-height: 32rem; margin: .6rem 0 }
-table { border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums }
+table { border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums }
 th, td { padding: .12rem .55rem; text-align: right; white-space: pre }
 th { position: sticky; top: 0; background: #e8eef3 }
 tr:nth-child(even) td { background: #f6f7f8 }

@@ -15,7 +15,7 @@ from .text import printable
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#555555")
-WIDTH = 8.6
+WIDTH = 9.6
 
 matplotlib.rcParams.update({
     "axes.prop_cycle": (matplotlib.cycler(linestyle=["-", "--", ":"])

@@ -64,6 +64,12 @@ def rank_times(stats: Stats) -> Iterator[Html]:
                     "Seconds on events, communication and waiting, by rank")
 
 
+def metric_text(value: float | None) -> str:
+    if value is None:
+        return "-"
+    return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}"
+
+
 def tree_rows(leaves: Sequence[Stats], metrics: Sequence[str]) -> Iterator[Sequence[str]]:
     """A row for each answer, indented under the answer before it. Leaves come in tree order."""
     shown: list[str] = []
@@ -79,7 +85,7 @@ def tree_rows(leaves: Sequence[Stats], metrics: Sequence[str]) -> Iterator[Seque
             yield name, ": ".join(str(leaf[key]) for key in ("ended", "error") if leaf.get(key))
             continue
         values = leaf.get("metrics", {})
-        yield (name, *(f"{values[each]:,.10g}" if each in values else "-" for each in metrics),
+        yield (name, *(metric_text(values.get(each)) for each in metrics),
                count(leaf, "events"), str(leaf["ended"]), str(leaf["digest"]))
 
 

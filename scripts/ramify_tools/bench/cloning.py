@@ -32,7 +32,7 @@ def supply_chain(bench: Bench) -> list[Figure]:
     """time saved on the supply chain, for 2 to 4 policies decided on days 80, 203 and 320"""
     entries = []
     for day in (80, 203, 320):
-        model = f"supply-chain --agents 6 --large-order-day {day} --work-us {bench.length(60)}"
+        model = f"supply-chain --agents 6 --large-order-day {day} --work-us {bench.length(80)}"
         plain = [bench.model(f"day {day}, {policy} alone", f"{model} --choose policy={policy}")
                  for policy in POLICIES]
         for count in (2, 3, 4):

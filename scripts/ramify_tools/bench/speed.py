@@ -41,7 +41,7 @@ def speed(bench: Bench) -> list[Figure]:
 
 
 def circuit(bench: Bench) -> str:
-    cycles = max(1, round(300 * bench.scale))
+    cycles = max(1, round(600 * bench.scale))
     return f"circuit --netlist {shlex.quote(str(bench.netlist))} --cycles {cycles}"
 
 
