@@ -1,0 +1,24 @@
+/* The move itself: one message from the source to the destination. */
+#ifndef KERNEL_MIGRATION_MOVE_H
+#define KERNEL_MIGRATION_MOVE_H
+
+#include "kernel/run/kernel.h"
+
+struct move {
+    ramify_id id;
+    int rank;
+};
+
+struct move_list {
+    struct move *items;
+    size_t count, capacity;
+};
+
+/* Sends each of these local LPs, with its clones and pending events, to the rank named with it.
+ * From then on this rank forwards whatever comes for them. */
+void move_out(struct rank *rank, struct move_list *moves);
+/* Takes in what move_out() sent, adds the LPs and their source to `arrivals`, and answers with
+ * FRAME_MIGRANTS_ARRIVED, which holds the source's clock at their departure and their number. */
+void move_in(struct rank *rank, struct peer *peer, struct move_list *arrivals);
+
+#endif

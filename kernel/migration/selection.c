@@ -1,0 +1,181 @@
+/* Which of this rank's LPs go. Those that talk to the destination go first, and then their linked
+ * neighbours, so the border between two ranks shifts instead of fraying. */
+#include <stdlib.h>
+
+#include "kernel/migration/balance.h"
+
+struct candidate {
+    double cost; /* its share of this rank's load */
+    uint32_t timings;
+    int affinity;
+    bool queued, chosen;
+};
+
+struct selection {
+    struct balance *balance;
+    const struct directory *directory;
+    struct candidate *candidates; /* by slot */
+    uint32_t *queue;
+    size_t queued;
+};
+
+static uint32_t slot_of(const struct directory *directory, ramify_id id)
+{
+    return (uint32_t)((size_t)((char *)directory_find(directory, id) - directory->slots) /
+                      directory->stride);
+}
+
+static size_t sample_count(const struct balance *balance)
+{
+    return MIN(balance->sample_count, BALANCE_SAMPLES);
+}
+
+/* With few timings an LP is taken to be average, unless it has been timed several times itself. */
+static void estimate_costs(struct selection *selection)
+{
+    const struct directory *directory = selection->directory;
+    double total = 1, timings = 0, sum = 0;
+    for (size_t i = 0; i < sample_count(selection->balance); i++) {
+        struct sample sample = selection->balance->samples[i];
+        if (!sample.nanoseconds || !directory_is_local(directory, sample.lp))
+            continue;
+        struct candidate *candidate = &selection->candidates[slot_of(directory, sample.lp)];
+        candidate->cost += (double)sample.nanoseconds;
+        candidate->timings++;
+        total += (double)sample.nanoseconds;
+        timings++;
+    }
+    for (uint32_t slot = 0; slot < directory->used; slot++) {
+        struct candidate *candidate = &selection->candidates[slot];
+        double trust =
+            candidate->timings >= 4 ? 1 : timings / (timings + 2.0 * directory->residents);
+        candidate->cost = trust * candidate->cost / total + (1 - trust) / directory->residents;
+        candidate->chosen = !directory_slot(directory, slot)->occupied;
+        sum += candidate->chosen ? 0 : candidate->cost;
+    }
+    for (uint32_t slot = 0; slot < directory->used; slot++)
+        selection->candidates[slot].cost /= sum;
+}
+
+static struct link_list links_of(const struct selection *selection, uint32_t slot)
+{
+    const struct links *links = &selection->balance->rank->links;
+    if (!links->rows)
+        return (struct link_list){0};
+    return links_from(links, directory_id(selection->directory, slot));
+}
+
+static void enqueue(struct selection *selection, uint32_t slot)
+{
+    struct candidate *candidate = &selection->candidates[slot];
+    if (!candidate->queued && !candidate->chosen)
+        selection->queue[selection->queued++] = slot;
+    candidate->queued = true;
+}
+
+static void enqueue_border(struct selection *selection, int to)
+{
+    const struct directory *directory = selection->directory;
+    for (uint32_t slot = 0; slot < directory->used; slot++) {
+        struct candidate *candidate = &selection->candidates[slot];
+        struct link_list links = links_of(selection, slot);
+        candidate->queued = false;
+        candidate->affinity = 0;
+        for (size_t i = 0; i < links.count; i++)
+            candidate->affinity += directory_owner(directory, links.items[i].to) == to;
+    }
+    for (size_t i = 0; i < sample_count(selection->balance); i++) {
+        struct sample sample = selection->balance->samples[i];
+        if (sample.sender == sample.lp || !directory_is_local(directory, sample.lp))
+            continue;
+        int from = directory_owner(directory, sample.sender);
+        selection->candidates[slot_of(directory, sample.lp)].affinity +=
+            (from == to) - (from == directory->part);
+    }
+    selection->queued = 0;
+    for (uint32_t slot = 0; slot < directory->used; slot++)
+        if (selection->candidates[slot].affinity > 0)
+            enqueue(selection, slot);
+}
+
+static void pick(struct selection *selection, struct transfer transfer, struct move_list *moves)
+{
+    const struct directory *directory = selection->directory;
+    enqueue_border(selection, transfer.to);
+    double left = transfer.share;
+    for (size_t next = 0, swept = 0; left > 0; next++) {
+        /* Failing that, neighbours by number are the best guess. */
+        for (; next == selection->queued && swept < directory->used; swept++)
+            enqueue(selection,
+                    (uint32_t)(transfer.to < transfer.from ? swept : directory->used - 1 - swept));
+        if (next == selection->queued)
+            return;
+        uint32_t slot = selection->queue[next];
+        struct candidate *candidate = &selection->candidates[slot];
+        /* An LP that is too heavy would only turn the imbalance round. */
+        if (candidate->cost >= 1.5 * left)
+            continue;
+        left -= candidate->cost;
+        candidate->chosen = true;
+        *APPEND(moves) = (struct move){directory_id(directory, slot), transfer.to};
+        struct link_list links = links_of(selection, slot);
+        for (size_t i = 0; i < links.count; i++)
+            if (directory_is_local(directory, links.items[i].to))
+                enqueue(selection, slot_of(directory, links.items[i].to));
+    }
+}
+
+static void choose_shares(struct balance *balance, struct move_list *moves)
+{
+    const struct directory *directory = &balance->rank->directory;
+    struct selection selection = {.balance = balance, .directory = directory};
+    for (size_t i = 0; i < balance->transfers.count; i++) {
+        if (balance->transfers.items[i].from != directory->part || !directory->residents)
+            continue;
+        if (!selection.candidates) {
+            selection.candidates = memory_zeroed(directory->used, sizeof *selection.candidates);
+            selection.queue = memory_zeroed(directory->used, sizeof *selection.queue);
+            estimate_costs(&selection);
+        }
+        pick(&selection, balance->transfers.items[i], moves);
+    }
+    free(selection.candidates);
+    free(selection.queue);
+}
+
+static void send_guests_home(struct balance *balance, struct move_list *moves)
+{
+    struct move_list *guests = &balance->guests[balance->halvings];
+    for (size_t i = 0; i < guests->count; i++)
+        if (directory_is_local(&balance->rank->directory, guests->items[i].id))
+            *APPEND(moves) = guests->items[i];
+    guests->count = 0;
+}
+
+void balance_choose(struct balance *balance, struct move_list *moves)
+{
+    const struct rank *rank = balance->rank;
+    const struct directory *directory = &rank->directory;
+    if (balance->plan == PLAN_LEVEL) {
+        choose_shares(balance, moves);
+        return;
+    }
+    if (balance->plan == PLAN_SPREAD) {
+        send_guests_home(balance, moves);
+        return;
+    }
+    for (uint32_t slot = 0; slot < directory->used; slot++) {
+        ramify_id id = directory_id(directory, slot);
+        int to = balance->plan == PLAN_UNTANGLE
+                     ? rank->space->home_of(rank, id)
+                     : directory->part - directory->part % (1 << balance->halvings);
+        if (directory_slot(directory, slot)->occupied && to >= 0 && to != directory->part)
+            *APPEND(moves) = (struct move){id, to};
+    }
+}
+
+void balance_welcome(struct balance *balance, const struct move *arrivals, size_t count)
+{
+    for (size_t i = 0; balance->plan == PLAN_GATHER && i < count; i++)
+        *APPEND(&balance->guests[balance->halvings - 1]) = arrivals[i];
+}

@@ -1,0 +1,190 @@
+/* What to do about the loads. Every rank runs this on the same reports, so all agree.
+ *
+ * Load is time spent on events that were kept, which treats a slow host like a heavy LP. Nothing
+ * moves for a small imbalance, and each move that does not help doubles the wait before the next,
+ * so the LPs come to rest. */
+#include "kernel/migration/balance.h"
+
+#include <stdlib.h>
+
+static const double WORTH_LEVELLING = 1.12; /* the largest load over the mean */
+static const double POORLY_USED = 0.62;     /* work that one rank alone would do too, over time */
+static const double WORTH_KEEPING = 1.03;   /* a trial's rate over the one before */
+/* Nanoseconds that an event costs only because the run is parallel. */
+static const double SAVING_COST = 25, SENDING_COST = 25;
+enum { FIRST_PATIENCE = 8, MOST_LEVELLINGS = 3, LONGEST_CALM = 64 };
+
+struct summary {
+    int used;
+    double rate, imbalance, efficiency;
+};
+
+static int group_of(const struct balance *balance, int member)
+{
+    const struct rank *rank = balance->rank;
+    return rank->space ? rank->space->group_of(rank, member) : 0;
+}
+
+static double busy_share(const struct load *load)
+{
+    return (double)load->useful / (double)MAX(load->wall, 1);
+}
+
+static struct summary summarise(const struct balance *balance)
+{
+    struct summary summary = {0};
+    double total = 0, largest = 0;
+    for (int i = 0; i < balance->rank->transport->size; i++) {
+        const struct load *load = &balance->loads[i];
+        double wall = (double)MAX(load->wall, 1);
+        double overhead =
+            SAVING_COST * (double)load->speculative + SENDING_COST * (double)load->remote;
+        summary.used += balance_uses(balance, i);
+        summary.rate += (double)load->events / wall;
+        summary.efficiency += MAX((double)load->useful - overhead, 0) / wall;
+        total += busy_share(load);
+        largest = MAX(largest, busy_share(load));
+    }
+    summary.efficiency /= summary.used;
+    summary.imbalance = total > 0 ? largest * summary.used / total : 1;
+    return summary;
+}
+
+/* Prefers a rank that the source talks to, then one on its node, then the idlest. */
+static int best_destination(const struct balance *balance, const double *excess, int from)
+{
+    const struct load *loads = balance->loads;
+    int best = -1;
+    double best_score = 0;
+    for (int to = 0; to < balance->rank->transport->size; to++) {
+        if (excess[to] >= 0 || group_of(balance, to) != group_of(balance, from))
+            continue;
+        bool talks = loads[from].partner == to || loads[to].partner == from;
+        double score = MIN(-excess[to], excess[from]) * (talks ? 2 : 1) *
+                       (loads[to].node == loads[from].node ? 2 : 1);
+        if (score > best_score) {
+            best = to;
+            best_score = score;
+        }
+    }
+    return best;
+}
+
+/* Each rank's load above the mean of its group. */
+static double *excesses(const struct balance *balance)
+{
+    size_t ranks = (size_t)balance->rank->transport->size;
+    double *excess = memory_zeroed(3 * ranks, sizeof *excess);
+    double *sums = excess + ranks, *counts = sums + ranks;
+    for (int i = 0; i < (int)ranks; i++) {
+        sums[group_of(balance, i)] += busy_share(&balance->loads[i]);
+        counts[group_of(balance, i)] += balance_uses(balance, i);
+    }
+    for (int i = 0; i < (int)ranks; i++)
+        if (balance_uses(balance, i))
+            excess[i] = busy_share(&balance->loads[i]) -
+                        sums[group_of(balance, i)] / counts[group_of(balance, i)];
+    return excess;
+}
+
+static bool level(struct balance *balance)
+{
+    double *excess = excesses(balance);
+    balance->transfers.count = 0;
+    for (int from = 0; from < balance->rank->transport->size; from++) {
+        double load = busy_share(&balance->loads[from]);
+        for (int to; balance->loads[from].residents > 1 && excess[from] > load / 20 &&
+                     (to = best_destination(balance, excess, from)) >= 0;) {
+            double amount = MIN(excess[from], -excess[to]);
+            *APPEND(&balance->transfers) = (struct transfer){from, to, amount / load};
+            excess[from] -= amount;
+            excess[to] += amount;
+        }
+    }
+    free(excess);
+    return balance->transfers.count;
+}
+
+static bool wants_levelling(struct balance *balance, struct summary now)
+{
+    if (now.imbalance < WORTH_LEVELLING) {
+        balance->levellings = 0;
+        return false;
+    }
+    if (balance->calm) {
+        balance->calm--;
+        return false;
+    }
+    /* Where even the busiest rank mostly waits, the trouble is the coupling, not the shares. */
+    if (now.efficiency * now.imbalance < POORLY_USED && balance->waited >= balance->patience)
+        return false;
+    bool helped = now.imbalance - 1 < 0.7 * (balance->imbalance - 1);
+    if (balance->levellings && !helped)
+        balance->calm = MIN(1 << MIN(balance->levellings, 16), LONGEST_CALM);
+    balance->levellings++;
+    balance->imbalance = now.imbalance;
+    return level(balance);
+}
+
+static void change_ranks(struct balance *balance, bool gather)
+{
+    balance->plan = gather ? PLAN_GATHER : PLAN_SPREAD;
+    balance->halvings += gather ? 1 : -1;
+    balance->levellings = 0;
+}
+
+static void judge_trial(struct balance *balance, struct summary now, bool gathered)
+{
+    struct rank *rank = balance->rank;
+    balance->on_trial = false;
+    if (now.rate < WORTH_KEEPING * balance->rate_before) {
+        balance->patience = MIN(2 * balance->patience + FIRST_PATIENCE, 1 << 20);
+        change_ranks(balance, !gathered);
+        return;
+    }
+    if (rank_is_first(rank) && now.used != balance->ranks_announced)
+        rank_say(rank, "note", "--balance has %s the LPs on %d of %d ranks, because %s",
+                 gathered ? "gathered" : "spread", now.used, rank->transport->size,
+                 gathered ? "the model is so tightly coupled that fewer ranks are faster"
+                          : "more ranks are now faster");
+    balance->ranks_announced = now.used;
+}
+
+static bool has_groups(const struct balance *balance)
+{
+    for (int i = 0; i < balance->rank->transport->size; i++)
+        if (group_of(balance, i))
+            return true;
+    return false;
+}
+
+static void consider_trial(struct balance *balance, struct summary now)
+{
+    bool even = now.imbalance < WORTH_LEVELLING || balance->levellings >= MOST_LEVELLINGS ||
+                now.efficiency * now.imbalance < POORLY_USED;
+    bool gather = now.used > 1 && even && now.efficiency < POORLY_USED && !has_groups(balance);
+    if (balance->waited < (gather ? balance->patience : balance->patience + 2 * FIRST_PATIENCE) ||
+        (!gather && !balance->halvings))
+        return;
+    balance->waited = 0;
+    balance->on_trial = true;
+    balance->rate_before = now.rate;
+    change_ranks(balance, gather);
+}
+
+void balance_plan(struct balance *balance)
+{
+    const struct rank *rank = balance->rank;
+    struct summary now = summarise(balance);
+    bool gathered = balance->plan == PLAN_GATHER, untangled = balance->plan == PLAN_UNTANGLE;
+    balance->plan = PLAN_NOTHING;
+    balance->waited++;
+    if (balance->on_trial)
+        judge_trial(balance, now, gathered);
+    else if (rank->space && !untangled && !balance->halvings && rank->space->is_tangled(rank))
+        balance->plan = PLAN_UNTANGLE;
+    else if (wants_levelling(balance, now))
+        balance->plan = PLAN_LEVEL;
+    else
+        consider_trial(balance, now);
+}
