@@ -1,0 +1,117 @@
+#include "kernel/checkpoint/blocks.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "kernel/base/files.h"
+#include "kernel/base/hash.h"
+#include "kernel/checkpoint/folder.h"
+
+struct file_header {
+    char magic[8];
+    uint64_t format, stamp, part;
+};
+
+struct block_header {
+    uint64_t size, checksum;
+};
+
+static struct file_header header_for(struct blocks *blocks, uint64_t stamp, int part)
+{
+    struct file_header header = {
+        {'R', 'A', 'M', 'I', 'F', 'Y', 'C', 'P'}, CHECKPOINT_FORMAT, stamp, (uint64_t)part};
+    blocks->chain = hash_bytes(&header, sizeof header, 0);
+    return header;
+}
+
+static void put(struct blocks *blocks, const void *data, size_t size)
+{
+    if (!blocks->error && !file_write(blocks->file, data, size))
+        blocks->error = errno;
+}
+
+static void put_block(struct blocks *blocks, const void *data, size_t size)
+{
+    blocks->chain = hash_bytes(data, size, blocks->chain);
+    put(blocks, &(struct block_header){size, blocks->chain}, sizeof(struct block_header));
+    put(blocks, data, size);
+}
+
+void blocks_create(struct blocks *blocks, const char *path, uint64_t stamp, int part)
+{
+    *blocks = (struct blocks){.file = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666)};
+    blocks->error = blocks->file < 0 ? errno : 0;
+    struct file_header header = header_for(blocks, stamp, part);
+    put(blocks, &header, sizeof header);
+}
+
+void blocks_write(struct blocks *blocks, struct buffer *bytes)
+{
+    if (bytes->size)
+        put_block(blocks, bytes->data, bytes->size);
+    bytes->size = 0;
+}
+
+bool blocks_commit(struct blocks *blocks)
+{
+    put_block(blocks, "", 0);
+    if (!blocks->error && fsync(blocks->file) != 0)
+        blocks->error = errno;
+    if (blocks->file >= 0 && close(blocks->file) != 0 && !blocks->error)
+        blocks->error = errno;
+    errno = blocks->error;
+    return !blocks->error;
+}
+
+static bool has(struct blocks *blocks, uint64_t size)
+{
+    if (!blocks->fault && size > blocks->size - blocks->offset)
+        blocks->fault = "it is cut short";
+    return !blocks->fault;
+}
+
+static bool get(struct blocks *blocks, void *data, size_t size)
+{
+    if (has(blocks, size) && !file_read_at(blocks->file, data, size, blocks->offset))
+        blocks->fault = strerror(errno);
+    blocks->offset += size;
+    return !blocks->fault;
+}
+
+void blocks_open(struct blocks *blocks, const char *path, uint64_t stamp, int part)
+{
+    *blocks = (struct blocks){.file = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC)};
+    struct stat status;
+    if (blocks->file < 0 || fstat(blocks->file, &status) != 0) {
+        blocks->fault = strerror(errno);
+        return;
+    }
+    blocks->size = (uint64_t)status.st_size;
+    struct file_header header, expected = header_for(blocks, stamp, part);
+    if (get(blocks, &header, sizeof header) && memcmp(&header, &expected, sizeof header) != 0)
+        blocks->fault = "its header does not match the manifest";
+}
+
+bool blocks_read(struct blocks *blocks, struct buffer *bytes)
+{
+    struct block_header header;
+    bytes->size = 0;
+    if (!get(blocks, &header, sizeof header) || !has(blocks, header.size) ||
+        !get(blocks, buffer_extend(bytes, header.size), header.size))
+        return false;
+    blocks->chain = hash_bytes(bytes->data, bytes->size, blocks->chain);
+    if (blocks->chain != header.checksum)
+        blocks->fault = "a checksum is wrong";
+    else if (!header.size && blocks->offset != blocks->size)
+        blocks->fault = "it goes on after its end";
+    return header.size && !blocks->fault;
+}
+
+const char *blocks_close(struct blocks *blocks)
+{
+    if (blocks->file >= 0)
+        close(blocks->file);
+    return blocks->fault;
+}

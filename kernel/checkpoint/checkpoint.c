@@ -1,0 +1,302 @@
+/* When a checkpoint is taken.
+ *
+ * Invariant: what is saved is a consistent cut. Every event that a saved state has run is
+ * committed, and so is its cause; every event that those have sent and that has not run is saved as
+ * pending.
+ *
+ * Why: ranks stop running events, and wait until nothing is in flight, so each knows every bound
+ * that another may have relied on. Then each undoes what it has not committed, and they wait for
+ * the anti-messages. Ranks may be far apart in time at that point. Replicas cannot be, since one
+ * relies on what the other has run, so they first go on to a common time. */
+#include "kernel/checkpoint/checkpoint.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+
+#include "kernel/base/files.h"
+#include "kernel/base/hash.h"
+#include "kernel/checkpoint/part.h"
+#include "kernel/checkpoint/resume.h"
+#include "kernel/result/statistics.h"
+
+struct checkpoints {
+    struct feature feature;
+    enum { RUNNING, FREEZING, UNDOING, ALIGNING, WRITING, PUBLISHING } stage;
+    bool stops; /* after this checkpoint */
+    bool end_is_saved;
+    ramify_time period, stop_at; /* TIME_NEVER if not given */
+    uint64_t saved_at;
+    long number, previous;
+    uint64_t written;
+    struct cut cut;
+    json_t *description; /* on rank 0 */
+    struct resume resume;
+};
+
+static void fail(struct rank *rank, const char *path)
+{
+    rank_abort(rank, STATUS_FAILED,
+               "cannot write the checkpoint %s: %s; earlier checkpoints are untouched, so make the "
+               "folder writable for all ranks, with enough room, and use --resume",
+               path, strerror(errno));
+}
+
+static void write_part(struct checkpoints *checkpoints, const struct round *all)
+{
+    struct rank *rank = checkpoints->feature.rank;
+    const char *folder = rank->options.checkpoint;
+    const int64_t identity[] = {++checkpoints->number, (int64_t)all->executed, all->reached,
+                                rank->plan.fingerprint};
+    ramify_time gvt = MIN(all->floor.time, bounds_limit(rank));
+    checkpoints->cut = (struct cut){hash_bytes(identity, sizeof identity, 0), rank->transport->size,
+                                    gvt == TIME_NEVER ? all->reached : gvt, all->reached};
+    checkpoints->stage = WRITING;
+    rank->bounds.frozen = true;
+    history_collect(rank, MOMENT_NEVER);
+    char *partial = checkpoint_path(folder, checkpoints->number, true, NULL);
+    char *path = checkpoint_part_path(folder, checkpoints->number, true, rank->transport->rank);
+    if ((mkdir(partial, 0777) != 0 && errno != EEXIST) ||
+        !part_write(rank, path, checkpoints->cut.stamp, rank->transport->rank))
+        fail(rank, path);
+    free(partial);
+    free(path);
+}
+
+/* A part that rank 0 cannot see was written to a folder of the same name on another node. */
+static void check_parts(const struct checkpoints *checkpoints)
+{
+    struct rank *rank = checkpoints->feature.rank;
+    for (int part = 0; part < checkpoints->cut.parts && !rank->trouble; part++) {
+        char *path =
+            checkpoint_part_path(rank->options.checkpoint, checkpoints->number, true, part);
+        if (stat(path, &(struct stat){0}) != 0)
+            rank_abort(rank, STATUS_FAILED,
+                       "rank 0 cannot find %s: %s; give --checkpoint a folder "
+                       "that all nodes share",
+                       path, strerror(errno));
+        free(path);
+    }
+}
+
+static void publish(struct checkpoints *checkpoints)
+{
+    struct rank *rank = checkpoints->feature.rank;
+    const char *folder = rank->options.checkpoint;
+    char *partial = checkpoint_path(folder, checkpoints->number, true, NULL);
+    char *whole = checkpoint_path(folder, checkpoints->number, false, NULL);
+    char *manifest = checkpoint_path(folder, checkpoints->number, true, "manifest.json");
+    check_parts(checkpoints);
+    if (!rank->trouble &&
+        !(manifest_write(manifest, checkpoints->description, checkpoints->cut) &&
+          folder_sync(partial) && rename(partial, whole) == 0 && folder_sync(folder)))
+        fail(rank, whole);
+    if (!rank->trouble)
+        checkpoints_prune(folder, checkpoints->number, checkpoints->previous);
+    checkpoints->previous = checkpoints->number;
+    free(partial);
+    free(whole);
+    free(manifest);
+}
+
+/* The first multiple of the period after `time`, so a period with no events costs nothing. */
+static void schedule(struct checkpoints *checkpoints, ramify_time time)
+{
+    ramify_time period = checkpoints->period;
+    ramify_time next = period == TIME_NEVER ? period : time_add(time - time % period, period);
+    checkpoints->feature.rank->bounds.pause = MIN(next, checkpoints->stop_at);
+    checkpoints->saved_at = rank_read_clock(checkpoints->feature.rank);
+}
+
+static void go_on(struct checkpoints *checkpoints, const struct round *all)
+{
+    struct rank *rank = checkpoints->feature.rank;
+    checkpoints->stage = RUNNING;
+    checkpoints->written++;
+    rank->bounds.frozen = false;
+    rank->rounds.hurry = true;
+    schedule(checkpoints, MAX(all->floor.time, all->reached - 1));
+    if (checkpoints->stops) {
+        rank->finish.saved = true;
+        finish_begin(rank);
+    }
+}
+
+/* No event is left before the limit, which is a pause, the end, or the ending of every scenario. */
+static void reach_limit(struct checkpoints *checkpoints, const struct round *all)
+{
+    struct rank *rank = checkpoints->feature.rank;
+    ramify_time limit = bounds_limit(rank);
+    bool at_end = limit == rank->plan.end;
+    if (limit == rank->endings.all_over || (at_end && checkpoints->end_is_saved)) {
+        checkpoints->stage = RUNNING;
+        rank->finish.postponed = false;
+        return;
+    }
+    checkpoints->stops = !at_end && (checkpoints->stops || limit == checkpoints->stop_at);
+    checkpoints->end_is_saved = at_end;
+    write_part(checkpoints, all);
+}
+
+static void undo_speculation(struct checkpoints *checkpoints)
+{
+    struct rank *rank = checkpoints->feature.rank;
+    struct bounds *bounds = &rank->bounds;
+    history_roll_back_all(rank, bounds->committed);
+    bounds->reached = MIN(
+        bounds->reached, MAX(time_add(bounds->committed.time, 1), rank->engine.last_safe.time + 1));
+    bounds->reached = MAX(bounds->reached, checkpoints->cut.reached);
+    checkpoints->stage = UNDOING;
+}
+
+static void advance(struct checkpoints *checkpoints, const struct round *all)
+{
+    struct rank *rank = checkpoints->feature.rank;
+    bool running = checkpoints->stage == RUNNING || checkpoints->stage == ALIGNING;
+    checkpoints->stops |= all->flags & ROUND_STOP && !checkpoints->end_is_saved;
+    if (running && round_is_final(all)) {
+        reach_limit(checkpoints, all);
+    } else if (checkpoints->stage == RUNNING && all->flags & ROUND_SAVE &&
+               !checkpoints->end_is_saved) {
+        checkpoints->stage = FREEZING;
+        rank->bounds.frozen = true;
+    } else if (checkpoints->stage == FREEZING && round_is_quiet(all)) {
+        undo_speculation(checkpoints);
+    } else if (checkpoints->stage == UNDOING && round_is_quiet(all) && rank->replication) {
+        checkpoints->stage = ALIGNING;
+        rank->bounds.frozen = false;
+        rank->bounds.pause = MIN(rank->bounds.pause, all->reached);
+    } else if (checkpoints->stage == UNDOING && round_is_quiet(all)) {
+        write_part(checkpoints, all);
+    } else if (checkpoints->stage == WRITING) {
+        checkpoints->stage = PUBLISHING;
+        if (rank_is_first(rank))
+            publish(checkpoints);
+    } else if (checkpoints->stage == PUBLISHING) {
+        go_on(checkpoints, all);
+    }
+}
+
+static void conclude(struct feature *feature, const struct round *all)
+{
+    struct checkpoints *checkpoints = (struct checkpoints *)feature;
+    struct rank *rank = feature->rank;
+    ramify_time past = 0;
+    if (rank->phase == PHASE_START && rank->options.resume) {
+        resume_conclude(rank, &checkpoints->resume, all);
+        checkpoints->cut.reached = rank->bounds.reached;
+        checkpoints->previous = checkpoints->previous ? checkpoints->resume.loaded : 0;
+        past = MAX(rank->bounds.committed.time, rank->bounds.reached - 1);
+        /* The run has been there already, so a batch script can pass the same options again. */
+        if (checkpoints->stop_at <= past)
+            checkpoints->stop_at = TIME_NEVER;
+    }
+    if (rank->phase == PHASE_START && rank->options.checkpoint)
+        schedule(checkpoints, past);
+    else if (rank->options.checkpoint)
+        advance(checkpoints, all);
+}
+
+static void contribute(struct feature *feature, struct round *mine)
+{
+    struct checkpoints *checkpoints = (struct checkpoints *)feature;
+    struct rank *rank = feature->rank;
+    if (rank->phase == PHASE_SETUP)
+        resume_contribute(rank, &checkpoints->resume);
+    if (rank->phase != PHASE_RUN || !rank->options.checkpoint)
+        return;
+    double seconds = 1e-9 * (double)(rank->timing.now - checkpoints->saved_at);
+    if (rank->transport->interrupted(rank->transport))
+        mine->flags |= ROUND_SAVE | ROUND_STOP;
+    if (rank_is_first(rank) && rank->options.checkpoint_seconds > 0 &&
+        seconds >= rank->options.checkpoint_seconds && mine->reached > 0)
+        mine->flags |= ROUND_SAVE;
+}
+
+static void note(struct feature *feature, enum note_kind kind, int from, struct reader *reader)
+{
+    (void)from;
+    if (kind == NOTE_DAMAGE)
+        resume_note(&((struct checkpoints *)feature)->resume, reader);
+}
+
+static void report(struct feature *feature, const json_t *ranks, json_t *statistics)
+{
+    (void)ranks;
+    figures_set(statistics, "checkpoints", ((struct checkpoints *)feature)->written);
+}
+
+static void destroy(struct feature *feature)
+{
+    struct checkpoints *checkpoints = (struct checkpoints *)feature;
+    if (rank_is_first(feature->rank) && checkpoints->stage >= WRITING)
+        checkpoints_prune(feature->rank->options.checkpoint, 0, 0);
+    json_decref(checkpoints->description);
+    resume_release(&checkpoints->resume);
+}
+
+static struct checkpoints *find(const struct rank *rank)
+{
+    struct feature *feature = rank->features;
+    while (feature && feature->destroy != destroy)
+        feature = feature->next;
+    return (struct checkpoints *)feature;
+}
+
+void checkpoint_prepare(struct rank *rank)
+{
+    static const struct feature hooks = {.contribute = contribute,
+                                         .note = note,
+                                         .conclude = conclude,
+                                         .report = report,
+                                         .destroy = destroy};
+    if (!rank->options.checkpoint && !rank->options.resume)
+        return;
+    struct checkpoints *checkpoints = feature_add(rank, &hooks, sizeof *checkpoints);
+    if (rank->options.resume)
+        resume_prepare(rank, &checkpoints->resume);
+}
+
+void checkpoint_check_model(struct rank *rank)
+{
+    if (rank->options.resume)
+        resume_check_model(rank, &find(rank)->resume);
+}
+
+static bool same_folder(const char *a, const char *b)
+{
+    struct stat first, second;
+    return a && stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
+           first.st_ino == second.st_ino;
+}
+
+static ramify_time optional_ticks(struct rank *rank, double units, const char *option)
+{
+    return units > 0 ? plan_setup_ticks(&rank->setup, units, option) : TIME_NEVER;
+}
+
+void checkpoint_attach(struct rank *rank)
+{
+    const struct options *options = &rank->options;
+    const char *folder = options->checkpoint;
+    if (!folder)
+        return;
+    struct checkpoints *checkpoints = find(rank);
+    struct checkpoint_numbers existing;
+    checkpoints->period = optional_ticks(rank, options->checkpoint_every, "--checkpoint-every");
+    checkpoints->stop_at = optional_ticks(rank, options->stop_at, "--stop-at");
+    if (!folder_prepare(folder) || !checkpoints_list(folder, &existing))
+        ramify_refuse(&rank->setup, "--checkpoint: cannot write in %s: %s; name a writable folder",
+                      folder, strerror(errno));
+    if (existing.count && !same_folder(options->resume, folder))
+        ramify_refuse(&rank->setup,
+                      "--checkpoint: %s holds the checkpoints of an earlier run; add "
+                      "--resume to go on from them, or name an empty folder",
+                      folder);
+    checkpoints->number = checkpoints->previous = existing.newest_first[0];
+    rank->finish.postponed = true;
+    if (rank_is_first(rank)) {
+        checkpoints->description = manifest_describe(rank);
+        checkpoints_prune(folder, 0, 0);
+    }
+}

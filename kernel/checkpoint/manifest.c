@@ -1,0 +1,192 @@
+#include "kernel/checkpoint/manifest.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "kernel/base/files.h"
+#include "kernel/base/hash.h"
+#include "kernel/checkpoint/folder.h"
+
+enum { HASHED_AT_ONCE = 1 << 16, MOST_MANIFEST_BYTES = 64 << 20, MOST_PARTS = 1 << 24 };
+
+const char *manifest_hash_file(struct rank *rank, const char *option, const char *path)
+{
+    struct stat status;
+    bool found = stat(path, &status) == 0;
+    FILE *file = found && S_ISREG(status.st_mode) ? fopen(path, "re") : NULL;
+    if (!file)
+        ramify_refuse(&rank->setup,
+                      "--%s: a checkpoint needs to read %s again, but %s; give the "
+                      "path of an ordinary file with that content",
+                      option, path,
+                      found && !S_ISREG(status.st_mode) ? "it is not a file" : strerror(errno));
+    char *bytes = memory_resize(NULL, HASHED_AT_ONCE);
+    uint64_t hash = 0;
+    for (size_t size; (size = fread(bytes, 1, HASHED_AT_ONCE, file));)
+        hash = hash_bytes(bytes, size, hash);
+    free(bytes);
+    fclose(file);
+    return setup_format(&rank->setup, "%016" PRIx64, hash);
+}
+
+static json_t *describe_names(const char *const *names, int count)
+{
+    json_t *list = json_array();
+    for (int i = 0; i < count; i++)
+        json_array_append_new(list, json_string(names[i]));
+    return list;
+}
+
+json_t *manifest_describe_model(const struct rank *rank)
+{
+    const struct plan *plan = &rank->plan;
+    json_t *types = json_array(), *tables = json_array(), *decisions = json_array();
+    for (int i = 0; i < plan->type_count; i++)
+        json_array_append_new(types,
+                              json_pack("{ss sI}", "name", plan->model->types[i].name, "bytes",
+                                        (json_int_t)plan->model->types[i].state_size));
+    for (int i = 0; i < plan->table_count; i++)
+        json_array_append_new(tables, json_pack("{ss ss}", "name", plan->model->tables[i].name,
+                                                "columns", plan->model->tables[i].columns));
+    for (int i = 0; i < plan->decision_count; i++)
+        json_array_append_new(
+            decisions,
+            json_pack("{ss so}", "name", plan->decisions[i].name, "choices",
+                      describe_names(plan->decisions[i].choices, plan->decisions[i].count)));
+    return json_pack("{so sI sI sI si so so}", "state layout", types, "number of LPs",
+                     (json_int_t)plan->lps, "ticks per unit", (json_int_t)plan->ticks_per_unit,
+                     "stop notice", (json_int_t)plan->notice, "dimensions", plan->dimensions,
+                     "tables", tables, "decisions", decisions);
+}
+
+/* A value need not be UTF-8, so its other bytes, and the percent sign, are written as in a URL. */
+static json_t *escaped(const char *text)
+{
+    struct buffer result = {0};
+    for (const unsigned char *c = (const unsigned char *)text; *c; c++) {
+        char piece[4] = {(char)*c};
+        if (*c == '%' || *c > 127)
+            snprintf(piece, sizeof piece, "%%%02X", *c);
+        buffer_append(&result, piece, strlen(piece));
+    }
+    json_t *string = json_stringn(result.size ? result.data : "", result.size);
+    buffer_release(&result);
+    return string;
+}
+
+static json_t *describe_parameter(const struct parameter_value *value, const char *hash)
+{
+    char *path = hash ? realpath(value->text, NULL) : NULL;
+    json_t *result = json_pack("{so sb ss*}", "value",
+                               value->text ? escaped(path ? path : value->text) : json_null(),
+                               "given", value->given, "hash", hash);
+    free(path);
+    return result;
+}
+
+static json_t *describe_variation(const struct variation *variation)
+{
+    return json_pack("{ss so}", "name", variation->name, "values",
+                     describe_names(variation->labels, variation->count));
+}
+
+json_t *manifest_describe(struct rank *rank)
+{
+    const struct options *options = &rank->options;
+    const ramify_parameter *declared = rank->plan.model->parameters;
+    const char **hashes = ramify_setup_array(&rank->setup, NULL,
+                                             (size_t)options->parameter_count + 1, sizeof *hashes);
+    for (int i = 0; i < options->parameter_count; i++)
+        if (declared[i].kind == RAMIFY_FILE && options->parameters[i].text)
+            hashes[i] = manifest_hash_file(rank, declared[i].name, options->parameters[i].text);
+    json_t *parameters = json_object(), *variations = json_array(), *restrictions = json_object();
+    for (int i = 0; i < options->parameter_count; i++)
+        json_object_set_new(parameters, declared[i].name,
+                            describe_parameter(&options->parameters[i], hashes[i]));
+    for (int i = 0; i < options->variation_count; i++)
+        json_array_append_new(variations, describe_variation(&options->variations[i]));
+    for (int i = 0; i < options->restriction_count; i++)
+        json_object_set_new(
+            restrictions, options->restrictions[i].decision,
+            describe_names(options->restrictions[i].choices, options->restrictions[i].count));
+    return json_pack("{si so sI sI so so so so}", "format", CHECKPOINT_FORMAT, "model",
+                     escaped(rank->plan.model->name), "seed", (json_int_t)options->seed, "end",
+                     (json_int_t)rank->plan.end, "parameters", parameters, "vary", variations,
+                     "choose", restrictions, "shape", manifest_describe_model(rank));
+}
+
+static json_t *checksum_of(const json_t *manifest)
+{
+    char *text = json_dumps(manifest, JSON_COMPACT | JSON_SORT_KEYS);
+    json_t *checksum = json_sprintf("%016" PRIx64, hash_bytes(text, strlen(text), 0));
+    free(text);
+    return checksum;
+}
+
+bool manifest_write(const char *path, const json_t *description, struct cut cut)
+{
+    json_t *manifest = json_deep_copy(description);
+    json_object_update_new(manifest, json_pack("{sI si sI sI}", "stamp", (json_int_t)cut.stamp,
+                                               "parts", cut.parts, "gvt", (json_int_t)cut.gvt,
+                                               "reached", (json_int_t)cut.reached));
+    json_object_set_new(manifest, "checksum", checksum_of(manifest));
+    char *text = json_dumps(manifest, JSON_INDENT(1));
+    json_decref(manifest);
+    int file = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+    bool written = file >= 0 && file_write(file, text, strlen(text)) && file_write(file, "\n", 1) &&
+                   fsync(file) == 0;
+    int error = errno;
+    if (file >= 0 && close(file) != 0 && written) {
+        written = false;
+        error = errno;
+    }
+    free(text);
+    errno = error;
+    return written;
+}
+
+static const char *check(json_t *manifest, struct cut *cut)
+{
+    json_t *stored = json_incref(json_object_get(manifest, "checksum"));
+    json_object_del(manifest, "checksum");
+    json_t *actual = checksum_of(manifest);
+    bool intact = json_equal(stored, actual);
+    json_decref(stored);
+    json_decref(actual);
+    if (!intact)
+        return "its checksum is wrong";
+    json_int_t format = json_integer_value(json_object_get(manifest, "format"));
+    if (format > CHECKPOINT_FORMAT)
+        return NULL;
+    json_int_t stamp, parts, gvt, reached, seed, end;
+    const char *model;
+    if (format < 1 ||
+        json_unpack(manifest, "{sI sI sI sI sI sI ss s{} s[] s{} s{}}", "stamp", &stamp, "parts",
+                    &parts, "gvt", &gvt, "reached", &reached, "seed", &seed, "end", &end, "model",
+                    &model, "parameters", "vary", "choose", "shape") != 0 ||
+        parts < 1 || parts > MOST_PARTS || gvt < 0 || reached < 0 || end < 0)
+        return "something is missing from it";
+    *cut = (struct cut){(uint64_t)stamp, (int)parts, gvt, reached};
+    return NULL;
+}
+
+json_t *manifest_read(const char *path, struct cut *cut, const char **fault)
+{
+    struct stat status;
+    if (stat(path, &status) != 0 || access(path, R_OK) != 0) {
+        *fault = strerror(errno);
+        return NULL;
+    }
+    json_t *manifest = S_ISREG(status.st_mode) && status.st_size <= MOST_MANIFEST_BYTES
+                           ? json_load_file(path, 0, NULL)
+                           : NULL;
+    *fault = json_is_object(manifest) ? check(manifest, cut) : "it is not whole JSON";
+    if (!*fault)
+        return manifest;
+    json_decref(manifest);
+    return NULL;
+}
