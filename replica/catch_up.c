@@ -1,0 +1,79 @@
+#include "replica/catch_up.h"
+
+#include "kernel/wire/bundle.h"
+
+bool catch_up_can_send(const struct rank *rank)
+{
+    return moment_before(rank->engine.last_safe, rank->bounds.committed);
+}
+
+/* Leaves only committed state and real events. */
+static void retreat(struct rank *rank)
+{
+    history_roll_back_all(rank, rank->bounds.committed);
+    history_collect(rank, MOMENT_NEVER);
+    engine_gather(rank);
+    pending_annihilate(&rank->pending, &rank->pool);
+}
+
+static bool write_own_event(void *context, const struct event *event)
+{
+    struct packer *packer = context;
+    struct event final = *event;
+    final.token = 0;
+    if (directory_is_local(&packer->rank->directory, event->sender) && !(event->form & FORM_ANTI))
+        bundle_add_event(packer, &final);
+    return false;
+}
+
+/* The state is a stream of its own, with its own sets, so that the partner can leave it unread. */
+void catch_up_send(struct rank *rank, int partner)
+{
+    const struct directory *directory = &rank->directory;
+    retreat(rank);
+    struct peer *peer = wire_begin(rank, partner, FRAME_REPLICA_STATE);
+    struct packer state = {.rank = rank, .bytes = peer->out.bytes}, *packer = &state;
+    buffer_put(&packer->bytes, &rank->bounds.committed, sizeof rank->bounds.committed);
+    buffer_put_word(&packer->bytes, (uint64_t)rank->bounds.reached);
+    for (uint32_t slot = 0; slot < directory->used; slot++)
+        bundle_add_lp(packer, directory_slot(directory, slot), directory_id(directory, slot));
+    pending_sift(&rank->pending, write_own_event, packer);
+    bundle_add_sums(packer);
+    map_release(&state.sets);
+    peer->out.bytes = state.bytes;
+    peer->has_events = true;
+    wire_end_counted(rank, peer, rank->bounds.committed);
+}
+
+static bool discard_superseded(void *context, const struct event *event)
+{
+    struct filter *filter = context;
+    if (!directory_is_local(&filter->rank->directory, event->sender) &&
+        !moment_before(event_moment(event), filter->skip_before))
+        return false;
+    event_release(&filter->rank->pool, event);
+    return true;
+}
+
+bool catch_up_receive(struct filter *filter, struct reader *reader)
+{
+    struct rank *rank = filter->rank;
+    struct bounds *bounds = &rank->bounds;
+    struct moment moment;
+    reader_get(reader, &moment, sizeof moment);
+    ramify_time reached = (ramify_time)reader_word(reader);
+    bounds_update(rank);
+    if (!moment_before(bounds->committed, moment))
+        return false;
+    retreat(rank);
+    filter->skip_before = bounds->committed = moment;
+    bounds->safe = moment_max(bounds->safe, moment);
+    bounds->reached = MAX(bounds->reached, MIN(reached, time_add(moment.time, 1)));
+    pending_sift(&rank->pending, discard_superseded, filter);
+    ledger_clear_sums(&rank->ledger);
+    struct unpacker state = {.rank = rank, .bytes = *reader};
+    bundle_absorb(&state);
+    map_release(&state.sets);
+    *reader = state.bytes;
+    return true;
+}

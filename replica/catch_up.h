@@ -1,0 +1,15 @@
+/* A replica that is far behind takes over its partner's committed state: the LPs, the events that
+ * the part has sent itself, and the sums. Events from other parts reach both replicas anyway, and
+ * each keeps the records of the events that it ran, so neither has to be sent. */
+#ifndef REPLICA_CATCH_UP_H
+#define REPLICA_CATCH_UP_H
+
+#include "replica/filter.h"
+
+/* The state is that before `bounds.committed`, so no event of that moment may have run for good. */
+bool catch_up_can_send(const struct rank *rank);
+void catch_up_send(struct rank *rank, int partner);
+/* Returns false, and changes nothing, if this rank is no longer behind. */
+bool catch_up_receive(struct filter *filter, struct reader *reader);
+
+#endif

@@ -1,0 +1,208 @@
+#include "replica/filter.h"
+
+#include <stdlib.h>
+
+#include "kernel/result/sets.h"
+#include "kernel/sync/route.h"
+#include "replica/copies.h"
+
+struct source *filter_source(struct filter *filter, int part)
+{
+    if (!map_get(&filter->places, (uint64_t)part)) {
+        *APPEND(&filter->sources) =
+            (struct source){.part = part,
+                            .audit_only = part == filter->rank->directory.part,
+                            .lookahead = TIME_NEVER};
+        map_set(&filter->places, (uint64_t)part, filter->sources.count);
+    }
+    return &filter->sources.items[map_get(&filter->places, (uint64_t)part) - 1];
+}
+
+static struct moment lead_of(const struct source *source)
+{
+    return moment_max(source->progress[CON], source->progress[OPT]);
+}
+
+static void hand_over(struct filter *filter, const struct copy *copy, set_id set)
+{
+    struct event event = event_copy(&filter->rank->pool, &copy->event);
+    event.set = set;
+    route_arrival(filter->rank, &event);
+}
+
+/* Makes the kernel's view of the event `wanted`. CON is only ever given more. */
+static void deliver(struct filter *filter, const struct source *source, struct copy *copy,
+                    set_id wanted)
+{
+    struct rank *rank = filter->rank;
+    set_id given = copy->event.set;
+    if (wanted == given || source->audit_only ||
+        moment_before(event_moment(&copy->event), filter->skip_before))
+        return;
+    if (rank_is_primary(rank)) {
+        copy->event.token = 0;
+        copy->event.set = set_unite(rank, given, wanted);
+        if (copy->event.set != given)
+            hand_over(filter, copy, set_subtract(rank, wanted, given));
+        return;
+    }
+    if (given != SET_NONE) {
+        struct event anti = event_anti(&copy->event);
+        route_arrival(rank, &anti);
+        filter->retracted += !set_within(rank, given, wanted);
+    }
+    copy->event.set = wanted;
+    copy->event.token = (rank->history.tokens += 2) | 1;
+    if (wanted != SET_NONE)
+        hand_over(filter, copy, wanted);
+}
+
+static void deliver_unsettled(struct filter *filter, const struct source *source, struct copy *copy)
+{
+    set_id wanted = copy->sent[CON];
+    if (!rank_is_primary(filter->rank))
+        wanted = set_unite(filter->rank, wanted, copy->sent[OPT]);
+    if (!copy->settled)
+        deliver(filter, source, copy, wanted);
+}
+
+void filter_take(struct filter *filter, struct source *source, enum side side,
+                 const struct event *event, struct moment cause)
+{
+    struct rank *rank = filter->rank;
+    set_id set = event->set;
+    if (event->form & FORM_ANTI) {
+        struct copy *copy = copies_take_token(source, event->token, &set);
+        if (copy) {
+            copy->sent[OPT] = set_subtract(rank, copy->sent[OPT], set);
+            deliver_unsettled(filter, source, copy);
+        }
+        return;
+    }
+    struct copy *copy = copies_find(rank, source, event, cause);
+    if (event->token)
+        copies_add_token(source, copy, event->token, set);
+    copy->sent[side] = set_unite(rank, copy->sent[side], set);
+    /* The leader has passed its cause without sending it, so it is wrong. It is the first in line.
+     */
+    if (!copy->settled && moment_before(cause, lead_of(source)))
+        copies_settle_first(source);
+    filter->filtered += copy->settled || copy->sent[!side] != SET_NONE;
+    deliver_unsettled(filter, source, copy);
+}
+
+/* Replicas may send a publication to different LPs, beyond those that hear it. */
+static void compare(struct filter *filter, const struct source *source, const struct copy *copy)
+{
+    struct rank *rank = filter->rank;
+    set_id con = copy->sent[CON], opt = copy->sent[OPT];
+    if (con == opt || copy->event.form & FORM_PUBLISHED ||
+        moment_before(copy->cause, moment_max(source->skipped[CON], source->skipped[OPT])))
+        return;
+    struct dispute dispute = {copy->event, rank->rounds.epoch + 1 + EPOCHS_TO_ARRIVE};
+    dispute.event.set = set_unite(rank, set_subtract(rank, con, opt), set_subtract(rank, opt, con));
+    *APPEND(&filter->disputes) = dispute;
+}
+
+static void advance(struct filter *filter, struct source *source, enum side side,
+                    struct claim claim)
+{
+    source->progress[side] = claim.progress;
+    source->skipped[side] = claim.needs;
+    while (source->unsettled.count &&
+           moment_before(source->unsettled.items[0]->cause, claim.progress)) {
+        struct copy *copy = copies_settle_first(source);
+        deliver(filter, source, copy, copy->sent[side]);
+    }
+    struct moment both = moment_min(source->progress[CON], source->progress[OPT]);
+    while (source->oldest && moment_before(source->oldest->cause, both)) {
+        compare(filter, source, source->oldest);
+        copies_drop_oldest(filter->rank, source);
+    }
+}
+
+static bool admit_claim(struct filter *filter, struct source *source, enum side side)
+{
+    struct claim *claims = source->waiting[side].items;
+    if (!source->waiting[side].count || moment_before(source->progress[!side], claims->needs))
+        return false;
+    advance(filter, source, side, *claims);
+    memmove(claims, claims + 1, --source->waiting[side].count * sizeof *claims);
+    return true;
+}
+
+void filter_claim(struct filter *filter, struct source *source, enum side side, struct claim claim)
+{
+    size_t count = source->waiting[side].count;
+    if (count && !moment_before(source->waiting[side].items[count - 1].needs, claim.needs))
+        source->waiting[side].count--;
+    *APPEND(&source->waiting[side]) = claim;
+    while (admit_claim(filter, source, CON) || admit_claim(filter, source, OPT))
+        continue;
+}
+
+struct moment filter_bound(const struct filter *filter)
+{
+    struct moment bound = MOMENT_NEVER;
+    for (size_t i = 0; i < filter->sources.count; i++) {
+        const struct source *source = &filter->sources.items[i];
+        bound = moment_min(bound, moment_after(lead_of(source), source->lookahead));
+    }
+    return bound;
+}
+
+void filter_contribute(const struct filter *filter, struct round *mine)
+{
+    ramify_time limit = bounds_limit(filter->rank);
+    for (size_t i = 0; i < filter->sources.count; i++) {
+        const struct source *source = &filter->sources.items[i];
+        const struct copy *first = source->unsettled.count ? source->unsettled.items[0] : NULL;
+        if (first) {
+            struct moment due = moment_after(first->cause, source->lookahead);
+            mine->floor = moment_min(mine->floor, due);
+            mine->promise = moment_min(mine->promise, due);
+        }
+        if ((first && first->cause.time < limit) ||
+            (source->oldest && source->oldest->cause.time < limit))
+            mine->flags |= ROUND_UNFINISHED;
+    }
+    if (filter->disputes.count)
+        mine->flags |= ROUND_UNFINISHED;
+}
+
+/* Replicas stop running a failed scenario at different times, so the verdict waits for that news.
+ */
+void filter_judge(struct filter *filter)
+{
+    struct rank *rank = filter->rank;
+    size_t judged = 0;
+    for (; judged < filter->disputes.count &&
+           filter->disputes.items[judged].judged_at <= rank->rounds.epoch;
+         judged++) {
+        const struct event *event = &filter->disputes.items[judged].event;
+        ramify_time sent = event_send_time(event);
+        if (!set_within(rank, event->set, endings_at(&rank->endings, sent).failed))
+            rank_abort(rank, STATUS_FAILED,
+                       "the model is not deterministic: the replicas disagree on an event of type "
+                       "%d that LP %u sent at time %s to LP %u; run it with --check to find the "
+                       "cause",
+                       event->type, event->sender, plan_time_text(&rank->plan, sent).text,
+                       event->to);
+    }
+    filter->disputes.count -= judged;
+    if (judged)
+        memmove(filter->disputes.items, filter->disputes.items + judged,
+                filter->disputes.count * sizeof *filter->disputes.items);
+}
+
+void filter_release(struct filter *filter)
+{
+    for (size_t i = 0; i < filter->sources.count; i++) {
+        copies_release(filter->rank, &filter->sources.items[i]);
+        free(filter->sources.items[i].waiting[CON].items);
+        free(filter->sources.items[i].waiting[OPT].items);
+    }
+    free(filter->sources.items);
+    free(filter->disputes.items);
+    map_release(&filter->places);
+}

@@ -1,0 +1,77 @@
+/* The filter turns the two streams from a part's replicas into one.
+ *
+ * Invariant: once either replica's progress has passed an event's cause, the event is settled, and
+ * what the kernel has been given of it is exactly what that replica sent. Before that, a CON
+ * receiver has only what CON sent, which is final, and an OPT receiver has what either sent.
+ *
+ * Why it suffices: a replica announces progress only over committed events, and after all that they
+ * sent or retracted. An unsettled event is due no earlier than the greater progress plus the
+ * lookahead, so that moment is safe. Events are matched by name, cause and content, scenario by
+ * scenario, since OPT may send a wrong event under the right name, and one replica may share what
+ * the other has split. */
+#ifndef REPLICA_FILTER_H
+#define REPLICA_FILTER_H
+
+#include "kernel/run/kernel.h"
+
+enum side { CON, OPT };
+
+/* A replica that has caught up never sends the events that it skipped. So its progress counts only
+ * once the other's has reached `needs`, the moment that it jumped to. */
+struct claim {
+    struct moment progress, needs;
+};
+
+struct copy_list {
+    struct copy **items;
+    size_t count, capacity;
+};
+
+/* One part that sends to this rank. */
+struct source {
+    int part;
+    bool audit_only; /* it is this rank's own part, whose events are only compared */
+    ramify_time lookahead;
+    struct moment progress[2], skipped[2];
+    struct {
+        struct claim *items;
+        size_t count, capacity;
+    } waiting[2];
+    struct copy_list unsettled;   /* a heap, by cause */
+    struct copy *oldest, *newest; /* settled, and kept until the slower replica has passed them */
+    struct map by_content, by_token;
+};
+
+struct filter {
+    struct rank *rank;
+    struct {
+        struct source *items;
+        size_t count, capacity;
+    } sources;
+    struct map places;
+    struct moment skip_before; /* this rank has taken over a state that includes earlier events */
+    struct {
+        struct dispute {
+            struct event event; /* without its payload; `set` is where the replicas differ */
+            uint64_t judged_at;
+        } * items;
+        size_t count, capacity;
+    } disputes;
+    uint64_t filtered, retracted;
+};
+
+struct source *filter_source(struct filter *filter, int part);
+/* Takes over the event. */
+void filter_take(struct filter *filter, struct source *source, enum side side,
+                 const struct event *event, struct moment cause);
+void filter_claim(struct filter *filter, struct source *source, enum side side, struct claim claim);
+
+/* Nothing before this can still come through. */
+struct moment filter_bound(const struct filter *filter);
+/* Holds a round's bounds below whatever is unsettled. */
+void filter_contribute(const struct filter *filter, struct round *mine);
+/* Ends the run if the replicas have differed in a scenario that had not failed. */
+void filter_judge(struct filter *filter);
+void filter_release(struct filter *filter);
+
+#endif

@@ -1,0 +1,20 @@
+/* Which replica leads a part, as its CON replica sees it. A stretch of model time belongs to the
+ * replica that was first known to have committed it. */
+#ifndef REPLICA_LEAD_H
+#define REPLICA_LEAD_H
+
+#include "kernel/base/sampler.h"
+#include "replica/filter.h"
+
+struct lead {
+    ramify_time front, led[2];
+    enum side leader;
+    bool started, unsampled;
+    uint64_t changes;
+    struct sampler timeline;
+};
+
+void lead_observe(struct lead *lead, const struct rank *rank, enum side side, ramify_time progress);
+json_t *lead_describe(const struct lead *lead, int part);
+
+#endif
