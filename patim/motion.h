@@ -67,4 +67,11 @@ static inline double motion_reach(const struct plan *plan, ramify_time ticks)
     return plan->top_speed * (1 + 1e-6) * plan_units(plan, ticks);
 }
 
+/* The fewest ticks in which anything can cover this distance. */
+static inline ramify_time motion_ticks(const struct plan *plan, double distance)
+{
+    double ticks = distance / motion_reach(plan, 1);
+    return distance <= 0 ? 0 : ticks < 0x1p62 ? (ramify_time)ticks : TIME_NEVER;
+}
+
 #endif

@@ -1,0 +1,107 @@
+#include "patim/group.h"
+
+#include <stdlib.h>
+
+enum { LAZY_EXCHANGE = 2000000 };
+
+void group_form(struct group *group, const int *groups)
+{
+    const struct transport *transport = group->rank->transport;
+    group->generation++;
+    group->number = 0;
+    group->sent = false;
+    group->others.count = 0;
+    group->gvt = group->told = (struct moment){0, 0};
+    for (int i = 0; groups && i < transport->size; i++)
+        if (i != transport->rank && groups[i] == groups[transport->rank])
+            *APPEND(&group->others) = i;
+    for (size_t i = group->open.count; i--;)
+        if (group->open.items[i].generation < group->generation)
+            group->open.items[i] = group->open.items[--group->open.count];
+}
+
+static struct exchange *find_exchange(struct group *group, uint64_t generation, uint64_t number)
+{
+    for (size_t i = 0; i < group->open.count; i++)
+        if (group->open.items[i].generation == generation && group->open.items[i].number == number)
+            return &group->open.items[i];
+    struct exchange *exchange = APPEND(&group->open);
+    *exchange = (struct exchange){generation, number, 0, MOMENT_NEVER};
+    return exchange;
+}
+
+void group_receive(struct group *group, struct reader *reader)
+{
+    uint64_t generation = reader_word(reader), number = reader_word(reader);
+    struct moment floor;
+    reader_get(reader, &floor, sizeof floor);
+    if (generation < group->generation)
+        return;
+    struct exchange *exchange = find_exchange(group, generation, number);
+    exchange->floor = moment_min(exchange->floor, floor);
+    exchange->arrived++;
+}
+
+/* Where null messages carry the group, an exchange is needed only when they creep. */
+static bool is_wanted(struct group *group, struct moment floor)
+{
+    const struct rank *rank = group->rank;
+    bool blocked = rank->bounds.blocked;
+    bool lazy = rank->timing.now - group->sent_at >= LAZY_EXCHANGE;
+    bool asked = find_exchange(group, group->generation, group->number)->arrived;
+    if (rank->bounds.frozen)
+        return false;
+    if (group->number < 2 || (asked && (blocked || lazy)))
+        return true;
+    bool news = moment_before(group->told, floor) || moment_before(floor, group->told) ||
+                moment_before(group->gvt, floor);
+    if (!news || group->gvt.time >= bounds_limit(rank) ||
+        (floor.time >= bounds_limit(rank) && !lazy))
+        return false;
+    if (rank->nulls.state == NULLS_ON && !rank->throttle.held_back)
+        return lazy || rank->nulls.creep >= NULLS_CREEP_LIMIT;
+    return lazy || blocked || rank->throttle.speculates;
+}
+
+void group_announce(struct group *group, ramify_time horizon)
+{
+    struct rank *rank = group->rank;
+    if (group->sent || !group->others.count)
+        return;
+    struct moment floor = moment_min(bounds_floor(rank), (struct moment){horizon, 0});
+    floor = moment_min(floor, (struct moment){rank->rounds.earliest_unmarked, 0});
+    if (!is_wanted(group, floor))
+        return;
+    rank->rounds.earliest_unmarked = TIME_NEVER;
+    group->sent = true;
+    group->sent_at = rank->timing.now;
+    group->told = floor;
+    /* Counted, so that a checkpoint can wait until every member knows what any does. */
+    for (size_t i = 0; i < group->others.count; i++) {
+        struct peer *peer = wire_begin(rank, group->others.items[i], FRAME_GROUP_FLOOR);
+        buffer_put_word(&peer->out.bytes, group->generation);
+        buffer_put_word(&peer->out.bytes, group->number);
+        buffer_put(&peer->out.bytes, &floor, sizeof floor);
+        wire_end_counted(rank, peer, MOMENT_NEVER);
+    }
+}
+
+bool group_advance(struct group *group)
+{
+    if (!group->sent)
+        return false;
+    struct exchange *exchange = find_exchange(group, group->generation, group->number);
+    if ((size_t)exchange->arrived < group->others.count)
+        return false;
+    if (group->number)
+        group->gvt = moment_max(group->gvt, moment_min(exchange->floor, group->told));
+    *exchange = group->open.items[--group->open.count];
+    group->sent = false;
+    return group->number++;
+}
+
+void group_release(struct group *group)
+{
+    free(group->others.items);
+    free(group->open.items);
+}

@@ -1,0 +1,48 @@
+/* A group's own GVT. Its members tell each other their floors, over and over, in step.
+ *
+ * Invariant: when a member has every floor of one exchange, no event of the group is earlier than
+ * the least of them, and whatever was sent to it before them has arrived.
+ *
+ * Why: a member sends its floor after it has had all of the exchange before, and so all that was
+ * sent to it before those. What it has sent since its own last floor, it counts into this one, and
+ * so it does the horizon, which stands for the other groups. The first exchange only clears the
+ * way. */
+#ifndef PATIM_GROUP_H
+#define PATIM_GROUP_H
+
+#include "kernel/run/kernel.h"
+
+/* A member can be one exchange ahead, or already in the next generation. */
+struct exchange {
+    uint64_t generation, number;
+    int arrived;
+    struct moment floor;
+};
+
+struct group {
+    struct rank *rank;
+    uint64_t generation; /* changes whenever any rank's group does */
+    struct {
+        int *items;
+        size_t count, capacity;
+    } others;
+    uint64_t number; /* of the current exchange */
+    bool sent;
+    uint64_t sent_at;
+    struct moment told, gvt;
+    struct {
+        struct exchange *items;
+        size_t count, capacity;
+    } open;
+};
+
+/* `groups` holds each rank's group; NULL leaves this rank in none. */
+void group_form(struct group *group, const int *groups);
+void group_receive(struct group *group, struct reader *reader);
+/* Sends this rank's floor if it is wanted. */
+void group_announce(struct group *group, ramify_time horizon);
+/* Returns true if an exchange has ended and given a new `gvt`. */
+bool group_advance(struct group *group);
+void group_release(struct group *group);
+
+#endif

@@ -1,0 +1,343 @@
+#include "patim/horizons.h"
+
+#include <stdlib.h>
+
+#include "kernel/result/statistics.h"
+#include "patim/group.h"
+#include "patim/space.h"
+#include "patim/survey.h"
+
+enum {
+    /* The default join gap takes this many lookaheads to cross. */
+    JOIN_LOOKAHEADS = 16,
+    /* Surveys that are only a precaution take at most this small a share of the time. */
+    SURVEY_SHARE = 100,
+    SURVEY_NANOSECONDS_AT_LEAST = 20000
+};
+
+struct horizons {
+    struct feature feature;
+    enum { SURVEY_NONE, SURVEY_CALLED, SURVEY_WAITING } stage;
+    bool fresh;        /* the last survey still describes where the LPs are */
+    uint64_t adopt_at; /* an epoch */
+    struct survey survey;
+    /* At the last survey: this rank's time, GVT, the clock, and what it cost. */
+    ramify_time surveyed, surveyed_gvt;
+    uint64_t surveyed_at, survey_cost;
+    uint64_t untangle_at; /* a count of surveys, which backs off as attempts are made */
+
+    int *groups; /* by rank, as adopted */
+    bool apart;  /* there are several */
+    ramify_time horizon;
+    ramify_time
+        *deaf_until; /* by rank: the latest horizon that ever stood between it and this one */
+    struct group group;
+
+    uint64_t surveys, clustering, waiting, last_step;
+    ramify_time most_drift;
+    struct sampler timeline;
+};
+
+static struct horizons *horizons_of(const struct rank *rank)
+{
+    return spatial_of(rank)->horizons;
+}
+
+bool horizons_is_moot(const struct rank *rank, const struct event *event)
+{
+    const struct horizons *horizons = horizons_of(rank);
+    if (!horizons)
+        return false;
+    /* Moving LPs void the horizons, but what they had shown to be safe still is. */
+    return moment_before(event_moment(event), rank->bounds.safe) ||
+           (!rank->bounds.moving &&
+            event->time < horizons->deaf_until[directory_owner(&rank->directory, event->sender)]);
+}
+
+int horizons_group_of(const struct rank *rank, int member)
+{
+    return horizons_of(rank) ? horizons_of(rank)->groups[member] : 0;
+}
+
+bool horizons_are_tangled(const struct rank *rank)
+{
+    const struct horizons *horizons = horizons_of(rank);
+    return horizons && horizons->fresh && horizons->surveys >= horizons->untangle_at &&
+           horizons->survey.possible_groups > horizons->survey.groups;
+}
+
+int horizons_home_of(const struct rank *rank, ramify_id id)
+{
+    const struct survey *survey = &horizons_of(rank)->survey;
+    if (survey->clusters.of[id] == NO_CLUSTER)
+        return -1;
+    struct allotment home = survey->allotments[survey->clusters.of[id]];
+    int here = rank->transport->rank;
+    return here >= home.first && here < home.first + home.count ? here
+                                                                : home.first + here % home.count;
+}
+
+static void set_gaps(struct horizons *horizons)
+{
+    const struct rank *rank = horizons->feature.rank;
+    struct clusters *clusters = &horizons->survey.clusters;
+    double join = MAX(spatial_of(rank)->typical_size,
+                      JOIN_LOOKAHEADS * motion_reach(&rank->plan, rank->plan.lookahead));
+    if (rank->options.join_gap > 0)
+        join = rank->options.join_gap;
+    else if (rank->options.split_gap > 0)
+        join = rank->options.split_gap / 2;
+    clusters->join_gap = join;
+    clusters->split_gap = rank->options.split_gap > 0 ? rank->options.split_gap : 2 * join;
+}
+
+static bool wants_survey(const struct horizons *horizons)
+{
+    const struct rank *rank = horizons->feature.rank;
+    if (!horizons->fresh)
+        return true;
+    ramify_time now = space_time(rank), gvt = MIN(rank->bounds.gvt.time, now);
+    ramify_time span = horizons->horizon - horizons->surveyed;
+    ramify_time moved = MAX(now - horizons->surveyed, gvt - horizons->surveyed_gvt);
+    ramify_time crossing = motion_ticks(&rank->plan, horizons->survey.clusters.join_gap);
+    if (horizons->apart && horizons->horizon < bounds_limit(rank) &&
+        horizons->horizon - now <= span / 2 && moved > 0 && moved >= MIN(span, crossing) / 8)
+        return true;
+    uint64_t cost = MAX(horizons->survey_cost, SURVEY_NANOSECONDS_AT_LEAST);
+    return rank_is_first(rank) && gvt - horizons->surveyed_gvt > crossing / 2 &&
+           rank->timing.now - horizons->surveyed_at >= SURVEY_SHARE * cost;
+}
+
+static void contribute(struct feature *feature, struct round *mine)
+{
+    struct horizons *horizons = (struct horizons *)feature;
+    struct rank *rank = feature->rank;
+    if (spatial_of(rank)->stage != ANCHORED || rank->bounds.rehoming)
+        return;
+    if (horizons->stage == SURVEY_CALLED) {
+        survey_clear(&horizons->survey);
+        survey_write(&horizons->survey, round_begin_note(rank, NOTE_SURVEY));
+        round_end_note(rank);
+    } else if (horizons->stage == SURVEY_NONE && wants_survey(horizons)) {
+        mine->flags |= ROUND_SURVEY;
+    }
+    /* The run starts with its groups in place. */
+    if (rank->phase == PHASE_START && (!horizons->fresh || horizons->stage != SURVEY_NONE))
+        mine->flags |= ROUND_UNFINISHED;
+}
+
+static void note(struct feature *feature, enum note_kind kind, int from, struct reader *reader)
+{
+    if (kind == NOTE_SURVEY)
+        survey_read(&((struct horizons *)feature)->survey, from, reader);
+}
+
+static void record(struct horizons *horizons)
+{
+    const struct rank *rank = horizons->feature.rank;
+    const struct survey *survey = &horizons->survey;
+    json_t *groups = json_array();
+    ramify_time earliest = TIME_NEVER, latest = 0;
+    uint64_t messages = 0;
+    for (int group = 0; group < rank->transport->size; group++) {
+        ramify_time gvt = TIME_NEVER;
+        int members = 0;
+        messages += survey->ranks[group].sync_messages;
+        for (int i = group; survey->ranks[group].group == group && i < rank->transport->size; i++)
+            if (survey->ranks[i].group == group) {
+                gvt = MIN(gvt, survey->ranks[i].time);
+                members++;
+            }
+        if (!members)
+            continue;
+        json_array_append_new(groups,
+                              json_pack("{si so}", "ranks", members, "gvt", json_time(rank, gvt)));
+        earliest = MIN(earliest, gvt);
+        latest = MAX(latest, gvt);
+    }
+    horizons->most_drift = MAX(horizons->most_drift, latest - earliest);
+    double seconds = rank->phase == PHASE_RUN ? rank_run_seconds(rank) : 0;
+    if (sampler_due(&horizons->timeline, seconds) || horizons->surveys < MOST_SAMPLES / 2)
+        sampler_add(&horizons->timeline, seconds,
+                    json_pack("{sf sI sI sO}", "seconds", seconds, "clusters",
+                              (json_int_t)survey->clusters.count, "sync_messages",
+                              (json_int_t)messages, "groups", groups));
+    json_decref(groups);
+}
+
+static void evaluate(struct horizons *horizons)
+{
+    struct rank *rank = horizons->feature.rank;
+    uint64_t before = rank->transport->now(rank->transport);
+    if (!horizons->surveys++)
+        set_gaps(horizons);
+    survey_evaluate(&horizons->survey);
+    horizons->surveyed_at = rank->transport->now(rank->transport);
+    horizons->survey_cost = horizons->surveyed_at - before;
+    horizons->clustering += horizons->survey_cost;
+    horizons->surveyed = horizons->survey.ranks[rank->transport->rank].time;
+    horizons->surveyed_gvt = MIN(rank->bounds.gvt.time, horizons->surveyed);
+    horizons->fresh = true;
+    horizons->stage = SURVEY_WAITING;
+    horizons->adopt_at = rank->rounds.epoch + EPOCHS_TO_ARRIVE;
+    if (rank_is_first(rank))
+        record(horizons);
+}
+
+static void adopt(struct horizons *horizons)
+{
+    struct rank *rank = horizons->feature.rank;
+    const struct survey *survey = &horizons->survey;
+    int own = survey->ranks[rank->transport->rank].group;
+    bool changed = false;
+    for (int i = 0; i < rank->transport->size; i++) {
+        changed |= horizons->groups[i] != survey->ranks[i].group;
+        horizons->groups[i] = survey->ranks[i].group;
+        if (horizons->groups[i] != own)
+            horizons->deaf_until[i] = MAX(horizons->deaf_until[i], survey->horizon);
+    }
+    horizons->horizon = changed ? survey->horizon : MAX(horizons->horizon, survey->horizon);
+    horizons->apart = rank->bounds.delegated = survey->groups > 1;
+    horizons->stage = SURVEY_NONE;
+    if (changed)
+        group_form(&horizons->group, horizons->apart ? horizons->groups : NULL);
+}
+
+/* Null messages stay inside the group, and the horizon stands in for those from outside. */
+static void confine_nulls(struct horizons *horizons)
+{
+    struct rank *rank = horizons->feature.rank;
+    struct nulls *nulls = &rank->nulls;
+    int own = horizons->groups[rank->transport->rank];
+    for (size_t i = 0; i < nulls->outputs.count; i++)
+        nulls->outputs.items[i].muted = horizons->groups[nulls->outputs.items[i].rank] != own;
+    for (size_t i = 0; i < nulls->inputs.count; i++)
+        nulls_raise(nulls, &nulls->inputs.items[i],
+                    (struct moment){horizons->deaf_until[nulls->inputs.items[i].rank], 0});
+}
+
+static void dissolve(struct horizons *horizons)
+{
+    struct rank *rank = horizons->feature.rank;
+    size_t ranks = (size_t)rank->transport->size;
+    if (horizons_are_tangled(rank))
+        horizons->untangle_at = 2 * horizons->surveys + 2;
+    if (horizons->apart)
+        group_form(&horizons->group, NULL);
+    if (rank->bounds.moving)
+        memset(horizons->deaf_until, 0, ranks * sizeof *horizons->deaf_until);
+    memset(horizons->groups, 0, ranks * sizeof *horizons->groups);
+    horizons->apart = horizons->fresh = rank->bounds.delegated = false;
+    horizons->stage = SURVEY_NONE;
+}
+
+static void conclude(struct feature *feature, const struct round *all)
+{
+    struct horizons *horizons = (struct horizons *)feature;
+    struct rank *rank = feature->rank;
+    if (rank->bounds.rehoming) {
+        dissolve(horizons);
+        return;
+    }
+    if (horizons->stage == SURVEY_CALLED)
+        evaluate(horizons);
+    else if (horizons->stage == SURVEY_WAITING && rank->rounds.epoch >= horizons->adopt_at)
+        adopt(horizons);
+    else if (all->flags & ROUND_SURVEY)
+        horizons->stage = SURVEY_CALLED;
+    rank->rounds.hurry |= horizons->stage != SURVEY_NONE;
+    confine_nulls(horizons);
+}
+
+static bool step(struct feature *feature)
+{
+    struct horizons *horizons = (struct horizons *)feature;
+    struct rank *rank = feature->rank;
+    struct bounds *bounds = &rank->bounds;
+    struct moment horizon = {horizons->horizon, 0};
+    if (horizons->apart && bounds->blocked && !moment_before(bounds->safe, horizon))
+        horizons->waiting += rank->timing.now - horizons->last_step;
+    horizons->last_step = rank->timing.now;
+    if (!horizons->apart)
+        return false;
+    if (!horizons->group.others.count) {
+        bounds->granted = moment_max(bounds->granted, horizon);
+        bounds->guide = bounds->committed.time;
+        return false;
+    }
+    if (!group_advance(&horizons->group))
+        return false;
+    ramify_time lookahead = rank->options.sync == SYNC_TIMEWARP ? 0 : rank->rounds.last.lookahead;
+    bounds->granted = moment_max(bounds->granted,
+                                 moment_min(horizon, moment_after(horizons->group.gvt, lookahead)));
+    bounds->guide = horizons->group.gvt.time;
+    rank->nulls.creep = 0;
+    throttle_relax(rank);
+    return true;
+}
+
+static void announce(struct feature *feature)
+{
+    struct horizons *horizons = (struct horizons *)feature;
+    if (horizons->apart)
+        group_announce(&horizons->group, horizons->horizon);
+}
+
+static void receive(struct feature *feature, enum frame_kind kind, struct peer *peer)
+{
+    if (kind == FRAME_GROUP_FLOOR)
+        group_receive(&((struct horizons *)feature)->group, &peer->in.bytes);
+}
+
+static void describe(struct feature *feature, json_t *figures)
+{
+    const struct horizons *horizons = (struct horizons *)feature;
+    figures_set(figures, "clustering_ns", horizons->clustering);
+    figures_set(figures, "horizon_ns", horizons->waiting);
+}
+
+static void report(struct feature *feature, const json_t *ranks, json_t *statistics)
+{
+    const struct horizons *horizons = (struct horizons *)feature;
+    const struct clusters *clusters = &horizons->survey.clusters;
+    double per_rank = 1e-9 / (double)json_array_size(ranks);
+    json_object_set_new(
+        statistics, "patim",
+        json_pack("{sI sI sI sf sf sf sf so so}", "splits", (json_int_t)clusters->splits, "joins",
+                  (json_int_t)clusters->joins, "surveys", (json_int_t)horizons->surveys,
+                  "split_gap", clusters->split_gap, "join_gap", clusters->join_gap,
+                  "clustering_seconds", per_rank * (double)figures_sum(ranks, "clustering_ns"),
+                  "waiting_seconds", per_rank * (double)figures_sum(ranks, "horizon_ns"),
+                  "max_drift", json_time(feature->rank, horizons->most_drift), "timeline",
+                  sampler_samples(&horizons->timeline)));
+}
+
+static void destroy(struct feature *feature)
+{
+    struct horizons *horizons = (struct horizons *)feature;
+    survey_release(&horizons->survey);
+    group_release(&horizons->group);
+    json_decref(horizons->timeline.samples);
+    free(horizons->groups);
+    free(horizons->deaf_until);
+}
+
+struct horizons *horizons_attach(struct rank *rank)
+{
+    static const struct feature hooks = {.step = step,
+                                         .announce = announce,
+                                         .contribute = contribute,
+                                         .note = note,
+                                         .conclude = conclude,
+                                         .receive = receive,
+                                         .describe = describe,
+                                         .report = report,
+                                         .destroy = destroy};
+    struct horizons *horizons = feature_add(rank, &hooks, sizeof *horizons);
+    survey_init(&horizons->survey, rank);
+    horizons->group.rank = rank;
+    horizons->groups = memory_zeroed((size_t)rank->transport->size, sizeof *horizons->groups);
+    horizons->deaf_until =
+        memory_zeroed((size_t)rank->transport->size, sizeof *horizons->deaf_until);
+    return horizons;
+}

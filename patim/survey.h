@@ -1,0 +1,40 @@
+/* A survey: one round carries every rank's anchors to every rank, and each works out the same
+ * clusters, the same groups of ranks, and its own group's horizon.
+ *
+ * Two clusters seen at times a and b, a gap d apart, cannot touch before (d / v + a + b) / 2, even
+ * if both turn round at the top speed v. Ranks that share a cluster or a link are one group. */
+#ifndef PATIM_SURVEY_H
+#define PATIM_SURVEY_H
+
+#include "patim/clusters.h"
+
+struct survey {
+    struct rank *rank;
+    struct anchor *anchors; /* by LP, as surveyed: unlike the index's, the same on every rank */
+    int *owners;            /* by LP */
+    struct surveyed_rank {
+        int group; /* its lowest member, once the survey is evaluated */
+        ramify_time time;
+        uint64_t sync_messages;
+    } * ranks;
+    int groups;
+    ramify_time horizon; /* this rank's group hears nothing from another before this */
+    struct clusters clusters;
+    /* For --balance: the ranks that each cluster should have, and the groups that this would give.
+     */
+    struct allotment {
+        int first, count;
+    } * allotments;
+    int possible_groups;
+};
+
+void survey_init(struct survey *survey, struct rank *rank);
+void survey_release(struct survey *survey);
+
+void survey_write(struct survey *survey, struct buffer *note);
+/* Call before the first note of a round. */
+void survey_clear(struct survey *survey);
+void survey_read(struct survey *survey, int from, struct reader *note);
+void survey_evaluate(struct survey *survey);
+
+#endif
