@@ -87,3 +87,17 @@ kernel_sources += kernel/sync/throttle.c kernel/sync/throttle.h
 kernel_sources += kernel/wire/bundle.c kernel/wire/bundle.h
 kernel_sources += kernel/wire/pack.c kernel/wire/pack.h
 kernel_sources += kernel/wire/wire.c kernel/wire/wire.h
+
+kernel_sources += kernel/checkpoint/blocks.c kernel/checkpoint/blocks.h
+kernel_sources += kernel/checkpoint/checkpoint.c kernel/checkpoint/checkpoint.h
+kernel_sources += kernel/checkpoint/folder.c kernel/checkpoint/folder.h
+kernel_sources += kernel/checkpoint/manifest.c kernel/checkpoint/manifest.h
+kernel_sources += kernel/checkpoint/part.c kernel/checkpoint/part.h
+kernel_sources += kernel/checkpoint/restore.c
+kernel_sources += kernel/checkpoint/resume.c kernel/checkpoint/resume.h
+
+kernel_sources += kernel/migration/balance.c kernel/migration/balance.h
+kernel_sources += kernel/migration/migration.c kernel/migration/migration.h
+kernel_sources += kernel/migration/move.c kernel/migration/move.h
+kernel_sources += kernel/migration/selection.c
+kernel_sources += kernel/migration/strategy.c

@@ -1,6 +1,5 @@
 #include "kernel/base/sampler.h"
 
-enum { MOST_SAMPLES = 512 };
 static const double FIRST_INTERVAL = 1e-3;
 
 void sampler_add(struct sampler *sampler, double seconds, json_t *sample)

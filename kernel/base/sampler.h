@@ -6,6 +6,8 @@
 #include <jansson.h>
 #include <stdbool.h>
 
+enum { MOST_SAMPLES = 512 };
+
 struct sampler {
     json_t *samples; /* NULL until the first */
     double next, interval;

@@ -71,6 +71,7 @@ static void undo_send(struct rank *rank, const void *header)
     struct event anti = event_anti(&sent);
     rank->counters[COUNT_ANTI_MESSAGES]++;
     route_event(rank, &anti);
+    route_audit(rank, &anti);
 }
 
 static void undo_step(struct rank *rank, struct physical_lp *lp, enum step_kind kind,

@@ -45,11 +45,11 @@ const struct link_list *links_ask(struct rank *rank, ramify_id id)
     return answer;
 }
 
-static struct link_row load_row(struct rank *rank, ramify_id id)
+static void load_row(struct rank *rank, ramify_id id)
 {
     struct links *links = &rank->links;
     if (links->rows[id].end)
-        return links->rows[id];
+        return;
     const struct link_list *answer = links_ask(rank, id);
     struct link_list *stored = &links->stored;
     if (stored->count + answer->count >= UINT32_MAX)
@@ -63,7 +63,6 @@ static struct link_row load_row(struct rank *rank, ramify_id id)
         links->least = MIN(links->least, answer->items[i].lookahead);
     }
     links->rows[id] = (struct link_row){(uint32_t)stored->count + 1, (uint32_t)answer->count};
-    return links->rows[id];
 }
 
 static void reach_part(struct reach *reach, struct map *places, int part, ramify_time lookahead)
@@ -92,9 +91,9 @@ static void survey_rows(struct rank *rank)
         ramify_id id = directory_id(directory, slot);
         if (!directory_is_local(directory, id))
             continue;
-        struct link_row row = links->rows[id];
-        for (uint32_t i = row.end - 1 - row.count; i < row.end - 1; i++) {
-            struct link link = links->stored.items[i];
+        struct link_list row = links_from(links, id);
+        for (size_t i = 0; i < row.count; i++) {
+            struct link link = row.items[i];
             if (!directory_is_local(directory, link.to))
                 reach_part(&rank->reach, &places, directory_owner(directory, link.to),
                            link.lookahead);
@@ -116,6 +115,19 @@ void links_survey(struct rank *rank)
     reach->parts.count = 0;
     if (plan->model->links)
         survey_rows(rank);
+}
+
+bool reach_at(const struct rank *rank, size_t index, struct link *link)
+{
+    const struct reach *reach = &rank->reach;
+    if (reach->everyone) {
+        size_t part = index + (index >= (size_t)rank->directory.part);
+        *link = (struct link){(ramify_id)part, reach->least};
+        return part < (size_t)rank->directory.parts;
+    }
+    if (index < reach->parts.count)
+        *link = reach->parts.items[index];
+    return index < reach->parts.count;
 }
 
 void links_release(struct rank *rank)

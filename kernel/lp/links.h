@@ -33,16 +33,24 @@ struct reach {
     struct link_list parts; /* those that declared links reach */
 };
 
+/* A view of a loaded row. */
+HOT struct link_list links_from(const struct links *links, ramify_id id)
+{
+    struct link_row row = links->rows[id];
+    return (struct link_list){row.count ? links->stored.items + (row.end - 1 - row.count) : NULL,
+                              row.count, 0};
+}
+
 /* The lookahead from a local LP to another, or -1 if it has no such link. */
 HOT ramify_time links_lookahead(const struct links *links, ramify_id from, ramify_id to)
 {
     if (!links->rows)
         return -1;
-    struct link_row row = links->rows[from];
+    struct link_list row = links_from(links, from);
     if (!row.count)
         return -1;
-    const struct link *link = links->stored.items + (row.end - 1 - row.count);
-    for (uint32_t count = row.count; count > 1; count -= count / 2)
+    const struct link *link = row.items;
+    for (size_t count = row.count; count > 1; count -= count / 2)
         link += link[count / 2].to <= to ? count / 2 : 0;
     return link->to == to ? link->lookahead : -1;
 }
@@ -51,6 +59,8 @@ HOT ramify_time links_lookahead(const struct links *links, ramify_id from, ramif
 const struct link_list *links_ask(struct rank *rank, ramify_id id);
 /* Loads the rows of all local LPs, and works out `rank->reach`. */
 void links_survey(struct rank *rank);
+/* The `index`-th part that this one reaches; false past the last. */
+bool reach_at(const struct rank *rank, size_t index, struct link *link);
 void links_release(struct rank *rank);
 
 #endif

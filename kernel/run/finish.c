@@ -90,7 +90,8 @@ void finish_begin(struct rank *rank)
     struct peer *peer = wire_begin(rank, 0, FRAME_BUNDLE);
     if (rank_is_primary(rank))
         bundle_add_sums(&peer->out);
-    bundle_add_facts(&peer->out);
+    bundle_add_effects(&peer->out, &rank->ledger.questions);
+    bundle_add_effects(&peer->out, &rank->endings.known);
     wire_end(rank, peer);
     finish->cursor = spool_open(rank);
 }

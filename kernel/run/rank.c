@@ -91,7 +91,7 @@ static void conclude_round(struct rank *rank)
         return;
     }
     if (all->status || phase == PHASE_FINISH) {
-        end(rank, all->status);
+        end(rank, (int)all->status);
         return;
     }
     if (phase == PHASE_SETUP)
@@ -109,7 +109,8 @@ static void conclude_round(struct rank *rank)
         feature->conclude(feature, all);
     if (phase == PHASE_START && round_is_final(all))
         begin_run(rank);
-    else if (phase == PHASE_RUN && round_is_final(all) && !rank->finish.postponed)
+    else if (phase == PHASE_RUN && rank->phase == phase && round_is_final(all) &&
+             !rank->finish.postponed)
         finish_begin(rank);
 }
 
@@ -142,18 +143,19 @@ static size_t run_events(struct rank *rank)
 static bool round_is_due(const struct rank *rank, bool blocked, bool speculated)
 {
     uint64_t since = rank->timing.now - rank->rounds.ended;
-    if (rank->rounds.hurry || since >= LAZY_ROUND)
+    if (rank->rounds.hurry || rank->bounds.frozen || since >= LAZY_ROUND)
         return true;
     if (blocked && (rank->rounds.reduction.waiting || rank->transport->size == 1))
         return true;
     if (blocked && engine_floor(rank).time >= bounds_limit(rank))
         return since >= IDLE_ROUND;
+    if (blocked && !moment_before(rank->bounds.safe, rank->bounds.notice))
+        return true;
     if (rank->bounds.delegated)
         return false;
     if (rank->nulls.state == NULLS_ON)
         return rank->nulls.creep >= NULLS_CREEP_LIMIT ||
-               (speculated && rank->throttle.horizon > 4.0 * (double)rank->reach.least) ||
-               (blocked && !moment_before(rank->bounds.safe, rank->bounds.notice));
+               (speculated && rank->throttle.horizon > 4.0 * (double)rank->reach.least);
     return blocked || speculated;
 }
 

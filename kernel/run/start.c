@@ -34,11 +34,11 @@ static void build(struct rank *rank)
         return;
     }
     rank->memory.cap = memory_cap(rank);
-    rank->directory.part = transport->rank / rank_copies(rank);
-    rank->directory.parts = transport->size / rank_copies(rank);
     rank->engine.plain_until = rank->options.check ? 0 : TIME_NEVER;
     rank->engine.cloning_from = TIME_NEVER;
     features_prepare(rank);
+    rank->directory.part = rank->transport->rank / rank_copies(rank);
+    rank->directory.parts = transport->size / rank_copies(rank);
     pending_init(&rank->pending, (uint32_t)(rank->options.seed * 0x9e3779b97f4a7c15 >> 32));
     plan_build(rank);
     features_extend_model(rank);

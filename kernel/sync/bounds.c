@@ -52,6 +52,7 @@ void bounds_contribute(struct rank *rank, struct round *mine)
     if (rank->phase == PHASE_RUN)
         mine->floor = bounds_floor(rank);
     mine->promise = moment_after(mine->floor, lookahead);
+    mine->trusted = bounds->safe;
     mine->reached = bounds->reached;
     mine->lookahead = rank->links.least;
     mine->degree = (uint32_t)(rank->reach.everyone ? (size_t)rank->directory.parts - 1
@@ -63,7 +64,7 @@ void bounds_contribute(struct rank *rank, struct round *mine)
 void bounds_conclude(struct rank *rank, const struct round *all)
 {
     struct bounds *bounds = &rank->bounds;
-    if (!rank->options.patim)
+    if (!bounds->delegated)
         bounds->guide = all->floor.time;
     if (!round_is_valid(all))
         return;

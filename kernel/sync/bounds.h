@@ -22,6 +22,7 @@ struct bounds {
     bool blocked;          /* the last step ran no event */
     bool delegated; /* a feature keeps `granted` moving, and hurries a round if it needs one */
     bool rehoming;  /* LPs may change rank, so only rounds bound anything */
+    bool moving;    /* and now they may be doing so */
 };
 
 /* The earliest event that this rank has still to run or to commit the ending of. */

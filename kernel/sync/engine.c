@@ -43,10 +43,12 @@ void engine_emit(struct rank *rank)
     for (uint32_t i = 0; i < handler->sends; i++) {
         struct event *event = outbox_at(handler, i);
         event->set = handler->set;
-        if (UNLIKELY(event->form & FORM_PUBLISHED))
+        if (UNLIKELY(event->form & FORM_PUBLISHED)) {
             rank->space->fan_out(rank, event);
-        else
+        } else {
             route_send(rank, event, handler->speculative);
+            route_audit(rank, event);
+        }
     }
     handler->sends = 0;
     if (handler->effects.size)
@@ -64,7 +66,7 @@ HOT void conclude_plain(struct rank *rank, bool speculative)
 {
     ramify_lp *handler = &rank->handler;
     uint32_t sends = handler->sends;
-    if (LIKELY(sends <= OUTBOX_PAGE && !handler->effects.size && !rank->space)) {
+    if (LIKELY(sends <= OUTBOX_PAGE && !handler->effects.size && !rank->engine.inspects_sends)) {
         for (uint32_t i = 0; i < sends; i++)
             route_send(rank, &handler->outbox[i], speculative);
         handler->sends = 0;
@@ -186,7 +188,11 @@ size_t engine_run(struct rank *rank, struct allowance allowance)
 {
     struct engine *engine = &rank->engine;
     rank->handler.escape = &engine->escape;
+    /* What is taken may all be anti-messages, and then this must not be an earlier step's. */
+    rank->handler.event.time = rank->handler.event.origin = 0;
     size_t taken = run_part(rank, allowance.events, allowance.safe_until, false);
+    if (taken)
+        engine->last_safe = moment_max(engine->last_safe, event_moment(&rank->handler.event));
     /* After a fair share of safe events, a look at the network may well bring more of them. */
     bool speculates = rank->throttle.speculates && engine->left &&
                       (taken <= allowance.events / 8 || rank->options.sync == SYNC_TIMEWARP) &&

@@ -15,6 +15,8 @@ struct engine {
     uint64_t plain;            /* events run in all scenarios, not yet added to the counters */
     ramify_time plain_until;   /* later events all take the general path */
     ramify_time cloning_from;  /* and these go on to cloning from there */
+    bool inspects_sends;       /* a feature has to see each one */
+    struct moment last_safe;   /* the latest event that ran with nothing saved */
     struct event_list held;    /* a heap of events that wait to be safe, for cautious LPs */
     struct event_list orphans; /* anti-messages whose events have not arrived */
     struct event_list group;   /* the events of one key */

@@ -106,7 +106,9 @@ static void finish_rollback(struct rank *rank, struct physical_lp *lp, const str
     if (undone->flags & ENTRY_FOLLOWER) {
         struct entry *last = newest_entry(&rank->history, lp);
         series_of(base_of(last))->latest = event_moment(&last->event);
+        struct event running = rank->handler.event;
         coast_through(rank, last);
+        rank->handler.event = running;
     }
     for (uint32_t i = 0; lp->detour & LP_CLONED && i < lp->family->count; i++)
         lp->family->members[i].fingerprint = virtual_fingerprint(rank, lp->family->members[i].self);
@@ -186,6 +188,7 @@ void history_collect(struct rank *rank, struct moment bound)
                 journal_commit(rank, entry->data + entry->saved, (char *)entry + entry->size);
                 event_release(&rank->pool, &entry->event);
             }
+            history->collected++;
             uint32_t last = entry->lp->last;
             entry->lp->last = last == history_mark(history, head) ? 0 : last;
         }

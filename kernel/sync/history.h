@@ -35,6 +35,7 @@ struct history {
     size_t open;    /* the entry being written */
     uint32_t shift; /* bytes dropped from the front so far, modulo 2^32 */
     uint32_t tokens;
+    uint64_t collected; /* entries committed so far */
 };
 
 /* An LP's `last` is never 0 for an entry, and survives the dropping of the log's front. */

@@ -43,16 +43,12 @@ static struct peer *write_promise(struct rank *rank, const struct channel *outpu
 
 static void greet(struct rank *rank)
 {
-    const struct reach *reach = &rank->reach;
-    struct channel_list *outputs = &rank->nulls.outputs;
-    for (int to = 0; reach->everyone && to < rank->transport->size; to++)
-        if (to != rank->transport->rank)
-            *APPEND(outputs) = (struct channel){.rank = to, .lookahead = reach->least};
-    for (size_t i = 0; !reach->everyone && i < reach->parts.count; i++)
-        *APPEND(outputs) = (struct channel){.rank = (int)reach->parts.items[i].to,
-                                            .lookahead = reach->parts.items[i].lookahead};
-    for (size_t i = 0; i < outputs->count; i++)
-        wire_end_counted(rank, write_promise(rank, &outputs->items[i], FRAME_HELLO), MOMENT_NEVER);
+    struct link link;
+    for (size_t i = 0; reach_at(rank, i, &link); i++) {
+        struct channel *output = APPEND(&rank->nulls.outputs);
+        *output = (struct channel){.rank = (int)link.to, .lookahead = link.lookahead};
+        wire_end_counted(rank, write_promise(rank, output, FRAME_HELLO), MOMENT_NEVER);
+    }
 }
 
 void nulls_conclude(struct rank *rank, const struct round *all)

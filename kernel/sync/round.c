@@ -17,6 +17,7 @@ static void combine(void *head, const void *other_head)
     sum->floor = moment_min(sum->floor, other->floor);
     sum->in_flight = moment_min(sum->in_flight, other->in_flight);
     sum->promise = moment_min(sum->promise, other->promise);
+    sum->trusted = moment_max(sum->trusted, other->trusted);
     sum->reached = MAX(sum->reached, other->reached);
     sum->lookahead = MIN(sum->lookahead, other->lookahead);
     sum->balance += other->balance;
@@ -25,7 +26,6 @@ static void combine(void *head, const void *other_head)
     sum->flags |= other->flags;
     sum->degree = MAX(sum->degree, other->degree);
     sum->status = MAX(sum->status, other->status);
-    sum->damaged |= other->damaged;
     sum->plan_ones |= other->plan_ones;
     sum->plan_zeros |= other->plan_zeros;
 }

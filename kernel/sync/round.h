@@ -12,6 +12,7 @@
 #ifndef KERNEL_SYNC_ROUND_H
 #define KERNEL_SYNC_ROUND_H
 
+#include "kernel/base/memory.h"
 #include "kernel/event/moment.h"
 #include "kernel/sync/reduction.h"
 
@@ -31,25 +32,27 @@ struct round {
     struct moment floor;     /* the earliest pending event */
     struct moment in_flight; /* the earliest event sent in the new colour */
     struct moment promise;   /* the earliest that one rank can still send to another */
+    struct moment trusted;   /* the latest that any rank takes to be safe */
     ramify_time reached;     /* after the latest event that has run */
     ramify_time lookahead;   /* the least between any two LPs */
     int64_t balance;
     uint64_t executed, migrations;
     uint32_t flags;
     uint32_t degree; /* the most parts that one part reaches */
-    int32_t status;
-    /* During set-up: the checkpoints that cannot be used, and a hash of the plan, bit by bit. */
-    uint32_t damaged, plan_ones, plan_zeros;
+    int64_t status;
+    /* During set-up: a hash of the plan, bit by bit. */
+    uint32_t plan_ones, plan_zeros;
 };
 
 /* A note is a few bytes that a round carries from one rank to all. */
-enum note_kind { NOTE_TROUBLE, NOTE_DAMAGE, NOTE_LOAD, NOTE_ADDRESSES, NOTE_ANCHORS };
+enum note_kind { NOTE_TROUBLE, NOTE_DAMAGE, NOTE_LOAD, NOTE_ADDRESSES, NOTE_ANCHORS, NOTE_SURVEY };
 
 struct rounds {
     struct reduction reduction;
     uint64_t colour;
     int64_t unreceived[4]; /* by colour: sent from here, less received here */
     struct moment earliest_sent;
+    ramify_time earliest_unmarked; /* for a group of ranks: sent since it last took note */
     bool traffic, change_colour;
     bool hurry;     /* something waits for the next result */
     uint64_t epoch; /* valid rounds so far */
@@ -65,6 +68,7 @@ HOT uint64_t round_count_sent(struct rounds *rounds, struct moment earliest)
 {
     rounds->unreceived[rounds->colour]++;
     rounds->traffic = true;
+    rounds->earliest_unmarked = MIN(rounds->earliest_unmarked, earliest.time);
     if (UNLIKELY(earliest.time <= rounds->earliest_sent.time))
         rounds->earliest_sent = moment_min(rounds->earliest_sent, earliest);
     return rounds->colour;

@@ -27,11 +27,19 @@ HOT void route_send(struct rank *rank, struct event *event, bool speculative)
     route_event(rank, event);
 }
 
+/* After route_event(), which has left a local event's payload alive. */
+static inline void route_audit(struct rank *rank, const struct event *event)
+{
+    if (UNLIKELY(rank->replication) && rank->replication->audit && !(event->form & FORM_PUBLISHED))
+        rank->replication->audit(rank, event);
+}
+
 /* An event from another rank. */
 HOT void route_arrival(struct rank *rank, const struct event *event)
 {
     if (LIKELY(directory_is_local(&rank->directory, event->to) &&
-               event->time > rank->bounds.safe.time && !rank->engine.orphans.count))
+               event->time > rank->bounds.safe.time && !rank->engine.orphans.count &&
+               !(event->form & FORM_PUBLISHED)))
         pending_push(&rank->pending, event);
     else
         route_unusual_arrival(rank, event);

@@ -32,7 +32,7 @@ static ramify_time pace(struct rank *rank)
 {
     struct throttle *throttle = &rank->throttle;
     const struct bounds *bounds = &rank->bounds;
-    ramify_time slowest = MAX(bounds->gvt.time, rank->options.patim ? bounds->guide : 0);
+    ramify_time slowest = MAX(bounds->gvt.time, bounds->delegated ? bounds->guide : 0);
     if (rank->memory.pressure)
         return time_add(MAX(bounds->window.time, slowest), 1);
     uint64_t sent = rank->counters[COUNT_REMOTE_EVENTS];
@@ -50,7 +50,7 @@ static ramify_time pace(struct rank *rank)
 
 static ramify_time speculation_limit(struct rank *rank)
 {
-    if (!rank->throttle.speculates || rank->memory.pressure)
+    if (!rank->throttle.speculates || rank->throttle.finish_tick || rank->memory.pressure)
         return 0;
     if (history_bytes(&rank->history) > MIN(HISTORY_BYTES, rank->memory.cap / 8)) {
         history_clear_blockage(rank, engine_floor(rank));
@@ -67,7 +67,11 @@ struct allowance throttle_allow(struct rank *rank)
     double events =
         (alone ? LONE_STEP_NANOSECONDS : STEP_NANOSECONDS) / throttle->event_nanoseconds;
     unsigned most = rank->transport->batch_limit ? rank->transport->batch_limit : MOST_EVENTS;
-    ramify_time limit = MIN(bounds_limit(rank), pace(rank));
+    ramify_time paced = pace(rank), limit = MIN(bounds_limit(rank), paced);
+    if (throttle->single)
+        most = 1;
+    if (throttle->finish_tick)
+        limit = MIN(limit, rank->engine.last_safe.time + 1);
     struct allowance allowance = {.events = (size_t)MIN(events + 1, most),
                                   .safe_until = MIN(limit, time_add(rank->bounds.safe.time, 1)),
                                   .speculative_events = (size_t)throttle->burst};

@@ -14,6 +14,8 @@ struct throttle {
     double waste;                   /* the recent share of events that were rolled back */
     double burst;                   /* the most events to run speculatively in one step */
     double horizon;                 /* how far to speculate past the guide, in ticks */
+    bool single;                    /* a feature wants the next step to run one event, to time it */
+    bool finish_tick;               /* or no event after the current tick */
     bool held_back;                 /* by the horizon, since the last round */
     uint64_t executed, rolled_back; /* the counters at the last review */
     /* The rank waits for GVT to reach `mark` before it sends another quota of events. */

@@ -19,6 +19,7 @@ struct process {
     struct shared *shared; /* NULL if no peer is reached that way */
     struct remote *remote; /* likewise */
     bool remote_first;
+    int *nodes;
     bool owns_mpi, must_abort;
     MPI_Comm world; /* a copy, so that the program's own MPI calls cannot meet the kernel's */
 };
@@ -69,6 +70,10 @@ static void join_world(struct process *process, struct quota quota)
                         &node);
     MPI_Comm_size(node, &neighbours);
     MPI_Allreduce(&transport->rank, &transport->node, 1, MPI_INT, MPI_MIN, node);
+    if (neighbours < transport->size) {
+        transport->nodes = process->nodes = host_zeroed((size_t)transport->size, sizeof(int));
+        MPI_Allgather(&transport->node, 1, MPI_INT, process->nodes, 1, MPI_INT, process->world);
+    }
     transport->memory = quota.memory / (uint64_t)neighbours;
 
     /* Binding comes first, so that the buffers are first touched where they will be used. */
@@ -168,6 +173,7 @@ void transport_close(struct transport *transport)
     }
     if (process->owns_mpi)
         MPI_Finalize();
+    free(process->nodes);
     free(process);
 }
 

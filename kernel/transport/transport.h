@@ -19,6 +19,7 @@ struct message {
 struct transport {
     int rank, size;
     int node;             /* the lowest rank that shares this rank's memory */
+    const int *nodes;     /* that for every rank, or NULL if there is one node */
     bool oversubscribed;  /* the ranks of some node outnumber the CPUs granted to them */
     uint64_t memory;      /* this rank's share of its node's memory in bytes, or 0 if unknown */
     unsigned batch_limit; /* the most events to run in one step, or 0 for no limit */

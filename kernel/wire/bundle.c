@@ -23,30 +23,26 @@ void bundle_add_effect(struct packer *packer, const struct effect *effect)
     pack_effect(packer, effect);
 }
 
-static void add_effects(struct packer *packer, const struct effect_list *list)
+void bundle_add_effects(struct packer *packer, const struct effect_list *list)
 {
     for (size_t i = 0; i < list->count; i++)
         bundle_add_effect(packer, list->items[i]);
 }
 
+void bundle_add_tally(struct packer *packer, set_id set, const struct tally *tally)
+{
+    buffer_put_word(&packer->bytes, ITEM_TALLY);
+    pack_set(packer, set);
+    buffer_put(&packer->bytes, tally, sizeof *tally);
+}
+
 void bundle_add_sums(struct packer *packer)
 {
     const struct ledger *ledger = &packer->rank->ledger;
-    for (set_id set = 0; set < ledger->tally_count; set++) {
-        const struct tally *tally = &ledger->tallies[set];
-        if (tally_is_empty(tally))
-            continue;
-        buffer_put_word(&packer->bytes, ITEM_TALLY);
-        pack_set(packer, set);
-        buffer_put(&packer->bytes, tally, sizeof *tally);
-    }
-    add_effects(packer, &ledger->metrics);
-}
-
-void bundle_add_facts(struct packer *packer)
-{
-    add_effects(packer, &packer->rank->ledger.questions);
-    add_effects(packer, &packer->rank->endings.known);
+    for (set_id set = 0; set < ledger->tally_count; set++)
+        if (!tally_is_empty(&ledger->tallies[set]))
+            bundle_add_tally(packer, set, &ledger->tallies[set]);
+    bundle_add_effects(packer, &ledger->metrics);
 }
 
 static void absorb_lp(struct unpacker *unpacker)
@@ -86,7 +82,7 @@ static void absorb_effect(struct unpacker *unpacker)
     free(effect);
 }
 
-void bundle_absorb_item(struct unpacker *unpacker, enum item_kind kind)
+static void absorb_item(struct unpacker *unpacker, enum item_kind kind)
 {
     if (kind == ITEM_LP)
         absorb_lp(unpacker);
@@ -103,5 +99,5 @@ void bundle_absorb_item(struct unpacker *unpacker, enum item_kind kind)
 void bundle_absorb(struct unpacker *unpacker)
 {
     while (unpacker->bytes.left)
-        bundle_absorb_item(unpacker, (enum item_kind)reader_word(&unpacker->bytes));
+        absorb_item(unpacker, (enum item_kind)reader_word(&unpacker->bytes));
 }

@@ -11,14 +11,12 @@ enum item_kind { ITEM_LP = 1, ITEM_EVENT = 2, ITEM_TALLY = 3, ITEM_EFFECT = 4 };
 void bundle_add_lp(struct packer *packer, struct physical_lp *lp, ramify_id id);
 void bundle_add_event(struct packer *packer, const struct event *event);
 void bundle_add_effect(struct packer *packer, const struct effect *effect);
+void bundle_add_effects(struct packer *packer, const struct effect_list *list);
+void bundle_add_tally(struct packer *packer, set_id set, const struct tally *tally);
 /* This rank's tallies and metrics. */
 void bundle_add_sums(struct packer *packer);
-/* This rank's questions and endings, of which a second copy does no harm. */
-void bundle_add_facts(struct packer *packer);
 
-/* Takes one item, whose kind has been read, into this rank. An LP replaces any of the same id. */
-void bundle_absorb_item(struct unpacker *unpacker, enum item_kind kind);
-/* Takes all that are left. */
+/* Takes every item that is left into this rank. An LP replaces any of the same id. */
 void bundle_absorb(struct unpacker *unpacker);
 
 #endif

@@ -17,6 +17,7 @@ enum frame_kind {
     FRAME_FIGURES,
     /* The features' own. */
     FRAME_MIGRANTS,
+    FRAME_MIGRANTS_ARRIVED,
     FRAME_GROUP_FLOOR,
     FRAME_ANCHORS,
     FRAME_REPLICA_EVENT,
