@@ -10,3 +10,4 @@ dist_modeldoc_DATA = doc/models/exchange.md doc/models/highway.md doc/models/pat
 	doc/models/phold.md doc/models/queues.md
 exampledir = $(docdir)/examples
 dist_example_DATA = doc/examples/phold.c
+dist_modeldoc_DATA += doc/models/circuit.md doc/models/epidemic.md doc/models/supply-chain.md
