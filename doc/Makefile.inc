@@ -8,6 +8,7 @@ dist_doc_DATA += doc/from-ross.md doc/modelling.md doc/tutorial.md
 modeldocdir = $(docdir)/models
 dist_modeldoc_DATA = doc/models/exchange.md doc/models/highway.md doc/models/patrol.md \
 	doc/models/phold.md doc/models/queues.md
+dist_modeldoc_DATA += doc/models/circuit.md doc/models/epidemic.md doc/models/supply-chain.md
 exampledir = $(docdir)/examples
 dist_example_DATA = doc/examples/phold.c
 dist_modeldoc_DATA += doc/models/circuit.md doc/models/epidemic.md doc/models/supply-chain.md

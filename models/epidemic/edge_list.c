@@ -5,36 +5,24 @@
 #include "models/common/names.h"
 #include "models/epidemic/formats.h"
 
+enum { MOST_HEADINGS = 2 };
+
 struct row {
-    const char *from, *to; /* `to` is NULL in a row of one field */
+    const char *from, *to; /* NULL if the row is too short */
     size_t columns;
     long line;
+    bool header; /* it names the two columns of nodes */
+};
+
+struct layout {
+    size_t from, to;
+    bool indexed; /* the header's first cell is empty, as it is above row numbers */
 };
 
 struct numbered {
     int64_t number;
     uint32_t mention;
 };
-
-/* `from` is NULL at the end of the file. */
-static struct row read_row(ramify_text *text)
-{
-    char *cursor = ramify_text_row(text, GRAPH_COMMENT);
-    struct row row = {.line = ramify_text_position(text)};
-    if (!cursor)
-        return row;
-    /* NetworkX ends a row with its attributes in braces. */
-    for (char *field; (field = ramify_text_field(&cursor)) && (row.columns < 2 || *field != '{');) {
-        if (row.columns == 0)
-            row.from = field;
-        else if (row.columns == 1)
-            row.to = field;
-        row.columns++;
-    }
-    if (!row.from)
-        row.from = "";
-    return row;
-}
 
 static bool is_number(const char *field)
 {
@@ -47,38 +35,70 @@ static bool is_numbered(const struct row *row)
     return is_number(row->from) && is_number(row->to);
 }
 
-static bool has_column_names(const struct row *row)
+static bool is_one_of(const char *field, const char *const *words)
 {
-    static const char *const pairs[][2] = {
-        {"source", "target"}, {"source", "destination"}, {"src", "dst"},       {"src", "dest"},
-        {"from", "to"},       {"node1", "node2"},        {"node_1", "node_2"}, {"id1", "id2"},
-    };
-    for (size_t i = 0; row->to && i < sizeof pairs / sizeof *pairs; i++)
-        if (strcasecmp(row->from, pairs[i][0]) == 0 && strcasecmp(row->to, pairs[i][1]) == 0)
-            return true;
-    return false;
+    while (*words && strcasecmp(field, *words) != 0)
+        words++;
+    return *words != NULL;
 }
 
-/* Words above numbered nodes are a title or a header. Above named ones, only the usual column names
- * are, and a line of one word. Returns the number of rows to skip. */
+/* A table that was kept in floating point writes node 7 as 7.0. */
+static const char *node_name(char *field)
+{
+    size_t digits = strspn(field, "0123456789");
+    if (digits && field[digits] == '.' && !field[digits + 1 + strspn(field + digits + 1, "0")])
+        field[digits] = '\0';
+    return field;
+}
+
+/* A row that may be a header, and is one, sets the layout of those below it. */
+static struct row read_row(char *cursor, struct layout *layout, bool may_be_header)
+{
+    static const char *const sources[] = {"source", "src", "from", "node1", "node_1", "id1", NULL};
+    static const char *const targets[] = {"target", "dst",    "dest", "destination", "to",
+                                          "node2",  "node_2", "id2",  NULL};
+    struct layout named = {SIZE_MAX, SIZE_MAX, *cursor == ',' || *cursor == ';'};
+    struct row row = {0};
+    if (layout->indexed && !named.indexed)
+        ramify_text_field(&cursor);
+    for (char *field; (field = ramify_text_field(&cursor)); row.columns++) {
+        if (row.to && *field == '{') /* NetworkX ends a row with its attributes */
+            break;
+        if (row.columns == layout->from)
+            row.from = node_name(field);
+        if (row.columns == layout->to)
+            row.to = node_name(field);
+        if (may_be_header && is_one_of(field, sources))
+            named.from = row.columns;
+        if (may_be_header && is_one_of(field, targets))
+            named.to = row.columns;
+    }
+    row.header = named.from != SIZE_MAX && named.to != SIZE_MAX;
+    if (row.header)
+        *layout = named;
+    return row;
+}
+
+/* Any words above numbered nodes are headings. Above named nodes, only a header is, or a line of
+ * one word. Returns the number of rows to skip. */
 static size_t count_headings(const struct row *rows, size_t count)
 {
-    enum { MOST_HEADINGS = 2 };
+    size_t certain = count > 1 && !rows[0].to;
     for (size_t i = 0; i < count && i <= MOST_HEADINGS; i++) {
-        if (is_numbered(&rows[i]))
+        if (rows[i].header)
+            certain = i + 1;
+        else if (is_numbered(&rows[i]))
             return i;
-        if (has_column_names(&rows[i]))
-            return i + 1;
-        if (is_number(rows[i].from) || is_number(rows[i].to))
-            return 0;
+        else if (is_number(rows[i].from) || is_number(rows[i].to))
+            break;
     }
-    return count > 1 && !rows[0].to;
+    return certain;
 }
 
 /* A weight may be left out, but rows of any length are more likely lists of neighbours. */
 static void check_row(ramify_text *text, const struct row *row, const struct row *first)
 {
-    if (!row->to || !*row->from || !*row->to)
+    if (!row->from || !row->to || !*row->from || !*row->to)
         ramify_text_refuse(text, row->line, "an edge needs two nodes; add the missing one");
     if (row->columns != first->columns && (row->columns > 3 || first->columns > 3))
         ramify_text_refuse(text, row->line,
@@ -161,9 +181,14 @@ struct graph edge_list_read(ramify_setup *setup, ramify_text *text)
 {
     struct row *rows = NULL;
     size_t count = 0;
-    for (struct row row = read_row(text); row.from; row = read_row(text)) {
+    struct layout layout = {0, 1, false};
+    bool may_be_header = true;
+    for (char *line; (line = ramify_text_row(text, GRAPH_COMMENT));) {
+        struct row row = read_row(line, &layout, may_be_header);
+        row.line = ramify_text_position(text);
         rows = array_extend(setup, rows, count, sizeof row);
         rows[count++] = row;
+        may_be_header = may_be_header && !row.header && !is_numbered(&row) && count < MOST_HEADINGS;
     }
     size_t headings = count_headings(rows, count);
     if (headings >= count)

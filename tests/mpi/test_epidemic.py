@@ -127,6 +127,13 @@ class Files(unittest.TestCase):
                 _, rows = run("--graph", self.write("g.txt", text), *HOPS, *options)
                 self.assertEqual(times(rows), REACHED)
 
+    def test_header_picks_the_columns(self):
+        for text in ("weight,target,source\n9,2,1\n8,3,2\n", ",source,target\n0,1,2\n1,2,3\n",
+                     "Contacts\nfrom;to\n1.0;2.0\n2;3.00\n"):
+            with self.subTest(text=text):
+                _, rows = run("--graph", self.write("g.csv", text), *HOPS)
+                self.assertEqual(times(rows), {"1": 0, "2": 1, "3": 2})
+
     def test_nodes_keep_their_names(self):
         for text, source, expected in (
             ('Source,Target\n"Mill, upper",école\nécole,inn\n', "inn",
