@@ -43,8 +43,8 @@ struct vehicle {
     struct platoon own;
     struct platoon ahead[LANES], behind[LANES]; /* a leader's nearest neighbours in this cycle */
     double wish;                                /* the speed that it would like */
-    double split_at;
-    uint32_t rank; /* in the platoon; 0 is the leader */
+    double apart_until;                         /* it joins no platoon before this time */
+    uint32_t rank;                              /* in the platoon; 0 is the leader */
     uint32_t former_lane, busy;
     uint32_t done[MANOEUVRE_KINDS], refusals, collisions;
 };

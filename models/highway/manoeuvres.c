@@ -102,7 +102,7 @@ static bool try_merge(ramify_lp *lp, const struct vehicle *vehicle)
 {
     const struct platoon *own = &vehicle->own;
     const struct platoon *front = &vehicle->ahead[own->lane];
-    if (!front->size || ramify_now(lp) < vehicle->split_at + STAY_APART)
+    if (!front->size || ramify_now(lp) < vehicle->apart_until)
         return false;
     struct platoon both = joined(front, own);
     if (slack_of(&both) > MERGE_GAP || own->speed > front->speed + SAME_SPEED ||
@@ -188,7 +188,7 @@ static void split(ramify_lp *lp, struct vehicle *vehicle, const struct platoon *
     own->size = (uint16_t)(whole->size - rank);
     vehicle->ahead[own->lane] = first_members(whole, rank);
     vehicle->former_lane = own->lane;
-    vehicle->split_at = ramify_now(lp);
+    vehicle->apart_until = ramify_now(lp) + STAY_APART;
     ramify_send(lp, ramify_self(lp), 2 * SLOT, STEP, 0);
     record(lp, vehicle, SPLIT, whole->leader, own->size);
 }

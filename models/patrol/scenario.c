@@ -1,5 +1,6 @@
 /* Reads a scenario file: a table with a row per waypoint. A header row is optional, and may put the
  * columns in any order. */
+#include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -41,6 +42,17 @@ static int split(char *row, char **fields)
         if (count < COLUMNS)
             fields[count] = field;
     return count;
+}
+
+/* With no header to count by, `4;2,5` could pass for three fields. */
+static void check_decimal_commas(const struct reader *reader, const char *row)
+{
+    if (!strpbrk(row, ";\t") || strchr(row, '"'))
+        return;
+    for (const char *comma = row; (comma = strchr(comma + 1, ','));)
+        if (isdigit((unsigned char)comma[-1]) && isdigit((unsigned char)comma[1]))
+            ramify_text_refuse(reader->text, 0,
+                               "this row seems to have a decimal comma; write it as a point");
 }
 
 static bool is_header(char *const *fields, int count)
@@ -199,6 +211,7 @@ void patrol_read(ramify_setup *setup, struct campaign *campaign, const char *pat
     struct reader reader = {setup, ramify_text_open(setup, path), campaign,
                             .order = {NAME, TEAM, KIND, SIZE, X, Y, MINUTES, WORK}};
     for (char *row; (row = ramify_text_row(reader.text, "#"));) {
+        check_decimal_commas(&reader, row);
         char *fields[COLUMNS] = {NULL};
         int count = split(row, fields);
         bool first = reader.width == 0;
