@@ -4,10 +4,14 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #include "tests/differential/launch.h"
 #include "tests/differential/trial.h"
+#include "tests/network/must.h"
 
 enum { SECONDS_PER_SEED = 600 };
 
@@ -85,44 +89,62 @@ static error_t parse_option(int key, char *value, struct argp_state *state)
     }
 }
 
-static char replay[1024];
-static struct sigaction displaced[NSIG];
+/* Shared with the worker process, so that it outlives a crash. */
+struct progress {
+    uint64_t tried, failed;
+    struct tally tally;
+};
 
-/* Names the seed, and then lets the signal do what it would have done. */
-static void on_crash(int signal)
+static bool is_over(const struct request *request, const struct progress *progress)
 {
-    ssize_t written = write(STDOUT_FILENO, replay, strlen(replay));
-    (void)written;
-    sigaction(signal, &displaced[signal], NULL);
-    if (signal != SIGSEGV) { /* that one recurs by itself, with its address */
-        (void)raise(signal);
+    return progress->tried == request->count ||
+           (progress->failed && progress->failed >= request->failures);
+}
+
+static void note_failure(const struct request *request, struct progress *progress)
+{
+    printf("  replay: %s --from=%" PRIu64 " --features=%s --verbose", program_invocation_name,
+           request->from + progress->tried, request->features);
+    if (request->settings.launcher) {
+        printf(" --launcher='%s'", request->settings.launcher);
+    }
+    putchar('\n');
+    progress->failed++;
+}
+
+static void work(const struct request *request, struct progress *progress)
+{
+    for (; !is_over(request, progress); progress->tried++) {
+        struct recipe recipe = {request->from + progress->tried, request->mask};
+        alarm(SECONDS_PER_SEED); /* for a step that never returns */
+        char *report = trial_run(recipe, &request->settings, &progress->tally);
+        if (report) {
+            fputs(report, stdout);
+            note_failure(request, progress);
+        }
+        free(report);
     }
 }
 
-static void catch_crashes(void)
+static void work_apart(const struct request *request, struct progress *progress)
 {
-    static const int signals[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, SIGALRM};
-    struct sigaction action = {.sa_handler = on_crash, .sa_flags = SA_ONSTACK};
-    for (size_t i = 0; i < sizeof signals / sizeof *signals; i++) {
-        sigaction(signals[i], &action, &displaced[signals[i]]);
+    pid_t worker = fork();
+    if (worker == 0) {
+        prctl(PR_SET_PDEATHSIG, SIGTERM);
+        work(request, progress);
+        exit(STATUS_DONE);
     }
-}
-
-static bool try_seed(const struct request *request, uint64_t seed, struct tally *tally)
-{
-    const char *launcher = request->settings.launcher;
-    (void)snprintf(replay, sizeof replay,
-                   "  replay: %s --from=%" PRIu64 " --features=%s --verbose%s%s%s\n",
-                   program_invocation_name, seed, request->features,
-                   launcher ? " --launcher='" : "", launcher ? launcher : "", launcher ? "'" : "");
-    alarm(SECONDS_PER_SEED);
-    char *report = trial_run((struct recipe){seed, request->mask}, &request->settings, tally);
-    if (!report) {
-        return true;
+    int status = 0;
+    MUST(worker > 0 && waitpid(worker, &status, 0) == worker);
+    if (status != 0 && is_over(request, progress)) {
+        puts("the worker failed as it exited, as after a leak");
+        progress->failed++;
+    } else if (status != 0) {
+        printf("seed %" PRIu64 ": %s\n", request->from + progress->tried,
+               WIFSIGNALED(status) ? strsignal(WTERMSIG(status)) : "the process exited");
+        note_failure(request, progress);
+        progress->tried++;
     }
-    printf("%s%s", report, replay);
-    free(report);
-    return false;
 }
 
 int main(int argc, char **argv)
@@ -139,19 +161,22 @@ int main(int argc, char **argv)
     argp_err_exit_status = STATUS_USAGE;
     argp_parse(&parser, argc, argv, 0, NULL, &request);
     (void)setvbuf(stdout, NULL, _IOLBF, 0);
-    catch_crashes();
 
-    struct tally tally = {0};
-    uint64_t tried = 0;
-    uint64_t failed = 0;
-    while (tried < request.count && (!failed || failed < request.failures)) {
-        failed += !try_seed(&request, request.from + tried++, &tally);
+    struct progress *progress =
+        mmap(NULL, sizeof *progress, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    MUST(progress != MAP_FAILED);
+    if (request.count == 1) {
+        work(&request, progress); /* where a debugger finds it */
     }
-    tally_print(&tally, stdout);
-    printf("%" PRIu64 " seeds from %" PRIu64 ", %" PRIu64 " failed\n", tried, request.from, failed);
-    const char *gap = request.coverage ? tally_gap(&tally, request.mask) : NULL;
+    while (!is_over(&request, progress)) {
+        work_apart(&request, progress);
+    }
+    tally_print(&progress->tally, stdout);
+    printf("%" PRIu64 " seeds from %" PRIu64 ", %" PRIu64 " failed\n", progress->tried,
+           request.from, progress->failed);
+    const char *gap = request.coverage ? tally_gap(&progress->tally, request.mask) : NULL;
     if (gap) {
         printf("no run had: %s\n", gap);
     }
-    return failed || gap ? STATUS_FAILED : STATUS_DONE;
+    return progress->failed || gap ? STATUS_FAILED : STATUS_DONE;
 }

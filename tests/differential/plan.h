@@ -12,7 +12,7 @@ enum pause {
     PAUSE_NONE,
     PAUSE_AT_TIME,   /* --stop-at */
     PAUSE_INTERRUPT, /* as by a signal */
-    PAUSE_REWIND     /* runs to its end; the next leg starts from its last periodic checkpoint */
+    PAUSE_REWIND     /* runs to its end; the next leg starts from one of its last two checkpoints */
 };
 
 struct leg {

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "kernel/checkpoint/folder.h"
 #include "tests/differential/command.h"
 #include "tests/differential/compare.h"
 #include "tests/differential/files.h"
@@ -78,6 +79,20 @@ static bool can_resume(const struct leg *leg, const struct run *run)
     return leg->pause != PAUSE_NONE && run->status == STATUS_SAVED;
 }
 
+/* As if the run had died before it wrote its last checkpoint, the one at its end. */
+static void lose_last_checkpoint(const struct trial *trial)
+{
+    char *saved = text_of("%s/saved", trial->folder);
+    struct checkpoint_numbers numbers;
+    MUST(checkpoints_list(saved, &numbers));
+    if (numbers.count > 1) {
+        char *last = checkpoint_path(saved, numbers.newest_first[0], false, NULL);
+        folder_remove(last);
+        free(last);
+    }
+    free(saved);
+}
+
 /* Returns the leg that ended the run, which need not be the last one planned. */
 static int follow_plan(struct trial *trial, struct run *run, struct tally *tally)
 {
@@ -96,6 +111,9 @@ static int follow_plan(struct trial *trial, struct run *run, struct tally *tally
             return i;
         }
         run_release(run);
+        if (leg->pause == PAUSE_REWIND && trial->blueprint.recipe.seed % 4) {
+            lose_last_checkpoint(trial);
+        }
     }
 }
 
