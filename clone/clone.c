@@ -5,6 +5,7 @@
 
 #include "clone/cloner.h"
 #include "kernel/result/statistics.h"
+#include "kernel/wire/bundle.h"
 
 struct cloning_feature {
     struct feature feature;
@@ -56,6 +57,19 @@ static void name_set(const struct rank *rank, set_id set, char *text, size_t siz
     }
 }
 
+/* Decisions multiply across ranks, so rank 0 hears of all questions, and keeps the count. */
+static void forward_questions(struct rank *rank)
+{
+    const struct effect_list *questions = &rank->ledger.questions;
+    size_t *forwarded = &cloner_of(rank)->questions_forwarded;
+    if (rank_is_first(rank) || *forwarded == questions->count)
+        return;
+    struct peer *peer = wire_begin(rank, 0, FRAME_BUNDLE);
+    while (*forwarded < questions->count)
+        bundle_add_effect(&peer->out, questions->items[(*forwarded)++]);
+    wire_end(rank, peer);
+}
+
 static bool step(struct feature *feature)
 {
     struct rank *rank = feature->rank;
@@ -64,6 +78,7 @@ static bool step(struct feature *feature)
         diagrams_bytes(&cloner->diagrams) + rank->ledger.tally_count * sizeof(struct tally);
     rank->memory.extra += bytes - cloner->bytes;
     cloner->bytes = bytes;
+    forward_questions(rank);
     tree_check_limit(rank);
     return false;
 }

@@ -49,7 +49,8 @@ struct cloner {
     struct map places;     /* of the variables, by key */
     struct varied *varied; /* by --vary */
     double combinations;   /* of all variables so far */
-    size_t questions_counted;
+    size_t questions_forwarded, questions_counted;
+    uint64_t counted_at;
 
     struct set_list cells; /* entire cloning: the finest split that this rank knows of */
     struct map refined;    /* the sets that have cut the cells */

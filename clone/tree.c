@@ -7,6 +7,10 @@
 
 #include "clone/cloner.h"
 
+/* Counting the leaves walks the tree, so it waits for a quarter more questions, or for this long.
+ */
+enum { RECOUNT_NANOSECONDS = 200000000 };
+
 struct question {
     const struct effect *effect;
     uint32_t variable;
@@ -24,6 +28,13 @@ struct walk {
     struct scenario_list *leaves; /* NULL to count them only */
     size_t leaf_count;
 };
+
+static const struct variable *variable_asked(struct rank *rank, const struct effect *question)
+{
+    uint64_t key;
+    memcpy(&key, question->bytes, sizeof key);
+    return variable_find(rank, key);
+}
 
 static int compare_questions(const void *a, const void *b)
 {
@@ -47,9 +58,7 @@ static void gather_questions(struct walk *walk)
         walk->questions[walk->count++] = (struct question){effect, cloner->varied[i].variable};
     }
     for (size_t i = 0; i < asked->count; i++) {
-        uint64_t key;
-        memcpy(&key, asked->items[i]->bytes, sizeof key);
-        const struct variable *variable = variable_find(rank, key);
+        const struct variable *variable = variable_asked(rank, asked->items[i]);
         if (variable)
             walk->questions[walk->count++] =
                 (struct question){asked->items[i], (uint32_t)(variable - cloner->variables.items)};
@@ -186,10 +195,15 @@ void tree_check_limit(struct rank *rank)
 {
     struct cloner *cloner = cloner_of(rank);
     size_t questions = rank->ledger.questions.count;
-    if (cloner->combinations <= rank->options.max_scenarios ||
-        questions <= cloner->questions_counted + cloner->questions_counted / 4)
+    size_t growth = rank->timing.now - cloner->counted_at < RECOUNT_NANOSECONDS
+                        ? cloner->questions_counted / 4
+                        : 0;
+    if (questions <= cloner->questions_counted + growth)
         return;
+    for (size_t i = cloner->questions_counted; i < questions; i++)
+        variable_asked(rank, rank->ledger.questions.items[i]);
+    cloner->counted_at = rank->timing.now;
     cloner->questions_counted = questions;
-    if (!tree_list(rank, NULL))
+    if (cloner->combinations > rank->options.max_scenarios && !tree_list(rank, NULL))
         engine_interrupt(&rank->engine);
 }

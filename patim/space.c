@@ -13,7 +13,7 @@ static const double REFRESH_SHARE = 0.125;
 
 ramify_time space_time(const struct rank *rank)
 {
-    ramify_time time = MIN(rank->bounds.committed.time, bounds_limit(rank));
+    ramify_time time = MIN(rank->bounds.front.time, bounds_limit(rank));
     return time == TIME_NEVER ? rank->bounds.reached : time;
 }
 

@@ -4,7 +4,9 @@
 
 bool catch_up_can_send(const struct rank *rank)
 {
-    return moment_before(rank->engine.last_safe, rank->bounds.committed);
+    /* If every scenario has failed by then, the moment will never be finished, and need not be. */
+    return moment_before(rank->engine.last_safe, rank->bounds.committed) ||
+           rank->bounds.committed.time >= rank->endings.all_over;
 }
 
 /* Leaves only committed state and real events. */

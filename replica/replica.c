@@ -128,7 +128,7 @@ static bool is_far_behind(const struct replica *replica)
     if (!moment_before(rank->bounds.committed, ahead) ||
         bounds_floor(rank).time >= bounds_limit(rank))
         return false;
-    return ahead.time >= bounds_limit(rank) || rank->memory.pressure ||
+    return ahead.time >= bounds_limit(rank) ||
            replica->partner.events >= committed_events(replica) + lag;
 }
 

@@ -92,7 +92,7 @@ void move_in(struct rank *rank, struct peer *peer, struct move_list *arrivals)
         *APPEND(arrivals) = (struct move){(ramify_id)reader_word(reader), peer->rank};
     bundle_absorb(&peer->in);
     links_survey(rank);
-    rank->bounds.committed = moment_min(rank->bounds.committed, engine_floor(rank));
+    rank->bounds.front = moment_min(rank->bounds.front, engine_floor(rank));
     wire_begin(rank, peer->rank, FRAME_MIGRANTS_ARRIVED);
     buffer_put_word(&peer->out.bytes, departed);
     buffer_put_word(&peer->out.bytes, count);

@@ -27,7 +27,8 @@ void bounds_update(struct rank *rank)
         best = moment_max(best, moment_max(bounds->granted, nulls_bound(&rank->nulls)));
     bounds->safe = moment_max(bounds->safe, moment_min(best, bounds->notice));
     engine_release_held(rank, bounds->safe);
-    bounds->committed = moment_max(bounds->committed, moment_min(bounds->safe, engine_floor(rank)));
+    bounds->front = moment_min(bounds->safe, engine_floor(rank));
+    bounds->committed = moment_max(bounds->committed, bounds->front);
     history_collect(rank, bounds->committed);
     if (UNLIKELY(rank->endings.tentative.count))
         endings_publish(rank);

@@ -10,7 +10,8 @@
 
 struct bounds {
     struct moment safe;
-    struct moment committed; /* every event here before this has run, for good */
+    struct moment committed; /* whatever has run here before this is final */
+    struct moment front;     /* nothing before this is left to run; a migrant can set it back */
     struct moment gvt;
     struct moment window;  /* safe, by the last valid round */
     struct moment granted; /* safe, by a feature */

@@ -85,7 +85,7 @@ void nulls_announce(struct rank *rank, bool blocked)
     bool sent = false;
     for (size_t i = 0; i < nulls->outputs.count; i++) {
         struct channel *output = &nulls->outputs.items[i];
-        struct moment promise = moment_after(rank->bounds.committed, output->lookahead);
+        struct moment promise = moment_after(rank->bounds.front, output->lookahead);
         if (output->muted || !moment_before(output->promise, promise))
             continue;
         bool rides = wire_peer(rank, output->rank)->has_events;

@@ -52,6 +52,9 @@ static ramify_time speculation_limit(struct rank *rank)
 {
     if (!rank->throttle.speculates || rank->throttle.finish_tick || rank->memory.pressure)
         return 0;
+    /* Until the first round of the run, nothing is known to be safe, though much may be. */
+    if (rank->options.sync == SYNC_HYBRID && !rank->bounds.notice.time)
+        return 0;
     if (history_bytes(&rank->history) > MIN(HISTORY_BYTES, rank->memory.cap / 8)) {
         history_clear_blockage(rank, engine_floor(rank));
         return 0;
