@@ -15,7 +15,7 @@ PATROL = {
 }
 HIGHWAY = {
     7: ("--vehicles", 7, "--end", 60),
-    20: ("--vehicles", 20, "--length", 6000, "--end", 60),
+    20: ("--vehicles", 20, "--length", 50000, "--end", 250),
     50: ("--vehicles", 50, "--end", 40),
     100: ("--vehicles", 100, "--length", 20000, "--end", 40),
     10000: ("--vehicles", 10000, "--end", 2),
@@ -25,6 +25,7 @@ HIGHWAY = {
 class SpatialModels(unittest.TestCase):
     def compare(self, model, sizes, table, modes):
         """Runs each size in one mode, so that every size and every mode is met."""
+        splits = joins = 0
         for index, (units, arguments) in enumerate(sizes.items()):
             expected = records.run(model, *arguments)
             self.assertEqual(expected.stats["lps"], units)
@@ -36,7 +37,10 @@ class SpatialModels(unittest.TestCase):
                                          ranks=2 + index % 2)
                     self.assertEqual(result.digest, expected.digest)
                     self.assertTrue(result.tables == expected.tables, "the records differ")
-                    self.assertEqual("patim" in result.stats, bool(patim))
+                    if patim:
+                        splits += result.stats["patim"]["splits"]
+                        joins += result.stats["patim"]["joins"]
+        self.assertGreater(min(splits, joins), 0, "clusters never parted and met again")
 
     def test_patrol(self):
         self.compare("patrol", PATROL, "hits", harness.PARALLEL_MODES)
