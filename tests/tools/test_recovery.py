@@ -1,6 +1,7 @@
 """Real runs that are killed, signalled or short of disk end as an unbroken run does."""
 
 import contextlib
+import json
 import os
 import random
 import re
@@ -14,8 +15,9 @@ import tools
 
 EPIDEMIC = ("--grid", "200x200", "--sites", 4, "--quarantine-at", 30, "--end", 80)
 
-# Without this, Open MPI gives the surviving ranks a second or two that they cannot use.
+# The seconds that Open MPI gives ranks between SIGTERM and SIGKILL.
 PROMPTLY = {"OMPI_MCA_odls_base_sigkill_timeout": "0"}
+PATIENTLY = {"OMPI_MCA_odls_base_sigkill_timeout": "3"}
 
 
 def contents(folder):
@@ -103,18 +105,19 @@ def catches(pid, number):
 
 class Signals(unittest.TestCase):
     def test_each_signal_saves_and_the_run_goes_on_from_there(self):
-        saved = harness.scratch(self) / "saved"
-        phold = ("--lps", 16, "--population", 1, "--end", 400)
-        ways = [([], "rank", signal.SIGUSR1, 75), ([], "rank", signal.SIGTERM, 75),
+        folder = harness.scratch(self)
+        saved, phold = folder / "saved", ("--lps", 16, "--population", 1)
+        ways = [([], "first", signal.SIGTERM, None),  # the launcher picks this status
                 ([], "first", signal.SIGUSR1, 75),
                 (tools.command("supervise", "--"), "first", signal.SIGTERM, 75),
-                ([], "first", signal.SIGTERM, None)]  # the launcher picks this status
+                ([], "rank", signal.SIGUSR1, 75), ([], "rank", signal.SIGTERM, 75)]
         newest = None
         for wrapper, target, number, status in ways:
-            # The work changes no result, and makes the run outlast all the signals.
+            # No end is in sight, so only the signal can cause a checkpoint.
             with harness.Job([*wrapper, *harness.launcher(2), harness.binary("phold"), *phold,
-                              "--work-us", 1500, "--checkpoint", saved,
-                              *(["--resume", saved] if newest else [])]) as job:
+                              "--end", 1e9, "--work-us", 200, "--stats", folder / "stats.json",
+                              "--checkpoint", saved, *(["--resume", saved] if newest else [])],
+                             env=PROMPTLY if status else PATIENTLY) as job:
                 job.wait_until(lambda: sum(catches(pid, signal.SIGUSR1)
                                            for pid in ranks_of(job, "phold")) == 2)
                 time.sleep(0.3)
@@ -122,8 +125,11 @@ class Signals(unittest.TestCase):
                 job.finish(status)
             before, newest = newest, max(saved.glob("checkpoint-*[0-9]"))
             self.assertNotEqual(newest, before, f"{number!r} to the {target} process saved nothing")
-        self.assertEqual(harness.run("phold", "--resume", saved, ranks=2).digest,
-                         harness.run("phold", *phold).digest)
+        stats = json.loads((folder / "stats.json").read_text())
+        self.assertEqual(stats["ended"], "checkpoint")
+        end = ("--end", round(stats["scenarios"][0]["time"]) + 50)
+        self.assertEqual(harness.run("phold", "--resume", saved, *end).digest,
+                         harness.run("phold", *phold, *end).digest)
 
 
 class Disks(Unbroken):

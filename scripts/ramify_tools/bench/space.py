@@ -32,8 +32,8 @@ def patim(bench: Bench) -> list[Figure]:
 
 def density(bench: Bench) -> list[Figure]:
     """1,000 units and 10,000 at the same density"""
-    patrol = f"patrol --report-every 0 --end {bench.length(100)}"
-    highway = f"highway --end {bench.length(30)}"
+    patrol = f"patrol --report-every 0 --end {bench.length(40)}"
+    highway = f"highway --end {bench.length(12)}"
     problems = {
         "more groups": [f"{patrol} --groups {groups} --units 100" for groups in (10, 100)],
         "larger groups": [f"{patrol} --groups 4 --units {units}" for units in (250, 2500)],

@@ -134,7 +134,7 @@ def flat(bench: Bench) -> list[Figure]:
     }
     groups = {name: [bench.model(f"{name}, {length}", SMALL.problem(bench, times),
                                  f"--sync {mode}", 2, stalls)
-                     for length, times in (("short", 0.3), ("long", 3))]
+                     for length, times in (("short", 0.15), ("long", 1.5))]
               for name, (mode, stalls) in kinds.items()}
     bench.measure()
     return [Figure(f"{name}, memory long / short", divide(long.megabytes, short.megabytes),
