@@ -127,7 +127,8 @@ class Signals(unittest.TestCase):
             self.assertNotEqual(newest, before, f"{number!r} to the {target} process saved nothing")
         stats = json.loads((folder / "stats.json").read_text())
         self.assertEqual(stats["ended"], "checkpoint")
-        end = ("--end", round(stats["scenarios"][0]["time"]) + 50)
+        # The 16 LPs run one event per unit each, so this end lies beyond the last checkpoint.
+        end = ("--end", stats["events"]["committed"] // 15 + 50)
         self.assertEqual(harness.run("phold", "--resume", saved, *end).digest,
                          harness.run("phold", *phold, *end).digest)
 
