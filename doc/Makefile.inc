@@ -1,4 +1,6 @@
 # The manual.
+dist_doc_DATA += doc/architecture.md doc/running.md doc/synchronisation.md doc/cloning.md
+dist_doc_DATA += doc/replicas.md doc/patim.md doc/migration.md doc/checkpoints.md
 dist_doc_DATA += doc/files.md
 dist_doc_DATA += doc/options.md
 dist_doc_DATA += doc/testing.md
@@ -11,4 +13,3 @@ dist_modeldoc_DATA = doc/models/exchange.md doc/models/highway.md doc/models/pat
 dist_modeldoc_DATA += doc/models/circuit.md doc/models/epidemic.md doc/models/supply-chain.md
 exampledir = $(docdir)/examples
 dist_example_DATA = doc/examples/phold.c
-dist_modeldoc_DATA += doc/models/circuit.md doc/models/epidemic.md doc/models/supply-chain.md
