@@ -65,6 +65,15 @@ include tests/text/Makefile.inc
 include tests/lp/Makefile.inc
 include tests/random/Makefile.inc
 include tests/run/Makefile.inc
+include tests/sync/Makefile.inc
+include tests/result/Makefile.inc
+include tests/clone/Makefile.inc
+include tests/base/Makefile.inc
+include tests/checkpoint/Makefile.inc
+include tests/migration/Makefile.inc
+include tests/replica/Makefile.inc
+include tests/patim/Makefile.inc
+include tests/event/Makefile.inc
 include tests/fuzz/Makefile.inc
 include tests/mpi/Makefile.inc
 include tests/transport/Makefile.inc

@@ -12,6 +12,7 @@ nobase_dist_pkgdata_DATA += \
 	scripts/ramify_tools/bench/cloning.py \
 	scripts/ramify_tools/bench/main.py \
 	scripts/ramify_tools/bench/measure.py \
+	scripts/ramify_tools/bench/pending.py \
 	scripts/ramify_tools/bench/replica.py \
 	scripts/ramify_tools/bench/space.py \
 	scripts/ramify_tools/bench/speed.py \

@@ -5,3 +5,15 @@ tests_lp_partition_file_LDADD = $(test_libs)
 check_suites += tests/lp/containers
 tests_lp_containers_SOURCES = tests/lp/containers.c
 tests_lp_containers_LDADD = tests/network/libnetwork.a $(test_libs)
+
+check_suites += tests/lp/send
+tests_lp_send_SOURCES = tests/lp/send.c
+tests_lp_send_LDADD = $(expect_libs)
+
+check_suites += tests/lp/check
+tests_lp_check_SOURCES = tests/lp/check.c
+tests_lp_check_LDADD = $(expect_libs)
+
+check_suites += tests/lp/heap
+tests_lp_heap_SOURCES = tests/lp/heap.c
+tests_lp_heap_LDADD = $(test_libs)

@@ -18,3 +18,13 @@ tests_network_simulate_LDADD = tests/network/libshipped.a tests/network/libnetwo
 check_suites += tests/network/test_network
 tests_network_test_network_SOURCES = tests/network/test_network.c
 tests_network_test_network_LDADD = tests/network/libnetwork.a $(test_libs)
+
+# Check suites written with expect.h and toy.h link $(expect_libs).
+if HAVE_CHECK
+check_LIBRARIES += tests/network/libexpect.a
+endif
+tests_network_libexpect_a_SOURCES = tests/differential/files.c \
+	tests/network/expect.c tests/network/expect.h \
+	tests/network/toy.c tests/network/toy.h
+
+expect_libs = tests/network/libexpect.a $(network_libs)

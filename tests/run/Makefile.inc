@@ -11,3 +11,11 @@ tests_run_options_config_LDADD = $(test_libs)
 check_suites += tests/run/options_scenarios
 tests_run_options_scenarios_SOURCES = tests/run/options_scenarios.c $(command_sources)
 tests_run_options_scenarios_LDADD = $(test_libs)
+
+check_suites += tests/run/memory
+tests_run_memory_SOURCES = tests/run/memory.c
+tests_run_memory_LDADD = $(expect_libs)
+
+check_suites += tests/run/reports
+tests_run_reports_SOURCES = tests/run/reports.c
+tests_run_reports_LDADD = $(expect_libs)

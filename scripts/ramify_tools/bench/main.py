@@ -14,7 +14,7 @@ from typing import Any, Callable
 from ..cli import DONE, FAILED, Parser, ToolError, positive_integer, positive_real, require_writable
 from ..launch import Launcher, require_program
 from ..text import table
-from . import cloning, replica, space, speed
+from . import cloning, pending, replica, space, speed
 from .measure import Bench, Figure
 
 SUITES: dict[str, Callable[[Bench], list[Figure]]] = {
@@ -24,6 +24,7 @@ SUITES: dict[str, Callable[[Bench], list[Figure]]] = {
     "state": speed.state,
     "size": speed.size,
     "flat": speed.flat,
+    "pending": pending.pending,
     "balance": speed.balance,
     "supply-chain": cloning.supply_chain,
     "districts": cloning.districts,

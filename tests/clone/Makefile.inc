@@ -1,0 +1,11 @@
+check_suites += tests/clone/scenarios
+tests_clone_scenarios_SOURCES = tests/clone/scenarios.c
+tests_clone_scenarios_LDADD = $(expect_libs)
+
+check_suites += tests/clone/limits
+tests_clone_limits_SOURCES = tests/clone/limits.c
+tests_clone_limits_LDADD = $(expect_libs)
+
+check_suites += tests/clone/diagram
+tests_clone_diagram_SOURCES = tests/clone/diagram.c
+tests_clone_diagram_LDADD = $(test_libs)

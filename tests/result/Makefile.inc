@@ -1,0 +1,7 @@
+check_suites += tests/result/endings
+tests_result_endings_SOURCES = tests/result/endings.c
+tests_result_endings_LDADD = $(expect_libs)
+
+check_suites += tests/result/output
+tests_result_output_SOURCES = tests/result/output.c
+tests_result_output_LDADD = $(expect_libs)

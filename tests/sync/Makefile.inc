@@ -1,0 +1,15 @@
+check_suites += tests/sync/order
+tests_sync_order_SOURCES = tests/sync/order.c
+tests_sync_order_LDADD = $(expect_libs)
+
+check_suites += tests/sync/speculation
+tests_sync_speculation_SOURCES = tests/sync/speculation.c
+tests_sync_speculation_LDADD = $(expect_libs)
+
+check_suites += tests/sync/modes
+tests_sync_modes_SOURCES = tests/sync/modes.c
+tests_sync_modes_LDADD = $(expect_libs)
+
+check_suites += tests/sync/scale
+tests_sync_scale_SOURCES = tests/sync/scale.c
+tests_sync_scale_LDADD = $(expect_libs)
