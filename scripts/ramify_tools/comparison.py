@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 
-from .launch import Stats, number
+from .launch import Stats, event_rate, number
 from .results import mode_label
 from .text import amount, divide, median
 
@@ -40,7 +40,7 @@ class Row:
         speedups = [divide(sequential_seconds, each) for each in seconds]
         measures = {
             "seconds": seconds,
-            "events_per_second": list(map(divide, self.values("events.committed"), seconds)),
+            "events_per_second": list(map(event_rate, self.runs)) if seconds else [],
             "speedup": speedups,
             "efficiency": [speedup / self.ranks for speedup in speedups],
             "rollbacks": self.values("rollbacks"),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import json
+import math
 import os
 import shlex
 import shutil
@@ -13,6 +14,7 @@ from pathlib import Path
 from typing import Any, Dict, Sequence
 
 from .cli import USAGE, ToolError
+from .text import divide
 
 Stats = Dict[str, Any]
 
@@ -134,3 +136,11 @@ def number(stats: Stats, key: str) -> float:
     for part in key.split("."):
         value = value.get(part) if isinstance(value, dict) else None
     return float(value or 0)
+
+
+def event_rate(stats: Stats) -> float:
+    """NaN for a resumed run, which counts committed events that it did not run."""
+    committed = number(stats, "events.committed")
+    if 0 < number(stats, "events.executed") < committed:
+        return math.nan
+    return divide(committed, number(stats, "seconds.run"))

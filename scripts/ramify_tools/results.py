@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from .cli import ToolError
-from .launch import Stats, number
-from .text import divide
+from .launch import Stats, event_rate
 
 
 @dataclass
@@ -22,7 +21,7 @@ class Run:
 
     @property
     def rate(self) -> float:
-        return divide(number(self.stats, "events.committed"), number(self.stats, "seconds.run"))
+        return event_rate(self.stats)
 
 
 @dataclass

@@ -38,14 +38,14 @@ def overview(runs: Sequence[Run], verdicts: Sequence[str]) -> Iterator[Html]:
     yield from (element("p", str(verdict)) for verdict in verdicts)
     yield table(("run", "seconds", "events/s", "rollbacks", "null messages", "ended", "digest"),
                 map(run_row, runs))
-    finished = [run for run in runs if not math.isnan(run.rate)]
-    if len({run.stats["digest"] for run in finished}) > 1:
+    if len({run.stats["digest"] for run in runs if not run.problem}) > 1:
         yield element("p", "The digests differ. That is as it should be only if the runs differ "
                       "in model, parameters or seed.")
-    if len(finished) > 1:
-        yield image(plots.bars([(run.label, run.rate) for run in finished],
+    timed = [run for run in runs if not math.isnan(run.rate)]
+    if len(timed) > 1:
+        yield image(plots.bars([(run.label, run.rate) for run in timed],
                                "committed events per second",
-                               [run.rate_range or (run.rate, run.rate) for run in finished]),
+                               [run.rate_range or (run.rate, run.rate) for run in timed]),
                     "Committed events per second of each run")
 
 

@@ -55,6 +55,12 @@ class Report(unittest.TestCase):
                                          "Where each rank's time went"])
         self.assertIn(stats["digest"], page.texts)
 
+    def test_a_resumed_run_has_no_rate(self):
+        saved = self.folder / "saved"
+        harness.run("phold", "--end", 3, "--checkpoint", saved, "--stop-at", 2, expect=75)
+        page = self.report(self.save("r.json", harness.run("phold", "--resume", saved).stats))
+        self.assertEqual(page.texts[page.texts.index("sequential") + 2], "-")
+
     def test_each_feature_has_its_section(self):
         tools.run("compare", "--repeat", 1, "--modes", "sequential,replica", "--json", "modes.json",
                   "--launcher", tools.launcher(), "--", harness.binary("supply-chain"),
