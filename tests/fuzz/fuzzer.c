@@ -1,26 +1,36 @@
-/* libFuzzer's way in. scripts/fuzz builds it, and names the target in FUZZ_TARGET. */
+/* libFuzzer's way in, which scripts/fuzz builds and runs. FUZZ_TARGET names the target, and without
+ * it this lists them. A target that makes its own seed writes it to FUZZ_SAMPLE. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "kernel/run/setup.h"
 #include "tests/fuzz/targets.h"
 
-static const struct fuzz_target *named_target(void)
+static const struct fuzz_target *target = fuzz_targets;
+
+int LLVMFuzzerInitialize(int *argc, char ***argv)
 {
+    (void)argc;
+    (void)argv;
     const char *name = getenv("FUZZ_TARGET");
-    for (const struct fuzz_target *target = fuzz_targets; name && target->name; target++)
-        if (strcmp(target->name, name) == 0)
-            return target;
-    fputs("error: no target; set FUZZ_TARGET to the name of a folder in tests/fuzz/seeds\n",
-          stderr);
-    _Exit(2);
+    for (; target->name && (!name || strcmp(target->name, name) != 0); target++)
+        if (!name)
+            puts(target->name);
+    if (!name)
+        exit(0);
+    fuzz_require(target->name, "FUZZ_TARGET names a target");
+    const char *path = getenv("FUZZ_SAMPLE");
+    if (target->sample && path) {
+        ramify_setup setup = {0};
+        fuzz_store(path, target->sample(&setup));
+        setup_release(&setup);
+    }
+    return 0;
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {
-    static const struct fuzz_target *target;
-    if (!target)
-        target = named_target();
     fuzz_feed(target, bytes, size);
     return 0;
 }

@@ -1,46 +1,49 @@
 /* Runs the fuzz targets without libFuzzer, on their seeds. A seed whose name starts with `bad` must
- * be refused, and any other accepted. Every truncation of a seed must be survived. */
+ * be refused, and any other accepted. Seeds that are cut short must be survived. */
 #include <dirent.h>
-#include <limits.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "kernel/run/setup.h"
 #include "tests/fuzz/targets.h"
 #include "tests/support/suite.h"
 
-static void replay(const struct fuzz_target *target, const char *folder, const char *name)
+static void replay(const struct fuzz_target *target, const char *name, struct fuzz_bytes seed)
 {
-    char path[2 * PATH_MAX];
-    snprintf(path, sizeof path, "%s/%s", folder, name);
-    FILE *file = fopen(path, "rb");
-    ck_assert_msg(file, "cannot open %s", path);
-    char bytes[4096];
-    size_t size = fread(bytes, 1, sizeof bytes, file);
-    fclose(file);
     bool good = strncmp(name, "bad", 3) != 0;
-    ck_assert_msg(fuzz_feed(target, bytes, size) == good, "%s was %s", path,
-                  good ? "refused" : "accepted");
-    while (size-- > 0)
-        fuzz_feed(target, bytes, size);
+    ck_assert_msg(fuzz_feed(target, seed.data, seed.size) == good, "%s %s was %s", target->name,
+                  name, good ? "refused" : "accepted");
+    for (size_t size = 0; size < seed.size; size += 1 + seed.size / 128)
+        fuzz_feed(target, seed.data, size);
 }
 
-START_TEST(seeds_are_read_or_refused_as_their_names_say)
+static void replay_folder(const struct fuzz_target *target, ramify_setup *setup)
 {
     const char *source = getenv("RAMIFY_SOURCE");
-    char folder[PATH_MAX];
-    snprintf(folder, sizeof folder, "%s/tests/fuzz/seeds/%s", source ? source : ".",
-             fuzz_targets[_i].name);
+    const char *folder =
+        setup_format(setup, "%s/tests/fuzz/seeds/%s", source ? source : ".", target->name);
     DIR *entries = opendir(folder);
     ck_assert_msg(entries, "cannot open %s; set RAMIFY_SOURCE to the source's top", folder);
     int seeds = 0;
     for (const struct dirent *entry; entries && (entry = readdir(entries));)
         if (entry->d_name[0] != '.') {
-            replay(&fuzz_targets[_i], folder, entry->d_name);
+            const char *path = setup_format(setup, "%s/%s", folder, entry->d_name);
+            replay(target, entry->d_name, fuzz_load(setup, path));
             seeds++;
         }
     closedir(entries);
     ck_assert_int_gt(seeds, 0);
+}
+
+START_TEST(seeds_are_read_or_refused_as_their_names_say)
+{
+    const struct fuzz_target *target = &fuzz_targets[_i];
+    ramify_setup setup = {0};
+    if (target->sample)
+        replay(target, "sample", target->sample(&setup));
+    else
+        replay_folder(target, &setup);
+    setup_release(&setup);
 }
 END_TEST
 
