@@ -12,6 +12,7 @@
 /* ---- A model that puts a little of everything into a checkpoint ----------------------------- */
 
 enum { LPS, RATE, LABEL };
+enum { TOKEN, SHOUT };
 
 /* It survives any state and payload, so a fault is the kernel's. */
 static void wander(ramify_lp *lp, void *state, const ramify_event *event)
@@ -23,25 +24,41 @@ static void wander(ramify_lp *lp, void *state, const ramify_event *event)
     uint8_t *sum = ramify_queue_push(lp, seen, 1);
     for (size_t i = 0; i < event->size; i++)
         *sum += ((const uint8_t *)event->payload)[i];
+    if (event->type != TOKEN)
+        return;
+    if (self == 0)
+        ramify_publish(lp, NULL, 1.5, SHOUT, 1);
     if (self == 1 && ramify_now(lp) > 1 && ramify_decide(lp, 0) == 2)
         ramify_drop(lp);
     ramify_record(lp, 0, "%d", *sum);
     ramify_metric(lp, "rate", ramify_number(lp, RATE));
-    uint8_t *payload = ramify_send(lp, (self + 1) % ramify_lps(lp), 1.5, 0, 1 + 8 * (self % 2));
+    uint8_t *payload = ramify_send(lp, (self + 1) % ramify_lps(lp), 1.5, TOKEN, 1 + 8 * (self % 2));
     *payload = (uint8_t)(self == 1 && ramify_now(lp) > 1 ? ramify_decide(lp, 0) : 0);
 }
 
 static void start(ramify_lp *lp, void *state)
 {
     (void)state;
+    static const ramify_box around = {{-1, -1}, {1, 1}};
+    ramify_place(lp, (double[]){ramify_self(lp), 0}, &around, &around);
+    ramify_set_velocity(lp, (double[]){0, 0.1 * ramify_self(lp)});
     if (ramify_self(lp) == 0)
         ramify_log(lp, "start");
-    ramify_send(lp, ramify_self(lp), 0.25 + ramify_uniform(ramify_random(lp)) / 2, 0, 0);
+    ramify_send(lp, ramify_self(lp), 0.25 + ramify_uniform(ramify_random(lp)) / 2, TOKEN, 0);
+}
+
+static void link_ring(ramify_setup *setup, const void *data, ramify_id id)
+{
+    ramify_link(setup, (id + 1) % *(const ramify_id *)data, 1);
 }
 
 static void set_up(ramify_setup *setup)
 {
-    ramify_set_lps(setup, (int64_t)ramify_setup_number(setup, LPS));
+    ramify_id *lps = ramify_setup_array(setup, NULL, 1, sizeof *lps);
+    *lps = (ramify_id)ramify_setup_number(setup, LPS);
+    ramify_set_data(setup, lps);
+    ramify_set_lps(setup, *lps);
+    ramify_set_space(setup, 2, 1);
     ramify_set_lookahead(setup, 1);
     ramify_set_stop_notice(setup, 1);
     ramify_add_decision(setup, "way", 4, NULL);
@@ -54,8 +71,12 @@ static const ramify_parameter parameters[] = {[LPS] = {"lps", RAMIFY_INTEGER, "3
 static const ramify_type types[] = {
     {"wanderer", sizeof(ramify_queue), start, wander, NULL, RAMIFY_DECIDES}, {0}};
 static const ramify_table tables[] = {{"sums", "sum"}, {0}};
-static const ramify_model model = {
-    .name = "fuzz", .parameters = parameters, .types = types, .tables = tables, .setup = set_up};
+static const ramify_model model = {.name = "fuzz",
+                                   .parameters = parameters,
+                                   .types = types,
+                                   .tables = tables,
+                                   .setup = set_up,
+                                   .links = link_ring};
 
 /* ---- The true checkpoint, made once in each process ----------------------------------------- */
 
