@@ -10,3 +10,5 @@ kernel_sources += clone/questions.c
 kernel_sources += clone/tallies.c
 kernel_sources += clone/tree.c
 kernel_sources += clone/variables.c
+
+kernel_sources += clone/shortcut.c

@@ -124,8 +124,7 @@ static void destroy(struct feature *feature)
         free(cloner->variables.items[i].name);
         free(cloner->variables.items[i].choices);
     }
-    for (int i = 0; i < feature->rank->options.variation_count; i++)
-        free(cloner->varied[i].known);
+    questions_forget(cloner);
     diagrams_release(&cloner->diagrams);
     map_release(&cloner->places);
     map_release(&cloner->refined);
@@ -149,8 +148,7 @@ static void add_variations(struct rank *rank)
         struct varied *varied = &cloner->varied[i];
         varied->variable = (uint32_t)(variable - cloner->variables.items);
         varied->from = ticks_from_units(rank->plan.ticks_per_unit, variation->from);
-        if (variable->count > 1)
-            engine_clone_from(&rank->engine, varied->from);
+        engine_clone_from(&rank->engine, varied->from);
         if (cloner->combinations > rank->options.max_scenarios)
             ramify_refuse(&rank->setup,
                           "--vary %s takes the run past the limit of %u scenarios; give fewer "
@@ -174,6 +172,7 @@ void clone_attach(struct rank *rank)
                                           .write_set = exchange_write_set,
                                           .read_set = exchange_read_set,
                                           .run = execute_events,
+                                          .run_alone = shortcut_run,
                                           .number = questions_number,
                                           .list = tree_list,
                                           .contains = contains,

@@ -21,13 +21,13 @@ struct variable {
      * option mean the last. */
     uint32_t level;
     int bits;
+    uint64_t asked_by; /* the attempt that last logged a question, and its scenarios */
+    set_id asked_in;
 };
 
 struct varied {
     ramify_time from;
     uint32_t variable;
-    int32_t *known; /* by set: 0 if not yet looked up, -1 if open, else 1 + the choice */
-    size_t known_count;
 };
 
 struct set_list {
@@ -48,7 +48,11 @@ struct cloner {
     } levels;
     struct map places;     /* of the variables, by key */
     struct varied *varied; /* by --vary */
-    double combinations;   /* of all variables so far */
+    /* By set, for the times between two variations: what questions_settled() has found. */
+    double **settled, unsettled;
+    size_t settled_count;
+    ramify_time settled_from, settled_until;
+    double combinations; /* of all variables so far */
     size_t questions_forwarded, questions_counted;
     uint64_t counted_at;
 
@@ -56,6 +60,7 @@ struct cloner {
     struct map refined;    /* the sets that have cut the cells */
 
     struct buffer scratch; /* the journal of a safe event that may have to run again */
+    uint64_t attempts;     /* each is one event on one member, however often that has to run */
     struct set_list wanted;
     struct {
         struct virtual_lp **items;
@@ -86,8 +91,21 @@ void variables_check_options(struct rank *rank);
 
 /* questions.c */
 double questions_number(struct rank *rank, int parameter);
-/* Whether every parameter that varies by now has one value in the whole set. */
-bool questions_settled(struct rank *rank, set_id set, ramify_time now);
+const double *questions_settle(struct rank *rank, set_id set, ramify_time now);
+
+/* The parameters' values, or NULL if one that varies by now has several in the set. */
+HOT const double *questions_settled(struct rank *rank, set_id set, ramify_time now)
+{
+    const struct cloner *cloner = cloner_of(rank);
+    if (!rank->options.variation_count)
+        return rank->plan.numbers;
+    if (LIKELY(set < cloner->settled_count && now >= cloner->settled_from &&
+               now < cloner->settled_until && cloner->settled[set]))
+        return cloner->settled[set] == &cloner->unsettled ? NULL : cloner->settled[set];
+    return questions_settle(rank, set, now);
+}
+
+void questions_forget(struct cloner *cloner);
 
 /* exchange.c */
 void exchange_write_set(struct rank *rank, struct buffer *buffer, set_id set);
@@ -105,6 +123,9 @@ void members_split_entirely(struct rank *rank, struct physical_lp *lp);
 /* execute.c */
 void execute_events(struct rank *rank, struct physical_lp *lp, const struct event *events,
                     size_t count);
+
+/* shortcut.c */
+bool shortcut_run(struct rank *rank, const struct event *first);
 
 /* tree.c */
 bool tree_list(struct rank *rank, struct scenario_list *scenarios);

@@ -6,6 +6,13 @@
  * split first. */
 #include "clone/cloner.h"
 
+/* With NULL, the handler has to ask for each. */
+HOT void use_numbers(struct rank *rank, const double *numbers)
+{
+    rank->handler.numbers = numbers;
+    rank->handler.number_count = numbers ? (unsigned)rank->options.parameter_count : 0;
+}
+
 static void emit(struct rank *rank)
 {
     ramify_lp *handler = &rank->handler;
@@ -32,13 +39,13 @@ static void fail_part(struct rank *rank, struct virtual_lp *self, set_id set, co
 }
 
 /* Where the state before the event goes, if it may be needed. */
-static struct buffer *choose_journal(struct rank *rank, const struct physical_lp *lp, set_id set)
+static struct buffer *choose_journal(struct rank *rank, const struct physical_lp *lp, bool settled)
 {
     if (rank->handler.speculative) {
         engine_note_save(rank);
         return &rank->history.log;
     }
-    if (!(lp->detour & LP_DECIDES) && questions_settled(rank, set, rank->handler.event.time))
+    if (settled && !(lp->detour & LP_DECIDES))
         return NULL;
     struct buffer *scratch = &cloner_of(rank)->scratch;
     scratch->size = 0;
@@ -61,14 +68,19 @@ static bool run_once(struct rank *rank, struct physical_lp *lp, uint32_t index)
 {
     ramify_lp *handler = &rank->handler;
     struct member member = lp->family->members[index];
-    struct buffer *journal = choose_journal(rank, lp, member.set);
+    const double *numbers = handler->role == ROLE_FINISH
+                                ? NULL
+                                : questions_settled(rank, member.set, handler->event.time);
+    struct buffer *journal = choose_journal(rank, lp, numbers);
     size_t start = journal ? journal->size : 0;
     if (journal)
         journal_bytes(journal, virtual_snapshot(member.self),
-                      SNAPSHOT_HEAD + rank->plan.state_bytes[lp->type]);
+                      SNAPSHOT_HEAD + rank->plan.types[lp->type].state_bytes);
     handler->journal = journal;
     handler->set = member.set;
+    use_numbers(rank, numbers);
     handler_call(rank, member.self);
+    use_numbers(rank, rank->plan.numbers);
     bool whole = !journal || handler->set == member.set;
     if (!whole) {
         struct virtual_lp *after = virtual_copy(rank, member.self);
@@ -88,6 +100,7 @@ static bool run_once(struct rank *rank, struct physical_lp *lp, uint32_t index)
 
 static void run_member(struct rank *rank, struct physical_lp *lp, uint32_t index)
 {
+    cloner_of(rank)->attempts++;
     for (uint32_t runs = 1; !run_once(rank, lp, index); runs++)
         /* If this event is committed, the tree is too large, and says which decision did it. */
         if (runs > rank->options.max_scenarios) {

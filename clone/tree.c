@@ -205,5 +205,5 @@ void tree_check_limit(struct rank *rank)
     cloner->counted_at = rank->timing.now;
     cloner->questions_counted = questions;
     if (cloner->combinations > rank->options.max_scenarios && !tree_list(rank, NULL))
-        engine_interrupt(&rank->engine);
+        rank->engine.interrupted = true;
 }

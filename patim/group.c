@@ -70,6 +70,8 @@ void group_announce(struct group *group, ramify_time horizon)
         return;
     struct moment floor = moment_min(bounds_floor(rank), (struct moment){horizon, 0});
     floor = moment_min(floor, (struct moment){rank->rounds.earliest_unmarked, 0});
+    /* Beyond the notice nothing is committed, so a checkpoint may still take it back. */
+    floor = moment_min(floor, rank->bounds.notice);
     if (!is_wanted(group, floor))
         return;
     rank->rounds.earliest_unmarked = TIME_NEVER;

@@ -127,6 +127,7 @@ static void *publish(ramify_lp *lp, uint64_t to, const ramify_box *region, doubl
     ramify_time ticks = handler_delay(lp, delay, type);
     struct event *event = handler_post(lp, lp->event.to, ticks, plan->lookahead, type, size);
     lp->smallest_delay = MIN(lp->smallest_delay, ticks);
+    lp->unusual = true;
     event->form = FORM_PUBLISHED;
     char *payload = event_attach(&lp->rank->pool, event, sizeof header + size);
     memcpy(payload, &header, sizeof header);

@@ -24,7 +24,8 @@ _Static_assert(sizeof(struct publication) == PUBLICATION_BYTES, "the kernel hide
 
 static inline const struct motion *motion_of(const struct rank *rank, const struct virtual_lp *self)
 {
-    return (const void *)(self->state + rank->plan.state_bytes[self->type] - sizeof(struct motion));
+    return (const void *)(self->state + rank->plan.types[self->type].state_bytes -
+                          sizeof(struct motion));
 }
 
 /* A region that is relative to the LP, as it lies at this time. */

@@ -217,7 +217,7 @@ void space_extend_model(struct rank *rank)
         ramify_refuse(&rank->setup, "--patim needs LPs that have places, and this model has no "
                                     "space; leave the option out");
     for (int type = 0; plan->dimensions && type < plan->type_count; type++)
-        plan->state_bytes[type] += sizeof(struct motion);
+        plan->types[type].state_bytes += sizeof(struct motion);
 }
 
 void space_attach(struct rank *rank)
@@ -240,7 +240,6 @@ void space_attach(struct rank *rank)
     spatial->anchors = memory_zeroed(rank->plan.lps, sizeof *spatial->anchors);
     spatial->index = (struct spatial_index){.plan = &rank->plan, .anchors = spatial->anchors};
     rank->space = &spatial->operations;
-    rank->engine.inspects_sends = true;
     if (rank->options.patim)
         spatial->horizons = horizons_attach(rank);
 }

@@ -12,8 +12,7 @@ bool catch_up_can_send(const struct rank *rank)
 /* Leaves only committed state and real events. */
 static void retreat(struct rank *rank)
 {
-    history_roll_back_all(rank, rank->bounds.committed);
-    history_collect(rank, MOMENT_NEVER);
+    history_retreat(rank);
     engine_gather(rank);
     pending_annihilate(&rank->pending, &rank->pool);
 }

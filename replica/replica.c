@@ -292,5 +292,5 @@ void replica_attach(struct rank *rank)
     replica->filter.rank = rank;
     rank->replication = &replica->operations;
     rank->bounds.delegated = true;
-    rank->engine.inspects_sends |= rank->directory.parts == 1;
+    rank->engine.inspects_sends = rank->directory.parts == 1;
 }

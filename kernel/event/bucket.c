@@ -5,6 +5,8 @@
 
 #include "kernel/event/order.h"
 
+enum { SLOT_BITS = 2 };
+
 static struct chunk *get_chunk(struct chunk_store *store)
 {
     struct chunk *chunk = store->spare;
@@ -55,39 +57,59 @@ size_t bucket_take_chunk(struct chunk_store *store, struct bucket *bucket, struc
     return count;
 }
 
-/* A counting sort on the offset into the bucket, with two to four slots per event, leaves few
- * events for the insertion sort. Crowded slots, as ties make them, get the general sort. */
+/* Turns counts into starts, four at a time, and returns whether some count is 16 or more. */
+static bool add_up(uint16_t *counts, size_t slots)
+{
+    const uint64_t each = 0x0001000100010001;
+    uint64_t total = 0, crowd = 0;
+    for (size_t i = 0; i < slots; i += 4) {
+        uint64_t four;
+        memcpy(&four, counts + i, sizeof four);
+        uint64_t sums = four * each, starts = (sums << 16) + total * each;
+        memcpy(counts + i, &starts, sizeof starts);
+        total += sums >> 48;
+        crowd |= four;
+    }
+    return crowd & 0xfff0 * each;
+}
+
+/* A counting sort on the offset into the bucket, with several slots per event, leaves few events
+ * for the insertion sort. Crowded slots, as ties make them, get the general sort. */
 void bucket_sort(struct chunk_store *store, struct bucket *bucket, int width, struct event *sorted,
                  uint32_t salt)
 {
     size_t count = bucket_count(bucket);
-    int bits = MIN(MIN(bit_width(count) + 1, width), 20);
-    int shift = width - bits;
-    size_t slots = (size_t)1 << bits, mask = slots - 1;
-    store->slots = memory_grow(store->slots, &store->slot_capacity, slots, sizeof *store->slots);
-    uint32_t *starts = memset(store->slots, 0, slots * sizeof *starts);
+    const struct event *last = bucket->end - 1;
+    if (count > UINT16_MAX ||
+        (last->time == bucket->earliest && last->time == bucket_newest(bucket)->events->time)) {
+        for (size_t taken = 0; bucket->end;)
+            taken += bucket_take_chunk(store, bucket, sorted + taken);
+        events_sort(sorted, count, salt);
+        return;
+    }
+    int bits = MIN(bit_width(count) + SLOT_BITS, width), shift = width - bits;
+    size_t mask = ((size_t)1 << bits) - 1, slots = (mask | 3) + 1;
+    if (UNLIKELY(slots > store->slot_capacity))
+        store->slots =
+            memory_grow(store->slots, &store->slot_capacity, slots, sizeof *store->slots);
+    uint16_t *starts = memset(store->slots, 0, slots * sizeof *starts);
 
     struct chunk *newest = bucket_newest(bucket);
     for (const struct chunk *chunk = newest; chunk; chunk = chunk->older) {
         const struct event *end = chunk == newest ? bucket->end : chunk->events + CHUNK_EVENTS;
-        __builtin_prefetch(chunk->older);
+        for (size_t at = 0; chunk->older && at < CHUNK_BYTES; at += 64)
+            __builtin_prefetch((const char *)chunk->older + at);
         for (const struct event *event = chunk->events; event < end; event++)
             starts[(size_t)(event->time >> shift) & mask]++;
     }
-    uint32_t total = 0, crowd = 0;
-    for (size_t i = 0; i < slots; i++) {
-        uint32_t here = starts[i];
-        starts[i] = total;
-        total += here;
-        crowd |= here;
-    }
+    bool crowded = add_up(starts, slots);
     for (struct chunk *chunk = newest; chunk; chunk = put_chunk(store, chunk)) {
         const struct event *end = chunk == newest ? bucket->end : chunk->events + CHUNK_EVENTS;
         for (const struct event *event = chunk->events; event < end; event++)
             sorted[starts[(size_t)(event->time >> shift) & mask]++] = *event;
     }
     bucket->end = NULL;
-    if (crowd >= 16)
+    if (crowded)
         events_sort(sorted, count, salt);
     else
         events_insertion_sort(sorted, count, salt);

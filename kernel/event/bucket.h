@@ -29,7 +29,7 @@ struct chunk_store {
         } * items;
         size_t count, capacity;
     } slabs;
-    uint32_t *slots; /* scratch for the sort */
+    uint16_t *slots; /* scratch for the sort */
     size_t slot_capacity;
 };
 

@@ -62,7 +62,7 @@ static char *compare_states(const struct rank *rank, const struct virtual_lp *a,
                                       "index), a global variable, or uninitialised padding";
     if (virtual_equal(rank, a, b))
         return NULL;
-    size_t size = rank->plan.state_bytes[a->type];
+    size_t size = rank->plan.types[a->type].state_bytes;
     size_t at = first_difference(a->state, b->state, size);
     if (at < size)
         return memory_format("byte %zu of its state differed; %s", at, advice);

@@ -11,10 +11,10 @@ static size_t choose_stride(const struct plan *plan)
 {
     size_t least = SIZE_MAX, most = 0;
     for (int type = 0; type < plan->type_count; type++)
-        least = MIN(least, plan->state_bytes[type]);
+        least = MIN(least, plan->types[type].state_bytes);
     for (int type = 0; type < plan->type_count; type++)
-        if (plan->state_bytes[type] <= MIN(least + MOST_WASTE, 4096))
-            most = MAX(most, plan->state_bytes[type]);
+        if (plan->types[type].state_bytes <= MIN(least + MOST_WASTE, 4096))
+            most = MAX(most, plan->types[type].state_bytes);
     return sizeof(struct physical_lp) + sizeof(struct virtual_lp) + most;
 }
 

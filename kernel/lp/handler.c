@@ -15,8 +15,8 @@ void handler_init(struct rank *rank)
     lp->ticks_per_unit = (double)plan->ticks_per_unit;
     lp->numbers = plan->numbers;
     lp->number_count = (unsigned)rank->options.parameter_count;
-    lp->varied = rank->options.variation_count > 0;
     lp->unchecked_delay = lp->smallest_delay = TIME_NEVER;
+    lp->unusual = true;
     handler_set_role(lp, ROLE_EVENT);
 }
 
@@ -46,7 +46,7 @@ void handler_attempt(struct rank *rank, struct virtual_lp *self)
         lp->self = self;
         lp->questions = 0;
         if (lp->role == ROLE_EVENT)
-            handler_enter_event(lp, type, self);
+            handler_enter_event(lp, type->event, self);
         else if (lp->role == ROLE_INIT && type->init)
             type->init(lp, self->state);
         else if (lp->role == ROLE_FINISH && type->finish)
@@ -100,7 +100,7 @@ __attribute__((noinline)) static double unusual_number(ramify_lp *lp, int parame
 
 double ramify_number(ramify_lp *lp, int parameter)
 {
-    if (UNLIKELY(lp->varied || (unsigned)parameter >= lp->number_count))
+    if (UNLIKELY((unsigned)parameter >= lp->number_count))
         return unusual_number(lp, parameter);
     return lp->numbers[parameter];
 }

@@ -6,6 +6,7 @@
 #include <setjmp.h>
 
 #include "kernel/lp/journal.h"
+#include "kernel/run/plan.h"
 
 enum role { ROLE_INIT, ROLE_EVENT, ROLE_FINISH };
 
@@ -24,8 +25,9 @@ struct ramify_lp {
     /* A delay of at least this needs no check: it is the least seen so far between two LPs. */
     ramify_time unchecked_delay;
     const double *numbers;
-    unsigned number_count;
-    bool varied, speculative;
+    unsigned number_count; /* 0 while the values depend on the scenario */
+    bool speculative;
+    bool unusual; /* there is more to pass on than the outbox's first page */
     enum role role;
     uint32_t outputs; /* records and log lines so far */
     uint16_t questions;
@@ -54,7 +56,7 @@ HOT void virtual_advance(struct virtual_lp *self, ramify_time now)
     self->clock = now;
 }
 
-HOT void handler_enter_event(ramify_lp *lp, const ramify_type *type, struct virtual_lp *self)
+HOT void handler_enter_event(ramify_lp *lp, event_handler *handle, struct virtual_lp *self)
 {
     const struct event *event = &lp->event;
     ramify_event view = {event->sender, event->type, event->form & FORM_SIZE, &event->payload};
@@ -65,7 +67,7 @@ HOT void handler_enter_event(ramify_lp *lp, const ramify_type *type, struct virt
     }
     virtual_advance(self, event->time);
     lp->self = self;
-    type->event(lp, self->state, &view);
+    handle(lp, self->state, &view);
 }
 
 void handler_init(struct rank *rank);

@@ -21,7 +21,7 @@ static inline struct blob *heap_block(const struct heap *heap, ramify_handle han
 
 ramify_handle heap_free_handle(struct heap *heap);
 /* Puts `block`, which may be NULL, under a handle, and returns what was there. */
-struct blob *heap_exchange(struct pool *pool, struct heap **heap, ramify_handle handle,
+struct blob *heap_exchange(struct pool *pool, struct heap **place, ramify_handle handle,
                            struct blob *block);
 
 /* A block of `size` bytes that starts with the `known` ones at `bytes`, and goes on with zeros. */

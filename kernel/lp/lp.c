@@ -8,7 +8,7 @@ enum { LARGE_STATE = 1024 };
 
 static size_t virtual_size(const struct rank *rank, int type)
 {
-    return sizeof(struct virtual_lp) + rank->plan.state_bytes[type];
+    return sizeof(struct virtual_lp) + rank->plan.types[type].state_bytes;
 }
 
 struct virtual_lp *virtual_blank(struct rank *rank, int type)
@@ -85,21 +85,21 @@ void virtual_destroy(struct rank *rank, struct virtual_lp *self)
 bool virtual_equal(const struct rank *rank, const struct virtual_lp *a, const struct virtual_lp *b)
 {
     return memcmp(&a->random, &b->random, sizeof a->random) == 0 && a->failed == b->failed &&
-           memcmp(a->state, b->state, rank->plan.state_bytes[a->type]) == 0 &&
+           memcmp(a->state, b->state, rank->plan.types[a->type].state_bytes) == 0 &&
            heap_equal(a->heap, b->heap);
 }
 
 uint64_t virtual_digest(const struct rank *rank, const struct virtual_lp *self, ramify_id id)
 {
     uint64_t hash = hash_bytes(&self->random, sizeof self->random, id);
-    hash = hash_bytes(self->state, rank->plan.state_bytes[self->type], hash);
+    hash = hash_bytes(self->state, rank->plan.types[self->type].state_bytes, hash);
     return heap_digest(self->heap, hash);
 }
 
 uint32_t virtual_fingerprint(const struct rank *rank, const struct virtual_lp *self)
 {
     uint64_t hash = self->random.state[0];
-    size_t size = MIN(rank->plan.state_bytes[self->type], 256);
+    size_t size = MIN(rank->plan.types[self->type].state_bytes, 256);
     for (size_t at = 0; at < size; at += 8) {
         uint64_t word;
         memcpy(&word, self->state + at, sizeof word);

@@ -86,6 +86,7 @@ struct event *handler_post(ramify_lp *lp, ramify_id to, ramify_time delay, ramif
                     type, plan_time_text(plan, delay).text, plan_time_text(plan, lookahead).text);
     if (lp->sends / OUTBOX_PAGE > lp->pages.count)
         *APPEND(&lp->pages) = memory_resize(NULL, sizeof lp->outbox);
+    lp->unusual |= lp->sends >= OUTBOX_PAGE;
     struct event *event = outbox_at(lp, lp->sends++);
     fill(lp, event, to, delay, 0, type, 0);
     if (!delay)

@@ -57,10 +57,8 @@ void move_out(struct rank *rank, struct move_list *moves)
         return;
     rank_read_clock(rank);
     qsort(moves->items, moves->count, sizeof *moves->items, compare_moves);
-    /* History stays behind, so only committed state can leave. */
-    for (size_t i = 0; i < moves->count; i++)
-        history_roll_back_from(rank, directory_find(&rank->directory, moves->items[i].id),
-                               rank->bounds.committed);
+    /* History stays behind, and must not refer to a slot that another LP may take. */
+    history_retreat(rank);
     engine_gather(rank);
     size_t ranks = (size_t)rank->transport->size;
     struct departure departure = {rank, memory_zeroed(ranks, sizeof *departure.parcels)};

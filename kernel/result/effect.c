@@ -56,6 +56,7 @@ struct effect *effect_add(ramify_lp *lp, enum effect_kind kind, size_t size)
     struct effect *effect = buffer_extend(&lp->effects, sizeof *effect + align8(size));
     *effect = (struct effect){.place = current_place(lp), .kind = (uint16_t)kind, .size = size};
     memset(effect->bytes, 0, align8(size));
+    lp->unusual = true;
     lp->outputs += kind == EFFECT_RECORD || kind == EFFECT_LOG;
     return effect;
 }

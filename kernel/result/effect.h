@@ -30,7 +30,7 @@ enum effect_kind {
 
 struct effect {
     struct place place;
-    set_id set;
+    set_id set; /* of a question: that in which it was asked, before any answer narrowed it */
     uint16_t kind, detail;
     uint64_t size;
     char bytes[]; /* text ends with a zero, which `size` includes */

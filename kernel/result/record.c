@@ -72,9 +72,14 @@ static void append_cell(struct buffer *line, const struct conversion *conversion
     end[0] = conversion->letter;
     end[1] = 0;
     if (conversion->letter == 's' || conversion->letter == 'c') {
-        char *text = conversion->letter == 's'
-                         ? memory_format(format, va_arg(*arguments, const char *))
-                         : memory_format(format, va_arg(*arguments, int));
+        char letter[2] = {0};
+        const char *value = letter;
+        if (conversion->letter == 's')
+            value = va_arg(*arguments, const char *);
+        else
+            letter[0] = (char)va_arg(*arguments, int);
+        end[0] = 's';
+        char *text = memory_format(format, value);
         append_text_cell(line, text);
         free(text);
     } else if (!strchr("diuoxX", conversion->letter)) {

@@ -6,7 +6,7 @@
 
 bool scenario_is_in(struct rank *rank, const struct scenario *scenario, set_id set)
 {
-    return set == SET_ALL || (set != SET_NONE && rank->cloning->contains(rank, set, scenario));
+    return set == SET_ALL || (rank->cloning && rank->cloning->contains(rank, set, scenario));
 }
 
 void scenario_find_ending(struct rank *rank, struct scenario *scenario)

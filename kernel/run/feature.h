@@ -54,6 +54,9 @@ struct cloning {
     /* Runs the handler for events of one key, on each virtual LP that they concern. */
     void (*run)(struct rank *rank, struct physical_lp *lp, const struct event *events,
                 size_t count);
+    /* A short cut for the first pending event, if it is safe: takes it and returns true if it is
+     * for exactly one virtual LP, and cannot split that. */
+    bool (*run_alone)(struct rank *rank, const struct event *first);
     double (*number)(struct rank *rank, int parameter);
     /* The leaves of the scenario tree. Returns false after rank_abort() if there are too many. */
     bool (*list)(struct rank *rank, struct scenario_list *scenarios);

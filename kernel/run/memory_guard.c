@@ -55,7 +55,8 @@ void memory_guard_conclude(struct rank *rank, const struct round *all)
 {
     struct memory_guard *guard = &rank->memory;
     bool pressure = all->flags & ROUND_PRESSURE;
-    if (pressure && !guard->pressure)
+    /* A group of ranks may be about to rely on how far this one has speculated. */
+    if (pressure && !guard->pressure && !rank->options.patim)
         history_roll_back_all(rank, rank->bounds.safe);
     guard->pressure = pressure;
     if (!guard->verdict_at || rank->rounds.epoch < guard->verdict_at)

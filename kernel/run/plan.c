@@ -194,9 +194,10 @@ void plan_build(struct rank *rank)
         ramify_refuse(setup, "the model's set-up did not call ramify_set_lps()");
     if (rank->options.end > 0)
         plan->end = plan_setup_ticks(setup, rank->options.end, "--end");
-    plan->state_bytes = ramify_setup_array(setup, NULL, (size_t)plan->type_count, sizeof(size_t));
+    plan->types = ramify_setup_array(setup, NULL, (size_t)plan->type_count, sizeof *plan->types);
     for (int type = 0; type < plan->type_count; type++)
-        plan->state_bytes[type] = align8(plan->model->types[type].state_size);
+        plan->types[type] = (struct type_entry){plan->model->types[type].event,
+                                                align8(plan->model->types[type].state_size)};
     const int64_t facts[] = {plan->lps,         plan->lookahead,      plan->end,
                              plan->notice,      plan->decision_count, (int64_t)rank->options.seed,
                              rank->options.sync};

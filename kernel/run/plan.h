@@ -12,13 +12,19 @@ struct decision {
     const char *const *choices;
 };
 
+typedef void event_handler(ramify_lp *lp, void *state, const ramify_event *event);
+
+struct type_entry {
+    event_handler *event;
+    size_t state_bytes; /* the model's state, padded, and then what the kernel keeps with it */
+};
+
 struct plan {
     const ramify_model *model;
     const void *data;
     ramify_id lps;
     int type_count, table_count;
-    /* By type: the model's state, padded, and then what the kernel keeps with it. */
-    size_t *state_bytes;
+    struct type_entry *types;
     ramify_time ticks_per_unit;
     ramify_time lookahead;
     ramify_time end, notice; /* TIME_NEVER if there is none */

@@ -74,10 +74,12 @@ void bounds_conclude(struct rank *rank, const struct round *all)
     /* The LPs are not all there before the run, so the promises made until then are void. */
     if (rank->phase != PHASE_RUN)
         return;
-    bounds->window = moment_max(bounds->window, moment_min(all->in_flight, all->promise));
     if (rank->plan.notice == TIME_NEVER || rank->transport->size == 1)
         bounds->notice = MOMENT_NEVER;
     else
         bounds->notice = moment_max(
             bounds->notice, moment_min(all->in_flight, moment_after(gvt, rank->plan.notice)));
+    /* A promise rests on speculative floors, which a rank may take back beyond the notice. */
+    struct moment promised = moment_min(all->promise, bounds->notice);
+    bounds->window = moment_max(bounds->window, moment_min(all->in_flight, promised));
 }

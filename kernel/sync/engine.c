@@ -10,12 +10,6 @@ void engine_clone_from(struct engine *engine, ramify_time time)
     engine->cloning_from = MIN(engine->cloning_from, time);
 }
 
-void engine_interrupt(struct engine *engine)
-{
-    engine->cut_short += engine->left;
-    engine->left = 0;
-}
-
 static void emit_effects(struct rank *rank)
 {
     ramify_lp *handler = &rank->handler;
@@ -23,10 +17,11 @@ static void emit_effects(struct rank *rank)
         struct effect *effect = (void *)(handler->effects.data + at);
         size_t size = effect_size(effect);
         at += size;
-        effect->set = handler->set;
+        if (effect->kind != EFFECT_QUESTION)
+            effect->set = handler->set;
         if (effect_ends(effect)) {
             endings_propose(rank, effect);
-            engine_interrupt(&rank->engine);
+            rank->engine.interrupted = true;
         } else if (handler->speculative) {
             memcpy(journal_add(&rank->history.log, DID_EFFECT, size), effect, size);
         } else {
@@ -51,6 +46,7 @@ void engine_emit(struct rank *rank)
         }
     }
     handler->sends = 0;
+    handler->unusual = rank->engine.inspects_sends;
     if (handler->effects.size)
         emit_effects(rank);
 }
@@ -62,63 +58,83 @@ void engine_note_save(struct rank *rank)
         rank->plan.model->on_save(rank->plan.data, false);
 }
 
-HOT void conclude_plain(struct rank *rank, bool speculative)
+/* What a loop is compiled for. Both are constants wherever this is used. */
+struct loop {
+    bool speculative;
+    bool by_table; /* the directory has one */
+};
+
+HOT struct physical_lp *find_lp(const struct rank *rank, ramify_id id, struct loop loop)
+{
+    if (loop.by_table != (rank->directory.where != NULL))
+        __builtin_unreachable();
+    return directory_find(&rank->directory, id);
+}
+
+static void conclude_generally(struct rank *rank)
 {
     ramify_lp *handler = &rank->handler;
-    uint32_t sends = handler->sends;
-    if (LIKELY(sends <= OUTBOX_PAGE && !handler->effects.size && !rank->engine.inspects_sends)) {
-        for (uint32_t i = 0; i < sends; i++)
-            route_send(rank, &handler->outbox[i], speculative);
-        handler->sends = 0;
-    } else {
-        engine_emit(rank);
-        sends = 0;
-    }
-    if (speculative)
-        history_close(&rank->history, sends);
+    engine_emit(rank);
+    if (handler->speculative)
+        history_close(&rank->history, 0);
     else
         event_release(&rank->pool, &handler->event);
 }
 
+/* Returns false if the step has to end. */
+HOT bool conclude_plain(struct rank *rank, bool speculative)
+{
+    ramify_lp *handler = &rank->handler;
+    if (UNLIKELY(handler->unusual)) {
+        conclude_generally(rank);
+        return !rank->engine.interrupted;
+    }
+    uint32_t sends = handler->sends;
+    handler->sends = 0;
+    for (struct event *event = handler->outbox; event < handler->outbox + sends; event++)
+        route_send(rank, event, speculative);
+    if (speculative)
+        history_close(&rank->history, sends);
+    else
+        event_release(&rank->pool, &handler->event);
+    return true;
+}
+
 /* The shortest path: one event, in all scenarios, for an LP with nothing to roll back. */
-HOT void run_plain(struct rank *rank, struct physical_lp *lp, const struct event *event,
+HOT bool run_plain(struct rank *rank, struct physical_lp *lp, const struct event *event,
                    bool speculative)
 {
     ramify_lp *handler = &rank->handler;
+    const struct type_entry *type = &rank->plan.types[lp->type];
+    struct virtual_lp *self = lp->single;
     handler->event = *event;
     if (speculative) {
         lp->caution -= lp->caution > 0;
-        history_open_saving(&rank->history, lp, event, rank->plan.state_bytes[lp->type],
-                            ENTRY_COUNTED);
-        rank->counters[COUNT_SPECULATIVE]++;
-        engine_note_save(rank);
+        history_open_saving(&rank->history, lp, event, type->state_bytes, ENTRY_COUNTED);
     } else {
         lp->last = 0;
     }
     pending_pop(&rank->pending, event);
     rank->engine.plain++;
-    handler_enter_event(handler, &rank->plan.model->types[lp->type], lp->single);
-    conclude_plain(rank, speculative);
+    handler_enter_event(handler, type->event, self);
+    return conclude_plain(rank, speculative);
 }
 
-HOT bool is_plain(const struct rank *rank, const struct physical_lp *lp, const struct event *event,
-                  bool speculative)
+HOT bool is_plain(const struct physical_lp *lp, const struct event *event, bool speculative)
 {
     unsigned detour = speculative ? lp->detour : lp->detour & ~(unsigned)LP_LARGE;
-    if (detour | event->set | (event->form & (FORM_ANTI | FORM_PUBLISHED)) ||
-        event->time >= rank->engine.plain_until)
+    if (detour | event->set | (event->form & (FORM_ANTI | FORM_PUBLISHED)))
         return false;
-    if (speculative && lp->caution >= CAUTION_HOLD)
-        return false;
-    return event->time > lp->single->clock || !lp->last;
+    if (!speculative)
+        return !lp->last || event->time > lp->single->clock;
+    return lp->caution < CAUTION_HOLD && (event->time > lp->single->clock || !lp->last);
 }
 
-HOT void prefetch_lp(const struct rank *rank)
+HOT void prefetch_lp(const struct rank *rank, struct loop loop)
 {
     const struct pending *pending = &rank->pending;
     if (pending->run_end - pending->next > PREFETCH_DISTANCE)
-        __builtin_prefetch(directory_find(&rank->directory, pending->next[PREFETCH_DISTANCE].to),
-                           1);
+        __builtin_prefetch(find_lp(rank, pending->next[PREFETCH_DISTANCE].to, loop), 1);
 }
 
 HOT void set_mode(struct rank *rank, bool speculative)
@@ -128,54 +144,93 @@ HOT void set_mode(struct rank *rank, bool speculative)
     rank->handler.set = SET_ALL;
 }
 
-/* Runs events before `until` for as long as they are safe, or for as long as they are not. */
-HOT void run_while(struct rank *rank, ramify_time until, bool speculative)
+/* Time alone does not bound a chain of zero delays, safe or not. */
+static bool is_too_deep(const struct rank *rank, const struct event *event, bool speculative)
 {
     struct moment safe = rank->bounds.safe;
+    int64_t depth = event_moment(event).depth - (event->time == safe.time ? safe.depth : 0);
+    return speculative ? depth >= (int64_t)rank->throttle.depth_horizon && event->origin < 0
+                       : depth >= 0 && event->time == safe.time;
+}
+
+static bool run_generally(struct rank *rank, const struct event *event, bool speculative)
+{
+    rank->handler.self = NULL;
+    rank->engine.general++;
+    if (speculative || !rank->cloning || !rank->cloning->run_alone(rank, event))
+        engine_resolve(rank, event, speculative);
     set_mode(rank, speculative);
-    while (rank->engine.left) {
-        const struct event *event = pending_peek(&rank->pending, until);
-        if (!event || (!speculative && UNLIKELY(event->time == safe.time) &&
-                       event_moment(event).depth >= safe.depth))
-            break;
-        rank->engine.left--;
-        prefetch_lp(rank);
-        struct physical_lp *lp = directory_find(&rank->directory, event->to);
-        if (LIKELY(is_plain(rank, lp, event, speculative))) {
-            run_plain(rank, lp, event, speculative);
-        } else {
-            rank->handler.self = NULL;
-            engine_resolve(rank, event, speculative);
-            set_mode(rank, speculative);
-        }
+    return !rank->engine.interrupted;
+}
+
+/* Runs events before `until` for as long as they are safe, or for as long as they are not. */
+HOT void run_loop(struct rank *rank, size_t events, ramify_time until, struct loop loop)
+{
+    bool speculative = loop.speculative;
+    ramify_time plain_until =
+        speculative && rank->plan.model->on_save ? 0 : rank->engine.plain_until;
+    set_mode(rank, speculative);
+    for (const struct event *event; events && (event = pending_peek(&rank->pending, until));
+         events--) {
+        if (UNLIKELY(speculative ? event->origin < 0 : event->time == rank->bounds.safe.time) &&
+            is_too_deep(rank, event, speculative))
+            return;
+        prefetch_lp(rank, loop);
+        struct physical_lp *lp = find_lp(rank, event->to, loop);
+        bool plain = event->time < plain_until && is_plain(lp, event, speculative);
+        if (UNLIKELY(!(LIKELY(plain) ? run_plain(rank, lp, event, speculative)
+                                     : run_generally(rank, event, speculative))))
+            return;
     }
 }
 
-__attribute__((noinline)) static void run_safe(struct rank *rank, ramify_time until)
+__attribute__((noinline)) static void run_safe(struct rank *rank, size_t events, ramify_time until)
 {
-    run_while(rank, until, false);
+    if (rank->directory.where)
+        run_loop(rank, events, until, (struct loop){.by_table = true});
+    else
+        run_loop(rank, events, until, (struct loop){.by_table = false});
 }
 
-__attribute__((noinline)) static void run_speculative(struct rank *rank, ramify_time until)
+__attribute__((noinline)) static void run_speculative(struct rank *rank, size_t events,
+                                                      ramify_time until)
 {
-    run_while(rank, until, true);
+    if (rank->directory.where)
+        run_loop(rank, events, until, (struct loop){.speculative = true, .by_table = true});
+    else
+        run_loop(rank, events, until, (struct loop){.speculative = true, .by_table = false});
+}
+
+static size_t count_events(struct rank *rank, bool speculative)
+{
+    struct engine *engine = &rank->engine;
+    size_t taken = engine->plain + engine->general;
+    rank->counters[COUNT_EXECUTED] += engine->plain;
+    rank->ledger.tallies[SET_ALL].events += engine->plain;
+    if (speculative) {
+        rank->counters[COUNT_SPECULATIVE] += engine->plain;
+        rank->counters[COUNT_SNAPSHOTS] += engine->plain;
+    } else if (taken) {
+        engine->last_safe = moment_max(engine->last_safe, event_moment(&rank->handler.event));
+    }
+    engine->plain = engine->general = 0;
+    return taken;
 }
 
 /* One escape serves the whole step. A handler that takes it has ended a scenario, and the step. */
 static size_t run_part(struct rank *rank, size_t events, ramify_time until, bool speculative)
 {
-    rank->engine.left = events;
-    rank->engine.cut_short = 0;
     if (_setjmp(rank->engine.escape)) {
         rank->handler.self = NULL;
-        conclude_plain(rank, rank->handler.speculative);
+        rank->handler.numbers = rank->plan.numbers;
+        conclude_generally(rank);
     } else if (speculative) {
-        run_speculative(rank, until);
+        run_speculative(rank, events, until);
     } else {
-        run_safe(rank, until);
+        run_safe(rank, events, until);
     }
     rank->handler.self = NULL;
-    return events - rank->engine.left - rank->engine.cut_short;
+    return count_events(rank, rank->handler.speculative);
 }
 
 static bool safe_work_is_left(const struct rank *rank, ramify_time until)
@@ -187,27 +242,26 @@ static bool safe_work_is_left(const struct rank *rank, ramify_time until)
 size_t engine_run(struct rank *rank, struct allowance allowance)
 {
     struct engine *engine = &rank->engine;
+    engine->interrupted = false;
     rank->handler.escape = &engine->escape;
     /* What is taken may all be anti-messages, and then this must not be an earlier step's. */
     rank->handler.event.time = rank->handler.event.origin = 0;
-    size_t taken = run_part(rank, allowance.events, allowance.safe_until, false);
-    if (taken)
-        engine->last_safe = moment_max(engine->last_safe, event_moment(&rank->handler.event));
+    size_t taken = 0;
+    if (safe_work_is_left(rank, allowance.safe_until))
+        taken = run_part(rank, allowance.events, allowance.safe_until, false);
     /* After a fair share of safe events, a look at the network may well bring more of them. */
-    bool speculates = rank->throttle.speculates && engine->left &&
-                      (taken <= allowance.events / 8 || rank->options.sync == SYNC_TIMEWARP) &&
-                      !safe_work_is_left(rank, allowance.safe_until);
-    if (speculates) {
-        taken += run_part(rank, MIN(engine->left, allowance.speculative_events),
-                          allowance.speculative_until, true);
-        rank->throttle.held_back |= engine->left && allowance.speculative_until &&
-                                    pending_floor(&rank->pending).time < bounds_limit(rank);
+    size_t fair_share =
+        rank->options.sync == SYNC_TIMEWARP ? allowance.events : allowance.events / 8 + 1;
+    if (allowance.speculative_until && taken < MIN(fair_share, allowance.events) &&
+        !engine->interrupted && !safe_work_is_left(rank, allowance.safe_until)) {
+        size_t events = MIN(allowance.events - taken, allowance.speculative_events);
+        size_t more = run_part(rank, events, allowance.speculative_until, true);
+        rank->throttle.held_back |=
+            more < events && pending_floor(&rank->pending).time < bounds_limit(rank);
+        taken += more;
     }
     if (taken)
         rank->bounds.reached = MAX(rank->bounds.reached, rank->handler.event.time + 1);
-    rank->counters[COUNT_EXECUTED] += engine->plain;
-    rank->ledger.tallies[SET_ALL].events += engine->plain;
-    engine->plain = 0;
     return taken;
 }
 

@@ -10,9 +10,9 @@
 #include "kernel/sync/throttle.h"
 
 struct engine {
-    size_t left;               /* events that this step may still take */
-    size_t cut_short;          /* those that it gave up, so that an ending can take effect */
-    uint64_t plain;            /* events run in all scenarios, not yet added to the counters */
+    /* Events taken by the shortest path and by the general one, and not yet counted. */
+    uint64_t plain, general;
+    bool interrupted;          /* the step ends after the current event */
     ramify_time plain_until;   /* later events all take the general path */
     ramify_time cloning_from;  /* and these go on to cloning from there */
     bool inspects_sends;       /* a feature has to see each one */
@@ -40,8 +40,6 @@ void engine_visit(struct rank *rank, ramify_id id, enum role role, ramify_time t
 
 /* Sends every event from this time on to cloning, even for an LP that has no clones. */
 void engine_clone_from(struct engine *engine, ramify_time time);
-/* Ends the step after the current event. */
-void engine_interrupt(struct engine *engine);
 
 /* The general path for the event at the head of the pending set. */
 void engine_resolve(struct rank *rank, const struct event *first, bool speculative);

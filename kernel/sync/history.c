@@ -46,7 +46,7 @@ static struct series open_series(struct rank *rank, const struct physical_lp *lp
 
 bool history_open_sparsely(struct rank *rank, struct physical_lp *lp, const struct event *event)
 {
-    size_t bytes = SNAPSHOT_HEAD + rank->plan.state_bytes[lp->type];
+    size_t bytes = SNAPSHOT_HEAD + rank->plan.types[lp->type].state_bytes;
     struct series series = open_series(rank, lp, bytes);
     bool saves = series.length++ == 0;
     struct entry *entry =
@@ -133,11 +133,6 @@ void history_roll_back_to(struct rank *rank, struct physical_lp *lp, const struc
     roll_back(rank, lp, event_moment(key), key);
 }
 
-void history_roll_back_from(struct rank *rank, struct physical_lp *lp, struct moment moment)
-{
-    roll_back(rank, lp, moment, NULL);
-}
-
 void history_roll_back_all(struct rank *rank, struct moment moment)
 {
     struct history *history = &rank->history;
@@ -146,6 +141,12 @@ void history_roll_back_all(struct rank *rank, struct moment moment)
         if (!(entry->flags & ENTRY_UNDONE))
             roll_back(rank, entry->lp, moment, NULL);
     }
+}
+
+void history_retreat(struct rank *rank)
+{
+    history_roll_back_all(rank, rank->bounds.committed);
+    history_collect(rank, MOMENT_NEVER);
 }
 
 HOT struct moment kept_until(struct entry *entry)

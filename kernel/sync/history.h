@@ -102,8 +102,9 @@ HOT void history_close(struct history *history, uint32_t sends)
 
 /* Undoes the LP's events from `key` on in its order, and makes them pending again. */
 void history_roll_back_to(struct rank *rank, struct physical_lp *lp, const struct event *key);
-void history_roll_back_from(struct rank *rank, struct physical_lp *lp, struct moment moment);
 void history_roll_back_all(struct rank *rank, struct moment moment);
+/* Undoes all that is not committed, and so empties the history. */
+void history_retreat(struct rank *rank);
 /* If the oldest entry is later than `next`, it ran far too early and holds up collection. */
 void history_clear_blockage(struct rank *rank, struct moment next);
 

@@ -121,14 +121,15 @@ static void run_single(struct rank *rank, struct physical_lp *lp, const struct e
     } else if (handler->speculative) {
         rank->counters[COUNT_SPECULATIVE]++;
         if (!(lp->detour & LP_LARGE))
-            history_open_saving(history, lp, event, rank->plan.state_bytes[lp->type],
+            history_open_saving(history, lp, event, rank->plan.types[lp->type].state_bytes,
                                 ENTRY_COUNTED);
         if (!(lp->detour & LP_LARGE) || history_open_sparsely(rank, lp, event))
             engine_note_save(rank);
     }
     size_t journal_start = history->log.size;
     if (runs) {
-        rank->engine.plain++;
+        rank->counters[COUNT_EXECUTED]++;
+        rank->ledger.tallies[SET_ALL].events++;
         handler_call(rank, self);
     } else if (event->time > self->clock) {
         virtual_advance(self, event->time);

@@ -9,7 +9,11 @@ enum {
     LONE_STEP_NANOSECONDS = 200000,
     MOST_EVENTS = 4096,
     REVIEW_EVENTS = 256,
-    HISTORY_BYTES = 16 << 20,
+    /* The history should stay in the cache, but hold this many snapshots. */
+    HISTORY_BYTES = 512 << 10,
+    HISTORY_SNAPSHOTS = 512,
+    MOST_HISTORY_BYTES = 64 << 20,
+    FIRST_DEPTH_HORIZON = 16,
     QUOTA_EVENTS = 1 << 18,
     LONGEST_SERIES = 64,
     COPIED_PER_NANOSECOND = 16
@@ -20,10 +24,15 @@ static const double TOO_MUCH_WASTE = 0.2, LITTLE_WASTE = 0.1;
 void throttle_init(struct rank *rank)
 {
     enum sync sync = rank->options.sync;
+    size_t history = HISTORY_BYTES;
+    for (int type = 0; type < rank->plan.type_count; type++)
+        history = MAX(history, HISTORY_SNAPSHOTS * rank->plan.types[type].state_bytes);
     rank->throttle = (struct throttle){
         .speculates = sync == SYNC_TIMEWARP || sync == SYNC_HYBRID || !rank_is_primary(rank),
         .event_nanoseconds = LONE_STEP_NANOSECONDS,
         .burst = MOST_EVENTS,
+        .depth_horizon = FIRST_DEPTH_HORIZON,
+        .history_bytes = MIN(MIN(history, MOST_HISTORY_BYTES), rank->memory.cap / 8),
         .horizon = rank->reach.least == TIME_NEVER ? 1 : (double)MAX(rank->reach.least, 1)};
 }
 
@@ -55,7 +64,7 @@ static ramify_time speculation_limit(struct rank *rank)
     /* Until the first round of the run, nothing is known to be safe, though much may be. */
     if (rank->options.sync == SYNC_HYBRID && !rank->bounds.notice.time)
         return 0;
-    if (history_bytes(&rank->history) > MIN(HISTORY_BYTES, rank->memory.cap / 8)) {
+    if (history_bytes(&rank->history) > rank->throttle.history_bytes) {
         history_clear_blockage(rank, engine_floor(rank));
         return 0;
     }
@@ -99,6 +108,7 @@ static void review(struct rank *rank, size_t step_events)
     throttle->waste += (MIN(waste, 1) - throttle->waste) / 4;
     if (waste > TOO_MUCH_WASTE) {
         throttle->horizon = MAX(0.8 * throttle->horizon, 1);
+        throttle->depth_horizon *= 0.5;
         throttle->burst = MAX(0.9 * MIN(throttle->burst, 2.0 * (double)step_events), 16);
     } else if (waste < LITTLE_WASTE) {
         throttle->burst = MIN(1.1 * throttle->burst, MOST_EVENTS);
@@ -119,6 +129,7 @@ void throttle_relax(struct rank *rank)
 {
     struct throttle *throttle = &rank->throttle;
     if (throttle->held_back && throttle->waste < LITTLE_WASTE) {
+        throttle->depth_horizon = MIN(1.02 * throttle->depth_horizon + 0.1, UINT32_MAX);
         bool untried = rank->counters[COUNT_ROLLED_BACK] == 0;
         throttle->horizon = MIN((untried ? 1.25 : 1.02) * throttle->horizon + 1, 0x1p62);
     }

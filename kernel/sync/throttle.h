@@ -14,6 +14,8 @@ struct throttle {
     double waste;                   /* the recent share of events that were rolled back */
     double burst;                   /* the most events to run speculatively in one step */
     double horizon;                 /* how far to speculate past the guide, in ticks */
+    double depth_horizon;           /* and past the safe moment, in zero delays */
+    size_t history_bytes;           /* the most to keep */
     bool single;                    /* a feature wants the next step to run one event, to time it */
     bool finish_tick;               /* or no event after the current tick */
     bool held_back;                 /* by the horizon, since the last round */

@@ -116,7 +116,7 @@ static void pack_virtual(struct packer *packer, const struct virtual_lp *self)
     buffer_put(bytes, &self->random, sizeof self->random);
     buffer_put_word(bytes, (uint64_t)self->clock);
     buffer_put_word(bytes, self->ordinal | (uint64_t)self->failed << 32);
-    buffer_put(bytes, self->state, packer->rank->plan.state_bytes[self->type]);
+    buffer_put(bytes, self->state, packer->rank->plan.types[self->type].state_bytes);
     for (ramify_handle handle = self->heap ? self->heap->count : 0; handle; handle--) {
         const struct blob *block = heap_block(self->heap, handle);
         if (block) {
@@ -136,7 +136,7 @@ static void unpack_virtual(struct unpacker *unpacker, struct virtual_lp *self)
     uint64_t word = reader_word(bytes);
     self->ordinal = (uint32_t)word;
     self->failed = word >> 32;
-    reader_get(bytes, self->state, unpacker->rank->plan.state_bytes[self->type]);
+    reader_get(bytes, self->state, unpacker->rank->plan.types[self->type].state_bytes);
     for (uint64_t handle = HEAP_MAX_BLOCKS + 1; (handle = reader_below(bytes, handle));) {
         size_t size = reader_word(bytes);
         const void *content = reader_view(bytes, size);
