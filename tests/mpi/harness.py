@@ -7,6 +7,7 @@ A run that exits with another status than `expect` (0 unless given; None for any
 with its output. So does one that outlasts its timeout, after all its processes have been ended.
 """
 
+import atexit
 import contextlib
 import functools
 import json
@@ -27,12 +28,17 @@ BUILD = Path(os.environ.get("RAMIFY_BUILD") or SOURCE / "build")
 PARALLEL_MODES = ("cmb", "window", "timewarp", "hybrid")
 TIMEOUT = 120
 
+# Launchers that share Open MPI's default folder for sessions race to make and remove it.
+SESSIONS = tempfile.TemporaryDirectory(prefix="ramify-")
+atexit.register(SESSIONS.cleanup)
+
 # Open MPI reads these and other launchers ignore them, so one command line serves all.
 OPEN_MPI_SETTINGS = {
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
     "OMPI_MCA_rmaps_base_oversubscribe": "1",
     "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+    "OMPI_MCA_orte_tmpdir_base": SESSIONS.name,
     "OMPI_MCA_pml": "ob1",
     "OMPI_MCA_btl": "self,vader",
     "OMPI_MCA_oob_tcp_if_include": "lo",
