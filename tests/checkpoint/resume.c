@@ -24,7 +24,7 @@ static void expect_as_unbroken(struct machine machine, const char *folder, const
     expect_text(run->out, "lp 0: shift");
     ck_assert_str_eq(run->out, unbroken->out);
     ck_assert_str_eq(run->err, "");
-    ck_assert_int_gt(occurrences(scratch_read("unbroken/jobs.csv"), "\n"), 20);
+    ck_assert_uint_gt(strlen(scratch_read("unbroken/jobs.csv")), 500);
     ck_assert(strcmp(scratch_read("resumed/jobs.csv"), scratch_read("unbroken/jobs.csv")) == 0);
 }
 

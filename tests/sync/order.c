@@ -148,7 +148,6 @@ Suite *test_suite(void)
     add_in_modes(tests, hundreds_of_ties_give_one_order_on_any_number_of_ranks, SYNC_CMB,
                  SYNC_REPLICA);
     tcase_add_test(tests, the_seed_orders_tied_senders_and_each_keeps_its_send_order);
-    add_in_modes(tests, a_cycle_across_ranks_with_zero_lookahead_finishes, SYNC_SEQUENTIAL,
-                 SYNC_WINDOW);
+    add_in_every_mode(tests, a_cycle_across_ranks_with_zero_lookahead_finishes);
     return suite;
 }
