@@ -53,8 +53,13 @@ struct cloner {
     size_t settled_count;
     ramify_time settled_from, settled_until;
     double combinations; /* of all variables so far */
-    size_t questions_forwarded, questions_counted;
+    size_t questions_forwarded, questions_seen;
+    ramify_time last_asked;
+    /* When the leaves were last counted: how many questions there were, the clock, the time up to
+     * which they could be counted, and the time of the latest. */
+    size_t questions_counted;
     uint64_t counted_at;
+    ramify_time counted_until, awaited;
 
     struct set_list cells; /* entire cloning: the finest split that this rank knows of */
     struct map refined;    /* the sets that have cut the cells */

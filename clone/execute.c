@@ -203,6 +203,8 @@ void execute_events(struct rank *rank, struct physical_lp *lp, const struct even
     struct cutoff ended = {0, SET_NONE, SET_NONE};
     if (UNLIKELY(rank->endings.cutoffs.count) && handler->role == ROLE_EVENT)
         ended = endings_at(&rank->endings, events->time);
+    else if (handler->role == ROLE_FINISH)
+        ended.failed = rank->finish.failed;
     const set_id *sets = count == 1 ? &events->set : share(rank, events, count);
     uint64_t active = cloner->active;
     handler->event = *events;
@@ -217,8 +219,11 @@ void execute_events(struct rank *rank, struct physical_lp *lp, const struct even
     }
     for (size_t i = 0; !rank->options.entire && i < cloner->touched.count; i++)
         members_merge(rank, lp, cloner->touched.items[i]);
-    if (lp->family->count > rank->options.max_scenarios)
+    /* Most likely the run is past its limit. It slows down until a round can tell. */
+    if (lp->family->count > rank->options.max_scenarios && active != cloner->active) {
         lp->caution = MAX(lp->caution, CAUTION_HOLD);
+        rank->engine.interrupted = rank->rounds.hurry = true;
+    }
     if (lp->family->count == 1)
         close_family(rank, lp);
     if (UNLIKELY(active != cloner->active))

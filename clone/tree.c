@@ -59,7 +59,7 @@ static void gather_questions(struct walk *walk)
     }
     for (size_t i = 0; i < asked->count; i++) {
         const struct variable *variable = variable_asked(rank, asked->items[i]);
-        if (variable)
+        if (variable && (walk->leaves || asked->items[i]->place.time <= rank->bounds.informed))
             walk->questions[walk->count++] =
                 (struct question){asked->items[i], (uint32_t)(variable - cloner->variables.items)};
     }
@@ -191,19 +191,29 @@ bool tree_list(struct rank *rank, struct scenario_list *scenarios)
     return fits;
 }
 
+/* A question counts only once this rank knows that its scenarios had not ended by then. */
 void tree_check_limit(struct rank *rank)
 {
     struct cloner *cloner = cloner_of(rank);
-    size_t questions = rank->ledger.questions.count;
-    size_t growth = rank->timing.now - cloner->counted_at < RECOUNT_NANOSECONDS
-                        ? cloner->questions_counted / 4
-                        : 0;
-    if (questions <= cloner->questions_counted + growth)
+    const struct effect_list *questions = &rank->ledger.questions;
+    for (; cloner->questions_seen < questions->count; cloner->questions_seen++) {
+        const struct effect *question = questions->items[cloner->questions_seen];
+        variable_asked(rank, question);
+        cloner->last_asked = MAX(cloner->last_asked, question->place.time);
+    }
+    if (cloner->combinations <= rank->options.max_scenarios)
         return;
-    for (size_t i = cloner->questions_counted; i < questions; i++)
-        variable_asked(rank, rank->ledger.questions.items[i]);
+    bool overdue = rank->timing.now - cloner->counted_at >= RECOUNT_NANOSECONDS;
+    bool grown = questions->count >
+                 cloner->questions_counted + (overdue ? 0 : cloner->questions_counted / 4);
+    bool informed = cloner->counted_until < MIN(cloner->awaited, rank->bounds.informed) &&
+                    (overdue || cloner->awaited <= rank->bounds.informed);
+    if (!grown && !informed)
+        return;
     cloner->counted_at = rank->timing.now;
-    cloner->questions_counted = questions;
-    if (cloner->combinations > rank->options.max_scenarios && !tree_list(rank, NULL))
+    cloner->counted_until = rank->bounds.informed;
+    cloner->awaited = cloner->last_asked;
+    cloner->questions_counted = questions->count;
+    if (!tree_list(rank, NULL))
         rank->engine.interrupted = true;
 }

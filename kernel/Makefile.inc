@@ -101,3 +101,5 @@ kernel_sources += kernel/migration/migration.c kernel/migration/migration.h
 kernel_sources += kernel/migration/move.c kernel/migration/move.h
 kernel_sources += kernel/migration/selection.c
 kernel_sources += kernel/migration/strategy.c
+
+kernel_sources += kernel/sync/pace.c kernel/sync/pace.h

@@ -49,8 +49,9 @@ static bool is_wanted(struct group *group, struct moment floor)
     bool blocked = rank->bounds.blocked;
     bool lazy = rank->timing.now - group->sent_at >= LAZY_EXCHANGE;
     bool asked = find_exchange(group, group->generation, group->number)->arrived;
+    /* A checkpoint takes speculation back, so no floor may be left waiting for an answer. */
     if (rank->bounds.frozen)
-        return false;
+        return asked;
     if (group->number < 2 || (asked && (blocked || lazy)))
         return true;
     bool news = moment_before(group->told, floor) || moment_before(floor, group->told) ||

@@ -30,7 +30,8 @@ struct horizons {
     bool apart;  /* there are several */
     ramify_time horizon;
     ramify_time
-        *deaf_until; /* by rank: the latest horizon that ever stood between it and this one */
+        *deaf_until;    /* by rank: the latest horizon that ever stood between it and this one */
+    ramify_time voided; /* the latest of those that a migration has done away with */
     struct group group;
 
     uint64_t surveys, clustering, waiting, last_step;
@@ -49,7 +50,8 @@ bool horizons_is_moot(const struct rank *rank, const struct event *event)
     if (!horizons)
         return false;
     /* Moving LPs void the horizons, but what they had shown to be safe still is. */
-    return moment_before(event_moment(event), rank->bounds.safe) ||
+    return (event->time < horizons->voided &&
+            moment_before(event_moment(event), rank->bounds.safe)) ||
            (!rank->bounds.moving &&
             event->time < horizons->deaf_until[directory_owner(&rank->directory, event->sender)]);
 }
@@ -224,6 +226,8 @@ static void dissolve(struct horizons *horizons)
         horizons->untangle_at = 2 * horizons->surveys + 2;
     if (horizons->apart)
         group_form(&horizons->group, NULL);
+    for (size_t i = 0; i < ranks; i++)
+        horizons->voided = MAX(horizons->voided, horizons->deaf_until[i]);
     if (rank->bounds.moving)
         memset(horizons->deaf_until, 0, ranks * sizeof *horizons->deaf_until);
     memset(horizons->groups, 0, ranks * sizeof *horizons->groups);

@@ -6,7 +6,7 @@
 static void position_at(const struct plan *plan, const struct motion *motion, ramify_time time,
                         double *position)
 {
-    double elapsed = plan_units(plan, time - motion->since);
+    double elapsed = plan_units(plan, time - MAX(motion->since, 0));
     for (int axis = 0; axis < plan->dimensions; axis++)
         position[axis] = motion->position[axis] + motion->velocity[axis] * elapsed;
 }

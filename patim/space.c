@@ -239,6 +239,7 @@ void space_attach(struct rank *rank)
                                          .home_of = horizons_home_of};
     spatial->anchors = memory_zeroed(rank->plan.lps, sizeof *spatial->anchors);
     spatial->index = (struct spatial_index){.plan = &rank->plan, .anchors = spatial->anchors};
+    rank->memory.extra += rank->plan.lps * sizeof *spatial->anchors * (rank->options.patim ? 2 : 1);
     rank->space = &spatial->operations;
     if (rank->options.patim)
         spatial->horizons = horizons_attach(rank);

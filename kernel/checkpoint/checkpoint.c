@@ -20,6 +20,9 @@
 #include "kernel/checkpoint/resume.h"
 #include "kernel/result/statistics.h"
 
+/* Launchers allow about a second between SIGTERM and SIGKILL. */
+enum { ALIGNING_NANOSECONDS = 100000000 };
+
 struct checkpoints {
     struct feature feature;
     enum { RUNNING, FREEZING, UNDOING, ALIGNING, WRITING, PUBLISHING } stage;
@@ -295,6 +298,8 @@ void checkpoint_attach(struct rank *rank)
                       folder);
     checkpoints->number = checkpoints->previous = existing.newest_first[0];
     rank->finish.postponed = true;
+    if (options->sync == SYNC_REPLICA)
+        rank->pace.leash = ALIGNING_NANOSECONDS;
     if (rank_is_first(rank)) {
         checkpoints->description = manifest_describe(rank);
         checkpoints_prune(folder, 0, 0);

@@ -113,10 +113,12 @@ json_t *manifest_describe(struct rank *rank)
         json_object_set_new(
             restrictions, options->restrictions[i].decision,
             describe_names(options->restrictions[i].choices, options->restrictions[i].count));
-    return json_pack("{si so sI sI so so so so}", "format", CHECKPOINT_FORMAT, "model",
-                     escaped(rank->plan.model->name), "seed", (json_int_t)options->seed, "end",
-                     (json_int_t)rank->plan.end, "parameters", parameters, "vary", variations,
-                     "choose", restrictions, "shape", manifest_describe_model(rank));
+    return json_pack("{si sI sI so sI sI so so so so}", "format", CHECKPOINT_FORMAT,
+                     "max-scenarios", (json_int_t)options->max_scenarios, "max-depth",
+                     (json_int_t)options->max_depth, "model", escaped(rank->plan.model->name),
+                     "seed", (json_int_t)options->seed, "end", (json_int_t)rank->plan.end,
+                     "parameters", parameters, "vary", variations, "choose", restrictions, "shape",
+                     manifest_describe_model(rank));
 }
 
 static json_t *checksum_of(const json_t *manifest)

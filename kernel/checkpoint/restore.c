@@ -170,6 +170,13 @@ static void restore_restrictions(struct rank *rank, json_t *saved, int saved_var
     options->restriction_count = count;
 }
 
+/* A limit that the saved run had raised stays raised. */
+static void keep_limit(uint32_t *limit, const json_t *saved)
+{
+    if (json_integer_value(saved) > *limit && json_integer_value(saved) < UINT32_MAX)
+        *limit = (uint32_t)json_integer_value(saved);
+}
+
 int manifest_restore_options(struct rank *rank, const json_t *manifest)
 {
     struct options *options = &rank->options;
@@ -186,6 +193,8 @@ int manifest_restore_options(struct rank *rank, const json_t *manifest)
                       "leave it out",
                       (unsigned long long)options->seed, (unsigned long long)seed);
     options->seed = seed;
+    keep_limit(&options->max_scenarios, json_object_get(manifest, "max-scenarios"));
+    keep_limit(&options->max_depth, json_object_get(manifest, "max-depth"));
     int saved_variations = (int)json_array_size(json_object_get(manifest, "vary"));
     restore_parameters(rank, json_object_get(manifest, "parameters"));
     restore_variations(rank, json_object_get(manifest, "vary"));

@@ -35,7 +35,10 @@ const struct link_list *links_ask(struct rank *rank, ramify_id id)
     links->open = true;
     rank->plan.model->links(&rank->setup, rank->plan.data, id);
     links->open = false;
-    if (answer->count > 1)
+    size_t ordered = 1;
+    while (ordered < answer->count && answer->items[ordered - 1].to < answer->items[ordered].to)
+        ordered++;
+    if (ordered < answer->count)
         qsort(answer->items, answer->count, sizeof *answer->items, compare_links);
     size_t kept = 0;
     for (size_t i = 0; i < answer->count; i++)

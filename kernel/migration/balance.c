@@ -14,7 +14,7 @@ enum {
 void balance_init(struct balance *balance, struct rank *rank)
 {
     balance->rank = rank;
-    balance->interval = SHORTEST_INTERVAL;
+    balance->interval = rank->pace.leash = SHORTEST_INTERVAL;
     balance->loads = memory_zeroed((size_t)rank->transport->size, sizeof *balance->loads);
     balance->samples = memory_zeroed(BALANCE_SAMPLES, sizeof *balance->samples);
     balance->ranks_announced = rank->transport->size;

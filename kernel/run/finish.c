@@ -47,7 +47,15 @@ static void visit_all(struct rank *rank, ramify_time time, set_id set)
 static void run_finish_handlers(struct rank *rank)
 {
     const struct endings *endings = &rank->endings;
-    set_id left = set_subtract(rank, SET_ALL, endings_at(endings, TIME_NEVER).failed);
+    /* Rank 0 may have heard of another's failed finish handler already. Its own could be earlier.
+     */
+    rank->finish.failed = SET_NONE;
+    for (size_t i = 0; i < endings->known.count; i++) {
+        const struct effect *ending = endings->known.items[i];
+        if (ending->kind != EFFECT_STOP && ending->place.depth != DEPTH_OF_FINISH)
+            rank->finish.failed = set_unite(rank, rank->finish.failed, ending->set);
+    }
+    set_id left = set_subtract(rank, SET_ALL, rank->finish.failed);
     for (size_t i = 0; i < endings->cutoffs.count; i++) {
         struct cutoff cutoff = endings->cutoffs.items[i];
         if (cutoff.time > rank->plan.end)
@@ -91,7 +99,9 @@ void finish_begin(struct rank *rank)
     if (rank_is_primary(rank))
         bundle_add_sums(&peer->out);
     bundle_add_effects(&peer->out, &rank->ledger.questions);
-    bundle_add_effects(&peer->out, &rank->endings.known);
+    for (size_t i = 0; i < rank->endings.known.count; i++)
+        if (rank->endings.known.items[i]->place.depth == DEPTH_OF_FINISH)
+            bundle_add_effect(&peer->out, rank->endings.known.items[i]);
     wire_end(rank, peer);
     finish->cursor = spool_open(rank);
 }

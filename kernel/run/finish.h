@@ -6,6 +6,7 @@
 #include <jansson.h>
 
 #include "kernel/base/buffer.h"
+#include "kernel/event/event.h"
 
 struct rank;
 
@@ -13,6 +14,7 @@ struct finish {
     bool postponed; /* by a feature that has work to do when no event is left before the limit */
     bool saved;     /* the run stops at a checkpoint, so it has no results yet */
     bool over;
+    set_id failed; /* before the finish handlers */
     double seconds;
     struct spool_cursor *cursor;
     json_t *own, *ranks; /* figures */

@@ -21,6 +21,7 @@
 #include "kernel/sync/engine.h"
 #include "kernel/sync/history.h"
 #include "kernel/sync/nulls.h"
+#include "kernel/sync/pace.h"
 #include "kernel/sync/round.h"
 #include "kernel/sync/throttle.h"
 #include "kernel/wire/wire.h"
@@ -78,6 +79,7 @@ struct rank {
     struct rounds rounds;
     struct nulls nulls;
     struct throttle throttle;
+    struct pace pace;
     struct memory_guard memory;
 
     struct ledger ledger;

@@ -22,19 +22,22 @@ bool memory_guard_check(struct rank *rank)
     struct memory_guard *guard = &rank->memory;
     size_t used = memory_in_use(rank);
     guard->peak = MAX(guard->peak, used);
-    if (LIKELY(used <= guard->cap)) {
+    if (LIKELY(used <= guard->threshold)) {
         guard->verdict_at = 0;
         return true;
     }
-    if (!guard->verdict_at)
+    if (!guard->verdict_at) {
         guard->verdict_at = rank->rounds.epoch + EPOCHS_TO_RELIEF;
+        guard->used_before = used;
+    }
     rank->rounds.hurry = true;
-    return false;
+    /* Running events may be just what frees the memory, but it may also double them. */
+    return used <= guard->cap || (guard->pressure && used <= guard->used_before);
 }
 
 void memory_guard_contribute(struct rank *rank, struct round *mine)
 {
-    if (rank->phase == PHASE_RUN && memory_in_use(rank) > rank->memory.cap / 2)
+    if (rank->phase == PHASE_RUN && memory_in_use(rank) > rank->memory.threshold)
         mine->flags |= ROUND_PRESSURE;
 }
 
@@ -63,6 +66,10 @@ void memory_guard_conclude(struct rank *rank, const struct round *all)
         return;
     engine_gather(rank);
     pending_annihilate(&rank->pending, &rank->pool);
-    if (memory_in_use(rank) > guard->cap)
+    size_t used = memory_in_use(rank);
+    guard->verdict_at = 0;
+    if (used <= guard->cap)
+        guard->threshold = used + (guard->cap - used) / 2;
+    else if (used >= guard->used_before)
         memory_guard_fail(rank);
 }

@@ -36,6 +36,8 @@ static void build(struct rank *rank)
     rank->memory.cap = memory_cap(rank);
     rank->engine.plain_until = rank->options.check ? 0 : TIME_NEVER;
     rank->engine.cloning_from = TIME_NEVER;
+    rank->bounds.informed = transport->size == 1 ? TIME_NEVER : 0;
+    rank->memory.threshold = rank->memory.cap / 2;
     features_prepare(rank);
     rank->directory.part = rank->transport->rank / rank_copies(rank);
     rank->directory.parts = transport->size / rank_copies(rank);

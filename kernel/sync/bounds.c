@@ -74,6 +74,7 @@ void bounds_conclude(struct rank *rank, const struct round *all)
     /* The LPs are not all there before the run, so the promises made until then are void. */
     if (rank->phase != PHASE_RUN)
         return;
+    bounds->informed = MAX(bounds->informed, MIN(all->floor.time, all->in_flight.time - 1));
     if (rank->plan.notice == TIME_NEVER || rank->transport->size == 1)
         bounds->notice = MOMENT_NEVER;
     else

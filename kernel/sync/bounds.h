@@ -16,6 +16,7 @@ struct bounds {
     struct moment window;  /* safe, by the last valid round */
     struct moment granted; /* safe, by a feature */
     struct moment notice;  /* no stop that this rank has not heard of can fall before this */
+    ramify_time informed;  /* this rank has heard of every ending before this time */
     ramify_time reached;   /* after the latest event that has run here */
     ramify_time guide;     /* about where the slowest rank that matters is */
     ramify_time pause;     /* events from here on wait for a checkpoint */

@@ -133,8 +133,14 @@ HOT bool is_plain(const struct physical_lp *lp, const struct event *event, bool 
 HOT void prefetch_lp(const struct rank *rank, struct loop loop)
 {
     const struct pending *pending = &rank->pending;
-    if (pending->run_end - pending->next > PREFETCH_DISTANCE)
-        __builtin_prefetch(find_lp(rank, pending->next[PREFETCH_DISTANCE].to, loop), 1);
+    if (pending->run_end - pending->next <= PREFETCH_DISTANCE)
+        return;
+    ramify_id far = pending->next[PREFETCH_DISTANCE].to;
+    __builtin_prefetch(find_lp(rank, far, loop), 1);
+    if (rank->links.rows) {
+        __builtin_prefetch(&rank->links.rows[far]);
+        __builtin_prefetch(links_from(&rank->links, pending->next[PREFETCH_DISTANCE / 2].to).items);
+    }
 }
 
 HOT void set_mode(struct rank *rank, bool speculative)

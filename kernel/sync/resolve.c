@@ -179,6 +179,12 @@ void engine_resolve(struct rank *rank, const struct event *first, bool speculati
         hold(rank, lp, first);
         return;
     }
+    /* Whether it would have to be cloned depends on which scenarios have failed by now. */
+    if (lp->caution == CAUTION_IRREVERSIBLE && first->set != SET_ALL &&
+        first->time > rank->bounds.informed) {
+        rank->engine.interrupted = rank->rounds.hurry = true;
+        return;
+    }
     struct event key = *first;
     group->count = 0;
     take_key(rank, &key);

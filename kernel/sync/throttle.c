@@ -14,7 +14,6 @@ enum {
     HISTORY_SNAPSHOTS = 512,
     MOST_HISTORY_BYTES = 64 << 20,
     FIRST_DEPTH_HORIZON = 16,
-    QUOTA_EVENTS = 1 << 18,
     LONGEST_SERIES = 64,
     COPIED_PER_NANOSECOND = 16
 };
@@ -34,27 +33,6 @@ void throttle_init(struct rank *rank)
         .depth_horizon = FIRST_DEPTH_HORIZON,
         .history_bytes = MIN(MIN(history, MOST_HISTORY_BYTES), rank->memory.cap / 8),
         .horizon = rank->reach.least == TIME_NEVER ? 1 : (double)MAX(rank->reach.least, 1)};
-}
-
-/* A rank that nothing holds back would fill its receivers' memory with their distant future. */
-static ramify_time pace(struct rank *rank)
-{
-    struct throttle *throttle = &rank->throttle;
-    const struct bounds *bounds = &rank->bounds;
-    ramify_time slowest = MAX(bounds->gvt.time, bounds->delegated ? bounds->guide : 0);
-    if (rank->memory.pressure)
-        return time_add(MAX(bounds->window.time, slowest), 1);
-    uint64_t sent = rank->counters[COUNT_REMOTE_EVENTS];
-    if (rank->replication ||
-        sent - throttle->sent_at_mark < MIN(QUOTA_EVENTS, rank->memory.cap / 1024))
-        return TIME_NEVER;
-    if (slowest < throttle->mark) {
-        rank->rounds.hurry = true;
-        return throttle->mark + 1;
-    }
-    throttle->mark = MIN(bounds->committed.time, bounds->reached);
-    throttle->sent_at_mark = sent;
-    return TIME_NEVER;
 }
 
 static ramify_time speculation_limit(struct rank *rank)
@@ -79,7 +57,7 @@ struct allowance throttle_allow(struct rank *rank)
     double events =
         (alone ? LONE_STEP_NANOSECONDS : STEP_NANOSECONDS) / throttle->event_nanoseconds;
     unsigned most = rank->transport->batch_limit ? rank->transport->batch_limit : MOST_EVENTS;
-    ramify_time paced = pace(rank), limit = MIN(bounds_limit(rank), paced);
+    ramify_time paced = pace_limit(rank), limit = MIN(bounds_limit(rank), paced);
     if (throttle->single)
         most = 1;
     if (throttle->finish_tick)

@@ -1,6 +1,5 @@
 /* The settings that nobody has to tune: how many events to run between looks at the network, how
- * far to speculate, how often to save a large state, and how far to run ahead of the others. None
- * of them can change the result. */
+ * far to speculate, and how often to save a large state. None of them can change the result. */
 #ifndef KERNEL_SYNC_THROTTLE_H
 #define KERNEL_SYNC_THROTTLE_H
 
@@ -20,9 +19,6 @@ struct throttle {
     bool finish_tick;               /* or no event after the current tick */
     bool held_back;                 /* by the horizon, since the last round */
     uint64_t executed, rolled_back; /* the counters at the last review */
-    /* The rank waits for GVT to reach `mark` before it sends another quota of events. */
-    ramify_time mark;
-    uint64_t sent_at_mark;
 };
 
 struct allowance {

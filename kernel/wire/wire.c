@@ -46,6 +46,7 @@ static void send_batch(struct rank *rank, struct peer *peer)
         rank->counters[COUNT_DATA_MESSAGES] += peer->has_events;
         rank->counters[COUNT_SYNC_MESSAGES] += !peer->has_events && peer->has_control;
     }
+    rank->wire.event_bytes += peer->has_events ? bytes->size : 0;
     bytes->size = 0;
     peer->has_events = peer->has_control = false;
     if (bytes->capacity > KEPT_CAPACITY)

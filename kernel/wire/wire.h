@@ -43,6 +43,7 @@ enum { WIRE_RECENT = 64 };
 struct wire {
     struct peer *recent[WIRE_RECENT];
     struct map places;
+    uint64_t event_bytes; /* sent so far */
     struct {
         struct peer **items;
         size_t count, capacity;

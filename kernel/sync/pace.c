@@ -1,0 +1,48 @@
+#include "kernel/sync/pace.h"
+
+#include "kernel/run/kernel.h"
+
+enum { MOST_QUOTA = 16 << 20, LEAST_QUOTA = 4 << 10, PATIENCE = 50000 /* ns */ };
+
+/* A rank that nothing holds back would fill its receivers' memory with their distant future. Every
+ * rank may be sending to the same one. */
+static ramify_time quota_limit(struct rank *rank, ramify_time slowest)
+{
+    struct pace *pace = &rank->pace;
+    size_t share = rank->memory.cap / 8 / (size_t)rank->transport->size;
+    if (rank->wire.event_bytes - pace->sent_at_mark < MIN(MAX(share, LEAST_QUOTA), MOST_QUOTA))
+        return TIME_NEVER;
+    if (slowest < pace->mark)
+        return pace->mark + 1;
+    pace->mark = MIN(rank->bounds.committed.time, rank->bounds.reached);
+    pace->sent_at_mark = rank->wire.event_bytes;
+    return TIME_NEVER;
+}
+
+static ramify_time leash_length(struct rank *rank)
+{
+    struct pace *pace = &rank->pace;
+    ramify_time advance = rank->bounds.gvt.time - pace->gvt_before;
+    if (rank->timing.now - pace->period_began >= pace->leash) {
+        pace->advance = advance;
+        pace->gvt_before = rank->bounds.gvt.time;
+        pace->period_began = rank->timing.now;
+    }
+    return MAX(advance, pace->advance);
+}
+
+ramify_time pace_limit(struct rank *rank)
+{
+    const struct bounds *bounds = &rank->bounds;
+    bool grouped = bounds->delegated && !rank->replication;
+    ramify_time slowest = MAX(bounds->gvt.time, grouped ? bounds->guide : 0);
+    ramify_time level = time_add(MAX(bounds->window.time, slowest), 1);
+    ramify_time limit = rank->memory.pressure ? level : quota_limit(rank, slowest);
+    if (rank->pace.leash && !grouped)
+        limit = MIN(limit, time_add(level, leash_length(rank)));
+    if (UNLIKELY(limit < bounds_limit(rank)) && engine_floor(rank).time >= limit &&
+        engine_floor(rank).time < bounds_limit(rank))
+        rank->rounds.hurry |=
+            rank->timing.now - rank->rounds.ended >= PATIENCE || rank->memory.pressure;
+    return limit;
+}

@@ -1,0 +1,23 @@
+/* How far a rank may run ahead of the slowest, even where that is safe. */
+#ifndef KERNEL_SYNC_PACE_H
+#define KERNEL_SYNC_PACE_H
+
+#include "kernel/event/moment.h"
+
+struct rank;
+
+struct pace {
+    /* The rank waits for the slowest to reach `mark` before it sends another quota of bytes. */
+    ramify_time mark;
+    uint64_t sent_at_mark;
+    /* For a feature that has to wait for all ranks to draw level: the nanoseconds that this should
+     * take at the most, or 0. Then GVT's advance in the last such period, and this one's start. */
+    uint64_t leash;
+    ramify_time advance, gvt_before;
+    uint64_t period_began;
+};
+
+/* Events from this time on wait. The slowest rank is never held. */
+ramify_time pace_limit(struct rank *rank);
+
+#endif
