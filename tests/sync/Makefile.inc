@@ -13,3 +13,7 @@ tests_sync_modes_LDADD = $(expect_libs)
 check_suites += tests/sync/scale
 tests_sync_scale_SOURCES = tests/sync/scale.c
 tests_sync_scale_LDADD = $(expect_libs)
+
+check_suites += tests/sync/retreat
+tests_sync_retreat_SOURCES = tests/sync/retreat.c
+tests_sync_retreat_LDADD = $(expect_libs)
