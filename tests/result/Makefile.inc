@@ -5,3 +5,7 @@ tests_result_endings_LDADD = $(expect_libs)
 check_suites += tests/result/output
 tests_result_output_SOURCES = tests/result/output.c
 tests_result_output_LDADD = $(expect_libs)
+
+check_suites += tests/result/late_news
+tests_result_late_news_SOURCES = tests/result/late_news.c
+tests_result_late_news_LDADD = $(expect_libs)

@@ -1,0 +1,102 @@
+/* When a rank hears that a scenario has ended must not change the outcome of the run. */
+#include "tests/network/expect.h"
+#include "tests/network/toy.h"
+
+static void declare_decision(ramify_setup *setup)
+{
+    ramify_add_decision(setup, "way", 2, NULL);
+}
+
+static void log_finish(ramify_lp *lp, const void *state)
+{
+    (void)state;
+    ramify_log(lp, "finished");
+}
+
+static void fail_if_odd(ramify_lp *lp, const void *state)
+{
+    log_finish(lp, state);
+    if (ramify_self(lp) % 2)
+        ramify_fail(lp, "odd");
+}
+
+START_TEST(the_earliest_failure_in_a_finish_handler_is_reported)
+{
+    const ramify_model *model = toy_model((struct toy){.lps = 4,
+                                                       .lookahead = 10,
+                                                       .end = 20,
+                                                       .init = toy_wake_all,
+                                                       .event = toy_tick,
+                                                       .finish = fail_if_odd});
+    for (int seed = 0; seed < 12; seed++) {
+        const struct run *run = expect_run(1, model, rough(_i, 2, seed), " ");
+        expect_error(run, "LP 1 *in finish: odd");
+        ck_assert_int_eq(occurrences(run->out, ": finished"), 2);
+    }
+}
+
+static void drop_one_way(ramify_lp *lp, void *state, const ramify_event *event)
+{
+    (void)state;
+    (void)event;
+    if (ramify_decide(lp, 0))
+        ramify_drop(lp);
+}
+
+START_TEST(an_irreversible_lp_finishes_though_a_sibling_scenario_was_dropped)
+{
+    const ramify_model *model = toy_model((struct toy){.lps = 2,
+                                                       .end = 20,
+                                                       .first_flags = RAMIFY_DECIDES,
+                                                       .other_flags = RAMIFY_IRREVERSIBLE,
+                                                       .setup = declare_decision,
+                                                       .init = toy_wake_first,
+                                                       .event = drop_one_way,
+                                                       .finish = log_finish});
+    const struct run *run = expect_run(0, model, calm(_i, 2), " ");
+    expect_string(run, "scenarios.1.ended", "dropped");
+    expect_text(run->out, "way=0 *lp 1: finished");
+}
+
+static void wake_in_turn(ramify_lp *lp, void *state)
+{
+    (void)state;
+    ramify_send(lp, ramify_self(lp), 1 + ramify_self(lp), 0, 0);
+}
+
+/* LP 0 takes many steps to drop the run before time 2, when LP 1 would ask for 32 scenarios. */
+static void drop_or_ask(ramify_lp *lp, void *state, const ramify_event *event)
+{
+    (void)event;
+    for (uint32_t index = 0; ramify_self(lp) == 1 && index < 5; index++)
+        ramify_decide_indexed(lp, 0, index);
+    if (ramify_self(lp) == 0 && ++*(uint64_t *)state == 2000)
+        ramify_drop(lp);
+    if (ramify_self(lp) == 0)
+        ramify_send(lp, 0, 1e-6, 0, 0);
+}
+
+START_TEST(questions_beyond_a_drop_do_not_count_towards_the_limit)
+{
+    const ramify_model *model = toy_model((struct toy){.lps = 2,
+                                                       .lookahead = 10,
+                                                       .end = 20,
+                                                       .other_flags = RAMIFY_DECIDES,
+                                                       .setup = declare_decision,
+                                                       .init = wake_in_turn,
+                                                       .event = drop_or_ask});
+    const struct run *run = expect_run(0, model, calm(_i, 2), "--max-scenarios=16");
+    expect_string(run, "scenarios.0.name", "base");
+    expect_string(run, "scenarios.0.ended", "dropped");
+}
+
+Suite *test_suite(void)
+{
+    Suite *suite = suite_create("late_news");
+    TCase *tests = simulated_case(suite);
+    add_in_every_mode(tests, the_earliest_failure_in_a_finish_handler_is_reported);
+    add_in_modes(tests, an_irreversible_lp_finishes_though_a_sibling_scenario_was_dropped,
+                 SYNC_SEQUENTIAL, SYNC_HYBRID);
+    add_in_every_mode(tests, questions_beyond_a_drop_do_not_count_towards_the_limit);
+    return suite;
+}
