@@ -39,7 +39,7 @@ ramify_time pace_limit(struct rank *rank)
     ramify_time level = time_add(MAX(bounds->window.time, slowest), 1);
     ramify_time limit = rank->memory.pressure ? level : quota_limit(rank, slowest);
     if (rank->pace.leash && !grouped)
-        limit = MIN(limit, time_add(level, leash_length(rank)));
+        limit = MIN(limit, time_add(time_add(slowest, 1), leash_length(rank)));
     if (UNLIKELY(limit < bounds_limit(rank)) && engine_floor(rank).time >= limit &&
         engine_floor(rank).time < bounds_limit(rank))
         rank->rounds.hurry |=

@@ -180,8 +180,8 @@ void engine_resolve(struct rank *rank, const struct event *first, bool speculati
         return;
     }
     /* Whether it would have to be cloned depends on which scenarios have failed by now. */
-    if (lp->caution == CAUTION_IRREVERSIBLE && first->set != SET_ALL &&
-        first->time > rank->bounds.informed) {
+    if (lp->caution == CAUTION_IRREVERSIBLE && rank->cloning &&
+        (first->set != SET_ALL || first->token) && first->time > rank->bounds.informed) {
         rank->engine.interrupted = rank->rounds.hurry = true;
         return;
     }
