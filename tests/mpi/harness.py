@@ -23,7 +23,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Optional
 
-SOURCE = Path(os.environ.get("RAMIFY_SOURCE") or Path(__file__).resolve().parents[2])
+SOURCE = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("RAMIFY_BUILD") or SOURCE / "build")
 PARALLEL_MODES = ("cmb", "window", "timewarp", "hybrid")
 TIMEOUT = 120
