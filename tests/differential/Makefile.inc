@@ -41,8 +41,10 @@ tests_differential_differential_SOURCES = tests/differential/main.c
 tests_differential_differential_LDADD = $(differential_libs) libkernel.la $(DEPENDENCY_LIBS)
 
 check_suites += tests/differential/test_differential
-tests_differential_test_differential_SOURCES = tests/differential/test_differential.c
-tests_differential_test_differential_LDADD = $(differential_libs) $(test_libs)
+tests_differential_test_differential_SOURCES = tests/differential/test_differential.c \
+	tests/differential/contact.c tests/differential/contact.h
+tests_differential_test_differential_LDADD = tests/network/libexpect.a $(differential_libs) \
+	$(test_libs)
 
 python_tests += tests/mpi/test_differential.py
 EXTRA_DIST += scripts/soak

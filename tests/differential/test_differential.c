@@ -2,22 +2,44 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "tests/differential/contact.h"
+#include "tests/differential/plan.h"
 #include "tests/differential/trial.h"
 #include "tests/support/suite.h"
 
+static bool is_interrupted_while_holding(const struct blueprint *blueprint, const struct leg *leg)
+{
+    return blueprint->irreversible && leg->pause == PAUSE_INTERRUPT && leg->ranks > 1 &&
+           leg->ranks <= 8;
+}
+
 /* A narrow slice meets its protocol's rare turns far more often than the mixed one does. */
 static const struct slice {
+    const char *name; /* for CK_RUN_CASE */
     const char *features;
     uint64_t seeds;
+    /* Picks seeds by their model and first run, for a turn that is rare even then. */
+    bool (*wants)(const struct blueprint *, const struct leg *);
 } slices[] = {
-    {"core", 300},
-    {"clone", 200},
-    {"shuffle,balance,-window", 300},
-    {"clone,checkpoint,resume", 200},
-    {"replica,-cmb,-window,-timewarp,-hybrid", 150},
-    {"space,patim", 300},
-    {"all", 400},
+    {"core", "core", 300, NULL},
+    {"clone", "clone", 200, NULL},
+    {"migration", "shuffle,balance,-window", 300, NULL},
+    {"checkpoint", "clone,checkpoint,resume", 200, NULL},
+    {"replica", "replica,-cmb,-window,-timewarp,-hybrid", 150, NULL},
+    {"space", "space,patim", 300, NULL},
+    {"all", "all", 400, NULL},
+    {"interrupt", "none,hybrid,partition,links,irreversible,resume", 60,
+     is_interrupted_while_holding},
 };
+
+static bool is_wanted(const struct slice *slice, struct recipe recipe)
+{
+    struct blueprint blueprint;
+    struct plan plan;
+    blueprint_draw(&blueprint, recipe);
+    plan_draw(&plan, &blueprint, MOST_SIMULATED_RANKS);
+    return !slice->wants || slice->wants(&blueprint, &plan.legs[0]);
+}
 
 START_TEST(random_models_agree_with_the_reference)
 {
@@ -27,6 +49,9 @@ START_TEST(random_models_agree_with_the_reference)
     struct tally tally = {0};
     ck_assert(features_parse(slice->features, &recipe.features));
     for (uint64_t left = slice->seeds; left > 0; left--, recipe.seed++) {
+        while (!is_wanted(slice, recipe)) {
+            recipe.seed++;
+        }
         char *report = trial_run(recipe, &settings, &tally);
         ck_assert_msg(!report,
                       "tests/differential/differential --from=%" PRIu64 " --features=%s: %.2000s",
@@ -40,9 +65,11 @@ END_TEST
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("differential");
-    TCase *tests = tcase_create("slices");
-    tcase_add_loop_test(tests, random_models_agree_with_the_reference, 0,
-                        sizeof slices / sizeof *slices);
-    suite_add_tcase(suite, tests);
+    for (int i = 0; i < (int)(sizeof slices / sizeof *slices); i++) {
+        TCase *tests = tcase_create(slices[i].name);
+        tcase_add_loop_test(tests, random_models_agree_with_the_reference, i, i + 1);
+        suite_add_tcase(suite, tests);
+    }
+    contact_add_tests(suite);
     return suite;
 }

@@ -137,6 +137,7 @@ static void recall(struct actor *actor, struct state *state)
 {
     ramify_time epoch = actor->now / actor->blueprint->epoch;
     if (actor->role->forgetful && epoch != state->mind.epoch) {
+        actor->hash = state->mind.hash;
         state->mind.hash = 0;
         state->mind.epoch = epoch;
         if (has_store(actor)) {
@@ -175,7 +176,7 @@ void behaviour_init(struct actor actor, void *state)
     struct state *own = state;
     perceive(&actor, mix(actor.blueprint->recipe.seed, actor.id));
     if (has_store(&actor)) {
-        own->store.stream = actor.api->new_stream(actor.lp, actor.id % 3);
+        store_start(&actor, &own->store);
     }
     if (actor.role->placed) {
         motion_place(&actor);

@@ -20,6 +20,7 @@ struct state {
     struct store {
         ramify_stream stream;
         ramify_handle blocks[BLOCKS];
+        ramify_handle keepsake; /* outlasts forgetting */
         ramify_vector vector;
         ramify_queue queue;
     } store;
@@ -54,6 +55,7 @@ void traffic_set_alarm(struct actor *actor, int decision);
 bool traffic_is_alarm(int type, int decision);
 
 /* store.c */
+void store_start(struct actor *actor, struct store *store);
 void store_churn(struct actor *actor, struct store *store);
 void store_clear(struct actor *actor, struct store *store);
 void store_observe(struct actor *actor, const struct store *store);

@@ -2,7 +2,7 @@
  * simulator's own affair. */
 #include "tests/differential/model/behaviour.h"
 
-enum { VECTOR_ITEM = 12, QUEUE_ITEM = 20 };
+enum { VECTOR_ITEM = 12, QUEUE_ITEM = 20, KEEPSAKE = 8 };
 
 static void absorb(struct actor *actor, const void *bytes, size_t size)
 {
@@ -85,9 +85,26 @@ void store_churn(struct actor *actor, struct store *store)
     }
 }
 
+/* Clones that have forgotten all else differ only inside this block, and must not merge. */
+static void keep_hash(struct actor *actor, ramify_handle keepsake)
+{
+    rewrite(actor, actor->api->heap->write(actor->lp, keepsake, 0, KEEPSAKE), KEEPSAKE);
+}
+
+void store_start(struct actor *actor, struct store *store)
+{
+    store->stream = actor->api->new_stream(actor->lp, actor->id % 3);
+    if (actor->role->forgetful && actor->id % 2) {
+        store->keepsake = actor->api->heap->alloc(actor->lp, KEEPSAKE);
+    }
+}
+
 void store_clear(struct actor *actor, struct store *store)
 {
     const struct heap_operations *heap = actor->api->heap;
+    if (store->keepsake) {
+        keep_hash(actor, store->keepsake);
+    }
     for (int i = 0; i < BLOCKS; i++) {
         heap->release(actor->lp, store->blocks[i]);
         store->blocks[i] = 0;
@@ -100,6 +117,9 @@ void store_observe(struct actor *actor, const struct store *store)
 {
     const struct heap_operations *heap = actor->api->heap;
     absorb(actor, &store->stream, sizeof store->stream);
+    if (store->keepsake) {
+        absorb(actor, heap->read(actor->lp, store->keepsake), KEEPSAKE);
+    }
     for (int i = 0; i < BLOCKS; i++) {
         if (store->blocks[i]) {
             size_t size = heap->size(actor->lp, store->blocks[i]);

@@ -7,7 +7,7 @@
 #include "tests/differential/reference/reference.h"
 #include "tests/network/must.h"
 
-enum { MOST_BLOCKS = BLOCKS + 2, EVERYONE = -1 };
+enum { MOST_BLOCKS = BLOCKS + 3, EVERYONE = -1 };
 
 /* An event's rank in the order is the list of these, compared from the first. */
 enum { KEY_TIME, KEY_DEPTH, KEY_PRIORITY, KEY_SENT, KEY_SENDER, KEY_ORDINAL, KEYS };
