@@ -204,7 +204,8 @@ void execute_events(struct rank *rank, struct physical_lp *lp, const struct even
     if (UNLIKELY(rank->endings.cutoffs.count) && handler->role == ROLE_EVENT)
         ended = endings_at(&rank->endings, events->time);
     else if (handler->role == ROLE_FINISH)
-        ended.failed = rank->finish.failed;
+        ended.failed = set_intersect(rank, rank->finish.failed,
+                                     endings_at(&rank->endings, events->time).failed);
     const set_id *sets = count == 1 ? &events->set : share(rank, events, count);
     uint64_t active = cloner->active;
     handler->event = *events;

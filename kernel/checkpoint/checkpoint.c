@@ -29,7 +29,8 @@ struct checkpoints {
     bool stops; /* after this checkpoint */
     bool end_is_saved;
     ramify_time period, stop_at; /* TIME_NEVER if not given */
-    uint64_t saved_at;
+    uint64_t began_at, saved_at;
+    double cost; /* seconds that the last timed one took; the run gets at least as long */
     long number, previous;
     uint64_t written;
     struct cut cut;
@@ -119,6 +120,9 @@ static void go_on(struct checkpoints *checkpoints, const struct round *all)
     rank->bounds.frozen = false;
     rank->rounds.hurry = true;
     schedule(checkpoints, MAX(all->floor.time, all->reached - 1));
+    if (checkpoints->began_at)
+        checkpoints->cost = 1e-9 * (double)(checkpoints->saved_at - checkpoints->began_at);
+    checkpoints->began_at = 0;
     if (checkpoints->stops) {
         rank->finish.saved = true;
         finish_begin(rank);
@@ -162,6 +166,7 @@ static void advance(struct checkpoints *checkpoints, const struct round *all)
     } else if (checkpoints->stage == RUNNING && all->flags & ROUND_SAVE &&
                !checkpoints->end_is_saved) {
         checkpoints->stage = FREEZING;
+        checkpoints->began_at = rank->timing.now;
         rank->bounds.frozen = true;
     } else if (checkpoints->stage == FREEZING && round_is_quiet(all)) {
         undo_speculation(checkpoints);
@@ -212,7 +217,7 @@ static void contribute(struct feature *feature, struct round *mine)
     if (rank->transport->interrupted(rank->transport))
         mine->flags |= ROUND_SAVE | ROUND_STOP;
     if (rank_is_first(rank) && rank->options.checkpoint_seconds > 0 &&
-        seconds >= rank->options.checkpoint_seconds && mine->reached > 0)
+        seconds >= MAX(rank->options.checkpoint_seconds, checkpoints->cost))
         mine->flags |= ROUND_SAVE;
 }
 

@@ -76,11 +76,14 @@ static void add_tuning(FILE *line, const struct leg *leg)
 static void add_checkpoints(FILE *line, const struct blueprint *blueprint, const struct leg *leg,
                             const char *folder)
 {
-    if (leg->pause != PAUSE_NONE || leg->period) {
+    if (leg->pause != PAUSE_NONE || leg->period || leg->seconds > 0) {
         fprintf(line, " --checkpoint=%s/saved", folder);
     }
     if (leg->period) {
         fprintf(line, " --checkpoint-every=%s", blueprint_decimal(blueprint, leg->period).text);
+    }
+    if (leg->seconds > 0) {
+        fprintf(line, " --checkpoint-seconds=%g", leg->seconds);
     }
     if (leg->pause == PAUSE_AT_TIME) {
         fprintf(line, " --stop-at=%s", blueprint_decimal(blueprint, leg->stop_at).text);

@@ -121,6 +121,9 @@ static void draw_leg(struct leg *leg, const struct blueprint *blueprint, int num
     if (recipe_uses(recipe, FEATURE_CHECKPOINT, 0.12, &random)) {
         leg->period = 1 + (blueprint->end / between(&random, 2, 12));
     }
+    if (recipe_uses(recipe, FEATURE_CHECKPOINT, leg->patim ? 0.5 : 0.25, &random) && !leg->period) {
+        leg->seconds = 1e-4 * (double)(1 << between(&random, 0, 6));
+    }
 }
 
 /* `*paused` is the time of the previous pause, or the end time if that is unknown. */

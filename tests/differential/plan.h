@@ -27,6 +27,7 @@ struct leg {
     unsigned headroom; /* --memory, as a multiple of what a sequential run needs; 0 for no cap */
     enum pause pause;
     ramify_time stop_at, period;
+    double seconds; /* between checkpoints, after which the run goes on; 0 for none */
     struct weather weather;
 };
 
