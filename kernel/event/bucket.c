@@ -2,6 +2,9 @@
 
 #include <stdlib.h>
 #include <string.h>
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
 
 #include "kernel/event/order.h"
 
@@ -12,7 +15,8 @@ static struct chunk *get_chunk(struct chunk_store *store)
     struct chunk *chunk = store->spare;
     if (chunk) {
         store->spare = chunk->older;
-        __builtin_prefetch(store->spare, 1);
+        for (size_t at = 0; store->spare && at < CHUNK_BYTES / 4; at += 64)
+            __builtin_prefetch((char *)store->spare + at, 1);
         return chunk;
     }
     if (store->fresh == store->fresh_end) {
@@ -57,20 +61,32 @@ size_t bucket_take_chunk(struct chunk_store *store, struct bucket *bucket, struc
     return count;
 }
 
-/* Turns counts into starts, four at a time, and returns whether some count is 16 or more. */
+/* Turns counts into starts, and returns whether some count is 16 or more. `slots` is a multiple of
+ * 8. Every x86-64 has SSE2. */
 static bool add_up(uint16_t *counts, size_t slots)
 {
-    const uint64_t each = 0x0001000100010001;
-    uint64_t total = 0, crowd = 0;
-    for (size_t i = 0; i < slots; i += 4) {
-        uint64_t four;
-        memcpy(&four, counts + i, sizeof four);
-        uint64_t sums = four * each, starts = (sums << 16) + total * each;
-        memcpy(counts + i, &starts, sizeof starts);
-        total += sums >> 48;
-        crowd |= four;
+#ifdef __SSE2__
+    __m128i total = _mm_setzero_si128(), crowd = total;
+    for (__m128i *at = (__m128i *)counts; at < (__m128i *)(counts + slots); at++) {
+        __m128i own = _mm_loadu_si128(at);
+        __m128i sums = _mm_add_epi16(own, _mm_slli_si128(own, 2));
+        sums = _mm_add_epi16(sums, _mm_slli_si128(sums, 4));
+        sums = _mm_add_epi16(sums, _mm_slli_si128(sums, 8));
+        _mm_storeu_si128(at, _mm_add_epi16(total, _mm_sub_epi16(sums, own)));
+        total = _mm_add_epi16(total, _mm_shuffle_epi32(_mm_shufflehi_epi16(sums, 0xff), 0xff));
+        crowd = _mm_or_si128(crowd, own);
     }
-    return crowd & 0xfff0 * each;
+    return _mm_movemask_epi8(_mm_cmpgt_epi16(_mm_srli_epi16(crowd, 4), _mm_setzero_si128()));
+#else
+    unsigned total = 0, crowd = 0;
+    for (size_t i = 0; i < slots; i++) {
+        unsigned own = counts[i];
+        counts[i] = (uint16_t)total;
+        total += own;
+        crowd |= own;
+    }
+    return crowd >= 16;
+#endif
 }
 
 /* A counting sort on the offset into the bucket, with several slots per event, leaves few events
@@ -88,7 +104,7 @@ void bucket_sort(struct chunk_store *store, struct bucket *bucket, int width, st
         return;
     }
     int bits = MIN(bit_width(count) + SLOT_BITS, width), shift = width - bits;
-    size_t mask = ((size_t)1 << bits) - 1, slots = (mask | 3) + 1;
+    size_t mask = ((size_t)1 << bits) - 1, slots = (mask | 7) + 1;
     if (UNLIKELY(slots > store->slot_capacity))
         store->slots =
             memory_grow(store->slots, &store->slot_capacity, slots, sizeof *store->slots);

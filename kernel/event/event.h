@@ -43,6 +43,13 @@ struct event {
 
 _Static_assert(sizeof(struct event) == 48, "chunks, messages and checkpoints rely on this layout");
 
+/* For an event that has none. It takes one store of 16 bytes, for the reason that send.c gives. */
+HOT void event_set_token(struct event *event, uint32_t token)
+{
+    typedef uint32_t piece __attribute__((vector_size(16), aligned(8), may_alias));
+    *(piece *)&event->to |= (piece){0, 0, 0, token};
+}
+
 static inline struct moment event_moment(const struct event *event)
 {
     return (struct moment){event->time, event->origin < 0 ? -event->origin : 0};

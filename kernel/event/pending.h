@@ -43,6 +43,8 @@ HOT void pending_push(struct pending *pending, const struct event *event)
         return;
     }
     bucket->earliest = MIN(bucket->earliest, event->time);
+    /* Stores complete in order, so one that missed the cache would hold up all that follow. */
+    __builtin_prefetch((char *)bucket->end + 3 * sizeof *event - 1, 1);
     *bucket->end++ = *event;
 }
 
@@ -61,6 +63,8 @@ HOT const struct event *pending_peek_open(const struct pending *pending)
  * after the limit, since events that arrive meanwhile would all miss the calendar. */
 HOT const struct event *pending_peek(struct pending *pending, ramify_time limit)
 {
+    if (LIKELY(!pending->near.count && pending->next != pending->run_end))
+        return pending->next->time < limit ? pending->next : NULL;
     const struct event *first = pending_peek_open(pending);
     if (UNLIKELY(!first))
         return pending_open_next(pending, limit);

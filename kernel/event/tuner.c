@@ -7,7 +7,7 @@ enum { MOST_BUCKETS = 1 << 17, WIDEST = 62 };
 /* Enough events to pay for opening a bucket, and few enough to sort in the first-level cache. */
 static size_t events_per_bucket(size_t population)
 {
-    return MIN(MAX(population / 8, 4), 256);
+    return MAX(MIN(MAX(population / 8, 4), 256), MIN(population / 256, 2048));
 }
 
 static size_t buckets_for(size_t population)

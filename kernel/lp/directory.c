@@ -7,15 +7,38 @@
 /* A type whose state would waste more than this in the others' slots lives in the pool instead. */
 enum { MOST_WASTE = 128 };
 
-static size_t choose_stride(const struct plan *plan)
+/* Slots fit the types that start here. Any other that arrives lives in the pool too. */
+static size_t choose_stride(struct rank *rank, const uint32_t *owners)
 {
-    size_t least = SIZE_MAX, most = 0;
+    const struct plan *plan = &rank->plan;
+    const struct directory *directory = &rank->directory;
+    bool present[RAMIFY_MAX_TYPES] = {!plan->model->type_of};
+    ramify_id end = owners ? plan->lps : directory->first + directory->block;
+    for (ramify_id id = owners ? 0 : directory->first; plan->model->type_of && id < end; id++) {
+        int type = plan_type_of(plan, id);
+        if (type < 0 || type >= plan->type_count)
+            ramify_refuse(&rank->setup, "the model gives LP %u the type %d, but has types 0 to %d",
+                          id, type, plan->type_count - 1);
+        present[type] |= !owners || owners[id] == (uint32_t)directory->part;
+    }
+    size_t least = SIZE_MAX - MOST_WASTE, most = 0;
     for (int type = 0; type < plan->type_count; type++)
-        least = MIN(least, plan->types[type].state_bytes);
+        if (present[type])
+            least = MIN(least, plan->types[type].state_bytes);
     for (int type = 0; type < plan->type_count; type++)
-        if (plan->types[type].state_bytes <= MIN(least + MOST_WASTE, 4096))
+        if (present[type] && plan->types[type].state_bytes <= MIN(least + MOST_WASTE, 4096))
             most = MAX(most, plan->types[type].state_bytes);
     return sizeof(struct physical_lp) + sizeof(struct virtual_lp) + most;
+}
+
+static void check_room(struct rank *rank, uint32_t count, size_t stride)
+{
+    if (count * stride > rank->memory.cap)
+        ramify_refuse(
+            &rank->setup,
+            "%u LPs need at least %zu MiB on one rank, over its memory limit of %zu MiB; use "
+            "fewer LPs or more nodes, or raise --memory",
+            count, count * stride >> 20, rank->memory.cap >> 20);
 }
 
 static ramify_id block_start(const struct directory *directory, int part)
@@ -44,18 +67,16 @@ void directory_build(struct rank *rank)
 {
     struct directory *directory = &rank->directory;
     directory->lps = rank->plan.lps;
-    directory->stride = choose_stride(&rank->plan);
     directory->first = block_start(directory, directory->part);
     directory->block = block_start(directory, directory->part + 1) - directory->first;
+    check_room(rank, directory->lps / (uint32_t)directory->parts,
+               sizeof(struct physical_lp) + sizeof(struct virtual_lp));
     uint32_t *owners = partition_choose(rank);
+    directory->stride = choose_stride(rank, owners);
     uint32_t count = owners ? 0 : directory->block;
     for (ramify_id id = 0; owners && id < directory->lps; id++)
         count += owners[id] == (uint32_t)directory->part;
-    if (count * directory->stride > rank->memory.cap)
-        ramify_refuse(&rank->setup,
-                      "%u LPs need %zu MiB on one rank, over its memory limit of %zu MiB; use "
-                      "fewer LPs or more nodes, or raise --memory",
-                      count, count * directory->stride >> 20, rank->memory.cap >> 20);
+    check_room(rank, count, directory->stride);
     directory->used = directory->residents = count;
     directory->capacity = rank_migrates(rank) ? directory->lps : count;
     directory->slots = pages_map(directory->capacity * directory->stride);

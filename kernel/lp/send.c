@@ -33,17 +33,20 @@ ramify_time ramify_ticks(ramify_lp *lp, double units)
     return ticks;
 }
 
+/* The event is copied in 16-byte pieces a moment later. A processor can pass those on from its
+ * store buffer only if they were written as such, so the fields are put together in registers. */
 HOT void fill(ramify_lp *lp, struct event *event, ramify_id to, ramify_time delay, int priority,
               int type, size_t size)
 {
-    *event = (struct event){.time = lp->event.time + delay,
-                            .origin = lp->event.time,
-                            .to = to,
-                            .sender = lp->event.to,
-                            .ordinal = lp->self->ordinal++,
-                            .priority = (int16_t)priority,
-                            .type = (uint8_t)type,
-                            .form = (uint8_t)size};
+    typedef uint64_t piece __attribute__((vector_size(16), aligned(8), may_alias));
+    _Static_assert(offsetof(struct event, to) == 16 && offsetof(struct event, ordinal) == 24 &&
+                       offsetof(struct event, priority) == 36 && offsetof(struct event, form) == 39,
+                   "the pieces follow the layout");
+    uint64_t now = (uint64_t)lp->event.time, sender = lp->event.to, ordinal = lp->self->ordinal++;
+    piece *pieces = (piece *)event;
+    pieces[0] = (piece){now + (uint64_t)delay, now};
+    pieces[1] = (piece){to | sender << 32, ordinal};
+    pieces[2] = (piece){(uint64_t)(uint16_t)priority << 32 | (uint64_t)type << 48 | size << 56, 0};
 }
 
 static void check_header(ramify_lp *lp, ramify_time delay, int type, size_t size)
@@ -140,8 +143,8 @@ HOT bool delay_is_known_good(const ramify_lp *lp, ramify_id to, ramify_time dela
 
 HOT void *send(ramify_lp *lp, ramify_id to, ramify_time delay, int priority, int type, size_t size)
 {
-    if (UNLIKELY(delay <= 0 || delay >= TIME_NEVER - lp->event.time || to >= lp->lps ||
-                 (unsigned)type >= RAMIFY_MAX_TYPES || size > INLINE_BYTES ||
+    if (UNLIKELY(delay <= 0 || (uint64_t)lp->event.time + (uint64_t)delay >= TIME_NEVER ||
+                 to >= lp->lps || (unsigned)type >= RAMIFY_MAX_TYPES || size > INLINE_BYTES ||
                  priority != (int16_t)priority || lp->sends >= lp->quick_sends ||
                  !delay_is_known_good(lp, to, delay)))
         return send_checked(lp, to, delay, priority, type, size);
@@ -167,5 +170,7 @@ void *ramify_send(ramify_lp *lp, ramify_id to, double delay, int type, size_t si
     double ticks = delay * lp->ticks_per_unit + 0.5;
     if (UNLIKELY(!(ticks >= 1 && ticks < TOO_MANY_TICKS)))
         return send_odd_delay(lp, to, delay, type, size);
+    if ((ramify_time)ticks <= 0)
+        __builtin_unreachable();
     return send(lp, to, (ramify_time)ticks, 0, type, size);
 }

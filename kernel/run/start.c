@@ -3,19 +3,6 @@
 #include "kernel/result/output.h"
 #include "kernel/run/kernel.h"
 
-static void check_types(struct rank *rank)
-{
-    const struct plan *plan = &rank->plan;
-    const struct directory *directory = &rank->directory;
-    for (uint32_t slot = 0; plan->model->type_of && slot < directory->used; slot++) {
-        ramify_id id = directory_id(directory, slot);
-        int type = plan_type_of(plan, id);
-        if (type < 0 || type >= plan->type_count)
-            ramify_refuse(&rank->setup, "the model gives LP %u the type %d, but has types 0 to %d",
-                          id, type, plan->type_count - 1);
-    }
-}
-
 static size_t memory_cap(const struct rank *rank)
 {
     if (rank->options.memory)
@@ -45,7 +32,6 @@ static void build(struct rank *rank)
     plan_build(rank);
     features_extend_model(rank);
     directory_build(rank);
-    check_types(rank);
     links_survey(rank);
     handler_init(rank);
     throttle_init(rank);

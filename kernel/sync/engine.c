@@ -91,8 +91,10 @@ HOT bool conclude_plain(struct rank *rank, bool speculative)
     }
     uint32_t sends = handler->sends;
     handler->sends = 0;
-    for (struct event *event = handler->outbox; event < handler->outbox + sends; event++)
-        route_send(rank, event, speculative);
+    if (LIKELY(sends))
+        route_send(rank, handler->outbox, speculative);
+    for (uint32_t i = 1; i < sends; i++)
+        route_send(rank, &handler->outbox[i], speculative);
     if (speculative)
         history_close(&rank->history, sends);
     else
@@ -136,7 +138,9 @@ HOT void prefetch_lp(const struct rank *rank, struct loop loop)
     if (pending->run_end - pending->next <= PREFETCH_DISTANCE)
         return;
     ramify_id far = pending->next[PREFETCH_DISTANCE].to;
-    __builtin_prefetch(find_lp(rank, far, loop), 1);
+    const char *slot = (const char *)find_lp(rank, far, loop);
+    __builtin_prefetch(slot, 1);
+    __builtin_prefetch(slot + 63, 1);
     if (rank->links.rows) {
         __builtin_prefetch(&rank->links.rows[far]);
         __builtin_prefetch(links_from(&rank->links, pending->next[PREFETCH_DISTANCE / 2].to).items);

@@ -61,18 +61,19 @@ class Kills(Unbroken):
 
     def strike(self, job, ranks, saved, draw, mid_write):
         """Kills a rank, and tells whether a checkpoint was half written at that moment."""
-        job.wait_until(lambda: len(ranks_of(job, "epidemic")) == ranks)
+        # The folder appears after MPI_Init, during which a death can deadlock mpirun itself.
+        job.wait_until(lambda: saved.is_dir() or job.process.poll() is not None)
         pids = ranks_of(job, "epidemic")
         # A moment is drawn by the run's progress, so that it does not depend on the machine.
         stage = draw.randrange(0 if mid_write else -1, 7)
-        pattern = "*.partial" if mid_write else "*[0-9]"
+        pattern = "checkpoint-*.partial" if mid_write else "checkpoint-*[0-9]"
         deadline = time.monotonic() + harness.TIMEOUT
         while stage >= 0 and job.process.poll() is None and time.monotonic() < deadline:
             if any(int(path.stem.split("-")[1]) >= stage for path in saved.glob(pattern)):
                 break
             time.sleep(0.0002)
         time.sleep(0 if mid_write else draw.uniform(0, 0.03))
-        if job.process.poll() is not None:
+        if job.process.poll() is not None or not pids:
             return False
         signal_all(pids, signal.SIGSTOP)
         half_written = any(saved.glob("*.partial"))
