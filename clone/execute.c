@@ -9,8 +9,8 @@
 /* With NULL, the handler has to ask for each. */
 HOT void use_numbers(struct rank *rank, const double *numbers)
 {
-    rank->handler.numbers = numbers;
-    rank->handler.number_count = numbers ? (unsigned)rank->options.parameter_count : 0;
+    rank->handler.head.numbers = numbers;
+    rank->handler.head.number_count = numbers ? (unsigned)rank->options.parameter_count : 0;
 }
 
 static void emit(struct rank *rank)

@@ -93,6 +93,7 @@ void members_learn_split(struct rank *rank, set_id set)
         return;
     map_set(&cloner->refined, set, 1);
     engine_clone_from(&rank->engine, 0);
+    rank->engine.interrupted = true;
     /* Splits that speculation made in vain stay in the list, so it needs a limit of its own. */
     for (size_t i = cells->count; i-- && cells->count < rank->options.max_scenarios;) {
         set_id inside = set_intersect(rank, cells->items[i], set);

@@ -46,14 +46,14 @@ static void run(struct rank *rank, const struct event *first, struct virtual_lp 
     ramify_lp *handler = &rank->handler;
     handler->event = *first;
     handler->set = first->set;
-    handler->numbers = numbers;
+    handler->head.numbers = numbers;
     pending_pop(&rank->pending, first);
     ledger_tally(&rank->ledger, handler->set)->events++;
     rank->counters[COUNT_EXECUTED]++;
     /* If the handler fails, the step's escape passes on its effects. */
     handler_enter_event(handler, rank->plan.types[self->type].event, self);
     handler->self = NULL;
-    handler->numbers = rank->plan.numbers;
+    handler->head.numbers = rank->plan.numbers;
     engine_emit(rank);
     event_release(&rank->pool, &handler->event);
 }

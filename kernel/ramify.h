@@ -181,13 +181,13 @@ RAMIFY_API RAMIFY_NORETURN void ramify_text_refuse(ramify_text *text, long line,
 
 /* ---- Inside a handler ----------------------------------------------------------------------- */
 
-RAMIFY_API ramify_id ramify_self(const ramify_lp *lp);
-RAMIFY_API ramify_id ramify_lps(const ramify_lp *lp);
+RAMIFY_API inline ramify_id ramify_self(const ramify_lp *lp);
+RAMIFY_API inline ramify_id ramify_lps(const ramify_lp *lp);
 RAMIFY_API double ramify_now(const ramify_lp *lp); /* in units */
-RAMIFY_API ramify_time ramify_now_ticks(const ramify_lp *lp);
-RAMIFY_API const void *ramify_data(const ramify_lp *lp);
+RAMIFY_API inline ramify_time ramify_now_ticks(const ramify_lp *lp);
+RAMIFY_API inline const void *ramify_data(const ramify_lp *lp);
 /* A numeric parameter's value, now and in this scenario. Reading it here lets `--vary` vary it. */
-RAMIFY_API double ramify_number(ramify_lp *lp, int parameter);
+RAMIFY_API inline double ramify_number(ramify_lp *lp, int parameter);
 
 /* Sends an event of `type` (0 to 255) and returns its `size` zeroed bytes of payload, to be filled
  * in before the handler returns. The delay is rounded to the nearest tick, but a positive one never
@@ -275,16 +275,16 @@ typedef struct ramify_stream {
 } ramify_stream;
 
 /* The LP's own stream, fixed by the seed and its id. It is part of the LP's state. */
-RAMIFY_API ramify_stream *ramify_random(ramify_lp *lp);
+RAMIFY_API inline ramify_stream *ramify_random(ramify_lp *lp);
 /* A further stream to keep in state, fixed by the seed, the LP's id and `index`. */
 RAMIFY_API ramify_stream ramify_new_stream(const ramify_lp *lp, uint64_t index);
 /* A stream fixed by two numbers, for set-up code. */
 RAMIFY_API ramify_stream ramify_seed_stream(uint64_t seed, uint64_t index);
 
-RAMIFY_API uint64_t ramify_bits(ramify_stream *stream);
-RAMIFY_API double ramify_uniform(ramify_stream *stream);                 /* in [0, 1) */
+RAMIFY_API inline uint64_t ramify_bits(ramify_stream *stream);
+RAMIFY_API inline double ramify_uniform(ramify_stream *stream);          /* in [0, 1) */
 RAMIFY_API uint64_t ramify_below(ramify_stream *stream, uint64_t bound); /* 0 if bound is 0 */
-RAMIFY_API bool ramify_chance(ramify_stream *stream, double probability);
+RAMIFY_API inline bool ramify_chance(ramify_stream *stream, double probability);
 RAMIFY_API double ramify_exponential(ramify_stream *stream, double mean);
 RAMIFY_API double ramify_normal(ramify_stream *stream, double mean, double deviation);
 RAMIFY_API double ramify_lognormal(ramify_stream *stream, double mu, double sigma);
@@ -337,6 +337,72 @@ RAMIFY_API void *ramify_publish(ramify_lp *lp, const ramify_box *region, double 
 /* The same, but no LP other than `to` can receive it. */
 RAMIFY_API void *ramify_publish_to(ramify_lp *lp, ramify_id to, const ramify_box *region,
                                    double delay, int type, size_t size);
+
+/* ---- Inline definitions --------------------------------------------------------------------- */
+
+/* A call would cost these more than their work does. Models use nothing below by name. */
+
+struct ramify_lp_head {
+    ramify_time now;
+    ramify_stream *random;
+    const void *data;
+    const double *numbers;
+    unsigned number_count; /* 0 while the values depend on the scenario */
+    ramify_id self, lps;
+};
+
+RAMIFY_API double ramify_look_up_number(ramify_lp *lp, int parameter);
+
+inline ramify_id ramify_self(const ramify_lp *lp)
+{
+    return ((const struct ramify_lp_head *)lp)->self;
+}
+
+inline ramify_id ramify_lps(const ramify_lp *lp)
+{
+    return ((const struct ramify_lp_head *)lp)->lps;
+}
+
+inline ramify_time ramify_now_ticks(const ramify_lp *lp)
+{
+    return ((const struct ramify_lp_head *)lp)->now;
+}
+
+inline const void *ramify_data(const ramify_lp *lp)
+{
+    return ((const struct ramify_lp_head *)lp)->data;
+}
+
+inline ramify_stream *ramify_random(ramify_lp *lp)
+{
+    return ((const struct ramify_lp_head *)lp)->random;
+}
+
+inline double ramify_number(ramify_lp *lp, int parameter)
+{
+    const struct ramify_lp_head *head = (const struct ramify_lp_head *)lp;
+    return (unsigned)parameter < head->number_count ? head->numbers[parameter]
+                                                    : ramify_look_up_number(lp, parameter);
+}
+
+inline uint64_t ramify_bits(ramify_stream *stream)
+{
+    uint64_t first = stream->state[0], sum = first + stream->state[1];
+    uint64_t both = first ^ stream->state[1];
+    stream->state[0] = (first << 49 | first >> 15) ^ both ^ both << 21;
+    stream->state[1] = both << 28 | both >> 36;
+    return (sum << 17 | sum >> 47) + first;
+}
+
+inline double ramify_uniform(ramify_stream *stream)
+{
+    return (double)(int64_t)(ramify_bits(stream) >> 11) / 9007199254740992.0; /* 2^53 */
+}
+
+inline bool ramify_chance(ramify_stream *stream, double probability)
+{
+    return ramify_uniform(stream) < probability;
+}
 
 #ifdef __cplusplus
 }

@@ -142,8 +142,8 @@ void *ramify_publish(ramify_lp *lp, const ramify_box *region, double delay, int 
 void *ramify_publish_to(ramify_lp *lp, ramify_id to, const ramify_box *region, double delay,
                         int type, size_t size)
 {
-    if (to >= lp->lps)
+    if (to >= lp->head.lps)
         ramify_fail(lp, "an event of type %d is published to LP %u, but the LPs are 0 to %u", type,
-                    to, lp->lps - 1);
+                    to, lp->head.lps - 1);
     return publish(lp, to, region, delay, type, size);
 }

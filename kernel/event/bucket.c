@@ -8,7 +8,7 @@
 
 #include "kernel/event/order.h"
 
-enum { SLOT_BITS = 2 };
+enum { SLOT_BITS = 1 };
 
 static struct chunk *get_chunk(struct chunk_store *store)
 {

@@ -8,12 +8,13 @@ static void make_ring(struct pending *pending, struct calendar_shape shape, rami
     pending->ring = memory_zeroed(shape.buckets, sizeof *pending->ring);
     pending->occupied = memory_zeroed(shape.buckets / 64, sizeof *pending->occupied);
     pending->buckets_in_use = 0;
+    pending->next = pending->run_end = pending->no_run;
     pending->open = (start >> shape.width) - 1;
 }
 
 void pending_init(struct pending *pending, uint32_t salt)
 {
-    *pending = (struct pending){.salt = salt};
+    *pending = (struct pending){.salt = salt, .no_run[0].time = TIME_NEVER};
     make_ring(pending, (struct calendar_shape){.width = 62, .buckets = 64}, 0);
 }
 
@@ -23,6 +24,7 @@ static void place(struct pending *pending, const struct event *event)
     if (number <= pending->open) {
         /* Narrower buckets would not help a zero delay or a straggler. */
         pending->tuner.near += number == pending->open && event->origin >= 0;
+        pending->fence = MIN(pending->fence, event->time);
         event_heap_push(&pending->near, event, pending->salt);
         return;
     }
@@ -61,7 +63,6 @@ static void rebuild(struct pending *pending, struct calendar_shape shape, event_
     ramify_time opened = old.open < 0 ? 0 : old.open << old.shape.width;
     make_ring(pending, shape, MIN(pending_floor(&old).time, MAX(opened, old.tuner.last_opened)));
     pending->near = pending->far = pending->run = (struct event_list){0};
-    pending->next = pending->run_end = NULL;
     refile(pending, old.next, (size_t)(old.run_end - old.next), take, context);
     refile(pending, old.near.items, old.near.count, take, context);
     refile(pending, old.far.items, old.far.count, take, context);
@@ -158,7 +159,8 @@ static void open_bucket(struct pending *pending, int64_t number)
     if (count > pending->run.capacity) {
         free(pending->run.items);
         pending->run.capacity = count + count / 4;
-        pending->run.items = memory_resize(NULL, pending->run.capacity * sizeof(struct event));
+        pending->run.items =
+            memory_zeroed(pending->run.capacity + PENDING_PADDING, sizeof(struct event));
     }
     bucket_sort(&pending->store, bucket, pending->shape.width, pending->run.items, pending->salt);
     pending->occupied[index / 64] &= ~((uint64_t)1 << index % 64);
@@ -166,6 +168,7 @@ static void open_bucket(struct pending *pending, int64_t number)
     pending->open = number;
     pending->next = pending->run.items;
     pending->run_end = pending->next + count;
+    pending->run_end->time = TIME_NEVER;
     tuner_count_bucket(&pending->tuner, count, pending->next->time, pending->run_end[-1].time);
 }
 

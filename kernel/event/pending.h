@@ -10,8 +10,12 @@
 #include "kernel/event/order.h"
 #include "kernel/event/tuner.h"
 
+/* The run is followed by this many events that can be read: the first never happens. */
+enum { PENDING_PADDING = 13 };
+
 struct pending {
     struct event *next, *run_end;
+    ramify_time fence; /* see pending_set_fence() */
     struct event_list near;
     size_t count;
     int64_t open; /* the number of the open bucket; the ring holds those after it */
@@ -23,6 +27,7 @@ struct pending {
     struct event_list run, far;
     struct chunk_store store;
     struct tuner tuner;
+    struct event no_run[PENDING_PADDING];
 };
 
 void pending_init(struct pending *pending, uint32_t salt);
@@ -63,8 +68,6 @@ HOT const struct event *pending_peek_open(const struct pending *pending)
  * after the limit, since events that arrive meanwhile would all miss the calendar. */
 HOT const struct event *pending_peek(struct pending *pending, ramify_time limit)
 {
-    if (LIKELY(!pending->near.count && pending->next != pending->run_end))
-        return pending->next->time < limit ? pending->next : NULL;
     const struct event *first = pending_peek_open(pending);
     if (UNLIKELY(!first))
         return pending_open_next(pending, limit);
@@ -79,6 +82,19 @@ HOT void pending_pop(struct pending *pending, const struct event *first)
         pending->next++;
     else
         event_heap_pop(&pending->near, pending->salt);
+}
+
+/* For a loop with one test per event: while `next` is before `fence`, it is the first event and
+ * before `limit`, and pending_pop_next() removes it. A push may move the fence closer. */
+HOT void pending_set_fence(struct pending *pending, ramify_time limit)
+{
+    pending->fence = pending->near.count ? MIN(limit, pending->near.items->time) : limit;
+}
+
+HOT void pending_pop_next(struct pending *pending)
+{
+    pending->count--;
+    pending->next++;
 }
 
 /* No pending event is earlier. The time is exact, and so is the depth once its bucket is open. */

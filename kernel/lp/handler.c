@@ -10,11 +10,11 @@ void handler_init(struct rank *rank)
     const struct plan *plan = &rank->plan;
     ramify_lp *lp = &rank->handler;
     lp->rank = rank;
-    lp->lps = plan->lps;
-    lp->data = plan->data;
+    lp->head.lps = plan->lps;
+    lp->head.data = plan->data;
     lp->ticks_per_unit = (double)plan->ticks_per_unit;
-    lp->numbers = plan->numbers;
-    lp->number_count = (unsigned)rank->options.parameter_count;
+    lp->head.numbers = plan->numbers;
+    lp->head.number_count = (unsigned)rank->options.parameter_count;
     lp->unchecked_delay = lp->smallest_delay = TIME_NEVER;
     lp->unusual = true;
     handler_set_role(lp, ROLE_EVENT);
@@ -43,7 +43,7 @@ void handler_attempt(struct rank *rank, struct virtual_lp *self)
     lp->escape = &escape;
     if (!_setjmp(escape)) {
         const ramify_type *type = &rank->plan.model->types[self->type];
-        lp->self = self;
+        handler_enter(lp, self);
         lp->questions = 0;
         if (lp->role == ROLE_EVENT)
             handler_enter_event(lp, type->event, self);
@@ -64,32 +64,12 @@ void handler_discard(ramify_lp *lp)
     lp->effects.size = 0;
 }
 
-ramify_id ramify_self(const ramify_lp *lp)
-{
-    return lp->event.to;
-}
-
-ramify_id ramify_lps(const ramify_lp *lp)
-{
-    return lp->lps;
-}
-
 double ramify_now(const ramify_lp *lp)
 {
     return lp->event.time == TIME_NEVER ? INFINITY : (double)lp->event.time / lp->ticks_per_unit;
 }
 
-ramify_time ramify_now_ticks(const ramify_lp *lp)
-{
-    return lp->event.time;
-}
-
-const void *ramify_data(const ramify_lp *lp)
-{
-    return lp->data;
-}
-
-__attribute__((noinline)) static double unusual_number(ramify_lp *lp, int parameter)
+double ramify_look_up_number(ramify_lp *lp, int parameter)
 {
     struct rank *rank = lp->rank;
     if (parameter < 0 || parameter >= rank->options.parameter_count)
@@ -98,20 +78,15 @@ __attribute__((noinline)) static double unusual_number(ramify_lp *lp, int parame
     return rank->cloning->number(rank, parameter);
 }
 
-double ramify_number(ramify_lp *lp, int parameter)
-{
-    if (UNLIKELY((unsigned)parameter >= lp->number_count))
-        return unusual_number(lp, parameter);
-    return lp->numbers[parameter];
-}
-
-ramify_stream *ramify_random(ramify_lp *lp)
-{
-    return &lp->self->random;
-}
-
 ramify_stream ramify_new_stream(const ramify_lp *lp, uint64_t index)
 {
     uint64_t seed = lp->rank->options.seed ^ (index + 1) * 0xd1342543de82ef95;
     return ramify_seed_stream(seed, lp->event.to);
 }
+
+extern inline ramify_id ramify_self(const ramify_lp *lp);
+extern inline ramify_id ramify_lps(const ramify_lp *lp);
+extern inline ramify_time ramify_now_ticks(const ramify_lp *lp);
+extern inline const void *ramify_data(const ramify_lp *lp);
+extern inline double ramify_number(ramify_lp *lp, int parameter);
+extern inline ramify_stream *ramify_random(ramify_lp *lp);

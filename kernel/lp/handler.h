@@ -14,18 +14,17 @@ enum role { ROLE_INIT, ROLE_EVENT, ROLE_FINISH };
 enum { OUTBOX_PAGE = 64 };
 
 struct ramify_lp {
+    struct ramify_lp_head head;
+    ramify_event view;       /* what the handler sees of `event` */
     struct event event;      /* for init and finish, a stand-in with the LP and the time */
     struct virtual_lp *self; /* NULL outside a handler */
     struct buffer *journal;  /* NULL if nothing has to be undone */
     uint32_t sends;
     uint32_t quick_sends; /* while `sends` is below this, the next one goes in `outbox` */
-    ramify_id lps;
-    set_id set; /* the scenarios in which it runs; a question may narrow them */
+    set_id set;           /* the scenarios in which it runs; a question may narrow them */
     double ticks_per_unit;
     /* A delay of at least this needs no check: it is the least seen so far between two LPs. */
     ramify_time unchecked_delay;
-    const double *numbers;
-    unsigned number_count; /* 0 while the values depend on the scenario */
     bool speculative;
     bool unusual; /* there is more to pass on than the outbox's first page */
     enum role role;
@@ -33,7 +32,6 @@ struct ramify_lp {
     uint16_t questions;
     struct buffer effects, line;
     struct rank *rank;
-    const void *data;
     ramify_time smallest_delay;
     struct event outbox[OUTBOX_PAGE];
     struct {
@@ -56,18 +54,26 @@ HOT void virtual_advance(struct virtual_lp *self, ramify_time now)
     self->clock = now;
 }
 
+HOT void handler_enter(ramify_lp *lp, struct virtual_lp *self)
+{
+    lp->self = self;
+    lp->head.now = lp->event.time;
+    lp->head.self = lp->event.to;
+    lp->head.random = &self->random;
+}
+
 HOT void handler_enter_event(ramify_lp *lp, event_handler *handle, struct virtual_lp *self)
 {
     const struct event *event = &lp->event;
-    ramify_event view = {event->sender, event->type, event->form & FORM_SIZE, &event->payload};
-    if (UNLIKELY(event->form & (FORM_BLOB | FORM_PUBLISHED))) {
+    lp->view = (ramify_event){event->sender, event->type, event->form, &event->payload};
+    if (UNLIKELY(event->form > INLINE_BYTES)) {
         size_t hidden = event->form & FORM_PUBLISHED ? PUBLICATION_BYTES : 0;
-        view.size = event->payload.blob->size - hidden;
-        view.payload = event->payload.blob->bytes + hidden;
+        lp->view.size = event->payload.blob->size - hidden;
+        lp->view.payload = event->payload.blob->bytes + hidden;
     }
     virtual_advance(self, event->time);
-    lp->self = self;
-    handle(lp, self->state, &view);
+    handler_enter(lp, self);
+    handle(lp, self->state, &lp->view);
 }
 
 void handler_init(struct rank *rank);

@@ -100,9 +100,9 @@ struct event *handler_post(ramify_lp *lp, ramify_id to, ramify_time delay, ramif
 static ramify_time lookahead_to(ramify_lp *lp, ramify_id to, int type)
 {
     const struct rank *rank = lp->rank;
-    if (to >= lp->lps)
+    if (to >= lp->head.lps)
         ramify_fail(lp, "an event of type %d goes to LP %u, but the LPs are 0 to %u", type, to,
-                    lp->lps - 1);
+                    lp->head.lps - 1);
     if (to == lp->event.to)
         return 0;
     if (!plan_needs_links(&rank->plan))
@@ -132,25 +132,34 @@ __attribute__((noinline)) static void *send_checked(ramify_lp *lp, ramify_id to,
     return event_attach(&lp->rank->pool, event, size);
 }
 
-HOT bool delay_is_known_good(const ramify_lp *lp, ramify_id to, ramify_time delay)
+HOT void *send_unchecked(ramify_lp *lp, ramify_id to, ramify_time delay, int priority, int type,
+                         size_t size)
 {
-    if (LIKELY(delay >= lp->unchecked_delay) || to == lp->event.to)
-        return true;
-    /* A missing link reads as -1, which no delay reaches as an unsigned number. */
-    return delay >= lp->smallest_delay &&
-           (uint64_t)delay >= (uint64_t)links_lookahead(&lp->rank->links, lp->event.to, to);
+    struct event *event = &lp->outbox[lp->sends++];
+    fill(lp, event, to, delay, priority, type, size);
+    return &event->payload;
+}
+
+/* A missing link reads as -1, which no delay reaches as an unsigned number. */
+__attribute__((noinline)) static void *send_by_link(ramify_lp *lp, ramify_id to, ramify_time delay,
+                                                    int priority, int type, size_t size)
+{
+    if (to == lp->event.to ||
+        (delay >= lp->smallest_delay &&
+         (uint64_t)delay >= (uint64_t)links_lookahead(&lp->rank->links, lp->event.to, to)))
+        return send_unchecked(lp, to, delay, priority, type, size);
+    return send_checked(lp, to, delay, priority, type, size);
 }
 
 HOT void *send(ramify_lp *lp, ramify_id to, ramify_time delay, int priority, int type, size_t size)
 {
     if (UNLIKELY(delay <= 0 || (uint64_t)lp->event.time + (uint64_t)delay >= TIME_NEVER ||
-                 to >= lp->lps || (unsigned)type >= RAMIFY_MAX_TYPES || size > INLINE_BYTES ||
-                 priority != (int16_t)priority || lp->sends >= lp->quick_sends ||
-                 !delay_is_known_good(lp, to, delay)))
+                 to >= lp->head.lps || (unsigned)type >= RAMIFY_MAX_TYPES || size > INLINE_BYTES ||
+                 priority != (int16_t)priority || lp->sends >= lp->quick_sends))
         return send_checked(lp, to, delay, priority, type, size);
-    struct event *event = &lp->outbox[lp->sends++];
-    fill(lp, event, to, delay, priority, type, size);
-    return &event->payload;
+    if (delay < lp->unchecked_delay)
+        return send_by_link(lp, to, delay, priority, type, size);
+    return send_unchecked(lp, to, delay, priority, type, size);
 }
 
 void *ramify_send_ticks(ramify_lp *lp, ramify_id to, ramify_time delay, int priority, int type,

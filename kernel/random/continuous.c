@@ -23,7 +23,7 @@ static bool under_curve(ramify_stream *stream, size_t layer, double x)
 {
     double right = ziggurat_widths[layer];
     double bottom = ziggurat_heights[layer];
-    double share = stream_fraction(stream_next(stream));
+    double share = stream_fraction(ramify_bits(stream));
     if (share * (right - ziggurat_widths[layer + 1]) > right - x)
         return false;
     double rise = share * (ziggurat_heights[layer + 1] - bottom);
@@ -40,7 +40,7 @@ static __attribute__((noinline)) double exponential_edge(ramify_stream *stream, 
             shift += ziggurat_widths[1];
         else if (under_curve(stream, layer, x))
             break;
-        uint64_t bits = stream_next(stream);
+        uint64_t bits = ramify_bits(stream);
         layer = bits % ZIGGURAT_LAYERS;
         x = stream_fraction(bits) * ziggurat_widths[layer];
     } while (x >= ziggurat_widths[layer + 1]);
@@ -51,7 +51,7 @@ double ramify_exponential(ramify_stream *stream, double mean)
 {
     if (!is_scale(mean))
         return NAN;
-    uint64_t bits = stream_next(stream);
+    uint64_t bits = ramify_bits(stream);
     size_t layer = bits % ZIGGURAT_LAYERS;
     double x = stream_fraction(bits) * ziggurat_widths[layer];
     if (x < ziggurat_widths[layer + 1])
@@ -130,7 +130,7 @@ double ramify_triangular(ramify_stream *stream, double low, double mode, double 
     double width = high - low;
     if (!(low <= mode && mode <= high && is_scale(width)))
         return NAN;
-    double share = stream_fraction(stream_next(stream));
+    double share = stream_fraction(ramify_bits(stream));
     if (width == 0)
         return low;
     double rising = (mode - low) / width;

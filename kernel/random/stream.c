@@ -30,7 +30,7 @@ static uint64_t next_for_retry(ramify_stream *stream)
 {
     if ((stream->state[0] | stream->state[1]) == 0)
         *stream = ramify_seed_stream(0, 0);
-    return stream_next(stream);
+    return ramify_bits(stream);
 }
 
 double stream_open_uniform(ramify_stream *stream)
@@ -38,20 +38,9 @@ double stream_open_uniform(ramify_stream *stream)
     return stream_fraction(next_for_retry(stream) | 1U << 11);
 }
 
-uint64_t ramify_bits(ramify_stream *stream)
-{
-    return stream_next(stream);
-}
-
-double ramify_uniform(ramify_stream *stream)
-{
-    return stream_fraction(stream_next(stream));
-}
-
-bool ramify_chance(ramify_stream *stream, double probability)
-{
-    return stream_fraction(stream_next(stream)) < probability;
-}
+extern inline uint64_t ramify_bits(ramify_stream *stream);
+extern inline double ramify_uniform(ramify_stream *stream);
+extern inline bool ramify_chance(ramify_stream *stream, double probability);
 
 static __attribute__((noinline)) uint64_t remove_bias(ramify_stream *stream, uint64_t bound,
                                                       wide product)
@@ -65,7 +54,7 @@ static __attribute__((noinline)) uint64_t remove_bias(ramify_stream *stream, uin
 /* Multiply and shift (Lemire, 2019). */
 uint64_t ramify_below(ramify_stream *stream, uint64_t bound)
 {
-    wide product = (wide)stream_next(stream) * bound;
+    wide product = (wide)ramify_bits(stream) * bound;
     if ((uint64_t)product < bound)
         return remove_bias(stream, bound, product);
     return (uint64_t)(product >> 64);

@@ -33,6 +33,7 @@ static void build(struct rank *rank)
     features_extend_model(rank);
     directory_build(rank);
     links_survey(rank);
+    rank->engine.prefetches_more = rank->links.rows || rank->directory.stride != 64;
     handler_init(rank);
     throttle_init(rank);
     nulls_start(rank);

@@ -2,7 +2,7 @@
 
 #include "kernel/sync/route.h"
 
-enum { PREFETCH_DISTANCE = 12 };
+enum { PREFETCH_DISTANCE = PENDING_PADDING - 1 };
 
 void engine_clone_from(struct engine *engine, ramify_time time)
 {
@@ -64,10 +64,15 @@ struct loop {
     bool by_table; /* the directory has one */
 };
 
-HOT struct physical_lp *find_lp(const struct rank *rank, ramify_id id, struct loop loop)
+HOT void assume_directory(const struct rank *rank, struct loop loop)
 {
     if (loop.by_table != (rank->directory.where != NULL))
         __builtin_unreachable();
+}
+
+HOT struct physical_lp *find_lp(const struct rank *rank, ramify_id id, struct loop loop)
+{
+    assume_directory(rank, loop);
     return directory_find(&rank->directory, id);
 }
 
@@ -81,45 +86,42 @@ static void conclude_generally(struct rank *rank)
         event_release(&rank->pool, &handler->event);
 }
 
+/* The shortest path is for one event, in all scenarios, at an LP with nothing to roll back. */
+HOT void begin_plain(struct rank *rank, struct physical_lp *lp, const struct event *event,
+                     bool speculative)
+{
+    rank->handler.event = *event;
+    rank->engine.plain++;
+    if (speculative) {
+        lp->caution -= lp->caution > 0;
+        history_open_saving(&rank->history, lp, event, rank->plan.types[lp->type].state_bytes,
+                            ENTRY_COUNTED);
+    } else {
+        lp->last = 0;
+    }
+}
+
 /* Returns false if the step has to end. */
-HOT bool conclude_plain(struct rank *rank, bool speculative)
+HOT bool run_plain(struct rank *rank, const struct physical_lp *lp, struct loop loop)
 {
     ramify_lp *handler = &rank->handler;
+    handler_enter_event(handler, rank->plan.types[lp->type].event, lp->single);
     if (UNLIKELY(handler->unusual)) {
         conclude_generally(rank);
         return !rank->engine.interrupted;
     }
     uint32_t sends = handler->sends;
     handler->sends = 0;
+    assume_directory(rank, loop);
     if (LIKELY(sends))
-        route_send(rank, handler->outbox, speculative);
+        route_send(rank, handler->outbox, loop.speculative);
     for (uint32_t i = 1; i < sends; i++)
-        route_send(rank, &handler->outbox[i], speculative);
-    if (speculative)
+        route_send(rank, &handler->outbox[i], loop.speculative);
+    if (loop.speculative)
         history_close(&rank->history, sends);
     else
         event_release(&rank->pool, &handler->event);
     return true;
-}
-
-/* The shortest path: one event, in all scenarios, for an LP with nothing to roll back. */
-HOT bool run_plain(struct rank *rank, struct physical_lp *lp, const struct event *event,
-                   bool speculative)
-{
-    ramify_lp *handler = &rank->handler;
-    const struct type_entry *type = &rank->plan.types[lp->type];
-    struct virtual_lp *self = lp->single;
-    handler->event = *event;
-    if (speculative) {
-        lp->caution -= lp->caution > 0;
-        history_open_saving(&rank->history, lp, event, type->state_bytes, ENTRY_COUNTED);
-    } else {
-        lp->last = 0;
-    }
-    pending_pop(&rank->pending, event);
-    rank->engine.plain++;
-    handler_enter_event(handler, type->event, self);
-    return conclude_plain(rank, speculative);
 }
 
 HOT bool is_plain(const struct physical_lp *lp, const struct event *event, bool speculative)
@@ -135,13 +137,13 @@ HOT bool is_plain(const struct physical_lp *lp, const struct event *event, bool 
 HOT void prefetch_lp(const struct rank *rank, struct loop loop)
 {
     const struct pending *pending = &rank->pending;
-    if (pending->run_end - pending->next <= PREFETCH_DISTANCE)
-        return;
     ramify_id far = pending->next[PREFETCH_DISTANCE].to;
     const char *slot = (const char *)find_lp(rank, far, loop);
     __builtin_prefetch(slot, 1);
-    __builtin_prefetch(slot + 63, 1);
-    if (rank->links.rows) {
+    if (rank->engine.prefetches_more) {
+        __builtin_prefetch(slot + 63, 1);
+        if (!rank->links.rows)
+            return;
         __builtin_prefetch(&rank->links.rows[far]);
         __builtin_prefetch(links_from(&rank->links, pending->next[PREFETCH_DISTANCE / 2].to).items);
     }
@@ -173,24 +175,49 @@ static bool run_generally(struct rank *rank, const struct event *event, bool spe
     return !rank->engine.interrupted;
 }
 
+/* Runs plain events straight from the sorted run, with no more tests than they need. */
+HOT bool run_streak(struct rank *rank, size_t *events, ramify_time until, struct loop loop)
+{
+    struct pending *pending = &rank->pending;
+    pending_set_fence(pending, until);
+    for (const struct event *event; *events && (event = pending->next)->time < pending->fence;
+         --*events) {
+        prefetch_lp(rank, loop);
+        struct physical_lp *lp = find_lp(rank, event->to, loop);
+        if (UNLIKELY(!is_plain(lp, event, loop.speculative) ||
+                     (loop.speculative && event->origin < 0)))
+            break;
+        begin_plain(rank, lp, event, loop.speculative);
+        pending_pop_next(pending);
+        if (UNLIKELY(!run_plain(rank, lp, loop)))
+            return false;
+    }
+    return true;
+}
+
 /* Runs events before `until` for as long as they are safe, or for as long as they are not. */
 HOT void run_loop(struct rank *rank, size_t events, ramify_time until, struct loop loop)
 {
     bool speculative = loop.speculative;
     ramify_time plain_until =
         speculative && rank->plan.model->on_save ? 0 : rank->engine.plain_until;
+    ramify_time streak_until =
+        MIN(MIN(until, plain_until), speculative ? until : rank->bounds.safe.time);
     set_mode(rank, speculative);
-    for (const struct event *event; events && (event = pending_peek(&rank->pending, until));
-         events--) {
-        if (UNLIKELY(speculative ? event->origin < 0 : event->time == rank->bounds.safe.time) &&
-            is_too_deep(rank, event, speculative))
+    for (; run_streak(rank, &events, streak_until, loop) && events; events--) {
+        const struct event *event = pending_peek(&rank->pending, until);
+        if (!event || is_too_deep(rank, event, speculative))
             return;
         prefetch_lp(rank, loop);
         struct physical_lp *lp = find_lp(rank, event->to, loop);
-        bool plain = event->time < plain_until && is_plain(lp, event, speculative);
-        if (UNLIKELY(!(LIKELY(plain) ? run_plain(rank, lp, event, speculative)
-                                     : run_generally(rank, event, speculative))))
+        if (event->time < plain_until && is_plain(lp, event, speculative)) {
+            begin_plain(rank, lp, event, speculative);
+            pending_pop(&rank->pending, event);
+            if (!run_plain(rank, lp, loop))
+                return;
+        } else if (!run_generally(rank, event, speculative)) {
             return;
+        }
     }
 }
 
@@ -232,7 +259,7 @@ static size_t run_part(struct rank *rank, size_t events, ramify_time until, bool
 {
     if (_setjmp(rank->engine.escape)) {
         rank->handler.self = NULL;
-        rank->handler.numbers = rank->plan.numbers;
+        rank->handler.head.numbers = rank->plan.numbers;
         conclude_generally(rank);
     } else if (speculative) {
         run_speculative(rank, events, until);

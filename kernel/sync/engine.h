@@ -15,6 +15,7 @@ struct engine {
     bool interrupted;          /* the step ends after the current event */
     ramify_time plain_until;   /* later events all take the general path */
     ramify_time cloning_from;  /* and these go on to cloning from there */
+    bool prefetches_more;      /* LPs have links, or take more than a cache line */
     bool inspects_sends;       /* a feature has to see each one */
     struct moment last_safe;   /* the latest event that ran with nothing saved */
     struct event_list held;    /* a heap of events that wait to be safe, for cautious LPs */

@@ -53,7 +53,8 @@ static bool header_is_sound(const struct plan *plan, const struct event *event)
     bool heard = event->form & FORM_PUBLISHED && !(event->form & FORM_ANTI);
     return event->time >= 0 && event->time != TIME_NEVER && event->origin < event->time &&
            event->origin > -(int64_t)UINT32_MAX && event->to < plan->lps &&
-           event->sender < plan->lps && (event->form & FORM_SIZE) <= (blob ? 0 : INLINE_BYTES) &&
+           event->sender < plan->lps && event->form < 2 * FORM_PUBLISHED &&
+           (event->form & FORM_SIZE) <= (blob ? 0 : INLINE_BYTES) &&
            (!heard || (plan->dimensions && blob && event->payload.word >= PUBLICATION_BYTES));
 }
 
