@@ -193,7 +193,8 @@ RAMIFY_API inline double ramify_number(ramify_lp *lp, int parameter);
  * in before the handler returns. The delay is rounded to the nearest tick, but a positive one never
  * to 0. An LP runs its events by time, zero-delay depth, priority, send time, sender (in an order
  * drawn from the seed) and send order. */
-RAMIFY_API void *ramify_send(ramify_lp *lp, ramify_id to, double delay, int type, size_t size);
+RAMIFY_API inline void *ramify_send(ramify_lp *lp, ramify_id to, double delay, int type,
+                                    size_t size);
 /* The same with an exact delay and a priority from -32768 to 32767. Lower runs first; ramify_send()
  * uses 0. */
 RAMIFY_API void *ramify_send_ticks(ramify_lp *lp, ramify_id to, ramify_time delay, int priority,
@@ -282,10 +283,11 @@ RAMIFY_API ramify_stream ramify_new_stream(const ramify_lp *lp, uint64_t index);
 RAMIFY_API ramify_stream ramify_seed_stream(uint64_t seed, uint64_t index);
 
 RAMIFY_API inline uint64_t ramify_bits(ramify_stream *stream);
-RAMIFY_API inline double ramify_uniform(ramify_stream *stream);          /* in [0, 1) */
-RAMIFY_API uint64_t ramify_below(ramify_stream *stream, uint64_t bound); /* 0 if bound is 0 */
+RAMIFY_API inline double ramify_uniform(ramify_stream *stream); /* in [0, 1) */
+RAMIFY_API inline uint64_t ramify_below(ramify_stream *stream,
+                                        uint64_t bound); /* 0 if bound is 0 */
 RAMIFY_API inline bool ramify_chance(ramify_stream *stream, double probability);
-RAMIFY_API double ramify_exponential(ramify_stream *stream, double mean);
+RAMIFY_API inline double ramify_exponential(ramify_stream *stream, double mean);
 RAMIFY_API double ramify_normal(ramify_stream *stream, double mean, double deviation);
 RAMIFY_API double ramify_lognormal(ramify_stream *stream, double mu, double sigma);
 RAMIFY_API double ramify_gamma(ramify_stream *stream, double shape, double scale);
@@ -349,9 +351,18 @@ struct ramify_lp_head {
     const double *numbers;
     unsigned number_count; /* 0 while the values depend on the scenario */
     ramify_id self, lps;
+    uint32_t sends, quick_sends; /* events in the outbox, and how many it can take inline */
+    uint32_t *ordinal;
+    uint64_t *outbox;
+    double ticks_per_unit;
+    ramify_time unchecked_delay; /* no shorter delay has been used between two LPs */
 };
 
 RAMIFY_API double ramify_look_up_number(ramify_lp *lp, int parameter);
+RAMIFY_API void *ramify_send_odd(ramify_lp *lp, ramify_id to, double delay, int type, size_t size);
+RAMIFY_API double ramify_exponential_edge(ramify_stream *stream, uint64_t bits, double mean);
+RAMIFY_API uint64_t ramify_below_edge(ramify_stream *stream, uint64_t bits, uint64_t bound);
+RAMIFY_API extern const double ramify_ziggurat[257];
 
 inline ramify_id ramify_self(const ramify_lp *lp)
 {
@@ -385,6 +396,28 @@ inline double ramify_number(ramify_lp *lp, int parameter)
                                                     : ramify_look_up_number(lp, parameter);
 }
 
+inline void *ramify_send(ramify_lp *lp, ramify_id to, double delay, int type, size_t size)
+{
+    struct ramify_lp_head *head = (struct ramify_lp_head *)lp;
+    double rounded = delay * head->ticks_per_unit + 0.5;
+    if (!(rounded >= 1 && rounded < 9e18))
+        return ramify_send_odd(lp, to, delay, type, size);
+    ramify_time ticks = (ramify_time)rounded;
+    uint64_t now = (uint64_t)head->now, time = now + (uint64_t)ticks;
+    if (ticks < head->unchecked_delay || time >= INT64_MAX || to >= head->lps ||
+        (unsigned)type >= RAMIFY_MAX_TYPES || size > 8 || head->sends >= head->quick_sends)
+        return ramify_send_ticks(lp, to, ticks, 0, type, size);
+    uint64_t self = head->self, ordinal = (*head->ordinal)++;
+    uint64_t *event = head->outbox + 6 * (size_t)head->sends++;
+    event[0] = time;
+    event[1] = now;
+    event[2] = to | self << 32;
+    event[3] = ordinal;
+    event[4] = (uint64_t)type << 48 | (uint64_t)size << 56;
+    event[5] = 0;
+    return event + 5;
+}
+
 inline uint64_t ramify_bits(ramify_stream *stream)
 {
     uint64_t first = stream->state[0], sum = first + stream->state[1];
@@ -402,6 +435,23 @@ inline double ramify_uniform(ramify_stream *stream)
 inline bool ramify_chance(ramify_stream *stream, double probability)
 {
     return ramify_uniform(stream) < probability;
+}
+
+inline uint64_t ramify_below(ramify_stream *stream, uint64_t bound)
+{
+    uint64_t bits = ramify_bits(stream);
+    if (bound > UINT32_MAX || bits * bound < bound)
+        return ramify_below_edge(stream, bits, bound);
+    return ((bits >> 32) * bound + ((bits & UINT32_MAX) * bound >> 32)) >> 32;
+}
+
+inline double ramify_exponential(ramify_stream *stream, double mean)
+{
+    uint64_t bits = ramify_bits(stream);
+    const double *width = ramify_ziggurat + bits % 256;
+    double x = (double)(int64_t)(bits >> 11) / 9007199254740992.0 * width[0];
+    return x < width[1] && mean >= 0 && mean < 1e300 ? x * mean
+                                                     : ramify_exponential_edge(stream, bits, mean);
 }
 
 #ifdef __cplusplus

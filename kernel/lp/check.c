@@ -21,10 +21,10 @@ struct outcome {
 static struct outcome take_outcome(ramify_lp *lp)
 {
     struct outcome outcome = {.effects = lp->effects};
-    for (uint32_t i = 0; i < lp->sends; i++)
+    for (uint32_t i = 0; i < lp->head.sends; i++)
         *APPEND(&outcome.sends) = *outbox_at(lp, i);
     lp->effects = (struct buffer){0};
-    lp->sends = lp->outputs = 0;
+    lp->head.sends = lp->outputs = 0;
     return outcome;
 }
 
@@ -39,9 +39,10 @@ static size_t first_difference(const char *a, const char *b, size_t size)
 static char *compare_sends(ramify_lp *lp, const struct event_list *first)
 {
     static const char *const advice = "look for a global or static variable, or a clock";
-    if (first->count != lp->sends)
-        return memory_format("it sent %zu events and then %u; %s", first->count, lp->sends, advice);
-    for (uint32_t i = 0; i < lp->sends; i++) {
+    if (first->count != lp->head.sends)
+        return memory_format("it sent %zu events and then %u; %s", first->count, lp->head.sends,
+                             advice);
+    for (uint32_t i = 0; i < lp->head.sends; i++) {
         const struct event *a = &first->items[i], *b = outbox_at(lp, i);
         if (!event_same_key(a, b) || a->type != b->type || event_size(a) != event_size(b))
             return memory_format("its send number %u differed in destination, delay or kind; %s",

@@ -10,12 +10,13 @@ void handler_init(struct rank *rank)
     const struct plan *plan = &rank->plan;
     ramify_lp *lp = &rank->handler;
     lp->rank = rank;
+    lp->head.outbox = (uint64_t *)lp->outbox;
     lp->head.lps = plan->lps;
     lp->head.data = plan->data;
-    lp->ticks_per_unit = (double)plan->ticks_per_unit;
+    lp->head.ticks_per_unit = (double)plan->ticks_per_unit;
     lp->head.numbers = plan->numbers;
     lp->head.number_count = (unsigned)rank->options.parameter_count;
-    lp->unchecked_delay = lp->smallest_delay = TIME_NEVER;
+    lp->head.unchecked_delay = lp->smallest_delay = TIME_NEVER;
     lp->unusual = true;
     handler_set_role(lp, ROLE_EVENT);
 }
@@ -23,7 +24,7 @@ void handler_init(struct rank *rank)
 void handler_set_role(ramify_lp *lp, enum role role)
 {
     lp->role = role;
-    lp->quick_sends = role == ROLE_FINISH ? 0 : OUTBOX_PAGE;
+    lp->head.quick_sends = role == ROLE_FINISH ? 0 : OUTBOX_PAGE;
 }
 
 void handler_release(struct rank *rank)
@@ -58,15 +59,16 @@ void handler_attempt(struct rank *rank, struct virtual_lp *self)
 
 void handler_discard(ramify_lp *lp)
 {
-    for (uint32_t i = 0; i < lp->sends; i++)
+    for (uint32_t i = 0; i < lp->head.sends; i++)
         event_release(&lp->rank->pool, outbox_at(lp, i));
-    lp->sends = lp->outputs = 0;
+    lp->head.sends = lp->outputs = 0;
     lp->effects.size = 0;
 }
 
 double ramify_now(const ramify_lp *lp)
 {
-    return lp->event.time == TIME_NEVER ? INFINITY : (double)lp->event.time / lp->ticks_per_unit;
+    return lp->event.time == TIME_NEVER ? INFINITY
+                                        : (double)lp->event.time / lp->head.ticks_per_unit;
 }
 
 double ramify_look_up_number(ramify_lp *lp, int parameter)

@@ -19,12 +19,7 @@ struct ramify_lp {
     struct event event;      /* for init and finish, a stand-in with the LP and the time */
     struct virtual_lp *self; /* NULL outside a handler */
     struct buffer *journal;  /* NULL if nothing has to be undone */
-    uint32_t sends;
-    uint32_t quick_sends; /* while `sends` is below this, the next one goes in `outbox` */
-    set_id set;           /* the scenarios in which it runs; a question may narrow them */
-    double ticks_per_unit;
-    /* A delay of at least this needs no check: it is the least seen so far between two LPs. */
-    ramify_time unchecked_delay;
+    set_id set;              /* the scenarios in which it runs; a question may narrow them */
     bool speculative;
     bool unusual; /* there is more to pass on than the outbox's first page */
     enum role role;
@@ -60,6 +55,7 @@ HOT void handler_enter(ramify_lp *lp, struct virtual_lp *self)
     lp->head.now = lp->event.time;
     lp->head.self = lp->event.to;
     lp->head.random = &self->random;
+    lp->head.ordinal = &self->ordinal;
 }
 
 HOT void handler_enter_event(ramify_lp *lp, event_handler *handle, struct virtual_lp *self)

@@ -3,9 +3,6 @@
 
 #include "kernel/run/kernel.h"
 
-/* Delays from here on cannot be added to any time. */
-static const double TOO_MANY_TICKS = 0x1p63;
-
 ramify_time handler_delay(ramify_lp *lp, double units, int type)
 {
     ramify_time ticks = ticks_from_units(lp->rank->plan.ticks_per_unit, units);
@@ -41,7 +38,7 @@ HOT void fill(ramify_lp *lp, struct event *event, ramify_id to, ramify_time dela
     typedef uint64_t piece __attribute__((vector_size(16), aligned(8), may_alias));
     _Static_assert(offsetof(struct event, to) == 16 && offsetof(struct event, ordinal) == 24 &&
                        offsetof(struct event, priority) == 36 && offsetof(struct event, form) == 39,
-                   "the pieces follow the layout");
+                   "the pieces follow the layout, and so does ramify_send()");
     uint64_t now = (uint64_t)lp->event.time, sender = lp->event.to, ordinal = lp->self->ordinal++;
     piece *pieces = (piece *)event;
     pieces[0] = (piece){now + (uint64_t)delay, now};
@@ -87,10 +84,10 @@ struct event *handler_post(ramify_lp *lp, ramify_id to, ramify_time delay, ramif
                     "an event of type %d to another LP has the delay %s, below the declared "
                     "lookahead of %s; lengthen the delay or declare a smaller lookahead",
                     type, plan_time_text(plan, delay).text, plan_time_text(plan, lookahead).text);
-    if (lp->sends / OUTBOX_PAGE > lp->pages.count)
+    if (lp->head.sends / OUTBOX_PAGE > lp->pages.count)
         *APPEND(&lp->pages) = memory_resize(NULL, sizeof lp->outbox);
-    lp->unusual |= lp->sends >= OUTBOX_PAGE;
-    struct event *event = outbox_at(lp, lp->sends++);
+    lp->unusual |= lp->head.sends >= OUTBOX_PAGE;
+    struct event *event = outbox_at(lp, lp->head.sends++);
     fill(lp, event, to, delay, 0, type, 0);
     if (!delay)
         event->origin = -(event_moment(&lp->event).depth + 1);
@@ -127,7 +124,7 @@ __attribute__((noinline)) static void *send_checked(ramify_lp *lp, ramify_id to,
     if (to != lp->event.to && delay < lp->smallest_delay) {
         lp->smallest_delay = delay;
         if (!plan_needs_links(&lp->rank->plan))
-            lp->unchecked_delay = delay;
+            lp->head.unchecked_delay = delay;
     }
     return event_attach(&lp->rank->pool, event, size);
 }
@@ -135,7 +132,7 @@ __attribute__((noinline)) static void *send_checked(ramify_lp *lp, ramify_id to,
 HOT void *send_unchecked(ramify_lp *lp, ramify_id to, ramify_time delay, int priority, int type,
                          size_t size)
 {
-    struct event *event = &lp->outbox[lp->sends++];
+    struct event *event = &lp->outbox[lp->head.sends++];
     fill(lp, event, to, delay, priority, type, size);
     return &event->payload;
 }
@@ -151,35 +148,21 @@ __attribute__((noinline)) static void *send_by_link(ramify_lp *lp, ramify_id to,
     return send_checked(lp, to, delay, priority, type, size);
 }
 
-HOT void *send(ramify_lp *lp, ramify_id to, ramify_time delay, int priority, int type, size_t size)
+void *ramify_send_ticks(ramify_lp *lp, ramify_id to, ramify_time delay, int priority, int type,
+                        size_t size)
 {
     if (UNLIKELY(delay <= 0 || (uint64_t)lp->event.time + (uint64_t)delay >= TIME_NEVER ||
                  to >= lp->head.lps || (unsigned)type >= RAMIFY_MAX_TYPES || size > INLINE_BYTES ||
-                 priority != (int16_t)priority || lp->sends >= lp->quick_sends))
+                 priority != (int16_t)priority || lp->head.sends >= lp->head.quick_sends))
         return send_checked(lp, to, delay, priority, type, size);
-    if (delay < lp->unchecked_delay)
+    if (delay < lp->head.unchecked_delay)
         return send_by_link(lp, to, delay, priority, type, size);
     return send_unchecked(lp, to, delay, priority, type, size);
 }
 
-void *ramify_send_ticks(ramify_lp *lp, ramify_id to, ramify_time delay, int priority, int type,
-                        size_t size)
-{
-    return send(lp, to, delay, priority, type, size);
-}
-
-__attribute__((noinline)) static void *send_odd_delay(ramify_lp *lp, ramify_id to, double delay,
-                                                      int type, size_t size)
+void *ramify_send_odd(ramify_lp *lp, ramify_id to, double delay, int type, size_t size)
 {
     return send_checked(lp, to, handler_delay(lp, delay, type), 0, type, size);
 }
 
-void *ramify_send(ramify_lp *lp, ramify_id to, double delay, int type, size_t size)
-{
-    double ticks = delay * lp->ticks_per_unit + 0.5;
-    if (UNLIKELY(!(ticks >= 1 && ticks < TOO_MANY_TICKS)))
-        return send_odd_delay(lp, to, delay, type, size);
-    if ((ramify_time)ticks <= 0)
-        __builtin_unreachable();
-    return send(lp, to, (ramify_time)ticks, 0, type, size);
-}
+extern inline void *ramify_send(ramify_lp *lp, ramify_id to, double delay, int type, size_t size);

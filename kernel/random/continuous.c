@@ -21,42 +21,30 @@ static bool is_shape(double value)
  * above and the tangent below settle nearly all points without an exponential. */
 static bool under_curve(ramify_stream *stream, size_t layer, double x)
 {
-    double right = ziggurat_widths[layer];
+    double right = ramify_ziggurat[layer];
     double bottom = ziggurat_heights[layer];
     double share = stream_fraction(ramify_bits(stream));
-    if (share * (right - ziggurat_widths[layer + 1]) > right - x)
+    if (share * (right - ramify_ziggurat[layer + 1]) > right - x)
         return false;
     double rise = share * (ziggurat_heights[layer + 1] - bottom);
     return rise < bottom * (right - x) || bottom + rise < portable_exp(-x);
 }
 
-/* About one draw in 45 gets here. The tail is the whole distribution again, shifted. */
-static __attribute__((noinline)) double exponential_edge(ramify_stream *stream, size_t layer,
-                                                         double x, double mean)
-{
-    double shift = 0;
-    do {
-        if (layer == 0)
-            shift += ziggurat_widths[1];
-        else if (under_curve(stream, layer, x))
-            break;
-        uint64_t bits = ramify_bits(stream);
-        layer = bits % ZIGGURAT_LAYERS;
-        x = stream_fraction(bits) * ziggurat_widths[layer];
-    } while (x >= ziggurat_widths[layer + 1]);
-    return (shift + x) * mean;
-}
+extern inline double ramify_exponential(ramify_stream *stream, double mean);
 
-double ramify_exponential(ramify_stream *stream, double mean)
+/* About one draw in 45 gets here. The tail is the whole distribution again, shifted. */
+double ramify_exponential_edge(ramify_stream *stream, uint64_t bits, double mean)
 {
     if (!is_scale(mean))
         return NAN;
-    uint64_t bits = ramify_bits(stream);
-    size_t layer = bits % ZIGGURAT_LAYERS;
-    double x = stream_fraction(bits) * ziggurat_widths[layer];
-    if (x < ziggurat_widths[layer + 1])
-        return x * mean;
-    return exponential_edge(stream, layer, x, mean);
+    for (double shift = 0;; bits = ramify_bits(stream)) {
+        size_t layer = bits % ZIGGURAT_LAYERS;
+        double x = stream_fraction(bits) * ramify_ziggurat[layer];
+        if (x < ramify_ziggurat[layer + 1] || (layer && under_curve(stream, layer, x)))
+            return (shift + x) * mean;
+        if (layer == 0)
+            shift += ramify_ziggurat[1];
+    }
 }
 
 /* Marsaglia's polar method. Its second value is dropped, since a stream has no room to keep it. */

@@ -40,22 +40,15 @@ double stream_open_uniform(ramify_stream *stream)
 
 extern inline uint64_t ramify_bits(ramify_stream *stream);
 extern inline double ramify_uniform(ramify_stream *stream);
+extern inline uint64_t ramify_below(ramify_stream *stream, uint64_t bound);
 extern inline bool ramify_chance(ramify_stream *stream, double probability);
 
-static __attribute__((noinline)) uint64_t remove_bias(ramify_stream *stream, uint64_t bound,
-                                                      wide product)
+/* Multiply and shift, and draw again where that would be biased (Lemire, 2019). */
+uint64_t ramify_below_edge(ramify_stream *stream, uint64_t bits, uint64_t bound)
 {
-    uint64_t surplus = -bound % bound;
+    wide product = (wide)bits * bound;
+    uint64_t surplus = (uint64_t)product < bound ? -bound % bound : 0;
     while ((uint64_t)product < surplus)
         product = (wide)next_for_retry(stream) * bound;
-    return (uint64_t)(product >> 64);
-}
-
-/* Multiply and shift (Lemire, 2019). */
-uint64_t ramify_below(ramify_stream *stream, uint64_t bound)
-{
-    wide product = (wide)ramify_bits(stream) * bound;
-    if ((uint64_t)product < bound)
-        return remove_bias(stream, bound, product);
     return (uint64_t)(product >> 64);
 }

@@ -2,7 +2,7 @@
 #include "kernel/random/ziggurat.h"
 
 /* clang-format off */
-const double ziggurat_widths[ZIGGURAT_LAYERS + 1] = {
+const double ramify_ziggurat[ZIGGURAT_LAYERS + 1] = {
     8.69711747013105,       7.69711747013105,       6.941033629377213,      6.47837849383257,
     6.144164665772473,      5.8821443157954,        5.666410167454034,      5.4828906275260625,
     5.323090505754399,      5.181487281301501,      5.054288489981305,      4.938777085901251,

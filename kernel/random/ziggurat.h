@@ -6,10 +6,11 @@
 #ifndef KERNEL_RANDOM_ZIGGURAT_H
 #define KERNEL_RANDOM_ZIGGURAT_H
 
+#include "kernel/ramify.h"
+
 enum { ZIGGURAT_LAYERS = 256 };
 
-/* Hidden, so that position-independent code reaches them without an indirection. */
-extern __attribute__((visibility("hidden"))) const double ziggurat_widths[ZIGGURAT_LAYERS + 1];
-extern __attribute__((visibility("hidden"))) const double ziggurat_heights[ZIGGURAT_LAYERS + 1];
+/* The widths are ramify_ziggurat, in the public header. */
+extern const double ziggurat_heights[ZIGGURAT_LAYERS + 1];
 
 #endif

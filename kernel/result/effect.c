@@ -105,8 +105,8 @@ void ramify_stop(ramify_lp *lp)
 static void abandon(ramify_lp *lp)
 {
     struct rank *rank = lp->rank;
-    for (; lp->sends; lp->sends--)
-        event_release(&rank->pool, outbox_at(lp, lp->sends - 1));
+    for (; lp->head.sends; lp->head.sends--)
+        event_release(&rank->pool, outbox_at(lp, lp->head.sends - 1));
     lp->self->failed = true;
     directory_find(&rank->directory, lp->event.to)->detour |= LP_HAS_FAILED;
 }

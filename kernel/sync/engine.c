@@ -35,7 +35,7 @@ static void emit_effects(struct rank *rank)
 void engine_emit(struct rank *rank)
 {
     ramify_lp *handler = &rank->handler;
-    for (uint32_t i = 0; i < handler->sends; i++) {
+    for (uint32_t i = 0; i < handler->head.sends; i++) {
         struct event *event = outbox_at(handler, i);
         event->set = handler->set;
         if (UNLIKELY(event->form & FORM_PUBLISHED)) {
@@ -45,7 +45,7 @@ void engine_emit(struct rank *rank)
             route_audit(rank, event);
         }
     }
-    handler->sends = 0;
+    handler->head.sends = 0;
     handler->unusual = rank->engine.inspects_sends;
     if (handler->effects.size)
         emit_effects(rank);
@@ -110,8 +110,8 @@ HOT bool run_plain(struct rank *rank, const struct physical_lp *lp, struct loop 
         conclude_generally(rank);
         return !rank->engine.interrupted;
     }
-    uint32_t sends = handler->sends;
-    handler->sends = 0;
+    uint32_t sends = handler->head.sends;
+    handler->head.sends = 0;
     assume_directory(rank, loop);
     if (LIKELY(sends))
         route_send(rank, handler->outbox, loop.speculative);

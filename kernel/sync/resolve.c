@@ -136,7 +136,7 @@ static void run_single(struct rank *rank, struct physical_lp *lp, const struct e
     }
     if (handler->speculative && history->log.size != journal_start)
         history_at(history, history->open)->flags |= ENTRY_ENDS_SERIES;
-    uint32_t sends = handler->effects.size || rank->space ? 0 : handler->sends;
+    uint32_t sends = handler->effects.size || rank->space ? 0 : handler->head.sends;
     engine_emit(rank);
     if (handler->speculative)
         history_close(history, sends);

@@ -17,7 +17,7 @@ def exported(*arguments):
 
 class Library(unittest.TestCase):
     def assert_exports_the_header(self, symbols):
-        declared = re.findall(r"^RAMIFY_API [^(]*\b(ramify_\w+)\(", HEADER.read_text(), re.M)
+        declared = re.findall(r"^RAMIFY_API [^(\[]*\b(ramify_\w+)[(\[]", HEADER.read_text(), re.M)
         self.assertIn("ramify_main", declared)
         self.assertEqual(symbols, set(declared))
 

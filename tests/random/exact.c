@@ -97,7 +97,7 @@ START_TEST(the_ziggurat_tables_solve_their_equations)
     }
     for (int layer = 0; layer <= ZIGGURAT_LAYERS; layer++) {
         long double height = layer ? expl(-widths[layer]) : 0;
-        ck_assert_msg(fabsl(ziggurat_widths[layer] - widths[layer]) < 1e-13 &&
+        ck_assert_msg(fabsl(ramify_ziggurat[layer] - widths[layer]) < 1e-13 &&
                           fabsl(ziggurat_heights[layer] - height) < 1e-13,
                       "layer %d", layer);
     }
