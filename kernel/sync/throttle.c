@@ -8,7 +8,7 @@ enum {
     STEP_NANOSECONDS = 12000,
     LONE_STEP_NANOSECONDS = 200000,
     MOST_EVENTS = 4096,
-    REVIEW_EVENTS = 256,
+    REVIEW_EVENTS = 512,
     /* The history should stay in the cache, but hold this many snapshots. */
     HISTORY_BYTES = 512 << 10,
     HISTORY_SNAPSHOTS = 512,
@@ -18,7 +18,12 @@ enum {
     COPIED_PER_NANOSECOND = 16
 };
 
-static const double TOO_MUCH_WASTE = 0.2, LITTLE_WASTE = 0.1;
+/* The share of events rolled back above which speculation is cut, and below half of which it grows.
+ * Undoing a cheap event costs several times as much as running it; undoing a dear one does not. */
+static double tolerable_waste(const struct throttle *throttle)
+{
+    return 0.06 + 0.24 * throttle->event_nanoseconds / (throttle->event_nanoseconds + 5000);
+}
 
 void throttle_init(struct rank *rank)
 {
@@ -78,18 +83,18 @@ static void review(struct rank *rank, size_t step_events)
     uint64_t rolled_back = rank->counters[COUNT_ROLLED_BACK] - throttle->rolled_back;
     if ((double)executed * throttle->event_nanoseconds < 64.0 * STEP_NANOSECONDS
             ? executed < REVIEW_EVENTS
-            : executed < REVIEW_EVENTS / 16)
+            : executed < REVIEW_EVENTS / 32)
         return;
     throttle->executed += executed;
     throttle->rolled_back += rolled_back;
     double waste = (double)rolled_back / (double)executed;
     throttle->waste += (MIN(waste, 1) - throttle->waste) / 4;
-    if (waste > TOO_MUCH_WASTE) {
+    if (waste > tolerable_waste(throttle)) {
         throttle->horizon = MAX(0.8 * throttle->horizon, 1);
         throttle->depth_horizon *= 0.5;
-        throttle->burst = MAX(0.9 * MIN(throttle->burst, 2.0 * (double)step_events), 16);
-    } else if (waste < LITTLE_WASTE) {
-        throttle->burst = MIN(1.1 * throttle->burst, MOST_EVENTS);
+        throttle->burst = MAX(0.9 * MIN(throttle->burst, 2.0 * (double)step_events), 24);
+    } else if (waste < tolerable_waste(throttle) / 2) {
+        throttle->burst = MIN(1.02 * throttle->burst, MOST_EVENTS);
     }
 }
 
@@ -106,7 +111,7 @@ void throttle_measure(struct rank *rank, size_t events, uint64_t nanoseconds)
 void throttle_relax(struct rank *rank)
 {
     struct throttle *throttle = &rank->throttle;
-    if (throttle->held_back && throttle->waste < LITTLE_WASTE) {
+    if (throttle->held_back && throttle->waste < tolerable_waste(throttle) / 2) {
         throttle->depth_horizon = MIN(1.02 * throttle->depth_horizon + 0.1, UINT32_MAX);
         bool untried = rank->counters[COUNT_ROLLED_BACK] == 0;
         throttle->horizon = MIN((untried ? 1.25 : 1.02) * throttle->horizon + 1, 0x1p62);
