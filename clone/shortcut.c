@@ -2,6 +2,8 @@
  * execute.c. It cannot be shared either: a copy from a sibling would be for another virtual LP. */
 #include "clone/cloner.h"
 
+enum { FEW = 16 };
+
 /* The member with exactly this set, or NULL. Which one it is cannot be predicted, so the search
  * does not branch on it. */
 HOT struct member *exact_member(struct family *family, set_id set)
@@ -17,31 +19,39 @@ HOT bool has_twin(const struct family *family, uint32_t fingerprint)
     uint32_t equal = 0;
     for (uint32_t i = 0; i < family->count; i++)
         equal += family->members[i].fingerprint == fingerprint;
-    return equal > 1;
+    return equal;
 }
 
-HOT void prefetch_family(const struct rank *rank)
+/* A member is three dependent loads away from its event, so it is fetched in stages. The event loop
+ * has fetched the physical LP. */
+HOT void prefetch_members(const struct rank *rank)
 {
-    enum { FAR = 6 };
+    enum { FAR = 8, NEAR = 4 };
     const struct event *next = rank->pending.next;
-    if (rank->pending.run_end - next > FAR) {
-        const char *family = (void *)directory_find(&rank->directory, next[FAR].to)->family;
-        __builtin_prefetch(family);
-        __builtin_prefetch(family + 64);
-        __builtin_prefetch(family + 128);
+    if (rank->pending.run_end - next <= FAR)
+        return;
+    const char *family = (void *)directory_find(&rank->directory, next[FAR].to)->family;
+    for (int at = 0; at <= 128; at += 64)
+        __builtin_prefetch(family + at);
+    const struct physical_lp *lp = directory_find(&rank->directory, next[NEAR].to);
+    const struct member *member = lp->detour & LP_CLONED && lp->family->count <= FEW
+                                      ? exact_member(lp->family, next[NEAR].set)
+                                      : NULL;
+    if (member) {
+        __builtin_prefetch(member->self, 1);
+        __builtin_prefetch(member->self->state, 1);
     }
 }
 
-static bool may_take(const struct rank *rank, const struct physical_lp *lp,
-                     const struct event *first)
+HOT bool may_take(const struct rank *rank, const struct physical_lp *lp, const struct event *first)
 {
     return !(lp->detour & (LP_DECIDES | LP_HAS_FAILED)) && !lp->last &&
            !(first->form & (FORM_ANTI | FORM_PUBLISHED)) && !rank->endings.cutoffs.count &&
            !rank->options.check && !rank->options.entire;
 }
 
-static void run(struct rank *rank, const struct event *first, struct virtual_lp *self,
-                const double *numbers)
+HOT void run(struct rank *rank, const struct event *first, struct virtual_lp *self,
+             const double *numbers)
 {
     ramify_lp *handler = &rank->handler;
     handler->event = *first;
@@ -74,10 +84,12 @@ bool shortcut_run(struct rank *rank, const struct event *first)
     struct member *member = exact_member(lp->family, first->set);
     if (!member || first->time > lp->family->merge_after)
         return false;
-    prefetch_family(rank);
+    prefetch_members(rank);
     run(rank, first, member->self, numbers);
-    member->fingerprint = virtual_fingerprint(rank, member->self);
-    if (UNLIKELY(has_twin(lp->family, member->fingerprint))) {
+    uint32_t fingerprint = virtual_fingerprint(rank, member->self);
+    bool may_merge = has_twin(lp->family, fingerprint);
+    member->fingerprint = fingerprint;
+    if (UNLIKELY(may_merge)) {
         members_merge(rank, lp, member->self);
         family_close(rank, lp);
     }

@@ -6,8 +6,8 @@
 #include "replica/catch_up.h"
 #include "replica/lead.h"
 
-/* A catch-up costs about as much as running each LP and pending event once. */
-enum { LAG_PER_ITEM = 2, LEAST_LAG = 8 };
+enum { CATCH_UP_NANOSECONDS = 100000, ITEM_NANOSECONDS = 200 /* an LP or a pending event */ };
+enum { CON_LAG = 8, OPT_LAG = 1 };
 
 struct progress_message {
     struct claim claim;
@@ -118,18 +118,26 @@ static void announce_progress(struct replica *replica)
         lead_observe(&replica->lead, rank, CON, replica->announced.time);
 }
 
+/* A catch-up must save more than it costs. It costs OPT its speculation too, so CON, which is
+ * never slowed by saving, waits longer before it asks. */
+static uint64_t tolerable_lag(const struct rank *rank)
+{
+    if (rank->options.replica_lag)
+        return rank->options.replica_lag;
+    double items = (double)(rank->directory.residents + rank->pending.count);
+    double cost = CATCH_UP_NANOSECONDS + ITEM_NANOSECONDS * items;
+    return (uint64_t)(cost / rank->throttle.event_nanoseconds) +
+           (rank_is_primary(rank) ? CON_LAG : OPT_LAG);
+}
+
 static bool is_far_behind(const struct replica *replica)
 {
     const struct rank *rank = replica->feature.rank;
-    struct moment ahead = replica->partner.claim.progress;
-    uint64_t lag = rank->options.replica_lag;
-    if (!lag)
-        lag = LAG_PER_ITEM * (rank->directory.residents + rank->pending.count) + LEAST_LAG;
-    if (!moment_before(rank->bounds.committed, ahead) ||
-        bounds_floor(rank).time >= bounds_limit(rank))
+    struct moment ahead = replica->partner.claim.progress, floor = bounds_floor(rank);
+    if (!moment_before(floor, ahead) || floor.time >= bounds_limit(rank))
         return false;
     return ahead.time >= bounds_limit(rank) ||
-           replica->partner.events >= committed_events(replica) + lag;
+           replica->partner.events >= committed_events(replica) + tolerable_lag(rank);
 }
 
 static void announce(struct feature *feature)
@@ -143,9 +151,8 @@ static void announce(struct feature *feature)
         announce_progress(replica);
     } else if (moment_before(replica->announced, bounds->committed) &&
                replica->announced.time < bounds_limit(rank)) {
-        if (bounds->blocked && rank->nulls.creep >= NULLS_CREEP_LIMIT) {
-            rank->rounds.hurry = true;
-        } else {
+        rank->rounds.hurry |= bounds->blocked && rank->nulls.creep >= NULLS_CREEP_LIMIT;
+        if (!bounds->blocked || nulls_may_creep(rank)) {
             rank->nulls.creep += bounds->blocked;
             announce_progress(replica);
         }

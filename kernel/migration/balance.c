@@ -5,6 +5,11 @@
 enum {
     SHORTEST_INTERVAL = 4000000,
     LONGEST_INTERVAL = 128000000,
+    LEASH = 16000000,
+    /* Ranks work and wait in turn within a lookahead, so a measurement spans several, or this long.
+     */
+    LOOKAHEADS_MEASURED = 3,
+    LONG_ENOUGH = 250000000,
     TIME_ONE_STEP_IN = 16,
     /* The time that a season takes is at most about this small a share of the run. */
     SEASON_SHARE = 4,
@@ -14,7 +19,8 @@ enum {
 void balance_init(struct balance *balance, struct rank *rank)
 {
     balance->rank = rank;
-    balance->interval = rank->pace.leash = SHORTEST_INTERVAL;
+    balance->interval = SHORTEST_INTERVAL;
+    rank->pace.leash = LEASH;
     balance->loads = memory_zeroed((size_t)rank->transport->size, sizeof *balance->loads);
     balance->samples = memory_zeroed(BALANCE_SAMPLES, sizeof *balance->samples);
     balance->ranks_announced = rank->transport->size;
@@ -67,6 +73,11 @@ static uint64_t counted_since(const struct balance *balance, enum counter counte
     return balance->rank->counters[counter] - balance->counters[counter];
 }
 
+static ramify_time own_front(const struct rank *rank)
+{
+    return MIN(engine_floor(rank).time, MAX(rank->bounds.reached, rank->bounds.gvt.time));
+}
+
 static struct load measure(const struct balance *balance)
 {
     const struct rank *rank = balance->rank;
@@ -77,6 +88,7 @@ static struct load measure(const struct balance *balance)
                          .useful =
                              executed ? (uint64_t)(busy * (double)kept / (double)executed) : 0,
                          .events = kept,
+                         .advance = own_front(rank) - balance->front,
                          .speculative = MIN(kept, counted_since(balance, COUNT_SPECULATIVE)),
                          .remote = counted_since(balance, COUNT_REMOTE_EVENTS),
                          .residents = rank->directory.residents,
@@ -87,7 +99,19 @@ static struct load measure(const struct balance *balance)
 static void start_measuring(struct balance *balance)
 {
     balance->timing = balance->rank->timing;
+    balance->gvt = balance->rank->bounds.gvt.time;
+    balance->front = own_front(balance->rank);
     memcpy(balance->counters, balance->rank->counters, sizeof balance->counters);
+}
+
+static bool is_time_to_measure(const struct balance *balance)
+{
+    const struct rank *rank = balance->rank;
+    uint64_t passed = rank->timing.now - MAX(balance->measured_at, rank->timing.started);
+    ramify_time advance = rank->bounds.gvt.time - balance->gvt;
+    return passed >= balance->interval &&
+           (passed >= LONG_ENOUGH || rank->rounds.last.lookahead == TIME_NEVER ||
+            advance / LOOKAHEADS_MEASURED >= rank->rounds.last.lookahead);
 }
 
 void balance_contribute(struct balance *balance, struct round *mine)
@@ -97,9 +121,7 @@ void balance_contribute(struct balance *balance, struct round *mine)
         struct load load = measure(balance);
         buffer_put(round_begin_note(rank, NOTE_LOAD), &load, sizeof load);
         round_end_note(rank);
-    } else if (rank_is_first(rank) &&
-               rank->timing.now - MAX(balance->measured_at, rank->timing.started) >=
-                   balance->interval) {
+    } else if (rank_is_first(rank) && is_time_to_measure(balance)) {
         mine->flags |= ROUND_MEASURE;
     }
 }

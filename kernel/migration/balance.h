@@ -8,6 +8,7 @@
 /* One rank's, since its last report. Times are nanoseconds. */
 struct load {
     uint64_t wall, useful, events, speculative, remote;
+    ramify_time advance; /* of its own clock */
     uint32_t residents;
     int32_t node, partner; /* the rank that sends it most; -1 if none does */
     uint32_t unused;
@@ -31,6 +32,7 @@ struct balance {
     bool reporting;
     uint64_t measured_at, interval;
     struct timing timing; /* at the last report, like the counters */
+    ramify_time gvt, front;
     uint64_t counters[COUNTERS];
     struct load *loads; /* by rank */
 

@@ -25,9 +25,10 @@ static int group_of(const struct balance *balance, int member)
     return rank->space ? rank->space->group_of(rank, member) : 0;
 }
 
-static double busy_share(const struct load *load)
+/* Per tick, so that it does not matter whether the rank was catching up or running ahead. */
+static double weight_of(const struct load *load)
 {
-    return (double)load->useful / (double)MAX(load->wall, 1);
+    return (double)load->useful / (double)MAX(load->advance, 1);
 }
 
 static struct summary summarise(const struct balance *balance)
@@ -42,8 +43,8 @@ static struct summary summarise(const struct balance *balance)
         summary.used += balance_uses(balance, i);
         summary.rate += (double)load->events / wall;
         summary.efficiency += MAX((double)load->useful - overhead, 0) / wall;
-        total += busy_share(load);
-        largest = MAX(largest, busy_share(load));
+        total += weight_of(load);
+        largest = MAX(largest, weight_of(load));
     }
     summary.efficiency /= summary.used;
     summary.imbalance = total > 0 ? largest * summary.used / total : 1;
@@ -77,12 +78,12 @@ static double *excesses(const struct balance *balance)
     double *excess = memory_zeroed(3 * ranks, sizeof *excess);
     double *sums = excess + ranks, *counts = sums + ranks;
     for (int i = 0; i < (int)ranks; i++) {
-        sums[group_of(balance, i)] += busy_share(&balance->loads[i]);
+        sums[group_of(balance, i)] += weight_of(&balance->loads[i]);
         counts[group_of(balance, i)] += balance_uses(balance, i);
     }
     for (int i = 0; i < (int)ranks; i++)
         if (balance_uses(balance, i))
-            excess[i] = busy_share(&balance->loads[i]) -
+            excess[i] = weight_of(&balance->loads[i]) -
                         sums[group_of(balance, i)] / counts[group_of(balance, i)];
     return excess;
 }
@@ -92,7 +93,7 @@ static bool level(struct balance *balance)
     double *excess = excesses(balance);
     balance->transfers.count = 0;
     for (int from = 0; from < balance->rank->transport->size; from++) {
-        double load = busy_share(&balance->loads[from]);
+        double load = weight_of(&balance->loads[from]);
         for (int to; balance->loads[from].residents > 1 && excess[from] > load / 20 &&
                      (to = best_destination(balance, excess, from)) >= 0;) {
             double amount = MIN(excess[from], -excess[to]);

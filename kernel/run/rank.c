@@ -159,22 +159,37 @@ static bool round_is_due(const struct rank *rank, bool blocked, bool speculated)
     return blocked || speculated;
 }
 
+static void announce(struct rank *rank, bool blocked)
+{
+    rank->bounds.blocked = blocked;
+    EACH_FEATURE (feature, rank, announce)
+        feature->announce(feature);
+    nulls_announce(rank, blocked);
+}
+
+static void announce_early(struct rank *rank)
+{
+    if (rank->throttle.speculates || moment_before(engine_floor(rank), rank->bounds.safe))
+        announce(rank, false);
+    wire_flush(rank);
+}
+
 static bool run_step(struct rank *rank)
 {
     bool busy = false;
     EACH_FEATURE (feature, rank, step)
         busy |= feature->step(feature);
     bounds_update(rank);
+    /* Others should not have to wait a whole long event for what this rank already knows. */
+    if (throttle_events_are_dear(&rank->throttle))
+        announce_early(rank);
     uint64_t speculative = rank->counters[COUNT_SPECULATIVE];
     bool blocked = !run_events(rank);
     if (blocked)
         progress_watch(rank);
     else
         bounds_update(rank);
-    rank->bounds.blocked = blocked;
-    EACH_FEATURE (feature, rank, announce)
-        feature->announce(feature);
-    nulls_announce(rank, blocked);
+    announce(rank, blocked);
     if (!rank->rounds.reduction.active &&
         round_is_due(rank, blocked, speculative != rank->counters[COUNT_SPECULATIVE]))
         round_contribute(rank);

@@ -5,7 +5,7 @@
 #include "kernel/run/kernel.h"
 
 /* With more neighbours than this, hybrid leaves it to the rounds, which cost a logarithm. */
-enum { HYBRID_MOST_NEIGHBOURS = 8 };
+enum { FEW_NEIGHBOURS = 8, LONGEST_CREEP = 64 };
 
 struct null_message {
     uint64_t generation;
@@ -56,7 +56,7 @@ void nulls_conclude(struct rank *rank, const struct round *all)
     struct nulls *nulls = &rank->nulls;
     nulls->creep = 0;
     if (nulls->state == NULLS_WANTED) {
-        bool crowded = rank->options.sync == SYNC_HYBRID && all->degree > HYBRID_MOST_NEIGHBOURS;
+        bool crowded = rank->options.sync == SYNC_HYBRID && all->degree > FEW_NEIGHBOURS;
         nulls->state = crowded ? NULLS_OFF : NULLS_GREETING;
         nulls->on_at = rank->rounds.epoch + EPOCHS_TO_ARRIVE;
         if (!crowded)
@@ -67,13 +67,21 @@ void nulls_conclude(struct rank *rank, const struct round *all)
     }
 }
 
+/* A round needs every rank, and one that is inside a long event can hold it up for a good while. */
+bool nulls_may_creep(const struct rank *rank)
+{
+    return rank->nulls.creep < NULLS_CREEP_LIMIT ||
+           (rank->nulls.creep < LONGEST_CREEP && rank->reach.least > 0 &&
+            rank->rounds.last.degree <= FEW_NEIGHBOURS);
+}
+
 static bool worth_a_message(const struct rank *rank, const struct channel *output,
                             struct moment promise, bool blocked)
 {
     if (output->promise.time >= bounds_limit(rank))
         return false;
     if (blocked)
-        return rank->nulls.creep < NULLS_CREEP_LIMIT;
+        return nulls_may_creep(rank);
     return promise.time - output->promise.time >= output->lookahead / 8;
 }
 

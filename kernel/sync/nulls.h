@@ -33,7 +33,7 @@ struct nulls {
     int creep;  /* times that null messages have gone out with no event run in between */
 };
 
-/* Beyond this, null messages are only creeping, and a round will do better. */
+/* Beyond this, null messages are only creeping, and a round may do better. */
 enum { NULLS_CREEP_LIMIT = 4 };
 
 /* Asks for null messages along `rank->reach`, from the next round on, if the mode uses them. */
@@ -44,6 +44,8 @@ void nulls_release(struct nulls *nulls);
 
 /* Sends the promises that are worth a message, or that can ride on one. */
 void nulls_announce(struct rank *rank, bool blocked);
+/* Whether a blocked rank should send more of them, instead of waiting for a round. */
+bool nulls_may_creep(const struct rank *rank);
 void nulls_receive(struct rank *rank, int from, struct reader *reader);
 void nulls_raise(struct nulls *nulls, struct channel *input, struct moment promise);
 struct moment nulls_bound(struct nulls *nulls);

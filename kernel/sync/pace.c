@@ -28,7 +28,8 @@ static ramify_time leash_length(struct rank *rank)
         pace->gvt_before = rank->bounds.gvt.time;
         pace->period_began = rank->timing.now;
     }
-    return MAX(advance, pace->advance);
+    ramify_time lookahead = rank->rounds.last.lookahead;
+    return time_add(MAX(advance, pace->advance), lookahead == TIME_NEVER ? 0 : lookahead);
 }
 
 ramify_time pace_limit(struct rank *rank)

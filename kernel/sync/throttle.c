@@ -7,6 +7,7 @@
 enum {
     STEP_NANOSECONDS = 12000,
     LONE_STEP_NANOSECONDS = 200000,
+    MIDDLING_NANOSECONDS = 5000, /* an event halfway between cheap and dear */
     MOST_EVENTS = 4096,
     REVIEW_EVENTS = 512,
     /* The history should stay in the cache, but hold this many snapshots. */
@@ -19,10 +20,13 @@ enum {
 };
 
 /* The share of events rolled back above which speculation is cut, and below half of which it grows.
- * Undoing a cheap event costs several times as much as running it; undoing a dear one does not. */
+ * Undoing a cheap event costs several times as much as running it; undoing a dear one does not.
+ * A replica can be bolder still, since its partner covers for it. */
 static double tolerable_waste(const struct throttle *throttle)
 {
-    return 0.06 + 0.24 * throttle->event_nanoseconds / (throttle->event_nanoseconds + 5000);
+    double dearness =
+        throttle->event_nanoseconds / (throttle->event_nanoseconds + MIDDLING_NANOSECONDS);
+    return 0.06 + (throttle->has_partner ? 0.44 : 0.24) * dearness;
 }
 
 void throttle_init(struct rank *rank)
@@ -34,6 +38,7 @@ void throttle_init(struct rank *rank)
     rank->throttle = (struct throttle){
         .speculates = sync == SYNC_TIMEWARP || sync == SYNC_HYBRID || !rank_is_primary(rank),
         .event_nanoseconds = LONE_STEP_NANOSECONDS,
+        .has_partner = sync == SYNC_REPLICA,
         .burst = MOST_EVENTS,
         .depth_horizon = FIRST_DEPTH_HORIZON,
         .history_bytes = MIN(MIN(history, MOST_HISTORY_BYTES), rank->memory.cap / 8),
@@ -58,6 +63,10 @@ static ramify_time speculation_limit(struct rank *rank)
 struct allowance throttle_allow(struct rank *rank)
 {
     const struct throttle *throttle = &rank->throttle;
+    /* Where events are dear, rounds are too rare to wait for. */
+    if (throttle->held_back && throttle_events_are_dear(throttle) &&
+        (double)(rank->timing.now - throttle->relaxed_at) > throttle->event_nanoseconds / 32)
+        throttle_relax(rank);
     bool alone = rank->bounds.safe.time == TIME_NEVER && rank->reach.least == TIME_NEVER;
     double events =
         (alone ? LONE_STEP_NANOSECONDS : STEP_NANOSECONDS) / throttle->event_nanoseconds;
@@ -117,6 +126,7 @@ void throttle_relax(struct rank *rank)
         throttle->horizon = MIN((untried ? 1.25 : 1.02) * throttle->horizon + 1, 0x1p62);
     }
     throttle->held_back = false;
+    throttle->relaxed_at = rank->timing.now;
 }
 
 /* Saving costs 1/n of a copy per event, and each rollback coasts through n/2 events. */

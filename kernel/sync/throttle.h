@@ -8,7 +8,8 @@
 struct rank;
 
 struct throttle {
-    bool speculates;
+    bool speculates, has_partner;
+    uint64_t relaxed_at;
     double event_nanoseconds;
     double waste;                   /* the recent share of events that were rolled back */
     double burst;                   /* the most events to run speculatively in one step */
@@ -27,6 +28,14 @@ struct allowance {
     ramify_time speculative_until; /* and others before this one */
     size_t speculative_events;
 };
+
+enum { DEAR_NANOSECONDS = 100000 };
+
+/* So much so that a message more or less does not matter. */
+static inline bool throttle_events_are_dear(const struct throttle *throttle)
+{
+    return throttle->event_nanoseconds > DEAR_NANOSECONDS;
+}
 
 void throttle_init(struct rank *rank);
 struct allowance throttle_allow(struct rank *rank);

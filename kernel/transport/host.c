@@ -11,7 +11,7 @@ enum {
     SPIN = 50000,
     YIELD = 200000,
     CROWDED_YIELD = 50000,
-    NAP_FRACTION = 16,
+    NAP_FRACTION = 64,
     LONGEST_NAP = 500000
 };
 
