@@ -4,10 +4,12 @@
 
 enum { MOST_BUCKETS = 1 << 17, WIDEST = 62 };
 
-/* Enough events to pay for opening a bucket, and few enough to sort in the first-level cache. */
+/* Enough events to pay for opening a bucket, and few enough to sort in the first-level cache. A
+ * large population gets larger buckets, so that the ends of all that are being filled stay in the
+ * cache. */
 static size_t events_per_bucket(size_t population)
 {
-    return MAX(MIN(MAX(population / 8, 4), 256), MIN(population / 256, 2048));
+    return MAX(MIN(MAX(population / 8, 4), 256), MIN(population / 256, 8192));
 }
 
 static size_t buckets_for(size_t population)
