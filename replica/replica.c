@@ -7,7 +7,7 @@
 #include "replica/lead.h"
 
 enum { CATCH_UP_NANOSECONDS = 100000, ITEM_NANOSECONDS = 200 /* an LP or a pending event */ };
-enum { CON_LAG = 8, OPT_LAG = 1 };
+enum { CON_LAG = 8, OPT_LAG = 1, MOST_LAG_PER_ITEM = 2 /* which bounds the filters' tables */ };
 
 struct progress_message {
     struct claim claim;
@@ -126,7 +126,7 @@ static uint64_t tolerable_lag(const struct rank *rank)
         return rank->options.replica_lag;
     double items = (double)(rank->directory.residents + rank->pending.count);
     double cost = CATCH_UP_NANOSECONDS + ITEM_NANOSECONDS * items;
-    return (uint64_t)(cost / rank->throttle.event_nanoseconds) +
+    return (uint64_t)MIN(cost / rank->throttle.event_nanoseconds, MOST_LAG_PER_ITEM * items) +
            (rank_is_primary(rank) ? CON_LAG : OPT_LAG);
 }
 
