@@ -9,3 +9,5 @@ kernel_sources += patim/index.c patim/index.h
 kernel_sources += patim/patim.h
 kernel_sources += patim/space.c patim/space.h
 kernel_sources += patim/survey.c patim/survey.h
+
+kernel_sources += patim/chronicle.c patim/chronicle.h

@@ -2,10 +2,9 @@
 
 #include <stdlib.h>
 
-#include "kernel/result/statistics.h"
+#include "patim/chronicle.h"
 #include "patim/group.h"
 #include "patim/space.h"
-#include "patim/survey.h"
 
 enum {
     /* The default join gap takes this many lookaheads to cross. */
@@ -34,9 +33,8 @@ struct horizons {
     ramify_time voided; /* the latest of those that a migration has done away with */
     struct group group;
 
-    uint64_t surveys, clustering, waiting, last_step;
-    ramify_time most_drift;
-    struct sampler timeline;
+    uint64_t last_step;
+    struct chronicle chronicle;
 };
 
 static struct horizons *horizons_of(const struct rank *rank)
@@ -64,7 +62,7 @@ int horizons_group_of(const struct rank *rank, int member)
 bool horizons_are_tangled(const struct rank *rank)
 {
     const struct horizons *horizons = horizons_of(rank);
-    return horizons && horizons->fresh && horizons->surveys >= horizons->untangle_at &&
+    return horizons && horizons->fresh && horizons->chronicle.surveys >= horizons->untangle_at &&
            horizons->survey.possible_groups > horizons->survey.groups;
 }
 
@@ -134,56 +132,23 @@ static void note(struct feature *feature, enum note_kind kind, int from, struct 
         survey_read(&((struct horizons *)feature)->survey, from, reader);
 }
 
-static void record(struct horizons *horizons)
-{
-    const struct rank *rank = horizons->feature.rank;
-    const struct survey *survey = &horizons->survey;
-    json_t *groups = json_array();
-    ramify_time earliest = TIME_NEVER, latest = 0;
-    uint64_t messages = 0;
-    for (int group = 0; group < rank->transport->size; group++) {
-        ramify_time gvt = TIME_NEVER;
-        int members = 0;
-        messages += survey->ranks[group].sync_messages;
-        for (int i = group; survey->ranks[group].group == group && i < rank->transport->size; i++)
-            if (survey->ranks[i].group == group) {
-                gvt = MIN(gvt, survey->ranks[i].time);
-                members++;
-            }
-        if (!members)
-            continue;
-        json_array_append_new(groups,
-                              json_pack("{si so}", "ranks", members, "gvt", json_time(rank, gvt)));
-        earliest = MIN(earliest, gvt);
-        latest = MAX(latest, gvt);
-    }
-    horizons->most_drift = MAX(horizons->most_drift, latest - earliest);
-    double seconds = rank->phase == PHASE_RUN ? rank_run_seconds(rank) : 0;
-    if (sampler_due(&horizons->timeline, seconds) || horizons->surveys < MOST_SAMPLES / 2)
-        sampler_add(&horizons->timeline, seconds,
-                    json_pack("{sf sI sI sO}", "seconds", seconds, "clusters",
-                              (json_int_t)survey->clusters.count, "sync_messages",
-                              (json_int_t)messages, "groups", groups));
-    json_decref(groups);
-}
-
 static void evaluate(struct horizons *horizons)
 {
     struct rank *rank = horizons->feature.rank;
     uint64_t before = rank->transport->now(rank->transport);
-    if (!horizons->surveys++)
+    if (!horizons->chronicle.surveys++)
         set_gaps(horizons);
     survey_evaluate(&horizons->survey);
     horizons->surveyed_at = rank->transport->now(rank->transport);
     horizons->survey_cost = horizons->surveyed_at - before;
-    horizons->clustering += horizons->survey_cost;
+    horizons->chronicle.clustering += horizons->survey_cost;
     horizons->surveyed = horizons->survey.ranks[rank->transport->rank].time;
     horizons->surveyed_gvt = MIN(rank->bounds.gvt.time, horizons->surveyed);
     horizons->fresh = true;
     horizons->stage = SURVEY_WAITING;
     horizons->adopt_at = rank->rounds.epoch + EPOCHS_TO_ARRIVE;
     if (rank_is_first(rank))
-        record(horizons);
+        chronicle_record(&horizons->chronicle, &horizons->survey);
 }
 
 static void adopt(struct horizons *horizons)
@@ -223,7 +188,7 @@ static void dissolve(struct horizons *horizons)
     struct rank *rank = horizons->feature.rank;
     size_t ranks = (size_t)rank->transport->size;
     if (horizons_are_tangled(rank))
-        horizons->untangle_at = 2 * horizons->surveys + 2;
+        horizons->untangle_at = 2 * horizons->chronicle.surveys + 2;
     if (horizons->apart)
         group_form(&horizons->group, NULL);
     for (size_t i = 0; i < ranks; i++)
@@ -260,7 +225,7 @@ static bool step(struct feature *feature)
     struct bounds *bounds = &rank->bounds;
     struct moment horizon = {horizons->horizon, 0};
     if (horizons->apart && bounds->blocked && !moment_before(bounds->safe, horizon))
-        horizons->waiting += rank->timing.now - horizons->last_step;
+        horizons->chronicle.waiting += rank->timing.now - horizons->last_step;
     horizons->last_step = rank->timing.now;
     if (!horizons->apart)
         return false;
@@ -295,25 +260,14 @@ static void receive(struct feature *feature, enum frame_kind kind, struct peer *
 
 static void describe(struct feature *feature, json_t *figures)
 {
-    const struct horizons *horizons = (struct horizons *)feature;
-    figures_set(figures, "clustering_ns", horizons->clustering);
-    figures_set(figures, "horizon_ns", horizons->waiting);
+    chronicle_describe(&((struct horizons *)feature)->chronicle, figures);
 }
 
 static void report(struct feature *feature, const json_t *ranks, json_t *statistics)
 {
     const struct horizons *horizons = (struct horizons *)feature;
-    const struct clusters *clusters = &horizons->survey.clusters;
-    double per_rank = 1e-9 / (double)json_array_size(ranks);
-    json_object_set_new(
-        statistics, "patim",
-        json_pack("{sI sI sI sf sf sf sf so so}", "splits", (json_int_t)clusters->splits, "joins",
-                  (json_int_t)clusters->joins, "surveys", (json_int_t)horizons->surveys,
-                  "split_gap", clusters->split_gap, "join_gap", clusters->join_gap,
-                  "clustering_seconds", per_rank * (double)figures_sum(ranks, "clustering_ns"),
-                  "waiting_seconds", per_rank * (double)figures_sum(ranks, "horizon_ns"),
-                  "max_drift", json_time(feature->rank, horizons->most_drift), "timeline",
-                  sampler_samples(&horizons->timeline)));
+    json_object_set_new(statistics, "patim",
+                        chronicle_report(&horizons->chronicle, &horizons->survey, ranks));
 }
 
 static void destroy(struct feature *feature)
@@ -321,7 +275,7 @@ static void destroy(struct feature *feature)
     struct horizons *horizons = (struct horizons *)feature;
     survey_release(&horizons->survey);
     group_release(&horizons->group);
-    json_decref(horizons->timeline.samples);
+    json_decref(horizons->chronicle.timeline.samples);
     free(horizons->groups);
     free(horizons->deaf_until);
 }

@@ -66,17 +66,28 @@ static void deliver_unsettled(struct filter *filter, const struct source *source
         deliver(filter, source, copy, wanted);
 }
 
+static void retract(struct filter *filter, struct source *source, uint32_t token)
+{
+    set_id set;
+    struct copy *copy = copies_take_token(source, token, &set);
+    if (!copy)
+        return;
+    copy->sent[OPT] = set_subtract(filter->rank, copy->sent[OPT], set);
+    deliver_unsettled(filter, source, copy);
+    /* What nobody stands by keeps its place in line, but needs no payload and matches nothing. */
+    if (copy->sent[CON] == SET_NONE && copy->sent[OPT] == SET_NONE && copy->event.set == SET_NONE) {
+        event_release(&filter->rank->pool, &copy->event);
+        copy->event.form = FORM_ANTI;
+    }
+}
+
 void filter_take(struct filter *filter, struct source *source, enum side side,
                  const struct event *event, struct moment cause)
 {
     struct rank *rank = filter->rank;
     set_id set = event->set;
     if (event->form & FORM_ANTI) {
-        struct copy *copy = copies_take_token(source, event->token, &set);
-        if (copy) {
-            copy->sent[OPT] = set_subtract(rank, copy->sent[OPT], set);
-            deliver_unsettled(filter, source, copy);
-        }
+        retract(filter, source, event->token);
         return;
     }
     struct copy *copy = copies_find(rank, source, event, cause);

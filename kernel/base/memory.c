@@ -106,6 +106,7 @@ void *pool_get(struct pool *pool, size_t size)
     if (!memory)
         exhausted(size);
     pool->used += size;
+    pool->peak = MAX(pool->peak, pool->used);
     return memory;
 }
 

@@ -47,6 +47,7 @@ void pages_unmap(void *pages, size_t size);
 /* Payloads, heap blocks and clones come from a pool, which counts them for --memory. */
 struct pool {
     size_t used;
+    size_t peak; /* since the memory guard last looked */
 };
 
 void *pool_get(struct pool *pool, size_t size) __attribute__((returns_nonnull));

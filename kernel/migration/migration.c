@@ -132,13 +132,15 @@ static void conclude(struct feature *feature, const struct round *all)
 {
     struct migration *migration = (struct migration *)feature;
     struct rank *rank = feature->rank;
-    bool running = all->flags & ROUND_UNFINISHED && !rank->bounds.frozen;
+    /* Random moves would go on for ever if their own traffic counted as work. */
+    bool shuffles = all->flags & ROUND_UNFINISHED && !rank->bounds.frozen;
+    bool running = migration->balancing ? !round_is_final(all) && !rank->bounds.frozen : shuffles;
     if (rank->phase != PHASE_RUN)
         return;
     if (migration->season == RESTING) {
-        if (rank->options.balance && balance_conclude(&migration->balance, all) && running)
+        if (rank->options.balance && balance_conclude(&migration->balance, all))
             open_season(migration, true);
-        else if (rank->options.shuffle && running && !migration->balance.reporting &&
+        else if (rank->options.shuffle && shuffles && !migration->balance.reporting &&
                  (migration->rest += round_is_valid(all)) > SHUFFLE_REST)
             open_season(migration, false);
     } else if (migration->season == SETTLING || is_drained(all)) {

@@ -34,7 +34,7 @@ static double weight_of(const struct load *load)
 static struct summary summarise(const struct balance *balance)
 {
     struct summary summary = {0};
-    double total = 0, largest = 0;
+    double total = 0, largest = 0, total_busy = 0, largest_busy = 0;
     for (int i = 0; i < balance->rank->transport->size; i++) {
         const struct load *load = &balance->loads[i];
         double wall = (double)MAX(load->wall, 1);
@@ -43,11 +43,15 @@ static struct summary summarise(const struct balance *balance)
         summary.used += balance_uses(balance, i);
         summary.rate += (double)load->events / wall;
         summary.efficiency += MAX((double)load->useful - overhead, 0) / wall;
+        total_busy += (double)load->useful / wall;
+        largest_busy = MAX(largest_busy, (double)load->useful / wall);
         total += weight_of(load);
         largest = MAX(largest, weight_of(load));
     }
     summary.efficiency /= summary.used;
-    summary.imbalance = total > 0 ? largest * summary.used / total : 1;
+    /* Either measure can be off over a short time, so both must show it. */
+    summary.imbalance =
+        total > 0 ? summary.used * MIN(largest / total, largest_busy / total_busy) : 1;
     return summary;
 }
 

@@ -21,7 +21,8 @@ bool memory_guard_check(struct rank *rank)
 {
     struct memory_guard *guard = &rank->memory;
     size_t used = memory_in_use(rank);
-    guard->peak = MAX(guard->peak, used);
+    guard->peak = MAX(guard->peak, used + rank->pool.peak - rank->pool.used);
+    rank->pool.peak = rank->pool.used;
     if (LIKELY(used <= guard->threshold)) {
         guard->verdict_at = 0;
         return true;
@@ -39,6 +40,9 @@ void memory_guard_contribute(struct rank *rank, struct round *mine)
 {
     if (rank->phase == PHASE_RUN && memory_in_use(rank) > rank->memory.threshold)
         mine->flags |= ROUND_PRESSURE;
+    if (rank->memory.pressure && history_bytes(&rank->history) &&
+        rank->bounds.gvt.time < bounds_limit(rank))
+        mine->flags |= ROUND_SPECULATING;
 }
 
 void memory_guard_fail(struct rank *rank)
@@ -68,6 +72,8 @@ void memory_guard_conclude(struct rank *rank, const struct round *all)
     pending_annihilate(&rank->pending, &rank->pool);
     size_t used = memory_in_use(rank);
     guard->verdict_at = 0;
+    if (all->flags & ROUND_SPECULATING)
+        return;
     if (used <= guard->cap)
         guard->threshold = used + (guard->cap - used) / 2;
     else if (used >= guard->used_before)

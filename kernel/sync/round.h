@@ -25,7 +25,8 @@ enum round_flag {
     ROUND_STOP = 1 << 4,
     ROUND_MEASURE = 1 << 5, /* it is time to compare loads */
     ROUND_MOVING = 1 << 6,  /* LPs or their mail have changed rank */
-    ROUND_SURVEY = 1 << 7
+    ROUND_SURVEY = 1 << 7,
+    ROUND_SPECULATING = 1 << 8 /* under pressure, some history has still to drain */
 };
 
 struct round {

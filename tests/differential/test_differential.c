@@ -62,6 +62,27 @@ START_TEST(random_models_agree_with_the_reference)
 }
 END_TEST
 
+/* Cases that a soak has once found wrong. */
+static const uint64_t regressions[] = {
+    778,    /* a replica's catch-up after every scenario has failed */
+    1409,   /* a migrant arrives behind the commit bound, and large states are rolled back */
+    6261,   /* a finish handler on a clone shared with a scenario that fails later */
+    20649,  /* replicas and dropped scenarios */
+    106815, /* speculation fills the memory under --patim */
+    152305, /* a large wrong event waits in a replica's filter */
+};
+
+START_TEST(cases_that_once_failed_agree_with_the_reference)
+{
+    struct trial_settings settings = {.most_ranks = MOST_SIMULATED_RANKS};
+    struct recipe recipe = {.seed = regressions[_i]};
+    struct tally tally = {0};
+    ck_assert(features_parse("all", &recipe.features));
+    char *report = trial_run(recipe, &settings, &tally);
+    ck_assert_msg(!report, "seed %" PRIu64 ": %.2000s", recipe.seed, report);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("differential");
@@ -70,6 +91,10 @@ Suite *test_suite(void)
         tcase_add_loop_test(tests, random_models_agree_with_the_reference, i, i + 1);
         suite_add_tcase(suite, tests);
     }
+    TCase *past = tcase_create("regressions");
+    tcase_add_loop_test(past, cases_that_once_failed_agree_with_the_reference, 0,
+                        sizeof regressions / sizeof *regressions);
+    suite_add_tcase(suite, past);
     contact_add_tests(suite);
     return suite;
 }

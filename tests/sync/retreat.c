@@ -64,7 +64,7 @@ START_TEST(groups_bear_memory_pressure)
 {
     const struct run *reference = expect_run(0, toy_model(camps), alone(), " ");
     for (int seed = 3; seed <= 9; seed += 3)
-        for (int kilobytes = 14; kilobytes <= 18; kilobytes += 4)
+        for (int kilobytes = 10; kilobytes <= 18; kilobytes += 4)
             expect_same_result(expect_run(0, toy_model(camps), rough(SYNC_TIMEWARP, 4, seed),
                                           "--patim --memory=%dK", kilobytes),
                                reference);
