@@ -52,7 +52,7 @@ static void deliver(struct filter *filter, const struct source *source, struct c
         filter->retracted += !set_within(rank, given, wanted);
     }
     copy->event.set = wanted;
-    copy->event.token = (rank->history.tokens += 2) | 1;
+    copy->event.token = history_new_token(&rank->history);
     if (wanted != SET_NONE)
         hand_over(filter, copy, wanted);
 }

@@ -125,7 +125,9 @@ static void close_season(struct migration *migration)
 static bool is_drained(const struct round *all)
 {
     struct moment gvt = moment_min(all->floor, all->in_flight);
-    return round_is_valid(all) && !moment_before(moment_after(gvt, all->lookahead), all->trusted);
+    /* An event in flight may have to follow its LP to the rank that is furthest ahead. */
+    struct moment anywhere = moment_min(all->in_flight, moment_after(gvt, all->lookahead));
+    return round_is_valid(all) && !moment_before(anywhere, all->trusted);
 }
 
 static void conclude(struct feature *feature, const struct round *all)

@@ -82,9 +82,8 @@ void move_in(struct rank *rank, struct peer *peer, struct move_list *arrivals)
     uint64_t departed = reader_word(reader);
     /* What these LPs send again from here must not reuse a token whose anti-message is in flight.
      */
-    uint32_t tokens = (uint32_t)reader_word(reader);
-    if ((int32_t)(tokens - rank->history.tokens) > 0)
-        rank->history.tokens = tokens;
+    uint64_t tokens = reader_word(reader);
+    rank->history.tokens = MAX(rank->history.tokens, tokens);
     uint64_t count = reader_below(reader, (uint64_t)rank->plan.lps + 1);
     for (uint64_t i = 0; i < count; i++)
         *APPEND(arrivals) = (struct move){(ramify_id)reader_word(reader), peer->rank};

@@ -37,7 +37,6 @@ static void build(struct rank *rank)
     handler_init(rank);
     throttle_init(rank);
     nulls_start(rank);
-    rank->history.tokens = (uint32_t)transport->rank * 0x9e3779b8;
     features_attach(rank);
     if (rank_is_first(rank))
         output_prepare(rank);

@@ -31,10 +31,10 @@ struct entry {
 
 struct history {
     struct buffer log;
-    size_t head;    /* the oldest entry */
-    size_t open;    /* the entry being written */
-    uint32_t shift; /* bytes dropped from the front so far, modulo 2^32 */
-    uint32_t tokens;
+    size_t head;        /* the oldest entry */
+    size_t open;        /* the entry being written */
+    uint32_t shift;     /* bytes dropped from the front so far, modulo 2^32 */
+    uint64_t tokens;    /* only ever rises, and a migrant brings its former rank's count along */
     uint64_t collected; /* entries committed so far */
 };
 
@@ -57,6 +57,12 @@ HOT struct entry *history_at(const struct history *history, size_t offset)
 static inline size_t history_bytes(const struct history *history)
 {
     return history->log.size - history->head;
+}
+
+/* Never 0. */
+HOT uint32_t history_new_token(struct history *history)
+{
+    return (uint32_t)(history->tokens += 2) | 1;
 }
 
 /* Starts an entry, which takes over the event's payload. The caller fills in `saved` bytes. */

@@ -71,8 +71,8 @@ void nulls_conclude(struct rank *rank, const struct round *all)
 bool nulls_may_creep(const struct rank *rank)
 {
     return rank->nulls.creep < NULLS_CREEP_LIMIT ||
-           (rank->nulls.creep < LONGEST_CREEP && rank->reach.least > 0 &&
-            rank->rounds.last.degree <= FEW_NEIGHBOURS);
+           (rank->nulls.creep < LONGEST_CREEP && throttle_events_are_dear(&rank->throttle) &&
+            rank->reach.least > 0 && rank->rounds.last.degree <= FEW_NEIGHBOURS);
 }
 
 static bool worth_a_message(const struct rank *rank, const struct channel *output,

@@ -21,7 +21,7 @@ HOT void route_event(struct rank *rank, const struct event *event)
 HOT void route_send(struct rank *rank, struct event *event, bool speculative)
 {
     if (speculative) {
-        event_set_token(event, (rank->history.tokens += 2) | 1);
+        event_set_token(event, history_new_token(&rank->history));
         journal_send(&rank->history.log, event);
     }
     route_event(rank, event);

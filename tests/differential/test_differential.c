@@ -69,6 +69,10 @@ static const uint64_t regressions[] = {
     6261,   /* a finish handler on a clone shared with a scenario that fails later */
     20649,  /* replicas and dropped scenarios */
     106815, /* speculation fills the memory under --patim */
+    116031, /* the same, with few events */
+    127107, /* replicas' progress creeps, and starves the rounds */
+    174979, /* migrations set a rank's tokens back, and one anti-message took two events */
+    186065, /* the same */
     152305, /* a large wrong event waits in a replica's filter */
 };
 
