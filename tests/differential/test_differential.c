@@ -73,6 +73,7 @@ static const uint64_t regressions[] = {
     127107, /* replicas' progress creeps, and starves the rounds */
     174979, /* migrations set a rank's tokens back, and one anti-message took two events */
     186065, /* the same */
+    144233, /* speculation fills the memory under --patim, with migration */
     152305, /* a large wrong event waits in a replica's filter */
 };
 
