@@ -9,7 +9,7 @@
 /* Nanoseconds. A nap lasts a fraction of the wait so far, which bounds the delay that it adds. */
 enum {
     SPIN = 50000,
-    YIELD = 200000,
+    YIELD = 20000000, /* waking a core can take longer than a whole window */
     CROWDED_YIELD = 50000,
     NAP_FRACTION = 64,
     LONGEST_NAP = 500000
