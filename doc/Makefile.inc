@@ -1,6 +1,7 @@
 # The manual.
 dist_doc_DATA += doc/architecture.md doc/running.md doc/synchronisation.md doc/cloning.md
 dist_doc_DATA += doc/replicas.md doc/patim.md doc/migration.md doc/checkpoints.md
+dist_doc_DATA += doc/performance.md
 dist_doc_DATA += doc/files.md
 dist_doc_DATA += doc/options.md
 dist_doc_DATA += doc/testing.md
