@@ -1,5 +1,9 @@
 /* An LP's heap is a table of blocks, and a handle is an index into it, from 1. The lowest free
- * handle is always used next, so two heaps with the same blocks behave alike ever after. */
+ * handle is always used next, so two heaps with the same blocks behave alike ever after.
+ *
+ * The table grows only in proportion to the blocks in use. A heap that is loaded or copied may have
+ * a few blocks with very high handles: those are outliers, listed apart until the table reaches
+ * them. So a heap costs what it holds, whatever handles a checkpoint claims. */
 #ifndef KERNEL_LP_HEAP_H
 #define KERNEL_LP_HEAP_H
 
@@ -7,17 +11,37 @@
 
 enum { HEAP_MAX_BLOCKS = 1 << 24 };
 
-struct heap {
-    uint32_t count; /* the highest handle in use */
-    uint32_t capacity;
-    uint32_t full_words;   /* no handle is free in the bitmap's words before this one */
-    struct blob *blocks[]; /* followed by a bitmap of those in use */
+struct heap_entry {
+    ramify_handle handle;
+    struct blob *block; /* NULL if the handle is free */
 };
+
+struct outliers {
+    uint32_t count, capacity;
+    struct heap_entry items[]; /* by falling handle, all beyond the table */
+};
+
+struct heap {
+    uint32_t count; /* the highest handle in use in the table */
+    uint32_t capacity;
+    uint32_t used;             /* blocks, outliers included */
+    uint32_t full_words;       /* no handle is free in the bitmap's words before this one */
+    struct outliers *outliers; /* NULL until there is one */
+    struct blob *blocks[];     /* followed by a bitmap of those in use */
+};
+
+struct blob *heap_outlier(const struct heap *heap, ramify_handle handle);
 
 static inline struct blob *heap_block(const struct heap *heap, ramify_handle handle)
 {
-    return heap && handle - 1 < heap->count ? heap->blocks[handle - 1] : NULL;
+    if (LIKELY(heap && handle - 1 < heap->count))
+        return heap->blocks[handle - 1];
+    return heap_outlier(heap, handle);
 }
+
+/* The entries go by rising handle, and include every block. */
+uint32_t heap_entries(const struct heap *heap);
+struct heap_entry heap_entry(const struct heap *heap, uint32_t index);
 
 ramify_handle heap_free_handle(struct heap *heap);
 /* Puts `block`, which may be NULL, under a handle, and returns what was there. */

@@ -118,11 +118,11 @@ static void pack_virtual(struct packer *packer, const struct virtual_lp *self)
     buffer_put_word(bytes, (uint64_t)self->clock);
     buffer_put_word(bytes, self->ordinal | (uint64_t)self->failed << 32);
     buffer_put(bytes, self->state, packer->rank->plan.types[self->type].state_bytes);
-    for (ramify_handle handle = self->heap ? self->heap->count : 0; handle; handle--) {
-        const struct blob *block = heap_block(self->heap, handle);
-        if (block) {
-            buffer_put_word(bytes, handle);
-            buffer_put(bytes, block, sizeof *block + block->size);
+    for (uint32_t i = heap_entries(self->heap); i--;) {
+        struct heap_entry entry = heap_entry(self->heap, i);
+        if (entry.block) {
+            buffer_put_word(bytes, entry.handle);
+            buffer_put(bytes, entry.block, sizeof *entry.block + entry.block->size);
         }
     }
     buffer_put_word(bytes, 0);

@@ -3,6 +3,7 @@
 
 #include "tests/checkpoint/workshop.h"
 #include "tests/network/expect.h"
+#include "tests/network/toy.h"
 
 static const struct run *save(int status, struct machine machine, const char *folder,
                               const char *options)
@@ -102,6 +103,38 @@ START_TEST(the_kept_checkpoint_of_format_1_resumes)
                        "--seed=3 --benches=8 --vary=pace=0.25,1@7");
 }
 
+enum { HIGH_HANDLE = 50000 };
+
+static void keep_a_high_handle(ramify_lp *lp, void *state)
+{
+    for (int i = 0; i < HIGH_HANDLE; i++)
+        ramify_alloc(lp, 8);
+    for (ramify_handle handle = 1; handle < HIGH_HANDLE; handle++)
+        ramify_free(lp, handle);
+    toy_wake_all(lp, state);
+}
+
+static void use_the_high_handle(ramify_lp *lp, void *state, const ramify_event *event)
+{
+    toy_wander(lp, state, event);
+    ramify_resize(lp, HIGH_HANDLE, ramify_size(lp, HIGH_HANDLE) + 1);
+    *(uint64_t *)ramify_write(lp, HIGH_HANDLE, 0, 8) += ramify_alloc(lp, 1) * *(uint64_t *)state;
+}
+
+START_TEST(a_lone_high_handle_is_kept_and_loads_without_a_table_of_its_length)
+{
+    const ramify_model *model = toy_model((struct toy){.lps = 4,
+                                                       .lookahead = 1,
+                                                       .end = 40,
+                                                       .init = keep_a_high_handle,
+                                                       .event = use_the_high_handle});
+    const struct run *unbroken = expect_run(0, model, alone(), " ");
+    expect_run(75, model, alone(), "--checkpoint=%s --stop-at=5", scratch("saved"));
+    const struct run *run = expect_run(0, model, rough(_i, 2, _i), "--resume=%s", scratch("saved"));
+    expect_same_result(run, unbroken);
+    ck_assert_double_lt(run_number(run, "memory.peak_bytes"), HIGH_HANDLE * sizeof(void *));
+}
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("resume");
@@ -116,5 +149,6 @@ Suite *test_suite(void)
     add_in_every_mode(tests, a_finished_run_resumes_with_a_later_end);
     add_in_every_mode(tests, a_run_resumes_with_a_new_decision_beside_its_old_ones);
     add_in_every_mode(tests, the_kept_checkpoint_of_format_1_resumes);
+    add_in_every_mode(tests, a_lone_high_handle_is_kept_and_loads_without_a_table_of_its_length);
     return suite;
 }

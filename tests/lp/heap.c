@@ -101,6 +101,60 @@ START_TEST(a_block_s_handle_size_and_presence_all_count)
         heap_destroy(&pool, heaps[i]);
 }
 
+static void put(struct heap **heap, ramify_handle handle)
+{
+    ck_assert_ptr_null(heap_exchange(&pool, heap, handle, block_create(&pool, 4, &handle, 4)));
+}
+
+START_TEST(a_high_handle_costs_no_table_of_that_length)
+{
+    struct heap *heap = NULL;
+    pool.peak = 0;
+    put(&heap, HEAP_MAX_BLOCKS);
+    put(&heap, 1);
+    struct heap *copy = heap_copy(&pool, heap);
+    ck_assert_uint_lt(pool.peak, 1024);
+    expect_alike(heap, copy, true);
+    ck_assert_uint_eq(heap_free_handle(copy), 2);
+    drop(&copy, HEAP_MAX_BLOCKS);
+    expect_alike(heap, copy, false);
+    heap_destroy(&pool, heap);
+    heap_destroy(&pool, copy);
+}
+
+/* The first loses most of its blocks, and the second is given those that are left, as on loading.
+ */
+START_TEST(a_sparse_heap_that_was_loaded_goes_on_like_the_original)
+{
+    enum { HANDLES = 3000 };
+    struct heap *original = NULL, *loaded = NULL;
+    ramify_stream dice = ramify_seed_stream(2, (uint64_t)_i);
+    for (ramify_handle handle = 1; handle <= HANDLES; handle++)
+        put(&original, handle);
+    for (ramify_handle handle = HANDLES; handle; handle--)
+        if (handle % 500 < 20 || ramify_chance(&dice, 0.02 * _i))
+            put(&loaded, handle);
+        else
+            drop(&original, handle);
+    for (int step = 0; step < 2 * HANDLES; step++) {
+        ramify_handle victim = 1 + (ramify_handle)ramify_below(&dice, HANDLES);
+        ck_assert(!heap_block(original, victim) == !heap_block(loaded, victim));
+        if (step % 3) {
+            ck_assert_uint_eq(add(&original, "x"), add(&loaded, "x"));
+        } else if (heap_block(original, victim)) {
+            drop(&original, victim);
+            drop(&loaded, victim);
+        } else {
+            put(&original, victim);
+            put(&loaded, victim);
+        }
+        if (step % 50 == 0)
+            expect_alike(original, loaded, true);
+    }
+    heap_destroy(&pool, original);
+    heap_destroy(&pool, loaded);
+}
+
 START_TEST(a_block_is_cut_or_filled_with_zeros)
 {
     struct blob *longer = block_create(&pool, 6, "abc", 3),
@@ -120,6 +174,8 @@ Suite *test_suite(void)
     tcase_add_test(tests, history_leaves_no_mark);
     tcase_add_test(tests, a_copy_keeps_its_gaps_and_shares_no_bytes);
     tcase_add_test(tests, a_block_s_handle_size_and_presence_all_count);
+    tcase_add_test(tests, a_high_handle_costs_no_table_of_that_length);
+    tcase_add_loop_test(tests, a_sparse_heap_that_was_loaded_goes_on_like_the_original, 0, 8);
     tcase_add_test(tests, a_block_is_cut_or_filled_with_zeros);
     suite_add_tcase(suite, tests);
     return suite;
