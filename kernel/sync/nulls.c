@@ -75,6 +75,14 @@ bool nulls_may_creep(const struct rank *rank)
             rank->reach.least > 0 && rank->rounds.last.degree <= FEW_NEIGHBOURS);
 }
 
+/* Such a promise comes back one step deeper, and so on for ever: it cannot reach the next tick. */
+static bool only_deepens(const struct rank *rank, const struct channel *output,
+                         struct moment promise)
+{
+    ramify_time common = MAX(rank->bounds.window.time, rank->bounds.granted.time);
+    return output->lookahead == 0 && promise.time <= MAX(output->promise.time, common);
+}
+
 static bool worth_a_message(const struct rank *rank, const struct channel *output,
                             struct moment promise, bool blocked)
 {
@@ -90,7 +98,7 @@ void nulls_announce(struct rank *rank, bool blocked)
     struct nulls *nulls = &rank->nulls;
     if (nulls->state != NULLS_ON)
         return;
-    bool sent = false;
+    bool sent = false, futile = false;
     for (size_t i = 0; i < nulls->outputs.count; i++) {
         struct channel *output = &nulls->outputs.items[i];
         struct moment promise = moment_after(rank->bounds.front, output->lookahead);
@@ -99,12 +107,18 @@ void nulls_announce(struct rank *rank, bool blocked)
         bool rides = wire_peer(rank, output->rank)->has_events;
         if (!rides && !worth_a_message(rank, output, promise, blocked))
             continue;
+        if (!rides && only_deepens(rank, output, promise)) {
+            futile = true;
+            continue;
+        }
         output->promise = promise;
         wire_end(rank, write_promise(rank, output, FRAME_NULL));
         rank->counters[COUNT_NULL_MESSAGES] += !rides;
         sent = true;
     }
     nulls->creep += sent && blocked;
+    if (futile && blocked && !sent)
+        nulls->creep = NULLS_CREEP_LIMIT;
 }
 
 void nulls_raise(struct nulls *nulls, struct channel *input, struct moment promise)

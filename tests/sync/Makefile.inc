@@ -1,3 +1,7 @@
+check_suites += tests/sync/creep
+tests_sync_creep_SOURCES = tests/sync/creep.c
+tests_sync_creep_LDADD = $(expect_libs)
+
 check_suites += tests/sync/order
 tests_sync_order_SOURCES = tests/sync/order.c
 tests_sync_order_LDADD = $(expect_libs)
