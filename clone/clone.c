@@ -133,6 +133,7 @@ static void destroy(struct feature *feature)
     free(cloner->levels.items);
     free(cloner->varied);
     free(cloner->cells.items);
+    free(cloner->untried.items);
     free(cloner->wanted.items);
     free(cloner->touched.items);
     free(cloner->by_type);

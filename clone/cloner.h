@@ -64,8 +64,9 @@ struct cloner {
     struct set_list cells; /* entire cloning: the finest split that this rank knows of */
     struct map refined;    /* the sets that have cut the cells */
 
-    struct buffer scratch; /* the journal of a safe event that may have to run again */
-    uint64_t attempts;     /* each is one event on one member, however often that has to run */
+    struct buffer scratch;   /* the journal of a safe event that may have to run again */
+    uint64_t attempts;       /* each is one event on one member, however often that has to run */
+    struct set_list untried; /* what the answers of this attempt have left out, the latest last */
     struct set_list wanted;
     struct {
         struct virtual_lp **items;

@@ -107,6 +107,19 @@ set_id diagram_select(struct diagrams *diagrams, set_id condition, set_id high, 
     return result;
 }
 
+bool diagram_within(struct diagrams *diagrams, set_id inner, set_id outer)
+{
+    while (inner > SET_NONE && outer > SET_NONE) {
+        struct node node = diagrams->nodes.items[inner];
+        if ((node.low != SET_NONE && node.high != SET_NONE) ||
+            diagrams->nodes.items[outer].level < node.level)
+            break;
+        struct node cover = branches(diagrams, outer, node.level);
+        outer = diagram_descend(diagrams, &inner) ? cover.high : cover.low;
+    }
+    return diagram_select(diagrams, outer, SET_NONE, inner) == SET_NONE;
+}
+
 bool diagram_contains(const struct diagrams *diagrams, set_id set, const uint64_t *bits)
 {
     while (set > SET_NONE) {

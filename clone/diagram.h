@@ -32,6 +32,8 @@ set_id diagram_node(struct diagrams *diagrams, uint32_t level, set_id low, set_i
 /* `high` within `condition`, and `low` outside it. */
 set_id diagram_select(struct diagrams *diagrams, set_id condition, set_id high, set_id low);
 
+/* Whether `outer` holds all of `inner`. It is quick while `inner` fixes one level after another. */
+bool diagram_within(struct diagrams *diagrams, set_id inner, set_id outer);
 /* `bits` holds a bit per level. */
 bool diagram_contains(const struct diagrams *diagrams, set_id set, const uint64_t *bits);
 

@@ -62,6 +62,19 @@ static void touch(struct rank *rank, struct member *member)
         cloner->touched.items[cloner->touched.count++] = member->self;
 }
 
+/* The scenarios that part from the last run at its latest answer. Starting from all that are left
+ * would give the same clones, but every earlier question would make new sets on the way. */
+static set_id next_to_try(struct rank *rank, set_id left)
+{
+    struct set_list *untried = &cloner_of(rank)->untried;
+    while (untried->count) {
+        set_id set = set_intersect(rank, left, untried->items[--untried->count]);
+        if (set != SET_NONE)
+            return set;
+    }
+    return left;
+}
+
 /* Runs the handler once. Returns false if a question narrowed its set: then what it did has gone to
  * a new member, and the old one is as before, with the scenarios that are left. */
 static bool run_once(struct rank *rank, struct physical_lp *lp, uint32_t index)
@@ -77,7 +90,7 @@ static bool run_once(struct rank *rank, struct physical_lp *lp, uint32_t index)
         journal_bytes(journal, virtual_snapshot(member.self),
                       SNAPSHOT_HEAD + rank->plan.types[lp->type].state_bytes);
     handler->journal = journal;
-    handler->set = member.set;
+    handler->set = journal ? next_to_try(rank, member.set) : member.set;
     use_numbers(rank, numbers);
     handler_call(rank, member.self);
     use_numbers(rank, rank->plan.numbers);
@@ -101,6 +114,7 @@ static bool run_once(struct rank *rank, struct physical_lp *lp, uint32_t index)
 static void run_member(struct rank *rank, struct physical_lp *lp, uint32_t index)
 {
     cloner_of(rank)->attempts++;
+    cloner_of(rank)->untried.count = 0;
     for (uint32_t runs = 1; !run_once(rank, lp, index); runs++)
         /* If this event is committed, the tree is too large, and says which decision did it. */
         if (runs > rank->options.max_scenarios) {

@@ -14,13 +14,16 @@ static int answer(ramify_lp *lp, const struct variable *variable)
     struct rank *rank = lp->rank;
     struct cloner *cloner = cloner_of(rank);
     int option = variable_pick(cloner, variable, lp->set);
-    set_id narrowed = set_intersect(rank, lp->set, variable_literal(cloner, variable, option));
-    if (narrowed != lp->set && running_type(lp)->flags & RAMIFY_IRREVERSIBLE)
+    set_id literal = variable_literal(cloner, variable, option);
+    if (diagram_within(&cloner->diagrams, lp->set, literal))
+        return variable->choices[option];
+    if (running_type(lp)->flags & RAMIFY_IRREVERSIBLE)
         ramify_fail(lp,
                     "an irreversible LP cannot be cloned, but it depends on the open decision "
                     "%s; fix that with --choose",
                     variable->name);
-    lp->set = narrowed;
+    *APPEND(&cloner->untried) = set_subtract(rank, lp->set, literal);
+    lp->set = set_intersect(rank, lp->set, literal);
     return variable->choices[option];
 }
 
@@ -31,7 +34,7 @@ static void log_question(ramify_lp *lp, struct variable *variable)
     uint16_t earlier = lp->questions;
     lp->questions += lp->questions < UINT16_MAX;
     if (variable->asked_by == cloner_of(rank)->attempts && !rank->options.check &&
-        set_within(rank, lp->set, variable->asked_in))
+        diagram_within(&cloner_of(rank)->diagrams, lp->set, variable->asked_in))
         return;
     variable->asked_by = cloner_of(rank)->attempts;
     variable->asked_in = lp->set;

@@ -12,7 +12,7 @@
 enum { RECOUNT_NANOSECONDS = 200000000 };
 
 struct question {
-    const struct effect *effect;
+    struct effect *effect; /* a copy of its header */
     uint32_t variable;
 };
 
@@ -20,9 +20,9 @@ struct walk {
     struct rank *rank;
     struct question *questions; /* in the order of the output */
     size_t count;
-    struct effect *variations; /* the questions that --vary stands for */
-    int *options;              /* by variable; -1 while open */
-    uint32_t *path;            /* variables */
+    struct effect *headers;
+    int *options;   /* by variable; -1 while open */
+    uint32_t *path; /* variables */
     size_t depth, words;
     struct scenario probe;
     struct scenario_list *leaves; /* NULL to count them only */
@@ -36,12 +36,37 @@ static const struct variable *variable_asked(struct rank *rank, const struct eff
     return variable_find(rank, key);
 }
 
-static int compare_questions(const void *a, const void *b)
+static int compare_questions(const void *left, const void *right)
 {
-    return question_compare(((const struct question *)a)->effect,
-                            ((const struct question *)b)->effect);
+    const struct question *a = left, *b = right;
+    int order = question_compare(a->effect, b->effect);
+    return order ? order : (a->variable > b->variable) - (a->variable < b->variable);
 }
 
+static void add_question(struct walk *walk, const struct effect *effect, uint32_t variable)
+{
+    struct effect *header = &walk->headers[walk->count];
+    *header = *effect;
+    walk->questions[walk->count++] = (struct question){header, variable};
+}
+
+/* Sibling clones ask the same question in many sets, and each node would have to try them all. */
+static void unite_questions(struct walk *walk)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < walk->count; i++) {
+        struct question *question = &walk->questions[i];
+        if (kept && compare_questions(&walk->questions[kept - 1], question) == 0) {
+            struct effect *same = walk->questions[kept - 1].effect;
+            same->set = set_unite(walk->rank, same->set, question->effect->set);
+        } else {
+            walk->questions[kept++] = *question;
+        }
+    }
+    walk->count = kept;
+}
+
+/* A --vary stands for a question of size 0, which all scenarios ask at its time. */
 static void gather_questions(struct walk *walk)
 {
     struct rank *rank = walk->rank;
@@ -49,21 +74,20 @@ static void gather_questions(struct walk *walk)
     const struct effect_list *asked = &rank->ledger.questions;
     size_t variations = (size_t)rank->options.variation_count;
     walk->questions = memory_zeroed(asked->count + variations, sizeof *walk->questions);
-    walk->variations = memory_zeroed(variations, sizeof *walk->variations);
+    walk->headers = memory_zeroed(asked->count + variations, sizeof *walk->headers);
     for (size_t i = 0; i < variations; i++) {
-        struct effect *effect = &walk->variations[i];
-        effect->place = (struct place){.time = cloner->varied[i].from, .priority = INT32_MIN};
-        effect->kind = EFFECT_QUESTION;
-        effect->detail = (uint16_t)i;
-        walk->questions[walk->count++] = (struct question){effect, cloner->varied[i].variable};
+        struct effect effect = {.place = {.time = cloner->varied[i].from, .priority = INT32_MIN},
+                                .kind = EFFECT_QUESTION,
+                                .detail = (uint16_t)i};
+        add_question(walk, &effect, cloner->varied[i].variable);
     }
     for (size_t i = 0; i < asked->count; i++) {
         const struct variable *variable = variable_asked(rank, asked->items[i]);
         if (variable && (walk->leaves || asked->items[i]->place.time <= rank->bounds.informed))
-            walk->questions[walk->count++] =
-                (struct question){asked->items[i], (uint32_t)(variable - cloner->variables.items)};
+            add_question(walk, asked->items[i], (uint32_t)(variable - cloner->variables.items));
     }
     qsort(walk->questions, walk->count, sizeof *walk->questions, compare_questions);
+    unite_questions(walk);
 }
 
 static const struct variable *variable_at(const struct walk *walk, uint32_t index)
@@ -184,7 +208,7 @@ bool tree_list(struct rank *rank, struct scenario_list *scenarios)
     memset(walk.options, -1, cloner->variables.count * sizeof *walk.options);
     bool fits = descend(&walk, 0);
     free(walk.questions);
-    free(walk.variations);
+    free(walk.headers);
     free(walk.probe.answers);
     free(walk.path);
     free(walk.options);

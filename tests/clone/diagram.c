@@ -66,6 +66,18 @@ START_TEST(a_selection_has_the_right_members_and_the_one_handle_for_them)
     ck_assert_uint_gt(diagrams.table_size, 8 * first_size);
 }
 
+START_TEST(one_set_is_within_another_exactly_if_its_table_is)
+{
+    ramify_stream dice = ramify_seed_stream(2, 0);
+    for (int step = 0; step < 5000; step++) {
+        uint64_t inner = UINT64_MAX, outer = ramify_bits(&dice);
+        for (int thinning = step % 8; thinning--;)
+            inner &= ramify_bits(&dice);
+        ck_assert(diagram_within(&diagrams, set_of(inner), set_of(outer)) == !(inner & ~outer));
+        ck_assert(diagram_within(&diagrams, set_of(inner), set_of(inner | outer)));
+    }
+}
+
 START_TEST(descending_leads_to_a_member)
 {
     for (unsigned member = 0; member < ROWS; member++) {
@@ -98,6 +110,7 @@ Suite *test_suite(void)
     tcase_add_checked_fixture(tests, set_up, tear_down);
     tcase_add_test(tests, nothing_and_everything_have_their_fixed_handles);
     tcase_add_test(tests, a_selection_has_the_right_members_and_the_one_handle_for_them);
+    tcase_add_test(tests, one_set_is_within_another_exactly_if_its_table_is);
     tcase_add_test(tests, descending_leads_to_a_member);
     tcase_add_test(tests, the_parity_of_200_levels_takes_a_few_nodes_a_level);
     suite_add_tcase(suite, tests);

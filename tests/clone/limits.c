@@ -73,6 +73,24 @@ START_TEST(one_handler_that_asks_forty_decisions_meets_the_limit_quickly)
     ck_assert_uint_eq(json_array_size(run_value(run, "scenarios")), 2);
 }
 
+/* Eight free tosses follow a run of a hundred heads. */
+static void toss_deep(ramify_lp *lp, void *state, const ramify_event *event)
+{
+    (void)event;
+    for (uint32_t i = 0; ramify_now(lp) == 1 && i < 108 && (i > 100 || !*(uint64_t *)state); i++)
+        toss(lp, state, i);
+    ramify_send(lp, ramify_self(lp), 1, 0, 0);
+}
+
+/* Nodes are never freed, so the memory shows how many sets were made on the way. */
+START_TEST(running_a_handler_again_makes_no_sets_for_the_answers_that_stay)
+{
+    const struct run *run =
+        expect_run(0, tosser(1, toy_wake_first, toss_deep), alone(), "--end=50");
+    ck_assert_uint_eq(json_array_size(run_value(run, "scenarios")), 100 + 256);
+    ck_assert_double_lt(run_number(run, "memory.peak_bytes"), 32 << 20);
+}
+
 /* No LP has more than two clones, and no rank need know all the decisions. */
 static void toss_own_coin(ramify_lp *lp, void *state, const ramify_event *event)
 {
@@ -136,6 +154,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, the_default_limit_allows_4096_scenarios);
     add_in_every_mode(tests, one_more_decision_is_named_before_much_more_work_is_done);
     add_in_every_mode(tests, one_handler_that_asks_forty_decisions_meets_the_limit_quickly);
+    tcase_add_test(tests, running_a_handler_again_makes_no_sets_for_the_answers_that_stay);
     add_in_every_mode(tests, decisions_on_different_ranks_count_towards_one_limit);
     tcase_add_loop_test(tests, a_bad_choose_or_vary_is_refused_before_the_run, 0, LENGTH(misuses));
     tcase_add_test(tests, a_parameter_that_shapes_the_model_cannot_be_varied);
