@@ -25,9 +25,11 @@ nobase_dist_pkgdata_DATA += \
 	scripts/ramify_tools/markup.py \
 	scripts/ramify_tools/new.py \
 	scripts/ramify_tools/plots.py \
+	scripts/ramify_tools/processes.py \
 	scripts/ramify_tools/report.py \
 	scripts/ramify_tools/results.py \
 	scripts/ramify_tools/sections.py \
+	scripts/ramify_tools/stats.py \
 	scripts/ramify_tools/submit.py \
 	scripts/ramify_tools/supervise.py \
 	scripts/ramify_tools/sweep.py \

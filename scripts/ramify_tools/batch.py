@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Iterable, Mapping, Sequence
 
+from .launch import SRUN_WAIT
 from .sweep import Task
 
 
@@ -84,7 +85,7 @@ def pbs_directives(job: Job) -> list[str]:
 def choose_task(job: Job) -> list[str]:
     if not job.tasks:
         return [f"folder={quote(job.folder)}"]
-    index = ("${SLURM_ARRAY_TASK_ID:-0}" if job.scheduler == "slurm"
+    index = ("0" if not job.is_array else "${SLURM_ARRAY_TASK_ID:-0}" if job.scheduler == "slurm"
              else "${RAMIFY_TASK:-${PBS_ARRAY_INDEX:-0}}")
     return [f"task={index}", "case $task in",
             *(f"    {number}) folder={task.folder} sweep=({words(task.arguments)}) ;;"
@@ -93,10 +94,16 @@ def choose_task(job: Job) -> list[str]:
             f"folder={quote(job.folder)}/$folder"]
 
 
+SRUN_SETTINGS = f"""\
+# srun must pass on this script's environment, and must not wait for ever after a rank's death.
+export SLURM_EXPORT_ENV=ALL SLURM_WAIT=${{SLURM_WAIT:-{SRUN_WAIT}}}"""
+
+
 def prepare(job: Job) -> list[str]:
     return [f"cd {quote(job.start)} || exit", 'mkdir -p "$folder" || exit',
             'exec >>"$folder/log" 2>&1',
-            *(f"module load {quote(module)} || exit" for module in job.modules)]
+            *(f"module load {quote(module)} || exit" for module in job.modules),
+            *([SRUN_SETTINGS] if job.scheduler == "slurm" else [])]
 
 
 def build_command(job: Job) -> list[str]:
@@ -139,11 +146,14 @@ fi
 echo "Stopped for the time limit, with status $status. Requeueing."\
 """
 
-SLURM_AGAIN = """\
+# Only an array may trust these variables: a job that a task submits inherits the task's.
+SLURM_TASK = """\
 # One task of an array has the id of the whole array, so name the task.
-job=${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}
+job=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID"""
+
+SLURM_AGAIN = """\
 # A cancellation can reach the ranks before it reaches this script.
-[[ $(squeue --noheader --jobs="$job" --format=%T) != COMPLETING ]] || exit "$status"
+[[ $(squeue --noheader --states=all --jobs="$job" --format=%T) != COMPLETING ]] || exit "$status"
 scontrol requeue "$job"\
 """
 
@@ -164,7 +174,8 @@ def run_and_requeue(job: Job) -> list[str]:
     requeue = REQUEUE.format(most=job.max_requeues, unfinished="! $warned" if job.stops_itself
                              else "(! $warned && $status != 75)")
     if job.scheduler == "slurm":
-        return [RUN.format(timer=""), "", requeue, SLURM_AGAIN]
+        return [RUN.format(timer=""), "", requeue,
+                SLURM_TASK if job.is_array else "job=$SLURM_JOB_ID", SLURM_AGAIN]
     return ["# PBS sends no warning of its own, so timeout does.",
             f"limit={job.seconds - job.margin}",
             RUN.format(timer="timeout --foreground --preserve-status --signal=USR1 "

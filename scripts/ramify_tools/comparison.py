@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 
-from .launch import Stats, event_rate, number
 from .results import mode_label
+from .stats import Stats, event_rate, number
 from .text import amount, divide, median
 
 

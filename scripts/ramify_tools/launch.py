@@ -4,19 +4,17 @@ from __future__ import annotations
 
 import contextlib
 import json
-import math
 import os
+import re
 import shlex
 import shutil
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Dict, Sequence
+from typing import Sequence
 
 from .cli import USAGE, ToolError
-from .text import divide
-
-Stats = Dict[str, Any]
+from .stats import Stats
 
 PARALLEL_MODES = ("cmb", "window", "timewarp", "hybrid")
 
@@ -26,6 +24,10 @@ OPEN_MPI_SETTINGS = {
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
     "OMPI_MCA_rmaps_base_oversubscribe": "1",
 }
+
+# By default srun waits for ever for the other tasks when one has died. The ranks of a healthy run
+# end together. --kill-on-bad-exit would not do: it can turn the statuses 1, 2 and 75 into 137.
+SRUN_WAIT = 60
 
 
 class RunError(Exception):
@@ -130,17 +132,6 @@ def run_model(command: Sequence[str], ranks: int, scratch: Path, timeout: float)
     return stats
 
 
-def number(stats: Stats, key: str) -> float:
-    """The value at a dotted path, such as `seconds.run`; 0 for what the run did not count."""
-    value: Any = stats
-    for part in key.split("."):
-        value = value.get(part) if isinstance(value, dict) else None
-    return float(value or 0)
-
-
-def event_rate(stats: Stats) -> float:
-    """NaN for a resumed run, which counts committed events that it did not run."""
-    committed = number(stats, "events.committed")
-    if 0 < number(stats, "events.executed") < committed:
-        return math.nan
-    return divide(committed, number(stats, "seconds.run"))
+def has_checkpoint(folder: Path) -> bool:
+    return folder.is_dir() and any(re.fullmatch(r"checkpoint-\d+", entry.name)
+                                   for entry in folder.iterdir())

@@ -10,7 +10,7 @@ import matplotlib  # type: ignore
 from matplotlib.figure import Figure  # type: ignore
 from matplotlib.ticker import EngFormatter, MaxNLocator  # type: ignore
 
-from .launch import Stats
+from .stats import Stats
 from .text import printable
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.

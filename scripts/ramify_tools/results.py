@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from .cli import ToolError
-from .launch import Stats, event_rate
+from .stats import Stats, event_rate
 
 
 @dataclass

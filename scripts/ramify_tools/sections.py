@@ -6,9 +6,9 @@ import math
 from typing import Iterator, Sequence
 
 from . import plots
-from .launch import Stats, number
 from .markup import Html, element, image, table
 from .results import Run
+from .stats import Stats, number
 from .text import amount, divide
 
 MOST_BARS = 24

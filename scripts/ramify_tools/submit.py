@@ -13,13 +13,13 @@ from pathlib import Path
 
 from .batch import Job, script
 from .cli import DONE, FAILED, Parser, ToolError, positive_integer, take_option, whole_number
-from .launch import Launcher, require_program
-from .supervise import has_checkpoint
+from .launch import Launcher, has_checkpoint, require_program
 from .sweep import plan_tasks
 from .text import file_name
 
 SUBMITTERS = {"slurm": "sbatch", "pbs": "qsub"}
 LONGEST_MARGIN = 65535  # the most that sbatch --signal takes
+EARLIEST_WARNING = 60  # the seconds by which Slurm may send that signal early
 
 
 def duration(text: str) -> int:
@@ -28,7 +28,8 @@ def duration(text: str) -> int:
     seconds = 0
     if match := re.fullmatch(r"([0-9]+)([smhd]?)", text):
         seconds = int(match[1]) * units[match[2]]
-    elif match := re.fullmatch(r"(?:(?:([0-9]+)-)?([0-9]+):)?([0-9]+):([0-5][0-9])", text):
+    elif match := (re.fullmatch(r"([0-9]+)-([0-9]+)(?::([0-9]+)(?::([0-5][0-9]))?)?", text)
+                   or re.fullmatch(r"()(?:([0-9]+):)?([0-9]+):([0-5][0-9])", text)):
         seconds = sum(int(part or 0) * units[unit] for part, unit in zip(match.groups(), "dhms"))
     if not seconds:
         raise argparse.ArgumentTypeError(f"{text!r} is not a time such as 90m, 12h or 1-12:00:00")
@@ -107,21 +108,31 @@ def result_paths(command: list[str], options: argparse.Namespace) -> tuple[dict[
     return paths, command
 
 
+def choose_margin(options: argparse.Namespace, scheduler: str) -> int:
+    margin: int = options.margin or max(1, min(300, options.time // 4))
+    if margin > min(options.time - 1, LONGEST_MARGIN):
+        raise ToolError(f"--margin must be shorter than --time, and at most {LONGEST_MARGIN}")
+    warned = scheduler == "slurm" and not options.no_checkpoint
+    if warned and options.time - margin <= EARLIEST_WARNING:
+        raise ToolError(f"Slurm may warn {EARLIEST_WARNING} s before the --margin, which leaves no "
+                        "time to run; give a longer --time, or --no-checkpoint")
+    return margin
+
+
 def describe(options: argparse.Namespace, command: list[str]) -> Job:
     ranks = options.ranks or options.nodes
     if ranks < options.nodes:
         raise ToolError(f"{ranks} ranks cannot fill {options.nodes} nodes; --ranks counts all")
-    margin = options.margin or max(1, min(300, options.time // 4))
-    if margin > min(options.time - 1, LONGEST_MARGIN):
-        raise ToolError(f"--margin must be shorter than --time, and at most {LONGEST_MARGIN}")
+    installed = (each for each, program in SUBMITTERS.items() if shutil.which(program))
+    scheduler = options.scheduler or next(installed, "slurm")
+    margin = choose_margin(options, scheduler)
     if shutil.which(command[0]) or not (options.module or options.print):
         command = [require_program(command[0], "give the model's path after `--`"), *command[1:]]
     name = options.name or file_name(Path(command[0]).name).replace("=", "_")
     paths, command = result_paths(command, options)
     resume, command = take_option(command, "--resume")
-    installed = (each for each, program in SUBMITTERS.items() if shutil.which(program))
     return Job(
-        scheduler=options.scheduler or next(installed, "slurm"), name=name, nodes=options.nodes,
+        scheduler=scheduler, name=name, nodes=options.nodes,
         ranks=ranks, seconds=options.time, margin=margin, queue=options.queue,
         account=options.account, modules=options.module, directives=options.directive,
         start=Path.cwd(),
@@ -142,6 +153,14 @@ def require_fresh(job: Job) -> None:
                         "them, or name another folder")
 
 
+def submitter_environment(job: Job) -> dict[str, str]:
+    """sbatch prefers its variables to the script, so a site's defaults would beat our options."""
+    ours = ["JOB_NAME", "TIMELIMIT", "ARRAY_INX", "SIGNAL", "REQUEUE", "NO_REQUEUE", "OPEN_MODE",
+            *(["PARTITION"] if job.queue else []), *(["ACCOUNT"] if job.account else [])]
+    overriding = {f"SBATCH_{name}" for name in ours}
+    return {name: value for name, value in os.environ.items() if name not in overriding}
+
+
 def submit(job: Job) -> None:
     program = require_program(SUBMITTERS[job.scheduler], "run this on a cluster's login node, or "
                               "add --print to see the script")
@@ -150,7 +169,8 @@ def submit(job: Job) -> None:
     path = job.folder / "job.sh"
     path.write_bytes(os.fsencode(script(job)))
     # The scheduler's own log goes to the folder that the job is submitted from.
-    if subprocess.run([program, path.name], cwd=job.folder, check=False).returncode != 0:
+    if subprocess.run([program, path.name], cwd=job.folder, env=submitter_environment(job),
+                      check=False).returncode != 0:
         path.unlink()
         raise ToolError(f"{Path(program).name} refused the job, for the reason above; --print "
                         "shows the script", FAILED)

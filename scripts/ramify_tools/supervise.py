@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-import re
+import contextlib
+import os
 import signal
 import subprocess
 import sys
@@ -10,23 +11,21 @@ import time
 from pathlib import Path
 from types import FrameType
 
-from .cli import DONE, FAILED, SAVED, USAGE, Parser, ToolError, take_option, whole_number
-from .launch import require_program
+from .cli import (DONE, FAILED, SAVED, USAGE, Parser, ToolError, positive_integer, take_option,
+                  whole_number)
+from .launch import SRUN_WAIT, has_checkpoint, require_program
+from .processes import launcher_with_a_dead_rank
 
 # The model's own verdicts, a command that cannot start, and crashes that would only repeat.
 FINAL = {DONE, FAILED, USAGE, SAVED, 126, 127,
          *(128 + crash for crash in (signal.SIGSEGV, signal.SIGFPE, signal.SIGILL))}
 
 
-def has_checkpoint(folder: Path) -> bool:
-    return folder.is_dir() and any(re.fullmatch(r"checkpoint-\d+", entry.name)
-                                   for entry in folder.iterdir())
-
-
 class Supervisor:
     """Runs one launch at a time, and turns a request to end into "save and stop"."""
 
-    def __init__(self) -> None:
+    def __init__(self, grace: int) -> None:
+        self.grace = grace
         self.process: subprocess.Popen[bytes] | None = None
         self.stop_signal = 0
         for number in (signal.SIGUSR1, signal.SIGTERM, signal.SIGINT):
@@ -47,11 +46,23 @@ class Supervisor:
             self.process.terminate()
 
     def launch(self, command: list[str]) -> int:
-        self.process = subprocess.Popen(command)
+        self.process = subprocess.Popen(command, env={"SLURM_WAIT": str(SRUN_WAIT), **os.environ})
         if self.stop_signal:
             self.process.terminate()
-        status = self.process.wait()
+        status = self.wait(self.process)
         return status if status >= 0 else 128 - status
+
+    def wait(self, process: subprocess.Popen[bytes]) -> int:
+        """Counts looks and not the clock, so time spent suspended is not held against it."""
+        overdue = 0
+        while True:
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                return process.wait(timeout=1)
+            launcher = launcher_with_a_dead_rank(process.pid)
+            overdue = overdue + 1 if launcher else 0
+            if launcher and overdue > self.grace:
+                say(f"a rank died {self.grace} s ago and {launcher.name} still hangs; killing it")
+                launcher.kill()
 
 
 def say(message: str) -> None:
@@ -66,6 +77,8 @@ def main(argv: list[str]) -> int:
                         help="the most relaunches (5)")
     parser.add_argument("--delay", type=whole_number, default=1, metavar="SECONDS",
                         help="the pause before each (1)")
+    parser.add_argument("--grace", type=positive_integer, default=30, metavar="SECONDS",
+                        help="how long mpirun may hang over a dead rank before it is killed (30)")
     options, command = parser.parse_with_command(argv)
     require_program(command[0], "check the command after `--`")
     folder, _ = take_option(command, "--checkpoint")
@@ -73,7 +86,7 @@ def main(argv: list[str]) -> int:
         raise ToolError("the command has no --checkpoint DIR to recover from; add that and "
                         "--checkpoint-seconds S to it")
 
-    supervisor = Supervisor()
+    supervisor = Supervisor(options.grace)
     status = supervisor.launch(command)
     for retry in range(1, options.retries + 1):
         if status in FINAL or supervisor.stop_signal:

@@ -89,6 +89,28 @@ class Submit(unittest.TestCase):
                          ["--resume", f"{job}/checkpoints"])
         self.assertEqual(self.calls("scontrol"), ["requeue 9"])
 
+    def test_a_job_that_a_task_submitted_requeues_itself_and_not_the_task(self):
+        job = self.submit("slurm", ["--sweep", "seed=4"], behaviour=SAVES)
+        self.start(job / "job.sh", SLURM_JOB_ID="9", SLURM_ARRAY_JOB_ID="5",
+                   SLURM_ARRAY_TASK_ID="3")
+        self.assertEqual(self.calls("scontrol"), ["requeue 9"])
+
+    def test_sbatch_s_variables_do_not_override_the_options(self):
+        tools.program(self.folder / "bin" / "sbatch", 'echo "${!SBATCH_*}" >"$0.calls"')
+        self.env.update(SBATCH_ACCOUNT="usual", SBATCH_PARTITION="usual", SBATCH_TIMELIMIT="5")
+        self.submit("slurm", ["--account", "p12"])
+        self.assertEqual(self.calls("sbatch"), ["SBATCH_PARTITION"])
+
+    def test_srun_gets_the_environment_and_a_bound_on_waiting(self):
+        job = self.submit("slurm", [], behaviour='[[ $SLURM_EXPORT_ENV$SLURM_WAIT == ALL60 ]]')
+        self.start(job / "job.sh", SLURM_EXPORT_ENV="NONE")
+
+    def test_times_mean_what_they_do_to_sbatch(self):
+        for time, clock in (("90", "01:30:00"), ("9:30", "00:09:30"), ("2:03:04", "02:03:04"),
+                            ("2-1", "49:00:00"), ("1-2:30", "26:30:00")):
+            script = tools.run("submit", "--print", "--scheduler=slurm", "--time", time, "--", "x")
+            self.assertIn(f"--time={clock}\n", script.stdout)
+
     def test_neither_an_error_nor_a_planned_stop_is_requeued(self):
         job = self.submit("slurm", [], "--stop-at", 5, behaviour='exit "$STATUS"')
         for status in (1, 2, 75):
@@ -114,7 +136,8 @@ class Submit(unittest.TestCase):
                 (["--queue", "a\nrm"], "only letters"), (["--directive", "-a\nrm"], "one line"),
                 (["--sweep", "seed"], "NAME=VALUE"), (["--sweep", "seed=5..1"], "must rise"),
                 (["--sweep", "a=1..999", "--sweep", "b=1..999"], "998001 tasks"),
-                (["--time", "1m", "--margin", 60], "--margin"), (["--dir", "bin"], "in use")):
+                (["--time", "1m", "--margin", 60], "--margin"), (["--dir", "bin"], "in use"),
+                (["--time", "1m"], "no time to run")):
             tools.assert_refused(self, "submit", [*arguments, "--", "true"], cause, env=self.env,
                                  cwd=self.folder)
         self.assertEqual(self.calls("sbatch"), [])

@@ -1,10 +1,19 @@
 """ramify-supervise's rules, on a stand-in for the launcher."""
 
 import signal
+import sys
 import unittest
 
 import harness
 import tools
+
+# Never collects its first child, which ends by {ending}, and outlives the supervisor's grace.
+NEGLECTFUL = """import os, sys, time
+if not os.path.exists("launched"):
+    open("launched", "w").close()
+    if os.fork() == 0:
+        {ending}
+    time.sleep({seconds})"""
 
 
 class Supervise(unittest.TestCase):
@@ -46,6 +55,24 @@ class Supervise(unittest.TestCase):
             job.process.terminate()
             job.finish(expect=138)
         self.assertEqual(len((self.folder / "launches").read_text().splitlines()), 1)
+
+    def neglect(self, name, ending, seconds, *wrapper):
+        folder = harness.scratch(self)
+        tools.program(folder / name, NEGLECTFUL.format(ending=ending, seconds=seconds),
+                      sys.executable)
+        return harness.Job(tools.command("supervise", "--grace", 1, "--delay", 0, "--", *wrapper,
+                                         f"./{name}", "--checkpoint=saved"), cwd=folder)
+
+    def test_only_a_launcher_that_hangs_over_a_killed_rank_is_killed(self):
+        killed = "os.kill(os.getpid(), 9)"
+        with self.neglect("mpirun", killed, 1000) as hung, \
+                self.neglect("mpirun", killed, 1000, "sh", "-c", '"$@"; exit', "sh") as wrapped, \
+                self.neglect("mpirun", "os._exit(0)", 3.5) as finishing, \
+                self.neglect("model", killed, 3.5) as alone:
+            for job in (hung, wrapped):
+                self.assertRegex(job.finish().stderr, "mpirun still hangs.*\n(.*\n)?.*relaunch 1")
+            for job in (finishing, alone):
+                self.assertEqual(job.finish().stderr, "")
 
     def test_bad_usage(self):
         for arguments, cause in ((["--", "true"], "no --checkpoint"), (["true"], "after `--`"),

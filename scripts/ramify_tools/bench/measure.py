@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Callable, Sequence
 
-from ..launch import Launcher, RunError, Stats, number, run_model
+from ..launch import Launcher, RunError, run_model
+from ..stats import Stats, number
 from ..text import divide, median, table, with_spread
 from .stalls import Stalls
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from ..launch import RunError, Stats, run_program
+from ..launch import RunError, run_program
+from ..stats import Stats
 from .measure import Bench, Case, Figure
 
 INPUTS = ("hold", "one-tick", "two-clusters", "heavy-tail", "breathing")

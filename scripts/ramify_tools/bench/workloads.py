@@ -7,7 +7,8 @@ import re
 import shlex
 from dataclasses import dataclass
 
-from ..launch import RunError, Stats, run_program
+from ..launch import RunError, run_program
+from ..stats import Stats
 from .measure import Bench, Case
 
 
