@@ -114,12 +114,27 @@ char *ramify_text_line(ramify_text *text)
     return line ? require_utf8(text, text_trim(line, TEXT_BLANKS)) : NULL;
 }
 
-static void cut_comment(char *line, const char *comment)
+/* A formula that failed leaves one of these in its cell, and the row would pass for a comment. */
+static void refuse_error_cell(ramify_text *text, const char *cell)
+{
+    static const char *const errors[] = {"#N/A",  "#REF!",  "#VALUE!", "#DIV/0!", "#NAME?",
+                                         "#NUM!", "#NULL!", "#SPILL!", "#CALC!",  "#ERROR!"};
+    size_t length = strcspn(cell, TEXT_SEPARATORS);
+    for (size_t i = 0; i < sizeof errors / sizeof *errors; i++)
+        if (length == strlen(errors[i]) && starts_with(cell, errors[i]))
+            ramify_text_refuse(text, 0,
+                               "a cell holds the spreadsheet error %s; fill in its value, or put a "
+                               "space after the # if this is a comment",
+                               errors[i]);
+}
+
+static void cut_comment(ramify_text *text, char *line, const char *comment)
 {
     bool quoted = false;
     for (; *line; line++) {
         quoted ^= *line == '"';
         if (!quoted && strchr(comment, *line)) {
+            refuse_error_cell(text, line);
             *line = '\0';
             return;
         }
@@ -130,7 +145,7 @@ char *ramify_text_row(ramify_text *text, const char *comment)
 {
     for (char *line = cut_line(text); line; line = cut_line(text)) {
         if (comment)
-            cut_comment(line, comment);
+            cut_comment(text, line, comment);
         if (line[strspn(line, TEXT_SEPARATORS "\"")] != '\0')
             return require_utf8(text, text_trim(line, TEXT_BLANKS));
     }

@@ -2,12 +2,29 @@
 #include "models/circuit/vectors.h"
 
 #include <ctype.h>
+#include <strings.h>
 
 #define SEPARATORS " \t,;\""
 
 static bool holds_only(const char *row, const char *characters)
 {
     return row[strspn(row, characters)] == '\0';
+}
+
+/* The input of this name, or else one that differs from it only in case, or NAMES_NONE. */
+static uint32_t find_input(const struct netlist *netlist, const char *name)
+{
+    uint32_t net = names_find(&netlist->names, name);
+    if (net != NAMES_NONE && netlist->gates[net].kind == GATE_INPUT)
+        return net;
+    for (uint32_t other = 0, left = netlist->inputs; left > 0; other++) {
+        if (netlist->gates[other].kind != GATE_INPUT)
+            continue;
+        if (strcasecmp(netlist->names.texts[other], name) == 0)
+            return other;
+        left--;
+    }
+    return NAMES_NONE;
 }
 
 /* If the row names every input once, stores the input that each column belongs to. */
@@ -20,17 +37,18 @@ static bool read_names(const struct netlist *netlist, ramify_setup *setup, ramif
     uint32_t named = 0;
     uint32_t fields = 0;
     for (char *field = ramify_text_field(&cursor); field; field = ramify_text_field(&cursor)) {
-        uint32_t net = names_find(&netlist->names, field);
+        uint32_t net = find_input(netlist, field);
         fields++;
-        if (net == NAMES_NONE || netlist->gates[net].kind != GATE_INPUT)
+        if (net == NAMES_NONE)
             continue;
         uint32_t column = netlist->gates[net].column;
         if (!seen[column])
             columns[named++] = column;
         seen[column] = true;
     }
-    /* Most of the names make it a header, whose order cannot be ignored. */
-    if (2 * (uint64_t)named <= fields)
+    /* Most of the names make it a header, whose order cannot be ignored. So does one name, in a row
+     * of the right length. */
+    if (2 * (uint64_t)named <= fields && !(named && fields == netlist->inputs))
         return false;
     if (named != fields || named != netlist->inputs)
         ramify_text_refuse(text, 0,

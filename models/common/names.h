@@ -40,6 +40,8 @@ static inline void names_grow(struct names *names, ramify_setup *setup)
     array_free(setup, names->slots);
     names->slot_count = names->slot_count ? 2 * names->slot_count : 64;
     names->slots = ramify_setup_array(setup, NULL, names->slot_count, sizeof *names->slots);
+    names->texts =
+        ramify_setup_array(setup, names->texts, names->slot_count / 2, sizeof *names->texts);
     for (uint32_t i = 0; i < names->count; i++)
         *names_slot(names, names->texts[i]) = i + 1;
 }
@@ -55,7 +57,6 @@ static inline uint32_t names_add(struct names *names, ramify_setup *setup, const
     if (names->count == RAMIFY_MAX_LPS)
         ramify_refuse(setup, "the input holds more than %d names; use a smaller one",
                       RAMIFY_MAX_LPS);
-    names->texts = array_extend(setup, names->texts, names->count, sizeof *names->texts);
     names->texts[names->count] = text;
     *slot = ++names->count;
     return *slot - 1;

@@ -4,6 +4,7 @@
 #include <ctype.h>
 #include <string.h>
 #include <strings.h>
+#include <sys/stat.h>
 
 enum { MOST_UNMENTIONED_NODES = 1000000 };
 
@@ -79,11 +80,14 @@ static bool adds_up_as_metis(ramify_text *text)
     int64_t fields = 0;
     bool all_pairs = true;
     for (char *row; (row = ramify_text_row(text, GRAPH_COMMENT)); rows++) {
-        while (ramify_text_field(&row))
-            fields++;
+        int64_t node = 0;
+        for (const char *field; (field = ramify_text_field(&row)); fields++)
+            if (!ramify_text_integer(field, &node))
+                return false;
         all_pairs = all_pairs && fields == 2 * (rows + 1);
     }
-    if (rows > sizes[0] || fields % 2 || fields / 2 != sizes[1])
+    if (rows > sizes[0] || fields % 2 || fields / 2 != sizes[1] ||
+        (double)fields > (double)rows * (double)(rows - 1))
         return false;
     if (all_pairs && rows == sizes[0] && rows > 2)
         ramify_text_refuse(text, header,
@@ -94,6 +98,12 @@ static bool adds_up_as_metis(ramify_text *text)
 
 static const char *guess_format(ramify_setup *setup, const char *path)
 {
+    struct stat status;
+    if (stat(path, &status) == 0 && S_ISFIFO(status.st_mode))
+        ramify_refuse(setup,
+                      "%s is a pipe, which cannot be read twice to tell its format; give "
+                      "--graph-format edges, mtx or metis",
+                      path);
     if (has_banner(ramify_text_open(setup, path)) || has_suffix(path, ".mtx"))
         return "mtx";
     if (has_suffix(path, ".graph") || has_suffix(path, ".metis") ||

@@ -2,7 +2,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "highway.h"
+#include "models/highway/highway.h"
 
 #define ACCELERATION 2.0
 #define GENTLE_BRAKING 3.0

@@ -1,5 +1,5 @@
 /* An automated highway: vehicles form platoons, which merge, split and change lane. */
-#include "highway.h"
+#include "models/highway/highway.h"
 
 #define USUAL_ROOM 30.0 /* metres of road per vehicle when --length is not given */
 #define LEAST_ROOM 4.0

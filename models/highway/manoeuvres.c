@@ -1,7 +1,7 @@
 /* Merging, splitting and changing lane, each by a request and a reply. */
 #include <math.h>
 
-#include "highway.h"
+#include "models/highway/highway.h"
 
 #define MERGE_GAP 40.0      /* the most slack that a merge may leave */
 #define SAME_SPEED 0.5      /* the most by which a platoon may be faster than one that it joins */

@@ -4,6 +4,8 @@ patrol_sources = \
 	models/patrol/routes.c \
 	models/patrol/scenario.c \
 	models/patrol/unit.c \
+	models/common/arrays.h \
+	models/common/cells.h \
 	models/common/work.h
 
 bin_PROGRAMS += bin/ramify-patrol

@@ -1,5 +1,5 @@
 /* Two teams of aircraft and ground units follow waypoints and fire on opponents in range. */
-#include "patrol.h"
+#include "models/patrol/patrol.h"
 
 static const ramify_parameter parameters[] = {
     [GROUPS] = {"groups", RAMIFY_INTEGER, "6", 1, 1e6, "groups, red and blue in turn"},

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "patrol.h"
+#include "models/patrol/patrol.h"
 
 #define CRUISE 0.8     /* of the top speed, so that a repaired unit can catch up */
 #define INTRUSION 12.0 /* how far two formations overlap when they meet, if they are as wide */

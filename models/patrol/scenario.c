@@ -1,12 +1,13 @@
 /* Reads a scenario file: a table with a row per waypoint. A header row is optional, and may put the
  * columns in any order. */
-#include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
-#include "patrol.h"
+#include "models/common/arrays.h"
+#include "models/common/cells.h"
+#include "models/patrol/patrol.h"
 
 enum { NAME, TEAM, KIND, SIZE, X, Y, MINUTES, WORK, COLUMNS };
 enum { REQUIRED_COLUMNS = WORK };
@@ -22,6 +23,7 @@ struct reader {
     ramify_setup *setup;
     ramify_text *text;
     struct campaign *campaign;
+    struct cells cells;
     int order[COLUMNS]; /* the column that each field of a row holds */
     int width;          /* fields in every row; 0 before the first */
 };
@@ -34,25 +36,20 @@ static int find_name(const char *field, const char *const *names, int count)
     return -1;
 }
 
-/* Returns how many fields the row has, and stores as many as there are columns. */
-static int split(char *row, char **fields)
+/* Returns how many fields the row has between its empty margins, and stores as many as there are
+ * columns. */
+static int split(struct cells *cells, char *row, char **fields)
 {
+    cells_start(cells, row);
     int count = 0;
-    for (char *field; (field = ramify_text_field(&row)); count++)
+    int filled = 0;
+    for (char *field; (field = cells_next(cells));) {
         if (count < COLUMNS)
             fields[count] = field;
-    return count;
-}
-
-/* With no header to count by, `4;2,5` could pass for three fields. */
-static void check_decimal_commas(const struct reader *reader, const char *row)
-{
-    if (!strpbrk(row, ";\t") || strchr(row, '"'))
-        return;
-    for (const char *comma = row; (comma = strchr(comma + 1, ','));)
-        if (isdigit((unsigned char)comma[-1]) && isdigit((unsigned char)comma[1]))
-            ramify_text_refuse(reader->text, 0,
-                               "this row seems to have a decimal comma; write it as a point");
+        count += count || *field;
+        filled = *field ? count : filled;
+    }
+    return filled;
 }
 
 static bool is_header(char *const *fields, int count)
@@ -88,8 +85,8 @@ static void check_width(const struct reader *reader, int count)
         return;
     ramify_text_refuse(reader->text, 0,
                        "this row has %d fields, but every row needs the same: " LAYOUT
-                       "; leave no cell empty, write decimals with a point, put quotes round a "
-                       "name with spaces, and start a comment with #",
+                       "; leave no cell empty, write decimals with a point, quote a name that "
+                       "holds a separator, and start a comment with #",
                        count);
 }
 
@@ -97,6 +94,10 @@ static double read_real(const struct reader *reader, const char *const *cells, i
                         double least, double most)
 {
     double value = 0;
+    if (strchr(cells[column], ','))
+        ramify_text_refuse(reader->text, 0,
+                           "%s is '%.40s'; write it with a decimal point and no comma",
+                           column_names[column], cells[column]);
     if (!ramify_text_real(cells[column], &value) || value < least || value > most)
         ramify_text_refuse(reader->text, 0, "%s is '%.40s'; give a number from %.0f to %.0f",
                            column_names[column], cells[column], least, most);
@@ -122,19 +123,13 @@ static int read_either(const struct reader *reader, const char *const *cells, in
     return found;
 }
 
-/* Doubles the array whenever its count reaches a power of two. */
-static void *make_room(const struct reader *reader, void *items, size_t count, size_t size)
-{
-    if (count & (count - 1))
-        return items;
-    return ramify_setup_array(reader->setup, items, count ? 2 * count : 1, size);
-}
-
 /* The group of the row before, or a new one. */
 static struct group *read_group(const struct reader *reader, const char *const *cells)
 {
     struct campaign *campaign = reader->campaign;
     struct group group = {.name = cells[NAME]};
+    if (!*group.name)
+        ramify_text_refuse(reader->text, 0, "the group has no name; repeat it in each of its rows");
     group.team = (enum team)read_either(reader, cells, TEAM, team_names);
     group.kind = (enum kind)read_either(reader, cells, KIND, kind_names);
     group.units = (ramify_id)read_count(reader, cells, SIZE);
@@ -148,7 +143,7 @@ static struct group *read_group(const struct reader *reader, const char *const *
                                group.name, last->route[0].line);
         return last;
     }
-    campaign->groups = make_room(reader, campaign->groups, count, sizeof group);
+    campaign->groups = array_extend(reader->setup, campaign->groups, count, sizeof group);
     campaign->groups[campaign->group_count++] = group;
     return &campaign->groups[count];
 }
@@ -160,7 +155,8 @@ static void read_waypoint(const struct reader *reader, char *const *fields)
     for (int i = 0; i < reader->width; i++)
         cells[reader->order[i]] = fields[i];
     struct group *group = read_group(reader, cells);
-    group->route = make_room(reader, group->route, group->waypoints, sizeof *group->route);
+    group->route =
+        array_extend(reader->setup, group->route, group->waypoints, sizeof *group->route);
     struct waypoint *waypoint = &group->route[group->waypoints++];
     waypoint->place[0] = read_real(reader, cells, X, -farthest, farthest);
     waypoint->place[1] = read_real(reader, cells, Y, -farthest, farthest);
@@ -203,7 +199,7 @@ static void check_names(const struct reader *reader)
             ramify_text_refuse(reader->text, sorted[i].route->line,
                                "group '%.40s' already began on line %ld; keep its rows together",
                                sorted[i].name, sorted[i - 1].route->line);
-    ramify_setup_array(reader->setup, sorted, 0, 0);
+    array_free(reader->setup, sorted);
 }
 
 void patrol_read(ramify_setup *setup, struct campaign *campaign, const char *path)
@@ -211,9 +207,8 @@ void patrol_read(ramify_setup *setup, struct campaign *campaign, const char *pat
     struct reader reader = {setup, ramify_text_open(setup, path), campaign,
                             .order = {NAME, TEAM, KIND, SIZE, X, Y, MINUTES, WORK}};
     for (char *row; (row = ramify_text_row(reader.text, "#"));) {
-        check_decimal_commas(&reader, row);
         char *fields[COLUMNS] = {NULL};
-        int count = split(row, fields);
+        int count = split(&reader.cells, row, fields);
         bool first = reader.width == 0;
         check_width(&reader, count);
         reader.width = count;

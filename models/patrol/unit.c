@@ -3,8 +3,8 @@
  */
 #include <math.h>
 
-#include "../common/work.h"
-#include "patrol.h"
+#include "models/common/work.h"
+#include "models/patrol/patrol.h"
 
 enum { STEP, SIGHTING, FIRE, SHOT };
 enum { REPAIR_MINUTES = 3 };

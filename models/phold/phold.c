@@ -4,7 +4,7 @@
 #include <ramify.h>
 #include <string.h>
 
-#include "../common/work.h"
+#include "models/common/work.h"
 
 enum { LPS, POPULATION, REMOTE, LOOKAHEAD, MEAN, WORK_US, STATE_BYTES, PAYLOAD_BYTES, SKEW };
 

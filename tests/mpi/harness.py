@@ -19,7 +19,7 @@ import subprocess
 import tempfile
 import time
 import unittest
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Optional
 
@@ -51,6 +51,13 @@ class Result:
     stdout: str
     stderr: str
     stats: Optional[dict] = None
+    tables: dict = field(default_factory=dict)
+
+    @property
+    def metrics(self):
+        """Those of the only scenario."""
+        [scenario] = self.stats["scenarios"]
+        return scenario["metrics"]
 
     @property
     def digest(self):

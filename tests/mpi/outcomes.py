@@ -17,13 +17,20 @@ CLONED_RUNS = (
 )
 
 
-def run(model, table, *arguments, sync="sequential", ranks=1):
-    """The result of a run, and the rows of one of its tables."""
+def recorded(model, *arguments, **options):
+    """harness.run(), whose result also has `tables`: the rows of each, by its name."""
     with tempfile.TemporaryDirectory(prefix="ramify-") as folder:
-        result = harness.run(model, *arguments, "--sync", sync, "--output", folder,
-                             ranks=ranks if ranks > 1 else None)
-        with open(Path(folder, f"{table}.csv"), newline="", encoding="utf-8") as file:
-            return result, list(csv.DictReader(file))
+        result = harness.run(model, *arguments, "--output", folder, **options)
+        for path in Path(folder).glob("*.csv"):
+            with path.open(newline="", encoding="utf-8") as file:
+                result.tables[path.stem] = list(csv.DictReader(file))
+    return result
+
+
+def run(model, table, *arguments, sync="sequential", ranks=1):
+    """The result of a run in some mode, and the rows of one of its tables."""
+    result = recorded(model, *arguments, "--sync", sync, ranks=ranks if ranks > 1 else None)
+    return result, result.tables[table]
 
 
 def scenarios(result):

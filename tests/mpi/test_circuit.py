@@ -100,6 +100,7 @@ class Files(unittest.TestCase):
     def test_header_orders_the_columns(self):
         self.assertEqual(self.bits(SMALL, "a,b\n1,0\n0,1\n"), ["1", "0"])
         self.assertEqual(self.bits(SMALL, "b,a\n1,0\n0,1\n"), ["0", "1"])
+        self.assertEqual(self.bits(SMALL, "B,A\n1,0\n0,1\n"), ["0", "1"])
 
     def test_as_people_save_them(self):
         expected = simulate(NETLIST, VECTORS)
@@ -139,6 +140,8 @@ class Files(unittest.TestCase):
             ("01\n02\n", 2, "bit 2 is '2'"),
             ("x1\n01\n", 1, "bit 1 is 'x'"),
             ("cycle a b\n0 0 1\n", 1, "name each input once"),
+            ("b,typo\n0,1\n", 1, "name each input once"),
+            ("0,1\n#N/A,1\n", 2, "spreadsheet error"),
             ("# nothing\n", 1, "no vector"),
         ):
             with self.subTest(vectors=vectors):

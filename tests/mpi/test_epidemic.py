@@ -42,7 +42,7 @@ class Spread(unittest.TestCase):
     def test_grid_is_infected_by_distance_from_its_centre(self):
         result, rows = run("--grid", "7x4", *HOPS, "--check")
         self.assertEqual(times(rows), {str(n): abs(n % 7 - 3) + abs(n // 7 - 2) for n in range(28)})
-        self.assertEqual(result.stats["scenarios"][0]["metrics"], {"infected": 28, "recovered": 28})
+        self.assertEqual(result.metrics, {"infected": 28, "recovered": 28})
 
     def test_public_graphs_in_every_mode(self):
         for name, source, *expected in PUBLIC:
@@ -127,9 +127,18 @@ class Files(unittest.TestCase):
                 _, rows = run("--graph", self.write("g.txt", text), *HOPS, *options)
                 self.assertEqual(times(rows), REACHED)
 
+    def test_a_pipe_needs_its_format(self):
+        piped = ["bash", "-c", '"$@" --graph <(cat "$0")', VILLAGES, harness.binary("epidemic")]
+        self.assertIn("give --graph-format", harness.execute(piped, expect=2).stderr)
+        self.assertEqual(harness.execute([*piped, "--graph-format", "edges"]).digest,
+                         harness.run("epidemic", "--graph", VILLAGES).digest)
+
     def test_header_picks_the_columns(self):
         for text in ("weight,target,source\n9,2,1\n8,3,2\n", ",source,target\n0,1,2\n1,2,3\n",
-                     "Contacts\nfrom;to\n1.0;2.0\n2;3.00\n"):
+                     "Contacts\nfrom;to\n1.0;2.0\n2;3.00\n",
+                     "note,from,to\n,1,2\nold friends,2,3\n",
+                     ",1,2\n,2,3\n", "1 2 0,5\n2 3\t1,5\n", "1,\t2;\n2,\t3;\n",
+                     "1.000e+00 2.000e+00\n2.000e+00 3.000e+00\n"):
             with self.subTest(text=text):
                 _, rows = run("--graph", self.write("g.csv", text), *HOPS)
                 self.assertEqual(times(rows), {"1": 0, "2": 1, "3": 2})
@@ -138,6 +147,10 @@ class Files(unittest.TestCase):
         for text, source, expected in (
             ('Source,Target\n"Mill, upper",école\nécole,inn\n', "inn",
              {"inn": 0, "école": 1, "Mill, upper": 2}),
+            ("from,to\nOld Mill,Red Inn\nRed Inn,Hill Farm\n", "Old Mill",
+             {"Old Mill": 0, "Red Inn": 1, "Hill Farm": 2}),
+            ("Mill, upper\tinn\ninn\tfarm\n", "inn", {"Mill, upper": 1, "inn": 0, "farm": 1}),
+            ("a b {'x': 1, 'y': 2}\nb c {}\n", "a", {"a": 0, "b": 1, "c": 2}),
             ("mill inn\ninn farm\n", "mill", {"mill": 0, "inn": 1, "farm": 2}),
             ("007 90000000000 {}\n3 007 {'weight': 2}\n", 3, {"3": 0, "007": 1, "90000000000": 2}),
         ):
@@ -149,6 +162,12 @@ class Files(unittest.TestCase):
         for name, text, line, cause in (
             ("g.csv", "1 2\n3\n", 2, "two nodes"),
             ("g.csv", "1 2\n2 x\n", 2, "'x' is not a whole number"),
+            ("g.csv", "1,2,9\n2,,9\n", 2, "two nodes"),
+            ("g.csv", ",2,9\n2,3,9\n", 1, "two nodes"),
+            ("g.csv", "1,2\n#N/A,3\n", 2, "spreadsheet error #N/A"),
+            ("g.csv", "from,to\nNaN,1\n1,2\n", 2, "'NaN' is not a whole number"),
+            ("g.csv", "\tsource\ttarget\n0\t5\t6\n", 2, "3 columns here but 2 in the header"),
+            ("g.csv", ",host,guest\n0,5,6\n", 1, "row numbers"),
             ("g.csv", "# nothing\n", 1, "no edge"),
             ("g.csv", "host guest\nmill inn\n", 1, "header or an isolated edge"),
             ("g.txt", "3 3\n2 3\n1 3\n1 2\n", 1, "--graph-format"),

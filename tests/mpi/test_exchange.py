@@ -3,7 +3,6 @@
 import unittest
 
 import harness
-import records
 
 FREE = ("exchange", "--event-ms", 0, "--save-ms", 0)
 
@@ -18,11 +17,11 @@ class Exchange(unittest.TestCase):
                 self.assertEqual(result.digest, expected)
 
     def test_each_chance_holds_for_its_phase(self):
-        first = records.run(*FREE, "--external", "0,1", "--end", 3000).metrics
+        first = harness.run(*FREE, "--external", "0,1", "--end", 3000).metrics
         self.assertEqual(first["external"], 0)
         self.assertAlmostEqual(first["local"], 200, delta=25)
-        second = records.run(*FREE, "--external", "0,1", "--end", 6000).metrics
-        third = records.run(*FREE, "--external", "0,1", "--end", 9000).metrics
+        second = harness.run(*FREE, "--external", "0,1", "--end", 6000).metrics
+        third = harness.run(*FREE, "--external", "0,1", "--end", 9000).metrics
         self.assertEqual(third["external"], second["local"] - first["local"])
 
     def test_a_bad_list_is_refused(self):

@@ -4,12 +4,12 @@ import collections
 import unittest
 
 import harness
-import records
+import outcomes
 
 
 class Highway(unittest.TestCase):
     def drive(self, vehicles, *arguments):
-        result = records.run("highway", "--vehicles", vehicles, *arguments)
+        result = outcomes.recorded("highway", "--vehicles", vehicles, *arguments)
         rows, metrics = result.tables["manoeuvres"], result.metrics
         self.assertEqual(metrics["collisions"], 0)
         self.assertEqual(metrics["platooned_vehicles"], vehicles)

@@ -3,7 +3,7 @@
 import unittest
 
 import harness
-import records
+import outcomes
 
 HEADER = "group,team,kind,units,x,y,minutes\n"
 ROWS = "hawk,red,air,1,0,0,10\nhawk,red,air,1,50,0,10\npost,blue,ground,1,50,3,60\n"
@@ -16,8 +16,8 @@ class Patrol(unittest.TestCase):
         return path
 
     def fly(self, text, *arguments, encoding="utf-8"):
-        return records.run("patrol", "--scenario", self.write(text, encoding), "--end", 25,
-                           "--report-every", 1, *arguments)
+        return outcomes.recorded("patrol", "--scenario", self.write(text, encoding), "--end", 25,
+                                 "--report-every", 1, *arguments)
 
     def test_a_unit_keeps_its_timetable_and_starts_again(self):
         rows = self.fly(HEADER + ROWS, "--accuracy", 0).tables["positions"]
@@ -37,11 +37,12 @@ class Patrol(unittest.TestCase):
 
     def test_circling_groups_fire_only_if_they_are_adjacent(self):
         circle = ("patrol", "--groups", 2, "--routes", "circle", "--end", 50, "--gap")
-        self.assertGreater(records.run(*circle, 0).metrics["shots"], 0)
-        self.assertEqual(records.run(*circle, 6).metrics["shots"], 0)
+        self.assertGreater(harness.run(*circle, 0).metrics["shots"], 0)
+        self.assertEqual(harness.run(*circle, 6).metrics["shots"], 0)
 
     def test_every_group_of_the_shipped_scenario_is_hit(self):
-        result = records.run("patrol", "--scenario", harness.SOURCE / "models/patrol/border.csv")
+        result = outcomes.recorded("patrol", "--scenario",
+                                   harness.SOURCE / "models/patrol/border.csv")
         self.assertEqual({row["group"] for row in result.tables["hits"]},
                          {"raiders", "sentries", "convoy", "fighters"})
 
@@ -56,6 +57,11 @@ class Patrol(unittest.TestCase):
             with self.subTest(form=form, encoding=encoding):
                 self.assertEqual(self.fly(form, encoding=encoding).digest, expected)
 
+    def test_a_name_in_a_table_needs_no_quotes_for_its_spaces(self):
+        for separator in ",;\t":
+            text = ROWS.replace("hawk", "1st Wing").replace(",", separator)
+            self.assertEqual(self.fly(text).tables["positions"][0]["group"], "1st Wing")
+
     def test_a_bad_file_is_refused_with_its_line_and_cause(self):
         for text, message in (
                 (HEADER, ": there are no waypoints"),
@@ -63,7 +69,9 @@ class Patrol(unittest.TestCase):
                 (HEADER.replace(",y,", ",x,") + ROWS, ":1: the column 'x' is named twice"),
                 (HEADER.replace("minutes", "work") + ROWS, ":1: the column 'minutes' is missing"),
                 (ROWS.replace("50,3", "50,3,5"), ":3: this row has 8 fields"),
-                ("post;blue;ground;1;50;3,5;60\n", ":1: this row seems to have a decimal comma"),
+                ("post;blue;ground;1;50;3,5;60\n", ":1: y is '3,5'; write it with a decimal"),
+                ("post,blue,ground,1,,3,60,1\n", ":1: x is ''"),
+                (ROWS.replace("post", "#REF!"), ":3: a cell holds the spreadsheet error"),
                 (ROWS.replace("blue", "green"), ":3: team is 'green'; use red or blue"),
                 (ROWS.replace("50,3", "far,3"), ":3: x is 'far'"),
                 (ROWS.replace(",60", ",0"), ":3: minutes is '0'"),

@@ -5,7 +5,7 @@ import statistics
 import unittest
 
 import harness
-import records
+import outcomes
 
 BATCHES = 16
 STUDENT_T = 4.073  # two-sided 99.9%, with 15 degrees of freedom
@@ -30,9 +30,9 @@ class Queues(unittest.TestCase):
 
     def test_waits_and_utilisations_match_the_closed_form(self):
         for servers, arrivals, service, onward in ((2, 1, 1.2, 0.7), (1, 0.5, 0.8, 0.8)):
-            rows = records.run("queues", "--stations", 256, "--servers", servers,
-                               "--arrivals", arrivals, "--service", service, "--onward", onward,
-                               "--end", 15000, "--seed", 1).tables["stations"]
+            _, rows = outcomes.run("queues", "stations", "--stations", 256, "--servers", servers,
+                                   "--arrivals", arrivals, "--service", service, "--onward", onward,
+                                   "--end", 15000, "--seed", 1)
             self.assertEqual([int(row["lp"]) for row in rows], list(range(256)))
             for place in range(4):
                 rate = arrivals * onward ** place / (1 - onward ** 4)

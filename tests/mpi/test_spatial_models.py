@@ -3,7 +3,7 @@
 import unittest
 
 import harness
-import records
+import outcomes
 
 # By number of units. Each run is long enough for its units to meet.
 PATROL = {
@@ -27,14 +27,14 @@ class SpatialModels(unittest.TestCase):
         """Runs each size in one mode, so that every size and every mode is met."""
         splits = joins = 0
         for index, (units, arguments) in enumerate(sizes.items()):
-            expected = records.run(model, *arguments)
+            expected = outcomes.recorded(model, *arguments)
             self.assertEqual(expected.stats["lps"], units)
             self.assertTrue(expected.tables[table], f"no {table} with {units} units")
             mode = modes[index % len(modes)]
             for patim in ((), ("--patim",)):
                 with self.subTest(units=units, mode=mode, patim=patim):
-                    result = records.run(model, *arguments, "--sync", mode, *patim,
-                                         ranks=2 + index % 2)
+                    result = outcomes.recorded(model, *arguments, "--sync", mode, *patim,
+                                               ranks=2 + index % 2)
                     self.assertEqual(result.digest, expected.digest)
                     self.assertTrue(result.tables == expected.tables, "the records differ")
                     if patim:

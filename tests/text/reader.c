@@ -86,6 +86,15 @@ START_TEST(rows_skip_comments_and_empty_cells)
 }
 END_TEST
 
+START_TEST(a_spreadsheet_error_is_not_a_comment)
+{
+    input_expect_refusal(read_rows, input_file("1,2\n#N/A,3\n"), ":2: a cell holds");
+    input_expect_refusal(read_rows, input_file("1;#DIV/0!\n"), "error #DIV/0!");
+    input_expect_success(read_rows, input_file("# #N/A\n#N/Abc\n\"#N/A\"\n"));
+    ck_assert_str_eq(seen, "3:\"#N/A\"|");
+}
+END_TEST
+
 static const struct sample unreadable[] = {
     {BYTES("first line\nsecond\0line\n"), ":2: found the control character 0x00"},
     {BYTES("\177ELF\2\1\1"), ":1: found the control character 0x02"},
@@ -188,6 +197,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, lines_are_read_as_people_save_them, 0, COUNT(readable));
     tcase_add_loop_test(tests, utf16_is_read_in_both_orders_with_or_without_a_mark, 0, 4);
     tcase_add_test(tests, rows_skip_comments_and_empty_cells);
+    tcase_add_test(tests, a_spreadsheet_error_is_not_a_comment);
     tcase_add_loop_test(tests, what_is_not_text_is_refused, 0, COUNT(unreadable));
     tcase_add_test(tests, bad_paths_are_refused_and_leave_no_file_open);
     tcase_add_test(tests, a_pipe_is_read);
