@@ -52,6 +52,7 @@ kernel_sources += kernel/lp/lp.c kernel/lp/lp.h
 kernel_sources += kernel/lp/partition.c
 kernel_sources += kernel/lp/send.c
 
+kernel_sources += kernel/result/collate.c kernel/result/collate.h
 kernel_sources += kernel/result/effect.c kernel/result/effect.h
 kernel_sources += kernel/result/endings.c kernel/result/endings.h
 kernel_sources += kernel/result/ledger.c kernel/result/ledger.h
@@ -64,6 +65,7 @@ kernel_sources += kernel/result/statistics.c kernel/result/statistics.h
 kernel_sources += kernel/result/summary.c kernel/result/summary.h
 
 kernel_sources += kernel/run/crash.c
+kernel_sources += kernel/run/declarations.c
 kernel_sources += kernel/run/feature.h
 kernel_sources += kernel/run/features.c
 kernel_sources += kernel/run/finish.c kernel/run/finish.h

@@ -4,41 +4,63 @@
 
 #include "kernel/run/kernel.h"
 
-/* A type whose state would waste more than this in the others' slots lives in the pool instead. */
-enum { MOST_WASTE = 128 };
+/* A state that is large, or would waste much in the others' slots, lives in the pool instead. */
+enum { LARGEST_IN_SLOT = 4096, MOST_WASTE = 128 };
 
-/* Slots fit the types that start here. Any other that arrives lives in the pool too. */
-static size_t choose_stride(struct rank *rank, const uint32_t *owners)
+/* Counts this part's LPs by type, and returns their sum. */
+static uint32_t count_types(struct rank *rank, const uint32_t *owners, uint32_t *counts)
 {
     const struct plan *plan = &rank->plan;
     const struct directory *directory = &rank->directory;
-    bool present[RAMIFY_MAX_TYPES] = {!plan->model->type_of};
+    if (!owners && !plan->model->type_of)
+        return counts[0] = directory->block;
+    uint32_t sum = 0;
     ramify_id end = owners ? plan->lps : directory->first + directory->block;
-    for (ramify_id id = owners ? 0 : directory->first; plan->model->type_of && id < end; id++) {
+    for (ramify_id id = owners ? 0 : directory->first; id < end; id++) {
         int type = plan_type_of(plan, id);
         if (type < 0 || type >= plan->type_count)
             ramify_refuse(&rank->setup, "the model gives LP %u the type %d, but has types 0 to %d",
                           id, type, plan->type_count - 1);
-        present[type] |= !owners || owners[id] == (uint32_t)directory->part;
+        bool own = !owners || owners[id] == (uint32_t)directory->part;
+        counts[type] += own;
+        sum += own;
     }
+    return sum;
+}
+
+/* Slots fit the types that start here. Any other that arrives lives in the pool too. */
+static size_t choose_stride(const struct plan *plan, const uint32_t *counts)
+{
+    int types = plan->model->type_of ? plan->type_count : 1;
     size_t least = SIZE_MAX - MOST_WASTE, most = 0;
-    for (int type = 0; type < plan->type_count; type++)
-        if (present[type])
+    for (int type = 0; type < types; type++)
+        if (counts[type] || types == 1)
             least = MIN(least, plan->types[type].state_bytes);
-    for (int type = 0; type < plan->type_count; type++)
-        if (present[type] && plan->types[type].state_bytes <= MIN(least + MOST_WASTE, 4096))
+    for (int type = 0; type < types; type++)
+        if ((counts[type] || types == 1) &&
+            plan->types[type].state_bytes <= MIN(least + MOST_WASTE, LARGEST_IN_SLOT))
             most = MAX(most, plan->types[type].state_bytes);
     return sizeof(struct physical_lp) + sizeof(struct virtual_lp) + most;
 }
 
-static void check_room(struct rank *rank, uint32_t count, size_t stride)
+static size_t pooled_bytes(const struct rank *rank, const uint32_t *counts)
 {
-    if (count * stride > rank->memory.cap)
+    size_t bytes = 0;
+    for (int type = 0; type < rank->plan.type_count; type++) {
+        size_t size = sizeof(struct virtual_lp) + rank->plan.types[type].state_bytes;
+        bytes += size > directory_room(&rank->directory) ? counts[type] * size : 0;
+    }
+    return bytes;
+}
+
+static void check_room(struct rank *rank, uint32_t count, size_t bytes)
+{
+    if (bytes > rank->memory.cap)
         ramify_refuse(
             &rank->setup,
             "%u LPs need at least %zu MiB on one rank, over its memory limit of %zu MiB; use "
             "fewer LPs or more nodes, or raise --memory",
-            count, count * stride >> 20, rank->memory.cap >> 20);
+            count, bytes >> 20, rank->memory.cap >> 20);
 }
 
 static ramify_id block_start(const struct directory *directory, int part)
@@ -69,14 +91,13 @@ void directory_build(struct rank *rank)
     directory->lps = rank->plan.lps;
     directory->first = block_start(directory, directory->part);
     directory->block = block_start(directory, directory->part + 1) - directory->first;
-    check_room(rank, directory->lps / (uint32_t)directory->parts,
-               sizeof(struct physical_lp) + sizeof(struct virtual_lp));
-    uint32_t *owners = partition_choose(rank);
-    directory->stride = choose_stride(rank, owners);
-    uint32_t count = owners ? 0 : directory->block;
-    for (ramify_id id = 0; owners && id < directory->lps; id++)
-        count += owners[id] == (uint32_t)directory->part;
-    check_room(rank, count, directory->stride);
+    /* A first check, since a partition costs memory for each LP of the whole model. */
+    uint32_t share = directory->lps / (uint32_t)directory->parts;
+    check_room(rank, share, share * (sizeof(struct physical_lp) + sizeof(struct virtual_lp)));
+    uint32_t *owners = partition_choose(rank), counts[RAMIFY_MAX_TYPES] = {0};
+    uint32_t count = count_types(rank, owners, counts);
+    directory->stride = choose_stride(&rank->plan, counts);
+    check_room(rank, count, count * directory->stride + pooled_bytes(rank, counts));
     directory->used = directory->residents = count;
     directory->capacity = rank_migrates(rank) ? directory->lps : count;
     directory->slots = pages_map(directory->capacity * directory->stride);

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "kernel/base/files.h"
+#include "kernel/result/collate.h"
 #include "kernel/run/kernel.h"
 
 struct table_file {
@@ -23,7 +24,13 @@ static bool can_write(const char *path)
         return !S_ISDIR(status.st_mode) && access(path, W_OK) == 0;
     }
     int file = open(path, O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
-    return file >= 0 && close(file) == 0 && unlink(path) == 0;
+    if (file < 0 || close(file) != 0)
+        return false;
+    /* If the path is a link, the new file is at its other end. */
+    char *made = realpath(path, NULL);
+    bool removed = made && unlink(made) == 0;
+    free(made);
+    return removed;
 }
 
 void output_prepare(struct rank *rank)
@@ -73,9 +80,10 @@ static void close_table(struct rank *rank, struct table_file *table)
     free(table->partial);
 }
 
-static void write_effect(struct rank *rank, const struct table_file *tables,
-                         const struct scenario *scenario, const struct effect *effect)
+static void write_effect(struct rank *rank, void *context, const struct scenario *scenario,
+                         const struct effect *effect)
 {
+    const struct table_file *tables = context;
     struct time_text time = plan_time_text(&rank->plan, effect->place.time);
     if (effect->kind == EFFECT_LOG) {
         bool named = json_array_size(scenario->path);
@@ -88,28 +96,14 @@ static void write_effect(struct rank *rank, const struct table_file *tables,
     }
 }
 
-/* Both replicas of a part may have spooled a line, and no two lines of a scenario share a place. */
-static void write_scenario(struct rank *rank, const struct table_file *tables,
-                           const struct scenario *scenario)
-{
-    struct spool_cursor *cursor = spool_open(rank);
-    struct place previous = {.time = -1};
-    for (const struct effect *effect; !rank->trouble && (effect = spool_next(cursor));)
-        if (scenario_has(rank, scenario, effect) && place_compare(&previous, &effect->place)) {
-            write_effect(rank, tables, scenario, effect);
-            previous = effect->place;
-        }
-    spool_close(cursor);
-}
-
 void output_write(struct rank *rank, const struct scenario_list *scenarios)
 {
     int count = rank->options.output ? rank->plan.table_count : 0;
     struct table_file *tables = memory_zeroed((size_t)rank->plan.table_count, sizeof *tables);
     for (int i = 0; i < count; i++)
         open_table(rank, &tables[i], &rank->plan.model->tables[i]);
-    for (size_t i = 0; (count || rank->spool.has_logs) && i < scenarios->count; i++)
-        write_scenario(rank, tables, &scenarios->items[i]);
+    if (count || rank->spool.has_logs)
+        collate(rank, scenarios, write_effect, tables);
     for (int i = 0; i < count; i++)
         close_table(rank, &tables[i]);
     free(tables);

@@ -25,13 +25,16 @@ void scenario_find_ending(struct rank *rank, struct scenario *scenario)
     }
 }
 
-bool scenario_has(struct rank *rank, const struct scenario *scenario, const struct effect *effect)
+bool scenario_reaches(const struct scenario *scenario, const struct effect *effect)
 {
     /* A question or a metric takes no place of its own, so it shares that of what follows it. */
     int latest = effect->kind == EFFECT_RECORD || effect->kind == EFFECT_LOG ? -1 : 0;
-    return scenario_is_in(rank, scenario, effect->set) &&
-           (!scenario->failure ||
-            place_compare(&effect->place, &scenario->failure->place) <= latest);
+    return !scenario->failure || place_compare(&effect->place, &scenario->failure->place) <= latest;
+}
+
+bool scenario_has(struct rank *rank, const struct scenario *scenario, const struct effect *effect)
+{
+    return scenario_is_in(rank, scenario, effect->set) && scenario_reaches(scenario, effect);
 }
 
 static int compare_names(const void *a, const void *b)

@@ -27,7 +27,9 @@ void scenarios_release(struct scenario_list *scenarios);
 bool scenario_is_in(struct rank *rank, const struct scenario *scenario, set_id set);
 /* Sets `failure` and `stop`. */
 void scenario_find_ending(struct rank *rank, struct scenario *scenario);
-/* Whether the effect belongs to the scenario, and came before any failure in it. */
+/* Whether the effect came before any failure in the scenario. */
+bool scenario_reaches(const struct scenario *scenario, const struct effect *effect);
+/* Whether the effect belongs to the scenario as well. */
 bool scenario_has(struct rank *rank, const struct scenario *scenario, const struct effect *effect);
 
 #endif

@@ -3,6 +3,7 @@
 #include <strings.h>
 
 #include "kernel/run/options_parser.h"
+#include "kernel/run/plan.h"
 #include "kernel/run/setup.h"
 #include "kernel/text/text.h"
 
@@ -110,10 +111,8 @@ static void add(struct option_parser *parser, struct description description)
 
 static void check_parameter(const struct option_parser *parser, const ramify_parameter *parameter)
 {
-    static const char allowed[] =
-        "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_";
     const char *name = parameter->name;
-    if (!*name || *name == '-' || name[strspn(name, allowed)] != '\0')
+    if (!plan_allows_name(name))
         option_refuse(parser,
                       "the model's parameter '%s' cannot be an option; name it with letters, "
                       "digits, - and _, and no leading -",

@@ -1,11 +1,9 @@
 #include "kernel/run/plan.h"
 
-#include <math.h>
-
 #include "kernel/base/hash.h"
 #include "kernel/run/kernel.h"
 
-enum { MAX_CHOICES = 1 << 20, MAX_TABLES = 1000 };
+enum { MAX_TABLES = 1000 };
 
 struct time_text plan_time_text(const struct plan *plan, ramify_time ticks)
 {
@@ -41,114 +39,35 @@ ramify_time plan_setup_ticks(ramify_setup *setup, double units, const char *what
     return ticks;
 }
 
-static const struct parameter_value *read_parameter(ramify_setup *setup, int parameter)
-{
-    struct rank *rank = setup->rank;
-    if (parameter < 0 || parameter >= rank->options.parameter_count)
-        ramify_refuse(setup, "set-up asked for parameter %d, but the model's table has %d",
-                      parameter, rank->options.parameter_count);
-    return &rank->options.parameters[parameter];
-}
-
-double ramify_setup_number(ramify_setup *setup, int parameter)
-{
-    double number = read_parameter(setup, parameter)->number;
-    setup->rank->plan.shapes_model[parameter] = true;
-    return number;
-}
-
-const char *ramify_setup_text(ramify_setup *setup, int parameter)
-{
-    const char *text = read_parameter(setup, parameter)->text;
-    setup->rank->plan.shapes_model[parameter] = true;
-    return text;
-}
-
-bool ramify_setup_given(ramify_setup *setup, int parameter)
-{
-    return read_parameter(setup, parameter)->given;
-}
-
-uint64_t ramify_setup_seed(const ramify_setup *setup)
-{
-    return setup->rank->options.seed;
-}
-
-void ramify_set_lps(ramify_setup *setup, int64_t count)
-{
-    if (count < 1 || count > RAMIFY_MAX_LPS)
-        ramify_refuse(setup, "the model would have %lld LPs; it needs from 1 to %d",
-                      (long long)count, RAMIFY_MAX_LPS);
-    setup->rank->plan.lps = (ramify_id)count;
-}
-
-void ramify_set_lookahead(ramify_setup *setup, double units)
-{
-    setup->rank->plan.lookahead = plan_setup_ticks(setup, units, "the lookahead");
-}
-
-void ramify_set_end(ramify_setup *setup, double units)
-{
-    setup->rank->plan.end = plan_setup_ticks(setup, units, "the end time");
-}
-
-void ramify_set_stop_notice(ramify_setup *setup, double units)
-{
-    ramify_time ticks = plan_setup_ticks(setup, units, "the stop notice");
-    setup->rank->plan.notice = MAX(ticks, 1);
-}
-
-void ramify_set_data(ramify_setup *setup, const void *data)
-{
-    setup->rank->plan.data = data;
-}
-
-void ramify_set_space(ramify_setup *setup, int dimensions, double top_speed)
-{
-    if (dimensions < 1 || dimensions > 3 || !(top_speed >= 0) || isinf(top_speed))
-        ramify_refuse(setup,
-                      "a space of %d dimensions with the top speed %g is not possible; it "
-                      "needs 1 to 3, and a finite speed that is not negative",
-                      dimensions, top_speed);
-    setup->rank->plan.dimensions = dimensions;
-    setup->rank->plan.top_speed = top_speed;
-}
-
-/* Such names go into file names, options and scenario names as they are. */
-static const char *checked_name(ramify_setup *setup, const char *name, const char *what)
+bool plan_allows_name(const char *name)
 {
     static const char letters[] =
         "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-";
-    if (!name || !*name || *name == '-' || name[strspn(name, letters)])
+    return name && *name && *name != '-' && !name[strspn(name, letters)];
+}
+
+const char *plan_name(ramify_setup *setup, const char *name, const char *what)
+{
+    if (!plan_allows_name(name))
         ramify_refuse(setup,
                       "\"%s\" cannot name %s; use letters, digits, _ and, after the first, -",
                       name ? name : "", what);
     return setup_format(setup, "%s", name);
 }
 
-int ramify_add_decision(ramify_setup *setup, const char *name, int count,
-                        const char *const *choices)
+static void check_table(struct rank *rank, const ramify_table *table)
 {
-    struct plan *plan = &setup->rank->plan;
-    name = checked_name(setup, name, "a decision");
-    if (count < 1 || count > MAX_CHOICES)
-        ramify_refuse(setup, "the decision %s has %d choices; it needs from 1 to %d", name, count,
-                      MAX_CHOICES);
-    for (int i = 0; i < plan->decision_count; i++)
-        if (strcmp(plan->decisions[i].name, name) == 0)
-            ramify_refuse(setup, "the decision %s is declared twice; give each its own name", name);
-    const char **names = ramify_setup_array(setup, NULL, (size_t)count, sizeof *names);
-    for (int i = 0; i < count; i++) {
-        names[i] =
-            choices ? checked_name(setup, choices[i], "a choice") : setup_format(setup, "%d", i);
-        for (int j = 0; choices && j < i; j++)
-            if (strcmp(names[i], names[j]) == 0)
-                ramify_refuse(setup, "the decision %s has the choice %s twice", name, names[i]);
-    }
-    plan->decisions = ramify_setup_array(setup, plan->decisions, (size_t)plan->decision_count + 1,
-                                         sizeof *plan->decisions);
-    plan->decisions[plan->decision_count] = (struct decision){name, count, names};
-    return plan->decision_count++;
+    plan_name(&rank->setup, table->name, "a table");
+    if (!table->columns || !*table->columns || strpbrk(table->columns, "\"\r\n") ||
+        ++rank->plan.table_count > MAX_TABLES)
+        ramify_refuse(&rank->setup,
+                      "the table %s needs column names without quotes or line breaks, "
+                      "and a model has at most %d tables",
+                      table->name, MAX_TABLES);
+    for (const ramify_table *earlier = rank->plan.model->tables; earlier != table; earlier++)
+        if (strcmp(earlier->name, table->name) == 0)
+            ramify_refuse(&rank->setup, "the table %s is declared twice; give each its own name",
+                          table->name);
 }
 
 void plan_check_model(struct rank *rank)
@@ -167,15 +86,8 @@ void plan_check_model(struct rank *rank)
                           "the LP type %s needs an event handler and at most %d bytes of "
                           "state, and a model has at most %d types",
                           type->name, RAMIFY_MAX_BYTES, RAMIFY_MAX_TYPES);
-    for (const ramify_table *table = model->tables; table && table->name; table++) {
-        checked_name(setup, table->name, "a table");
-        if (!table->columns || !*table->columns || strpbrk(table->columns, "\"\r\n") ||
-            ++plan->table_count > MAX_TABLES)
-            ramify_refuse(setup,
-                          "the table %s needs column names without quotes or line breaks, "
-                          "and a model has at most %d tables",
-                          table->name, MAX_TABLES);
-    }
+    for (const ramify_table *table = model->tables; table && table->name; table++)
+        check_table(rank, table);
     plan->ticks_per_unit = model->ticks_per_unit ? model->ticks_per_unit : 1000000000;
     plan->end = plan->notice = TIME_NEVER;
 }

@@ -42,6 +42,11 @@ void plan_check_model(struct rank *rank);
 /* Calls the model's set-up. */
 void plan_build(struct rank *rank);
 
+/* Whether a name can go into file names, options and scenario names as it is. */
+bool plan_allows_name(const char *name);
+/* A lasting copy of such a name. Any other is refused as the name of `what`. */
+const char *plan_name(ramify_setup *setup, const char *name, const char *what);
+
 static inline int plan_type_of(const struct plan *plan, ramify_id id)
 {
     return plan->model->type_of ? plan->model->type_of(plan->data, id) : 0;

@@ -9,3 +9,7 @@ tests_clone_limits_LDADD = $(expect_libs)
 check_suites += tests/clone/diagram
 tests_clone_diagram_SOURCES = tests/clone/diagram.c
 tests_clone_diagram_LDADD = $(test_libs)
+
+check_suites += tests/clone/records
+tests_clone_records_SOURCES = tests/clone/records.c
+tests_clone_records_LDADD = $(expect_libs)

@@ -19,3 +19,7 @@ tests_run_memory_LDADD = $(expect_libs)
 check_suites += tests/run/reports
 tests_run_reports_SOURCES = tests/run/reports.c
 tests_run_reports_LDADD = $(expect_libs)
+
+check_suites += tests/run/refusals
+tests_run_refusals_SOURCES = tests/run/refusals.c
+tests_run_refusals_LDADD = $(expect_libs)
