@@ -58,6 +58,39 @@ START_TEST(an_irreversible_lp_finishes_though_a_sibling_scenario_was_dropped)
     expect_text(run->out, "way=0 *lp 1: finished");
 }
 
+enum { ASK, BUSY, DROP };
+
+/* One way is dropped at time 10, after many steps. The other alone reaches LP 1, at time 11. */
+static void drop_or_send(ramify_lp *lp, void *state, const ramify_event *event)
+{
+    toy_fold(lp, state, event);
+    if (event->type == DROP)
+        ramify_drop(lp);
+    if (event->type != ASK)
+        return;
+    if (ramify_decide(lp, 0))
+        ramify_send(lp, 0, 9, DROP, 0);
+    else
+        ramify_send(lp, 1, 10, BUSY, 0);
+    for (int i = 0; i < 500; i++)
+        ramify_send(lp, 0, 1, BUSY, 0);
+}
+
+START_TEST(an_irreversible_lp_needs_no_clone_for_a_scenario_that_was_dropped_elsewhere)
+{
+    const ramify_model *model = toy_model((struct toy){.lps = 2,
+                                                       .lookahead = 10,
+                                                       .end = 20,
+                                                       .first_flags = RAMIFY_DECIDES,
+                                                       .other_flags = RAMIFY_IRREVERSIBLE,
+                                                       .setup = declare_decision,
+                                                       .init = toy_wake_first,
+                                                       .event = drop_or_send});
+    const struct run *reference = expect_run(0, model, alone(), " ");
+    expect_string(reference, "scenarios.1.ended", "dropped");
+    expect_same_result(expect_run(0, model, lopsided(_i, 2), " "), reference);
+}
+
 static void wake_in_turn(ramify_lp *lp, void *state)
 {
     (void)state;
@@ -97,6 +130,8 @@ Suite *test_suite(void)
     add_in_every_mode(tests, the_earliest_failure_in_a_finish_handler_is_reported);
     add_in_modes(tests, an_irreversible_lp_finishes_though_a_sibling_scenario_was_dropped,
                  SYNC_SEQUENTIAL, SYNC_HYBRID);
+    add_in_modes(tests, an_irreversible_lp_needs_no_clone_for_a_scenario_that_was_dropped_elsewhere,
+                 SYNC_CMB, SYNC_HYBRID);
     add_in_every_mode(tests, questions_beyond_a_drop_do_not_count_towards_the_limit);
     return suite;
 }

@@ -39,6 +39,47 @@ START_TEST(speculation_that_would_fill_the_memory_is_throttled_and_the_run_finis
     ck_assert_double_le(run_number(capped, "memory.peak_bytes"), CAP);
 }
 
+static void link_to_first(ramify_setup *setup, const void *data, ramify_id id)
+{
+    (void)data;
+    if (id > 0)
+        ramify_link(setup, 0, 10);
+}
+
+/* Nothing reaches the sources, so all that they do is safe. */
+static void feed_first(ramify_lp *lp, void *state, const ramify_event *event)
+{
+    toy_fold(lp, state, event);
+    if (ramify_self(lp) > 0) {
+        ramify_send(lp, ramify_self(lp), 1, 0, 0);
+        ramify_send(lp, 0, 10, 0, 1000);
+    }
+}
+
+START_TEST(many_sources_do_not_flood_one_sink)
+{
+    enum { CAP = 2 << 20 };
+    const ramify_model *model = toy_model((struct toy){
+        .lps = 16, .end = 1000, .links = link_to_first, .init = toy_wake_all, .event = feed_first});
+    const struct run *run = expect_run(0, model, calm(_i, 16), "--memory=%d", CAP);
+    expect_same_result(run, expect_run(0, model, alone(), " "));
+    /* Speculative events that are on their way when the pressure is noticed still arrive. */
+    bool speculates = _i == SYNC_TIMEWARP || _i == SYNC_REPLICA;
+    ck_assert_double_le(run_number(run, "memory.peak_bytes"), speculates ? 2 * CAP : CAP);
+}
+
+START_TEST(a_model_that_needs_over_half_its_cap_keeps_its_speed)
+{
+    const char *phold = "--lps=1024 --population=16 --end=3";
+    double need = run_number(expect_run(0, &phold_model, calm(SYNC_CMB, 2), "%s", phold),
+                             "memory.peak_bytes");
+    const struct run *free_run = expect_run(0, &phold_model, calm(_i, 2), "%s", phold);
+    const struct run *capped =
+        expect_run(0, &phold_model, calm(_i, 2), "%s --memory=%.0f", phold, 1.5 * need);
+    expect_same_result(capped, free_run);
+    ck_assert_uint_le(capped->traffic.nanoseconds, 2 * free_run->traffic.nanoseconds);
+}
+
 static const struct run *expect_flat_memory(struct machine machine, const char *options)
 {
     const char *phold = format_text("--lps=128 --population=4 --payload-bytes=40 %s", options);
@@ -70,6 +111,9 @@ Suite *test_suite(void)
     add_in_every_mode(tests, a_model_that_explodes_stops_with_its_memory_and_pending_events);
     add_in_modes(tests, speculation_that_would_fill_the_memory_is_throttled_and_the_run_finishes,
                  SYNC_TIMEWARP, SYNC_REPLICA);
+    add_in_modes(tests, many_sources_do_not_flood_one_sink, SYNC_CMB, SYNC_REPLICA);
+    add_in_modes(tests, a_model_that_needs_over_half_its_cap_keeps_its_speed, SYNC_CMB,
+                 SYNC_HYBRID);
     tcase_add_test(tests, time_warp_needs_no_more_memory_for_a_run_ten_times_as_long);
     tcase_add_loop_test(tests, nor_do_replicas_of_which_one_is_always_the_slower, 0, 2);
     return suite;
