@@ -6,6 +6,8 @@ tests_differential_libdifferential_a_SOURCES = \
 	tests/differential/compare.h \
 	tests/differential/files.c \
 	tests/differential/files.h \
+	tests/differential/holdings.c \
+	tests/differential/holdings.h \
 	tests/differential/launch.c \
 	tests/differential/launch.h \
 	tests/differential/model/behaviour.c \

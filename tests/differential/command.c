@@ -24,9 +24,10 @@ static void add_question(FILE *line, const struct blueprint *blueprint, const st
         fprintf(line, " --end=%s", blueprint_decimal(blueprint, question->end).text);
     }
     for (int i = 0; i < question->knob_count; i++) {
-        fprintf(line, " --vary=%s", knob_parameters[i].name);
-        add_choices(line, &blueprint->variables[blueprint->knobs[i].variable], ~0U);
-        fprintf(line, "@%s", blueprint_decimal(blueprint, blueprint->knobs[i].from).text);
+        const struct knob *knob = &blueprint->knobs[i];
+        fprintf(line, " --vary=%s", knob_parameters[knob->parameter].name);
+        add_choices(line, &blueprint->variables[knob->variable], ~0U);
+        fprintf(line, "@%s", blueprint_decimal(blueprint, knob->from).text);
     }
     if (errand->scenario) {
         fprintf(line, " --choose=%s", errand->scenario);
@@ -103,7 +104,7 @@ char *command_build(const struct blueprint *blueprint, const struct errand *erra
     add_question(line, blueprint, errand);
     add_tuning(line, errand->leg);
     if (errand->memory) {
-        fprintf(line, " --memory=%" PRIu64 "K", 1 + (errand->memory / 1024));
+        fprintf(line, " --memory=%" PRIu64, errand->memory);
     }
     add_partition(line, errand->leg, blueprint->lps, folder);
     add_checkpoints(line, blueprint, errand->leg, folder);

@@ -38,8 +38,8 @@ struct run launch_run(const char *launcher, int ranks, struct recipe recipe, con
     MUST(program);
     char *statistics = text_of("%s/statistics.json", folder);
     char *command = text_of(
-        "timeout --kill-after=10 120 %s -n %d %s %s %" PRIu64 " %#x --stats=%s %s", launcher, ranks,
-        program, LAUNCH_FLAG, recipe.seed, recipe.features, statistics, options);
+        "timeout --kill-after=10 120 %s -n %d %s %s %" PRIu64 " %#" PRIx64 " --stats=%s %s",
+        launcher, ranks, program, LAUNCH_FLAG, recipe.seed, recipe.features, statistics, options);
     struct run run = {.status = spawn(command, folder)};
     run.out = file_read(folder, "out");
     run.err = file_read(folder, "err");

@@ -18,7 +18,7 @@ enum { SECONDS_PER_SEED = 600 };
 struct request {
     uint64_t from, count, failures;
     const char *features;
-    uint32_t mask;
+    uint64_t mask;
     bool coverage;
     struct trial_settings settings;
 };
@@ -31,6 +31,7 @@ static const struct argp_option option_table[] = {
     {"failures", 'k', "N", 0, "give up after so many failing seeds (5)", 0},
     {"launcher", 'l', "COMMAND", 0, "use real ranks, such as with \"mpirun --oversubscribe\"", 0},
     {"coverage", 'c', NULL, 0, "fail if a feature never took effect", 0},
+    {"any-size", 'a', NULL, 0, "do not shorten a model that is too long for the step limit", 0},
     {"verbose", 'v', NULL, 0, "print each run's options and output, and keep its files", 0},
     {0}};
 
@@ -46,7 +47,7 @@ static uint64_t parse_number(const struct argp_state *state, const char *text)
 static void parse_features(const struct argp_state *state, struct request *request)
 {
     if (!features_parse(request->features, &request->mask)) {
-        fputs("features: none all core clone", stderr);
+        fputs("features: none all core clone harsh", stderr);
         for (int i = 0; i < FEATURE_COUNT; i++) {
             fprintf(stderr, " %s", feature_name((enum feature)i));
         }
@@ -77,6 +78,9 @@ static error_t parse_option(int key, char *value, struct argp_state *state)
         return 0;
     case 'c':
         request->coverage = true;
+        return 0;
+    case 'a':
+        request->settings.any_size = true;
         return 0;
     case 'v':
         request->settings.verbose = true;

@@ -59,7 +59,7 @@ static int owner_by_group(const struct blueprint *blueprint, ramify_id id, int p
 static void draw_partition(struct leg *leg, const struct blueprint *blueprint, struct recipe recipe)
 {
     static const char *const ways[] = {"cyclic", "graph", NULL};
-    int parts = leg->sync == SYNC_REPLICA ? leg->ranks / 2 : leg->ranks;
+    int parts = leg_parts(leg);
     ramify_stream random;
     if (!recipe_uses(recipe, FEATURE_PARTITION, 0.8, &random)) {
         return;
@@ -91,13 +91,24 @@ static void draw_dynamics(struct leg *leg, const struct blueprint *blueprint, st
     }
 }
 
+static void draw_cap(struct leg *leg, struct recipe recipe)
+{
+    ramify_stream random;
+    if (recipe_uses(recipe, FEATURE_MEMORY, 0.15, &random)) {
+        leg->headroom = (unsigned)between(&random, 2, 4);
+    }
+    if (recipe_uses(recipe, FEATURE_SQUEEZE, leg->patim ? 0.2 : 0.1, &random)) {
+        leg->headroom = 4;
+        leg->squeeze = 0.5 + (1.5 * ramify_uniform(&random));
+    }
+}
+
 static void draw_leg(struct leg *leg, const struct blueprint *blueprint, int number, int most_ranks)
 {
     struct recipe recipe = blueprint->recipe;
     recipe.seed += (uint64_t)number << 48U;
     ramify_stream random = ramify_seed_stream(recipe.seed, 3);
-    *leg = plan_plain_leg(
-        (struct question){blueprint->endless ? INT64_MAX : blueprint->end, blueprint->knob_count});
+    *leg = plan_plain_leg(blueprint_question(blueprint));
     leg->resumes = number > 0;
     leg->sync = ramify_chance(&random, 0.03) ? SYNC_SEQUENTIAL : draw_sync(blueprint, recipe);
     if (blueprint->lengthy && most_ranks > 8) {
@@ -115,9 +126,7 @@ static void draw_leg(struct leg *leg, const struct blueprint *blueprint, int num
     draw_partition(leg, blueprint, recipe);
     leg->entire = recipe_uses(recipe, FEATURE_ENTIRE, 0.3, &random);
     leg->check = recipe_uses(recipe, FEATURE_CHECK, 0.08, &random);
-    if (recipe_uses(recipe, FEATURE_MEMORY, 0.15, &random)) {
-        leg->headroom = (unsigned)between(&random, 2, 4);
-    }
+    draw_cap(leg, recipe);
     if (recipe_uses(recipe, FEATURE_CHECKPOINT, 0.12, &random)) {
         leg->period = 1 + (blueprint->end / between(&random, 2, 12));
     }

@@ -25,6 +25,7 @@ struct leg {
     unsigned shuffle, replica_lag;
     double split_gap, join_gap;
     unsigned headroom; /* --memory, as a multiple of what a sequential run needs; 0 for no cap */
+    double squeeze;    /* a tighter cap to try first, as a multiple of a part's share of that */
     enum pause pause;
     ramify_time stop_at, period;
     double seconds; /* between checkpoints, after which the run goes on; 0 for none */
@@ -35,6 +36,11 @@ struct plan {
     int leg_count;
     struct leg legs[MOST_LEGS];
 };
+
+static inline int leg_parts(const struct leg *leg)
+{
+    return leg->sync == SYNC_REPLICA ? leg->ranks / 2 : leg->ranks;
+}
 
 void plan_draw(struct plan *plan, const struct blueprint *blueprint, int most_ranks);
 /* One rank, in calm weather, with no option that could be left out. */

@@ -7,13 +7,13 @@ static const char *const names[FEATURE_COUNT] = {
     "cmb",     "window",  "timewarp",   "hybrid",  "partition", "memory",       "check",
     "zero",    "heap",    "large",      "payload", "links",     "irreversible", "stop",
     "fail",    "endless", "decide",     "vary",    "choose",    "entire",       "drop",
-    "shuffle", "balance", "checkpoint", "resume",  "replica",   "space",        "patim"};
+    "shuffle", "balance", "checkpoint", "resume",  "replica",   "space",        "patim",
+    "chain",   "squeeze", "finish",     "revary",  "dear",      "lengthy"};
 
-enum {
-    ALL = (1 << FEATURE_COUNT) - 1,
-    CORE = (1 << FEATURE_DECIDE) - 1,
-    CLONE = (1 << FEATURE_SHUFFLE) - 1 - CORE
-};
+#define ALL (WITH(COUNT) - 1)
+#define CORE ((WITH(DECIDE) - 1) | WITH(LENGTHY))
+#define CLONE (WITH(SHUFFLE) - WITH(DECIDE))
+#define HARSH (WITH(LENGTHY) - WITH(CHAIN))
 
 const char *feature_name(enum feature feature)
 {
@@ -25,12 +25,12 @@ static bool is_word(const char *text, size_t length, const char *word)
     return strlen(word) == length && strncmp(text, word, length) == 0;
 }
 
-static uint32_t look_up(const char *text, size_t length)
+static uint64_t look_up(const char *text, size_t length)
 {
     static const struct {
         const char *name;
-        uint32_t features;
-    } groups[] = {{"all", ALL}, {"core", CORE}, {"clone", CLONE}};
+        uint64_t features;
+    } groups[] = {{"all", ALL}, {"core", CORE}, {"clone", CLONE}, {"harsh", HARSH}};
     for (size_t i = 0; i < sizeof groups / sizeof *groups; i++) {
         if (is_word(text, length, groups[i].name)) {
             return groups[i].features;
@@ -38,16 +38,16 @@ static uint32_t look_up(const char *text, size_t length)
     }
     for (unsigned i = 0; i < FEATURE_COUNT; i++) {
         if (is_word(text, length, names[i])) {
-            return 1U << i;
+            return UINT64_C(1) << i;
         }
     }
     return 0;
 }
 
-bool features_parse(const char *list, uint32_t *features)
+bool features_parse(const char *list, uint64_t *features)
 {
     char *end = NULL;
-    *features = (uint32_t)strtoul(list, &end, 0);
+    *features = strtoull(list, &end, 0);
     if (end != list) {
         return !*end && *features <= ALL;
     }
@@ -56,7 +56,7 @@ bool features_parse(const char *list, uint32_t *features)
         bool without = *list == '-';
         list += without;
         size_t length = strcspn(list, ",");
-        uint32_t named = look_up(list, length);
+        uint64_t named = look_up(list, length);
         if (is_word(list, length, "none")) {
             *features = 0;
         } else if (!named) {

@@ -37,17 +37,27 @@ enum feature {
     FEATURE_REPLICA,
     FEATURE_SPACE,
     FEATURE_PATIM,
+    /* The group "harsh". */
+    FEATURE_CHAIN,
+    FEATURE_SQUEEZE,
+    FEATURE_FINISH,
+    FEATURE_REVARY,
+    FEATURE_DEAR,
+    /* Also in "core". A feature's number picks its stream, so a new one goes last. */
+    FEATURE_LENGTHY,
     FEATURE_COUNT
 };
 
+#define WITH(feature) (UINT64_C(1) << FEATURE_##feature)
+
 struct recipe {
     uint64_t seed;
-    uint32_t features;
+    uint64_t features;
 };
 
 /* Starts from "core" and applies a list such as "clone,shuffle,-zero" or "none,cmb". A number is
  * taken as the mask itself. Returns false if a name is unknown. */
-bool features_parse(const char *list, uint32_t *features);
+bool features_parse(const char *list, uint64_t *features);
 const char *feature_name(enum feature feature);
 
 bool recipe_allows(struct recipe recipe, enum feature feature);

@@ -3,67 +3,146 @@
 #include <inttypes.h>
 #include <string.h>
 
-enum source { STATISTIC, ENDING, RESUMPTION };
-
-#define WITH(feature) (1U << FEATURE_##feature)
-
-static const struct counter {
-    enum source source;
+/* A run, and the name of what is looked for in it. */
+struct sighting {
+    const struct blueprint *blueprint;
+    const struct errand *errand;
+    const struct run *run;
     const char *name;
-    uint32_t needs;
-} counters[] = {
-    {ENDING, "end-time", 0},
-    {ENDING, "drained", 0},
-    {ENDING, "stopped", WITH(STOP)},
-    {ENDING, "failed", WITH(FAIL)},
-    {ENDING, "dropped", WITH(DROP)},
-    {STATISTIC, "messages.null", WITH(CMB)},
-    {STATISTIC, "messages.reductions", WITH(WINDOW)},
-    {STATISTIC, "rollbacks", WITH(TIMEWARP)},
-    {STATISTIC, "anti_messages", WITH(TIMEWARP)},
-    {STATISTIC, "coasted", WITH(TIMEWARP) | WITH(LARGE)},
-    {STATISTIC, "held", WITH(HYBRID) | WITH(IRREVERSIBLE)},
-    {STATISTIC, "clones.active", WITH(DECIDE)},
-    {STATISTIC, "clones.passive", WITH(DECIDE)},
-    {STATISTIC, "clones.merged", WITH(DECIDE)},
-    {STATISTIC, "migrations", WITH(SHUFFLE)},
-    {STATISTIC, "migration.forwarded", WITH(SHUFFLE)},
-    {STATISTIC, "migration.overtaken", WITH(SHUFFLE) | WITH(TIMEWARP)},
-    {STATISTIC, "checkpoints", WITH(CHECKPOINT)},
-    {RESUMPTION, "resumed", WITH(RESUME)},
-    {STATISTIC, "replica.lead_changes", WITH(REPLICA)},
-    {STATISTIC, "replica.filtered", WITH(REPLICA)},
-    {STATISTIC, "replica.retracted", WITH(REPLICA)},
-    {STATISTIC, "replica.catch_ups", WITH(REPLICA)},
-    {STATISTIC, "patim.splits", WITH(SPACE) | WITH(PATIM)},
-    {STATISTIC, "patim.joins", WITH(SPACE) | WITH(PATIM)},
 };
 
-enum { COUNTERS = sizeof counters / sizeof *counters };
-_Static_assert((int)COUNTERS <= (int)TALLY_COUNTERS, "a tally has room for every counter");
-
-static bool has_ending(const struct run *run, const char *ending)
+static bool counted(struct sighting seen)
 {
-    const json_t *scenarios = run_value(run, "scenarios");
+    return run_number(seen.run, seen.name) > 0;
+}
+
+static bool ended(struct sighting seen)
+{
+    const json_t *scenarios = run_value(seen.run, "scenarios");
     for (size_t i = 0; i < json_array_size(scenarios); i++) {
         const char *text =
             json_string_value(json_object_get(json_array_get(scenarios, i), "ended"));
-        if (text && strcmp(text, ending) == 0) {
+        if (text && strcmp(text, seen.name) == 0) {
             return true;
         }
     }
     return false;
 }
 
-void tally_add(struct tally *tally, const struct leg *leg, const struct run *run)
+static bool said(struct sighting seen)
+{
+    return strstr(seen.run->err, seen.name);
+}
+
+static bool in_mode(struct sighting seen)
+{
+    return strcmp(sync_name(seen.errand->leg->sync), seen.name) == 0;
+}
+
+static bool on_many_ranks(struct sighting seen)
+{
+    return seen.errand->leg->ranks > 16;
+}
+
+static bool resumed(struct sighting seen)
+{
+    return seen.errand->leg->resumes;
+}
+
+static bool chained_across_ranks(struct sighting seen)
+{
+    return seen.blueprint->longest_chain && seen.blueprint->lookahead == 0 &&
+           run_number(seen.run, "messages.data") > 0;
+}
+
+static bool saved_dearly(struct sighting seen)
+{
+    return seen.blueprint->save_cost && run_number(seen.run, "rollbacks") > 0;
+}
+
+static bool varied_twice(struct sighting seen)
+{
+    return seen.errand->leg->question.knob_count > 1 && seen.blueprint->knobs[1].parameter == 0;
+}
+
+/* Past half its cap, a rank puts all under pressure. */
+static bool pressed(struct sighting seen)
+{
+    double cap = (double)seen.errand->memory;
+    return cap > 0 && run_number(seen.run, "memory.peak_bytes") > cap / 2;
+}
+
+static bool pressed_in_groups(struct sighting seen)
+{
+    return pressed(seen) && run_number(seen.run, "patim.splits") > 0;
+}
+
+static bool pressed_while_moving(struct sighting seen)
+{
+    return pressed(seen) && run_number(seen.run, "migrations") > 0;
+}
+
+static bool pressed_as_replicas(struct sighting seen)
+{
+    return pressed(seen) && seen.errand->leg->sync == SYNC_REPLICA;
+}
+
+static const struct counter {
+    bool (*holds)(struct sighting seen);
+    const char *name;
+    uint64_t needs;
+} counters[] = {
+    {in_mode, "cmb", WITH(CMB)},
+    {in_mode, "window", WITH(WINDOW)},
+    {in_mode, "timewarp", WITH(TIMEWARP)},
+    {in_mode, "hybrid", WITH(HYBRID)},
+    {in_mode, "replica", WITH(REPLICA)},
+    {on_many_ranks, "over 16 ranks", WITH(WINDOW)},
+    {ended, "end-time", 0},
+    {ended, "drained", 0},
+    {ended, "stopped", WITH(STOP)},
+    {ended, "failed", WITH(FAIL)},
+    {ended, "dropped", WITH(DROP)},
+    {counted, "messages.null", WITH(CMB)},
+    {counted, "messages.reductions", WITH(WINDOW)},
+    {counted, "rollbacks", WITH(TIMEWARP)},
+    {counted, "anti_messages", WITH(TIMEWARP)},
+    {counted, "coasted", WITH(TIMEWARP) | WITH(LARGE)},
+    {counted, "held", WITH(HYBRID) | WITH(IRREVERSIBLE)},
+    {counted, "clones.active", WITH(DECIDE)},
+    {counted, "clones.passive", WITH(DECIDE)},
+    {counted, "clones.merged", WITH(DECIDE)},
+    {counted, "migrations", WITH(SHUFFLE)},
+    {counted, "migration.forwarded", WITH(SHUFFLE)},
+    {counted, "migration.overtaken", WITH(SHUFFLE) | WITH(TIMEWARP)},
+    {counted, "checkpoints", WITH(CHECKPOINT)},
+    {resumed, "resumed", WITH(RESUME)},
+    {counted, "replica.lead_changes", WITH(REPLICA)},
+    {counted, "replica.filtered", WITH(REPLICA)},
+    {counted, "replica.retracted", WITH(REPLICA)},
+    {counted, "replica.catch_ups", WITH(REPLICA)},
+    {counted, "patim.splits", WITH(SPACE) | WITH(PATIM)},
+    {counted, "patim.joins", WITH(SPACE) | WITH(PATIM)},
+    {chained_across_ranks, "long chains", WITH(CHAIN) | WITH(TIMEWARP)},
+    {saved_dearly, "dear saves", WITH(DEAR) | WITH(TIMEWARP)},
+    {said, "in finish", WITH(FINISH)},
+    {varied_twice, "a parameter varied twice", WITH(VARY) | WITH(REVARY)},
+    {said, "out of memory", WITH(SQUEEZE)},
+    {pressed, "pressure", WITH(SQUEEZE)},
+    {pressed_in_groups, "pressure on groups", WITH(SQUEEZE) | WITH(SPACE) | WITH(PATIM)},
+    {pressed_while_moving, "pressure on migration", WITH(SQUEEZE) | WITH(SHUFFLE)},
+    {pressed_as_replicas, "pressure on replicas", WITH(SQUEEZE) | WITH(REPLICA)},
+};
+
+enum { COUNTERS = sizeof counters / sizeof *counters };
+_Static_assert((int)COUNTERS <= (int)TALLY_COUNTERS, "a tally has room for every counter");
+
+void tally_add(struct tally *tally, const struct blueprint *blueprint, const struct errand *errand,
+               const struct run *run)
 {
     for (int i = 0; i < COUNTERS; i++) {
-        if (counters[i].source == STATISTIC) {
-            tally->runs[i] += run_number(run, counters[i].name) > 0;
-        } else {
-            tally->runs[i] +=
-                counters[i].source == ENDING ? has_ending(run, counters[i].name) : leg->resumes;
-        }
+        tally->runs[i] +=
+            counters[i].holds((struct sighting){blueprint, errand, run, counters[i].name});
     }
 }
 
@@ -76,7 +155,7 @@ void tally_print(const struct tally *tally, FILE *out)
     fputc('\n', out);
 }
 
-const char *tally_gap(const struct tally *tally, uint32_t features)
+const char *tally_gap(const struct tally *tally, uint64_t features)
 {
     for (int i = 0; i < COUNTERS; i++) {
         if ((counters[i].needs & ~features) == 0 && tally->runs[i] == 0) {

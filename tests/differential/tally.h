@@ -3,18 +3,19 @@
 #ifndef TESTS_DIFFERENTIAL_TALLY_H
 #define TESTS_DIFFERENTIAL_TALLY_H
 
-#include "tests/differential/plan.h"
+#include "tests/differential/command.h"
 #include "tests/network/run.h"
 
-enum { TALLY_COUNTERS = 32 };
+enum { TALLY_COUNTERS = 64 };
 
 struct tally {
     uint64_t runs[TALLY_COUNTERS]; /* in which each thing happened */
 };
 
-void tally_add(struct tally *tally, const struct leg *leg, const struct run *run);
+void tally_add(struct tally *tally, const struct blueprint *blueprint, const struct errand *errand,
+               const struct run *run);
 void tally_print(const struct tally *tally, FILE *out);
 /* The name of something that these features should have caused but did not; NULL if none. */
-const char *tally_gap(const struct tally *tally, uint32_t features);
+const char *tally_gap(const struct tally *tally, uint64_t features);
 
 #endif

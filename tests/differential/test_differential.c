@@ -13,6 +13,12 @@ static bool is_interrupted_while_holding(const struct blueprint *blueprint, cons
            leg->ranks <= 8;
 }
 
+static bool is_harsh(const struct blueprint *blueprint, const struct leg *leg)
+{
+    return blueprint->longest_chain || blueprint->last_failure.odds || blueprint->save_cost ||
+           leg->squeeze > 0;
+}
+
 /* A narrow slice meets its protocol's rare turns far more often than the mixed one does. */
 static const struct slice {
     const char *name; /* for CK_RUN_CASE */
@@ -27,9 +33,10 @@ static const struct slice {
     {"checkpoint", "clone,checkpoint,resume", 200, NULL},
     {"replica", "replica,-cmb,-window,-timewarp,-hybrid", 150, NULL},
     {"space", "space,patim", 300, NULL},
-    {"all", "all", 400, NULL},
+    {"all", "all,-harsh", 400, NULL},
     {"interrupt", "none,hybrid,partition,links,irreversible,resume", 60,
      is_interrupted_while_holding},
+    {"harsh", "all", 200, is_harsh},
 };
 
 static bool is_wanted(const struct slice *slice, struct recipe recipe)
@@ -79,10 +86,10 @@ static const uint64_t regressions[] = {
 
 START_TEST(cases_that_once_failed_agree_with_the_reference)
 {
-    struct trial_settings settings = {.most_ranks = MOST_SIMULATED_RANKS};
+    struct trial_settings settings = {.most_ranks = MOST_SIMULATED_RANKS, .any_size = true};
     struct recipe recipe = {.seed = regressions[_i]};
     struct tally tally = {0};
-    ck_assert(features_parse("all", &recipe.features));
+    ck_assert(features_parse("all,-harsh", &recipe.features));
     char *report = trial_run(recipe, &settings, &tally);
     ck_assert_msg(!report, "seed %" PRIu64 ": %.2000s", recipe.seed, report);
 }

@@ -2,24 +2,31 @@
 
 #include <inttypes.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "kernel/checkpoint/folder.h"
 #include "tests/differential/command.h"
 #include "tests/differential/compare.h"
 #include "tests/differential/files.h"
+#include "tests/differential/holdings.h"
 #include "tests/differential/launch.h"
 #include "tests/differential/model/model.h"
 #include "tests/network/must.h"
 
-enum { BYTES_PER_PEER = 8192 };
+enum { BYTES_PER_PEER = 8192, LEAST_CAP = 256, MOST_EVENTS = 32768, LEAK_ATTEMPTS = 4 };
 
 /* Each leg has its own folder of records, so that none can pass on what an earlier one wrote. */
 static const char *const leg_names[MOST_LEGS] = {"first", "second", "third", "fourth"};
+
+struct cap {
+    uint64_t bytes, ample;
+};
 
 struct trial {
     const struct trial_settings *settings;
     struct blueprint blueprint;
     struct plan plan;
+    struct cap caps[MOST_LEGS]; /* 0 for none */
     ramify_model model;
     char *folder;
     FILE *diary;    /* the model and the runs so far, for the report */
@@ -31,13 +38,18 @@ static void describe_model(const struct blueprint *blueprint, FILE *file)
 {
     fprintf(file,
             "  model: %u LPs, %" PRId64 " ticks per unit, lookahead %s, %d decisions, "
-            "%d dimensions, payloads to %zu%s%s%s%s%s\n",
+            "%d dimensions, payloads to %zu%s%s%s%s%s%s%s\n",
             blueprint->lps, blueprint->ticks_per_unit,
             blueprint_decimal(blueprint, blueprint->lookahead).text, blueprint->decision_count,
             blueprint->space.dimensions, blueprint->largest_payload,
             blueprint->linked ? ", links" : "", blueprint->irreversible ? ", irreversible" : "",
             blueprint->stop.odds ? ", stops" : "", blueprint->failure.odds ? ", fails" : "",
-            blueprint->drop.odds ? ", drops" : "");
+            blueprint->drop.odds ? ", drops" : "", blueprint->longest_chain ? ", long chains" : "",
+            blueprint->last_failure.odds ? ", fails in finish" : "");
+    if (blueprint->event_cost || blueprint->save_cost) {
+        fprintf(file, "  costs: %" PRIu64 " ns per event, %" PRIu64 " ns per save\n",
+                blueprint->event_cost, blueprint->save_cost);
+    }
 }
 
 static struct run perform(struct trial *trial, struct errand errand, const char *launcher)
@@ -58,8 +70,8 @@ static struct run perform(struct trial *trial, struct errand errand, const char 
     return run;
 }
 
-/* The cap is per rank, and one rank may hold every LP. */
-static uint64_t memory_cap(struct trial *trial, const struct leg *leg)
+/* A cap is per rank, and one rank may hold every LP. So only `ample` is sure to be enough. */
+static struct cap first_cap(struct trial *trial, const struct leg *leg)
 {
     struct leg plain = plan_plain_leg(leg->question);
     plain.entire = true;
@@ -67,7 +79,23 @@ static uint64_t memory_cap(struct trial *trial, const struct leg *leg)
     struct run probe = perform(trial, (struct errand){.leg = &plain, .output = "probe"}, NULL);
     uint64_t need = (uint64_t)json_integer_value(run_value(&probe, "memory.peak_bytes"));
     run_release(&probe);
-    return (need * leg->headroom) + ((uint64_t)leg->ranks * BYTES_PER_PEER);
+    uint64_t ample = (need * leg->headroom) + ((uint64_t)leg->ranks * BYTES_PER_PEER);
+    ample += 1024 - (ample % 1024);
+    uint64_t tight = LEAST_CAP + (uint64_t)(leg->squeeze * (double)need / leg_parts(leg));
+    return (struct cap){leg->squeeze > 0 ? tight : ample, ample};
+}
+
+/* Below an ample cap, a run may give up, with one error. Returns whether to try a wider one. */
+static bool widen(struct cap *cap, const struct run *run)
+{
+    const char *error = strstr(run->err, ": error: ");
+    if (cap->bytes >= cap->ample || run->status != STATUS_FAILED || !error ||
+        !strstr(error, "out of memory") || strstr(error + 1, ": error: ")) {
+        return false;
+    }
+    cap->bytes += cap->bytes / 2;
+    cap->bytes = cap->bytes < cap->ample ? cap->bytes : cap->ample;
+    return true;
 }
 
 static bool can_resume(const struct leg *leg, const struct run *run)
@@ -94,18 +122,14 @@ static void lose_last_checkpoint(const struct trial *trial)
 }
 
 /* Returns the leg that ended the run, which need not be the last one planned. */
-static int follow_plan(struct trial *trial, struct run *run, struct tally *tally)
+static int run_legs(struct trial *trial, struct run *run, struct tally *tally)
 {
-    uint64_t caps[MOST_LEGS] = {0};
-    for (int i = 0; i < trial->plan.leg_count; i++) {
-        caps[i] = trial->plan.legs[i].headroom ? memory_cap(trial, &trial->plan.legs[i]) : 0;
-    }
-    trial->model = random_model(&trial->blueprint); /* forgets what the probes did */
+    trial->model = random_model(&trial->blueprint); /* forgets what earlier runs did */
     for (int i = 0;; i++) {
         const struct leg *leg = &trial->plan.legs[i];
-        struct errand errand = {.leg = leg, .output = leg_names[i], .memory = caps[i]};
+        struct errand errand = {.leg = leg, .output = leg_names[i], .memory = trial->caps[i].bytes};
         *run = perform(trial, errand, trial->settings->launcher);
-        tally_add(tally, leg, run);
+        tally_add(tally, &trial->blueprint, &errand, run);
         if (!can_resume(leg, run)) {
             memcpy(trial->witnesses, random_model_witnesses(), sizeof trial->witnesses);
             return i;
@@ -114,6 +138,25 @@ static int follow_plan(struct trial *trial, struct run *run, struct tally *tally
         if (leg->pause == PAUSE_REWIND && trial->blueprint.recipe.seed % 4) {
             lose_last_checkpoint(trial);
         }
+    }
+}
+
+/* A tight cap widens until it is just enough, which is where it bites hardest. */
+static int follow_plan(struct trial *trial, struct run *run, struct tally *tally)
+{
+    for (int i = 0; i < trial->plan.leg_count; i++) {
+        if (trial->plan.legs[i].headroom) {
+            trial->caps[i] = first_cap(trial, &trial->plan.legs[i]);
+        }
+    }
+    for (;;) {
+        int last = run_legs(trial, run, tally);
+        if (!widen(&trial->caps[last], run)) {
+            return last;
+        }
+        run_release(run);
+        folder_remove(trial->folder);
+        MUST(mkdir(trial->folder, 0700) == 0);
     }
 }
 
@@ -171,7 +214,27 @@ static char *examine(struct trial *trial, struct tally *tally)
     return verdict;
 }
 
-char *trial_run(struct recipe recipe, const struct trial_settings *settings, struct tally *tally)
+/* With next to no lookahead each event costs a round, so the step limit bounds a model's size. */
+static void draw_model(struct blueprint *blueprint, struct recipe recipe, bool any_size)
+{
+    blueprint_draw(blueprint, recipe);
+    if (any_size || !blueprint->lengthy || blueprint->lookahead > 1) {
+        return;
+    }
+    struct tree tree = reference_run(blueprint, blueprint_question(blueprint));
+    uint64_t events = 0;
+    for (size_t i = 0; i < tree.count; i++) {
+        events += tree.leaves[i].events;
+    }
+    reference_release(&tree);
+    if (events > MOST_EVENTS) {
+        recipe.features &= ~WITH(LENGTHY);
+        blueprint_draw(blueprint, recipe);
+    }
+}
+
+static char *try_case(struct recipe recipe, const struct trial_settings *settings,
+                      struct tally *tally)
 {
     char *diary = NULL;
     size_t size = 0;
@@ -180,7 +243,7 @@ char *trial_run(struct recipe recipe, const struct trial_settings *settings, str
                           .diary = settings->verbose ? stdout : open_memstream(&diary, &size),
                           .witnessed = !settings->launcher};
     MUST(trial.diary);
-    blueprint_draw(&trial.blueprint, recipe);
+    draw_model(&trial.blueprint, recipe, settings->any_size);
     plan_draw(&trial.plan, &trial.blueprint, settings->most_ranks);
     trial.model = random_model(&trial.blueprint);
     describe_model(&trial.blueprint, trial.diary);
@@ -196,4 +259,21 @@ char *trial_run(struct recipe recipe, const struct trial_settings *settings, str
     free(diary);
     free(trial.folder);
     return report;
+}
+
+/* A library may keep what it took on first use, so only growth that recurs is a leak. */
+char *trial_run(struct recipe recipe, const struct trial_settings *settings, struct tally *tally)
+{
+    struct tally repeats = {0};
+    const char *leak = NULL;
+    for (int attempt = 0; attempt < LEAK_ATTEMPTS; attempt++) {
+        struct holdings before = holdings_now();
+        char *report = try_case(recipe, settings, attempt ? &repeats : tally);
+        leak = holdings_growth(before);
+        if (report || !leak || settings->verbose) {
+            return report;
+        }
+    }
+    return text_of("seed %" PRIu64 ": each run of it leaks %s (--verbose does not check this)\n",
+                   recipe.seed, leak);
 }

@@ -10,6 +10,7 @@ enum { MOST_SIMULATED_RANKS = 64, MOST_REAL_RANKS = 6 };
 struct trial_settings {
     const char *launcher; /* for real ranks; NULL for simulated ones */
     int most_ranks;       /* even, because replicas come in pairs */
+    bool any_size;        /* no model is shortened to fit the step limit */
     /* Prints each run's options before it and its output afterwards, and keeps the files. */
     bool verbose;
 };

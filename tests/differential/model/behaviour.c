@@ -115,6 +115,12 @@ static void report(struct actor *actor, ramify_id sender, int type)
     }
 }
 
+static void give_up(const struct actor *actor)
+{
+    actor->api->fail(actor->lp, "LP %u gives up at tick %" PRId64 " with hash %" PRIx64, actor->id,
+                     actor->now, actor->hash);
+}
+
 static void take_risks(const struct actor *actor)
 {
     const struct blueprint *blueprint = actor->blueprint;
@@ -125,8 +131,7 @@ static void take_risks(const struct actor *actor)
         actor->api->stop(actor->lp);
     }
     if (strikes(actor, &blueprint->failure, 2)) {
-        actor->api->fail(actor->lp, "LP %u gives up at tick %" PRId64 " with hash %" PRIx64,
-                         actor->id, actor->now, actor->hash);
+        give_up(actor);
     }
     if (strikes(actor, &blueprint->drop, 3)) {
         actor->api->drop(actor->lp);
@@ -209,7 +214,7 @@ void behaviour_event(struct actor actor, void *state, const ramify_event *event)
     if (actor.role->placed) {
         motion_steer(&actor);
     }
-    traffic_react(&actor, event->type);
+    traffic_react(&actor, event);
     if (!bare) {
         remember(&actor, state);
     }
@@ -242,4 +247,7 @@ void behaviour_finish(struct actor actor, const void *state)
         }
     }
     actor.api->metric(actor.lp, behaviour_metrics[1], measure(actor.hash));
+    if (strikes(&actor, &actor.blueprint->last_failure, 4)) {
+        give_up(&actor);
+    }
 }

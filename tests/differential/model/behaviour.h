@@ -50,7 +50,7 @@ void behaviour_finish(struct actor actor, const void *state);
 
 /* traffic.c */
 void traffic_start(struct actor *actor);
-void traffic_react(struct actor *actor, int type);
+void traffic_react(struct actor *actor, const ramify_event *event);
 void traffic_set_alarm(struct actor *actor, int decision);
 bool traffic_is_alarm(int type, int decision);
 

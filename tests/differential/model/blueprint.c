@@ -38,6 +38,21 @@ static int draw_population(struct blueprint *blueprint, ramify_stream *random)
     return tokens;
 }
 
+/* Together the chains have about as many events as a short run has without them. */
+static void draw_chains(struct blueprint *blueprint, int64_t events)
+{
+    ramify_stream random;
+    if (!recipe_uses(blueprint->recipe, FEATURE_CHAIN, 0.08, &random)) {
+        return;
+    }
+    blueprint->zero_delays = true;
+    blueprint->longest_chain = 32U << ramify_below(&random, 5);
+    blueprint->chaining = 600.0 / (double)(blueprint->longest_chain * events);
+    if (ramify_chance(&random, 0.8)) {
+        blueprint->lookahead = 0; /* or else a chain stays on one LP */
+    }
+}
+
 static void draw_timing(struct blueprint *blueprint, ramify_stream *random, int tokens)
 {
     static const ramify_time units[] = {1, 1000, 1000000000};
@@ -56,9 +71,11 @@ static void draw_timing(struct blueprint *blueprint, ramify_stream *random, int 
         blueprint->lookahead = 0;
     }
 
-    blueprint->lengthy = ramify_chance(random, 0.02);
+    blueprint->lengthy =
+        ramify_chance(random, 0.02) && recipe_allows(blueprint->recipe, FEATURE_LENGTHY);
     int64_t events = between(random, 40, blueprint->lengthy ? 5000 : 500);
     int64_t hops = 6 + (events / (tokens + 1));
+    draw_chains(blueprint, hops * (tokens + 1));
     ramify_time hop = blueprint->lookahead + ((blueprint->spread + 1) / 2 * blueprint->grain);
     blueprint->end = hops * hop;
     blueprint->epoch = between(random, 1, 1 + (hops / 4)) * hop;
@@ -144,6 +161,30 @@ static struct hazard draw_hazard(const struct blueprint *blueprint, enum feature
     return hazard;
 }
 
+/* From a few LPs failing in each scenario, to one in some scenarios. */
+static void draw_last_failure(struct blueprint *blueprint)
+{
+    ramify_stream random;
+    if (recipe_uses(blueprint->recipe, FEATURE_FINISH, 0.08, &random)) {
+        blueprint->last_failure.odds = 1 + ((blueprint->lps << ramify_below(&random, 4)) / 4);
+    }
+}
+
+/* The kernel measures what events and saves cost, and takes other paths where they are dear. */
+static void draw_costs(struct blueprint *blueprint)
+{
+    ramify_stream random;
+    if (!recipe_uses(blueprint->recipe, FEATURE_DEAR, 0.25, &random)) {
+        return;
+    }
+    if (ramify_chance(&random, 0.8)) {
+        blueprint->save_cost = UINT64_C(6000) << between(&random, 0, 5);
+    }
+    if (!blueprint->save_cost || ramify_chance(&random, 0.4)) {
+        blueprint->event_cost = UINT64_C(40000) << between(&random, 0, 4);
+    }
+}
+
 static void draw_extras(struct blueprint *blueprint)
 {
     ramify_stream random;
@@ -178,9 +219,13 @@ void blueprint_draw(struct blueprint *blueprint, struct recipe recipe)
     draw_space(blueprint);
     draw_links(blueprint);
     draw_extras(blueprint);
+    draw_costs(blueprint);
     blueprint->stop = draw_hazard(blueprint, FEATURE_STOP, 0.2);
     blueprint->failure = draw_hazard(blueprint, FEATURE_FAIL, 0.15);
     blueprint->drop = draw_hazard(blueprint, FEATURE_DROP, 0.1);
+    if (!blueprint->endless) {
+        draw_last_failure(blueprint);
+    }
     if (!blueprint->irreversible) {
         blueprint_draw_branches(blueprint);
     }

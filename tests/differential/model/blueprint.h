@@ -68,7 +68,7 @@ struct decision {
 };
 
 struct knob {
-    int variable;
+    int parameter, variable;
     ramify_time from;
 };
 
@@ -92,16 +92,20 @@ struct blueprint {
     bool endless;                         /* no end time is given */
     bool lengthy;                         /* thousands of events, not hundreds */
     bool ties, priorities, zero_delays, linked, irreversible;
+    uint32_t longest_chain; /* of the long ones with zero delays; 0 if there are none */
+    double chaining;        /* the chance that a token starts one */
     double remote, sparks, recording;
     size_t largest_payload;
-    uint64_t work; /* virtual nanoseconds per event in the first half of the LPs */
+    /* Virtual nanoseconds: per event in the first half of the LPs; per event; per state saved. */
+    uint64_t work, event_cost, save_cost;
 
     struct hazard stop, failure, drop;
+    struct hazard last_failure; /* in a finish handler */
     ramify_time notice;
 
     int decision_count, knob_count, variable_count;
     struct decision decisions[MOST_DECISIONS];
-    struct knob knobs[KNOBS]; /* the parameters that are varied */
+    struct knob knobs[KNOBS]; /* each --vary */
     struct variable variables[MOST_VARIABLES];
     double loudness; /* the chance that an answer changes what is sent */
 
@@ -124,6 +128,12 @@ void blueprint_draw(struct blueprint *blueprint, struct recipe recipe);
 void blueprint_draw_branches(struct blueprint *blueprint);
 /* Ticks as an exact number of units. */
 struct decimal blueprint_decimal(const struct blueprint *blueprint, ramify_time ticks);
+
+static inline struct question blueprint_question(const struct blueprint *blueprint)
+{
+    return (struct question){blueprint->endless ? INT64_MAX : blueprint->end,
+                             blueprint->knob_count};
+}
 
 static inline double blueprint_units(const struct blueprint *blueprint, ramify_time ticks)
 {

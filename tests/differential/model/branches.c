@@ -70,6 +70,14 @@ static void draw_decisions(struct blueprint *blueprint, int *room)
     }
 }
 
+/* A second --vary may be on the same parameter as the first, before it or after it. */
+static int draw_parameter(const struct blueprint *blueprint, ramify_time from)
+{
+    ramify_stream random;
+    bool again = recipe_uses(blueprint->recipe, FEATURE_REVARY, 0.5, &random);
+    return again && from != blueprint->knobs[0].from ? 0 : blueprint->knob_count;
+}
+
 static void draw_knobs(struct blueprint *blueprint, int *room)
 {
     ramify_stream random;
@@ -84,11 +92,11 @@ static void draw_knobs(struct blueprint *blueprint, int *room)
         }
         ramify_time from = between(&random, 0, (blueprint->end - 1) / blueprint->grain);
         from = ramify_chance(&random, 0.15) ? 0 : from * blueprint->grain;
-        (void)snprintf(variable->name, NAME_BYTES, "%s@%s",
-                       knob_parameters[blueprint->knob_count].name,
+        int parameter = draw_parameter(blueprint, from);
+        (void)snprintf(variable->name, NAME_BYTES, "%s@%s", knob_parameters[parameter].name,
                        blueprint_decimal(blueprint, from).text);
         blueprint->knobs[blueprint->knob_count++] =
-            (struct knob){blueprint->variable_count - 1, from};
+            (struct knob){parameter, blueprint->variable_count - 1, from};
     }
 }
 

@@ -68,12 +68,19 @@ static void on_event(ramify_lp *lp, void *state, const ramify_event *event)
     if (actor.id < ramify_lps(lp) / 2) {
         network_spend(actor.blueprint->work);
     }
+    network_spend(actor.blueprint->event_cost);
     behaviour_event(actor, state, event);
 }
 
 static void on_finish(ramify_lp *lp, const void *state)
 {
     behaviour_finish(actor_for(&kernel, ramify_data(lp), lp), state);
+}
+
+static void on_save(const void *data, bool restoring)
+{
+    (void)restoring;
+    network_spend(((const struct blueprint *)data)->save_cost);
 }
 
 static const ramify_type types[KIND_COUNT + 1] = {
@@ -134,6 +141,7 @@ ramify_model random_model(const struct blueprint *blueprint)
         .setup = set_up,
         .type_of = type_of,
         .links = blueprint->linked ? declare_links : NULL,
+        .on_save = blueprint->save_cost ? on_save : NULL,
         .ticks_per_unit = blueprint->ticks_per_unit,
     };
 }

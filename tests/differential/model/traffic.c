@@ -1,11 +1,13 @@
 /* What a random model sends. A token sends one token on, so their number is fixed, and a spark dies
  * out within a few generations: every run is finite, whatever the order of its events. */
+#include <string.h>
+
 #include "tests/differential/model/behaviour.h"
 
 /* An event's type is one of these plus: a token's zero-delay hops in a row; a decision; the
- * generations that a spark has left. */
-enum { TOKEN = 0, ALARM = 100, SPARK = 253 };
-enum { LONGEST_CHAIN = 12, GENERATIONS = 2 };
+ * generations that a spark has left. A token in a long chain carries the hops that it has left. */
+enum { TOKEN = 0, CHAINED = 99, ALARM = 100, SPARK = 253 };
+enum { SHORT_CHAIN = 12, GENERATIONS = 2 };
 
 static struct link draw_route(struct actor *actor)
 {
@@ -72,9 +74,33 @@ static void send_token(struct actor *actor, int chain)
     if (actor->role->placed && ramify_chance(&actor->dice, 0.8)) {
         route = (struct link){actor->id, 0}; /* without events it could not steer */
     }
-    ramify_time delay = draw_delay(actor, route.lookahead, chain < LONGEST_CHAIN);
+    ramify_time delay = draw_delay(actor, route.lookahead, chain < SHORT_CHAIN);
     size_t size = draw_size(actor);
     write_payload(actor, post(actor, route.to, delay, delay ? TOKEN : chain + 1, size), size);
+}
+
+static void send_chained(struct actor *actor, uint32_t hops)
+{
+    struct link route = draw_route(actor);
+    void *payload = post(actor, route.lookahead ? actor->id : route.to, 0, CHAINED, sizeof hops);
+    memcpy(payload, &hops, sizeof hops);
+}
+
+static void pass_token_on(struct actor *actor, const ramify_event *event)
+{
+    const struct blueprint *blueprint = actor->blueprint;
+    uint32_t hops = 0;
+    if (event->type == CHAINED) {
+        memcpy(&hops, event->payload, sizeof hops);
+    } else if (event->type == TOKEN && blueprint->longest_chain &&
+               ramify_chance(&actor->dice, blueprint->chaining)) {
+        hops = (uint32_t)between(&actor->dice, 1, blueprint->longest_chain);
+    }
+    if (hops) {
+        send_chained(actor, hops - 1);
+    } else {
+        send_token(actor, event->type);
+    }
 }
 
 /* Twins differ only in their ordinal. The first is filled in after the second is sent. */
@@ -114,14 +140,15 @@ void traffic_start(struct actor *actor)
     publish(actor);
 }
 
-void traffic_react(struct actor *actor, int type)
+void traffic_react(struct actor *actor, const ramify_event *event)
 {
+    int type = event->type;
     if (type < ALARM && actor->now <= actor->blueprint->last_hop) {
         if (ramify_chance(&actor->dice, actor->blueprint->sparks)) {
             send_spark(actor, GENERATIONS);
         }
         publish(actor);
-        send_token(actor, type);
+        pass_token_on(actor, event);
     } else if (type >= ALARM && type != SPARK && ramify_chance(&actor->dice, 0.6)) {
         send_spark(actor, type > SPARK ? type - SPARK - 1 : GENERATIONS);
     }

@@ -28,10 +28,15 @@ static ramify_time call_now_ticks(const ramify_lp *lp)
 static double call_number(ramify_lp *lp, int parameter)
 {
     struct world *world = world_of(lp);
-    const struct knob *knob = &world->blueprint->knobs[parameter];
     const char *text = knob_parameters[parameter].preset;
-    if (parameter < world->question.knob_count && world->now >= knob->from) {
-        text = world->blueprint->variables[knob->variable].labels[world_ask(world, knob->variable)];
+    ramify_time since = -1;
+    for (int i = 0; i < world->question.knob_count; i++) {
+        const struct knob *knob = &world->blueprint->knobs[i];
+        if (knob->parameter == parameter && knob->from > since && knob->from <= world->now) {
+            const struct variable *variable = &world->blueprint->variables[knob->variable];
+            text = variable->labels[world_ask(world, knob->variable)];
+            since = knob->from;
+        }
     }
     return strtod(text, NULL);
 }
@@ -116,6 +121,7 @@ RAMIFY_PRINTF(2, 3) static void call_fail(ramify_lp *lp, const char *format, ...
     (void)vsnprintf(leaf->error, sizeof leaf->error, format, values);
     va_end(values);
     leaf->ended = "failed";
+    leaf->finished = false;
     longjmp(world_of(lp)->escape, 1);
 }
 
