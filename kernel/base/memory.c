@@ -17,7 +17,7 @@ static _Noreturn void exhausted(size_t size)
             "ramify: error: the system refused %zu bytes of memory; use more nodes or a smaller "
             "model, or set --memory below the job's limit\n",
             size);
-    _Exit(1);
+    quick_exit(EXIT_FAILURE); /* which lets kernel/run/signals.c end the other ranks */
 }
 
 void *memory_zeroed(size_t count, size_t size)

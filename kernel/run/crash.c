@@ -50,14 +50,10 @@ static void put_argument(struct report *report, const char *argument)
  * write over the run's own files. */
 static int skipped_arguments(const char *argument)
 {
-    static const char *const valued[] = {"--sync",
-                                         "--partition",
-                                         "--stats",
-                                         "--output",
-                                         "--stop-at",
-                                         "--checkpoint",
-                                         "--checkpoint-every",
-                                         "--checkpoint-seconds"};
+    static const char *const valued[] = {
+        "--sync",       "--partition",        "--memory",
+        "--stats",      "--output",           "--stop-at",
+        "--checkpoint", "--checkpoint-every", "--checkpoint-seconds"};
     for (size_t i = 0; i < sizeof valued / sizeof *valued; i++) {
         size_t length = strlen(valued[i]);
         if (strncmp(argument, valued[i], length) == 0 &&

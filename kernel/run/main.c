@@ -31,10 +31,10 @@ static void fill_closed_streams(void)
 }
 
 /* A signal that comes during set-up must be kept for later if the run saves, but the options are
- * not parsed yet. So this looks for those that could turn saving on, however abbreviated. */
+ * not parsed yet. So this looks for those that could turn saving on. */
 static bool may_save(int argc, char **argv)
 {
-    static const char *const prefixes[] = {"--checkp", "--co", "--res"};
+    static const char *const prefixes[] = {"--checkpoint", "--config", "--resume"};
     for (int i = 1; i < argc; i++)
         for (size_t j = 0; j < sizeof prefixes / sizeof *prefixes; j++)
             if (strncmp(argv[i], prefixes[j], strlen(prefixes[j])) == 0)

@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "kernel/base/memory.h"
+
 struct setup_block {
     struct setup_block *next, **link;
     size_t size;
@@ -63,9 +65,7 @@ static char *format_list(ramify_setup *setup, const char *format, va_list argume
     va_copy(again, arguments);
     size_t size = (size_t)vsnprintf(NULL, 0, format, again) + 1;
     va_end(again);
-    struct setup_block *block = malloc(sizeof *block + size);
-    if (!block)
-        abort();
+    struct setup_block *block = memory_resize(NULL, sizeof *block + size);
     block->size = size;
     attach(setup, block);
     vsnprintf((char *)block->bytes, size, format, arguments);

@@ -2,6 +2,7 @@
 
 #include <signal.h>
 #include <stdatomic.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -22,6 +23,7 @@ static struct {
     const char *name;
     struct transport *transport;
     const struct rank *rank;
+    pid_t process;
 } volatile running;
 
 static void remember(const int *signals)
@@ -55,25 +57,64 @@ static void say(const char *text)
     (void)written;
 }
 
+static void say_error(const char *text)
+{
+    say("ramify-");
+    say(running.name);
+    say(": error: ");
+    say(text);
+}
+
+/* Only once, since MPI_Abort() may itself call exit(). */
+static void end_other_ranks(int status)
+{
+    struct transport *transport = running.transport;
+    running.transport = NULL;
+    if (transport && running.process == getpid())
+        transport_abort(transport, status);
+}
+
+static void on_quick_exit(void)
+{
+    end_other_ranks(STATUS_FAILED);
+}
+
+/* The run has no results, whatever status was given. A model's child processes come here too. */
+static void on_any_exit(void)
+{
+    if (!running.transport || running.process != getpid())
+        return;
+    bool in_run = running.rank;
+    if (in_run) {
+        fflush(NULL);
+        say_error("the process exited in mid-run, so there are no results; a handler should call "
+                  "ramify_stop() or ramify_fail() instead of exit()\n");
+    }
+    end_other_ranks(STATUS_FAILED);
+    if (in_run)
+        _Exit(STATUS_FAILED);
+}
+
 static void on_crash(int signal)
 {
     restore(crashes);
-    if (running.rank) {
+    if (running.rank)
         rank_report_crash(running.rank, signal, STDERR_FILENO);
-    } else {
-        say("ramify-");
-        say(running.name);
-        say(": error: crashed outside any handler, as in the model's setup(); run it alone under a "
-            "debugger\n");
-    }
-    if (running.transport)
-        transport_abort(running.transport, 128 + signal);
+    else
+        say_error("crashed outside any handler, as in the model's setup(); run it alone under a "
+                  "debugger\n");
+    end_other_ranks(128 + signal);
     /* Dying of the signal itself leaves a core file, and makes the launcher end the other ranks. */
     raise(signal);
 }
 
 void signals_begin(void)
 {
+    if (!running.process) {
+        atexit(on_any_exit);
+        at_quick_exit(on_quick_exit);
+    }
+    running.process = getpid();
     interruption = 0;
     remember(interrupts);
     remember(crashes);

@@ -1,4 +1,5 @@
-/* The process's signal dispositions during ramify_main(). These are the kernel's only globals. */
+/* What happens if the process is signalled, crashes or exits during ramify_main(). These are the
+ * kernel's only globals. */
 #ifndef KERNEL_RUN_SIGNALS_H
 #define KERNEL_RUN_SIGNALS_H
 
@@ -9,7 +10,8 @@ void signals_begin(void);
 /* Whether SIGUSR1 and SIGTERM only raise the flag. If not, one caught earlier takes effect now. */
 void signals_catch_interrupts(bool caught);
 bool signals_interrupted(struct transport *transport);
-/* Reports a crash through `rank`, or under the name alone while `rank` is NULL. */
+/* Reports a crash through `rank`, or under the name alone while `rank` is NULL. After a crash or
+ * an exit, `transport` ends the other ranks. */
 void signals_catch_crashes(const char *name, struct transport *transport, const struct rank *rank);
 void signals_end(void);
 

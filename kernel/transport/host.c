@@ -1,9 +1,6 @@
 #include "kernel/transport/host.h"
 
-#include <errno.h>
 #include <sched.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <time.h>
 
 /* Nanoseconds. A nap lasts a fraction of the wait so far, which bounds the delay that it adds. */
@@ -20,25 +17,6 @@ uint64_t host_now(void)
     struct timespec time;
     clock_gettime(CLOCK_MONOTONIC, &time);
     return (uint64_t)time.tv_sec * 1000000000 + (uint64_t)time.tv_nsec;
-}
-
-static void *checked(void *memory)
-{
-    if (memory)
-        return memory;
-    fprintf(stderr, "%s: error: no memory is left for messages; set a lower --memory\n",
-            program_invocation_short_name);
-    exit(EXIT_FAILURE);
-}
-
-void *host_zeroed(size_t count, size_t size)
-{
-    return checked(calloc(count, size));
-}
-
-void *host_resize(void *memory, size_t count, size_t size)
-{
-    return checked(realloc(memory, count * size));
 }
 
 void host_idle(struct idleness *idleness)

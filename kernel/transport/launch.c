@@ -55,6 +55,16 @@ bool launch_ends_job_on_crash(void)
     return !getenv("SLURM_STEP_ID") || getenv("OMPI_COMM_WORLD_SIZE");
 }
 
+static bool is_listed(const char *list, const char *name)
+{
+    for (size_t length; *list; list += length + (list[length] == ',')) {
+        length = strcspn(list, ",");
+        if (length == strlen(name) && strncmp(list, name, length) == 0)
+            return true;
+    }
+    return false;
+}
+
 bool launch_allows_shared_memory(void)
 {
     if (is_set_to("RAMIFY_SHARED_MEMORY", "0"))
@@ -63,8 +73,9 @@ bool launch_allows_shared_memory(void)
     const char *list = getenv("OMPI_MCA_btl");
     if (!list || !*list || is_set_to("RAMIFY_SHARED_MEMORY", "1"))
         return true;
-    bool named = strstr(list, "vader") || strstr(list, "sm");
-    return list[0] == '^' ? !named : named;
+    if (*list == '^')
+        return !is_listed(list + 1, "vader") && !is_listed(list + 1, "sm");
+    return is_listed(list, "vader") || is_listed(list, "sm") || is_listed(list, "smcuda");
 }
 
 bool launch_allows_binding(void)

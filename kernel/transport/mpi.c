@@ -2,9 +2,11 @@
 #include "kernel/transport/mpi.h"
 
 #include <mpi.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "kernel/base/memory.h"
 #include "kernel/transport/host.h"
 #include "kernel/transport/launch.h"
 #include "kernel/transport/placement.h"
@@ -71,7 +73,7 @@ static void join_world(struct process *process, struct quota quota)
     MPI_Comm_size(node, &neighbours);
     MPI_Allreduce(&transport->rank, &transport->node, 1, MPI_INT, MPI_MIN, node);
     if (neighbours < transport->size) {
-        transport->nodes = process->nodes = host_zeroed((size_t)transport->size, sizeof(int));
+        transport->nodes = process->nodes = memory_zeroed((size_t)transport->size, sizeof(int));
         MPI_Allgather(&transport->node, 1, MPI_INT, process->nodes, 1, MPI_INT, process->world);
     }
     transport->memory = quota.memory / (uint64_t)neighbours;
@@ -113,7 +115,7 @@ static const char *start_mpi(struct process *process, int *argc, char ***argv)
 struct transport *transport_open(int *argc, char ***argv, const char **problem)
 {
     struct quota quota = quota_read("");
-    struct process *process = host_zeroed(1, sizeof *process);
+    struct process *process = memory_zeroed(1, sizeof *process);
     process->transport = (struct transport){.size = 1,
                                             .memory = quota.memory,
                                             .send = send_message,
@@ -182,6 +184,7 @@ void transport_abort(struct transport *transport, int status)
     if (!((struct process *)transport)->must_abort)
         return;
     /* MPI_Abort() is not async-signal-safe. Should it hang, the alarm ends this rank at least. */
+    signal(SIGALRM, SIG_DFL);
     alarm(ABORT_SECONDS);
     MPI_Abort(MPI_COMM_WORLD, status);
 }

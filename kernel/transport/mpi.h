@@ -10,7 +10,8 @@ struct transport *transport_open(int *argc, char ***argv, const char **problem);
 /* Collective. Keeps delivering what was sent until every rank has called it, and discards whatever
  * arrives meanwhile. Ends MPI if transport_open() started it. */
 void transport_close(struct transport *transport);
-/* From a crash handler: ends the other ranks where the launcher would not. It may return. */
+/* When this rank crashes or exits: ends the other ranks where the launcher would not. It may
+ * return. */
 void transport_abort(struct transport *transport, int status);
 
 #endif

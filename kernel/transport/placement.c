@@ -4,7 +4,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "kernel/transport/host.h"
+#include "kernel/base/memory.h"
 #include "kernel/transport/launch.h"
 
 static bool is_overfull(hwloc_const_bitmap_t cpus, const hwloc_bitmap_t *grants, int count)
@@ -90,12 +90,12 @@ static hwloc_bitmap_t *gather_grants(MPI_Comm node, int count, hwloc_const_bitma
     MPI_Allreduce(MPI_IN_PLACE, &words, 1, MPI_INT, MPI_MAX, node);
     if (words == INT_MAX)
         return NULL;
-    unsigned long *own = host_zeroed(words, sizeof *own);
-    unsigned long *all = host_zeroed(count, words * sizeof *all);
+    unsigned long *own = memory_zeroed(words, sizeof *own);
+    unsigned long *all = memory_zeroed(count, words * sizeof *all);
     for (int word = 0; word < words; word++)
         own[word] = hwloc_bitmap_to_ith_ulong(grant, word);
     MPI_Allgather(own, words, MPI_UNSIGNED_LONG, all, words, MPI_UNSIGNED_LONG, node);
-    hwloc_bitmap_t *grants = host_zeroed(count, sizeof(hwloc_bitmap_t));
+    hwloc_bitmap_t *grants = memory_zeroed(count, sizeof(hwloc_bitmap_t));
     for (int i = 0; i < count; i++) {
         grants[i] = hwloc_bitmap_alloc();
         for (int word = 0; word < words; word++)

@@ -10,6 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "kernel/base/memory.h"
 #include "kernel/transport/host.h"
 
 enum {
@@ -25,14 +26,14 @@ enum {
     MOST_SPARES = 32
 };
 
-struct buffer {
-    struct buffer *next;
+struct send_buffer {
+    struct send_buffer *next;
     uint32_t size, weight;
     unsigned char bytes[];
 };
 
 struct spares {
-    struct buffer *first;
+    struct send_buffer *first;
     int count;
 };
 
@@ -46,9 +47,9 @@ struct remote {
     uint64_t received;
 
     MPI_Request *sends;
-    struct buffer **buffers; /* by index in `sends` */
-    int *finished;           /* scratch for MPI_Testsome() */
-    MPI_Status *statuses;    /* likewise; GCC warns about MPICH's MPI_STATUSES_IGNORE */
+    struct send_buffer **buffers; /* by index in `sends` */
+    int *finished;                /* scratch for MPI_Testsome() */
+    MPI_Status *statuses;         /* likewise; GCC warns about MPICH's MPI_STATUSES_IGNORE */
     int send_count, send_capacity, sweep_at;
     struct spares spares[2]; /* small, large */
 
@@ -61,12 +62,12 @@ struct remote *remote_open(MPI_Comm world)
 {
     int size;
     MPI_Comm_size(world, &size);
-    struct remote *remote = host_zeroed(1, sizeof *remote);
+    struct remote *remote = memory_zeroed(1, sizeof *remote);
     remote->comm = world;
     remote->sweep_at = FIRST_SWEEP;
-    remote->sent = host_zeroed(size, sizeof *remote->sent);
-    remote->instalment = host_zeroed(size, sizeof *remote->instalment);
-    remote->ring = host_zeroed(RING, RING_STRIDE);
+    remote->sent = memory_zeroed(size, sizeof *remote->sent);
+    remote->instalment = memory_zeroed(size, sizeof *remote->instalment);
+    remote->ring = memory_zeroed(RING, RING_STRIDE);
     /* One by one, because MPI_Startall() may post in any order. */
     for (int i = 0; i < RING; i++) {
         MPI_Recv_init(remote->ring + i * RING_STRIDE, TRANSPORT_MESSAGE_BYTES, MPI_BYTE,
@@ -76,23 +77,23 @@ struct remote *remote_open(MPI_Comm world)
     return remote;
 }
 
-static struct buffer *take_buffer(struct remote *remote, size_t size)
+static struct send_buffer *take_buffer(struct remote *remote, size_t size)
 {
     bool large = size > SMALL_BUFFER;
     struct spares *spares = &remote->spares[large];
-    struct buffer *buffer = spares->first;
+    struct send_buffer *buffer = spares->first;
     if (buffer) {
         spares->first = buffer->next;
         spares->count--;
     } else {
         size_t room = large ? TRANSPORT_MESSAGE_BYTES : SMALL_BUFFER;
-        buffer = host_resize(NULL, 1, sizeof *buffer + room);
+        buffer = memory_resize(NULL, sizeof *buffer + room);
     }
     buffer->size = (uint32_t)size;
     return buffer;
 }
 
-static void return_buffer(struct remote *remote, struct buffer *buffer)
+static void return_buffer(struct remote *remote, struct send_buffer *buffer)
 {
     struct spares *spares = &remote->spares[buffer->size > SMALL_BUFFER];
     remote->unread -= buffer->weight;
@@ -126,10 +127,10 @@ static void sweep(struct remote *remote)
 static void grow_sends(struct remote *remote)
 {
     int capacity = 2 * remote->send_capacity + FIRST_SWEEP;
-    remote->sends = host_resize(remote->sends, capacity, sizeof(MPI_Request));
-    remote->buffers = host_resize(remote->buffers, capacity, sizeof(struct buffer *));
-    remote->finished = host_resize(remote->finished, capacity, sizeof *remote->finished);
-    remote->statuses = host_resize(remote->statuses, capacity, sizeof *remote->statuses);
+    remote->sends = memory_resize(remote->sends, capacity * sizeof(MPI_Request));
+    remote->buffers = memory_resize(remote->buffers, capacity * sizeof(struct send_buffer *));
+    remote->finished = memory_resize(remote->finished, capacity * sizeof *remote->finished);
+    remote->statuses = memory_resize(remote->statuses, capacity * sizeof *remote->statuses);
     remote->send_capacity = capacity;
 }
 
@@ -137,7 +138,7 @@ void remote_send(struct remote *remote, int to, const void *data, size_t size)
 {
     if (remote->send_count == remote->send_capacity)
         grow_sends(remote);
-    struct buffer *buffer = take_buffer(remote, size);
+    struct send_buffer *buffer = take_buffer(remote, size);
     MPI_Request *request = &remote->sends[remote->send_count];
     remote->buffers[remote->send_count++] = buffer;
     memcpy(buffer->bytes, data, size);
@@ -218,7 +219,8 @@ void remote_close(struct remote *remote)
         MPI_Request_free(&remote->receives[i]);
     }
     for (int large = 0; large < 2; large++) {
-        for (struct buffer *buffer = remote->spares[large].first, *next; buffer; buffer = next) {
+        for (struct send_buffer *buffer = remote->spares[large].first, *next; buffer;
+             buffer = next) {
             next = buffer->next;
             free(buffer);
         }

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "kernel/transport/host.h"
+#include "kernel/base/memory.h"
 #include "kernel/transport/inbox.h"
 #include "kernel/transport/launch.h"
 
@@ -17,7 +17,7 @@ struct letter {
     unsigned char bytes[];
 };
 
-struct peer {
+struct neighbour {
     struct inbox *inbox;
     struct letter *first, *last;
 };
@@ -26,9 +26,9 @@ struct shared {
     MPI_Win window;
     struct inbox *inbox;
     int rank, peer_count;
-    struct peer *peers; /* by rank on the node */
-    int *peer_of;       /* by rank in the world; MPI_UNDEFINED on another node */
-    size_t waiting;     /* bytes held in letters */
+    struct neighbour *peers; /* by rank on the node */
+    int *peer_of;            /* by rank in the world; MPI_UNDEFINED on another node */
+    size_t waiting;          /* bytes held in letters */
 };
 
 static bool all_agree(MPI_Comm node, bool opinion)
@@ -36,6 +36,14 @@ static bool all_agree(MPI_Comm node, bool opinion)
     int all = opinion;
     MPI_Allreduce(MPI_IN_PLACE, &all, 1, MPI_INT, MPI_LAND, node);
     return all;
+}
+
+/* MPI gives loads and stores on a shared window a meaning only in the unified memory model. */
+static bool is_unified(MPI_Win window)
+{
+    int *model, known;
+    MPI_Win_get_attr(window, MPI_WIN_MODEL, (void *)&model, &known);
+    return known && *model == MPI_WIN_UNIFIED;
 }
 
 static bool make_window(MPI_Comm node, MPI_Win *window)
@@ -50,7 +58,12 @@ static bool make_window(MPI_Comm node, MPI_Win *window)
                                         &base, window);
     MPI_Comm_set_errhandler(node, MPI_ERRORS_ARE_FATAL);
     MPI_Info_free(&hints);
-    return all_agree(node, error == MPI_SUCCESS);
+    if (!all_agree(node, error == MPI_SUCCESS))
+        return false;
+    if (all_agree(node, is_unified(*window)))
+        return true;
+    MPI_Win_free(window);
+    return false;
 }
 
 /* Mappings start on pages, so every process rounds up to the same byte. */
@@ -68,10 +81,10 @@ static void find_peers(struct shared *shared, MPI_Comm world, MPI_Comm node)
     int size;
     MPI_Comm_size(world, &size);
     MPI_Comm_size(node, &shared->peer_count);
-    int *ranks = host_zeroed(shared->peer_count, sizeof *ranks);
+    int *ranks = memory_zeroed(shared->peer_count, sizeof *ranks);
     MPI_Allgather(&shared->rank, 1, MPI_INT, ranks, 1, MPI_INT, node);
-    shared->peers = host_zeroed(shared->peer_count, sizeof *shared->peers);
-    shared->peer_of = host_zeroed(size, sizeof *shared->peer_of);
+    shared->peers = memory_zeroed(shared->peer_count, sizeof *shared->peers);
+    shared->peer_of = memory_zeroed(size, sizeof *shared->peer_of);
     for (int rank = 0; rank < size; rank++)
         shared->peer_of[rank] = MPI_UNDEFINED;
     for (int peer = 0; peer < shared->peer_count; peer++) {
@@ -89,7 +102,7 @@ struct shared *shared_open(MPI_Comm world, MPI_Comm node)
     MPI_Comm_rank(node, &own);
     if (size == 1 || !all_agree(node, launch_allows_shared_memory()) || !make_window(node, &window))
         return NULL;
-    struct shared *shared = host_zeroed(1, sizeof *shared);
+    struct shared *shared = memory_zeroed(1, sizeof *shared);
     shared->window = window;
     shared->inbox = find_inbox(window, own);
     MPI_Comm_rank(world, &shared->rank);
@@ -103,7 +116,7 @@ struct shared *shared_open(MPI_Comm world, MPI_Comm node)
     return shared;
 }
 
-static void drop_first(struct shared *shared, struct peer *peer)
+static void drop_first(struct shared *shared, struct neighbour *peer)
 {
     struct letter *letter = peer->first;
     peer->first = letter->next;
@@ -111,7 +124,7 @@ static void drop_first(struct shared *shared, struct peer *peer)
     free(letter);
 }
 
-static void deliver_to(struct shared *shared, struct peer *peer)
+static void deliver_to(struct shared *shared, struct neighbour *peer)
 {
     while (peer->first &&
            inbox_put(peer->inbox, shared->rank, peer->first->bytes, peer->first->size))
@@ -124,9 +137,9 @@ static void deliver(struct shared *shared)
         deliver_to(shared, &shared->peers[i]);
 }
 
-static void hold(struct shared *shared, struct peer *peer, const void *data, size_t size)
+static void hold(struct shared *shared, struct neighbour *peer, const void *data, size_t size)
 {
-    struct letter *letter = host_resize(NULL, 1, sizeof *letter + size);
+    struct letter *letter = memory_resize(NULL, sizeof *letter + size);
     letter->next = NULL;
     letter->size = size;
     memcpy(letter->bytes, data, size);
@@ -142,7 +155,7 @@ bool shared_send(struct shared *shared, int to, const void *data, size_t size)
 {
     if (shared->peer_of[to] == MPI_UNDEFINED)
         return false;
-    struct peer *peer = &shared->peers[shared->peer_of[to]];
+    struct neighbour *peer = &shared->peers[shared->peer_of[to]];
     deliver_to(shared, peer);
     if (peer->first || !inbox_put(peer->inbox, shared->rank, data, size))
         hold(shared, peer, data, size);

@@ -25,3 +25,9 @@ tests_transport_awkward_SOURCES = tests/transport/awkward.c
 
 python_tests += tests/mpi/test_process.py
 python_tests += tests/mpi/test_two_nodes.py
+
+check_PROGRAMS += tests/transport/interposed
+tests_transport_interposed_SOURCES = tests/transport/probe.c tests/transport/interposed.c
+tests_transport_interposed_LDADD = libkernel.la $(DEPENDENCY_LIBS)
+
+python_tests += tests/transport/test_guarantees.py

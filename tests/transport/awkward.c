@@ -1,9 +1,12 @@
-/* A model that misbehaves as a process, for tests/mpi/test_process.py. */
+/* A model that misbehaves as a process, for the tests that run it under a launcher. */
 #include <locale.h>
 #include <ramify.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 enum { ACT };
 
@@ -38,6 +41,17 @@ static void event(ramify_lp *lp, void *state, const ramify_event *event)
     ramify_send(lp, 1 - ramify_self(lp), 1, 0, 0);
     if (ramify_self(lp) == 1 && rank_step(act, "abort"))
         abort();
+    if (ramify_self(lp) == 1 && rank_step(act, "exit"))
+        exit(0);
+    if (ramify_self(lp) == 1 && rank_step(act, "exhaust")) {
+        setrlimit(RLIMIT_AS, &(struct rlimit){RAMIFY_MAX_BYTES, RAMIFY_MAX_BYTES});
+        ramify_alloc(lp, RAMIFY_MAX_BYTES);
+    }
+    if (ramify_self(lp) == 1 && rank_step(act, "fork")) {
+        if (fork() == 0)
+            exit(0);
+        wait(NULL);
+    }
     if (ramify_self(lp) == 1 && rank_step(act, "overflow"))
         ramify_log(lp, "%d", recurse("", 1L << 40));
 }

@@ -32,6 +32,9 @@ static const struct {
     {{"OMPI_MCA_btl=tcp,self"}, false},
     {{"OMPI_MCA_btl=^vader"}, false},
     {{"OMPI_MCA_btl=^openib"}, true},
+    {{"OMPI_MCA_btl=^openib,smcuda"}, true},
+    {{"OMPI_MCA_btl=^tcp,sm"}, false},
+    {{"OMPI_MCA_btl=self,smcuda"}, true},
     {{"OMPI_MCA_btl=self,sm"}, true},
     {{"OMPI_MCA_btl=self", "RAMIFY_SHARED_MEMORY=1"}, true},
 };

@@ -6,6 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "kernel/base/memory.h"
 #include "kernel/transport/host.h"
 #include "kernel/transport/mpi.h"
 
@@ -33,7 +34,7 @@ static void send_to_all(struct transport *transport, unsigned number)
  */
 static void order(struct transport *transport)
 {
-    unsigned *next = host_zeroed(transport->size, sizeof *next);
+    unsigned *next = memory_zeroed(transport->size, sizeof *next);
     unsigned sent = 0, right = 0, received = 0;
     struct idleness idleness = {.crowded = true};
     while (sent < LETTERS || received < LETTERS * (transport->size - 1U)) {
