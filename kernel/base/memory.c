@@ -1,5 +1,6 @@
 #include "kernel/base/memory.h"
 
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -51,6 +52,15 @@ char *memory_format(const char *format, ...)
     char *text = memory_format_list(format, arguments);
     va_end(arguments);
     return text;
+}
+
+struct size_text memory_size_text(size_t bytes)
+{
+    struct size_text size;
+    bool small = bytes < 1 << 20;
+    snprintf(size.text, sizeof size.text, "%.1f %s", (double)bytes / (small ? 0x1p10 : 0x1p20),
+             small ? "KiB" : "MiB");
+    return size;
 }
 
 void *memory_grow(void *items, size_t *capacity, size_t needed, size_t size)

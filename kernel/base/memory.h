@@ -30,6 +30,13 @@ void *memory_resize(void *memory, size_t size) __attribute__((returns_nonnull));
 char *memory_format(const char *format, ...) __attribute__((format(printf, 1, 2), returns_nonnull));
 char *memory_format_list(const char *format, va_list arguments) __attribute__((returns_nonnull));
 
+struct size_text {
+    char text[32];
+};
+
+/* In MiB, or in KiB if it is less than one. */
+struct size_text memory_size_text(size_t bytes);
+
 /* Returns `items` with room for at least `needed` of them. New room is zeroed. */
 void *memory_grow(void *items, size_t *capacity, size_t needed, size_t size)
     __attribute__((returns_nonnull));

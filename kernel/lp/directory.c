@@ -56,11 +56,10 @@ static size_t pooled_bytes(const struct rank *rank, const uint32_t *counts)
 static void check_room(struct rank *rank, uint32_t count, size_t bytes)
 {
     if (bytes > rank->memory.cap)
-        ramify_refuse(
-            &rank->setup,
-            "%u LPs need at least %zu MiB on one rank, over its memory limit of %zu MiB; use "
-            "fewer LPs or more nodes, or raise --memory",
-            count, bytes >> 20, rank->memory.cap >> 20);
+        ramify_refuse(&rank->setup,
+                      "%u LPs need at least %s on one rank, over its memory limit of %s; use "
+                      "fewer LPs or more nodes, or raise --memory",
+                      count, memory_size_text(bytes).text, memory_size_text(rank->memory.cap).text);
 }
 
 static ramify_id block_start(const struct directory *directory, int part)

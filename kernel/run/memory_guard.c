@@ -48,14 +48,14 @@ void memory_guard_contribute(struct rank *rank, struct round *mine)
 void memory_guard_fail(struct rank *rank)
 {
     rank_abort(rank, STATUS_FAILED,
-               "out of memory near time %s: rank %d needs %.1f MiB, over its limit of %.1f MiB, "
-               "with %zu pending events (%.1f MiB) and %.1f MiB of payloads, heaps and clones; "
+               "out of memory near time %s: rank %d needs %s, over its limit of %s, "
+               "with %zu pending events (%s) and %s of payloads, heaps and clones; "
                "raise --memory, use more ranks, or see whether the model sends more events than "
                "it handles",
                plan_time_text(&rank->plan, MAX(rank->bounds.reached - 1, 0)).text,
-               rank->transport->rank, (double)memory_in_use(rank) / 0x1p20,
-               (double)rank->memory.cap / 0x1p20, rank->pending.count,
-               (double)pending_bytes(rank) / 0x1p20, (double)rank->pool.used / 0x1p20);
+               rank->transport->rank, memory_size_text(memory_in_use(rank)).text,
+               memory_size_text(rank->memory.cap).text, rank->pending.count,
+               memory_size_text(pending_bytes(rank)).text, memory_size_text(rank->pool.used).text);
 }
 
 void memory_guard_conclude(struct rank *rank, const struct round *all)

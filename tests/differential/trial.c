@@ -85,12 +85,13 @@ static struct cap first_cap(struct trial *trial, const struct leg *leg)
     return (struct cap){leg->squeeze > 0 ? tight : ample, ample};
 }
 
-/* Below an ample cap, a run may give up, with one error. Returns whether to try a wider one. */
+/* Below an ample cap, a run may give up with one error. Returns whether to try a wider one. */
 static bool widen(struct cap *cap, const struct run *run)
 {
     const char *error = strstr(run->err, ": error: ");
-    if (cap->bytes >= cap->ample || run->status != STATUS_FAILED || !error ||
-        !strstr(error, "out of memory") || strstr(error + 1, ": error: ")) {
+    bool gave_up = (run->status == STATUS_FAILED || run->status == STATUS_USAGE) && error &&
+                   strstr(error, "raise --memory") && !strstr(error + 1, ": error: ");
+    if (!gave_up || cap->bytes >= cap->ample) {
         return false;
     }
     cap->bytes += cap->bytes / 2;

@@ -17,6 +17,14 @@ START_TEST(a_model_that_explodes_stops_with_its_memory_and_pending_events)
     expect_string(run, "ended", "failed");
 }
 
+START_TEST(a_small_cap_is_not_reported_as_nothing)
+{
+    struct toy toy = {.lps = 6, .lookahead = 1, .init = toy_wake_all, .event = send_two};
+    expect_error(expect_run(1, toy_model(toy), alone(), "--memory=20K"), "limit of 20.0 KiB");
+    toy.lps = 1000;
+    expect_error(expect_run(2, toy_model(toy), alone(), "--memory=20K"), "limit of 20.0 KiB");
+}
+
 /* Only LP 0 is slow. The others never hear from it, and could run ahead of it to the end. */
 static void churn(ramify_lp *lp, void *state, const ramify_event *event)
 {
@@ -109,6 +117,7 @@ Suite *test_suite(void)
     Suite *suite = suite_create("memory");
     TCase *tests = simulated_case(suite);
     add_in_every_mode(tests, a_model_that_explodes_stops_with_its_memory_and_pending_events);
+    tcase_add_test(tests, a_small_cap_is_not_reported_as_nothing);
     add_in_modes(tests, speculation_that_would_fill_the_memory_is_throttled_and_the_run_finishes,
                  SYNC_TIMEWARP, SYNC_REPLICA);
     add_in_modes(tests, many_sources_do_not_flood_one_sink, SYNC_CMB, SYNC_REPLICA);
