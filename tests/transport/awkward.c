@@ -1,7 +1,9 @@
 /* A model that misbehaves as a process, for the tests that run it under a launcher. */
 #include <locale.h>
+#include <mpi.h>
 #include <ramify.h>
 #include <signal.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
@@ -18,6 +20,13 @@ static const ramify_table tables[] = {{"halves", "half"}, {0}};
 int rank_step(const char *act, const char *name)
 {
     return strcmp(act, name) == 0;
+}
+
+/* The library's own notice can be lost as the job ends. */
+int MPI_Abort(MPI_Comm comm, int errorcode)
+{
+    fputs("awkward: aborting the job\n", stderr);
+    return PMPI_Abort(comm, errorcode);
 }
 
 static int recurse(volatile const char *above, long depth)

@@ -29,13 +29,13 @@ class Exits(unittest.TestCase):
         result = self.run_as_if_under_srun("exit", expect=None)
         self.assertNotEqual(result.status, 0)
         self.assertRegex(result.stderr, r"error: .*exited")
-        self.assertRegex(result.stderr, r"(?i)mpi_abort")
+        self.assertIn("aborting the job", result.stderr)
 
     def test_so_does_one_that_the_system_refuses_memory(self):
         result = self.run_as_if_under_srun("exhaust", expect=1)
         self.assertIn("the system refused", result.stderr)
         self.assertNotIn("mid-run", result.stderr)
-        self.assertRegex(result.stderr, r"(?i)mpi_abort")
+        self.assertIn("aborting the job", result.stderr)
 
     def test_a_child_process_may_exit(self):
         self.assertNotIn("error", self.run_as_if_under_srun("fork", expect=0).stderr)
