@@ -108,3 +108,12 @@ def require_writable(path: Path | None) -> None:
         raise ToolError(f"{path} is a folder; name a file")
     if not path.parent.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
         raise ToolError(f"cannot write {path}; name a file in a folder that you can write to")
+
+
+def write_text(path: Path, text: str) -> None:
+    """Python's error for a failed write does not name the file."""
+    try:
+        path.write_bytes(text.encode())
+    except OSError as error:
+        raise ToolError(f"cannot write {path}: {error.strerror}; make room, or name another place",
+                        FAILED) from None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import csv
+import io
 import json
 import os
 import sys
@@ -11,7 +12,7 @@ import tempfile
 from pathlib import Path
 
 from .cli import (DONE, FAILED, USAGE, Parser, ToolError, positive_integer, positive_real,
-                  require_writable, take_option)
+                  require_writable, take_option, write_text)
 from .comparison import Row, by_speed, digests, sequential_seconds, verdict
 from .launch import PARALLEL_MODES, Launcher, RunError, require_program, run_model
 from .text import median, spreadsheet_text, table, with_spread
@@ -124,17 +125,18 @@ def records(rows: list[Row]) -> list[dict[str, object]]:
 
 def write_csv(path: Path, rows: list[Row]) -> None:
     lines = records(rows)
-    with path.open("w", newline="", encoding="utf-8") as file:
+    with io.StringIO() as file:
         writer = csv.DictWriter(file, list(lines[0]))
         writer.writeheader()
         writer.writerows({name: spreadsheet_text(cell) if isinstance(cell, str) else cell
                           for name, cell in line.items()} for line in lines)
+        write_text(path, file.getvalue())
 
 
 def write_json(path: Path, rows: list[Row], command: list[str]) -> None:
     agree = len(digests(rows)) == 1
     winner = by_speed(rows)[0] if agree and by_speed(rows) else None
-    path.write_text(json.dumps({
+    write_text(path, json.dumps({
         "format": 1, "command": command, "digests_agree": agree,
         "winner": {"mode": winner.mode, "ranks": winner.ranks} if winner else None,
         "verdict": verdict(rows) if winner else None,

@@ -10,7 +10,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Iterator
 
-from .cli import DONE, FAILED, Parser, ToolError, require_writable
+from .cli import DONE, FAILED, Parser, ToolError, require_writable, write_text
 from .markup import Html, page
 from .results import Results, Run, malformed
 
@@ -77,7 +77,7 @@ def main(argv: list[str]) -> int:
         raise ToolError("these files hold no runs; write them again")
     tell_apart(results.runs)
     models = dict.fromkeys(str(run.stats["model"]) for run in results.runs if "model" in run.stats)
-    options.output.write_text(page(options.title or f"Ramify: {', '.join(models)}", body(results)),
-                              encoding="utf-8")
+    title = options.title or f"Ramify: {', '.join(models)}"
+    write_text(options.output, page(title, body(results)))
     print(f"Wrote {options.output}")
     return DONE

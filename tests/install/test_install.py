@@ -59,7 +59,7 @@ class Installed:
                          harness.run("phold", *PHOLD).digest)
 
     def test_the_tools_run(self):
-        for name in ("compare", "report", "submit", "new"):
+        for name in ("bench", "compare", "new", "report", "submit", "supervise"):
             with self.subTest(name):
                 self.assertIn(f"ramify-{name}", execute(self.tool(name), "--help").stdout)
 
@@ -109,7 +109,3 @@ class FromClone(Installed, unittest.TestCase):
         git("clone", "--quiet", ".", cls.folder / "clone")
         execute("autoreconf", "--install", cwd=cls.folder / "clone")
         return cls.folder / "clone"
-
-
-if __name__ == "__main__":
-    unittest.main()

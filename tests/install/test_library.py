@@ -40,7 +40,3 @@ class Library(unittest.TestCase):
                          *shlex.split(harness.configured("DEPENDENCY_LIBS"))], cwd=folder)
         self.assertEqual(harness.execute([folder / "a.out"]).stdout.split(),
                          [harness.configured("PACKAGE_VERSION")] * 2)
-
-
-if __name__ == "__main__":
-    unittest.main()

@@ -17,3 +17,7 @@ tests_lp_check_LDADD = $(expect_libs)
 check_suites += tests/lp/heap
 tests_lp_heap_SOURCES = tests/lp/heap.c
 tests_lp_heap_LDADD = $(test_libs)
+
+check_suites += tests/lp/limits
+tests_lp_limits_SOURCES = tests/lp/limits.c
+tests_lp_limits_LDADD = $(expect_libs)

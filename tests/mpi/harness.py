@@ -13,6 +13,7 @@ import functools
 import json
 import os
 import re
+import resource
 import shlex
 import signal
 import subprocess
@@ -27,6 +28,9 @@ SOURCE = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("RAMIFY_BUILD") or SOURCE / "build")
 PARALLEL_MODES = ("cmb", "window", "timewarp", "hybrid")
 TIMEOUT = 120
+
+# Some tests crash a model on purpose.
+resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
 
 # Launchers that share Open MPI's default folder for sessions race to make and remove it.
 SESSIONS = tempfile.TemporaryDirectory(prefix="ramify-")
@@ -144,6 +148,15 @@ class Job:
             for children in Path(f"/proc/{pid}/task").glob("*/children"):
                 with contextlib.suppress(OSError):
                     found.extend(int(word) for word in children.read_text().split())
+        return found
+
+    def ranks(self, model):
+        """The ids of those that run this model."""
+        found = []
+        for pid in self.descendants():
+            with contextlib.suppress(OSError):
+                if Path(f"/proc/{pid}/exe").samefile(binary(model)):
+                    found.append(pid)
         return found
 
     def end(self):

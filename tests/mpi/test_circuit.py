@@ -4,6 +4,7 @@ import itertools
 import unittest
 
 import harness
+import inputs
 import outcomes
 
 NETLIST = harness.SOURCE / "models/circuit/accumulator.bench"
@@ -104,9 +105,9 @@ class Files(unittest.TestCase):
 
     def test_as_people_save_them(self):
         expected = simulate(NETLIST, VECTORS)
-        netlists = outcomes.resaved(NETLIST.read_text(), "#", "The accumulator")
+        netlists = inputs.resaved(NETLIST.read_text(), "#", "The accumulator")
         spaced = "".join(" ".join(vector) + "\n" for vector in accumulator_vectors())
-        for change, vectors in outcomes.resaved(spaced, "#", "input bits").items():
+        for change, vectors in inputs.resaved(spaced, "#", "input bits").items():
             with self.subTest(change=change):
                 self.netlist.write_bytes(netlists[change])
                 self.vectors.write_bytes(vectors)
@@ -130,7 +131,7 @@ class Files(unittest.TestCase):
         ):
             with self.subTest(netlist=netlist):
                 self.netlist.write_text(netlist)
-                outcomes.check_refusal(self, "circuit", self.arguments, f"a.bench:{line}:", cause)
+                inputs.check_refusal(self, "circuit", self.arguments, f"a.bench:{line}:", cause)
 
     def test_malformed_vectors(self):
         self.netlist.write_text(SMALL)
@@ -146,13 +147,13 @@ class Files(unittest.TestCase):
         ):
             with self.subTest(vectors=vectors):
                 self.vectors.write_text(vectors)
-                outcomes.check_refusal(self, "circuit", self.arguments, f"a.vectors:{line}:", cause)
+                inputs.check_refusal(self, "circuit", self.arguments, f"a.vectors:{line}:", cause)
 
     def test_two_ranks_refuse_once(self):
         self.netlist.write_text(SMALL + "p = NOT(q)\nq = NOT(p)\n")
-        outcomes.check_refusal(self, "circuit", ["--netlist", self.netlist, "--cycles", 1],
-                               "combinational loop", ranks=2)
+        inputs.check_refusal(self, "circuit", ["--netlist", self.netlist, "--cycles", 1],
+                             "combinational loop", ranks=2)
 
     def test_missing_options(self):
-        outcomes.check_refusal(self, "circuit", [], "--netlist")
-        outcomes.check_refusal(self, "circuit", ["--netlist", NETLIST], "--vectors", "--cycles")
+        inputs.check_refusal(self, "circuit", [], "--netlist")
+        inputs.check_refusal(self, "circuit", ["--netlist", NETLIST], "--vectors", "--cycles")

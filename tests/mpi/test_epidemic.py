@@ -3,6 +3,7 @@
 import unittest
 
 import harness
+import inputs
 import outcomes
 
 VILLAGES = harness.SOURCE / "models/epidemic/villages.edges"
@@ -98,7 +99,7 @@ class Quarantine(unittest.TestCase):
             (["--quarantine-at", 3], "--sites"),
         ):
             with self.subTest(arguments=arguments):
-                outcomes.check_refusal(self, "epidemic", arguments, cause)
+                inputs.check_refusal(self, "epidemic", arguments, cause)
 
 
 class Files(unittest.TestCase):
@@ -114,7 +115,7 @@ class Files(unittest.TestCase):
             ("g.mtx", MATRIX, "%", "row column value"),
             ("g.graph", METIS, "%", "nodes edges"),
         ):
-            for change, content in outcomes.resaved(text, comment, header).items():
+            for change, content in inputs.resaved(text, comment, header).items():
                 with self.subTest(name=name, change=change):
                     result, rows = run("--graph", self.write(name, content), *HOPS)
                     self.assertEqual(times(rows), REACHED)
@@ -184,5 +185,5 @@ class Files(unittest.TestCase):
             ("g.graph", "1999999999 1\n2\n1\n", 1, "have no edge"),
         ):
             with self.subTest(text=text):
-                outcomes.check_refusal(self, "epidemic", ["--graph", self.write(name, text)],
-                                       f"{name}:{line}:", cause)
+                inputs.check_refusal(self, "epidemic", ["--graph", self.write(name, text)],
+                                     f"{name}:{line}:", cause)

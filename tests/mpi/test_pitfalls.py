@@ -2,21 +2,15 @@
 
 import os
 import re
-import resource
 import shlex
 import signal
 import unittest
-from pathlib import Path
 
 import harness
 
 AWKWARD = harness.BUILD / "tests" / "transport" / "awkward"
 CPUS = sorted(os.sched_getaffinity(0))
 BRIEF = ("--lps", 64, "--end", 50)
-
-
-def setUpModule():
-    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
 
 
 class Usage(unittest.TestCase):
@@ -32,11 +26,6 @@ class Usage(unittest.TestCase):
     def test_help_is_printed_once(self):
         self.assertEqual(harness.run("phold", "--help", ranks=3).stdout,
                          harness.run("phold", "--help").stdout)
-
-
-def ranks_of(job):
-    return [pid for pid in job.descendants()[1:]
-            if Path(f"/proc/{pid}/comm").read_text().startswith("ramify-phold")]
 
 
 class Oversubscription(unittest.TestCase):
@@ -56,7 +45,7 @@ class Watchdog(unittest.TestCase):
         with harness.start("phold", "--end", "9e9", "--watchdog", 0.3, "--progress", 0.05,
                            ranks=2) as job:
             job.wait_until(lambda: "events/s" in job.output()[1])
-            stopped = ranks_of(job)[0]
+            stopped = job.ranks("phold")[0]
             before = len(job.output()[1])
             os.kill(stopped, signal.SIGSTOP)
             try:
@@ -80,7 +69,3 @@ class CrashReport(unittest.TestCase):
         command = shlex.split(re.search(r"run alone: (.*)", result.stderr).group(1))
         self.assertEqual(command[1:], ["--act", "abort", "--seed", "7", "--sync=sequential"])
         self.assertIn(self.WHERE, harness.execute(command, expect=-signal.SIGABRT).stderr)
-
-
-if __name__ == "__main__":
-    unittest.main()

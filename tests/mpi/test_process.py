@@ -1,7 +1,6 @@
 """A model as a process: signals, crashes, failed writes and the locale."""
 
 import os
-import resource
 import shutil
 import signal
 import subprocess
@@ -11,10 +10,6 @@ import harness
 
 AWKWARD = harness.BUILD / "tests" / "transport" / "awkward"
 LONG = ("--end", "1e5")
-
-
-def setUpModule():
-    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
 
 
 class Crashes(unittest.TestCase):
@@ -87,7 +82,3 @@ class Output(unittest.TestCase):
         self.assertIn("half is 0.5", result.stdout)
         self.assertIn("base,1.5,0,0.5", (folder / "o" / "halves.csv").read_text())
         self.assertEqual(result.digest, harness.run(AWKWARD, "--end", "2.75").digest)
-
-
-if __name__ == "__main__":
-    unittest.main()

@@ -81,7 +81,3 @@ class Placement(unittest.TestCase):
     def test_a_launch_that_mpi_cannot_see_is_refused(self):
         result = harness.execute([PROBE, "facts"], env={"SLURM_STEP_NUM_TASKS": "4"}, expect=2)
         self.assertIn("srun --mpi=pmix", result.stderr)
-
-
-if __name__ == "__main__":
-    unittest.main()

@@ -103,7 +103,3 @@ class TwoNodes(unittest.TestCase):
                 remote = json.loads(stats.read_text())["messages"]["remote_events"]
                 self.assertGreater(remote, 1000)
                 self.assertGreater(self.bytes_crossed() - before, 8 * remote)
-
-
-if __name__ == "__main__":
-    unittest.main()

@@ -82,6 +82,12 @@ class Compare(unittest.TestCase):
         self.assertNotIn("Winner", result.stdout)
         self.assertEqual((self.json["digests_agree"], self.json["winner"]), (False, None))
 
+    def test_a_failed_write_names_its_file(self):
+        for option in ("--csv", "--json"):
+            result = tools.run("compare", "--ranks", 1, "--repeat", 1, option, "/dev/full", "--",
+                               harness.binary("phold"), "--end", 1, expect=1)
+            self.assertIn("cannot write /dev/full: No space", result.stderr)
+
     def test_bad_usage(self):
         phold = ["--", harness.binary("phold")]
         for arguments, cause in (

@@ -25,15 +25,6 @@ def contents(folder):
             for path in folder.rglob("*") if path.is_file()}
 
 
-def ranks_of(job, model):
-    found = []
-    for pid in job.descendants():
-        with contextlib.suppress(OSError):
-            if Path(f"/proc/{pid}/exe").samefile(harness.binary(model)):
-                found.append(pid)
-    return found
-
-
 def signal_all(pids, number):
     for pid in pids:
         with contextlib.suppress(ProcessLookupError):
@@ -63,7 +54,7 @@ class Kills(Unbroken):
         """Kills a rank, and tells whether a checkpoint was half written at that moment."""
         # The folder appears after MPI_Init, during which a death can deadlock mpirun itself.
         job.wait_until(lambda: saved.is_dir() or job.process.poll() is not None)
-        pids = ranks_of(job, "epidemic")
+        pids = job.ranks("epidemic")
         # A moment is drawn by the run's progress, so that it does not depend on the machine.
         stage = draw.randrange(0 if mid_write else -1, 7)
         pattern = "checkpoint-*.partial" if mid_write else "checkpoint-*[0-9]"
@@ -120,9 +111,9 @@ class Signals(unittest.TestCase):
                               "--checkpoint", saved, *(["--resume", saved] if newest else [])],
                              env=PROMPTLY if status else PATIENTLY) as job:
                 job.wait_until(lambda: sum(catches(pid, signal.SIGUSR1)
-                                           for pid in ranks_of(job, "phold")) == 2)
+                                           for pid in job.ranks("phold")) == 2)
                 time.sleep(0.3)
-                os.kill(ranks_of(job, "phold")[1] if target == "rank" else job.process.pid, number)
+                os.kill(job.ranks("phold")[1] if target == "rank" else job.process.pid, number)
                 job.finish(status)
             before, newest = newest, max(saved.glob("checkpoint-*[0-9]"))
             self.assertNotEqual(newest, before, f"{number!r} to the {target} process saved nothing")
