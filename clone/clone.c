@@ -4,7 +4,6 @@
 #include <stdlib.h>
 
 #include "clone/cloner.h"
-#include "kernel/result/statistics.h"
 #include "kernel/wire/bundle.h"
 
 struct cloning_feature {
@@ -162,7 +161,7 @@ void clone_attach(struct rank *rank)
 {
     static const struct feature hooks = {
         .step = step, .describe = describe, .report = report, .destroy = destroy};
-    variables_check_options(rank);
+    misuse_check_options(rank);
     if (!rank->plan.decision_count && !rank->options.variation_count)
         return;
     struct cloning_feature *feature = feature_add(rank, &hooks, sizeof *feature);
@@ -177,7 +176,7 @@ void clone_attach(struct rank *rank)
                                           .number = questions_number,
                                           .list = tree_list,
                                           .contains = contains,
-                                          .add_tallies = tree_add_tallies,
+                                          .add_tallies = tallies_add_up,
                                           .name_set = name_set};
     rank->cloning = &cloner->operations;
     diagrams_init(&cloner->diagrams);

@@ -87,13 +87,18 @@ static inline struct cloner *cloner_of(const struct rank *rank)
 }
 
 /* variables.c */
+int decision_count(const struct rank *rank);
+struct decision decision_at(const struct rank *rank, int number);
+bool is_among(const char *name, const char *const *names, int count);
 uint64_t variable_key(int decision, bool indexed, uint32_t index);
 /* NULL if the key names no decision. The pointer lasts until the next call. */
 struct variable *variable_find(struct rank *rank, uint64_t key);
 set_id variable_literal(struct cloner *cloner, const struct variable *variable, int option);
 /* An option that some scenario of the set takes. */
 int variable_pick(const struct cloner *cloner, const struct variable *variable, set_id set);
-void variables_check_options(struct rank *rank);
+
+/* misuse.c */
+void misuse_check_options(struct rank *rank);
 
 /* questions.c */
 double questions_number(struct rank *rank, int parameter);
@@ -133,10 +138,12 @@ void execute_events(struct rank *rank, struct physical_lp *lp, const struct even
 /* shortcut.c */
 bool shortcut_run(struct rank *rank, const struct event *first);
 
+/* tallies.c */
+void tallies_add_up(struct rank *rank, struct scenario_list *scenarios);
+
 /* tree.c */
 bool tree_list(struct rank *rank, struct scenario_list *scenarios);
-void tree_add_tallies(struct rank *rank, struct scenario_list *scenarios);
-/* Ends the run if the questions that this rank has committed make too many scenarios. */
+/* Ends the run if the questions that this rank knows of make too many scenarios. */
 void tree_check_limit(struct rank *rank);
 
 #endif

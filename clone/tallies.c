@@ -1,5 +1,5 @@
-/* Adding up the ledger by scenario. All sets are evaluated for 64 scenarios at once, so the cost is
- * neither LPs times scenarios nor sets times scenarios. */
+/* Adding up the ledger by scenario. All sets are evaluated for 64 scenarios at once, with a bit for
+ * each, and no LP is visited. */
 #include <stdlib.h>
 
 #include "clone/cloner.h"
@@ -49,7 +49,7 @@ static void add_block(const struct rank *rank, struct scenario *scenarios, size_
     add_to(scenarios, count, UINT64_MAX, common);
 }
 
-void tree_add_tallies(struct rank *rank, struct scenario_list *scenarios)
+void tallies_add_up(struct rank *rank, struct scenario_list *scenarios)
 {
     const struct cloner *cloner = cloner_of(rank);
     uint64_t *members = memory_zeroed(cloner->diagrams.nodes.count, sizeof *members);

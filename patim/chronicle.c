@@ -1,7 +1,5 @@
 #include "patim/chronicle.h"
 
-#include "kernel/result/statistics.h"
-
 void chronicle_record(struct chronicle *chronicle, const struct survey *survey)
 {
     const struct rank *rank = survey->rank;

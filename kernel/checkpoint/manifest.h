@@ -23,6 +23,7 @@ bool manifest_write(const char *path, const json_t *description, struct cut cut)
 /* NULL, with `*fault` set, if it is damaged. A later format is returned unchecked. */
 json_t *manifest_read(const char *path, struct cut *cut, const char **fault);
 
+/* restore.c */
 /* Makes the options those of the saved run, and refuses any that conflict with it. Returns how many
  * of the variations were saved. */
 int manifest_restore_options(struct rank *rank, const json_t *manifest);

@@ -6,6 +6,7 @@
 #include <setjmp.h>
 
 #include "kernel/lp/journal.h"
+#include "kernel/result/effect.h"
 #include "kernel/run/plan.h"
 
 enum role { ROLE_INIT, ROLE_EVENT, ROLE_FINISH };
@@ -89,6 +90,8 @@ struct event *handler_post(ramify_lp *lp, ramify_id to, ramify_time delay, ramif
                            int type, size_t size);
 ramify_time handler_delay(ramify_lp *lp, double units, int type);
 
+/* Adds an effect of the running handler, with `size` zeroed bytes. */
+struct effect *effect_add(ramify_lp *lp, enum effect_kind kind, size_t size);
 /* Fails the running LP's scenarios without leaving the caller. */
 void handler_note_failure(ramify_lp *lp, const char *message);
 

@@ -56,7 +56,4 @@ int place_compare(const struct place *a, const struct place *b);
 int question_compare(const struct effect *a, const struct effect *b);
 struct effect *effect_copy(const struct effect *effect);
 
-/* Adds an effect of the running handler, with `size` zeroed bytes. */
-struct effect *effect_add(ramify_lp *lp, enum effect_kind kind, size_t size);
-
 #endif

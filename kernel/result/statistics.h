@@ -9,8 +9,4 @@ json_t *statistics_build(struct rank *rank, const struct scenario_list *scenario
 /* The little that is known when the kernel itself could not go on. */
 json_t *statistics_of_failure(struct rank *rank);
 
-/* For features: a counter in one rank's figures, and its sum over all ranks'. */
-void figures_set(json_t *figures, const char *name, uint64_t value);
-json_int_t figures_sum(const json_t *ranks, const char *name);
-
 #endif

@@ -1,4 +1,5 @@
-/* The report of a crash in a handler. It runs in a signal handler, so it uses write() alone. */
+/* The report of a crash in a handler. It runs in a signal handler, so it calls only
+ * async-signal-safe functions, and allocates nothing. */
 #include <signal.h>
 #include <unistd.h>
 

@@ -6,6 +6,7 @@
 #include <jansson.h>
 
 #include "kernel/lp/lp.h"
+#include "kernel/result/figures.h"
 #include "kernel/sync/round.h"
 #include "kernel/wire/wire.h"
 

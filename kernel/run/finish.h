@@ -14,7 +14,7 @@ struct finish {
     bool postponed; /* by a feature that has work to do when no event is left before the limit */
     bool saved;     /* the run stops at a checkpoint, so it has no results yet */
     bool over;
-    set_id failed; /* before the finish handlers */
+    set_id failed; /* the scenarios that had failed before any finish handler ran */
     double seconds;
     struct spool_cursor *cursor;
     json_t *own, *ranks; /* figures */

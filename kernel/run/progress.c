@@ -7,11 +7,6 @@
 
 static const double TERMINAL_INTERVAL = 0.25, PLAIN_INTERVAL = 10;
 
-json_t *json_time(const struct rank *rank, ramify_time time)
-{
-    return time == TIME_NEVER ? json_null() : json_real(plan_units(&rank->plan, time));
-}
-
 void progress_start(struct rank *rank)
 {
     int descriptor = fileno(rank->err);

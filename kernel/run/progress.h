@@ -25,7 +25,4 @@ void progress_watch(struct rank *rank);
 /* Makes way for other output. */
 void progress_clear_line(struct rank *rank);
 
-/* A time in units, or null if it is never. */
-json_t *json_time(const struct rank *rank, ramify_time time);
-
 #endif

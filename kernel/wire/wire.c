@@ -4,7 +4,6 @@
 
 #include "kernel/run/kernel.h"
 #include "kernel/sync/route.h"
-#include "kernel/wire/bundle.h"
 
 enum {
     /* Shared-memory transports send up to about 4,000 bytes at once, and more at a higher price. */
@@ -118,30 +117,6 @@ void wire_flush(struct rank *rank)
     wire->listed.count = 0;
 }
 
-static void deliver(struct rank *rank, struct peer *peer, enum frame_kind kind)
-{
-    if (kind == FRAME_REDUCTION) {
-        reduction_receive(&rank->rounds.reduction, &peer->in.bytes);
-    } else if (kind == FRAME_EVENT) {
-        struct event event = unpack_event(&peer->in);
-        route_arrival(rank, &event);
-    } else if (kind == FRAME_NULL || kind == FRAME_HELLO) {
-        nulls_receive(rank, peer->rank, &peer->in.bytes);
-    } else if (kind == FRAME_BUNDLE) {
-        bundle_absorb(&peer->in);
-    } else if (kind == FRAME_FIGURES) {
-        finish_receive(rank, peer->rank, &peer->in.bytes);
-    } else {
-        EACH_FEATURE (feature, rank, receive)
-            feature->receive(feature, kind, peer);
-    }
-    if (peer->in.bytes.failed)
-        rank_abort(rank, STATUS_FAILED,
-                   "rank %d sent a message that rank %d cannot read; run the same binary and "
-                   "input on every rank",
-                   peer->rank, rank->transport->rank);
-}
-
 /* Returns the bytes that whole frames took up. */
 static size_t deliver_frames(struct rank *rank, struct peer *peer, const char *data, size_t size)
 {
@@ -159,7 +134,7 @@ static size_t deliver_frames(struct rank *rank, struct peer *peer, const char *d
             route_arrival(rank, (const void *)content);
         } else {
             peer->in.bytes = (struct reader){content, length, false};
-            deliver(rank, peer, (enum frame_kind)(header & 0xff));
+            frame_deliver(rank, peer, (enum frame_kind)(header & 0xff));
         }
     }
     return at;

@@ -64,6 +64,8 @@ void wire_send_event(struct rank *rank, int to, const struct event *event);
 void wire_flush(struct rank *rank);
 /* Hands out the frames that have arrived, and returns whether there were any. */
 bool wire_poll(struct rank *rank);
+/* Where wire_poll() hands any frame but a plain event, with its content in `peer->in`. */
+void frame_deliver(struct rank *rank, struct peer *peer, enum frame_kind kind);
 void wire_release(struct wire *wire);
 
 #endif

@@ -1,0 +1,66 @@
+/* Refuses a --choose or --vary that does not fit the model. */
+#include "clone/cloner.h"
+
+static const char *join(ramify_setup *setup, const char *const *names, int count)
+{
+    enum { MOST_NAMED = 12 };
+    const char *text = count ? names[0] : "none";
+    for (int i = 1; i < MIN(count, MOST_NAMED); i++)
+        text = setup_format(setup, "%s, %s", text, names[i]);
+    return count > MOST_NAMED ? setup_format(setup, "%s, ... %s", text, names[count - 1]) : text;
+}
+
+/* Whether the name is the decision's own, or that with an index as the kernel writes it. */
+static bool names_decision(const char *name, const char *decision, bool can_be_indexed)
+{
+    size_t length = strlen(decision);
+    if (strncmp(name, decision, length) != 0 || !name[length])
+        return strcmp(name, decision) == 0;
+    const char *index = name + length + 1;
+    return can_be_indexed && name[length] == '.' && *index && !index[strspn(index, "0123456789")] &&
+           (*index != '0' || !index[1]);
+}
+
+static void check_restriction(struct rank *rank, const struct restriction *restriction)
+{
+    ramify_setup *setup = &rank->setup;
+    int count = decision_count(rank), number = 0;
+    const char **names = ramify_setup_array(setup, NULL, (size_t)count + 1, sizeof *names);
+    for (int i = 0; i < count; i++)
+        names[i] = decision_at(rank, i).name;
+    while (number < count && !names_decision(restriction->decision, names[number],
+                                             number < rank->plan.decision_count))
+        number++;
+    if (number == count)
+        ramify_refuse(setup, "--choose: this run has no decision %s; its decisions are: %s",
+                      restriction->decision, join(setup, names, count));
+    struct decision decision = decision_at(rank, number);
+    for (int i = 0; i < restriction->count; i++)
+        if (!is_among(restriction->choices[i], decision.choices, decision.count))
+            ramify_refuse(setup, "--choose: the decision %s has no choice %s; its choices are: %s",
+                          decision.name, restriction->choices[i],
+                          join(setup, decision.choices, decision.count));
+}
+
+static void check_variation(struct rank *rank, const struct variation *variation)
+{
+    const struct plan *plan = &rank->plan;
+    if (plan->shapes_model[variation->parameter])
+        ramify_refuse(&rank->setup,
+                      "--vary %s: the model reads --%s during set-up, so it cannot change in "
+                      "mid-run; make a separate run for each value",
+                      variation->name, plan->model->parameters[variation->parameter].name);
+    if (plan_setup_ticks(&rank->setup, variation->from, "the time of --vary") >= plan->end)
+        ramify_refuse(&rank->setup,
+                      "--vary %s: the run ends at %s, so nothing would differ; give an earlier "
+                      "time or a later --end",
+                      variation->name, plan_time_text(plan, plan->end).text);
+}
+
+void misuse_check_options(struct rank *rank)
+{
+    for (int i = 0; i < rank->options.variation_count; i++)
+        check_variation(rank, &rank->options.variations[i]);
+    for (int i = 0; i < rank->options.restriction_count; i++)
+        check_restriction(rank, &rank->options.restrictions[i]);
+}

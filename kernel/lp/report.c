@@ -1,0 +1,119 @@
+/* What a handler reports: log lines, metrics, stops, drops and failures. Each becomes an effect,
+ * which waits in the handler's context like a send. */
+#include <math.h>
+#include <stdarg.h>
+#include <stdlib.h>
+
+#include "kernel/run/kernel.h"
+
+static struct place current_place(const ramify_lp *lp)
+{
+    const struct event *event = &lp->event;
+    struct place place = {.time = event->time, .lp = event->to, .outputs = lp->outputs};
+    if (lp->role == ROLE_FINISH)
+        place.depth = DEPTH_OF_FINISH;
+    if (lp->role == ROLE_EVENT) {
+        place.sent = event_send_time(event);
+        place.depth = (uint32_t)event_moment(event).depth;
+        place.priority = event->priority;
+        place.sender_order = sender_order(event->sender, lp->rank->pending.salt);
+        place.ordinal = event->ordinal;
+    }
+    return place;
+}
+
+struct effect *effect_add(ramify_lp *lp, enum effect_kind kind, size_t size)
+{
+    struct effect *effect = buffer_extend(&lp->effects, sizeof *effect + align8(size));
+    *effect = (struct effect){.place = current_place(lp), .kind = (uint16_t)kind, .size = size};
+    memset(effect->bytes, 0, align8(size));
+    lp->unusual = true;
+    lp->outputs += kind == EFFECT_RECORD || kind == EFFECT_LOG;
+    return effect;
+}
+
+static void add_text(ramify_lp *lp, enum effect_kind kind, const char *text)
+{
+    size_t size = strlen(text) + 1;
+    memcpy(effect_add(lp, kind, size)->bytes, text, size);
+}
+
+void ramify_log(ramify_lp *lp, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    char *text = memory_format_list(format, arguments);
+    va_end(arguments);
+    size_t length = strlen(text);
+    if (length && text[length - 1] == '\n')
+        text[length - 1] = 0;
+    add_text(lp, EFFECT_LOG, text);
+    free(text);
+}
+
+void ramify_metric(ramify_lp *lp, const char *name, double value)
+{
+    if (!(fabs(value) < 1e20))
+        ramify_fail(lp, "the metric %s was given %g; a value must be finite and below 10^20", name,
+                    value);
+    metric_sum sum = (metric_sum)round(ldexp(value, METRIC_FRACTION_BITS));
+    size_t size = strlen(name) + 1;
+    struct effect *effect = effect_add(lp, EFFECT_METRIC, sizeof sum + size);
+    memcpy(effect->bytes, &sum, sizeof sum);
+    memcpy(effect->bytes + sizeof sum, name, size);
+}
+
+void ramify_stop(ramify_lp *lp)
+{
+    if (lp->rank->plan.notice == TIME_NEVER)
+        ramify_fail(lp, "ramify_stop() needs a notice period; call ramify_set_stop_notice() during "
+                        "set-up");
+    if (lp->role != ROLE_FINISH)
+        effect_add(lp, EFFECT_STOP, 0);
+}
+
+/* The state is half changed and the sends half filled in, so neither may be used. */
+static void abandon(ramify_lp *lp)
+{
+    struct rank *rank = lp->rank;
+    for (; lp->head.sends; lp->head.sends--)
+        event_release(&rank->pool, outbox_at(lp, lp->head.sends - 1));
+    lp->self->failed = true;
+    directory_find(&rank->directory, lp->event.to)->detour |= LP_HAS_FAILED;
+}
+
+void handler_note_failure(ramify_lp *lp, const char *message)
+{
+    const struct plan *plan = &lp->rank->plan;
+    const char *type = plan->model->types[lp->self->type].name;
+    struct time_text time = plan_time_text(plan, lp->event.time);
+    char *text;
+    if (lp->role == ROLE_EVENT)
+        text =
+            memory_format("LP %u (%s) at time %s, handling an event of type %d from LP %u: %s",
+                          lp->event.to, type, time.text, lp->event.type, lp->event.sender, message);
+    else
+        text = memory_format("LP %u (%s) at time %s, in %s: %s", lp->event.to, type, time.text,
+                             lp->role == ROLE_INIT ? "init" : "finish", message);
+    add_text(lp, EFFECT_FAILURE, text);
+    free(text);
+    abandon(lp);
+}
+
+void ramify_fail(ramify_lp *lp, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    char *message = memory_format_list(format, arguments);
+    va_end(arguments);
+    handler_note_failure(lp, message);
+    free(message);
+    _longjmp(*lp->escape, 1);
+}
+
+void ramify_drop(ramify_lp *lp)
+{
+    effect_add(lp, EFFECT_DROP, 0);
+    abandon(lp);
+    _longjmp(*lp->escape, 1);
+}
