@@ -143,9 +143,8 @@ bool balance_conclude(struct balance *balance, const struct round *all)
     uint64_t events = 0;
     for (int i = 0; i < rank->transport->size; i++)
         events += balance->loads[i].events;
-    /* Too few events say little, and a plan must not be made that no season will carry out. */
-    if (events < EVENTS_PER_RANK * (uint64_t)rank->transport->size || round_is_final(all) ||
-        rank->bounds.frozen)
+    /* Too few events say little. */
+    if (events < EVENTS_PER_RANK * (uint64_t)rank->transport->size)
         return false;
     start_measuring(balance);
     balance_plan(balance);

@@ -130,32 +130,42 @@ static bool is_drained(const struct round *all)
     return round_is_valid(all) && !moment_before(anywhere, all->trusted);
 }
 
+/* Random moves would go on for ever if their own traffic counted as work. */
+static bool may_shuffle(const struct rank *rank, const struct round *all)
+{
+    return all->flags & ROUND_UNFINISHED && !rank->bounds.frozen;
+}
+
+/* The load manager counts on its plan being carried out, so its wave waits out a checkpoint. */
+static void settle(struct migration *migration, const struct round *all)
+{
+    struct rank *rank = migration->feature.rank;
+    migration->season = SETTLING;
+    rank->bounds.moving = true;
+    if (migration->waves || all->flags & ROUND_MOVING)
+        migration->settled_at = rank->rounds.epoch + EPOCHS_TO_ARRIVE;
+    if (!migration->balancing && !may_shuffle(rank, all))
+        migration->waves = 0;
+    if (migration->waves && !round_is_final(all) && !rank->bounds.frozen)
+        send_wave(migration);
+    else if (rank->rounds.epoch >= migration->settled_at)
+        close_season(migration);
+}
+
 static void conclude(struct feature *feature, const struct round *all)
 {
     struct migration *migration = (struct migration *)feature;
     struct rank *rank = feature->rank;
-    /* Random moves would go on for ever if their own traffic counted as work. */
-    bool shuffles = all->flags & ROUND_UNFINISHED && !rank->bounds.frozen;
-    bool running = migration->balancing ? !round_is_final(all) && !rank->bounds.frozen : shuffles;
     if (rank->phase != PHASE_RUN)
         return;
     if (migration->season == RESTING) {
         if (rank->options.balance && balance_conclude(&migration->balance, all))
             open_season(migration, true);
-        else if (rank->options.shuffle && shuffles && !migration->balance.reporting &&
+        else if (rank->options.shuffle && may_shuffle(rank, all) && !migration->balance.reporting &&
                  (migration->rest += round_is_valid(all)) > SHUFFLE_REST)
             open_season(migration, false);
     } else if (migration->season == SETTLING || is_drained(all)) {
-        migration->season = SETTLING;
-        rank->bounds.moving = true;
-        if (migration->waves || all->flags & ROUND_MOVING)
-            migration->settled_at = rank->rounds.epoch + EPOCHS_TO_ARRIVE;
-        if (!running)
-            migration->waves = 0;
-        if (migration->waves)
-            send_wave(migration);
-        else if (rank->rounds.epoch >= migration->settled_at)
-            close_season(migration);
+        settle(migration, all);
     }
     rank->rounds.hurry |= migration->season != RESTING || rank->options.shuffle ||
                           rank->nulls.state == NULLS_WANTED || rank->nulls.state == NULLS_GREETING;

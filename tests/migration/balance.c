@@ -82,14 +82,30 @@ static void hand_on(ramify_lp *lp, void *state, const ramify_event *event)
     toy_pass_on(lp, state, event);
 }
 
+static const ramify_model *relay(double end)
+{
+    return toy_model((struct toy){
+        .lps = 8, .end = end, .lookahead = 1, .init = toy_wake_first, .event = hand_on});
+}
+
 START_TEST(a_tightly_coupled_model_is_gathered_on_one_rank)
 {
-    const ramify_model *model = toy_model((struct toy){
-        .lps = 8, .end = 50000, .lookahead = 1, .init = toy_wake_first, .event = hand_on});
+    const ramify_model *model = relay(50000);
     const struct run *run = expect_run(0, model, calm(_i, 2), "--balance --partition=cyclic");
     expect_same_result(run, expect_run(0, model, alone(), " "));
     expect_number(run, "migration.active_ranks", 1);
     expect_text(run->err, "gathered the LPs on 1 of 2 ranks");
+}
+
+/* A checkpoint is due in nearly every round, so also between the plan and the move. */
+START_TEST(a_checkpoint_delays_a_planned_move_and_does_not_cancel_it)
+{
+    const struct run *run =
+        expect_run(0, relay(5000), calm(SYNC_CMB, 2),
+                   "--balance --partition=cyclic --checkpoint=%s --checkpoint-seconds=0.0005",
+                   scratch("saved"));
+    expect_same_result(run, expect_run(0, relay(5000), alone(), " "));
+    expect_number(run, "migration.active_ranks", 1);
 }
 
 static void declare_space(ramify_setup *setup)
@@ -140,6 +156,7 @@ Suite *test_suite(void)
     add_in_modes(tests, a_slow_host_ends_up_with_fewer_lps, SYNC_CMB, SYNC_HYBRID);
     tcase_add_test(tests, linked_neighbours_move_together);
     add_in_modes(tests, a_tightly_coupled_model_is_gathered_on_one_rank, SYNC_CMB, SYNC_HYBRID);
+    tcase_add_test(tests, a_checkpoint_delays_a_planned_move_and_does_not_cancel_it);
     add_in_modes(tests, with_patim_each_cluster_gets_ranks_of_its_own, SYNC_CMB, SYNC_HYBRID);
     return suite;
 }
