@@ -37,11 +37,11 @@ static bool is_one_of(const char *field, const char *const *words)
 static const char *node_name(char *field)
 {
     size_t digits = strspn(field, "0123456789");
-    if (!digits || field[digits] != '.')
+    if (!digits || !field[digits])
         return field;
     size_t length = strlen(field);
     double value = 0;
-    if (digits + 1 + strspn(field + digits + 1, "0") == length)
+    if (field[digits] == '.' && digits + 1 + strspn(field + digits + 1, "0") == length)
         field[digits] = '\0';
     else if (strchr(field, '+') && ramify_text_real(field, &value) && value == floor(value) &&
              snprintf(NULL, 0, "%.0f", value) <= (int)length)

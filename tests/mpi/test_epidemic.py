@@ -139,7 +139,7 @@ class Files(unittest.TestCase):
                      "Contacts\nfrom;to\n1.0;2.0\n2;3.00\n",
                      "note,from,to\n,1,2\nold friends,2,3\n",
                      ",1,2\n,2,3\n", "1 2 0,5\n2 3\t1,5\n", "1,\t2;\n2,\t3;\n",
-                     "1.000e+00 2.000e+00\n2.000e+00 3.000e+00\n"):
+                     "1.000e+00 2.000e+00\n2.000e+00 3.000e+00\n", "1E+00,2\n2E+00,3\n"):
             with self.subTest(text=text):
                 _, rows = run("--graph", self.write("g.csv", text), *HOPS)
                 self.assertEqual(times(rows), {"1": 0, "2": 1, "3": 2})
