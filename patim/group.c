@@ -4,9 +4,54 @@
 
 enum { LAZY_EXCHANGE = 2000000 };
 
+static struct exchange *look_up(struct group *group, uint64_t generation, uint64_t number)
+{
+    for (size_t i = 0; i < group->open.count; i++)
+        if (group->open.items[i].generation == generation && group->open.items[i].number == number)
+            return &group->open.items[i];
+    return NULL;
+}
+
+static struct exchange *find_exchange(struct group *group, uint64_t generation, uint64_t number)
+{
+    struct exchange *exchange = look_up(group, generation, number);
+    if (!exchange) {
+        exchange = APPEND(&group->open);
+        *exchange =
+            (struct exchange){.generation = generation, .number = number, .floor = MOMENT_NEVER};
+    }
+    return exchange;
+}
+
+static void vouch_if_whole(struct group *group, const struct exchange *exchange)
+{
+    struct bounds *bounds = &group->rank->bounds;
+    if (exchange->arrived == exchange->needed)
+        bounds->vouched = moment_max(bounds->vouched, exchange->floor);
+}
+
+static void cut_short(struct group *group)
+{
+    struct exchange *exchange = find_exchange(group, group->generation, group->number);
+    exchange->floor = moment_min(exchange->floor, group->told);
+    exchange->needed = (int)group->others.count;
+    exchange->expires = group->rank->rounds.epoch + EPOCHS_TO_ARRIVE;
+    vouch_if_whole(group, exchange);
+}
+
+static void drop_old_exchanges(struct group *group, uint64_t epoch)
+{
+    for (size_t i = group->open.count; i--;)
+        if (group->open.items[i].generation < group->generation &&
+            group->open.items[i].expires <= epoch)
+            group->open.items[i] = group->open.items[--group->open.count];
+}
+
 void group_form(struct group *group, const int *groups)
 {
     const struct transport *transport = group->rank->transport;
+    if (group->sent && group->number)
+        cut_short(group);
     group->generation++;
     group->number = 0;
     group->sent = false;
@@ -15,19 +60,13 @@ void group_form(struct group *group, const int *groups)
     for (int i = 0; groups && i < transport->size; i++)
         if (i != transport->rank && groups[i] == groups[transport->rank])
             *APPEND(&group->others) = i;
-    for (size_t i = group->open.count; i--;)
-        if (group->open.items[i].generation < group->generation)
-            group->open.items[i] = group->open.items[--group->open.count];
+    drop_old_exchanges(group, group->rank->rounds.epoch);
 }
 
-static struct exchange *find_exchange(struct group *group, uint64_t generation, uint64_t number)
+void group_forget(struct group *group)
 {
-    for (size_t i = 0; i < group->open.count; i++)
-        if (group->open.items[i].generation == generation && group->open.items[i].number == number)
-            return &group->open.items[i];
-    struct exchange *exchange = APPEND(&group->open);
-    *exchange = (struct exchange){generation, number, 0, MOMENT_NEVER};
-    return exchange;
+    drop_old_exchanges(group, UINT64_MAX);
+    group->rank->bounds.vouched = (struct moment){0, 0};
 }
 
 void group_receive(struct group *group, struct reader *reader)
@@ -35,11 +74,14 @@ void group_receive(struct group *group, struct reader *reader)
     uint64_t generation = reader_word(reader), number = reader_word(reader);
     struct moment floor;
     reader_get(reader, &floor, sizeof floor);
-    if (generation < group->generation)
+    struct exchange *exchange = generation < group->generation
+                                    ? look_up(group, generation, number)
+                                    : find_exchange(group, generation, number);
+    if (!exchange)
         return;
-    struct exchange *exchange = find_exchange(group, generation, number);
     exchange->floor = moment_min(exchange->floor, floor);
     exchange->arrived++;
+    vouch_if_whole(group, exchange);
 }
 
 /* Where null messages carry the group, an exchange is needed only when they creep. */

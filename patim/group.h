@@ -6,7 +6,10 @@
  * Why: a member sends its floor after it has had all of the exchange before, and so all that was
  * sent to it before those. What it has sent since its own last floor, it counts into this one, and
  * so it does the horizon, which stands for the other groups. The first exchange only clears the
- * way. */
+ * way.
+ *
+ * Another member may have finished an exchange that a change of groups cuts short here. So this
+ * rank still collects its floors, and takes back nothing before the least of them. */
 #ifndef PATIM_GROUP_H
 #define PATIM_GROUP_H
 
@@ -17,6 +20,10 @@ struct exchange {
     uint64_t generation, number;
     int arrived;
     struct moment floor;
+    /* If it was cut short after this rank had sent: the floors that it needs, and the epoch by
+     * which all that were sent have arrived. */
+    int needed;
+    uint64_t expires;
 };
 
 struct group {
@@ -38,6 +45,8 @@ struct group {
 
 /* `groups` holds each rank's group; NULL leaves this rank in none. */
 void group_form(struct group *group, const int *groups);
+/* LPs are about to move, so what was vouched for them is void. */
+void group_forget(struct group *group);
 void group_receive(struct group *group, struct reader *reader);
 /* Sends this rank's floor if it is wanted. */
 void group_announce(struct group *group, ramify_time horizon);

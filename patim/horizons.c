@@ -193,8 +193,10 @@ static void dissolve(struct horizons *horizons)
         group_form(&horizons->group, NULL);
     for (size_t i = 0; i < ranks; i++)
         horizons->voided = MAX(horizons->voided, horizons->deaf_until[i]);
-    if (rank->bounds.moving)
+    if (rank->bounds.moving) {
         memset(horizons->deaf_until, 0, ranks * sizeof *horizons->deaf_until);
+        group_forget(&horizons->group);
+    }
     memset(horizons->groups, 0, ranks * sizeof *horizons->groups);
     horizons->apart = horizons->fresh = rank->bounds.delegated = false;
     horizons->stage = SURVEY_NONE;

@@ -150,8 +150,8 @@ static void undo_speculation(struct checkpoints *checkpoints)
     struct rank *rank = checkpoints->feature.rank;
     struct bounds *bounds = &rank->bounds;
     history_retreat(rank);
-    bounds->reached = MIN(
-        bounds->reached, MAX(time_add(bounds->committed.time, 1), rank->engine.last_safe.time + 1));
+    bounds->reached = MIN(bounds->reached, MAX(time_add(bounds_final(bounds).time, 1),
+                                               rank->engine.last_safe.time + 1));
     bounds->reached = MAX(bounds->reached, checkpoints->cut.reached);
     checkpoints->stage = UNDOING;
 }

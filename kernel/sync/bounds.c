@@ -53,7 +53,7 @@ void bounds_contribute(struct rank *rank, struct round *mine)
     if (rank->phase == PHASE_RUN)
         mine->floor = bounds_floor(rank);
     mine->promise = moment_after(mine->floor, lookahead);
-    mine->trusted = bounds->safe;
+    mine->trusted = moment_max(bounds->safe, bounds->vouched);
     mine->reached = bounds->reached;
     mine->lookahead = rank->links.least;
     mine->degree = (uint32_t)(rank->reach.everyone ? (size_t)rank->directory.parts - 1

@@ -15,6 +15,7 @@ struct bounds {
     struct moment gvt;
     struct moment window;  /* safe, by the last valid round */
     struct moment granted; /* safe, by a feature */
+    struct moment vouched; /* another rank may rely on what has run here before this */
     struct moment notice;  /* no stop that this rank has not heard of can fall before this */
     ramify_time informed;  /* this rank has heard of every ending before this time */
     ramify_time reached;   /* after the latest event that has run here */
@@ -26,6 +27,12 @@ struct bounds {
     bool rehoming;  /* LPs may change rank, so only rounds bound anything */
     bool moving;    /* and now they may be doing so */
 };
+
+/* No retreat goes back before this. Once LPs move, the rounds have overtaken what was vouched. */
+static inline struct moment bounds_final(const struct bounds *bounds)
+{
+    return bounds->moving ? bounds->committed : moment_max(bounds->committed, bounds->vouched);
+}
 
 /* The earliest event that this rank has still to run or to commit the ending of. */
 struct moment bounds_floor(const struct rank *rank);

@@ -145,7 +145,7 @@ void history_roll_back_all(struct rank *rank, struct moment moment)
 
 void history_retreat(struct rank *rank)
 {
-    history_roll_back_all(rank, rank->bounds.committed);
+    history_roll_back_all(rank, bounds_final(&rank->bounds));
     history_collect(rank, MOMENT_NEVER);
 }
 

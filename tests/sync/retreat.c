@@ -60,6 +60,42 @@ START_TEST(groups_go_on_after_a_checkpoint)
     ck_assert(checkpoints > 0);
 }
 
+static ramify_id comrade(ramify_id id)
+{
+    return id ^ 2;
+}
+
+static void link_comrades(ramify_setup *setup, const void *data, ramify_id id)
+{
+    (void)data;
+    ramify_link(setup, comrade(id), 0.1);
+}
+
+/* The first camp is slow, so only its own group tells the second how far it has come. */
+static void write_to_comrade(ramify_lp *lp, void *state, const ramify_event *event)
+{
+    toy_fold(lp, state, event);
+    if (event->type == TICK) {
+        network_spend(ramify_self(lp) < 4 ? 100000 : 0);
+        ramify_send(lp, ramify_self(lp), 1, TICK, 0);
+        ramify_send(lp, comrade(ramify_self(lp)), 0.5, NEWS, 0);
+    }
+}
+
+/* Moving LPs dissolve the groups, in an exchange that one member has finished and another not. */
+START_TEST(a_checkpoint_keeps_what_a_dissolved_group_relied_on)
+{
+    struct toy toy = camps;
+    toy.end = 60;
+    toy.links = link_comrades;
+    toy.event = write_to_comrade;
+    const struct run *reference = expect_run(0, toy_model(toy), alone(), " ");
+    for (int seed = 1; seed <= 48; seed++)
+        expect_same_result(expect_run(0, toy_model(toy), rough(SYNC_TIMEWARP, 4, seed),
+                                      "--patim --shuffle=1 %s", saving_often(seed)),
+                           reference);
+}
+
 START_TEST(groups_bear_memory_pressure)
 {
     const struct run *reference = expect_run(0, toy_model(camps), alone(), " ");
@@ -163,6 +199,7 @@ Suite *test_suite(void)
     Suite *suite = suite_create("retreat");
     TCase *tests = simulated_case(suite);
     add_in_modes(tests, groups_go_on_after_a_checkpoint, SYNC_TIMEWARP, SYNC_HYBRID);
+    tcase_add_test(tests, a_checkpoint_keeps_what_a_dissolved_group_relied_on);
     tcase_add_test(tests, groups_bear_memory_pressure);
     tcase_add_test(tests, a_pipeline_goes_on_after_one_scenario_stops);
     tcase_add_test(tests, a_migrant_is_safe_from_the_history_of_the_lp_whose_slot_it_takes);
