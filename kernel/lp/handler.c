@@ -65,6 +65,21 @@ void handler_discard(ramify_lp *lp)
     lp->effects.size = 0;
 }
 
+/* This is the run's trouble, not a model error, which a checkpoint would keep. A speculative event
+ * may yet be undone, so it is left to the memory guard. */
+void handler_check_room(ramify_lp *lp, size_t size, const char *what)
+{
+    struct rank *rank = lp->rank;
+    if (size <= rank->memory.cap || lp->speculative)
+        return;
+    rank_abort(rank, STATUS_FAILED,
+               "out of memory at time %s: LP %u asks for %s of %zu bytes, over its rank's limit of "
+               "%zu; make it smaller, or raise --memory",
+               plan_time_text(&rank->plan, lp->event.time).text, lp->event.to, what, size,
+               rank->memory.cap);
+    ramify_fail(lp, "out of memory");
+}
+
 double ramify_now(const ramify_lp *lp)
 {
     return lp->event.time == TIME_NEVER ? INFINITY

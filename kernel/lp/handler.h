@@ -92,6 +92,8 @@ ramify_time handler_delay(ramify_lp *lp, double units, int type);
 
 /* Adds an effect of the running handler, with `size` zeroed bytes. */
 struct effect *effect_add(ramify_lp *lp, enum effect_kind kind, size_t size);
+/* Leaves the handler and ends the run if `size` bytes of `what` could never fit in --memory. */
+void handler_check_room(ramify_lp *lp, size_t size, const char *what);
 /* Fails the running LP's scenarios without leaving the caller. */
 void handler_note_failure(ramify_lp *lp, const char *message);
 

@@ -28,6 +28,7 @@ static void check_size(ramify_lp *lp, size_t size)
     if (size > RAMIFY_MAX_BYTES)
         ramify_fail(lp, "a heap block of %zu bytes is over the limit of %d; use several blocks",
                     size, RAMIFY_MAX_BYTES);
+    handler_check_room(lp, size, "a heap block");
 }
 
 ramify_handle ramify_alloc(ramify_lp *lp, size_t size)

@@ -29,7 +29,7 @@ static size_t outliers_size(uint32_t capacity)
 
 static uint32_t outlier_count(const struct heap *heap)
 {
-    return heap && heap->outliers ? heap->outliers->count : 0;
+    return heap->outliers ? heap->outliers->count : 0;
 }
 
 /* Where the handle is among the outliers, or would be. */
@@ -55,7 +55,7 @@ static struct heap_entry *find_outlier(const struct heap *heap, ramify_handle ha
 
 struct blob *heap_outlier(const struct heap *heap, ramify_handle handle)
 {
-    const struct heap_entry *entry = find_outlier(heap, handle);
+    const struct heap_entry *entry = heap ? find_outlier(heap, handle) : NULL;
     return entry ? entry->block : NULL;
 }
 

@@ -58,6 +58,8 @@ static void check_header(ramify_lp *lp, ramify_time delay, int type, size_t size
                     "an event of type %d has a payload of %zu bytes, over the limit of %d; "
                     "split it",
                     type, size, RAMIFY_MAX_BYTES);
+    if (UNLIKELY(size > lp->rank->memory.cap))
+        handler_check_room(lp, size, "a payload");
     if (delay < 0)
         ramify_fail(lp,
                     "an event of type %d has the delay %lld ticks; a delay must not be negative",

@@ -1,4 +1,4 @@
-/* What set-up refuses before any LP starts, and what it leaves alone while it checks. */
+/* What is refused before it costs time or memory, and what the checks leave alone. */
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -49,6 +49,26 @@ START_TEST(large_states_count_only_on_their_own_rank)
     ck_assert_int_eq(initialisations, 24);
 }
 
+static void ask_for_too_much(ramify_lp *lp, void *state)
+{
+    (void)state;
+    if (ramify_number(lp, TOY_KNOB) == 0)
+        ramify_send(lp, ramify_self(lp), 1, 0, 32 << 20);
+    else
+        ramify_alloc(lp, 32 << 20);
+    initialisations++;
+}
+
+START_TEST(a_payload_or_block_larger_than_the_memory_is_never_allocated)
+{
+    struct toy toy = counted(4, 8);
+    toy.init = ask_for_too_much;
+    for (int knob = 0; knob < 2; knob++)
+        expect_error(expect_run(1, toy_model(toy), calm(_i, 2), "--memory=16M --knob=%d", knob),
+                     "out of memory*LP 0 asks for * of 33554432 bytes*--memory");
+    ck_assert_int_eq(initialisations, 0);
+}
+
 START_TEST(two_tables_of_one_name_are_refused)
 {
     ramify_model model = *toy_model(counted(2, 8));
@@ -92,6 +112,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, lps_that_cannot_fit_are_refused_before_any_is_made, 0,
                         LENGTH(excesses));
     tcase_add_test(tests, large_states_count_only_on_their_own_rank);
+    add_in_every_mode(tests, a_payload_or_block_larger_than_the_memory_is_never_allocated);
     tcase_add_test(tests, two_tables_of_one_name_are_refused);
     tcase_add_test(tests, a_repeat_is_found_among_the_most_choices_allowed);
     tcase_add_test(tests, statistics_go_through_a_link_to_a_file_that_does_not_exist_yet);
