@@ -37,7 +37,7 @@ static void restore_file(struct rank *rank, int parameter, const char *path, con
     struct parameter_value *value = &rank->options.parameters[parameter];
     const char *name = rank->plan.model->parameters[parameter].name;
     if (!value->given)
-        value->text = path;
+        options_set_parameter(&rank->options, &rank->setup, rank->plan.model, parameter, path);
     if (strcmp(manifest_hash_file(rank, name, value->text), hash) != 0)
         ramify_refuse(&rank->setup,
                       "--resume: the input file %s (--%s) has changed since the "

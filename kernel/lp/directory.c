@@ -57,9 +57,10 @@ static void check_room(struct rank *rank, uint32_t count, size_t bytes)
 {
     if (bytes > rank->memory.cap)
         ramify_refuse(&rank->setup,
-                      "%u LPs need at least %s on one rank, over its memory limit of %s; use "
+                      "%u LP%s at least %s on one rank, over its memory limit of %s; use "
                       "fewer LPs or more nodes, or raise --memory",
-                      count, memory_size_text(bytes).text, memory_size_text(rank->memory.cap).text);
+                      count, count == 1 ? " needs" : "s need", memory_size_text(bytes).text,
+                      memory_size_text(rank->memory.cap).text);
 }
 
 static ramify_id block_start(const struct directory *directory, int part)

@@ -43,7 +43,8 @@ static void check_shape(ramify_text *text, const struct row *row, int columns, u
     double id;
     if (columns == 2 && (!text_whole(row->fields[0], &id) || id != lp))
         ramify_text_refuse(text, 0,
-                           "expected LP %" PRIu32 " but found '%s'; list the LPs in order from 0",
+                           "expected LP %" PRIu32 " but found '%s'; list the LPs in order from 0, "
+                           "each with its id before its rank",
                            lp, text_excerpt(text->setup, row->fields[0]));
 }
 

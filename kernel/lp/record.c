@@ -28,11 +28,9 @@ static const char *parse_conversion(const char *text, struct conversion *convers
     return text + prefix + length + 1;
 }
 
-/* A spreadsheet takes a cell that starts with one of these for a formula, unless an apostrophe
- * stands before it. */
 static void append_text_cell(struct buffer *line, const char *text)
 {
-    bool formula = *text && strchr("=+-@\t\r", *text);
+    bool formula = starts_formula(*text);
     bool quoted = strpbrk(text, ",\"\r\n");
     if (quoted)
         buffer_append(line, "\"", 1);

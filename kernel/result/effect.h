@@ -2,6 +2,8 @@
 #ifndef KERNEL_RESULT_EFFECT_H
 #define KERNEL_RESULT_EFFECT_H
 
+#include <string.h>
+
 #include "kernel/event/event.h"
 
 /* Where an effect stands in the output. Inits come before all events and finishes after them. */
@@ -50,6 +52,13 @@ static inline size_t effect_size(const struct effect *effect)
 static inline bool effect_ends(const struct effect *effect)
 {
     return effect->kind >= EFFECT_STOP;
+}
+
+/* A spreadsheet takes a cell that starts like this for a formula, unless an apostrophe stands
+ * before it. */
+static inline bool starts_formula(char first)
+{
+    return first && strchr("=+-@\t\r", first);
 }
 
 int place_compare(const struct place *a, const struct place *b);

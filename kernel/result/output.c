@@ -33,6 +33,19 @@ static bool can_write(const char *path)
     return removed;
 }
 
+static void protect_inputs(struct rank *rank, const char *option, const char *path)
+{
+    struct stat output, input;
+    if (stat(path, &output) != 0 || !S_ISREG(output.st_mode))
+        return;
+    for (int i = 0; i < rank->options.input_count; i++)
+        if (stat(rank->options.inputs[i].path, &input) == 0 && input.st_dev == output.st_dev &&
+            input.st_ino == output.st_ino)
+            ramify_refuse(&rank->setup,
+                          "%s: %s is the input of --%s, and would be lost; write somewhere else",
+                          option, path, rank->options.inputs[i].option);
+}
+
 void output_prepare(struct rank *rank)
 {
     const struct options *options = &rank->options;
@@ -42,10 +55,13 @@ void output_prepare(struct rank *rank)
     for (int i = 0; options->output && i < rank->plan.table_count; i++) {
         const char *path = setup_format(&rank->setup, "%s/%s.csv", options->output,
                                         rank->plan.model->tables[i].name);
+        protect_inputs(rank, "--output", path);
         if (!can_write(path))
             ramify_refuse(&rank->setup, "--output: cannot write %s: %s; name another folder", path,
                           strerror(errno));
     }
+    if (options->stats)
+        protect_inputs(rank, "--stats", options->stats);
     if (options->stats && !can_write(options->stats))
         ramify_refuse(&rank->setup,
                       "--stats: cannot write %s: %s; name a file in a folder that exists and is "
@@ -59,12 +75,23 @@ static void fail_to_write(struct rank *rank, const char *path)
                strerror(errno));
 }
 
+static bool write_header(FILE *file, const char *columns)
+{
+    fputs("scenario,time,lp,", file);
+    for (const char *c = columns; *c; c++) {
+        if ((c == columns || c[-1] == ',') && starts_formula(*c))
+            fputc('\'', file);
+        fputc(*c, file);
+    }
+    return fputc('\n', file) != EOF && !ferror(file);
+}
+
 static void open_table(struct rank *rank, struct table_file *table, const ramify_table *declared)
 {
     table->path = memory_format("%s/%s.csv", rank->options.output, declared->name);
     table->partial = memory_format("%s.partial", table->path);
     table->file = fopen(table->partial, "we");
-    if (!table->file || fprintf(table->file, "scenario,time,lp,%s\n", declared->columns) < 0)
+    if (!table->file || !write_header(table->file, declared->columns))
         fail_to_write(rank, table->path);
 }
 

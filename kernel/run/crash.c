@@ -47,23 +47,6 @@ static void put_argument(struct report *report, const char *argument)
     put(report, quote);
 }
 
-/* How many arguments to leave out here: those that only make sense on several ranks, or that would
- * write over the run's own files. */
-static int skipped_arguments(const char *argument)
-{
-    static const char *const valued[] = {
-        "--sync",       "--partition",        "--memory",
-        "--stats",      "--output",           "--stop-at",
-        "--checkpoint", "--checkpoint-every", "--checkpoint-seconds"};
-    for (size_t i = 0; i < sizeof valued / sizeof *valued; i++) {
-        size_t length = strlen(valued[i]);
-        if (strncmp(argument, valued[i], length) == 0 &&
-            (!argument[length] || argument[length] == '='))
-            return argument[length] ? 1 : 2;
-    }
-    return 0;
-}
-
 static void put_handler(struct report *report, const struct rank *rank)
 {
     const ramify_lp *handler = &rank->handler;
@@ -91,12 +74,9 @@ static void put_handler(struct report *report, const struct rank *rank)
                       "sequential run never reaches; guard against that with RAMIFY_ASSERT."
                     : ".\nThe event was not speculative.");
     put(report, "\nTo reproduce it, run alone:");
-    for (int i = 0; i < rank->argc;) {
-        int skipped = skipped_arguments(rank->argv[i]);
-        if (!skipped)
-            put_argument(report, rank->argv[i]);
-        i += MAX(skipped, 1);
-    }
+    put_argument(report, rank->argc ? rank->argv[0] : rank->plan.model->name);
+    for (const char **argument = rank->options.rerun; *argument; argument++)
+        put_argument(report, *argument);
     put(report, " --sync=sequential");
 }
 

@@ -1,6 +1,7 @@
 /* Turns settings into options, and checks that they go together. */
 #include "kernel/run/options.h"
 
+#include <string.h>
 #include <strings.h>
 #include <unistd.h>
 
@@ -87,20 +88,50 @@ static void apply(const struct option_parser *parser, int option, const char *te
     /* clang-format on */
 }
 
+/* These make sense only on several ranks, or would write over the run's own files. A config file's
+ * settings are spelt out instead. */
+static bool is_left_out_of_rerun(int option)
+{
+    static const bool left_out[KERNEL_OPTIONS] = {
+        [OPTION_SYNC] = true,       [OPTION_PARTITION] = true,
+        [OPTION_MEMORY] = true,     [OPTION_CONFIG] = true,
+        [OPTION_STATS] = true,      [OPTION_OUTPUT] = true,
+        [OPTION_CHECKPOINT] = true, [OPTION_CHECKPOINT_EVERY] = true,
+        [OPTION_STOP_AT] = true,    [OPTION_CHECKPOINT_SECONDS] = true};
+    return option < KERNEL_OPTIONS && left_out[option];
+}
+
+/* Writes the setting as one or two arguments, and returns the place after them. */
+static const char **spell(const struct option_parser *parser, const struct setting *setting,
+                          const char **next)
+{
+    const struct argp_option *entry = &parser->table[setting->option];
+    *next++ = setting->word ? setting->word
+                            : setup_format(parser->setup, "--%s=%s", entry->name, setting->value);
+    if (setting->word && !strchr(setting->word, '=') && !(entry->flags & OPTION_ARG_OPTIONAL))
+        *next++ = setting->value;
+    return next;
+}
+
 /* Only the strongest source of an option counts, also for those that can be repeated. The settings
  * of the command line come first in the list, and then those of the files, strongest first. */
 static void apply_settings(struct option_parser *parser)
 {
     const struct setting **strongest =
         ramify_setup_array(parser->setup, NULL, parser->option_count, sizeof(struct setting *));
+    const char **rerun = parser->options->rerun =
+        ramify_setup_array(parser->setup, NULL, 2 * parser->setting_count + 1, sizeof *rerun);
     for (size_t i = 0; i < parser->setting_count; i++) {
         const struct setting *setting = &parser->settings[i];
         if (!strongest[setting->option])
             strongest[setting->option] = setting;
         parser->file = setting->file;
         parser->line = setting->line;
-        if (setting->file == strongest[setting->option]->file)
-            apply(parser, setting->option, setting->value);
+        if (setting->file != strongest[setting->option]->file)
+            continue;
+        apply(parser, setting->option, setting->value);
+        if (!is_left_out_of_rerun(setting->option))
+            rerun = spell(parser, setting, rerun);
     }
     parser->file = NULL;
 }

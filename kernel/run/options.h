@@ -32,6 +32,11 @@ struct restriction {
     const char **choices;
 };
 
+/* A file that the run reads, and the option that names it. */
+struct input_file {
+    const char *option, *path;
+};
+
 struct options {
     enum sync sync;
     double end; /* units; 0 if not given */
@@ -65,6 +70,11 @@ struct options {
 
     int parameter_count;
     struct parameter_value *parameters; /* by index in the model's table */
+
+    int input_count;
+    struct input_file *inputs;
+    /* The arguments that repeat the run on one rank and write no file. The list ends with NULL. */
+    const char **rerun;
 };
 
 /* Fills `options`, with memory from ramify_setup_array(), or leaves through ramify_refuse().

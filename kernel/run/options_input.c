@@ -18,7 +18,8 @@ static RAMIFY_NORETURN void refuse_missing_value(const struct option_parser *par
                   parser->file ? "" : "--", entry->name, parser->file ? " = " : "=", entry->arg);
 }
 
-static void add_setting(struct option_parser *parser, int option, const char *value)
+static void add_setting(struct option_parser *parser, int option, const char *word,
+                        const char *value)
 {
     if (!value && is_flag(&parser->table[option]))
         value = "yes";
@@ -30,7 +31,7 @@ static void add_setting(struct option_parser *parser, int option, const char *va
                                               parser->setting_capacity, sizeof *parser->settings);
     }
     parser->settings[parser->setting_count++] =
-        (struct setting){option, value, parser->file, parser->line};
+        (struct setting){option, value, word, parser->file, parser->line};
 }
 
 /* ---- The command line ----------------------------------------------------------------------- */
@@ -98,7 +99,7 @@ void option_read_arguments(struct option_parser *parser, int argc, char **argv)
         int option = find_word(parser, found->word);
         if (found->value && !strchr(found->word, '=') && strncmp(found->value, "--", 2) == 0)
             refuse_missing_value(parser, option);
-        add_setting(parser, option, found->value);
+        add_setting(parser, option, found->word, found->value);
     }
     if (scan.next < argc)
         refuse_word(parser, argv[scan.next]);
@@ -176,7 +177,7 @@ void option_read_config(struct option_parser *parser, const char *path)
             option_refuse(parser, "--%s does not work in a config file; put it on the command line",
                           parser->table[option].name);
         refuse_repeat(parser, option, lines);
-        add_setting(parser, option, value);
+        add_setting(parser, option, NULL, value);
     }
     parser->file = NULL;
 }

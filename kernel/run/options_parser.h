@@ -48,6 +48,7 @@ enum { OPTION_KEY = 256 };
 struct setting {
     int option;
     const char *value; /* never empty; "yes" for a flag that stands alone */
+    const char *word;  /* the option as typed on the command line; NULL in a file */
     ramify_text *file; /* NULL on the command line */
     long line;
 };
@@ -86,7 +87,7 @@ uint64_t option_size(const struct option_parser *parser, const char *name, const
 /* The index of `text` in `words`, which ends with NULL. */
 int option_word(const struct option_parser *parser, const char *name, const char *text,
                 const char *const *words);
-/* The path of a file that every rank will read. */
+/* The path of a file that every rank will read. It is noted among the inputs. */
 const char *option_input(const struct option_parser *parser, const char *name, const char *text);
 /* The number that `text` gives a model's parameter; 0 for text and files. */
 double option_parameter(const struct option_parser *parser, int parameter, const char *text);

@@ -117,6 +117,11 @@ const char *option_input(const struct option_parser *parser, const char *name, c
                       "--%s names %s, a pipe or a device, but each of the %d ranks must read it; "
                       "save it to a file first",
                       name, text_excerpt(parser->setup, text), parser->ranks);
+    struct options *options = parser->options;
+    options->inputs = ramify_setup_array(parser->setup, options->inputs, options->input_count + 1,
+                                         sizeof *options->inputs);
+    options->inputs[options->input_count++] =
+        (struct input_file){name, setup_format(parser->setup, "%s", text)};
     return text;
 }
 

@@ -29,7 +29,7 @@ static const struct {
     {RAMIFY_MAX_LPS, 8, "LPs need at least * MiB on one rank*--memory"},
     {100000, 1000, "LPs need at least * MiB on one rank*--memory"},
     {100, 1 << 20, "LPs need at least * MiB on one rank*--memory"},
-    {2, RAMIFY_MAX_BYTES, "LPs need at least * MiB on one rank*--memory"},
+    {2, RAMIFY_MAX_BYTES, "LP* need* at least * MiB on one rank*--memory"},
     {2, RAMIFY_MAX_BYTES + 1, "at most 1073741824 bytes of state"},
 };
 
@@ -105,6 +105,29 @@ START_TEST(statistics_go_through_a_link_to_a_file_that_does_not_exist_yet)
     expect_text(scratch_read("run.json"), "\"digest\"");
 }
 
+START_TEST(an_input_of_the_run_is_never_written_over)
+{
+    static const char *const inputs[][2] = {
+        {"config", "seed=2\n"}, {"input", "precious\n"}, {"partition", "0\n0\n"}};
+    const char *option = inputs[_i][0], *path = scratch_file("rows.csv", inputs[_i][1]);
+    const ramify_model *model = toy_model(counted(2, 8));
+    const char *message = format_text("rows.csv is the input of --%s", option);
+    expect_error(
+        expect_run(2, model, alone(), "--%s=%s --stats=%s", option, path, scratch("./rows.csv")),
+        message);
+    expect_error(expect_run(2, model, alone(), "--%s=%s --output=%s", option, path, scratch(".")),
+                 message);
+    ck_assert_str_eq(scratch_read("rows.csv"), inputs[_i][1]);
+}
+
+START_TEST(a_column_s_name_cannot_pass_for_a_formula)
+{
+    ramify_model model = *toy_model(counted(2, 8));
+    model.tables = (const ramify_table[]){{"rows", "=a,b-c,@d"}, {0}};
+    expect_run(0, &model, alone(), "--output=%s", scratch("."));
+    ck_assert_str_eq(scratch_read("rows.csv"), "scenario,time,lp,'=a,b-c,'@d\n");
+}
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("refusals");
@@ -116,5 +139,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, two_tables_of_one_name_are_refused);
     tcase_add_test(tests, a_repeat_is_found_among_the_most_choices_allowed);
     tcase_add_test(tests, statistics_go_through_a_link_to_a_file_that_does_not_exist_yet);
+    tcase_add_loop_test(tests, an_input_of_the_run_is_never_written_over, 0, 3);
+    tcase_add_test(tests, a_column_s_name_cannot_pass_for_a_formula);
     return suite;
 }

@@ -1,11 +1,17 @@
 """What MPI and launchers do not guarantee, and the kernel therefore sees to itself."""
 
 import json
+import resource
+import signal
 import unittest
 
 import harness
 
 PROGRAMS = harness.BUILD / "tests" / "transport"
+
+
+def setUpModule():
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
 
 
 class Windows(unittest.TestCase):
@@ -43,6 +49,16 @@ class Exits(unittest.TestCase):
     def test_exit_status_0_never_stands_for_a_run_that_was_cut_short(self):
         result = harness.execute([PROGRAMS / "awkward", "--act", "exit"], expect=1)
         self.assertRegex(result.stderr, r"error: .*exited.*ramify_stop\(\)")
+
+
+class Crashes(unittest.TestCase):
+    def test_the_command_to_reproduce_one_leaves_out_a_config_file_s_outputs(self):
+        folder = harness.scratch(self)
+        config = folder / "run.conf"
+        config.write_text(f"act = abort\nseed = 3\noutput = {folder / 'records'}\nquiet\n")
+        result = harness.execute([PROGRAMS / "awkward", "--config", config, "--seed", "4"],
+                                 expect=-signal.SIGABRT)
+        self.assertIn("awkward --seed 4 --act=abort --quiet=yes --sync=sequential\n", result.stderr)
 
 
 if __name__ == "__main__":
