@@ -1,11 +1,11 @@
 check_LIBRARIES += tests/differential/libdifferential.a
 tests_differential_libdifferential_a_SOURCES = \
+	tests/differential/cap.c \
+	tests/differential/cap.h \
 	tests/differential/command.c \
 	tests/differential/command.h \
 	tests/differential/compare.c \
 	tests/differential/compare.h \
-	tests/differential/files.c \
-	tests/differential/files.h \
 	tests/differential/holdings.c \
 	tests/differential/holdings.h \
 	tests/differential/launch.c \

@@ -2,7 +2,7 @@
 
 #include <inttypes.h>
 
-#include "tests/differential/files.h"
+#include "tests/network/files.h"
 #include "tests/network/must.h"
 
 static void add_choices(FILE *line, const struct variable *variable, unsigned choices)

@@ -4,7 +4,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "tests/differential/files.h"
+#include "tests/network/files.h"
 #include "tests/network/must.h"
 
 static const char *text_in(const json_t *object, const char *key)

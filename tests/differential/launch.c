@@ -6,8 +6,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "tests/differential/files.h"
 #include "tests/differential/model/model.h"
+#include "tests/network/files.h"
 #include "tests/network/must.h"
 
 enum { TIMED_OUT = 124 };

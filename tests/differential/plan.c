@@ -61,10 +61,11 @@ static void draw_partition(struct leg *leg, const struct blueprint *blueprint, s
     static const char *const ways[] = {"cyclic", "graph", NULL};
     int parts = leg_parts(leg);
     ramify_stream random;
-    if (!recipe_uses(recipe, FEATURE_PARTITION, 0.8, &random)) {
+    if (!recipe_uses(recipe, FEATURE_PARTITION, 0.8, &random) && !blueprint->space.camps) {
         return;
     }
-    bool by_group = ramify_chance(&random, 0.7) && blueprint->space.dimensions;
+    bool by_group =
+        (ramify_chance(&random, 0.7) && blueprint->space.dimensions) || blueprint->space.camps;
     uint64_t way = ramify_below(&random, 3);
     bool has_graph = false;
 #ifdef HAVE_METIS
@@ -80,10 +81,10 @@ static void draw_partition(struct leg *leg, const struct blueprint *blueprint, s
 static void draw_dynamics(struct leg *leg, const struct blueprint *blueprint, struct recipe recipe)
 {
     ramify_stream random;
-    if (recipe_uses(recipe, FEATURE_SHUFFLE, 0.3, &random)) {
+    if (recipe_uses(recipe, FEATURE_SHUFFLE, blueprint->space.camps ? 0.5 : 0.3, &random)) {
         leg->shuffle = (unsigned)between(&random, 1, 4);
     }
-    leg->balance = blueprint->work > 0;
+    leg->balance = blueprint->balanced;
     leg->patim = recipe_uses(recipe, FEATURE_PATIM, 0.8, &random) && blueprint->space.dimensions;
     if (leg->patim && ramify_chance(&random, 0.7)) {
         leg->split_gap = blueprint->space.gap / (double)(2 << between(&random, 0, 3));
@@ -115,6 +116,9 @@ static void draw_leg(struct leg *leg, const struct blueprint *blueprint, int num
         most_ranks = 8; /* with no lookahead each event costs a round, and the case minutes */
     }
     leg->ranks = leg->sync == SYNC_SEQUENTIAL ? 1 : draw_ranks(&random, most_ranks);
+    if (blueprint->space.camps && leg->ranks > 1 && leg->ranks < 4) {
+        leg->ranks = 4; /* so that each group has members to agree with */
+    }
     if (leg->sync == SYNC_REPLICA) {
         leg->ranks += leg->ranks % 2;
         leg->replica_lag = ramify_chance(&random, 0.7) ? 1U << between(&random, 0, 6) : 0;

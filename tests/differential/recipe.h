@@ -43,6 +43,7 @@ enum feature {
     FEATURE_FINISH,
     FEATURE_REVARY,
     FEATURE_DEAR,
+    FEATURE_CAMPS,
     /* Also in "core". A feature's number picks its stream, so a new one goes last. */
     FEATURE_LENGTHY,
     FEATURE_COUNT

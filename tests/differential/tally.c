@@ -60,6 +60,11 @@ static bool saved_dearly(struct sighting seen)
     return seen.blueprint->save_cost && run_number(seen.run, "rollbacks") > 0;
 }
 
+static bool camped(struct sighting seen)
+{
+    return seen.blueprint->space.camps && run_number(seen.run, "patim.splits") > 0;
+}
+
 static bool varied_twice(struct sighting seen)
 {
     return seen.errand->leg->question.knob_count > 1 && seen.blueprint->knobs[1].parameter == 0;
@@ -125,6 +130,7 @@ static const struct counter {
     {counted, "patim.joins", WITH(SPACE) | WITH(PATIM)},
     {chained_across_ranks, "long chains", WITH(CHAIN) | WITH(TIMEWARP)},
     {saved_dearly, "dear saves", WITH(DEAR) | WITH(TIMEWARP)},
+    {camped, "camps", WITH(CAMPS) | WITH(SPACE) | WITH(PATIM)},
     {said, "in finish", WITH(FINISH)},
     {varied_twice, "a parameter varied twice", WITH(VARY) | WITH(REVARY)},
     {said, "out of memory", WITH(SQUEEZE)},

@@ -19,6 +19,12 @@ static bool is_harsh(const struct blueprint *blueprint, const struct leg *leg)
            leg->squeeze > 0;
 }
 
+static bool saves_as_camps_dissolve(const struct blueprint *blueprint, const struct leg *leg)
+{
+    return blueprint->space.camps && blueprint->linked && leg->patim && leg->shuffle &&
+           leg->seconds > 0 && leg->seconds < 0.002 && leg->ranks <= 8;
+}
+
 /* A narrow slice meets its protocol's rare turns far more often than the mixed one does. */
 static const struct slice {
     const char *name; /* for CK_RUN_CASE */
@@ -37,6 +43,8 @@ static const struct slice {
     {"interrupt", "none,hybrid,partition,links,irreversible,resume", 60,
      is_interrupted_while_holding},
     {"harsh", "all", 200, is_harsh},
+    {"camps", "none,timewarp,hybrid,links,space,patim,camps,shuffle,checkpoint", 100,
+     saves_as_camps_dissolve},
 };
 
 static bool is_wanted(const struct slice *slice, struct recipe recipe)

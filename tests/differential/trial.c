@@ -5,22 +5,19 @@
 #include <sys/stat.h>
 
 #include "kernel/checkpoint/folder.h"
+#include "tests/differential/cap.h"
 #include "tests/differential/command.h"
 #include "tests/differential/compare.h"
-#include "tests/differential/files.h"
 #include "tests/differential/holdings.h"
 #include "tests/differential/launch.h"
 #include "tests/differential/model/model.h"
+#include "tests/network/files.h"
 #include "tests/network/must.h"
 
-enum { BYTES_PER_PEER = 8192, LEAST_CAP = 256, MOST_EVENTS = 32768, LEAK_ATTEMPTS = 4 };
+enum { MOST_EVENTS = 32768, LEAK_ATTEMPTS = 4 };
 
 /* Each leg has its own folder of records, so that none can pass on what an earlier one wrote. */
 static const char *const leg_names[MOST_LEGS] = {"first", "second", "third", "fourth"};
-
-struct cap {
-    uint64_t bytes, ample;
-};
 
 struct trial {
     const struct trial_settings *settings;
@@ -70,33 +67,15 @@ static struct run perform(struct trial *trial, struct errand errand, const char 
     return run;
 }
 
-/* A cap is per rank, and one rank may hold every LP. So only `ample` is sure to be enough. */
-static struct cap first_cap(struct trial *trial, const struct leg *leg)
+static uint64_t sequential_need(struct trial *trial, struct question question)
 {
-    struct leg plain = plan_plain_leg(leg->question);
+    struct leg plain = plan_plain_leg(question);
     plain.entire = true;
     plain.weather.batch_limit = 1; /* the kernel notes its peak between steps */
     struct run probe = perform(trial, (struct errand){.leg = &plain, .output = "probe"}, NULL);
     uint64_t need = (uint64_t)json_integer_value(run_value(&probe, "memory.peak_bytes"));
     run_release(&probe);
-    uint64_t ample = (need * leg->headroom) + ((uint64_t)leg->ranks * BYTES_PER_PEER);
-    ample += 1024 - (ample % 1024);
-    uint64_t tight = LEAST_CAP + (uint64_t)(leg->squeeze * (double)need / leg_parts(leg));
-    return (struct cap){leg->squeeze > 0 ? tight : ample, ample};
-}
-
-/* Below an ample cap, a run may give up with one error. Returns whether to try a wider one. */
-static bool widen(struct cap *cap, const struct run *run)
-{
-    const char *error = strstr(run->err, ": error: ");
-    bool gave_up = (run->status == STATUS_FAILED || run->status == STATUS_USAGE) && error &&
-                   strstr(error, "raise --memory") && !strstr(error + 1, ": error: ");
-    if (!gave_up || cap->bytes >= cap->ample) {
-        return false;
-    }
-    cap->bytes += cap->bytes / 2;
-    cap->bytes = cap->bytes < cap->ample ? cap->bytes : cap->ample;
-    return true;
+    return need;
 }
 
 static bool can_resume(const struct leg *leg, const struct run *run)
@@ -146,13 +125,14 @@ static int run_legs(struct trial *trial, struct run *run, struct tally *tally)
 static int follow_plan(struct trial *trial, struct run *run, struct tally *tally)
 {
     for (int i = 0; i < trial->plan.leg_count; i++) {
-        if (trial->plan.legs[i].headroom) {
-            trial->caps[i] = first_cap(trial, &trial->plan.legs[i]);
+        const struct leg *leg = &trial->plan.legs[i];
+        if (leg->headroom) {
+            trial->caps[i] = cap_for(leg, sequential_need(trial, leg->question));
         }
     }
     for (;;) {
         int last = run_legs(trial, run, tally);
-        if (!widen(&trial->caps[last], run)) {
+        if (!cap_widen(&trial->caps[last], run)) {
             return last;
         }
         run_release(run);

@@ -1,6 +1,7 @@
 # A suite on the simulated network links $(network_libs), which include the shipped models.
 check_LIBRARIES += tests/network/libnetwork.a tests/network/libshipped.a
 tests_network_libnetwork_a_SOURCES = tests/network/must.h \
+	tests/network/files.c tests/network/files.h \
 	tests/network/network.c tests/network/network.h \
 	tests/network/run.c tests/network/run.h \
 	tests/network/weather.c tests/network/weather.h
@@ -23,8 +24,7 @@ tests_network_test_network_LDADD = tests/network/libnetwork.a $(test_libs)
 if HAVE_CHECK
 check_LIBRARIES += tests/network/libexpect.a
 endif
-tests_network_libexpect_a_SOURCES = tests/differential/files.c \
-	tests/network/expect.c tests/network/expect.h \
+tests_network_libexpect_a_SOURCES = tests/network/expect.c tests/network/expect.h \
 	tests/network/toy.c tests/network/toy.h
 
 expect_libs = tests/network/libexpect.a $(network_libs)

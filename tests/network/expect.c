@@ -4,7 +4,7 @@
 #include <math.h>
 #include <stdarg.h>
 
-#include "tests/differential/files.h"
+#include "tests/network/files.h"
 #include "tests/network/must.h"
 
 static struct keepsake {

@@ -124,11 +124,32 @@ static void draw_space(struct blueprint *blueprint)
     }
 }
 
+static void draw_camps(struct blueprint *blueprint)
+{
+    ramify_stream random;
+    blueprint->space.camps = recipe_uses(blueprint->recipe, FEATURE_CAMPS, 0.3, &random) &&
+                             blueprint->space.dimensions && blueprint->lps >= 4;
+    if (!blueprint->space.camps) {
+        return;
+    }
+    blueprint->groups = 2;
+    blueprint->space.top_speed /= 16;
+    blueprint->work = UINT64_C(25000) << between(&random, 0, 4);
+    for (ramify_id id = 0; id < blueprint->lps; id++) {
+        struct role *role = &blueprint->roles[id];
+        role->group = id >= blueprint->lps / 2;
+        role->kind = role->kind == KIND_BARE ? KIND_SMALL : role->kind;
+        role->placed = true;
+    }
+}
+
 static void draw_links(struct blueprint *blueprint)
 {
     ramify_stream random;
-    blueprint->linked = recipe_uses(blueprint->recipe, FEATURE_LINKS, 0.5, &random);
-    bool local = ramify_chance(&random, blueprint->space.dimensions ? 0.8 : 0.2);
+    blueprint->linked =
+        recipe_uses(blueprint->recipe, FEATURE_LINKS, blueprint->space.camps ? 0.75 : 0.5, &random);
+    bool local =
+        ramify_chance(&random, blueprint->space.dimensions ? 0.8 : 0.2) || blueprint->space.camps;
     bool forward = ramify_chance(&random, 0.15); /* no cycles: a source can run far ahead */
     bool uneven = ramify_chance(&random, 0.7);
     int most = (int)between(&random, 1, MOST_LINKS);
@@ -194,6 +215,7 @@ static void draw_extras(struct blueprint *blueprint)
         blueprint->largest_payload = sizes[ramify_below(&random, 9)];
     }
     if (recipe_uses(blueprint->recipe, FEATURE_BALANCE, 0.12, &random)) {
+        blueprint->balanced = true;
         blueprint->work = UINT64_C(100000) << between(&random, 0, 6);
     }
     if (recipe_uses(blueprint->recipe, FEATURE_ENDLESS, 0.05, &random)) {
@@ -217,6 +239,7 @@ void blueprint_draw(struct blueprint *blueprint, struct recipe recipe)
     draw_kinds(blueprint, FEATURE_LARGE, KIND_LARGE, 0.25);
     draw_kinds(blueprint, FEATURE_IRREVERSIBLE, KIND_IRREVERSIBLE, 0.12);
     draw_space(blueprint);
+    draw_camps(blueprint);
     draw_links(blueprint);
     draw_extras(blueprint);
     draw_costs(blueprint);

@@ -76,6 +76,7 @@ struct space {
     int dimensions; /* 0 if the model is not spatial */
     double gap;     /* between the homes of two groups */
     double reach, top_speed, wandering, publishing;
+    bool camps;        /* two groups that long keep apart, and so drift apart in time */
     ramify_time phase; /* how long a group keeps its goal */
 };
 
@@ -98,6 +99,7 @@ struct blueprint {
     size_t largest_payload;
     /* Virtual nanoseconds: per event in the first half of the LPs; per event; per state saved. */
     uint64_t work, event_cost, save_cost;
+    bool balanced; /* run with --balance */
 
     struct hazard stop, failure, drop;
     struct hazard last_failure; /* in a finish handler */

@@ -71,7 +71,8 @@ static void *post(struct actor *actor, ramify_id to, ramify_time delay, int type
 static void send_token(struct actor *actor, int chain)
 {
     struct link route = draw_route(actor);
-    if (actor->role->placed && ramify_chance(&actor->dice, 0.8)) {
+    if (actor->role->placed &&
+        ramify_chance(&actor->dice, actor->blueprint->space.camps ? 0.3 : 0.8)) {
         route = (struct link){actor->id, 0}; /* without events it could not steer */
     }
     ramify_time delay = draw_delay(actor, route.lookahead, chain < SHORT_CHAIN);

@@ -1,4 +1,4 @@
-#include "tests/differential/files.h"
+#include "tests/network/files.h"
 
 #include <ftw.h>
 #include <stdarg.h>
@@ -23,7 +23,7 @@ char *folder_create(void)
     if (!parent) {
         parent = access("/dev/shm", W_OK) == 0 ? "/dev/shm" : "/tmp";
     }
-    char *folder = text_of("%s/ramify-differential-XXXXXX", parent);
+    char *folder = text_of("%s/ramify-test-XXXXXX", parent);
     MUST(mkdtemp(folder));
     return folder;
 }

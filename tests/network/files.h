@@ -1,6 +1,6 @@
 /* Scratch files and formatted strings for the differential test. The caller frees each string. */
-#ifndef TESTS_DIFFERENTIAL_FILES_H
-#define TESTS_DIFFERENTIAL_FILES_H
+#ifndef TESTS_NETWORK_FILES_H
+#define TESTS_NETWORK_FILES_H
 
 #include <stdio.h>
 
