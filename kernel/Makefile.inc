@@ -101,6 +101,7 @@ kernel_sources += kernel/checkpoint/manifest.c kernel/checkpoint/manifest.h
 kernel_sources += kernel/checkpoint/part.c kernel/checkpoint/part.h
 kernel_sources += kernel/checkpoint/restore.c
 kernel_sources += kernel/checkpoint/resume.c kernel/checkpoint/resume.h
+kernel_sources += kernel/checkpoint/saving.c kernel/checkpoint/saving.h
 
 kernel_sources += kernel/migration/balance.c kernel/migration/balance.h
 kernel_sources += kernel/migration/migration.c kernel/migration/migration.h

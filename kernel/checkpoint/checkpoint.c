@@ -10,14 +10,9 @@
  * relies on what the other has run, so they first go on to a common time. */
 #include "kernel/checkpoint/checkpoint.h"
 
-#include <errno.h>
-#include <stdlib.h>
-#include <sys/stat.h>
-
-#include "kernel/base/files.h"
-#include "kernel/base/hash.h"
-#include "kernel/checkpoint/part.h"
+#include "kernel/checkpoint/folder.h"
 #include "kernel/checkpoint/resume.h"
+#include "kernel/checkpoint/saving.h"
 #include "kernel/result/statistics.h"
 
 /* Launchers allow about a second between SIGTERM and SIGKILL. */
@@ -31,76 +26,16 @@ struct checkpoints {
     ramify_time period, stop_at; /* TIME_NEVER if not given */
     uint64_t began_at, saved_at;
     double cost; /* seconds that the last timed one took; the run gets at least as long */
-    long number, previous;
     uint64_t written;
-    struct cut cut;
-    json_t *description; /* on rank 0 */
+    struct saving saving;
     struct resume resume;
 };
 
-static void fail(struct rank *rank, const char *path)
-{
-    rank_abort(rank, STATUS_FAILED,
-               "cannot write the checkpoint %s: %s; earlier checkpoints are untouched, so make the "
-               "folder writable for all ranks, with enough room, and use --resume",
-               path, strerror(errno));
-}
-
 static void write_part(struct checkpoints *checkpoints, const struct round *all)
 {
-    struct rank *rank = checkpoints->feature.rank;
-    const char *folder = rank->options.checkpoint;
-    const int64_t identity[] = {++checkpoints->number, (int64_t)all->executed, all->reached,
-                                rank->plan.fingerprint};
-    ramify_time gvt = MIN(all->floor.time, bounds_limit(rank));
-    checkpoints->cut = (struct cut){hash_bytes(identity, sizeof identity, 0), rank->transport->size,
-                                    gvt == TIME_NEVER ? all->reached : gvt, all->reached};
     checkpoints->stage = WRITING;
-    rank->bounds.frozen = true;
-    history_collect(rank, MOMENT_NEVER);
-    char *partial = checkpoint_path(folder, checkpoints->number, true, NULL);
-    char *path = checkpoint_part_path(folder, checkpoints->number, true, rank->transport->rank);
-    if ((mkdir(partial, 0777) != 0 && errno != EEXIST) ||
-        !part_write(rank, path, checkpoints->cut.stamp, rank->transport->rank))
-        fail(rank, path);
-    free(partial);
-    free(path);
-}
-
-/* A part that rank 0 cannot see was written to a folder of the same name on another node. */
-static void check_parts(const struct checkpoints *checkpoints)
-{
-    struct rank *rank = checkpoints->feature.rank;
-    for (int part = 0; part < checkpoints->cut.parts && !rank->trouble; part++) {
-        char *path =
-            checkpoint_part_path(rank->options.checkpoint, checkpoints->number, true, part);
-        if (stat(path, &(struct stat){0}) != 0)
-            rank_abort(rank, STATUS_FAILED,
-                       "rank 0 cannot find %s: %s; give --checkpoint a folder "
-                       "that all nodes share",
-                       path, strerror(errno));
-        free(path);
-    }
-}
-
-static void publish(struct checkpoints *checkpoints)
-{
-    struct rank *rank = checkpoints->feature.rank;
-    const char *folder = rank->options.checkpoint;
-    char *partial = checkpoint_path(folder, checkpoints->number, true, NULL);
-    char *whole = checkpoint_path(folder, checkpoints->number, false, NULL);
-    char *manifest = checkpoint_path(folder, checkpoints->number, true, "manifest.json");
-    check_parts(checkpoints);
-    if (!rank->trouble &&
-        !(manifest_write(manifest, checkpoints->description, checkpoints->cut) &&
-          folder_sync(partial) && rename(partial, whole) == 0 && folder_sync(folder)))
-        fail(rank, whole);
-    if (!rank->trouble)
-        checkpoints_prune(folder, checkpoints->number, checkpoints->previous);
-    checkpoints->previous = checkpoints->number;
-    free(partial);
-    free(whole);
-    free(manifest);
+    checkpoints->feature.rank->bounds.frozen = true;
+    saving_write_part(checkpoints->feature.rank, &checkpoints->saving, all);
 }
 
 /* The first multiple of the period after `time`, so a period with no events costs nothing. */
@@ -152,7 +87,7 @@ static void undo_speculation(struct checkpoints *checkpoints)
     history_retreat(rank);
     bounds->reached = MIN(bounds->reached, MAX(time_add(bounds_final(bounds).time, 1),
                                                rank->engine.last_safe.time + 1));
-    bounds->reached = MAX(bounds->reached, checkpoints->cut.reached);
+    bounds->reached = MAX(bounds->reached, checkpoints->saving.cut.reached);
     checkpoints->stage = UNDOING;
 }
 
@@ -179,7 +114,7 @@ static void advance(struct checkpoints *checkpoints, const struct round *all)
     } else if (checkpoints->stage == WRITING) {
         checkpoints->stage = PUBLISHING;
         if (rank_is_first(rank))
-            publish(checkpoints);
+            saving_publish(rank, &checkpoints->saving);
     } else if (checkpoints->stage == PUBLISHING) {
         go_on(checkpoints, all);
     }
@@ -192,8 +127,9 @@ static void conclude(struct feature *feature, const struct round *all)
     ramify_time past = 0;
     if (rank->phase == PHASE_START && rank->options.resume) {
         resume_conclude(rank, &checkpoints->resume, all);
-        checkpoints->cut.reached = rank->bounds.reached;
-        checkpoints->previous = checkpoints->previous ? checkpoints->resume.loaded : 0;
+        checkpoints->saving.cut.reached = rank->bounds.reached;
+        checkpoints->saving.previous =
+            checkpoints->saving.previous ? checkpoints->resume.loaded : 0;
         past = MAX(rank->bounds.committed.time, rank->bounds.reached - 1);
         /* The run has been there already, so a batch script can pass the same options again. */
         if (checkpoints->stop_at <= past)
@@ -239,7 +175,7 @@ static void destroy(struct feature *feature)
     struct checkpoints *checkpoints = (struct checkpoints *)feature;
     if (rank_is_first(feature->rank) && checkpoints->stage >= WRITING)
         checkpoints_prune(feature->rank->options.checkpoint, 0, 0);
-    json_decref(checkpoints->description);
+    json_decref(checkpoints->saving.description);
     resume_release(&checkpoints->resume);
 }
 
@@ -271,13 +207,6 @@ void checkpoint_check_model(struct rank *rank)
         resume_check_model(rank, &find(rank)->resume);
 }
 
-static bool same_folder(const char *a, const char *b)
-{
-    struct stat first, second;
-    return a && stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
-           first.st_ino == second.st_ino;
-}
-
 static ramify_time optional_ticks(struct rank *rank, double units, const char *option)
 {
     return units > 0 ? plan_setup_ticks(&rank->setup, units, option) : TIME_NEVER;
@@ -286,27 +215,13 @@ static ramify_time optional_ticks(struct rank *rank, double units, const char *o
 void checkpoint_attach(struct rank *rank)
 {
     const struct options *options = &rank->options;
-    const char *folder = options->checkpoint;
-    if (!folder)
+    if (!options->checkpoint)
         return;
     struct checkpoints *checkpoints = find(rank);
-    struct checkpoint_numbers existing;
     checkpoints->period = optional_ticks(rank, options->checkpoint_every, "--checkpoint-every");
     checkpoints->stop_at = optional_ticks(rank, options->stop_at, "--stop-at");
-    if (!folder_prepare(folder) || !checkpoints_list(folder, &existing))
-        ramify_refuse(&rank->setup, "--checkpoint: cannot write in %s: %s; name a writable folder",
-                      folder, strerror(errno));
-    if (existing.count && !same_folder(options->resume, folder))
-        ramify_refuse(&rank->setup,
-                      "--checkpoint: %s holds the checkpoints of an earlier run; add "
-                      "--resume to go on from them, or name an empty folder",
-                      folder);
-    checkpoints->number = checkpoints->previous = existing.newest_first[0];
     rank->finish.postponed = true;
     if (options->sync == SYNC_REPLICA)
         rank->pace.leash = ALIGNING_NANOSECONDS;
-    if (rank_is_first(rank)) {
-        checkpoints->description = manifest_describe(rank);
-        checkpoints_prune(folder, 0, 0);
-    }
+    saving_prepare(rank, &checkpoints->saving);
 }

@@ -14,7 +14,7 @@
 #include "tests/network/files.h"
 #include "tests/network/must.h"
 
-enum { MOST_EVENTS = 32768, LEAK_ATTEMPTS = 4 };
+enum { MOST_EVENTS = 32768, LEAK_ATTEMPTS = 10 };
 
 /* Each leg has its own folder of records, so that none can pass on what an earlier one wrote. */
 static const char *const leg_names[MOST_LEGS] = {"first", "second", "third", "fourth"};

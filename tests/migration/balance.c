@@ -108,11 +108,6 @@ START_TEST(a_checkpoint_delays_a_planned_move_and_does_not_cancel_it)
     expect_number(run, "migration.active_ranks", 1);
 }
 
-static void declare_space(ramify_setup *setup)
-{
-    ramify_set_space(setup, 1, 1);
-}
-
 /* Even and odd LPs stand far apart, so blocks put both clusters on every rank. */
 static void stand_by_parity(ramify_lp *lp, void *state)
 {
@@ -136,7 +131,7 @@ START_TEST(with_patim_each_cluster_gets_ranks_of_its_own)
     const ramify_model *model = toy_model((struct toy){.lps = 16,
                                                        .lookahead = 1,
                                                        .end = 400,
-                                                       .setup = declare_space,
+                                                       .setup = toy_line,
                                                        .init = stand_by_parity,
                                                        .event = call_out});
     const struct run *run = expect_run(0, model, calm(_i, 4), "--patim --balance");

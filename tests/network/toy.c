@@ -58,6 +58,16 @@ uint64_t toy_fold(const ramify_lp *lp, void *state, const ramify_event *event)
     return *hash ^= *hash >> 32;
 }
 
+void toy_two_ways(ramify_setup *setup)
+{
+    ramify_add_decision(setup, "way", 2, NULL);
+}
+
+void toy_line(ramify_setup *setup)
+{
+    ramify_set_space(setup, 1, 1);
+}
+
 void toy_wake_all(ramify_lp *lp, void *state)
 {
     (void)state;

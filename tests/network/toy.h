@@ -32,6 +32,10 @@ ramify_id toy_next(const ramify_lp *lp, ramify_id places);
 /* Folds the event's sender, type and time into the uint64_t that starts the state. */
 uint64_t toy_fold(const ramify_lp *lp, void *state, const ramify_event *event);
 
+/* Set-ups that declare the decision `way`, with two choices; and a line, with a top speed of 1. */
+void toy_two_ways(ramify_setup *setup);
+void toy_line(ramify_setup *setup);
+
 /* Init handlers that send an event to self at time 1: from every LP, or from LP 0 only. */
 void toy_wake_all(ramify_lp *lp, void *state);
 void toy_wake_first(ramify_lp *lp, void *state);

@@ -2,11 +2,6 @@
 #include "tests/network/expect.h"
 #include "tests/network/toy.h"
 
-static void declare_decision(ramify_setup *setup)
-{
-    ramify_add_decision(setup, "way", 2, NULL);
-}
-
 static void log_finish(ramify_lp *lp, const void *state)
 {
     (void)state;
@@ -49,7 +44,7 @@ START_TEST(an_irreversible_lp_finishes_though_a_sibling_scenario_was_dropped)
                                                        .end = 20,
                                                        .first_flags = RAMIFY_DECIDES,
                                                        .other_flags = RAMIFY_IRREVERSIBLE,
-                                                       .setup = declare_decision,
+                                                       .setup = toy_two_ways,
                                                        .init = toy_wake_first,
                                                        .event = drop_one_way,
                                                        .finish = log_finish});
@@ -83,7 +78,7 @@ START_TEST(an_irreversible_lp_needs_no_clone_for_a_scenario_that_was_dropped_els
                                                        .end = 20,
                                                        .first_flags = RAMIFY_DECIDES,
                                                        .other_flags = RAMIFY_IRREVERSIBLE,
-                                                       .setup = declare_decision,
+                                                       .setup = toy_two_ways,
                                                        .init = toy_wake_first,
                                                        .event = drop_or_send});
     const struct run *reference = expect_run(0, model, alone(), " ");
@@ -115,7 +110,7 @@ START_TEST(questions_beyond_a_drop_do_not_count_towards_the_limit)
                                                        .lookahead = 10,
                                                        .end = 20,
                                                        .other_flags = RAMIFY_DECIDES,
-                                                       .setup = declare_decision,
+                                                       .setup = toy_two_ways,
                                                        .init = wake_in_turn,
                                                        .event = drop_or_ask});
     const struct run *run = expect_run(0, model, calm(_i, 2), "--max-scenarios=16");

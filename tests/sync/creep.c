@@ -22,11 +22,6 @@ START_TEST(null_messages_add_nothing_to_the_cost_of_rounds)
     ck_assert_double_le(run->traffic.nanoseconds, 1.2 * (double)rounds->traffic.nanoseconds);
 }
 
-static void declare_line(ramify_setup *setup)
-{
-    ramify_set_space(setup, 1, 1);
-}
-
 static void place_in_two_camps(ramify_lp *lp, void *state)
 {
     double position = ramify_self(lp) < RANKS / 2 ? 0 : 1e6;
@@ -46,11 +41,8 @@ static void chatter(ramify_lp *lp, void *state, const ramify_event *event)
 
 START_TEST(nor_do_they_creep_within_a_group_between_checkpoints)
 {
-    const ramify_model *model = toy_model((struct toy){.lps = RANKS,
-                                                       .end = 50,
-                                                       .setup = declare_line,
-                                                       .init = place_in_two_camps,
-                                                       .event = chatter});
+    const ramify_model *model = toy_model((struct toy){
+        .lps = RANKS, .end = 50, .setup = toy_line, .init = place_in_two_camps, .event = chatter});
     const struct run *run =
         expect_run(0, model, calm(SYNC_CMB, RANKS),
                    "--patim --checkpoint=%s --checkpoint-seconds=0.0002", scratch("saved"));

@@ -5,20 +5,10 @@
 
 enum { TICK, NEWS, VERDICT };
 
-static void declare_decision(ramify_setup *setup)
-{
-    ramify_add_decision(setup, "way", 2, NULL);
-}
-
 static const char *saving_often(int seed)
 {
     return format_text("--checkpoint=%s --checkpoint-seconds=0.001",
                        scratch(format_text("saved-%d", seed)));
-}
-
-static void declare_line(ramify_setup *setup)
-{
-    ramify_set_space(setup, 1, 1);
 }
 
 static void place_in_two_camps(ramify_lp *lp, void *state)
@@ -42,7 +32,7 @@ static void chatter(ramify_lp *lp, void *state, const ramify_event *event)
 static const struct toy camps = {.lps = 8,
                                  .lookahead = 0.1,
                                  .end = 200,
-                                 .setup = declare_line,
+                                 .setup = toy_line,
                                  .init = place_in_two_camps,
                                  .event = chatter};
 
@@ -136,7 +126,7 @@ static const struct toy pipeline = {.lps = 2,
                                     .end = 1200,
                                     .notice = 20,
                                     .other_flags = RAMIFY_DECIDES,
-                                    .setup = declare_decision,
+                                    .setup = toy_two_ways,
                                     .links = link_one_way,
                                     .init = start_pipeline,
                                     .event = feed_pipeline};
@@ -182,7 +172,7 @@ START_TEST(a_migrant_is_safe_from_the_history_of_the_lp_whose_slot_it_takes)
                                                        .end = 100,
                                                        .first_flags = RAMIFY_DECIDES,
                                                        .other_flags = RAMIFY_DECIDES,
-                                                       .setup = declare_decision,
+                                                       .setup = toy_two_ways,
                                                        .init = start_wavering,
                                                        .event = waver});
     const struct run *reference = expect_run(0, model, alone(), " ");

@@ -1,0 +1,20 @@
+/* How a checkpoint is written: every rank its part, and then rank 0 the manifest and the name. */
+#ifndef KERNEL_CHECKPOINT_SAVING_H
+#define KERNEL_CHECKPOINT_SAVING_H
+
+#include "kernel/checkpoint/manifest.h"
+
+struct saving {
+    long number, previous; /* of the latest checkpoint, and of the whole one to keep beside it */
+    struct cut cut;
+    json_t *description; /* on rank 0 */
+};
+
+/* Makes the folder ready, or refuses it. */
+void saving_prepare(struct rank *rank, struct saving *saving);
+/* On every rank, after a round that found the cut consistent. */
+void saving_write_part(struct rank *rank, struct saving *saving, const struct round *all);
+/* On rank 0, once every part is written. */
+void saving_publish(struct rank *rank, struct saving *saving);
+
+#endif
