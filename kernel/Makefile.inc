@@ -87,6 +87,8 @@ kernel_sources += kernel/sync/reduction.c kernel/sync/reduction.h
 kernel_sources += kernel/sync/resolve.c
 kernel_sources += kernel/sync/round.c kernel/sync/round.h
 kernel_sources += kernel/sync/route.c kernel/sync/route.h
+kernel_sources += kernel/sync/saving.c kernel/sync/saving.h
+kernel_sources += kernel/sync/series.c kernel/sync/series.h
 kernel_sources += kernel/sync/throttle.c kernel/sync/throttle.h
 
 kernel_sources += kernel/wire/bundle.c kernel/wire/bundle.h

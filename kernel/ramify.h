@@ -111,7 +111,9 @@ typedef struct ramify_model {
     /* Optional: calls ramify_link() for each LP that `id` sends to. Without it every LP may send to
      * every other. It may run any number of times, for any LP, and must not refuse. */
     void (*links)(ramify_setup *setup, const void *data, ramify_id id);
-    /* Optional: called when an optimistic LP's state is saved or restored, to emulate the cost. */
+    /* Optional, to emulate a cost: called when an optimistic LP's state is saved or restored, and
+     * when a replica hands one to its partner. The kernel times it, and saves less often if need
+     * be. */
     void (*on_save)(const void *data, bool restoring);
     ramify_time ticks_per_unit; /* 0 means 1,000,000,000 */
 } ramify_model;

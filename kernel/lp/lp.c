@@ -32,7 +32,7 @@ void physical_create(struct rank *rank, struct physical_lp *lp, size_t room, ram
     *lp = (struct physical_lp){.single = self, .type = (uint8_t)type, .occupied = true};
     if (flags & RAMIFY_DECIDES)
         lp->detour |= LP_DECIDES;
-    if (size > LARGE_STATE)
+    if (size > LARGE_STATE || rank->plan.model->on_save)
         lp->detour |= LP_LARGE;
     if (flags & RAMIFY_IRREVERSIBLE)
         lp->caution = CAUTION_IRREVERSIBLE;

@@ -23,6 +23,7 @@
 #include "kernel/sync/nulls.h"
 #include "kernel/sync/pace.h"
 #include "kernel/sync/round.h"
+#include "kernel/sync/saving.h"
 #include "kernel/sync/throttle.h"
 #include "kernel/wire/wire.h"
 
@@ -79,6 +80,7 @@ struct rank {
     struct rounds rounds;
     struct nulls nulls;
     struct throttle throttle;
+    struct saving saving;
     struct pace pace;
     struct memory_guard memory;
 

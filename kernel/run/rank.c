@@ -121,10 +121,9 @@ static size_t run_events(struct rank *rank)
         rank->transport->congested(rank->transport))
         return 0;
     struct allowance allowance = throttle_allow(rank);
-    ramify_time until = MAX(allowance.safe_until, allowance.speculative_until);
-    if (pending_floor(&rank->pending).time >= until) {
-        rank->throttle.held_back |= allowance.speculative_until && until < bounds_limit(rank) &&
-                                    engine_floor(rank).time < bounds_limit(rank);
+    if (pending_floor(&rank->pending).time >=
+        MAX(allowance.safe_until, allowance.speculative_until)) {
+        throttle_note_stop(rank, allowance);
         return 0;
     }
     uint64_t before = rank->timing.now, start = rank_read_clock(rank);

@@ -83,4 +83,7 @@ void bounds_conclude(struct rank *rank, const struct round *all)
     /* A promise rests on speculative floors, which a rank may take back beyond the notice. */
     struct moment promised = moment_min(all->promise, bounds->notice);
     bounds->window = moment_max(bounds->window, moment_min(all->in_flight, promised));
+    /* When memory is short, those who lead must let the others come level. */
+    if (rank->throttle.speculates && !(all->flags & ROUND_PRESSURE))
+        bounds->window = moment_max(bounds->window, moment_min(all->vanguard, bounds->notice));
 }

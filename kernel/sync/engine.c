@@ -51,13 +51,6 @@ void engine_emit(struct rank *rank)
         emit_effects(rank);
 }
 
-void engine_note_save(struct rank *rank)
-{
-    rank->counters[COUNT_SNAPSHOTS]++;
-    if (UNLIKELY(rank->plan.model->on_save))
-        rank->plan.model->on_save(rank->plan.data, false);
-}
-
 /* What a loop is compiled for. Both are constants wherever this is used. */
 struct loop {
     bool speculative;
@@ -130,7 +123,7 @@ HOT bool is_plain(const struct physical_lp *lp, const struct event *event, bool 
     if (detour | event->set | (event->form & (FORM_ANTI | FORM_PUBLISHED)))
         return false;
     if (!speculative)
-        return !lp->last || event->time > lp->single->clock;
+        return !lp->last || (event->time > lp->single->clock && !(lp->detour & LP_LARGE));
     return lp->caution < CAUTION_HOLD && (event->time > lp->single->clock || !lp->last);
 }
 
@@ -199,8 +192,7 @@ HOT bool run_streak(struct rank *rank, size_t *events, ramify_time until, struct
 HOT void run_loop(struct rank *rank, size_t events, ramify_time until, struct loop loop)
 {
     bool speculative = loop.speculative;
-    ramify_time plain_until =
-        speculative && rank->plan.model->on_save ? 0 : rank->engine.plain_until;
+    ramify_time plain_until = rank->engine.plain_until;
     ramify_time streak_until =
         MIN(MIN(until, plain_until), speculative ? until : rank->bounds.safe.time);
     set_mode(rank, speculative);
@@ -293,8 +285,8 @@ size_t engine_run(struct rank *rank, struct allowance allowance)
         !engine->interrupted && !safe_work_is_left(rank, allowance.safe_until)) {
         size_t events = MIN(allowance.events - taken, allowance.speculative_events);
         size_t more = run_part(rank, events, allowance.speculative_until, true);
-        rank->throttle.held_back |=
-            more < events && pending_floor(&rank->pending).time < bounds_limit(rank);
+        if (more < events)
+            throttle_note_stop(rank, allowance);
         taken += more;
     }
     if (taken)

@@ -46,7 +46,5 @@ void engine_clone_from(struct engine *engine, ramify_time time);
 void engine_resolve(struct rank *rank, const struct event *first, bool speculative);
 /* Passes on what the handler sent and reported, as belonging to `rank->handler.set`. */
 void engine_emit(struct rank *rank);
-/* Counts a snapshot, and lets the model emulate its cost. */
-void engine_note_save(struct rank *rank);
 
 #endif

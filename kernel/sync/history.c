@@ -1,84 +1,15 @@
 #include "kernel/sync/history.h"
 
 #include "kernel/run/kernel.h"
+#include "kernel/sync/series.h"
 
 enum { WORTH_COMPACTING = 32 << 10 };
 
-/* What a base or a follower holds before its snapshot. */
-struct series {
-    struct moment latest; /* in a base: its last follower */
-    uint32_t to_base, length;
-};
-
-static struct series *series_of(struct entry *entry)
-{
-    return (void *)entry->data;
-}
-
-static struct entry *newest_entry(const struct history *history, const struct physical_lp *lp)
-{
-    return lp->last ? history_at(history, history_offset(history, lp->last)) : NULL;
-}
-
-static size_t offset_of(const struct history *history, const struct entry *entry)
-{
-    return (size_t)((const char *)entry - history->log.data);
-}
-
-static struct entry *base_of(struct entry *entry)
-{
-    return (void *)((char *)entry - series_of(entry)->to_base);
-}
-
-/* The series that the LP's next entry can join; its length is 0 if there is none. */
-static struct series open_series(struct rank *rank, const struct physical_lp *lp, size_t bytes)
-{
-    const struct history *history = &rank->history;
-    struct entry *last = newest_entry(history, lp);
-    if (!last || !(last->flags & (ENTRY_BASE | ENTRY_FOLLOWER)) || last->flags & ENTRY_ENDS_SERIES)
-        return (struct series){0};
-    size_t to_base = history->log.size - offset_of(history, last) + series_of(last)->to_base;
-    if (to_base > history_bytes(history) ||
-        series_of(last)->length >= throttle_snapshot_interval(&rank->throttle, bytes))
-        return (struct series){0};
-    return (struct series){.to_base = (uint32_t)to_base, .length = series_of(last)->length};
-}
-
-bool history_open_sparsely(struct rank *rank, struct physical_lp *lp, const struct event *event)
-{
-    size_t bytes = SNAPSHOT_HEAD + rank->plan.types[lp->type].state_bytes;
-    struct series series = open_series(rank, lp, bytes);
-    bool saves = series.length++ == 0;
-    struct entry *entry =
-        history_open(&rank->history, lp, event, sizeof series + (saves ? bytes : 0),
-                     ENTRY_COUNTED | (saves ? ENTRY_BASE : ENTRY_FOLLOWER));
-    *series_of(entry) = series;
-    series_of(base_of(entry))->latest = event_moment(event);
-    if (saves)
-        memcpy(entry->data + sizeof series, virtual_snapshot(lp->single), bytes);
-    return saves;
-}
-
-static void restore(struct entry *entry)
+void history_restore(struct entry *entry)
 {
     size_t skipped = entry->flags & (ENTRY_BASE | ENTRY_FOLLOWER) ? sizeof(struct series) : 0;
     if (entry->saved > skipped)
         memcpy(virtual_snapshot(entry->lp->single), entry->data + skipped, entry->saved - skipped);
-}
-
-/* Runs a series again up to `entry`. What its events sent and reported still stands. */
-static void coast_through(struct rank *rank, struct entry *entry)
-{
-    ramify_lp *handler = &rank->handler;
-    if (entry->flags & ENTRY_BASE)
-        restore(entry);
-    else
-        coast_through(rank, (void *)((char *)entry - entry->back));
-    handler->event = entry->event;
-    handler->journal = NULL;
-    handler_attempt(rank, entry->lp->single);
-    handler_discard(handler);
-    rank->counters[COUNT_COASTED]++;
 }
 
 static void undo(struct rank *rank, struct entry *entry)
@@ -87,43 +18,46 @@ static void undo(struct rank *rank, struct entry *entry)
     struct physical_lp *lp = entry->lp;
     journal_undo(rank, lp, entry->data + entry->saved, (char *)entry + entry->size);
     family_close(rank, lp);
-    restore(entry);
+    history_restore(entry);
     if (entry->flags & ENTRY_COUNTED) {
         rank->ledger.tallies[SET_ALL].events--;
         rank->counters[COUNT_ROLLED_BACK]++;
     }
     pending_push(&rank->pending, &entry->event);
     entry->flags |= ENTRY_UNDONE;
-    bool has_previous = entry->back && entry->back <= offset_of(history, entry) - history->head;
+    bool has_previous =
+        entry->back && entry->back <= history_offset_of(history, entry) - history->head;
     lp->last = has_previous ? lp->last - entry->back : 0;
 }
 
 static void finish_rollback(struct rank *rank, struct physical_lp *lp, const struct entry *undone)
 {
     rank->counters[COUNT_ROLLBACKS]++;
-    if (rank->plan.model->on_save)
-        rank->plan.model->on_save(rank->plan.data, true);
-    if (undone->flags & ENTRY_FOLLOWER) {
-        struct entry *last = newest_entry(&rank->history, lp);
-        series_of(base_of(last))->latest = event_moment(&last->event);
-        struct event running = rank->handler.event;
-        coast_through(rank, last);
-        rank->handler.event = running;
-    }
+    saving_emulate(rank, true);
+    if (undone->flags & ENTRY_FOLLOWER)
+        series_coast(rank, lp);
     for (uint32_t i = 0; lp->detour & LP_CLONED && i < lp->family->count; i++)
         lp->family->members[i].fingerprint = virtual_fingerprint(rank, lp->family->members[i].self);
 }
 
-static void roll_back(struct rank *rank, struct physical_lp *lp, struct moment moment,
-                      const struct event *key)
+/* Returns the earliest entry undone, or NULL. */
+static const struct entry *undo_from(struct rank *rank, struct physical_lp *lp,
+                                     struct moment moment, const struct event *key)
 {
     const struct entry *undone = NULL;
-    for (struct entry *entry; (entry = newest_entry(&rank->history, lp)); undone = entry) {
+    for (struct entry *entry; (entry = history_newest(&rank->history, lp)); undone = entry) {
         if (key ? event_compare_keys(&entry->event, key, rank->pending.salt) < 0
                 : moment_before(event_moment(&entry->event), moment))
             break;
         undo(rank, entry);
     }
+    return undone;
+}
+
+static void roll_back(struct rank *rank, struct physical_lp *lp, struct moment moment,
+                      const struct event *key)
+{
+    const struct entry *undone = undo_from(rank, lp, moment, key);
     if (undone)
         finish_rollback(rank, lp, undone);
 }
@@ -146,6 +80,17 @@ void history_roll_back_all(struct rank *rank, struct moment moment)
 void history_retreat(struct rank *rank)
 {
     history_roll_back_all(rank, bounds_final(&rank->bounds));
+    history_collect(rank, MOMENT_NEVER);
+}
+
+void history_abandon(struct rank *rank)
+{
+    struct history *history = &rank->history;
+    for (size_t at = history->head; at < history->log.size; at += history_at(history, at)->size) {
+        const struct entry *entry = history_at(history, at);
+        if (!(entry->flags & ENTRY_UNDONE))
+            undo_from(rank, entry->lp, rank->bounds.committed, NULL);
+    }
     history_collect(rank, MOMENT_NEVER);
 }
 
@@ -176,6 +121,29 @@ static void compact(struct history *history)
     history->head = 0;
 }
 
+HOT bool is_kept(const struct rank *rank, struct entry *entry, struct moment bound)
+{
+    if (LIKELY(!(entry->flags & ENTRY_BASE)))
+        return !moment_before(event_moment(&entry->event), bound);
+    return !moment_before(series_of(entry)->latest, bound) ||
+           (bound.time != TIME_NEVER && series_is_worth_keeping(rank, entry));
+}
+
+uint64_t history_count_committed(const struct rank *rank)
+{
+    const struct history *history = &rank->history;
+    uint64_t count = history->collected;
+    for (size_t at = history->head; at < history->log.size; at += history_at(history, at)->size) {
+        const struct entry *entry = history_at(history, at);
+        if (entry->flags & ENTRY_UNDONE)
+            continue;
+        if (!moment_before(event_moment(&entry->event), rank->bounds.committed))
+            break;
+        count++;
+    }
+    return count;
+}
+
 void history_collect(struct rank *rank, struct moment bound)
 {
     struct history *history = &rank->history;
@@ -183,7 +151,7 @@ void history_collect(struct rank *rank, struct moment bound)
     while (head < size) {
         struct entry *entry = history_at(history, head);
         if (LIKELY(!(entry->flags & ENTRY_UNDONE))) {
-            if (!moment_before(kept_until(entry), bound))
+            if (is_kept(rank, entry, bound))
                 break;
             if (UNLIKELY(entry->flags & ENTRY_BUSY)) {
                 journal_commit(rank, entry->data + entry->saved, (char *)entry + entry->size);

@@ -2,9 +2,8 @@
  * through each LP's entries. Rollback follows one LP's chain; fossil collection eats the log's
  * head.
  *
- * An entry holds the event, a snapshot of the LP's fixed state, and the event's journal. A large
- * state is saved only now and then, in a base entry. The entries that follow it are restored by
- * coasting forward from there, so the base stays in the log until the last of them is committed. */
+ * An entry holds the event, a snapshot of the LP's fixed state, and the event's journal. series.h
+ * says how a large state gets by with fewer snapshots. */
 #ifndef KERNEL_SYNC_HISTORY_H
 #define KERNEL_SYNC_HISTORY_H
 
@@ -54,6 +53,17 @@ HOT struct entry *history_at(const struct history *history, size_t offset)
     return (struct entry *)(history->log.data + offset);
 }
 
+static inline size_t history_offset_of(const struct history *history, const struct entry *entry)
+{
+    return (size_t)((const char *)entry - history->log.data);
+}
+
+static inline struct entry *history_newest(const struct history *history,
+                                           const struct physical_lp *lp)
+{
+    return lp->last ? history_at(history, history_offset(history, lp->last)) : NULL;
+}
+
 static inline size_t history_bytes(const struct history *history)
 {
     return history->log.size - history->head;
@@ -94,9 +104,6 @@ HOT void history_open_saving(struct history *history, struct physical_lp *lp,
         memcpy(entry->data, snapshot, SNAPSHOT_HEAD + state_bytes);
 }
 
-/* The same for a large state, which it may leave unsaved. Returns whether it saved it. */
-bool history_open_sparsely(struct rank *rank, struct physical_lp *lp, const struct event *event);
-
 HOT void history_close(struct history *history, uint32_t sends)
 {
     struct entry *entry = history_at(history, history->open);
@@ -106,15 +113,22 @@ HOT void history_close(struct history *history, uint32_t sends)
         entry->flags |= ENTRY_BUSY;
 }
 
+/* Copies the entry's snapshot, if it has one, back into its LP. */
+void history_restore(struct entry *entry);
 /* Undoes the LP's events from `key` on in its order, and makes them pending again. */
 void history_roll_back_to(struct rank *rank, struct physical_lp *lp, const struct event *key);
 void history_roll_back_all(struct rank *rank, struct moment moment);
 /* Undoes all that is not committed, and so empties the history. */
 void history_retreat(struct rank *rank);
+/* The same, for LPs that are about to be overwritten: their states are left unusable. */
+void history_abandon(struct rank *rank);
 /* If the oldest entry is later than `next`, it ran far too early and holds up collection. */
 void history_clear_blockage(struct rank *rank, struct moment next);
 
-/* Commits and frees the oldest entries, as far as they are before `bound`. */
+/* Those collected, and those that only wait for it behind a base. */
+uint64_t history_count_committed(const struct rank *rank);
+/* Commits and frees the oldest entries, as far as they are before `bound`. Unless that is
+ * MOMENT_NEVER, it may stop at a series that is worth keeping. */
 void history_collect(struct rank *rank, struct moment bound);
 
 #endif

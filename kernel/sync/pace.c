@@ -4,17 +4,29 @@
 
 enum { MOST_QUOTA = 16 << 20, LEAST_QUOTA = 4 << 10, PATIENCE = 50000 /* ns */ };
 
-/* A rank that nothing holds back would fill its receivers' memory with their distant future. Every
- * rank may be sending to the same one. */
+/* Every rank may be sending to the same one. */
+void pace_init(struct rank *rank)
+{
+    size_t share = rank->memory.cap / 8 / (size_t)rank->transport->size;
+    rank->pace.quota = MIN(MAX(share, LEAST_QUOTA), MOST_QUOTA);
+}
+
+size_t pace_events(const struct rank *rank, size_t wanted)
+{
+    double sent = (double)rank->wire.event_bytes, executed = (double)rank->counters[COUNT_EXECUTED];
+    double room = (double)rank->pace.quota * executed;
+    return LIKELY(sent * (double)wanted <= room) ? wanted : 1 + (size_t)(room / sent);
+}
+
+/* A rank that nothing holds back would fill its receivers' memory with their distant future. */
 static ramify_time quota_limit(struct rank *rank, ramify_time slowest)
 {
     struct pace *pace = &rank->pace;
-    size_t share = rank->memory.cap / 8 / (size_t)rank->transport->size;
-    if (rank->wire.event_bytes - pace->sent_at_mark < MIN(MAX(share, LEAST_QUOTA), MOST_QUOTA))
+    if (rank->wire.event_bytes - pace->sent_at_mark < pace->quota)
         return TIME_NEVER;
     if (slowest < pace->mark)
         return pace->mark + 1;
-    pace->mark = MIN(rank->bounds.committed.time, rank->bounds.reached);
+    pace->mark = rank->bounds.reached - 1;
     pace->sent_at_mark = rank->wire.event_bytes;
     return TIME_NEVER;
 }

@@ -7,6 +7,7 @@
 struct rank;
 
 struct pace {
+    size_t quota; /* bytes of events in one lot */
     /* The rank waits for the slowest to reach `mark` before it sends another quota of bytes. */
     ramify_time mark;
     uint64_t sent_at_mark;
@@ -19,5 +20,8 @@ struct pace {
 
 /* Events from this time on wait. The slowest rank is never held. */
 ramify_time pace_limit(struct rank *rank);
+void pace_init(struct rank *rank);
+/* Fewer than `wanted` if so many events would send more than a lot. */
+size_t pace_events(const struct rank *rank, size_t wanted);
 
 #endif

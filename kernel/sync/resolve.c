@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "kernel/run/kernel.h"
+#include "kernel/sync/series.h"
 
 enum { CAUTION_PER_ROLLBACK = 6, CAUTION_MOST = 64 };
 
@@ -120,11 +121,13 @@ static void run_single(struct rank *rank, struct physical_lp *lp, const struct e
         history_open_saving(history, lp, event, 0, 0);
     } else if (handler->speculative) {
         rank->counters[COUNT_SPECULATIVE]++;
-        if (!(lp->detour & LP_LARGE))
+        if (lp->detour & LP_LARGE) {
+            series_open_entry(rank, lp, event);
+        } else {
             history_open_saving(history, lp, event, rank->plan.types[lp->type].state_bytes,
                                 ENTRY_COUNTED);
-        if (!(lp->detour & LP_LARGE) || history_open_sparsely(rank, lp, event))
-            engine_note_save(rank);
+            saving_note_snapshot(rank);
+        }
     }
     size_t journal_start = history->log.size;
     if (runs) {
@@ -169,6 +172,12 @@ static bool needs_cloning(const struct rank *rank, const struct physical_lp *lp,
                              group->items->set != SET_ALL);
 }
 
+/* A safe event would end the series, and the next speculative one would need a new save. */
+static bool joins_series(struct rank *rank, const struct physical_lp *lp)
+{
+    return saving_is_dear(&rank->saving) && !rank->memory.pressure && series_has_room(rank, lp);
+}
+
 /* Events of one key are siblings' copies, or an event and what replaces or retracts it. They are
  * taken together, and an earlier run of that key is undone so that it can join them. */
 void engine_resolve(struct rank *rank, const struct event *first, bool speculative)
@@ -193,12 +202,15 @@ void engine_resolve(struct rank *rank, const struct event *first, bool speculati
     set_orphans_aside(rank, speculative);
     if (!group->count)
         return;
+    bool cloned = needs_cloning(rank, lp, group);
+    if (!speculative && !cloned && joins_series(rank, lp))
+        rank->handler.speculative = speculative = true;
     rank->handler.journal = speculative ? &rank->history.log : NULL;
     if (!speculative)
         lp->last = 0;
     else if (lp->caution > 0)
         lp->caution--;
-    if (needs_cloning(rank, lp, group))
+    if (cloned)
         run_clones(rank, lp, group);
     else
         for (size_t i = 0; i < group->count; i++)

@@ -17,6 +17,7 @@ static void combine(void *head, const void *other_head)
     sum->floor = moment_min(sum->floor, other->floor);
     sum->in_flight = moment_min(sum->in_flight, other->in_flight);
     sum->promise = moment_min(sum->promise, other->promise);
+    sum->vanguard = moment_min(sum->vanguard, other->vanguard);
     sum->trusted = moment_max(sum->trusted, other->trusted);
     sum->reached = MAX(sum->reached, other->reached);
     sum->lookahead = MIN(sum->lookahead, other->lookahead);

@@ -33,6 +33,7 @@ struct round {
     struct moment floor;     /* the earliest pending event */
     struct moment in_flight; /* the earliest event sent in the new colour */
     struct moment promise;   /* the earliest that one rank can still send to another */
+    struct moment vanguard;  /* safe for ranks that speculate, if they need not wait for others */
     struct moment trusted;   /* the latest that any rank takes to be safe */
     ramify_time reached;     /* after the latest event that has run */
     ramify_time lookahead;   /* the least between any two LPs */
@@ -78,6 +79,12 @@ HOT uint64_t round_count_sent(struct rounds *rounds, struct moment earliest)
 HOT void round_count_received(struct rounds *rounds, uint64_t colour)
 {
     rounds->unreceived[colour % 4]--;
+}
+
+/* What this rank would contribute to `in_flight`. */
+static inline struct moment round_earliest_sent(const struct rounds *rounds)
+{
+    return rounds->change_colour ? MOMENT_NEVER : rounds->earliest_sent;
 }
 
 static inline bool round_is_valid(const struct round *all)

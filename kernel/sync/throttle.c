@@ -1,7 +1,5 @@
 #include "kernel/sync/throttle.h"
 
-#include <math.h>
-
 #include "kernel/run/kernel.h"
 
 enum {
@@ -14,9 +12,7 @@ enum {
     HISTORY_BYTES = 512 << 10,
     HISTORY_SNAPSHOTS = 512,
     MOST_HISTORY_BYTES = 64 << 20,
-    FIRST_DEPTH_HORIZON = 16,
-    LONGEST_SERIES = 64,
-    COPIED_PER_NANOSECOND = 16
+    FIRST_DEPTH_HORIZON = 16
 };
 
 /* The share of events rolled back above which speculation is cut, and below half of which it grows.
@@ -32,6 +28,8 @@ static double tolerable_waste(const struct throttle *throttle)
 void throttle_init(struct rank *rank)
 {
     enum sync sync = rank->options.sync;
+    saving_init(rank);
+    pace_init(rank);
     size_t history = HISTORY_BYTES;
     for (int type = 0; type < rank->plan.type_count; type++)
         history = MAX(history, HISTORY_SNAPSHOTS * rank->plan.types[type].state_bytes);
@@ -51,6 +49,8 @@ static ramify_time speculation_limit(struct rank *rank)
         return 0;
     /* Until the first round of the run, nothing is known to be safe, though much may be. */
     if (rank->options.sync == SYNC_HYBRID && !rank->bounds.notice.time)
+        return 0;
+    if (saving_is_worth_waiting(rank))
         return 0;
     if (history_bytes(&rank->history) > rank->throttle.history_bytes) {
         history_clear_blockage(rank, engine_floor(rank));
@@ -76,12 +76,18 @@ struct allowance throttle_allow(struct rank *rank)
         most = 1;
     if (throttle->finish_tick)
         limit = MIN(limit, rank->engine.last_safe.time + 1);
-    struct allowance allowance = {.events = (size_t)MIN(events + 1, most),
+    struct allowance allowance = {.events = pace_events(rank, (size_t)MIN(events + 1, most)),
                                   .safe_until = MIN(limit, time_add(rank->bounds.safe.time, 1)),
                                   .speculative_events = (size_t)throttle->burst};
     ramify_time speculative = speculation_limit(rank);
     allowance.speculative_until = MIN(limit, speculative);
     return allowance;
+}
+
+void throttle_note_stop(struct rank *rank, struct allowance allowance)
+{
+    rank->throttle.held_back |=
+        allowance.speculative_until && pending_floor(&rank->pending).time < bounds_limit(rank);
 }
 
 /* Rollbacks come from running ahead of the others, and from news that waits for a step to end. */
@@ -127,12 +133,4 @@ void throttle_relax(struct rank *rank)
     }
     throttle->held_back = false;
     throttle->relaxed_at = rank->timing.now;
-}
-
-/* Saving costs 1/n of a copy per event, and each rollback coasts through n/2 events. */
-uint32_t throttle_snapshot_interval(const struct throttle *throttle, size_t state_bytes)
-{
-    double copy = (double)state_bytes / COPIED_PER_NANOSECOND;
-    double coast = (throttle->waste + 0.01) * throttle->event_nanoseconds;
-    return (uint32_t)MIN(1 + sqrt(2 * copy / coast), LONGEST_SERIES);
 }

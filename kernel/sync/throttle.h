@@ -1,5 +1,5 @@
-/* The settings that nobody has to tune: how many events to run between looks at the network, how
- * far to speculate, and how often to save a large state. None of them can change the result. */
+/* The settings that nobody has to tune: how many events to run between looks at the network, and
+ * how far to speculate. Neither can change the result. */
 #ifndef KERNEL_SYNC_THROTTLE_H
 #define KERNEL_SYNC_THROTTLE_H
 
@@ -39,9 +39,10 @@ static inline bool throttle_events_are_dear(const struct throttle *throttle)
 
 void throttle_init(struct rank *rank);
 struct allowance throttle_allow(struct rank *rank);
+/* The allowance had room for more events, but its time did not. */
+void throttle_note_stop(struct rank *rank, struct allowance allowance);
 void throttle_measure(struct rank *rank, size_t events, uint64_t nanoseconds);
 /* After each round, and whenever else the guide moves. */
 void throttle_relax(struct rank *rank);
-uint32_t throttle_snapshot_interval(const struct throttle *throttle, size_t state_bytes);
 
 #endif

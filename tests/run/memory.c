@@ -71,9 +71,7 @@ START_TEST(many_sources_do_not_flood_one_sink)
         .lps = 16, .end = 1000, .links = link_to_first, .init = toy_wake_all, .event = feed_first});
     const struct run *run = expect_run(0, model, calm(_i, 16), "--memory=%d", CAP);
     expect_same_result(run, expect_run(0, model, alone(), " "));
-    /* Speculative events that are on their way when the pressure is noticed still arrive. */
-    bool speculates = _i == SYNC_TIMEWARP || _i == SYNC_REPLICA;
-    ck_assert_double_le(run_number(run, "memory.peak_bytes"), speculates ? 2 * CAP : CAP);
+    ck_assert_double_le(run_number(run, "memory.peak_bytes"), CAP);
 }
 
 START_TEST(a_model_that_needs_over_half_its_cap_keeps_its_speed)
