@@ -9,10 +9,11 @@ bool catch_up_can_send(const struct rank *rank)
            rank->bounds.committed.time >= rank->endings.all_over;
 }
 
-/* Leaves only committed state and real events. */
-static void retreat(struct rank *rank)
+/* Once the history is empty, leaves only real events. Each LP's state is then copied. */
+static void prepare_copy(struct rank *rank, bool restoring)
 {
-    history_retreat(rank);
+    for (uint32_t lp = 0; rank->plan.model->on_save && lp < rank->directory.residents; lp++)
+        saving_emulate(rank, restoring);
     engine_gather(rank);
     pending_annihilate(&rank->pending, &rank->pool);
 }
@@ -31,7 +32,8 @@ static bool write_own_event(void *context, const struct event *event)
 void catch_up_send(struct rank *rank, int partner)
 {
     const struct directory *directory = &rank->directory;
-    retreat(rank);
+    history_retreat(rank);
+    prepare_copy(rank, false);
     struct peer *peer = wire_begin(rank, partner, FRAME_REPLICA_STATE);
     struct packer state = {.rank = rank, .bytes = peer->out.bytes}, *packer = &state;
     buffer_put(&packer->bytes, &rank->bounds.committed, sizeof rank->bounds.committed);
@@ -66,7 +68,8 @@ bool catch_up_receive(struct filter *filter, struct reader *reader)
     bounds_update(rank);
     if (!moment_before(bounds->committed, moment))
         return false;
-    retreat(rank);
+    history_abandon(rank);
+    prepare_copy(rank, true);
     filter->skip_before = bounds->committed = moment;
     bounds->safe = moment_max(bounds->safe, moment);
     bounds->reached = MAX(bounds->reached, MIN(reached, time_add(moment.time, 1)));

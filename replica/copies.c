@@ -89,6 +89,7 @@ struct copy *copies_settle_first(struct source *source)
 {
     struct copy *copy = heap_pop(&source->unsettled);
     copy->settled = true;
+    source->settled++;
     *(source->oldest ? &source->newest->newer : &source->oldest) = copy;
     return source->newest = copy;
 }
@@ -97,6 +98,7 @@ void copies_drop_oldest(struct rank *rank, struct source *source)
 {
     struct copy *copy = source->oldest, *before = copy_at(&source->by_content, copy->hash);
     source->oldest = copy->newer;
+    source->settled--;
     if (before == copy) {
         map_set(&source->by_content, copy->hash, (uintptr_t)copy->same_hash);
     } else {

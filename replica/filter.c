@@ -6,6 +6,8 @@
 #include "kernel/sync/route.h"
 #include "replica/copies.h"
 
+enum { LEAST_KEPT = 4096, KEPT_PER_ITEM = 4 /* an LP or a pending event */ };
+
 struct source *filter_source(struct filter *filter, int part)
 {
     if (!map_get(&filter->places, (uint64_t)part)) {
@@ -30,6 +32,15 @@ static void hand_over(struct filter *filter, const struct copy *copy, set_id set
     route_arrival(filter->rank, &event);
 }
 
+static void dispute(struct filter *filter, const struct copy *copy, set_id one, set_id other)
+{
+    struct rank *rank = filter->rank;
+    struct dispute dispute = {copy->event, rank->rounds.epoch + 1 + EPOCHS_TO_ARRIVE};
+    dispute.event.set =
+        set_unite(rank, set_subtract(rank, one, other), set_subtract(rank, other, one));
+    *APPEND(&filter->disputes) = dispute;
+}
+
 /* Makes the kernel's view of the event `wanted`. CON is only ever given more. */
 static void deliver(struct filter *filter, const struct source *source, struct copy *copy,
                     set_id wanted)
@@ -44,6 +55,11 @@ static void deliver(struct filter *filter, const struct source *source, struct c
         copy->event.set = set_unite(rank, given, wanted);
         if (copy->event.set != given)
             hand_over(filter, copy, set_subtract(rank, wanted, given));
+        return;
+    }
+    /* The OPT replicas have agreed on this among themselves, and CON says otherwise. */
+    if (moment_before(event_moment(&copy->event), rank->bounds.safe) && !rank->space) {
+        dispute(filter, copy, given, wanted);
         return;
     }
     if (given != SET_NONE) {
@@ -105,21 +121,29 @@ void filter_take(struct filter *filter, struct source *source, enum side side,
 /* Replicas may send a publication to different LPs, beyond those that hear it. */
 static void compare(struct filter *filter, const struct source *source, const struct copy *copy)
 {
-    struct rank *rank = filter->rank;
     set_id con = copy->sent[CON], opt = copy->sent[OPT];
-    if (con == opt || copy->event.form & FORM_PUBLISHED ||
-        moment_before(copy->cause, moment_max(source->skipped[CON], source->skipped[OPT])))
-        return;
-    struct dispute dispute = {copy->event, rank->rounds.epoch + 1 + EPOCHS_TO_ARRIVE};
-    dispute.event.set = set_unite(rank, set_subtract(rank, con, opt), set_subtract(rank, opt, con));
-    *APPEND(&filter->disputes) = dispute;
+    if (con != opt && !(copy->event.form & FORM_PUBLISHED) &&
+        !moment_before(copy->cause, source->compared_from))
+        dispute(filter, copy, con, opt);
+}
+
+/* A second copy is known by its cause alone, so the first is kept only to be compared with it. A
+ * replica that is this far behind will skip it anyway. */
+static void forget_surplus(struct rank *rank, struct source *source)
+{
+    size_t most = LEAST_KEPT + KEPT_PER_ITEM * (rank->directory.residents + rank->pending.count);
+    while (source->settled > most && source->settled - most > rank->options.replica_lag) {
+        source->compared_from =
+            moment_max(source->compared_from, moment_after(source->oldest->cause, 0));
+        copies_drop_oldest(rank, source);
+    }
 }
 
 static void advance(struct filter *filter, struct source *source, enum side side,
                     struct claim claim)
 {
     source->progress[side] = claim.progress;
-    source->skipped[side] = claim.needs;
+    source->compared_from = moment_max(source->compared_from, claim.needs);
     while (source->unsettled.count &&
            moment_before(source->unsettled.items[0]->cause, claim.progress)) {
         struct copy *copy = copies_settle_first(source);
@@ -130,6 +154,7 @@ static void advance(struct filter *filter, struct source *source, enum side side
         compare(filter, source, source->oldest);
         copies_drop_oldest(filter->rank, source);
     }
+    forget_surplus(filter->rank, source);
 }
 
 static bool admit_claim(struct filter *filter, struct source *source, enum side side)

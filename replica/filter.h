@@ -32,13 +32,15 @@ struct source {
     int part;
     bool audit_only; /* it is this rank's own part, whose events are only compared */
     ramify_time lookahead;
-    struct moment progress[2], skipped[2];
+    struct moment progress[2];
+    struct moment compared_from; /* earlier causes were skipped by a replica, or forgotten here */
     struct {
         struct claim *items;
         size_t count, capacity;
     } waiting[2];
     struct copy_list unsettled;   /* a heap, by cause */
     struct copy *oldest, *newest; /* settled, and kept until the slower replica has passed them */
+    size_t settled;
     struct map by_content, by_token;
 };
 

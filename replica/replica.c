@@ -5,9 +5,10 @@
 #include "kernel/result/statistics.h"
 #include "replica/catch_up.h"
 #include "replica/lead.h"
+#include "replica/vanguard.h"
 
 enum { CATCH_UP_NANOSECONDS = 100000, ITEM_NANOSECONDS = 200 /* an LP or a pending event */ };
-enum { CON_LAG = 8, OPT_LAG = 1, MOST_LAG_PER_ITEM = 2 /* which bounds the filters' tables */ };
+enum { CON_LAG = 32, OPT_LAG = 4, MOST_LAG_PER_ITEM = 2 };
 
 struct progress_message {
     struct claim claim;
@@ -24,6 +25,7 @@ struct replica {
     struct progress_message partner;
     bool asked, is_asked; /* for the committed state */
     uint64_t skipped_events, catch_ups;
+    struct vanguard vanguard;
     struct lead lead;
 };
 
@@ -76,7 +78,7 @@ static uint64_t committed_events(const struct replica *replica)
 {
     const struct rank *rank = replica->feature.rank;
     return rank->counters[COUNT_EXECUTED] - rank->counters[COUNT_SPECULATIVE] +
-           rank->history.collected + replica->skipped_events;
+           history_count_committed(rank) + replica->skipped_events;
 }
 
 static void send_progress(struct replica *replica, int to, ramify_time lookahead)
@@ -119,13 +121,14 @@ static void announce_progress(struct replica *replica)
 }
 
 /* A catch-up must save more than it costs. It costs OPT its speculation too, so CON, which is
- * never slowed by saving, waits longer before it asks. */
+ * never slowed by saving, waits longer before it asks. The cap bounds the events that pile up. */
 static uint64_t tolerable_lag(const struct rank *rank)
 {
     if (rank->options.replica_lag)
         return rank->options.replica_lag;
     double items = (double)(rank->directory.residents + rank->pending.count);
-    double cost = CATCH_UP_NANOSECONDS + ITEM_NANOSECONDS * items;
+    double cost = CATCH_UP_NANOSECONDS + ITEM_NANOSECONDS * items +
+                  2 * rank->directory.residents * saving_cost(&rank->saving);
     return (uint64_t)MIN(cost / rank->throttle.event_nanoseconds, MOST_LAG_PER_ITEM * items) +
            (rank_is_primary(rank) ? CON_LAG : OPT_LAG);
 }
@@ -145,7 +148,9 @@ static void announce(struct feature *feature)
     struct replica *replica = (struct replica *)feature;
     struct rank *rank = feature->rank;
     const struct bounds *bounds = &rank->bounds;
-    if (replica->is_asked && catch_up_can_send(rank)) {
+    bool may_retreat = vanguard_may_retreat(&replica->vanguard, rank);
+    rank->throttle.finish_tick = replica->is_asked && may_retreat;
+    if (rank->throttle.finish_tick && catch_up_can_send(rank)) {
         replica->is_asked = rank->throttle.finish_tick = false;
         catch_up_send(rank, partner_of(rank));
         announce_progress(replica);
@@ -157,7 +162,7 @@ static void announce(struct feature *feature)
             announce_progress(replica);
         }
     }
-    if (!replica->asked && !bounds->frozen && is_far_behind(replica)) {
+    if (!replica->asked && !bounds->frozen && may_retreat && is_far_behind(replica)) {
         replica->asked = true;
         wire_end_counted(rank, wire_begin(rank, partner_of(rank), FRAME_REPLICA_REQUEST),
                          MOMENT_NEVER);
@@ -192,6 +197,7 @@ static void receive_state(struct replica *replica, struct peer *peer)
     replica->asked = false;
     if (!catch_up_receive(&replica->filter, &peer->in.bytes))
         return;
+    vanguard_note_skip(&replica->vanguard, replica->feature.rank);
     uint64_t events = committed_events(replica);
     replica->skipped_events += MAX(replica->partner.events, events) - events;
     replica->catch_ups++;
@@ -209,7 +215,7 @@ static void receive(struct feature *feature, enum frame_kind kind, struct peer *
     } else if (kind == FRAME_REPLICA_PROGRESS && feature->rank->phase < PHASE_FINISH) {
         receive_progress(replica, peer);
     } else if (kind == FRAME_REPLICA_REQUEST) {
-        replica->is_asked = feature->rank->throttle.finish_tick = true;
+        replica->is_asked = true;
     } else if (kind == FRAME_REPLICA_STATE) {
         receive_state(replica, peer);
     }
@@ -221,6 +227,8 @@ static void contribute(struct feature *feature, struct round *mine)
     if (feature->rank->phase != PHASE_RUN)
         return;
     filter_contribute(&replica->filter, mine);
+    vanguard_contribute(&replica->vanguard, feature->rank, replica->asked || replica->is_asked,
+                        mine);
     if (replica->is_asked)
         mine->flags |= ROUND_UNFINISHED;
 }
@@ -229,6 +237,7 @@ static void conclude(struct feature *feature, const struct round *all)
 {
     struct replica *replica = (struct replica *)feature;
     (void)all;
+    vanguard_conclude(&replica->vanguard);
     if (!replica->greeted)
         broadcast_progress(replica);
     filter_judge(&replica->filter);

@@ -67,8 +67,8 @@ class Outputs(unittest.TestCase):
             self.check_public(name, itertools.product(harness.PARALLEL_MODES, (2, 3)))
 
     def test_public_netlists_as_replicas(self):
-        for name, ranks in zip(PUBLIC, itertools.cycle((6, 4, 2))):
-            self.check_public(name, [("replica", ranks)])
+        for name in PUBLIC:
+            self.check_public(name, [("replica", ranks) for ranks in (2, 4, 6)])
 
 
 class Files(unittest.TestCase):
