@@ -42,7 +42,7 @@ static void fail_part(struct rank *rank, struct virtual_lp *self, set_id set, co
 static struct buffer *choose_journal(struct rank *rank, const struct physical_lp *lp, bool settled)
 {
     if (rank->handler.speculative) {
-        saving_note_snapshot(rank);
+        snapshots_count(rank);
         return &rank->history.log;
     }
     if (settled && !(lp->detour & LP_DECIDES))

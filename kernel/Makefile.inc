@@ -87,7 +87,7 @@ kernel_sources += kernel/sync/reduction.c kernel/sync/reduction.h
 kernel_sources += kernel/sync/resolve.c
 kernel_sources += kernel/sync/round.c kernel/sync/round.h
 kernel_sources += kernel/sync/route.c kernel/sync/route.h
-kernel_sources += kernel/sync/saving.c kernel/sync/saving.h
+kernel_sources += kernel/sync/snapshots.c kernel/sync/snapshots.h
 kernel_sources += kernel/sync/series.c kernel/sync/series.h
 kernel_sources += kernel/sync/throttle.c kernel/sync/throttle.h
 

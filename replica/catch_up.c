@@ -13,7 +13,7 @@ bool catch_up_can_send(const struct rank *rank)
 static void prepare_copy(struct rank *rank, bool restoring)
 {
     for (uint32_t lp = 0; rank->plan.model->on_save && lp < rank->directory.residents; lp++)
-        saving_emulate(rank, restoring);
+        snapshots_emulate(rank, restoring);
     engine_gather(rank);
     pending_annihilate(&rank->pending, &rank->pool);
 }

@@ -128,7 +128,7 @@ static uint64_t tolerable_lag(const struct rank *rank)
         return rank->options.replica_lag;
     double items = (double)(rank->directory.residents + rank->pending.count);
     double cost = CATCH_UP_NANOSECONDS + ITEM_NANOSECONDS * items +
-                  2 * rank->directory.residents * saving_cost(&rank->saving);
+                  2 * rank->directory.residents * snapshots_cost(&rank->snapshots);
     return (uint64_t)MIN(cost / rank->throttle.event_nanoseconds, MOST_LAG_PER_ITEM * items) +
            (rank_is_primary(rank) ? CON_LAG : OPT_LAG);
 }

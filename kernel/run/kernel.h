@@ -23,7 +23,7 @@
 #include "kernel/sync/nulls.h"
 #include "kernel/sync/pace.h"
 #include "kernel/sync/round.h"
-#include "kernel/sync/saving.h"
+#include "kernel/sync/snapshots.h"
 #include "kernel/sync/throttle.h"
 #include "kernel/wire/wire.h"
 
@@ -80,7 +80,7 @@ struct rank {
     struct rounds rounds;
     struct nulls nulls;
     struct throttle throttle;
-    struct saving saving;
+    struct snapshots snapshots;
     struct pace pace;
     struct memory_guard memory;
 

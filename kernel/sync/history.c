@@ -33,7 +33,7 @@ static void undo(struct rank *rank, struct entry *entry)
 static void finish_rollback(struct rank *rank, struct physical_lp *lp, const struct entry *undone)
 {
     rank->counters[COUNT_ROLLBACKS]++;
-    saving_emulate(rank, true);
+    snapshots_emulate(rank, true);
     if (undone->flags & ENTRY_FOLLOWER)
         series_coast(rank, lp);
     for (uint32_t i = 0; lp->detour & LP_CLONED && i < lp->family->count; i++)

@@ -126,7 +126,7 @@ static void run_single(struct rank *rank, struct physical_lp *lp, const struct e
         } else {
             history_open_saving(history, lp, event, rank->plan.types[lp->type].state_bytes,
                                 ENTRY_COUNTED);
-            saving_note_snapshot(rank);
+            snapshots_count(rank);
         }
     }
     size_t journal_start = history->log.size;
@@ -175,7 +175,8 @@ static bool needs_cloning(const struct rank *rank, const struct physical_lp *lp,
 /* A safe event would end the series, and the next speculative one would need a new save. */
 static bool joins_series(struct rank *rank, const struct physical_lp *lp)
 {
-    return saving_is_dear(&rank->saving) && !rank->memory.pressure && series_has_room(rank, lp);
+    return snapshots_are_dear(&rank->snapshots) && !rank->memory.pressure &&
+           series_has_room(rank, lp);
 }
 
 /* Events of one key are siblings' copies, or an event and what replaces or retracts it. They are

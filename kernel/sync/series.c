@@ -31,7 +31,7 @@ static struct series open_series(struct rank *rank, const struct physical_lp *lp
     size_t to_base =
         history->log.size - history_offset_of(history, last) + series_of(last)->to_base;
     if (to_base > history_bytes(history) ||
-        series_of(last)->length >= saving_interval(rank, snapshot_bytes(rank, lp)))
+        series_of(last)->length >= snapshots_interval(rank, snapshot_bytes(rank, lp)))
         return (struct series){0};
     return (struct series){.to_base = (uint32_t)to_base, .length = series_of(last)->length};
 }
@@ -51,7 +51,7 @@ void series_open_entry(struct rank *rank, struct physical_lp *lp, const struct e
     series_of(base_of(entry))->latest = event_moment(event);
     if (bytes) {
         memcpy(entry->data + sizeof series, virtual_snapshot(lp->single), bytes);
-        saving_note_snapshot(rank);
+        snapshots_count(rank);
     }
 }
 
@@ -83,7 +83,7 @@ void series_coast(struct rank *rank, const struct physical_lp *lp)
 bool series_is_worth_keeping(const struct rank *rank, struct entry *base)
 {
     const struct history *history = &rank->history;
-    if (!saving_is_dear(&rank->saving) || rank->memory.pressure ||
+    if (!snapshots_are_dear(&rank->snapshots) || rank->memory.pressure ||
         history_bytes(history) > rank->throttle.history_bytes / 4)
         return false;
     struct entry *last = open_end(history, base->lp);

@@ -28,7 +28,7 @@ static double tolerable_waste(const struct throttle *throttle)
 void throttle_init(struct rank *rank)
 {
     enum sync sync = rank->options.sync;
-    saving_init(rank);
+    snapshots_init(rank);
     pace_init(rank);
     size_t history = HISTORY_BYTES;
     for (int type = 0; type < rank->plan.type_count; type++)
@@ -50,7 +50,7 @@ static ramify_time speculation_limit(struct rank *rank)
     /* Until the first round of the run, nothing is known to be safe, though much may be. */
     if (rank->options.sync == SYNC_HYBRID && !rank->bounds.notice.time)
         return 0;
-    if (saving_is_worth_waiting(rank))
+    if (snapshots_are_worth_a_wait(rank))
         return 0;
     if (history_bytes(&rank->history) > rank->throttle.history_bytes) {
         history_clear_blockage(rank, engine_floor(rank));

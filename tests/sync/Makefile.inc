@@ -22,6 +22,6 @@ check_suites += tests/sync/retreat
 tests_sync_retreat_SOURCES = tests/sync/retreat.c
 tests_sync_retreat_LDADD = $(expect_libs)
 
-check_suites += tests/sync/saving
-tests_sync_saving_SOURCES = tests/sync/saving.c
-tests_sync_saving_LDADD = $(expect_libs)
+check_suites += tests/sync/snapshots
+tests_sync_snapshots_SOURCES = tests/sync/snapshots.c
+tests_sync_snapshots_LDADD = $(expect_libs)

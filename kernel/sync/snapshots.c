@@ -1,4 +1,4 @@
-#include "kernel/sync/saving.h"
+#include "kernel/sync/snapshots.h"
 
 #include <math.h>
 
@@ -12,50 +12,50 @@ enum {
     LONG_CALM = 32 /* events */
 };
 
-void saving_init(struct rank *rank)
+void snapshots_init(struct rank *rank)
 {
     for (int type = 0; type < rank->plan.type_count; type++)
-        rank->saving.largest =
-            MAX(rank->saving.largest,
+        rank->snapshots.largest =
+            MAX(rank->snapshots.largest,
                 (double)rank->plan.types[type].state_bytes / COPIED_PER_NANOSECOND);
 }
 
-void saving_emulate(struct rank *rank, bool restoring)
+void snapshots_emulate(struct rank *rank, bool restoring)
 {
     if (LIKELY(!rank->plan.model->on_save))
         return;
-    struct saving *saving = &rank->saving;
+    struct snapshots *snapshots = &rank->snapshots;
     uint64_t start = rank->transport->now(rank->transport);
     rank->plan.model->on_save(rank->plan.data, restoring);
     double spent = (double)(rank->transport->now(rank->transport) - start);
-    saving->emulated += (spent - saving->emulated) / 4;
+    snapshots->emulated += (spent - snapshots->emulated) / 4;
 }
 
-void saving_note_snapshot(struct rank *rank)
+void snapshots_count(struct rank *rank)
 {
     rank->counters[COUNT_SNAPSHOTS]++;
-    saving_emulate(rank, false);
+    snapshots_emulate(rank, false);
 }
 
 /* Events between rollbacks: the recent mean, or those since the last one if they are more. */
 static double expected_calm(struct rank *rank)
 {
-    struct saving *saving = &rank->saving;
-    double events = (double)(rank->counters[COUNT_SPECULATIVE] - saving->speculative);
-    uint64_t rollbacks = rank->counters[COUNT_ROLLBACKS] - saving->rollbacks;
+    struct snapshots *snapshots = &rank->snapshots;
+    double events = (double)(rank->counters[COUNT_SPECULATIVE] - snapshots->speculative);
+    uint64_t rollbacks = rank->counters[COUNT_ROLLBACKS] - snapshots->rollbacks;
     if (!rollbacks)
-        return MAX(events, saving->calm);
-    saving->calm += (events / (double)rollbacks - saving->calm) / 4;
-    saving->rollbacks += rollbacks;
-    saving->speculative = rank->counters[COUNT_SPECULATIVE];
-    return saving->calm;
+        return MAX(events, snapshots->calm);
+    snapshots->calm += (events / (double)rollbacks - snapshots->calm) / 4;
+    snapshots->rollbacks += rollbacks;
+    snapshots->speculative = rank->counters[COUNT_SPECULATIVE];
+    return snapshots->calm;
 }
 
 /* Saving costs 1/n of a copy per event, and each rollback coasts through n/2 events. A replica
  * can take twice the risk, since its partner goes on while it coasts. */
-uint32_t saving_interval(struct rank *rank, size_t state_bytes)
+uint32_t snapshots_interval(struct rank *rank, size_t state_bytes)
 {
-    double copy = (double)state_bytes / COPIED_PER_NANOSECOND + rank->saving.emulated;
+    double copy = (double)state_bytes / COPIED_PER_NANOSECOND + rank->snapshots.emulated;
     double best = sqrt(2 * copy * expected_calm(rank) / rank->throttle.event_nanoseconds);
     return (uint32_t)MIN((rank->throttle.has_partner ? 2 * best : best) + 0.5, LONGEST_SERIES);
 }
@@ -63,18 +63,19 @@ uint32_t saving_interval(struct rank *rank, size_t state_bytes)
 /* Idle neighbours raise the safe time within a few messages, and while they do, the wait goes on.
  * It may spare a save, and it lets them hear what has been committed before the next long event.
  * After a long calm only the first matters. */
-bool saving_is_worth_waiting(struct rank *rank)
+bool snapshots_are_worth_a_wait(struct rank *rank)
 {
-    struct saving *saving = &rank->saving;
-    if (LIKELY(!saving_is_dear(saving)))
+    struct snapshots *snapshots = &rank->snapshots;
+    if (LIKELY(!snapshots_are_dear(snapshots)))
         return false;
-    if (saving->safe != rank->bounds.safe.time ||
-        saving->executed != rank->counters[COUNT_EXECUTED]) {
-        saving->safe = rank->bounds.safe.time;
-        saving->executed = rank->counters[COUNT_EXECUTED];
-        saving->stirred_at = rank->timing.now;
+    if (snapshots->safe != rank->bounds.safe.time ||
+        snapshots->executed != rank->counters[COUNT_EXECUTED]) {
+        snapshots->safe = rank->bounds.safe.time;
+        snapshots->executed = rank->counters[COUNT_EXECUTED];
+        snapshots->stirred_at = rank->timing.now;
     }
-    if ((double)(rank->timing.now - saving->stirred_at) >= saving_cost(saving) / WAITS_PER_SAVE)
+    if ((double)(rank->timing.now - snapshots->stirred_at) >=
+        snapshots_cost(snapshots) / WAITS_PER_SAVE)
         return false;
     const struct event *next = pending_peek(&rank->pending, TIME_NEVER);
     if (!next)

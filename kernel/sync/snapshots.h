@@ -1,14 +1,14 @@
 /* What it costs to save a state, and what follows from that: how often a large state is saved, and
  * whether to wait a little instead. None of it can change the result. */
-#ifndef KERNEL_SYNC_SAVING_H
-#define KERNEL_SYNC_SAVING_H
+#ifndef KERNEL_SYNC_SNAPSHOTS_H
+#define KERNEL_SYNC_SNAPSHOTS_H
 
 #include "kernel/event/moment.h"
 
 struct rank;
 
 /* Costs are in nanoseconds. */
-struct saving {
+struct snapshots {
     double emulated;                 /* what the model's on_save adds to each copy */
     double largest;                  /* copying the largest state, without that */
     double calm;                     /* speculative events from one rollback to the next */
@@ -20,25 +20,25 @@ struct saving {
 
 enum { DEAR_SAVE_NANOSECONDS = 5000 };
 
-static inline double saving_cost(const struct saving *saving)
+static inline double snapshots_cost(const struct snapshots *snapshots)
 {
-    return saving->largest + saving->emulated;
+    return snapshots->largest + snapshots->emulated;
 }
 
 /* So much so that a detour to avoid one pays. */
-static inline bool saving_is_dear(const struct saving *saving)
+static inline bool snapshots_are_dear(const struct snapshots *snapshots)
 {
-    return saving_cost(saving) > DEAR_SAVE_NANOSECONDS;
+    return snapshots_cost(snapshots) > DEAR_SAVE_NANOSECONDS;
 }
 
-void saving_init(struct rank *rank);
+void snapshots_init(struct rank *rank);
 /* Lets the model emulate the cost of copying one LP's state. */
-void saving_emulate(struct rank *rank, bool restoring);
+void snapshots_emulate(struct rank *rank, bool restoring);
 /* Counts a snapshot, and does the same. */
-void saving_note_snapshot(struct rank *rank);
+void snapshots_count(struct rank *rank);
 /* How many events should share one snapshot. */
-uint32_t saving_interval(struct rank *rank, size_t state_bytes);
+uint32_t snapshots_interval(struct rank *rank, size_t state_bytes);
 /* Whether to put off speculating, for a small fraction of the time of a dear save. */
-bool saving_is_worth_waiting(struct rank *rank);
+bool snapshots_are_worth_a_wait(struct rank *rank);
 
 #endif

@@ -67,7 +67,7 @@ START_TEST(a_catch_up_pays_for_a_save_and_a_restore)
 
 Suite *test_suite(void)
 {
-    Suite *suite = suite_create("saving");
+    Suite *suite = suite_create("snapshots");
     TCase *tests = simulated_case(suite);
     add_in_modes(tests, dear_saves_are_rare_while_nothing_is_rolled_back, SYNC_TIMEWARP,
                  SYNC_REPLICA);
