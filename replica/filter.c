@@ -127,18 +127,6 @@ static void compare(struct filter *filter, const struct source *source, const st
         dispute(filter, copy, con, opt);
 }
 
-/* A second copy is known by its cause alone, so the first is kept only to be compared with it. A
- * replica that is this far behind will skip it anyway. */
-static void forget_surplus(struct rank *rank, struct source *source)
-{
-    size_t most = LEAST_KEPT + KEPT_PER_ITEM * (rank->directory.residents + rank->pending.count);
-    while (source->settled > most && source->settled - most > rank->options.replica_lag) {
-        source->compared_from =
-            moment_max(source->compared_from, moment_after(source->oldest->cause, 0));
-        copies_drop_oldest(rank, source);
-    }
-}
-
 static void advance(struct filter *filter, struct source *source, enum side side,
                     struct claim claim)
 {
@@ -154,7 +142,6 @@ static void advance(struct filter *filter, struct source *source, enum side side
         compare(filter, source, source->oldest);
         copies_drop_oldest(filter->rank, source);
     }
-    forget_surplus(filter->rank, source);
 }
 
 static bool admit_claim(struct filter *filter, struct source *source, enum side side)
@@ -175,6 +162,29 @@ void filter_claim(struct filter *filter, struct source *source, enum side side, 
     *APPEND(&source->waiting[side]) = claim;
     while (admit_claim(filter, source, CON) || admit_claim(filter, source, OPT))
         continue;
+}
+
+/* A second copy is known by its cause alone, so the first is kept only to be compared with it. A
+ * replica that is this far behind will skip it anyway. */
+static size_t most_kept(const struct rank *rank)
+{
+    if (memory_in_use(rank) > rank->memory.threshold)
+        return 0;
+    size_t items = rank->directory.residents + rank->pending.count;
+    return LEAST_KEPT + KEPT_PER_ITEM * (items + MIN(rank->options.replica_lag, UINT32_MAX));
+}
+
+void filter_forget_surplus(struct filter *filter)
+{
+    size_t most = most_kept(filter->rank);
+    for (size_t i = 0; i < filter->sources.count; i++) {
+        struct source *source = &filter->sources.items[i];
+        while (source->settled > most) {
+            source->compared_from =
+                moment_max(source->compared_from, moment_after(source->oldest->cause, 0));
+            copies_drop_oldest(filter->rank, source);
+        }
+    }
 }
 
 struct moment filter_bound(const struct filter *filter)

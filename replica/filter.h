@@ -67,6 +67,8 @@ struct source *filter_source(struct filter *filter, int part);
 void filter_take(struct filter *filter, struct source *source, enum side side,
                  const struct event *event, struct moment cause);
 void filter_claim(struct filter *filter, struct source *source, enum side side, struct claim claim);
+/* Gives up comparing the oldest events, if a replica is very late with them or memory is short. */
+void filter_forget_surplus(struct filter *filter);
 
 /* Nothing before this can still come through. */
 struct moment filter_bound(const struct filter *filter);

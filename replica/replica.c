@@ -171,7 +171,9 @@ static void announce(struct feature *feature)
 
 static bool step(struct feature *feature)
 {
-    feature->rank->bounds.granted = filter_bound(&((struct replica *)feature)->filter);
+    struct filter *filter = &((struct replica *)feature)->filter;
+    filter_forget_surplus(filter);
+    feature->rank->bounds.granted = filter_bound(filter);
     return false;
 }
 

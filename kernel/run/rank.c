@@ -114,6 +114,23 @@ static void conclude_round(struct rank *rank)
         finish_begin(rank);
 }
 
+static void announce(struct rank *rank, bool blocked)
+{
+    rank->bounds.blocked = blocked;
+    EACH_FEATURE (feature, rank, announce)
+        feature->announce(feature);
+    nulls_announce(rank, blocked);
+}
+
+/* Others should not have to wait a whole long event for what this rank already knows. Only a rank
+ * that has one to run may say that it is not blocked, or its promises would creep without end. */
+static void announce_early(struct rank *rank, struct allowance allowance)
+{
+    if (engine_can_run(rank, allowance))
+        announce(rank, false);
+    wire_flush(rank);
+}
+
 /* Returns the number of events taken. */
 static size_t run_events(struct rank *rank)
 {
@@ -126,6 +143,8 @@ static size_t run_events(struct rank *rank)
         throttle_note_stop(rank, allowance);
         return 0;
     }
+    if (throttle_events_are_dear(&rank->throttle))
+        announce_early(rank, allowance);
     uint64_t before = rank->timing.now, start = rank_read_clock(rank);
     size_t taken = engine_run(rank, allowance);
     uint64_t spent = rank_read_clock(rank) - start;
@@ -158,30 +177,12 @@ static bool round_is_due(const struct rank *rank, bool blocked, bool speculated)
     return blocked || speculated;
 }
 
-static void announce(struct rank *rank, bool blocked)
-{
-    rank->bounds.blocked = blocked;
-    EACH_FEATURE (feature, rank, announce)
-        feature->announce(feature);
-    nulls_announce(rank, blocked);
-}
-
-static void announce_early(struct rank *rank)
-{
-    if (rank->throttle.speculates || moment_before(engine_floor(rank), rank->bounds.safe))
-        announce(rank, false);
-    wire_flush(rank);
-}
-
 static bool run_step(struct rank *rank)
 {
     bool busy = false;
     EACH_FEATURE (feature, rank, step)
         busy |= feature->step(feature);
     bounds_update(rank);
-    /* Others should not have to wait a whole long event for what this rank already knows. */
-    if (throttle_events_are_dear(&rank->throttle))
-        announce_early(rank);
     uint64_t speculative = rank->counters[COUNT_SPECULATIVE];
     bool blocked = !run_events(rank);
     if (blocked)

@@ -268,6 +268,14 @@ static bool safe_work_is_left(const struct rank *rank, ramify_time until)
     return first.time < until && moment_before(first, rank->bounds.safe);
 }
 
+bool engine_can_run(struct rank *rank, struct allowance allowance)
+{
+    if (safe_work_is_left(rank, allowance.safe_until))
+        return true;
+    const struct event *next = pending_peek(&rank->pending, allowance.speculative_until);
+    return next && !is_too_deep(rank, next, true);
+}
+
 size_t engine_run(struct rank *rank, struct allowance allowance)
 {
     struct engine *engine = &rank->engine;

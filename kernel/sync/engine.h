@@ -24,6 +24,7 @@ struct engine {
     jmp_buf escape;
 };
 
+bool engine_can_run(struct rank *rank, struct allowance allowance);
 /* Returns the number of events that it took from the pending set. */
 size_t engine_run(struct rank *rank, struct allowance allowance);
 

@@ -25,6 +25,23 @@ START_TEST(opt_commits_without_waiting_for_con)
     ck_assert_double_gt(json_number_value(json_object_get(midway, "gvt")), 0.5 * events_so_far);
 }
 
+static void toil_in_turn(ramify_lp *lp, void *state, const ramify_event *event)
+{
+    network_spend(EVENT_NANOSECONDS);
+    toy_pass_on(lp, state, event);
+}
+
+/* With no lookahead, each answer allows another that is one step deeper. */
+START_TEST(idle_replicas_do_not_chatter_during_a_long_event)
+{
+    struct toy toy = {.lps = 3, .end = EVENTS, .init = toy_wake_first, .event = toil_in_turn};
+    struct machine machine = calm(SYNC_REPLICA, 3);
+    machine.weather.slow = SLOW_EVEN;
+    machine.weather.rank_drag = 10;
+    const struct run *run = expect_run(0, toy_model(toy), machine, " ");
+    ck_assert_double_lt(run_number(run, "messages.null"), 100 * EVENTS);
+}
+
 static double peak_of_run(enum slow_ranks slow, int partitions, double end)
 {
     struct toy toy = {
@@ -51,6 +68,7 @@ Suite *test_suite(void)
     Suite *suite = suite_create("leading replicas");
     TCase *tests = simulated_case(suite);
     tcase_add_test(tests, opt_commits_without_waiting_for_con);
+    tcase_add_test(tests, idle_replicas_do_not_chatter_during_a_long_event);
     tcase_add_loop_test(tests, memory_stays_flat_beside_a_replica_that_hardly_runs, 0, 4);
     return suite;
 }
