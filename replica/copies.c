@@ -85,20 +85,24 @@ struct copy *copies_take_token(struct source *source, uint32_t token, set_id *se
     return copy;
 }
 
+static bool is_empty(const struct copy *copy)
+{
+    return copy->event.form & FORM_ANTI;
+}
+
 struct copy *copies_settle_first(struct source *source)
 {
     struct copy *copy = heap_pop(&source->unsettled);
+    source->empty -= is_empty(copy);
     copy->settled = true;
     source->settled++;
     *(source->oldest ? &source->newest->newer : &source->oldest) = copy;
     return source->newest = copy;
 }
 
-void copies_drop_oldest(struct rank *rank, struct source *source)
+static void destroy(struct rank *rank, struct source *source, struct copy *copy)
 {
-    struct copy *copy = source->oldest, *before = copy_at(&source->by_content, copy->hash);
-    source->oldest = copy->newer;
-    source->settled--;
+    struct copy *before = copy_at(&source->by_content, copy->hash);
     if (before == copy) {
         map_set(&source->by_content, copy->hash, (uintptr_t)copy->same_hash);
     } else {
@@ -111,6 +115,31 @@ void copies_drop_oldest(struct rank *rank, struct source *source)
     free(copy->tentative.items);
     event_release(&rank->pool, &copy->event);
     pool_put(&rank->pool, copy, sizeof *copy);
+}
+
+void copies_drop_oldest(struct rank *rank, struct source *source)
+{
+    struct copy *copy = source->oldest;
+    source->oldest = copy->newer;
+    source->settled--;
+    destroy(rank, source, copy);
+}
+
+/* The heap cannot find an item, so empty ones wait there until they are half of it. */
+void copies_discard(struct rank *rank, struct source *source, struct copy *copy)
+{
+    event_release(&rank->pool, &copy->event);
+    copy->event.form = FORM_ANTI;
+    struct copy_list *heap = &source->unsettled;
+    if (copy->settled || 2 * ++source->empty <= heap->count)
+        return;
+    size_t count = heap->count;
+    source->empty = heap->count = 0;
+    for (size_t i = 0; i < count; i++)
+        if (is_empty(heap->items[i]))
+            destroy(rank, source, heap->items[i]);
+        else
+            heap_push(heap, heap->items[i]);
 }
 
 void copies_release(struct rank *rank, struct source *source)

@@ -31,6 +31,8 @@ struct copy *copies_take_token(struct source *source, uint32_t token, set_id *se
 /* Moves the unsettled copy with the earliest cause to the settled ones. */
 struct copy *copies_settle_first(struct source *source);
 void copies_drop_oldest(struct rank *rank, struct source *source);
+/* For a copy that nobody stands by any more. It matches nothing from now on, and may be freed. */
+void copies_discard(struct rank *rank, struct source *source, struct copy *copy);
 void copies_release(struct rank *rank, struct source *source);
 
 #endif

@@ -90,11 +90,8 @@ static void retract(struct filter *filter, struct source *source, uint32_t token
         return;
     copy->sent[OPT] = set_subtract(filter->rank, copy->sent[OPT], set);
     deliver_unsettled(filter, source, copy);
-    /* What nobody stands by keeps its place in line, but needs no payload and matches nothing. */
-    if (copy->sent[CON] == SET_NONE && copy->sent[OPT] == SET_NONE && copy->event.set == SET_NONE) {
-        event_release(&filter->rank->pool, &copy->event);
-        copy->event.form = FORM_ANTI;
-    }
+    if (copy->sent[CON] == SET_NONE && copy->sent[OPT] == SET_NONE && copy->event.set == SET_NONE)
+        copies_discard(filter->rank, source, copy);
 }
 
 void filter_take(struct filter *filter, struct source *source, enum side side,

@@ -40,7 +40,7 @@ struct source {
     } waiting[2];
     struct copy_list unsettled;   /* a heap, by cause */
     struct copy *oldest, *newest; /* settled, and kept until the slower replica has passed them */
-    size_t settled;
+    size_t settled, empty;        /* how many are; the latter among the unsettled */
     struct map by_content, by_token;
 };
 
