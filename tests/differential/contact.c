@@ -50,8 +50,7 @@ START_TEST(the_first_call_after_a_horizon_is_heard)
 }
 END_TEST
 
-void contact_add_tests(Suite *suite)
+void contact_add_tests(TCase *tests)
 {
-    add_in_modes(simulated_case(suite), the_first_call_after_a_horizon_is_heard, SYNC_CMB,
-                 SYNC_HYBRID);
+    add_in_modes(tests, the_first_call_after_a_horizon_is_heard, SYNC_CMB, SYNC_HYBRID);
 }

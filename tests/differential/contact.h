@@ -4,6 +4,6 @@
 
 #include "tests/support/suite.h"
 
-void contact_add_tests(Suite *suite);
+void contact_add_tests(TCase *tests);
 
 #endif

@@ -5,6 +5,8 @@
 #include "tests/differential/contact.h"
 #include "tests/differential/plan.h"
 #include "tests/differential/trial.h"
+#include "tests/differential/vanguard.h"
+#include "tests/network/expect.h"
 #include "tests/support/suite.h"
 
 static bool is_interrupted_while_holding(const struct blueprint *blueprint, const struct leg *leg)
@@ -90,6 +92,7 @@ static const uint64_t regressions[] = {
     186065, /* the same */
     144233, /* speculation fills the memory under --patim, with migration */
     152305, /* a large wrong event waits in a replica's filter */
+    800324, /* retracted copies wait there too */
 };
 
 START_TEST(cases_that_once_failed_agree_with_the_reference)
@@ -115,6 +118,8 @@ Suite *test_suite(void)
     tcase_add_loop_test(past, cases_that_once_failed_agree_with_the_reference, 0,
                         sizeof regressions / sizeof *regressions);
     suite_add_tcase(suite, past);
-    contact_add_tests(suite);
+    TCase *directed = simulated_case(suite);
+    contact_add_tests(directed);
+    vanguard_add_tests(directed);
     return suite;
 }

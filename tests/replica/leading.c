@@ -42,40 +42,16 @@ START_TEST(idle_replicas_do_not_chatter_during_a_long_event)
     ck_assert_double_lt(run_number(run, "messages.null"), 100 * EVENTS);
 }
 
-static void link_forward(ramify_setup *setup, const void *data, ramify_id id)
-{
-    (void)data;
-    if (id == 0)
-        ramify_link(setup, 1, 1);
-}
-
-static void feed_next(ramify_lp *lp, void *state, const ramify_event *event)
-{
-    if (ramify_self(lp) == 0) {
-        toy_tick(lp, state, event);
-        if (ramify_chance(ramify_random(lp), 0.001))
-            ramify_send(lp, 1, 1, 0, 0);
-    } else {
-        toy_fold(lp, state, event);
-    }
-}
-
-/* OPT hears from its partner long before other ranks hear what that has sent. */
-START_TEST(what_opt_skips_arrives_before_others_commit_past_it)
+/* With a single partition, CON keeps each of its own events until OPT has sent the same. */
+START_TEST(copies_kept_for_comparison_give_way_to_the_memory_limit)
 {
     struct toy toy = {
-        .lps = 2, .end = 30000, .links = link_forward, .init = toy_wake_all, .event = feed_next};
-    struct machine machine = calm(SYNC_REPLICA, 2);
-    machine.weather.seed = (uint64_t)_i;
-    machine.weather.slow_links = 0.15;
-    machine.weather.link_drag = 500;
-    machine.weather.slow = SLOW_ONE;
-    machine.weather.slow_rank = 1;
-    machine.weather.rank_drag = 60;
-    machine.weather.batch_limit = 2;
-    const struct run *run = expect_run(0, toy_model(toy), machine, "--replica-lag=1");
-    expect_same_result(run, expect_run(0, toy_model(toy), alone(), " "));
-    expect_positive(run, "replica.catch_ups");
+        .lps = 4, .lookahead = 1, .end = 3000, .init = toy_wake_all, .event = toy_wander};
+    struct machine machine = calm(SYNC_REPLICA, 1);
+    machine.weather.slow = SLOW_ODD;
+    machine.weather.rank_drag = 2000;
+    const struct run *run = expect_run(0, toy_model(toy), machine, "--memory=64K");
+    ck_assert_double_lt(run_number(run, "memory.peak_bytes"), 64 << 10);
 }
 
 static double peak_of_run(enum slow_ranks slow, int partitions, double end)
@@ -105,7 +81,7 @@ Suite *test_suite(void)
     TCase *tests = simulated_case(suite);
     tcase_add_test(tests, opt_commits_without_waiting_for_con);
     tcase_add_test(tests, idle_replicas_do_not_chatter_during_a_long_event);
-    tcase_add_loop_test(tests, what_opt_skips_arrives_before_others_commit_past_it, 0, 30);
+    tcase_add_test(tests, copies_kept_for_comparison_give_way_to_the_memory_limit);
     tcase_add_loop_test(tests, memory_stays_flat_beside_a_replica_that_hardly_runs, 0, 4);
     return suite;
 }
