@@ -12,13 +12,23 @@
 
 enum { HUGE_PAGE = 2 << 20 };
 
+void memory_give_up(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    fputs("ramify: error: ", stderr);
+    vfprintf(stderr, format, arguments);
+    fputc('\n', stderr);
+    va_end(arguments);
+    quick_exit(EXIT_FAILURE); /* which lets kernel/run/signals.c end the other ranks */
+}
+
 static _Noreturn void exhausted(size_t size)
 {
-    fprintf(stderr,
-            "ramify: error: the system refused %zu bytes of memory; use more nodes or a smaller "
-            "model, or set --memory below the job's limit\n",
-            size);
-    quick_exit(EXIT_FAILURE); /* which lets kernel/run/signals.c end the other ranks */
+    memory_give_up(
+        "the system refused %zu bytes of memory; use more nodes or a smaller model, or set "
+        "--memory below the job's limit",
+        size);
 }
 
 void *memory_zeroed(size_t count, size_t size)

@@ -24,6 +24,9 @@ static inline int bit_width(uint64_t value)
     return value ? 64 - __builtin_clzll(value) : 0;
 }
 
+/* Prints the error, and ends the job. */
+_Noreturn void memory_give_up(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
 /* These pair with free(). */
 void *memory_zeroed(size_t count, size_t size) __attribute__((returns_nonnull));
 void *memory_resize(void *memory, size_t size) __attribute__((returns_nonnull));

@@ -3,6 +3,9 @@
 #include "kernel/run/kernel.h"
 #include "kernel/sync/route.h"
 
+/* The history's offsets have 32 bits. This leaves room for what is added without a check. */
+#define MOST_JOURNAL_BYTES (UINT64_C(7) << 29)
+
 struct written {
     void *address;
     size_t size;
@@ -15,8 +18,17 @@ struct replaced {
     ramify_handle handle;
 };
 
+void journal_check_room(const struct buffer *journal, size_t more)
+{
+    if (LIKELY(journal->size + more <= MOST_JOURNAL_BYTES))
+        return;
+    memory_give_up("events that may be undone have saved over 3.5 GiB at once; open less with "
+                   "ramify_write(), or use --sync=cmb");
+}
+
 void journal_bytes(struct buffer *journal, void *address, size_t size)
 {
+    journal_check_room(journal, size);
     struct written *step = journal_add(journal, DID_WRITE, sizeof *step + align8(size));
     step->address = address;
     step->size = size;

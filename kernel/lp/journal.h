@@ -49,4 +49,7 @@ void journal_word(struct buffer *journal, enum step_kind kind, uint64_t word);
 void journal_undo(struct rank *rank, struct physical_lp *lp, const char *begin, const char *end);
 void journal_commit(struct rank *rank, const char *begin, const char *end);
 
+/* Ends the process if the journal cannot take so much more. */
+void journal_check_room(const struct buffer *journal, size_t more);
+
 #endif

@@ -45,6 +45,7 @@ void series_open_entry(struct rank *rank, struct physical_lp *lp, const struct e
 {
     struct series series = open_series(rank, lp);
     size_t bytes = series.length++ ? 0 : snapshot_bytes(rank, lp);
+    journal_check_room(&rank->history.log, bytes);
     struct entry *entry = history_open(&rank->history, lp, event, sizeof series + bytes,
                                        ENTRY_COUNTED | (bytes ? ENTRY_BASE : ENTRY_FOLLOWER));
     *series_of(entry) = series;

@@ -1,4 +1,5 @@
 /* What the kernel does about saves that cost about as much as events. All times are virtual. */
+#include "kernel/lp/journal.h"
 #include "tests/network/expect.h"
 #include "tests/network/toy.h"
 
@@ -65,6 +66,14 @@ START_TEST(a_catch_up_pays_for_a_save_and_a_restore)
     ck_assert_double_eq(copies[true], run_number(run, "rollbacks") + catch_ups);
 }
 
+START_TEST(a_history_too_large_for_its_offsets_ends_the_run)
+{
+    struct buffer nearly_full = {.size = (size_t)3 << 30};
+    char byte = 0;
+    ck_assert(freopen("/dev/null", "w", stderr));
+    journal_bytes(&nearly_full, &byte, 1 << 30);
+}
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("snapshots");
@@ -73,5 +82,6 @@ Suite *test_suite(void)
                  SYNC_REPLICA);
     tcase_add_test(tests, they_are_frequent_when_much_is_and_the_model_sees_each);
     tcase_add_test(tests, a_catch_up_pays_for_a_save_and_a_restore);
+    tcase_add_exit_test(tests, a_history_too_large_for_its_offsets_ends_the_run, 1);
     return suite;
 }
