@@ -2,6 +2,45 @@
 
 #include "kernel/wire/bundle.h"
 
+enum { CATCH_UP_NANOSECONDS = 100000, ITEM_NANOSECONDS = 200 /* an LP or a pending event */ };
+enum { CON_LAG = 32, OPT_LAG = 4, MOST_LAG_PER_ITEM = 2 };
+
+uint64_t catch_up_events(const struct catch_up *catch_up, const struct rank *rank)
+{
+    return rank->counters[COUNT_EXECUTED] - rank->counters[COUNT_SPECULATIVE] +
+           history_count_committed(rank) + catch_up->skipped_events;
+}
+
+/* A catch-up must save more than it costs. It costs OPT its speculation too, so CON, which is
+ * never slowed by saving, waits longer before it asks. The cap bounds the events that pile up. */
+static uint64_t tolerable_lag(const struct rank *rank)
+{
+    if (rank->options.replica_lag)
+        return rank->options.replica_lag;
+    double items = (double)(rank->directory.residents + rank->pending.count);
+    double cost = CATCH_UP_NANOSECONDS + ITEM_NANOSECONDS * items +
+                  2 * rank->directory.residents * snapshots_cost(&rank->snapshots);
+    return (uint64_t)MIN(cost / rank->throttle.event_nanoseconds, MOST_LAG_PER_ITEM * items) +
+           (rank_is_primary(rank) ? CON_LAG : OPT_LAG);
+}
+
+bool catch_up_is_due(const struct catch_up *catch_up, const struct rank *rank, struct moment ahead,
+                     uint64_t partner_events)
+{
+    struct moment floor = bounds_floor(rank);
+    if (!moment_before(floor, ahead) || floor.time >= bounds_limit(rank))
+        return false;
+    return ahead.time >= bounds_limit(rank) ||
+           partner_events >= catch_up_events(catch_up, rank) + tolerable_lag(rank);
+}
+
+void catch_up_count(struct catch_up *catch_up, const struct rank *rank, uint64_t partner_events)
+{
+    uint64_t events = catch_up_events(catch_up, rank);
+    catch_up->skipped_events += MAX(partner_events, events) - events;
+    catch_up->count++;
+}
+
 bool catch_up_can_send(const struct rank *rank)
 {
     /* If every scenario has failed by then, the moment will never be finished, and need not be. */

@@ -6,6 +6,19 @@
 
 #include "replica/filter.h"
 
+struct catch_up {
+    bool asked, is_asked; /* for the committed state */
+    uint64_t skipped_events, count;
+};
+
+/* The events that this replica has committed or skipped. */
+uint64_t catch_up_events(const struct catch_up *catch_up, const struct rank *rank);
+/* Whether to ask a partner that has this progress, and has got through so many events. */
+bool catch_up_is_due(const struct catch_up *catch_up, const struct rank *rank, struct moment ahead,
+                     uint64_t partner_events);
+/* After the partner's state has been taken over. */
+void catch_up_count(struct catch_up *catch_up, const struct rank *rank, uint64_t partner_events);
+
 /* The state is that before `bounds.committed`, so no event of that moment may have run for good. */
 bool catch_up_can_send(const struct rank *rank);
 void catch_up_send(struct rank *rank, int partner);

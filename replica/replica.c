@@ -2,13 +2,9 @@
  * and to its partner. filter.h says why that is enough. */
 #include "replica/replica.h"
 
-#include "kernel/result/statistics.h"
 #include "replica/catch_up.h"
 #include "replica/lead.h"
 #include "replica/vanguard.h"
-
-enum { CATCH_UP_NANOSECONDS = 100000, ITEM_NANOSECONDS = 200 /* an LP or a pending event */ };
-enum { CON_LAG = 32, OPT_LAG = 4, MOST_LAG_PER_ITEM = 2 };
 
 struct progress_message {
     struct claim claim;
@@ -23,8 +19,7 @@ struct replica {
     struct moment announced;
     bool greeted;
     struct progress_message partner;
-    bool asked, is_asked; /* for the committed state */
-    uint64_t skipped_events, catch_ups;
+    struct catch_up catch_up;
     struct vanguard vanguard;
     struct lead lead;
 };
@@ -74,18 +69,12 @@ static void audit(struct rank *rank, const struct event *event)
     }
 }
 
-static uint64_t committed_events(const struct replica *replica)
-{
-    const struct rank *rank = replica->feature.rank;
-    return rank->counters[COUNT_EXECUTED] - rank->counters[COUNT_SPECULATIVE] +
-           history_count_committed(rank) + replica->skipped_events;
-}
-
 static void send_progress(struct replica *replica, int to, ramify_time lookahead)
 {
     struct rank *rank = replica->feature.rank;
-    struct progress_message message = {
-        {replica->announced, replica->filter.skip_before}, lookahead, committed_events(replica)};
+    struct progress_message message = {{replica->announced, replica->filter.skip_before},
+                                       lookahead,
+                                       catch_up_events(&replica->catch_up, rank)};
     struct peer *peer = wire_begin(rank, to, FRAME_REPLICA_PROGRESS);
     rank->counters[COUNT_NULL_MESSAGES] += !peer->has_events;
     buffer_put(&peer->out.bytes, &message, sizeof message);
@@ -120,38 +109,15 @@ static void announce_progress(struct replica *replica)
         lead_observe(&replica->lead, rank, CON, replica->announced.time);
 }
 
-/* A catch-up must save more than it costs. It costs OPT its speculation too, so CON, which is
- * never slowed by saving, waits longer before it asks. The cap bounds the events that pile up. */
-static uint64_t tolerable_lag(const struct rank *rank)
-{
-    if (rank->options.replica_lag)
-        return rank->options.replica_lag;
-    double items = (double)(rank->directory.residents + rank->pending.count);
-    double cost = CATCH_UP_NANOSECONDS + ITEM_NANOSECONDS * items +
-                  2 * rank->directory.residents * snapshots_cost(&rank->snapshots);
-    return (uint64_t)MIN(cost / rank->throttle.event_nanoseconds, MOST_LAG_PER_ITEM * items) +
-           (rank_is_primary(rank) ? CON_LAG : OPT_LAG);
-}
-
-static bool is_far_behind(const struct replica *replica)
-{
-    const struct rank *rank = replica->feature.rank;
-    struct moment ahead = replica->partner.claim.progress, floor = bounds_floor(rank);
-    if (!moment_before(floor, ahead) || floor.time >= bounds_limit(rank))
-        return false;
-    return ahead.time >= bounds_limit(rank) ||
-           replica->partner.events >= committed_events(replica) + tolerable_lag(rank);
-}
-
 static void announce(struct feature *feature)
 {
     struct replica *replica = (struct replica *)feature;
     struct rank *rank = feature->rank;
     const struct bounds *bounds = &rank->bounds;
     bool may_retreat = vanguard_may_retreat(&replica->vanguard, rank);
-    rank->throttle.finish_tick = replica->is_asked && may_retreat;
+    rank->throttle.finish_tick = replica->catch_up.is_asked && may_retreat;
     if (rank->throttle.finish_tick && catch_up_can_send(rank)) {
-        replica->is_asked = rank->throttle.finish_tick = false;
+        replica->catch_up.is_asked = rank->throttle.finish_tick = false;
         catch_up_send(rank, partner_of(rank));
         announce_progress(replica);
     } else if (moment_before(replica->announced, bounds->committed) &&
@@ -162,8 +128,10 @@ static void announce(struct feature *feature)
             announce_progress(replica);
         }
     }
-    if (!replica->asked && !bounds->frozen && may_retreat && is_far_behind(replica)) {
-        replica->asked = true;
+    if (!replica->catch_up.asked && !bounds->frozen && may_retreat &&
+        catch_up_is_due(&replica->catch_up, rank, replica->partner.claim.progress,
+                        replica->partner.events)) {
+        replica->catch_up.asked = true;
         wire_end_counted(rank, wire_begin(rank, partner_of(rank), FRAME_REPLICA_REQUEST),
                          MOMENT_NEVER);
     }
@@ -196,13 +164,11 @@ static void receive_progress(struct replica *replica, struct peer *peer)
 
 static void receive_state(struct replica *replica, struct peer *peer)
 {
-    replica->asked = false;
+    replica->catch_up.asked = false;
     if (!catch_up_receive(&replica->filter, &peer->in.bytes))
         return;
+    catch_up_count(&replica->catch_up, replica->feature.rank, replica->partner.events);
     vanguard_note_skip(&replica->vanguard, replica->feature.rank);
-    uint64_t events = committed_events(replica);
-    replica->skipped_events += MAX(replica->partner.events, events) - events;
-    replica->catch_ups++;
     announce_progress(replica);
 }
 
@@ -217,7 +183,7 @@ static void receive(struct feature *feature, enum frame_kind kind, struct peer *
     } else if (kind == FRAME_REPLICA_PROGRESS && feature->rank->phase < PHASE_FINISH) {
         receive_progress(replica, peer);
     } else if (kind == FRAME_REPLICA_REQUEST) {
-        replica->is_asked = true;
+        replica->catch_up.is_asked = true;
     } else if (kind == FRAME_REPLICA_STATE) {
         receive_state(replica, peer);
     }
@@ -229,9 +195,9 @@ static void contribute(struct feature *feature, struct round *mine)
     if (feature->rank->phase != PHASE_RUN)
         return;
     filter_contribute(&replica->filter, mine);
-    vanguard_contribute(&replica->vanguard, feature->rank, replica->asked || replica->is_asked,
-                        mine);
-    if (replica->is_asked)
+    vanguard_contribute(&replica->vanguard, feature->rank,
+                        replica->catch_up.asked || replica->catch_up.is_asked, mine);
+    if (replica->catch_up.is_asked)
         mine->flags |= ROUND_UNFINISHED;
 }
 
@@ -251,7 +217,7 @@ static void describe(struct feature *feature, json_t *figures)
     figures_set(figures, "lead_changes", replica->lead.changes);
     figures_set(figures, "filtered", replica->filter.filtered);
     figures_set(figures, "retracted", replica->filter.retracted);
-    figures_set(figures, "catch_ups", replica->catch_ups);
+    figures_set(figures, "catch_ups", replica->catch_up.count);
     if (rank_is_primary(feature->rank))
         json_object_set_new(figures, "lead",
                             lead_describe(&replica->lead, feature->rank->directory.part));
