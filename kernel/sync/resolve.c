@@ -4,7 +4,7 @@
 #include "kernel/run/kernel.h"
 #include "kernel/sync/series.h"
 
-enum { CAUTION_PER_ROLLBACK = 6, CAUTION_MOST = 64 };
+enum { CAUTION_PER_ROLLBACK = 6, CAUTION_PER_DEAR_ROLLBACK = 32, CAUTION_MOST = 64 };
 
 struct moment engine_floor(const struct rank *rank)
 {
@@ -82,6 +82,15 @@ static void take_key(struct rank *rank, const struct event *key)
     }
 }
 
+/* Where saving takes a good part of an event's time, speculation pays only if it is seldom wrong.
+ */
+static int caution_per_rollback(const struct rank *rank)
+{
+    bool dear = snapshots_are_dear(&rank->snapshots) &&
+                snapshots_cost(&rank->snapshots) > rank->throttle.event_nanoseconds / 8;
+    return dear ? CAUTION_PER_DEAR_ROLLBACK : CAUTION_PER_ROLLBACK;
+}
+
 static void roll_back(struct rank *rank, struct physical_lp *lp, const struct event *key)
 {
     uint64_t rollbacks = rank->counters[COUNT_ROLLBACKS];
@@ -89,7 +98,7 @@ static void roll_back(struct rank *rank, struct physical_lp *lp, const struct ev
     if (rollbacks == rank->counters[COUNT_ROLLBACKS])
         return;
     if (rank->options.sync == SYNC_HYBRID)
-        lp->caution = (uint8_t)MIN(lp->caution + CAUTION_PER_ROLLBACK, CAUTION_MOST);
+        lp->caution = (uint8_t)MIN(lp->caution + caution_per_rollback(rank), CAUTION_MOST);
     take_key(rank, key);
 }
 

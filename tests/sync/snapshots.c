@@ -54,6 +54,12 @@ START_TEST(they_are_frequent_when_much_is_and_the_model_sees_each)
     expect_number(run, "rollbacks", copies[true]);
 }
 
+START_TEST(hybrid_hardly_speculates_where_dear_saves_would_be_wasted)
+{
+    const struct run *run = run_pair(calm(SYNC_HYBRID, 2), "--knob=1");
+    ck_assert_double_lt(run_number(run, "rollbacks"), run_number(run, "events.committed") / 25);
+}
+
 START_TEST(a_catch_up_pays_for_a_save_and_a_restore)
 {
     struct machine machine = calm(SYNC_REPLICA, 2);
@@ -81,6 +87,7 @@ Suite *test_suite(void)
     add_in_modes(tests, dear_saves_are_rare_while_nothing_is_rolled_back, SYNC_TIMEWARP,
                  SYNC_REPLICA);
     tcase_add_test(tests, they_are_frequent_when_much_is_and_the_model_sees_each);
+    tcase_add_test(tests, hybrid_hardly_speculates_where_dear_saves_would_be_wasted);
     tcase_add_test(tests, a_catch_up_pays_for_a_save_and_a_restore);
     tcase_add_exit_test(tests, a_history_too_large_for_its_offsets_ends_the_run, 1);
     return suite;
