@@ -241,6 +241,7 @@ static bool step(struct feature *feature)
     ramify_time lookahead = rank->options.sync == SYNC_TIMEWARP ? 0 : rank->rounds.last.lookahead;
     bounds->granted = moment_max(bounds->granted,
                                  moment_min(horizon, moment_after(horizons->group.gvt, lookahead)));
+    bounds->vouched = moment_max(bounds->vouched, horizons->group.gvt);
     bounds->guide = horizons->group.gvt.time;
     rank->nulls.creep = 0;
     throttle_relax(rank);

@@ -28,7 +28,10 @@ void bounds_update(struct rank *rank)
     bounds->safe = moment_max(bounds->safe, moment_min(best, bounds->notice));
     engine_release_held(rank, bounds->safe);
     bounds->front = moment_min(bounds->safe, engine_floor(rank));
-    bounds->committed = moment_max(bounds->committed, bounds->front);
+    /* The floor forgets its depth when the pending set is rebuilt, but others rely on the one that
+     * was reported. */
+    struct moment agreed = moment_min(bounds->safe, bounds->gvt);
+    bounds->committed = moment_max(bounds->committed, moment_max(bounds->front, agreed));
     history_collect(rank, bounds->committed);
     if (UNLIKELY(rank->endings.tentative.count))
         endings_publish(rank);
@@ -53,7 +56,8 @@ void bounds_contribute(struct rank *rank, struct round *mine)
     if (rank->phase == PHASE_RUN)
         mine->floor = bounds_floor(rank);
     mine->promise = moment_after(mine->floor, lookahead);
-    mine->trusted = moment_max(bounds->safe, bounds->vouched);
+    mine->trusted =
+        moment_max(bounds->safe, moment_min(bounds->vouched, (struct moment){bounds->reached, 0}));
     mine->reached = bounds->reached;
     mine->lookahead = rank->links.least;
     mine->degree = (uint32_t)(rank->reach.everyone ? (size_t)rank->directory.parts - 1

@@ -92,6 +92,11 @@ void toy_pass_on(ramify_lp *lp, void *state, const ramify_event *event)
     ramify_send(lp, toy_next(lp, 1), 1, 0, 0);
 }
 
+void toy_circle(ramify_lp *lp, void *state, const ramify_event *event)
+{
+    ramify_send(lp, toy_next(lp, 1), toy_fold(lp, state, event) % 4 ? 0 : 0.5, 0, 0);
+}
+
 void toy_wander(ramify_lp *lp, void *state, const ramify_event *event)
 {
     ramify_id to = toy_next(lp, toy_fold(lp, state, event) % 2 ? 1 : ramify_lps(lp) - 1);

@@ -43,6 +43,8 @@ void toy_wake_first(ramify_lp *lp, void *state);
 void toy_tick(ramify_lp *lp, void *state, const ramify_event *event);
 /* Folds the event, and sends one to the next LP a unit later. */
 void toy_pass_on(ramify_lp *lp, void *state, const ramify_event *event);
+/* Folds the event, and sends one to the next LP: three times in four with no delay. */
+void toy_circle(ramify_lp *lp, void *state, const ramify_event *event);
 /* Folds the event, and sends one to either neighbour on the ring, 1 and a random time later. */
 void toy_wander(ramify_lp *lp, void *state, const ramify_event *event);
 /* Links to both neighbours, with a lookahead of 1. */

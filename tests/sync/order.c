@@ -109,12 +109,6 @@ START_TEST(the_seed_orders_tied_senders_and_each_keeps_its_send_order)
         ck_assert(strstr(rows, format_text(",0,%d\nbase,1,0,%d\n", 2 * sender, 2 * sender + 1)));
 }
 
-/* Three events in four go round the ring at once. */
-static void circle(ramify_lp *lp, void *state, const ramify_event *event)
-{
-    ramify_send(lp, toy_next(lp, 1), toy_fold(lp, state, event) % 4 ? 0 : 0.5, 0, 0);
-}
-
 static void link_without_lookahead(ramify_setup *setup, const void *data, ramify_id id)
 {
     (void)data;
@@ -129,7 +123,7 @@ START_TEST(a_cycle_across_ranks_with_zero_lookahead_finishes)
                                    .end = 20,
                                    .links = linked ? link_without_lookahead : NULL,
                                    .init = toy_wake_all,
-                                   .event = circle});
+                                   .event = toy_circle});
         const struct run *run = expect_run(0, model, rough(_i, 3, linked), "--partition=cyclic");
         expect_string(run, "ended", "end-time");
         ck_assert_double_gt(run_number(run, "events.committed"), 500);

@@ -184,6 +184,18 @@ START_TEST(a_migrant_is_safe_from_the_history_of_the_lp_whose_slot_it_takes)
     }
 }
 
+/* A move rebuilds the pending set, which then knows its earliest time but not the depth. */
+START_TEST(a_move_within_a_zero_delay_chain_keeps_what_lies_before_gvt)
+{
+    const ramify_model *model =
+        toy_model((struct toy){.lps = 60, .end = 10, .init = toy_wake_all, .event = toy_circle});
+    const struct run *reference = expect_run(0, model, alone(), " ");
+    for (int seed = 1; seed <= 200; seed++)
+        expect_same_result(
+            expect_run(0, model, rough(SYNC_TIMEWARP, 3, seed), "--partition=cyclic --shuffle=4"),
+            reference);
+}
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("retreat");
@@ -193,5 +205,6 @@ Suite *test_suite(void)
     tcase_add_test(tests, groups_bear_memory_pressure);
     tcase_add_test(tests, a_pipeline_goes_on_after_one_scenario_stops);
     tcase_add_test(tests, a_migrant_is_safe_from_the_history_of_the_lp_whose_slot_it_takes);
+    tcase_add_test(tests, a_move_within_a_zero_delay_chain_keeps_what_lies_before_gvt);
     return suite;
 }
