@@ -23,6 +23,12 @@ void endings_retract(struct endings *endings, uint64_t serial)
     *proposal = endings->tentative.items[--endings->tentative.count];
 }
 
+void endings_confirm(struct endings *endings)
+{
+    for (size_t i = 0; i < endings->tentative.count; i++)
+        endings->tentative.items[i].serial = 0;
+}
+
 static struct moment moment_of(const struct effect *effect)
 {
     return (struct moment){effect->place.time, effect->place.depth};

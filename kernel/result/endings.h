@@ -36,6 +36,8 @@ struct endings {
 /* From the running handler. */
 void endings_propose(struct rank *rank, const struct effect *effect);
 void endings_retract(struct endings *endings, uint64_t serial);
+/* Makes every proposal final, even if its moment is not over. */
+void endings_confirm(struct endings *endings);
 /* Tells every rank of the proposals that are committed by now. */
 void endings_publish(struct rank *rank);
 /* Returns whether it was news. */

@@ -81,6 +81,8 @@ void history_retreat(struct rank *rank)
 {
     history_roll_back_all(rank, bounds_final(&rank->bounds));
     history_collect(rank, MOMENT_NEVER);
+    /* An ending that was not undone has a safe event after it. */
+    endings_confirm(&rank->endings);
 }
 
 void history_abandon(struct rank *rank)

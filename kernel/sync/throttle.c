@@ -79,6 +79,10 @@ struct allowance throttle_allow(struct rank *rank)
     struct allowance allowance = {.events = pace_events(rank, (size_t)MIN(events + 1, most)),
                                   .safe_until = MIN(limit, time_add(rank->bounds.safe.time, 1)),
                                   .speculative_events = (size_t)throttle->burst};
+    /* An ending is published only once its moment is over, and nothing may be final past it. */
+    if (UNLIKELY(rank->endings.tentative.count))
+        allowance.safe_until =
+            MIN(allowance.safe_until, time_add(endings_floor(&rank->endings).time, 1));
     ramify_time speculative = speculation_limit(rank);
     allowance.speculative_until = MIN(limit, speculative);
     return allowance;

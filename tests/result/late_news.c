@@ -118,6 +118,64 @@ START_TEST(questions_beyond_a_drop_do_not_count_towards_the_limit)
     expect_string(run, "scenarios.0.ended", "dropped");
 }
 
+enum { CROWD = 60 };
+
+/* Each tick is crowded, so a step ends in the middle of one. An early event of tick --knob stops.
+ */
+static void fill_ticks(ramify_lp *lp, void *state)
+{
+    (void)state;
+    for (int time = 0; time <= 6; time++)
+        for (int i = 0; i < CROWD; i++)
+            ramify_send(lp, ramify_self(lp), time, time == ramify_number(lp, TOY_KNOB) && i == 0,
+                        0);
+}
+
+static void stop_on_cue(ramify_lp *lp, void *state, const ramify_event *event)
+{
+    network_spend(20000);
+    toy_fold(lp, state, event);
+    if (event->type == 1 && ramify_self(lp) == 0)
+        ramify_stop(lp);
+}
+
+static const ramify_model *crowded_stop(void)
+{
+    return toy_model((struct toy){.lps = 2,
+                                  .end = 100,
+                                  .notice = 1,
+                                  .lookahead = 0.5,
+                                  .init = fill_ticks,
+                                  .event = stop_on_cue});
+}
+
+START_TEST(a_checkpoint_keeps_a_stop_whose_tick_is_half_done)
+{
+    const ramify_model *model = crowded_stop();
+    const struct run *reference = expect_run(0, model, alone(), "--knob=4");
+    for (int seed = 0; seed < 150; seed++) {
+        struct weather weather = rough(_i, 2, seed).weather;
+        weather.interrupt_step = 60 + seed * 7 % 300;
+        const char *folder = scratch(format_text("saved-%d", seed));
+        struct run first = run_model(model, 2, weather, "--knob=4 --sync=%s --checkpoint=%s",
+                                     sync_name(_i), folder);
+        if (first.status == STATUS_SAVED)
+            expect_same_result(expect_run(0, model, alone(), "--resume=%s", folder), reference);
+        else
+            expect_same_result(&first, reference);
+        run_release(&first);
+    }
+}
+
+START_TEST(a_lone_rank_commits_nothing_past_a_speculative_stop)
+{
+    const ramify_model *model = crowded_stop();
+    struct machine machine = calm(_i, 1);
+    machine.weather.batch_limit = 0;
+    expect_same_result(expect_run(0, model, machine, "--knob=0"),
+                       expect_run(0, model, alone(), "--knob=0"));
+}
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("late_news");
@@ -128,5 +186,9 @@ Suite *test_suite(void)
     add_in_modes(tests, an_irreversible_lp_needs_no_clone_for_a_scenario_that_was_dropped_elsewhere,
                  SYNC_CMB, SYNC_HYBRID);
     add_in_every_mode(tests, questions_beyond_a_drop_do_not_count_towards_the_limit);
+    add_in_modes(tests, a_checkpoint_keeps_a_stop_whose_tick_is_half_done, SYNC_TIMEWARP,
+                 SYNC_HYBRID);
+    add_in_modes(tests, a_lone_rank_commits_nothing_past_a_speculative_stop, SYNC_TIMEWARP,
+                 SYNC_REPLICA);
     return suite;
 }
