@@ -69,10 +69,11 @@ static void put_handler(struct report *report, const struct rank *rank)
         rank->cloning->name_set(rank, handler->set, scenario, sizeof scenario);
     put(report, ", in scenario ");
     put(report, *scenario ? scenario : "base");
-    put(report, handler->speculative
-                    ? ".\nThe event was speculative, so the handler may have met a state that a "
-                      "sequential run never reaches; guard against that with RAMIFY_ASSERT."
-                    : ".\nThe event was not speculative.");
+    put(report,
+        handler->speculative && !moment_before(event_moment(&handler->event), rank->bounds.safe)
+            ? ".\nThe event was speculative, so the handler may have met a state that a "
+              "sequential run never reaches; guard against that with RAMIFY_ASSERT."
+            : ".\nThe event was not speculative.");
     put(report, "\nTo reproduce it, run alone:");
     put_argument(report, rank->argc ? rank->argv[0] : rank->plan.model->name);
     for (const char **argument = rank->options.rerun; *argument; argument++)

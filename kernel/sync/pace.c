@@ -26,7 +26,7 @@ static ramify_time quota_limit(struct rank *rank, ramify_time slowest)
         return TIME_NEVER;
     if (slowest < pace->mark)
         return pace->mark + 1;
-    pace->mark = rank->bounds.reached - 1;
+    pace->mark = MIN(rank->bounds.reached - 1, engine_floor(rank).time);
     pace->sent_at_mark = rank->wire.event_bytes;
     return TIME_NEVER;
 }

@@ -2,6 +2,8 @@
 
 #include "kernel/run/kernel.h"
 
+enum { MOST_HELD_UP = 512 /* entries */ };
+
 static struct entry *base_of(struct entry *entry)
 {
     return (void *)((char *)entry - series_of(entry)->to_base);
@@ -48,6 +50,7 @@ void series_open_entry(struct rank *rank, struct physical_lp *lp, const struct e
     journal_check_room(&rank->history.log, bytes);
     struct entry *entry = history_open(&rank->history, lp, event, sizeof series + bytes,
                                        ENTRY_COUNTED | (bytes ? ENTRY_BASE : ENTRY_FOLLOWER));
+    series.opened = rank->counters[COUNT_SPECULATIVE];
     *series_of(entry) = series;
     series_of(base_of(entry))->latest = event_moment(event);
     if (bytes) {
@@ -85,6 +88,7 @@ bool series_is_worth_keeping(const struct rank *rank, struct entry *base)
 {
     const struct history *history = &rank->history;
     if (!snapshots_are_dear(&rank->snapshots) || rank->memory.pressure ||
+        rank->counters[COUNT_SPECULATIVE] - series_of(base)->opened > MOST_HELD_UP ||
         history_bytes(history) > rank->throttle.history_bytes / 4)
         return false;
     struct entry *last = open_end(history, base->lp);

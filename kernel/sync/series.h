@@ -11,6 +11,7 @@
 /* What a base or a follower holds before its snapshot. */
 struct series {
     struct moment latest; /* in a base: its last follower */
+    uint64_t opened;      /* and the rank's count of speculative events when it was made */
     uint32_t to_base, length;
 };
 
