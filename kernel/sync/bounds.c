@@ -28,10 +28,7 @@ void bounds_update(struct rank *rank)
     bounds->safe = moment_max(bounds->safe, moment_min(best, bounds->notice));
     engine_release_held(rank, bounds->safe);
     bounds->front = moment_min(bounds->safe, engine_floor(rank));
-    /* The floor forgets its depth when the pending set is rebuilt, but others rely on the one that
-     * was reported. */
-    struct moment agreed = moment_min(bounds->safe, bounds->gvt);
-    bounds->committed = moment_max(bounds->committed, moment_max(bounds->front, agreed));
+    bounds->committed = moment_max(bounds->committed, bounds->front);
     history_collect(rank, bounds->committed);
     if (UNLIKELY(rank->endings.tentative.count))
         endings_publish(rank);
