@@ -124,7 +124,10 @@ static void announce(struct feature *feature)
                replica->announced.time < bounds_limit(rank)) {
         rank->rounds.hurry |= bounds->blocked && rank->nulls.creep >= NULLS_CREEP_LIMIT;
         if (!bounds->blocked || nulls_may_creep(rank)) {
-            rank->nulls.creep += bounds->blocked;
+            /* Progress goes to both replicas of every neighbour; with many, a round is cheaper. */
+            if (bounds->blocked)
+                rank->nulls.creep +=
+                    rank->rounds.last.degree > FEW_NEIGHBOURS / 2 ? NULLS_CREEP_LIMIT : 1;
             announce_progress(replica);
         }
     }

@@ -4,8 +4,7 @@
 
 #include "kernel/run/kernel.h"
 
-/* With more neighbours than this, hybrid leaves it to the rounds, which cost a logarithm. */
-enum { FEW_NEIGHBOURS = 8, LONGEST_CREEP = 64 };
+enum { LONGEST_CREEP = 64 };
 
 struct null_message {
     uint64_t generation;

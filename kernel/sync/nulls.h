@@ -33,6 +33,8 @@ struct nulls {
     int creep;  /* times that null messages have gone out with no event run in between */
 };
 
+/* With more neighbours than this, hybrid leaves it to the rounds, which cost a logarithm. */
+enum { FEW_NEIGHBOURS = 8 };
 /* Beyond this, null messages are only creeping, and a round may do better. */
 enum { NULLS_CREEP_LIMIT = 4 };
 
