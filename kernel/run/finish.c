@@ -60,6 +60,9 @@ static void run_finish_handlers(struct rank *rank)
         struct cutoff cutoff = endings->cutoffs.items[i];
         if (cutoff.time > rank->plan.end)
             break;
+        /* The last cutoff of a tick includes the others, so its scenarios finish together. */
+        if (i + 1 < endings->cutoffs.count && endings->cutoffs.items[i + 1].time == cutoff.time)
+            continue;
         visit_all(rank, cutoff.time, set_intersect(rank, left, cutoff.stopped));
         left = set_subtract(rank, left, cutoff.stopped);
     }

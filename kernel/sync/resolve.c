@@ -204,7 +204,9 @@ void engine_resolve(struct rank *rank, const struct event *first, bool speculati
     }
     /* Whether it would have to be cloned depends on which scenarios have failed by now. */
     if (lp->caution == CAUTION_IRREVERSIBLE && rank->cloning &&
-        (first->set != SET_ALL || first->token) && first->time > rank->bounds.informed) {
+        first->time > rank->bounds.informed &&
+        (first->set != SET_ALL || first->token ||
+         endings_at(&rank->endings, first->time).stopped != SET_NONE)) {
         rank->engine.interrupted = rank->rounds.hurry = true;
         return;
     }
