@@ -66,7 +66,20 @@ static void forward_questions(struct rank *rank)
     struct peer *peer = wire_begin(rank, 0, FRAME_BUNDLE);
     while (*forwarded < questions->count)
         bundle_add_effect(&peer->out, questions->items[(*forwarded)++]);
-    wire_end(rank, peer);
+    wire_end_counted(rank, peer, MOMENT_NEVER);
+}
+
+/* What is before GVT now is committed and forwarded by the next round. */
+static void conclude(struct feature *feature, const struct round *all)
+{
+    (void)all;
+    const struct rank *rank = feature->rank;
+    struct cloner *cloner = cloner_of(rank);
+    if (rank->rounds.epoch < cloner->heard_next_at)
+        return;
+    cloner->heard = MAX(cloner->heard, cloner->heard_next);
+    cloner->heard_next = rank->bounds.informed;
+    cloner->heard_next_at = rank->rounds.epoch + 1 + EPOCHS_TO_ARRIVE;
 }
 
 static bool step(struct feature *feature)
@@ -159,8 +172,11 @@ static void add_variations(struct rank *rank)
 
 void clone_attach(struct rank *rank)
 {
-    static const struct feature hooks = {
-        .step = step, .describe = describe, .report = report, .destroy = destroy};
+    static const struct feature hooks = {.step = step,
+                                         .conclude = conclude,
+                                         .describe = describe,
+                                         .report = report,
+                                         .destroy = destroy};
     misuse_check_options(rank);
     if (!rank->plan.decision_count && !rank->options.variation_count)
         return;

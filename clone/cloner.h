@@ -60,6 +60,10 @@ struct cloner {
     size_t questions_counted;
     uint64_t counted_at;
     ramify_time counted_until, awaited;
+    /* Rank 0 has every question and ending before `heard`, and will have more at a later epoch. */
+    ramify_time heard, heard_next;
+    uint64_t heard_next_at;
+    ramify_time doubted_at; /* the tree before this looked too large; 0 if it did not */
 
     struct set_list cells; /* entire cloning: the finest split that this rank knows of */
     struct map refined;    /* the sets that have cut the cells */

@@ -234,13 +234,15 @@ void execute_events(struct rank *rank, struct physical_lp *lp, const struct even
     }
     for (size_t i = 0; !rank->options.entire && i < cloner->touched.count; i++)
         members_merge(rank, lp, cloner->touched.items[i]);
-    /* Most likely the run is past its limit. It slows down until a round can tell. */
+    /* Most likely the run is past its limit. It stays in this tick until a round can tell. */
     if (lp->family->count > rank->options.max_scenarios && active != cloner->active) {
         lp->caution = MAX(lp->caution, CAUTION_HOLD);
+        rank->pace.barrier = events->time + 1;
         rank->engine.interrupted = rank->rounds.hurry = true;
     }
     if (lp->family->count == 1)
         close_family(rank, lp);
-    if (UNLIKELY(active != cloner->active))
+    /* A drop in init or finish is not known until every LP has had its turn. */
+    if (UNLIKELY(active != cloner->active) && handler->role == ROLE_EVENT)
         tree_check_limit(rank);
 }

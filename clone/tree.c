@@ -26,7 +26,8 @@ struct walk {
     size_t depth, words;
     struct scenario probe;
     struct scenario_list *leaves; /* NULL to count them only */
-    size_t leaf_count;
+    size_t leaf_count, most_leaves;
+    ramify_time known; /* later questions are left out, unless the run is over */
 };
 
 static const struct variable *variable_asked(struct rank *rank, const struct effect *question)
@@ -73,17 +74,21 @@ static void gather_questions(struct walk *walk)
     const struct cloner *cloner = cloner_of(rank);
     const struct effect_list *asked = &rank->ledger.questions;
     size_t variations = (size_t)rank->options.variation_count;
+    bool over = walk->leaves && !rank->finish.saved;
+    ramify_time passed = rank->finish.saved ? rank->bounds.gvt.time : cloner->last_asked;
     walk->questions = memory_zeroed(asked->count + variations, sizeof *walk->questions);
     walk->headers = memory_zeroed(asked->count + variations, sizeof *walk->headers);
     for (size_t i = 0; i < variations; i++) {
         struct effect effect = {.place = {.time = cloner->varied[i].from, .priority = INT32_MIN},
                                 .kind = EFFECT_QUESTION,
                                 .detail = (uint16_t)i};
-        add_question(walk, &effect, cloner->varied[i].variable);
+        /* Until the run has got there, any scenario may still end before it. */
+        if (over || effect.place.time <= MIN(passed, walk->known))
+            add_question(walk, &effect, cloner->varied[i].variable);
     }
     for (size_t i = 0; i < asked->count; i++) {
         const struct variable *variable = variable_asked(rank, asked->items[i]);
-        if (variable && (walk->leaves || asked->items[i]->place.time <= rank->bounds.informed))
+        if (variable && (over || asked->items[i]->place.time < walk->known))
             add_question(walk, asked->items[i], (uint32_t)(variable - cloner->variables.items));
     }
     qsort(walk->questions, walk->count, sizeof *walk->questions, compare_questions);
@@ -180,7 +185,7 @@ static bool branch(struct walk *walk, size_t at)
     struct question question = walk->questions[at];
     const struct variable *variable = variable_at(walk, question.variable);
     walk->leaf_count += (size_t)variable->count - 1;
-    if (walk->leaf_count > rank->options.max_scenarios) {
+    if (walk->leaf_count > walk->most_leaves) {
         rank_abort(rank, STATUS_FAILED,
                    "the decision %s, asked at time %s, takes the run past the limit of %u "
                    "scenarios; narrow it with --choose, or raise --max-scenarios",
@@ -196,10 +201,16 @@ static bool branch(struct walk *walk, size_t at)
     return true;
 }
 
-bool tree_list(struct rank *rank, struct scenario_list *scenarios)
+/* Returns the number of leaves, or 0 after rank_abort(). */
+static size_t walk_tree(struct rank *rank, struct scenario_list *leaves, ramify_time known,
+                        size_t most_leaves)
 {
     const struct cloner *cloner = cloner_of(rank);
-    struct walk walk = {.rank = rank, .leaves = scenarios, .leaf_count = 1};
+    struct walk walk = {.rank = rank,
+                        .leaves = leaves,
+                        .leaf_count = 1,
+                        .most_leaves = most_leaves,
+                        .known = known};
     gather_questions(&walk);
     walk.words = cloner->levels.count / 64 + 1;
     walk.probe.answers = memory_zeroed(walk.words, sizeof(uint64_t));
@@ -212,7 +223,26 @@ bool tree_list(struct rank *rank, struct scenario_list *scenarios)
     free(walk.probe.answers);
     free(walk.path);
     free(walk.options);
-    return fits;
+    return fits ? walk.leaf_count : 0;
+}
+
+bool tree_list(struct rank *rank, struct scenario_list *scenarios)
+{
+    return walk_tree(rank, scenarios, rank->bounds.informed, rank->options.max_scenarios);
+}
+
+/* Without other ranks' latest questions the tree may look larger than it is. So a count that is
+ * only a little over the limit is taken again, once rank 0 has heard them. */
+static void count_leaves(struct rank *rank)
+{
+    struct cloner *cloner = cloner_of(rank);
+    size_t most = rank->options.max_scenarios;
+    /* The tick under way counts too, or zero delays could double the tree within it for ever. */
+    ramify_time known = time_add(rank->bounds.informed, 1);
+    size_t leaves = walk_tree(rank, NULL, known, rank->transport->size > 1 ? 2 * most : most);
+    rank->engine.interrupted |= !leaves;
+    if (leaves > most && rank_is_first(rank) && !cloner->doubted_at)
+        cloner->doubted_at = known;
 }
 
 /* A question counts only once this rank knows that its scenarios had not ended by then. */
@@ -227,6 +257,10 @@ void tree_check_limit(struct rank *rank)
     }
     if (cloner->combinations <= rank->options.max_scenarios)
         return;
+    if (cloner->doubted_at && cloner->doubted_at <= cloner->heard) {
+        cloner->doubted_at = 0;
+        walk_tree(rank, NULL, cloner->heard, rank->options.max_scenarios);
+    }
     bool overdue = rank->timing.now - cloner->counted_at >= RECOUNT_NANOSECONDS;
     bool grown = questions->count >
                  cloner->questions_counted + (overdue ? 0 : cloner->questions_counted / 4);
@@ -238,6 +272,5 @@ void tree_check_limit(struct rank *rank)
     cloner->counted_until = rank->bounds.informed;
     cloner->awaited = cloner->last_asked;
     cloner->questions_counted = questions->count;
-    if (!tree_list(rank, NULL))
-        rank->engine.interrupted = true;
+    count_leaves(rank);
 }

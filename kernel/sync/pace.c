@@ -51,6 +51,8 @@ ramify_time pace_limit(struct rank *rank)
     ramify_time slowest = MAX(bounds->gvt.time, grouped ? bounds->guide : 0);
     ramify_time level = time_add(MAX(bounds->window.time, slowest), 1);
     ramify_time limit = rank->memory.pressure ? level : quota_limit(rank, slowest);
+    if (bounds->informed < rank->pace.barrier)
+        limit = MIN(limit, rank->pace.barrier);
     if (rank->pace.leash && !grouped)
         limit = MIN(limit, time_add(time_add(slowest, 1), leash_length(rank)));
     if (UNLIKELY(limit < bounds_limit(rank)) && engine_floor(rank).time >= limit &&

@@ -11,6 +11,7 @@ struct pace {
     /* The rank waits for the slowest to reach `mark` before it sends another quota of bytes. */
     ramify_time mark;
     uint64_t sent_at_mark;
+    ramify_time barrier; /* it also waits here, until it has heard of every earlier ending */
     /* For a feature that has to wait for all ranks to draw level: the nanoseconds that this should
      * take at the most, or 0. Then GVT's advance in the last such period, and this one's start. */
     uint64_t leash;

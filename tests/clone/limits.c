@@ -54,6 +54,21 @@ START_TEST(one_more_decision_is_named_before_much_more_work_is_done)
     ck_assert_int_lt(calls, 20 * 256);
 }
 
+static void toss_at_once(ramify_lp *lp, void *state, const ramify_event *event)
+{
+    calls++;
+    toss(lp, state, (uint32_t)event->type);
+    ramify_send(lp, ramify_self(lp), 0, event->type + 1, 0);
+}
+
+START_TEST(a_chain_of_zero_delays_that_doubles_the_tree_is_stopped_too)
+{
+    expect_error(
+        expect_run(1, tosser(2, toy_wake_first, toss_at_once), calm(_i, 2), "--max-scenarios=16"),
+        "decision coin.*past the limit of 16 scenarios");
+    ck_assert_int_lt(calls, 1 << 15);
+}
+
 static void toss_forty(ramify_lp *lp, void *state, const ramify_event *event)
 {
     (void)event;
@@ -152,6 +167,7 @@ Suite *test_suite(void)
     Suite *suite = suite_create("limits");
     TCase *tests = simulated_case(suite);
     tcase_add_test(tests, the_default_limit_allows_4096_scenarios);
+    add_in_every_mode(tests, a_chain_of_zero_delays_that_doubles_the_tree_is_stopped_too);
     add_in_every_mode(tests, one_more_decision_is_named_before_much_more_work_is_done);
     add_in_every_mode(tests, one_handler_that_asks_forty_decisions_meets_the_limit_quickly);
     tcase_add_test(tests, running_a_handler_again_makes_no_sets_for_the_answers_that_stay);
