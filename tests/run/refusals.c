@@ -79,7 +79,7 @@ START_TEST(two_tables_of_one_name_are_refused)
 
 static void declare_many_choices(ramify_setup *setup)
 {
-    enum { CHOICES = 1 << 20, NAME_BYTES = 8 };
+    enum { CHOICES = 1 << 20, NAME_BYTES = 12 };
     const char **choices = ramify_setup_array(setup, NULL, CHOICES, sizeof *choices);
     char *name = ramify_setup_array(setup, NULL, CHOICES, NAME_BYTES);
     for (int i = 0; i < CHOICES; i++, name += NAME_BYTES) {
