@@ -61,11 +61,7 @@ static void rebuild(struct pending *pending, struct calendar_shape shape, event_
 {
     struct pending old = *pending;
     ramify_time opened = old.open < 0 ? 0 : old.open << old.shape.width;
-    struct moment floor = pending_floor(&old);
-    make_ring(pending, shape, MIN(floor.time, MAX(opened, old.tuner.last_opened)));
-    /* Only an open bucket shows its depth, and other ranks may rely on the floor as it was. */
-    if (floor.depth)
-        pending->open = floor.time >> shape.width;
+    make_ring(pending, shape, MIN(pending_floor(&old).time, MAX(opened, old.tuner.last_opened)));
     pending->near = pending->far = pending->run = (struct event_list){0};
     refile(pending, old.next, (size_t)(old.run_end - old.next), take, context);
     refile(pending, old.near.items, old.near.count, take, context);

@@ -97,8 +97,7 @@ HOT void pending_pop_next(struct pending *pending)
     pending->next++;
 }
 
-/* No pending event is earlier. The time is exact, and so is the depth once its bucket is open.
- * Only a push of an earlier event lowers it. */
+/* No pending event is earlier. The time is exact, and so is the depth once its bucket is open. */
 struct moment pending_floor(const struct pending *pending);
 
 /* Shows every event to `take`, in no order, and removes those for which it returns true. `take`

@@ -19,6 +19,17 @@ ramify_time bounds_lookahead(const struct rank *rank)
     return rank->reach.least;
 }
 
+/* A bucket that is not open hides the depth of its first event. If events of that tick have run,
+ * others may take them to be final, so this rank must do so too before anything undoes them. */
+static struct moment sharp_floor(struct rank *rank)
+{
+    struct moment floor = engine_floor(rank);
+    if (LIKELY(floor.time >= rank->bounds.reached))
+        return floor;
+    pending_peek(&rank->pending, rank->bounds.reached);
+    return engine_floor(rank);
+}
+
 void bounds_update(struct rank *rank)
 {
     struct bounds *bounds = &rank->bounds;
@@ -27,7 +38,7 @@ void bounds_update(struct rank *rank)
         best = moment_max(best, moment_max(bounds->granted, nulls_bound(&rank->nulls)));
     bounds->safe = moment_max(bounds->safe, moment_min(best, bounds->notice));
     engine_release_held(rank, bounds->safe);
-    bounds->front = moment_min(bounds->safe, engine_floor(rank));
+    bounds->front = moment_min(bounds->safe, sharp_floor(rank));
     bounds->committed = moment_max(bounds->committed, bounds->front);
     history_collect(rank, bounds->committed);
     if (UNLIKELY(rank->endings.tentative.count))

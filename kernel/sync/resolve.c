@@ -17,12 +17,8 @@ void engine_release_held(struct rank *rank, struct moment before)
 {
     struct event_list *held = &rank->engine.held;
     while (held->count && moment_before(event_moment(held->items), before)) {
-        struct moment moment = event_moment(held->items);
         pending_push(&rank->pending, held->items);
         event_heap_pop(held, rank->pending.salt);
-        /* Opens its bucket, or the floor would lose a depth that other ranks may rely on. */
-        if (moment.depth)
-            pending_peek(&rank->pending, moment.time + 1);
     }
 }
 

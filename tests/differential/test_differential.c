@@ -95,14 +95,30 @@ static const uint64_t regressions[] = {
     800324, /* retracted copies wait there too */
 };
 
-START_TEST(cases_that_once_failed_agree_with_the_reference)
+/* The same, with harsh features. */
+static const uint64_t harsh_regressions[] = {
+    123481, /* a closed bucket hides a depth, and a move undoes final events */
+};
+
+static void expect_agreement(uint64_t seed, const char *features)
 {
     struct trial_settings settings = {.most_ranks = MOST_SIMULATED_RANKS, .any_size = true};
-    struct recipe recipe = {.seed = regressions[_i]};
+    struct recipe recipe = {.seed = seed};
     struct tally tally = {0};
-    ck_assert(features_parse("all,-harsh", &recipe.features));
+    ck_assert(features_parse(features, &recipe.features));
     char *report = trial_run(recipe, &settings, &tally);
     ck_assert_msg(!report, "seed %" PRIu64 ": %.2000s", recipe.seed, report);
+}
+
+START_TEST(cases_that_once_failed_agree_with_the_reference)
+{
+    expect_agreement(regressions[_i], "all,-harsh");
+}
+END_TEST
+
+START_TEST(harsh_cases_that_once_failed_agree_too)
+{
+    expect_agreement(harsh_regressions[_i], "all");
 }
 END_TEST
 
@@ -117,6 +133,7 @@ Suite *test_suite(void)
     TCase *past = tcase_create("regressions");
     tcase_add_loop_test(past, cases_that_once_failed_agree_with_the_reference, 0,
                         sizeof regressions / sizeof *regressions);
+    tcase_add_loop_test(past, harsh_cases_that_once_failed_agree_too, 0, LENGTH(harsh_regressions));
     suite_add_tcase(suite, past);
     TCase *directed = simulated_case(suite);
     contact_add_tests(directed);

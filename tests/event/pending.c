@@ -216,15 +216,6 @@ START_TEST(releasing_the_set_releases_its_payloads)
     ck_assert_uint_gt(pool.used, POPULATION * POPULATION / 2);
 }
 
-START_TEST(the_floor_keeps_its_depth_through_a_rebuild)
-{
-    struct event deep = {.time = 1000, .origin = -5};
-    pending_push(&pending, &deep);
-    ck_assert_ptr_nonnull(pending_peek(&pending, TIME_NEVER));
-    pending_sift(&pending, NULL, NULL);
-    ck_assert_int_eq(pending_floor(&pending).depth, 5);
-}
-
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("pending");
@@ -238,7 +229,6 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, an_anti_message_comes_just_before_its_event, 0, INPUTS);
     tcase_add_loop_test(tests, annihilation_removes_pairs_by_token_and_keeps_lone_anti_messages, 0,
                         INPUTS);
-    tcase_add_test(tests, the_floor_keeps_its_depth_through_a_rebuild);
     tcase_add_test(tests, releasing_the_set_releases_its_payloads);
     suite_add_tcase(suite, tests);
     return suite;
