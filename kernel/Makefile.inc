@@ -2,7 +2,7 @@ kernel_sources += kernel/run/options.c kernel/run/options.h kernel/run/options_p
 kernel_sources += kernel/run/options_input.c kernel/run/options_scenarios.c
 kernel_sources += kernel/run/options_table.c kernel/run/options_values.c
 kernel_sources += kernel/run/rank.h
-kernel_sources += kernel/run/setup.c kernel/run/setup.h
+kernel_sources += kernel/base/setup.c kernel/base/setup.h
 
 kernel_sources += kernel/transport/transport.h
 kernel_sources += kernel/transport/host.c kernel/transport/host.h

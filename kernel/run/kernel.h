@@ -2,6 +2,7 @@
 #ifndef KERNEL_RUN_KERNEL_H
 #define KERNEL_RUN_KERNEL_H
 
+#include "kernel/base/setup.h"
 #include "kernel/event/pending.h"
 #include "kernel/lp/directory.h"
 #include "kernel/lp/handler.h"
@@ -16,7 +17,6 @@
 #include "kernel/run/plan.h"
 #include "kernel/run/progress.h"
 #include "kernel/run/rank.h"
-#include "kernel/run/setup.h"
 #include "kernel/sync/bounds.h"
 #include "kernel/sync/engine.h"
 #include "kernel/sync/history.h"

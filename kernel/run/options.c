@@ -5,8 +5,8 @@
 #include <strings.h>
 #include <unistd.h>
 
+#include "kernel/base/setup.h"
 #include "kernel/run/options_parser.h"
-#include "kernel/run/setup.h"
 
 /* In the order of `enum sync`, followed by the other names of cmb and timewarp. */
 static const char *const sync_names[] = {"sequential",   "cmb",        "window",

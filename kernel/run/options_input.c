@@ -2,8 +2,8 @@
 #include <string.h>
 #include <strings.h>
 
+#include "kernel/base/setup.h"
 #include "kernel/run/options_parser.h"
-#include "kernel/run/setup.h"
 #include "kernel/text/text.h"
 
 static bool is_flag(const struct argp_option *option)

@@ -1,8 +1,8 @@
 /* --vary and --choose. */
 #include <string.h>
 
+#include "kernel/base/setup.h"
 #include "kernel/run/options_parser.h"
-#include "kernel/run/setup.h"
 #include "kernel/text/text.h"
 
 /* Entries are checked against each other, and the limit keeps that quick. */

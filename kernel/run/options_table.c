@@ -2,9 +2,9 @@
 #include <string.h>
 #include <strings.h>
 
+#include "kernel/base/setup.h"
 #include "kernel/run/options_parser.h"
 #include "kernel/run/plan.h"
-#include "kernel/run/setup.h"
 #include "kernel/text/text.h"
 
 enum section { MODEL = 1, RUN, RESULTS, SCENARIOS, TUNING, CHECKPOINTS, DEBUGGING, ABOUT };

@@ -7,8 +7,8 @@
 #include <strings.h>
 #include <sys/stat.h>
 
+#include "kernel/base/setup.h"
 #include "kernel/run/options_parser.h"
-#include "kernel/run/setup.h"
 #include "kernel/text/text.h"
 
 void option_refuse(const struct option_parser *parser, const char *format, ...)

@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "kernel/run/setup.h"
+#include "kernel/base/setup.h"
 #include "kernel/text/text.h"
 
 ramify_text *ramify_text_open(ramify_setup *setup, const char *path)

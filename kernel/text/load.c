@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "kernel/run/setup.h"
+#include "kernel/base/setup.h"
 #include "kernel/text/text.h"
 
 enum { CHUNK_BYTES = 16384, DOS_END_OF_FILE = 0x1a };

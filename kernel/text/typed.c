@@ -3,7 +3,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "kernel/run/setup.h"
+#include "kernel/base/setup.h"
 #include "kernel/text/text.h"
 
 enum { EXCERPT_BYTES = 80, LONGEST_NAME = 48 };

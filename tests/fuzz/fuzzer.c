@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "kernel/run/setup.h"
+#include "kernel/base/setup.h"
 #include "tests/fuzz/targets.h"
 
 static const struct fuzz_target *target = fuzz_targets;

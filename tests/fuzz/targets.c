@@ -6,9 +6,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "kernel/base/setup.h"
 #include "kernel/lp/partition_file.h"
 #include "kernel/run/options.h"
-#include "kernel/run/setup.h"
 #include "models/circuit/vectors.h"
 #include "models/epidemic/formats.h"
 #include "models/patrol/patrol.h"

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-#include "kernel/run/setup.h"
+#include "kernel/base/setup.h"
 #include "tests/support/suite.h"
 
 extern ramify_setup input_setup;

@@ -1,4 +1,4 @@
-#include "kernel/run/setup.h"
+#include "kernel/base/setup.h"
 
 #include <stdarg.h>
 #include <stdio.h>

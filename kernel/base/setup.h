@@ -1,6 +1,6 @@
 /* The part of set-up that readers of input need: memory that lasts for the run, and a way out. */
-#ifndef KERNEL_RUN_SETUP_H
-#define KERNEL_RUN_SETUP_H
+#ifndef KERNEL_BASE_SETUP_H
+#define KERNEL_BASE_SETUP_H
 
 #include <setjmp.h>
 
