@@ -82,8 +82,7 @@ static void take_key(struct rank *rank, const struct event *key)
     }
 }
 
-/* Where saving takes a good part of an event's time, speculation pays only if it is seldom wrong.
- */
+/* Where a save takes a good part of an event's time, speculation must seldom be wrong to pay. */
 static int caution_per_rollback(const struct rank *rank)
 {
     bool dear = snapshots_are_dear(&rank->snapshots) &&
