@@ -79,6 +79,7 @@ include tests/fuzz/Makefile.inc
 include tests/mpi/Makefile.inc
 include tests/transport/Makefile.inc
 include tests/install/Makefile.inc
+include tests/released/Makefile.inc
 include tests/tools/Makefile.inc
 
 # ---- The library ---------------------------------------------------------------------------------
