@@ -59,14 +59,14 @@ static void name_set(const struct rank *rank, set_id set, char *text, size_t siz
 /* Decisions multiply across ranks, so rank 0 hears of all questions, and keeps the count. */
 static void forward_questions(struct rank *rank)
 {
-    const struct effect_list *questions = &rank->ledger.questions;
+    const struct effect_list *questions = &rank->totals.questions;
     size_t *forwarded = &cloner_of(rank)->questions_forwarded;
     if (rank_is_first(rank) || *forwarded == questions->count)
         return;
     struct peer *peer = wire_begin(rank, 0, FRAME_BUNDLE);
     while (*forwarded < questions->count)
         bundle_add_effect(&peer->out, questions->items[(*forwarded)++]);
-    wire_end_counted(rank, peer, MOMENT_NEVER);
+    wire_end_counted(rank, peer, VTIME_NEVER);
 }
 
 /* What is before GVT now is committed and forwarded by the next round. */
@@ -87,7 +87,7 @@ static bool step(struct feature *feature)
     struct rank *rank = feature->rank;
     struct cloner *cloner = cloner_of(rank);
     size_t bytes =
-        diagrams_bytes(&cloner->diagrams) + rank->ledger.tally_count * sizeof(struct tally);
+        diagrams_bytes(&cloner->diagrams) + rank->totals.tally_count * sizeof(struct tally);
     rank->memory.extra += bytes - cloner->bytes;
     cloner->bytes = bytes;
     forward_questions(rank);

@@ -17,7 +17,7 @@ static void emit(struct rank *rank)
 {
     ramify_lp *handler = &rank->handler;
     if (handler->role == ROLE_EVENT) {
-        ledger_tally(&rank->ledger, handler->set)->events++;
+        totals_tally(&rank->totals, handler->set)->events++;
         rank->counters[COUNT_EXECUTED]++;
         rank->counters[COUNT_SPECULATIVE] += handler->speculative;
         if (handler->speculative)

@@ -58,7 +58,7 @@ HOT void run(struct rank *rank, const struct event *first, struct virtual_lp *se
     handler->set = first->set;
     handler->head.numbers = numbers;
     pending_pop(&rank->pending, first);
-    ledger_tally(&rank->ledger, handler->set)->events++;
+    totals_tally(&rank->totals, handler->set)->events++;
     rank->counters[COUNT_EXECUTED]++;
     /* If the handler fails, the step's escape passes on its effects. */
     handler_enter_event(handler, rank->plan.types[self->type].event, self);

@@ -1,4 +1,4 @@
-/* Adding up the ledger by scenario. All sets are evaluated for 64 scenarios at once, with a bit for
+/* Adding up the totals by scenario. All sets are evaluated for 64 scenarios at once, with a bit for
  * each, and no LP is visited. */
 #include <stdlib.h>
 
@@ -33,9 +33,9 @@ static void add_block(const struct rank *rank, struct scenario *scenarios, size_
                       const uint64_t *members)
 {
     struct tally common = {0};
-    size_t sets = MIN(rank->ledger.tally_count, cloner_of(rank)->diagrams.nodes.count);
+    size_t sets = MIN(rank->totals.tally_count, cloner_of(rank)->diagrams.nodes.count);
     for (size_t set = 0; set < sets; set++) {
-        struct tally tally = rank->ledger.tallies[set];
+        struct tally tally = rank->totals.tallies[set];
         if (tally_is_empty(&tally))
             continue;
         if (__builtin_popcountll(members[set]) <= 32) {

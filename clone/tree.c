@@ -72,7 +72,7 @@ static void gather_questions(struct walk *walk)
 {
     struct rank *rank = walk->rank;
     const struct cloner *cloner = cloner_of(rank);
-    const struct effect_list *asked = &rank->ledger.questions;
+    const struct effect_list *asked = &rank->totals.questions;
     size_t variations = (size_t)rank->options.variation_count;
     bool over = walk->leaves && !rank->finish.saved;
     ramify_time passed = rank->finish.saved ? rank->bounds.gvt.time : cloner->last_asked;
@@ -249,7 +249,7 @@ static void count_leaves(struct rank *rank)
 void tree_check_limit(struct rank *rank)
 {
     struct cloner *cloner = cloner_of(rank);
-    const struct effect_list *questions = &rank->ledger.questions;
+    const struct effect_list *questions = &rank->totals.questions;
     for (; cloner->questions_seen < questions->count; cloner->questions_seen++) {
         const struct effect *question = questions->items[cloner->questions_seen];
         variable_asked(rank, question);

@@ -10,4 +10,4 @@ kernel_sources += patim/patim.h
 kernel_sources += patim/space.c patim/space.h
 kernel_sources += patim/survey.c patim/survey.h
 
-kernel_sources += patim/chronicle.c patim/chronicle.h
+kernel_sources += patim/statistics.c patim/statistics.h

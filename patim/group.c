@@ -18,25 +18,25 @@ static struct exchange *find_exchange(struct group *group, uint64_t generation, 
     if (!exchange) {
         exchange = APPEND(&group->open);
         *exchange =
-            (struct exchange){.generation = generation, .number = number, .floor = MOMENT_NEVER};
+            (struct exchange){.generation = generation, .number = number, .floor = VTIME_NEVER};
     }
     return exchange;
 }
 
-static void vouch_if_whole(struct group *group, const struct exchange *exchange)
+static void rely_if_whole(struct group *group, const struct exchange *exchange)
 {
     struct bounds *bounds = &group->rank->bounds;
     if (exchange->arrived == exchange->needed)
-        bounds->vouched = moment_max(bounds->vouched, exchange->floor);
+        bounds->relied_on = vtime_max(bounds->relied_on, exchange->floor);
 }
 
 static void cut_short(struct group *group)
 {
     struct exchange *exchange = find_exchange(group, group->generation, group->number);
-    exchange->floor = moment_min(exchange->floor, group->told);
+    exchange->floor = vtime_min(exchange->floor, group->told);
     exchange->needed = (int)group->others.count;
     exchange->expires = group->rank->rounds.epoch + EPOCHS_TO_ARRIVE;
-    vouch_if_whole(group, exchange);
+    rely_if_whole(group, exchange);
 }
 
 static void drop_old_exchanges(struct group *group, uint64_t epoch)
@@ -56,7 +56,7 @@ void group_form(struct group *group, const int *groups)
     group->number = 0;
     group->sent = false;
     group->others.count = 0;
-    group->gvt = group->told = (struct moment){0, 0};
+    group->gvt = group->told = (struct vtime){0, 0};
     for (int i = 0; groups && i < transport->size; i++)
         if (i != transport->rank && groups[i] == groups[transport->rank])
             *APPEND(&group->others) = i;
@@ -66,26 +66,26 @@ void group_form(struct group *group, const int *groups)
 void group_forget(struct group *group)
 {
     drop_old_exchanges(group, UINT64_MAX);
-    group->rank->bounds.vouched = (struct moment){0, 0};
+    group->rank->bounds.relied_on = (struct vtime){0, 0};
 }
 
 void group_receive(struct group *group, struct reader *reader)
 {
     uint64_t generation = reader_word(reader), number = reader_word(reader);
-    struct moment floor;
+    struct vtime floor;
     reader_get(reader, &floor, sizeof floor);
     struct exchange *exchange = generation < group->generation
                                     ? look_up(group, generation, number)
                                     : find_exchange(group, generation, number);
     if (!exchange)
         return;
-    exchange->floor = moment_min(exchange->floor, floor);
+    exchange->floor = vtime_min(exchange->floor, floor);
     exchange->arrived++;
-    vouch_if_whole(group, exchange);
+    rely_if_whole(group, exchange);
 }
 
 /* Where null messages carry the group, an exchange is needed only when they creep. */
-static bool is_wanted(struct group *group, struct moment floor)
+static bool is_wanted(struct group *group, struct vtime floor)
 {
     const struct rank *rank = group->rank;
     bool blocked = rank->bounds.blocked;
@@ -96,8 +96,8 @@ static bool is_wanted(struct group *group, struct moment floor)
         return asked;
     if (group->number < 2 || (asked && (blocked || lazy)))
         return true;
-    bool news = moment_before(group->told, floor) || moment_before(floor, group->told) ||
-                moment_before(group->gvt, floor);
+    bool news = vtime_before(group->told, floor) || vtime_before(floor, group->told) ||
+                vtime_before(group->gvt, floor);
     if (!news || group->gvt.time >= bounds_limit(rank) ||
         (floor.time >= bounds_limit(rank) && !lazy))
         return false;
@@ -111,10 +111,10 @@ void group_announce(struct group *group, ramify_time horizon)
     struct rank *rank = group->rank;
     if (group->sent || !group->others.count)
         return;
-    struct moment floor = moment_min(bounds_floor(rank), (struct moment){horizon, 0});
-    floor = moment_min(floor, (struct moment){rank->rounds.earliest_unmarked, 0});
+    struct vtime floor = vtime_min(bounds_floor(rank), (struct vtime){horizon, 0});
+    floor = vtime_min(floor, (struct vtime){rank->rounds.earliest_unmarked, 0});
     /* Beyond the notice nothing is committed, so a checkpoint may still take it back. */
-    floor = moment_min(floor, rank->bounds.notice);
+    floor = vtime_min(floor, rank->bounds.notice);
     if (!is_wanted(group, floor))
         return;
     rank->rounds.earliest_unmarked = TIME_NEVER;
@@ -127,7 +127,7 @@ void group_announce(struct group *group, ramify_time horizon)
         buffer_put_word(&peer->out.bytes, group->generation);
         buffer_put_word(&peer->out.bytes, group->number);
         buffer_put(&peer->out.bytes, &floor, sizeof floor);
-        wire_end_counted(rank, peer, MOMENT_NEVER);
+        wire_end_counted(rank, peer, VTIME_NEVER);
     }
 }
 
@@ -139,7 +139,7 @@ bool group_advance(struct group *group)
     if ((size_t)exchange->arrived < group->others.count)
         return false;
     if (group->number)
-        group->gvt = moment_max(group->gvt, moment_min(exchange->floor, group->told));
+        group->gvt = vtime_max(group->gvt, vtime_min(exchange->floor, group->told));
     *exchange = group->open.items[--group->open.count];
     group->sent = false;
     return group->number++;

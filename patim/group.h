@@ -19,7 +19,7 @@
 struct exchange {
     uint64_t generation, number;
     int arrived;
-    struct moment floor;
+    struct vtime floor;
     /* If it was cut short after this rank had sent: the floors that it needs, and the epoch by
      * which all that were sent have arrived. */
     int needed;
@@ -36,7 +36,7 @@ struct group {
     uint64_t number; /* of the current exchange */
     bool sent;
     uint64_t sent_at;
-    struct moment told, gvt;
+    struct vtime told, gvt;
     struct {
         struct exchange *items;
         size_t count, capacity;
@@ -45,7 +45,7 @@ struct group {
 
 /* `groups` holds each rank's group; NULL leaves this rank in none. */
 void group_form(struct group *group, const int *groups);
-/* LPs are about to move, so what was vouched for them is void. */
+/* LPs are about to move, so what was relied_on for them is void. */
 void group_forget(struct group *group);
 void group_receive(struct group *group, struct reader *reader);
 /* Sends this rank's floor if it is wanted. */

@@ -2,9 +2,9 @@
 
 #include <stdlib.h>
 
-#include "patim/chronicle.h"
 #include "patim/group.h"
 #include "patim/space.h"
+#include "patim/statistics.h"
 
 enum {
     /* The default join gap takes this many lookaheads to cross. */
@@ -23,18 +23,18 @@ struct horizons {
     /* At the last survey: this rank's time, GVT, the clock, and what it cost. */
     ramify_time surveyed, surveyed_gvt;
     uint64_t surveyed_at, survey_cost;
-    uint64_t untangle_at; /* a count of surveys, which backs off as attempts are made */
+    uint64_t regroup_at; /* a count of surveys, which backs off as attempts are made */
 
     int *groups; /* by rank, as adopted */
     bool apart;  /* there are several */
     ramify_time horizon;
     ramify_time
-        *deaf_until;    /* by rank: the latest horizon that ever stood between it and this one */
-    ramify_time voided; /* the latest of those that a migration has done away with */
+        *isolated_until; /* by rank: the latest horizon that ever stood between it and this one */
+    ramify_time voided;  /* the latest of those that a migration has done away with */
     struct group group;
 
     uint64_t last_step;
-    struct chronicle chronicle;
+    struct patim_statistics chronicle;
 };
 
 static struct horizons *horizons_of(const struct rank *rank)
@@ -42,16 +42,17 @@ static struct horizons *horizons_of(const struct rank *rank)
     return spatial_of(rank)->horizons;
 }
 
-bool horizons_is_moot(const struct rank *rank, const struct event *event)
+bool horizons_is_unheard(const struct rank *rank, const struct event *event)
 {
     const struct horizons *horizons = horizons_of(rank);
     if (!horizons)
         return false;
     /* Moving LPs void the horizons, but what they had shown to be safe still is. */
     return (event->time < horizons->voided &&
-            moment_before(event_moment(event), rank->bounds.safe)) ||
+            vtime_before(event_vtime(event), rank->bounds.safe)) ||
            (!rank->bounds.moving &&
-            event->time < horizons->deaf_until[directory_owner(&rank->directory, event->sender)]);
+            event->time <
+                horizons->isolated_until[directory_owner(&rank->directory, event->sender)]);
 }
 
 int horizons_group_of(const struct rank *rank, int member)
@@ -59,10 +60,10 @@ int horizons_group_of(const struct rank *rank, int member)
     return horizons_of(rank) ? horizons_of(rank)->groups[member] : 0;
 }
 
-bool horizons_are_tangled(const struct rank *rank)
+bool horizons_would_regroup(const struct rank *rank)
 {
     const struct horizons *horizons = horizons_of(rank);
-    return horizons && horizons->fresh && horizons->chronicle.surveys >= horizons->untangle_at &&
+    return horizons && horizons->fresh && horizons->chronicle.surveys >= horizons->regroup_at &&
            horizons->survey.possible_groups > horizons->survey.groups;
 }
 
@@ -148,7 +149,7 @@ static void evaluate(struct horizons *horizons)
     horizons->stage = SURVEY_WAITING;
     horizons->adopt_at = rank->rounds.epoch + EPOCHS_TO_ARRIVE;
     if (rank_is_first(rank))
-        chronicle_record(&horizons->chronicle, &horizons->survey);
+        patim_statistics_record(&horizons->chronicle, &horizons->survey);
 }
 
 static void adopt(struct horizons *horizons)
@@ -161,7 +162,7 @@ static void adopt(struct horizons *horizons)
         changed |= horizons->groups[i] != survey->ranks[i].group;
         horizons->groups[i] = survey->ranks[i].group;
         if (horizons->groups[i] != own)
-            horizons->deaf_until[i] = MAX(horizons->deaf_until[i], survey->horizon);
+            horizons->isolated_until[i] = MAX(horizons->isolated_until[i], survey->horizon);
     }
     horizons->horizon = changed ? survey->horizon : MAX(horizons->horizon, survey->horizon);
     horizons->apart = rank->bounds.delegated = survey->groups > 1;
@@ -180,21 +181,21 @@ static void confine_nulls(struct horizons *horizons)
         nulls->outputs.items[i].muted = horizons->groups[nulls->outputs.items[i].rank] != own;
     for (size_t i = 0; i < nulls->inputs.count; i++)
         nulls_raise(nulls, &nulls->inputs.items[i],
-                    (struct moment){horizons->deaf_until[nulls->inputs.items[i].rank], 0});
+                    (struct vtime){horizons->isolated_until[nulls->inputs.items[i].rank], 0});
 }
 
 static void dissolve(struct horizons *horizons)
 {
     struct rank *rank = horizons->feature.rank;
     size_t ranks = (size_t)rank->transport->size;
-    if (horizons_are_tangled(rank))
-        horizons->untangle_at = 2 * horizons->chronicle.surveys + 2;
+    if (horizons_would_regroup(rank))
+        horizons->regroup_at = 2 * horizons->chronicle.surveys + 2;
     if (horizons->apart)
         group_form(&horizons->group, NULL);
     for (size_t i = 0; i < ranks; i++)
-        horizons->voided = MAX(horizons->voided, horizons->deaf_until[i]);
+        horizons->voided = MAX(horizons->voided, horizons->isolated_until[i]);
     if (rank->bounds.moving) {
-        memset(horizons->deaf_until, 0, ranks * sizeof *horizons->deaf_until);
+        memset(horizons->isolated_until, 0, ranks * sizeof *horizons->isolated_until);
         group_forget(&horizons->group);
     }
     memset(horizons->groups, 0, ranks * sizeof *horizons->groups);
@@ -225,23 +226,23 @@ static bool step(struct feature *feature)
     struct horizons *horizons = (struct horizons *)feature;
     struct rank *rank = feature->rank;
     struct bounds *bounds = &rank->bounds;
-    struct moment horizon = {horizons->horizon, 0};
-    if (horizons->apart && bounds->blocked && !moment_before(bounds->safe, horizon))
+    struct vtime horizon = {horizons->horizon, 0};
+    if (horizons->apart && bounds->blocked && !vtime_before(bounds->safe, horizon))
         horizons->chronicle.waiting += rank->timing.now - horizons->last_step;
     horizons->last_step = rank->timing.now;
     if (!horizons->apart)
         return false;
     if (!horizons->group.others.count) {
-        bounds->granted = moment_max(bounds->granted, horizon);
+        bounds->granted = vtime_max(bounds->granted, horizon);
         bounds->guide = bounds->committed.time;
         return false;
     }
     if (!group_advance(&horizons->group))
         return false;
     ramify_time lookahead = rank->options.sync == SYNC_TIMEWARP ? 0 : rank->rounds.last.lookahead;
-    bounds->granted = moment_max(bounds->granted,
-                                 moment_min(horizon, moment_after(horizons->group.gvt, lookahead)));
-    bounds->vouched = moment_max(bounds->vouched, horizons->group.gvt);
+    bounds->granted =
+        vtime_max(bounds->granted, vtime_min(horizon, vtime_after(horizons->group.gvt, lookahead)));
+    bounds->relied_on = vtime_max(bounds->relied_on, horizons->group.gvt);
     bounds->guide = horizons->group.gvt.time;
     rank->nulls.creep = 0;
     throttle_relax(rank);
@@ -263,14 +264,14 @@ static void receive(struct feature *feature, enum frame_kind kind, struct peer *
 
 static void describe(struct feature *feature, json_t *figures)
 {
-    chronicle_describe(&((struct horizons *)feature)->chronicle, figures);
+    patim_statistics_describe(&((struct horizons *)feature)->chronicle, figures);
 }
 
 static void report(struct feature *feature, const json_t *ranks, json_t *statistics)
 {
     const struct horizons *horizons = (struct horizons *)feature;
     json_object_set_new(statistics, "patim",
-                        chronicle_report(&horizons->chronicle, &horizons->survey, ranks));
+                        patim_statistics_report(&horizons->chronicle, &horizons->survey, ranks));
 }
 
 static void destroy(struct feature *feature)
@@ -280,7 +281,7 @@ static void destroy(struct feature *feature)
     group_release(&horizons->group);
     json_decref(horizons->chronicle.timeline.samples);
     free(horizons->groups);
-    free(horizons->deaf_until);
+    free(horizons->isolated_until);
 }
 
 struct horizons *horizons_attach(struct rank *rank)
@@ -298,7 +299,7 @@ struct horizons *horizons_attach(struct rank *rank)
     survey_init(&horizons->survey, rank);
     horizons->group.rank = rank;
     horizons->groups = memory_zeroed((size_t)rank->transport->size, sizeof *horizons->groups);
-    horizons->deaf_until =
-        memory_zeroed((size_t)rank->transport->size, sizeof *horizons->deaf_until);
+    horizons->isolated_until =
+        memory_zeroed((size_t)rank->transport->size, sizeof *horizons->isolated_until);
     return horizons;
 }

@@ -15,9 +15,9 @@
 struct horizons *horizons_attach(struct rank *rank);
 
 /* As in struct space. Without --patim, all ranks are one group. */
-bool horizons_is_moot(const struct rank *rank, const struct event *event);
+bool horizons_is_unheard(const struct rank *rank, const struct event *event);
 int horizons_group_of(const struct rank *rank, int member);
-bool horizons_are_tangled(const struct rank *rank);
+bool horizons_would_regroup(const struct rank *rank);
 int horizons_home_of(const struct rank *rank, ramify_id id);
 
 #endif

@@ -233,9 +233,9 @@ void space_attach(struct rank *rank)
     struct spatial *spatial = feature_add(rank, &hooks, sizeof *spatial);
     spatial->operations = (struct space){.fan_out = fan_out,
                                          .hears = motion_hears,
-                                         .is_moot = horizons_is_moot,
+                                         .is_unheard = horizons_is_unheard,
                                          .group_of = horizons_group_of,
-                                         .is_tangled = horizons_are_tangled,
+                                         .would_regroup = horizons_would_regroup,
                                          .home_of = horizons_home_of};
     spatial->anchors = memory_zeroed(rank->plan.lps, sizeof *spatial->anchors);
     spatial->index = (struct spatial_index){.plan = &rank->plan, .anchors = spatial->anchors};

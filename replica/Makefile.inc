@@ -6,4 +6,4 @@ kernel_sources += replica/filter.c replica/filter.h
 kernel_sources += replica/lead.c replica/lead.h
 kernel_sources += replica/placement.c
 kernel_sources += replica/replica.c replica/replica.h
-kernel_sources += replica/vanguard.c replica/vanguard.h
+kernel_sources += replica/opt_gvt.c replica/opt_gvt.h

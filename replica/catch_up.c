@@ -24,11 +24,11 @@ static uint64_t tolerable_lag(const struct rank *rank)
            (rank_is_primary(rank) ? CON_LAG : OPT_LAG);
 }
 
-bool catch_up_is_due(const struct catch_up *catch_up, const struct rank *rank, struct moment ahead,
+bool catch_up_is_due(const struct catch_up *catch_up, const struct rank *rank, struct vtime ahead,
                      uint64_t partner_events)
 {
-    struct moment floor = bounds_floor(rank);
-    if (!moment_before(floor, ahead) || floor.time >= bounds_limit(rank))
+    struct vtime floor = bounds_floor(rank);
+    if (!vtime_before(floor, ahead) || floor.time >= bounds_limit(rank))
         return false;
     return ahead.time >= bounds_limit(rank) ||
            partner_events >= catch_up_events(catch_up, rank) + tolerable_lag(rank);
@@ -44,7 +44,7 @@ void catch_up_count(struct catch_up *catch_up, const struct rank *rank, uint64_t
 bool catch_up_can_send(const struct rank *rank)
 {
     /* If every scenario has failed by then, the moment will never be finished, and need not be. */
-    return moment_before(rank->engine.last_safe, rank->bounds.committed) ||
+    return vtime_before(rank->engine.last_safe, rank->bounds.committed) ||
            rank->bounds.committed.time >= rank->endings.all_over;
 }
 
@@ -91,7 +91,7 @@ static bool discard_superseded(void *context, const struct event *event)
 {
     struct filter *filter = context;
     if (!directory_is_local(&filter->rank->directory, event->sender) &&
-        !moment_before(event_moment(event), filter->skip_before))
+        !vtime_before(event_vtime(event), filter->skip_before))
         return false;
     event_release(&filter->rank->pool, event);
     return true;
@@ -101,19 +101,19 @@ bool catch_up_receive(struct filter *filter, struct reader *reader)
 {
     struct rank *rank = filter->rank;
     struct bounds *bounds = &rank->bounds;
-    struct moment moment;
+    struct vtime moment;
     reader_get(reader, &moment, sizeof moment);
     ramify_time reached = (ramify_time)reader_word(reader);
     bounds_update(rank);
-    if (!moment_before(bounds->committed, moment))
+    if (!vtime_before(bounds->committed, moment))
         return false;
     history_abandon(rank);
     prepare_copy(rank, true);
     filter->skip_before = bounds->committed = moment;
-    bounds->safe = moment_max(bounds->safe, moment);
+    bounds->safe = vtime_max(bounds->safe, moment);
     bounds->reached = MAX(bounds->reached, MIN(reached, time_add(moment.time, 1)));
     pending_sift(&rank->pending, discard_superseded, filter);
-    ledger_clear_sums(&rank->ledger);
+    totals_clear_sums(&rank->totals);
     struct unpacker state = {.rank = rank, .bytes = *reader};
     bundle_absorb(&state);
     map_release(&state.sets);

@@ -14,7 +14,7 @@ struct catch_up {
 /* The events that this replica has committed or skipped. */
 uint64_t catch_up_events(const struct catch_up *catch_up, const struct rank *rank);
 /* Whether to ask a partner that has this progress, and has got through so many events. */
-bool catch_up_is_due(const struct catch_up *catch_up, const struct rank *rank, struct moment ahead,
+bool catch_up_is_due(const struct catch_up *catch_up, const struct rank *rank, struct vtime ahead,
                      uint64_t partner_events);
 /* After the partner's state has been taken over. */
 void catch_up_count(struct catch_up *catch_up, const struct rank *rank, uint64_t partner_events);

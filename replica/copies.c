@@ -21,7 +21,7 @@ static void heap_push(struct copy_list *heap, struct copy *copy)
 {
     *APPEND(heap) = copy;
     size_t hole = heap->count - 1;
-    for (; hole && moment_before(copy->cause, heap->items[(hole - 1) / 2]->cause);
+    for (; hole && vtime_before(copy->cause, heap->items[(hole - 1) / 2]->cause);
          hole = (hole - 1) / 2)
         heap->items[hole] = heap->items[(hole - 1) / 2];
     heap->items[hole] = copy;
@@ -33,8 +33,8 @@ static struct copy *heap_pop(struct copy_list *heap)
     size_t hole = 0;
     for (size_t child; (child = 2 * hole + 1) < heap->count; hole = child) {
         child +=
-            child + 1 < heap->count && moment_before(items[child + 1]->cause, items[child]->cause);
-        if (!moment_before(items[child]->cause, last->cause))
+            child + 1 < heap->count && vtime_before(items[child + 1]->cause, items[child]->cause);
+        if (!vtime_before(items[child]->cause, last->cause))
             break;
         items[hole] = items[child];
     }
@@ -43,7 +43,7 @@ static struct copy *heap_pop(struct copy_list *heap)
 }
 
 struct copy *copies_find(struct rank *rank, struct source *source, const struct event *event,
-                         struct moment cause)
+                         struct vtime cause)
 {
     uint64_t hash = hash_of(event);
     struct copy *first = copy_at(&source->by_content, hash);

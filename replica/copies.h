@@ -6,7 +6,7 @@
 
 struct copy {
     struct event event; /* `set` and `token` are those of what the kernel has been given */
-    struct moment cause;
+    struct vtime cause;
     set_id sent[2];
     bool settled;
     uint64_t hash;
@@ -23,7 +23,7 @@ struct copy {
 
 /* Takes over the event. A new copy is unsettled, and has been sent by nobody. */
 struct copy *copies_find(struct rank *rank, struct source *source, const struct event *event,
-                         struct moment cause);
+                         struct vtime cause);
 void copies_add_token(struct source *source, struct copy *copy, uint32_t token, set_id set);
 /* The copy that held this token, and its set; or NULL. */
 struct copy *copies_take_token(struct source *source, uint32_t token, set_id *set);

@@ -20,9 +20,9 @@ struct source *filter_source(struct filter *filter, int part)
     return &filter->sources.items[map_get(&filter->places, (uint64_t)part) - 1];
 }
 
-static struct moment lead_of(const struct source *source)
+static struct vtime lead_of(const struct source *source)
 {
-    return moment_max(source->progress[CON], source->progress[OPT]);
+    return vtime_max(source->progress[CON], source->progress[OPT]);
 }
 
 static void hand_over(struct filter *filter, const struct copy *copy, set_id set)
@@ -48,7 +48,7 @@ static void deliver(struct filter *filter, const struct source *source, struct c
     struct rank *rank = filter->rank;
     set_id given = copy->event.set;
     if (wanted == given || source->audit_only ||
-        moment_before(event_moment(&copy->event), filter->skip_before))
+        vtime_before(event_vtime(&copy->event), filter->skip_before))
         return;
     if (rank_is_primary(rank)) {
         copy->event.token = 0;
@@ -58,7 +58,7 @@ static void deliver(struct filter *filter, const struct source *source, struct c
         return;
     }
     /* The OPT replicas have agreed on this among themselves, and CON says otherwise. */
-    if (moment_before(event_moment(&copy->event), rank->bounds.safe) && !rank->space) {
+    if (vtime_before(event_vtime(&copy->event), rank->bounds.safe) && !rank->space) {
         dispute(filter, copy, given, wanted);
         return;
     }
@@ -95,7 +95,7 @@ static void retract(struct filter *filter, struct source *source, uint32_t token
 }
 
 void filter_take(struct filter *filter, struct source *source, enum side side,
-                 const struct event *event, struct moment cause)
+                 const struct event *event, struct vtime cause)
 {
     struct rank *rank = filter->rank;
     set_id set = event->set;
@@ -109,7 +109,7 @@ void filter_take(struct filter *filter, struct source *source, enum side side,
     copy->sent[side] = set_unite(rank, copy->sent[side], set);
     /* The leader has passed its cause without sending it, so it is wrong. It is the first in line.
      */
-    if (!copy->settled && moment_before(cause, lead_of(source)))
+    if (!copy->settled && vtime_before(cause, lead_of(source)))
         copies_settle_first(source);
     filter->filtered += copy->settled || copy->sent[!side] != SET_NONE;
     deliver_unsettled(filter, source, copy);
@@ -120,7 +120,7 @@ static void compare(struct filter *filter, const struct source *source, const st
 {
     set_id con = copy->sent[CON], opt = copy->sent[OPT];
     if (con != opt && !(copy->event.form & FORM_PUBLISHED) &&
-        !moment_before(copy->cause, source->compared_from))
+        !vtime_before(copy->cause, source->compared_from))
         dispute(filter, copy, con, opt);
 }
 
@@ -128,14 +128,14 @@ static void advance(struct filter *filter, struct source *source, enum side side
                     struct claim claim)
 {
     source->progress[side] = claim.progress;
-    source->compared_from = moment_max(source->compared_from, claim.needs);
+    source->compared_from = vtime_max(source->compared_from, claim.needs);
     while (source->unsettled.count &&
-           moment_before(source->unsettled.items[0]->cause, claim.progress)) {
+           vtime_before(source->unsettled.items[0]->cause, claim.progress)) {
         struct copy *copy = copies_settle_first(source);
         deliver(filter, source, copy, copy->sent[side]);
     }
-    struct moment both = moment_min(source->progress[CON], source->progress[OPT]);
-    while (source->oldest && moment_before(source->oldest->cause, both)) {
+    struct vtime both = vtime_min(source->progress[CON], source->progress[OPT]);
+    while (source->oldest && vtime_before(source->oldest->cause, both)) {
         compare(filter, source, source->oldest);
         copies_drop_oldest(filter->rank, source);
     }
@@ -144,7 +144,7 @@ static void advance(struct filter *filter, struct source *source, enum side side
 static bool admit_claim(struct filter *filter, struct source *source, enum side side)
 {
     struct claim *claims = source->waiting[side].items;
-    if (!source->waiting[side].count || moment_before(source->progress[!side], claims->needs))
+    if (!source->waiting[side].count || vtime_before(source->progress[!side], claims->needs))
         return false;
     advance(filter, source, side, *claims);
     memmove(claims, claims + 1, --source->waiting[side].count * sizeof *claims);
@@ -154,7 +154,7 @@ static bool admit_claim(struct filter *filter, struct source *source, enum side 
 void filter_claim(struct filter *filter, struct source *source, enum side side, struct claim claim)
 {
     size_t count = source->waiting[side].count;
-    if (count && !moment_before(source->waiting[side].items[count - 1].needs, claim.needs))
+    if (count && !vtime_before(source->waiting[side].items[count - 1].needs, claim.needs))
         source->waiting[side].count--;
     *APPEND(&source->waiting[side]) = claim;
     while (admit_claim(filter, source, CON) || admit_claim(filter, source, OPT))
@@ -178,18 +178,18 @@ void filter_forget_surplus(struct filter *filter)
         struct source *source = &filter->sources.items[i];
         while (source->settled > most) {
             source->compared_from =
-                moment_max(source->compared_from, moment_after(source->oldest->cause, 0));
+                vtime_max(source->compared_from, vtime_after(source->oldest->cause, 0));
             copies_drop_oldest(filter->rank, source);
         }
     }
 }
 
-struct moment filter_bound(const struct filter *filter)
+struct vtime filter_bound(const struct filter *filter)
 {
-    struct moment bound = MOMENT_NEVER;
+    struct vtime bound = VTIME_NEVER;
     for (size_t i = 0; i < filter->sources.count; i++) {
         const struct source *source = &filter->sources.items[i];
-        bound = moment_min(bound, moment_after(lead_of(source), source->lookahead));
+        bound = vtime_min(bound, vtime_after(lead_of(source), source->lookahead));
     }
     return bound;
 }
@@ -201,9 +201,9 @@ void filter_contribute(const struct filter *filter, struct round *mine)
         const struct source *source = &filter->sources.items[i];
         const struct copy *first = source->unsettled.count ? source->unsettled.items[0] : NULL;
         if (first) {
-            struct moment due = moment_after(first->cause, source->lookahead);
-            mine->floor = moment_min(mine->floor, due);
-            mine->promise = moment_min(mine->promise, due);
+            struct vtime due = vtime_after(first->cause, source->lookahead);
+            mine->floor = vtime_min(mine->floor, due);
+            mine->promise = vtime_min(mine->promise, due);
         }
         if ((first && first->cause.time < limit) ||
             (source->oldest && source->oldest->cause.time < limit))

@@ -19,7 +19,7 @@ enum side { CON, OPT };
 /* A replica that has caught up never sends the events that it skipped. So its progress counts only
  * once the other's has reached `needs`, the moment that it jumped to. */
 struct claim {
-    struct moment progress, needs;
+    struct vtime progress, needs;
 };
 
 struct copy_list {
@@ -32,8 +32,8 @@ struct source {
     int part;
     bool audit_only; /* it is this rank's own part, whose events are only compared */
     ramify_time lookahead;
-    struct moment progress[2];
-    struct moment compared_from; /* earlier causes were skipped by a replica, or forgotten here */
+    struct vtime progress[2];
+    struct vtime compared_from; /* earlier causes were skipped by a replica, or forgotten here */
     struct {
         struct claim *items;
         size_t count, capacity;
@@ -51,7 +51,7 @@ struct filter {
         size_t count, capacity;
     } sources;
     struct map places;
-    struct moment skip_before; /* this rank has taken over a state that includes earlier events */
+    struct vtime skip_before; /* this rank has taken over a state that includes earlier events */
     struct {
         struct dispute {
             struct event event; /* without its payload; `set` is where the replicas differ */
@@ -65,13 +65,13 @@ struct filter {
 struct source *filter_source(struct filter *filter, int part);
 /* Takes over the event. */
 void filter_take(struct filter *filter, struct source *source, enum side side,
-                 const struct event *event, struct moment cause);
+                 const struct event *event, struct vtime cause);
 void filter_claim(struct filter *filter, struct source *source, enum side side, struct claim claim);
 /* Gives up comparing the oldest events, if a replica is very late with them or memory is short. */
 void filter_forget_surplus(struct filter *filter);
 
 /* Nothing before this can still come through. */
-struct moment filter_bound(const struct filter *filter);
+struct vtime filter_bound(const struct filter *filter);
 /* Holds a round's bounds below whatever is unsettled. */
 void filter_contribute(const struct filter *filter, struct round *mine);
 /* Ends the run if the replicas have differed in a scenario that had not failed. */

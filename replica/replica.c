@@ -4,7 +4,7 @@
 
 #include "replica/catch_up.h"
 #include "replica/lead.h"
-#include "replica/vanguard.h"
+#include "replica/opt_gvt.h"
 
 struct progress_message {
     struct claim claim;
@@ -16,11 +16,11 @@ struct replica {
     struct feature feature;
     struct replication operations;
     struct filter filter;
-    struct moment announced;
+    struct vtime announced;
     bool greeted;
     struct progress_message partner;
     struct catch_up catch_up;
-    struct vanguard vanguard;
+    struct opt_gvt opt_gvt;
     struct lead lead;
 };
 
@@ -42,10 +42,10 @@ static int partner_of(const struct rank *rank)
 static void send_to(struct rank *rank, int to, const struct event *event)
 {
     struct peer *peer = wire_begin(rank, to, FRAME_REPLICA_EVENT);
-    buffer_put_word(&peer->out.bytes, (uint64_t)event_moment(&rank->handler.event).depth);
+    buffer_put_word(&peer->out.bytes, (uint64_t)event_vtime(&rank->handler.event).depth);
     pack_event(&peer->out, event);
     peer->has_events = true;
-    wire_end_counted(rank, peer, event_moment(event));
+    wire_end_counted(rank, peer, event_vtime(event));
 }
 
 static void send_event(struct rank *rank, int part, const struct event *event)
@@ -63,7 +63,7 @@ static void audit(struct rank *rank, const struct event *event)
     if (rank_is_primary(rank)) {
         struct event copy = event_copy(&rank->pool, event);
         filter_take(filter, filter_source(filter, 0), CON, &copy,
-                    event_moment(&rank->handler.event));
+                    event_vtime(&rank->handler.event));
     } else {
         send_to(rank, partner_of(rank), event);
     }
@@ -82,7 +82,7 @@ static void send_progress(struct replica *replica, int to, ramify_time lookahead
     if (replica->greeted)
         wire_end(rank, peer);
     else
-        wire_end_counted(rank, peer, MOMENT_NEVER);
+        wire_end_counted(rank, peer, VTIME_NEVER);
 }
 
 static void broadcast_progress(struct replica *replica)
@@ -114,13 +114,13 @@ static void announce(struct feature *feature)
     struct replica *replica = (struct replica *)feature;
     struct rank *rank = feature->rank;
     const struct bounds *bounds = &rank->bounds;
-    bool may_retreat = vanguard_may_retreat(&replica->vanguard, rank);
+    bool may_retreat = opt_gvt_may_retreat(&replica->opt_gvt, rank);
     rank->throttle.finish_tick = replica->catch_up.is_asked && may_retreat;
     if (rank->throttle.finish_tick && catch_up_can_send(rank)) {
         replica->catch_up.is_asked = rank->throttle.finish_tick = false;
         catch_up_send(rank, partner_of(rank));
         announce_progress(replica);
-    } else if (moment_before(replica->announced, bounds->committed) &&
+    } else if (vtime_before(replica->announced, bounds->committed) &&
                replica->announced.time < bounds_limit(rank)) {
         rank->rounds.hurry |= bounds->blocked && rank->nulls.creep >= NULLS_CREEP_LIMIT;
         if (!bounds->blocked || nulls_may_creep(rank)) {
@@ -136,7 +136,7 @@ static void announce(struct feature *feature)
                         replica->partner.events)) {
         replica->catch_up.asked = true;
         wire_end_counted(rank, wire_begin(rank, partner_of(rank), FRAME_REPLICA_REQUEST),
-                         MOMENT_NEVER);
+                         VTIME_NEVER);
     }
 }
 
@@ -171,7 +171,7 @@ static void receive_state(struct replica *replica, struct peer *peer)
     if (!catch_up_receive(&replica->filter, &peer->in.bytes))
         return;
     catch_up_count(&replica->catch_up, replica->feature.rank, replica->partner.events);
-    vanguard_note_skip(&replica->vanguard, replica->feature.rank);
+    opt_gvt_note_skip(&replica->opt_gvt, replica->feature.rank);
     announce_progress(replica);
 }
 
@@ -182,7 +182,7 @@ static void receive(struct feature *feature, enum frame_kind kind, struct peer *
         int64_t depth = (int64_t)reader_word(&peer->in.bytes);
         struct event event = unpack_event(&peer->in);
         filter_take(&replica->filter, filter_source(&replica->filter, peer->rank / 2),
-                    side_of(peer->rank), &event, (struct moment){event_send_time(&event), depth});
+                    side_of(peer->rank), &event, (struct vtime){event_send_time(&event), depth});
     } else if (kind == FRAME_REPLICA_PROGRESS && feature->rank->phase < PHASE_FINISH) {
         receive_progress(replica, peer);
     } else if (kind == FRAME_REPLICA_REQUEST) {
@@ -198,8 +198,8 @@ static void contribute(struct feature *feature, struct round *mine)
     if (feature->rank->phase != PHASE_RUN)
         return;
     filter_contribute(&replica->filter, mine);
-    vanguard_contribute(&replica->vanguard, feature->rank,
-                        replica->catch_up.asked || replica->catch_up.is_asked, mine);
+    opt_gvt_contribute(&replica->opt_gvt, feature->rank,
+                       replica->catch_up.asked || replica->catch_up.is_asked, mine);
     if (replica->catch_up.is_asked)
         mine->flags |= ROUND_UNFINISHED;
 }
@@ -208,7 +208,7 @@ static void conclude(struct feature *feature, const struct round *all)
 {
     struct replica *replica = (struct replica *)feature;
     (void)all;
-    vanguard_conclude(&replica->vanguard);
+    opt_gvt_conclude(&replica->opt_gvt);
     if (!replica->greeted)
         broadcast_progress(replica);
     filter_judge(&replica->filter);

@@ -73,7 +73,7 @@ static void route_item(struct unpacker *unpacker, struct packer *own)
             struct peer *peer = wire_begin(rank, to, FRAME_BUNDLE);
             pack_item(&peer->out, &item);
             peer->has_events = true;
-            wire_end_counted(rank, peer, (struct moment){0, 0});
+            wire_end_counted(rank, peer, (struct vtime){0, 0});
         }
     if (item.lp.occupied)
         physical_destroy(rank, &item.lp);

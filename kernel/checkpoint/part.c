@@ -50,7 +50,7 @@ bool part_write(struct rank *rank, const char *path, uint64_t stamp, int part)
     blocks_create(&writer.blocks, path, stamp, part);
     if (rank_is_primary(rank))
         write_lps(rank, &writer);
-    bundle_add_effects(&writer.packer, &rank->ledger.questions);
+    bundle_add_effects(&writer.packer, &rank->totals.questions);
     if (rank_is_first(rank))
         bundle_add_effects(&writer.packer, &rank->endings.known);
     struct spool_cursor *cursor = spool_open(rank);

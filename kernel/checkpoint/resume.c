@@ -126,7 +126,7 @@ static void load(struct rank *rank, struct resume *resume)
     if (!fits_cut(rank, resume, cut))
         return;
     rank->bounds.reached = cut.reached;
-    rank->bounds.gvt = (struct moment){cut.gvt, 0};
+    rank->bounds.gvt = (struct vtime){cut.gvt, 0};
     rank->bounds.safe = rank->bounds.front = rank->bounds.committed = rank->bounds.gvt;
     for (int part = rank->transport->rank; part < cut.parts; part += rank->transport->size) {
         char *path = checkpoint_part_path(folder, resume->loaded, false, part);

@@ -52,7 +52,7 @@ void saving_write_part(struct rank *rank, struct saving *saving, const struct ro
     ramify_time gvt = MIN(all->floor.time, bounds_limit(rank));
     saving->cut = (struct cut){hash_bytes(identity, sizeof identity, 0), rank->transport->size,
                                gvt == TIME_NEVER ? all->reached : gvt, all->reached};
-    history_collect(rank, MOMENT_NEVER);
+    history_collect(rank, VTIME_NEVER);
     char *partial = checkpoint_path(folder, saving->number, true, NULL);
     char *path = checkpoint_part_path(folder, saving->number, true, rank->transport->rank);
     if ((mkdir(partial, 0777) != 0 && errno != EEXIST) ||

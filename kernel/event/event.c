@@ -20,8 +20,8 @@ int event_compare_keys(const struct event *a, const struct event *b, uint32_t sa
 {
     if (a->time != b->time)
         return sign(a->time, b->time);
-    if (event_moment(a).depth != event_moment(b).depth)
-        return sign(event_moment(a).depth, event_moment(b).depth);
+    if (event_vtime(a).depth != event_vtime(b).depth)
+        return sign(event_vtime(a).depth, event_vtime(b).depth);
     if (a->to != b->to)
         return sign(a->to, b->to);
     if (a->priority != b->priority)

@@ -3,7 +3,7 @@
 #define KERNEL_EVENT_EVENT_H
 
 #include "kernel/base/memory.h"
-#include "kernel/event/moment.h"
+#include "kernel/event/vtime.h"
 
 /* A set of scenarios. Other handles mean something only on the rank that made them. */
 typedef uint32_t set_id;
@@ -50,9 +50,9 @@ HOT void event_set_token(struct event *event, uint32_t token)
     *(piece *)&event->to |= (piece){0, 0, 0, token};
 }
 
-static inline struct moment event_moment(const struct event *event)
+static inline struct vtime event_vtime(const struct event *event)
 {
-    return (struct moment){event->time, event->origin < 0 ? -event->origin : 0};
+    return (struct vtime){event->time, event->origin < 0 ? -event->origin : 0};
 }
 
 static inline ramify_time event_send_time(const struct event *event)

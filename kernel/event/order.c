@@ -57,7 +57,7 @@ HOT uint64_t key_of(const struct event *event, enum field field)
 {
     if (field == BY_TIME)
         return (uint64_t)event->time;
-    return (uint64_t)event_moment(event).depth << 32 | event->to;
+    return (uint64_t)event_vtime(event).depth << 32 | event->to;
 }
 
 static int compare(const void *a, const void *b, void *salt)

@@ -145,10 +145,10 @@ static ramify_time first_unopened(const struct pending *pending)
     return bucket ? MIN(bucket->earliest, far) : far;
 }
 
-struct moment pending_floor(const struct pending *pending)
+struct vtime pending_floor(const struct pending *pending)
 {
     const struct event *first = pending_peek_open(pending);
-    return first ? event_moment(first) : (struct moment){first_unopened(pending), 0};
+    return first ? event_vtime(first) : (struct vtime){first_unopened(pending), 0};
 }
 
 static void open_bucket(struct pending *pending, int64_t number)

@@ -98,7 +98,7 @@ HOT void pending_pop_next(struct pending *pending)
 }
 
 /* No pending event is earlier. The time is exact, and so is the depth once its bucket is open. */
-struct moment pending_floor(const struct pending *pending);
+struct vtime pending_floor(const struct pending *pending);
 
 /* Shows every event to `take`, in no order, and removes those for which it returns true. `take`
  * must not touch the pending set. */

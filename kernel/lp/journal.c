@@ -111,7 +111,7 @@ static void undo_step(struct rank *rank, struct physical_lp *lp, enum step_kind 
         undo_membership(rank, lp, kind, step);
         break;
     case DID_COUNT:
-        ledger_tally(&rank->ledger, (set_id) * (const uint64_t *)step)->events--;
+        totals_tally(&rank->totals, (set_id) * (const uint64_t *)step)->events--;
         rank->counters[COUNT_ROLLED_BACK]++;
         break;
     case DID_END:
@@ -142,6 +142,6 @@ void journal_commit(struct rank *rank, const char *begin, const char *end)
         else if (kind == DID_REMOVE)
             virtual_destroy(rank, ((const struct member *)step)->self);
         else if (kind == DID_EFFECT)
-            ledger_commit(rank, step);
+            totals_commit(rank, step);
     }
 }

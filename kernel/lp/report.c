@@ -14,7 +14,7 @@ static struct place current_place(const ramify_lp *lp)
         place.depth = DEPTH_OF_FINISH;
     if (lp->role == ROLE_EVENT) {
         place.sent = event_send_time(event);
-        place.depth = (uint32_t)event_moment(event).depth;
+        place.depth = (uint32_t)event_vtime(event).depth;
         place.priority = event->priority;
         place.sender_order = sender_order(event->sender, lp->rank->pending.salt);
         place.ordinal = event->ordinal;

@@ -69,7 +69,7 @@ static void check_header(ramify_lp *lp, ramify_time delay, int type, size_t size
                     "an event of type %d has the delay %s, which overflows the clock; use a "
                     "shorter delay or fewer ticks per unit",
                     type, plan_time_text(plan, delay).text);
-    if (!delay && event_moment(&lp->event).depth >= lp->rank->options.max_depth)
+    if (!delay && event_vtime(&lp->event).depth >= lp->rank->options.max_depth)
         ramify_fail(lp,
                     "a chain of zero-delay events has reached the limit of %u; give the event "
                     "of type %d a positive delay, or raise --max-depth",
@@ -92,7 +92,7 @@ struct event *handler_post(ramify_lp *lp, ramify_id to, ramify_time delay, ramif
     struct event *event = outbox_at(lp, lp->head.sends++);
     fill(lp, event, to, delay, 0, type, 0);
     if (!delay)
-        event->origin = -(event_moment(&lp->event).depth + 1);
+        event->origin = -(event_vtime(&lp->event).depth + 1);
     return event;
 }
 

@@ -39,7 +39,7 @@ struct balance {
     struct sample *samples; /* a ring */
     uint64_t sample_count, sampled_events, sampled_nanoseconds;
 
-    enum { PLAN_NOTHING, PLAN_LEVEL, PLAN_GATHER, PLAN_SPREAD, PLAN_UNTANGLE } plan;
+    enum { PLAN_NOTHING, PLAN_LEVEL, PLAN_GATHER, PLAN_SPREAD, PLAN_REGROUP } plan;
     struct {
         struct transfer *items;
         size_t count, capacity;

@@ -124,10 +124,10 @@ static void close_season(struct migration *migration)
 
 static bool is_drained(const struct round *all)
 {
-    struct moment gvt = moment_min(all->floor, all->in_flight);
+    struct vtime gvt = vtime_min(all->floor, all->in_flight);
     /* An event in flight may have to follow its LP to the rank that is furthest ahead. */
-    struct moment anywhere = moment_min(all->in_flight, moment_after(gvt, all->lookahead));
-    return round_is_valid(all) && !moment_before(anywhere, all->trusted);
+    struct vtime anywhere = vtime_min(all->in_flight, vtime_after(gvt, all->lookahead));
+    return round_is_valid(all) && !vtime_before(anywhere, all->trusted);
 }
 
 /* Random moves would go on for ever if their own traffic counted as work. */

@@ -14,7 +14,7 @@ struct departure {
     struct rank *rank;
     struct parcel {
         struct peer *peer;
-        struct moment earliest;
+        struct vtime earliest;
     } * parcels; /* by destination */
 };
 
@@ -23,7 +23,7 @@ static void open_parcel(struct departure *departure, const struct move *moves, s
 {
     struct rank *rank = departure->rank;
     struct peer *peer = wire_begin(rank, moves->rank, FRAME_MIGRANTS);
-    departure->parcels[moves->rank] = (struct parcel){peer, MOMENT_NEVER};
+    departure->parcels[moves->rank] = (struct parcel){peer, VTIME_NEVER};
     peer->has_events = true;
     buffer_put_word(&peer->out.bytes, rank->timing.now);
     buffer_put_word(&peer->out.bytes, rank->history.tokens);
@@ -45,7 +45,7 @@ static bool take_departing(void *context, const struct event *event)
     if (directory_is_local(&rank->directory, event->to))
         return false;
     struct parcel *parcel = &departure->parcels[directory_owner(&rank->directory, event->to)];
-    parcel->earliest = moment_min(parcel->earliest, event_moment(event));
+    parcel->earliest = vtime_min(parcel->earliest, event_vtime(event));
     bundle_add_event(&parcel->peer->out, event);
     event_release(&rank->pool, event);
     return true;
@@ -89,7 +89,7 @@ void move_in(struct rank *rank, struct peer *peer, struct move_list *arrivals)
         *APPEND(arrivals) = (struct move){(ramify_id)reader_word(reader), peer->rank};
     bundle_absorb(&peer->in);
     links_survey(rank);
-    rank->bounds.front = moment_min(rank->bounds.front, engine_floor(rank));
+    rank->bounds.front = vtime_min(rank->bounds.front, engine_floor(rank));
     wire_begin(rank, peer->rank, FRAME_MIGRANTS_ARRIVED);
     buffer_put_word(&peer->out.bytes, departed);
     buffer_put_word(&peer->out.bytes, count);

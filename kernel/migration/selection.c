@@ -166,7 +166,7 @@ void balance_choose(struct balance *balance, struct move_list *moves)
     }
     for (uint32_t slot = 0; slot < directory->used; slot++) {
         ramify_id id = directory_id(directory, slot);
-        int to = balance->plan == PLAN_UNTANGLE
+        int to = balance->plan == PLAN_REGROUP
                      ? rank->space->home_of(rank, id)
                      : directory->part - directory->part % (1 << balance->halvings);
         if (directory_slot(directory, slot)->occupied && to >= 0 && to != directory->part)

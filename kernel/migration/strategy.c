@@ -181,13 +181,13 @@ void balance_plan(struct balance *balance)
 {
     const struct rank *rank = balance->rank;
     struct summary now = summarise(balance);
-    bool gathered = balance->plan == PLAN_GATHER, untangled = balance->plan == PLAN_UNTANGLE;
+    bool gathered = balance->plan == PLAN_GATHER, regrouped = balance->plan == PLAN_REGROUP;
     balance->plan = PLAN_NOTHING;
     balance->waited++;
     if (balance->on_trial)
         judge_trial(balance, now, gathered);
-    else if (rank->space && !untangled && !balance->halvings && rank->space->is_tangled(rank))
-        balance->plan = PLAN_UNTANGLE;
+    else if (rank->space && !regrouped && !balance->halvings && rank->space->would_regroup(rank))
+        balance->plan = PLAN_REGROUP;
     else if (wants_levelling(balance, now))
         balance->plan = PLAN_LEVEL;
     else

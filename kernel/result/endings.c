@@ -29,16 +29,16 @@ void endings_confirm(struct endings *endings)
         endings->tentative.items[i].serial = 0;
 }
 
-static struct moment moment_of(const struct effect *effect)
+static struct vtime vtime_of(const struct effect *effect)
 {
-    return (struct moment){effect->place.time, effect->place.depth};
+    return (struct vtime){effect->place.time, effect->place.depth};
 }
 
-struct moment endings_floor(const struct endings *endings)
+struct vtime endings_floor(const struct endings *endings)
 {
-    struct moment floor = MOMENT_NEVER;
+    struct vtime floor = VTIME_NEVER;
     for (size_t i = 0; i < endings->tentative.count; i++)
-        floor = moment_min(floor, moment_of(endings->tentative.items[i].effect));
+        floor = vtime_min(floor, vtime_of(endings->tentative.items[i].effect));
     return floor;
 }
 
@@ -104,7 +104,7 @@ bool endings_learn(struct rank *rank, const struct effect *effect)
     if (effect->set != SET_ALL)
         engine_clone_from(&rank->engine, ending_time(rank, effect));
     if (effect->kind == EFFECT_STOP)
-        history_roll_back_all(rank, (struct moment){ending_time(rank, effect), 0});
+        history_roll_back_all(rank, (struct vtime){ending_time(rank, effect), 0});
     return true;
 }
 
@@ -114,7 +114,7 @@ static void broadcast(struct rank *rank, const struct effect *effect)
         if (to != rank->transport->rank) {
             struct peer *peer = wire_begin(rank, to, FRAME_BUNDLE);
             bundle_add_effect(&peer->out, effect);
-            wire_end_counted(rank, peer, (struct moment){ending_time(rank, effect), 0});
+            wire_end_counted(rank, peer, (struct vtime){ending_time(rank, effect), 0});
         }
 }
 
@@ -126,7 +126,7 @@ void endings_publish(struct rank *rank)
     size_t kept = 0;
     for (size_t i = 0; i < endings->tentative.count; i++) {
         struct proposal proposal = endings->tentative.items[i];
-        if (!proposal.serial || moment_before(moment_of(proposal.effect), rank->bounds.committed))
+        if (!proposal.serial || vtime_before(vtime_of(proposal.effect), rank->bounds.committed))
             *APPEND(&committed) = proposal.effect;
         else
             endings->tentative.items[kept++] = proposal;

@@ -8,7 +8,7 @@
 #ifndef KERNEL_RESULT_ENDINGS_H
 #define KERNEL_RESULT_ENDINGS_H
 
-#include "kernel/result/ledger.h"
+#include "kernel/result/totals.h"
 
 /* The scenarios in which no event runs from this time on. */
 struct cutoff {
@@ -43,7 +43,7 @@ void endings_publish(struct rank *rank);
 /* Returns whether it was news. */
 bool endings_learn(struct rank *rank, const struct effect *effect);
 
-struct moment endings_floor(const struct endings *endings);
+struct vtime endings_floor(const struct endings *endings);
 /* The first tick on which the ending's scenarios run no more. */
 ramify_time ending_time(const struct rank *rank, const struct effect *ending);
 struct cutoff endings_at(const struct endings *endings, ramify_time time);

@@ -83,8 +83,8 @@ static json_t *describe_scenario(struct rank *rank, const struct scenario *scena
 void outcomes_add(struct rank *rank, const struct scenario_list *scenarios, json_t *statistics)
 {
     struct effect_list metrics = {0};
-    for (size_t i = 0; i < rank->ledger.metrics.count; i++)
-        *APPEND(&metrics) = rank->ledger.metrics.items[i];
+    for (size_t i = 0; i < rank->totals.metrics.count; i++)
+        *APPEND(&metrics) = rank->totals.metrics.items[i];
     if (metrics.count)
         qsort(metrics.items, metrics.count, sizeof(struct effect *), compare_metrics);
     json_t *list = json_array();

@@ -47,7 +47,7 @@ bool scenarios_collect(struct rank *rank, struct scenario_list *scenarios)
     if (!rank->cloning)
         *APPEND(scenarios) = (struct scenario){.name = memory_format("base"),
                                                .path = json_array(),
-                                               .tally = rank->ledger.tallies[SET_ALL]};
+                                               .tally = rank->totals.tallies[SET_ALL]};
     else if (rank->cloning->list(rank, scenarios))
         rank->cloning->add_tallies(rank, scenarios);
     else

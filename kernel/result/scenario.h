@@ -1,10 +1,10 @@
-/* Each scenario's result, worked out on rank 0 from the ledger and the endings. */
+/* Each scenario's result, worked out on rank 0 from the totals and the endings. */
 #ifndef KERNEL_RESULT_SCENARIO_H
 #define KERNEL_RESULT_SCENARIO_H
 
 #include <jansson.h>
 
-#include "kernel/result/ledger.h"
+#include "kernel/result/totals.h"
 
 struct scenario {
     char *name;

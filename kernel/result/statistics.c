@@ -75,7 +75,7 @@ json_t *statistics_build(struct rank *rank, const struct scenario_list *scenario
 {
     const json_t *ranks = rank->finish.ranks;
     json_t *statistics = describe_run(rank);
-    json_t *events = json_pack("{sI}", "committed", (json_int_t)ledger_events(&rank->ledger));
+    json_t *events = json_pack("{sI}", "committed", (json_int_t)totals_events(&rank->totals));
     json_t *messages = json_pack("{sI}", "reductions", (json_int_t)rank->rounds.reduction.started);
     add_sums(events, ranks, (const char *[]){"executed", "speculative", "rolled_back", NULL});
     add_sums(messages, ranks, (const char *[]){"data", "sync", "null", "remote_events", NULL});

@@ -70,7 +70,7 @@ static void put_handler(struct report *report, const struct rank *rank)
     put(report, ", in scenario ");
     put(report, *scenario ? scenario : "base");
     put(report,
-        handler->speculative && !moment_before(event_moment(&handler->event), rank->bounds.safe)
+        handler->speculative && !vtime_before(event_vtime(&handler->event), rank->bounds.safe)
             ? ".\nThe event was speculative, so the handler may have met a state that a "
               "sequential run never reaches; guard against that with RAMIFY_ASSERT."
             : ".\nThe event was not speculative.");

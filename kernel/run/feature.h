@@ -74,11 +74,11 @@ struct space {
     bool (*hears)(const struct rank *rank, const struct virtual_lp *self,
                   const struct event *event);
     /* Whether a horizon proves that a publication which has just arrived cannot be heard. */
-    bool (*is_moot)(const struct rank *rank, const struct event *event);
+    bool (*is_unheard)(const struct rank *rank, const struct event *event);
     /* For the load manager. A rank's group, by its lowest member; whether moving LPs would let more
      * groups keep their own time; and the rank that an LP should then be on. */
     int (*group_of)(const struct rank *rank, int member);
-    bool (*is_tangled)(const struct rank *rank);
+    bool (*would_regroup)(const struct rank *rank);
     int (*home_of)(const struct rank *rank, ramify_id id);
 };
 

@@ -10,9 +10,9 @@
 
 enum { BYTES_PER_STEP = 1 << 18 };
 
-static bool tally_pending(void *ledger, const struct event *event)
+static bool tally_pending(void *totals, const struct event *event)
 {
-    ledger_tally(ledger, event->set)->pending += !(event->form & FORM_ANTI);
+    totals_tally(totals, event->set)->pending += !(event->form & FORM_ANTI);
     return false;
 }
 
@@ -21,14 +21,14 @@ static void tally_final_states(struct rank *rank)
     const struct directory *directory = &rank->directory;
     engine_gather(rank);
     pending_annihilate(&rank->pending, &rank->pool);
-    pending_sift(&rank->pending, tally_pending, &rank->ledger);
+    pending_sift(&rank->pending, tally_pending, &rank->totals);
     for (uint32_t slot = 0; slot < directory->used; slot++) {
         struct physical_lp *lp = directory_slot(directory, slot);
         struct member lone;
         uint32_t count;
         const struct member *members = physical_members(lp, &lone, &count);
         for (uint32_t i = 0; lp->occupied && i < count; i++)
-            ledger_tally(&rank->ledger, members[i].set)->digest +=
+            totals_tally(&rank->totals, members[i].set)->digest +=
                 virtual_digest(rank, members[i].self, directory_id(directory, slot));
     }
 }
@@ -88,7 +88,7 @@ void finish_begin(struct rank *rank)
     finish->seconds = rank_run_seconds(rank);
     rank->phase = PHASE_FINISH;
     /* Whatever is still in the history lies beyond a failure. */
-    history_collect(rank, MOMENT_NEVER);
+    history_collect(rank, VTIME_NEVER);
     if (!finish->saved && rank_is_primary(rank)) {
         tally_final_states(rank);
         run_finish_handlers(rank);
@@ -101,7 +101,7 @@ void finish_begin(struct rank *rank)
     struct peer *peer = wire_begin(rank, 0, FRAME_BUNDLE);
     if (rank_is_primary(rank))
         bundle_add_sums(&peer->out);
-    bundle_add_effects(&peer->out, &rank->ledger.questions);
+    bundle_add_effects(&peer->out, &rank->totals.questions);
     for (size_t i = 0; i < rank->endings.known.count; i++)
         if (rank->endings.known.items[i]->place.depth == DEPTH_OF_FINISH)
             bundle_add_effect(&peer->out, rank->endings.known.items[i]);

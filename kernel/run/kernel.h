@@ -8,8 +8,8 @@
 #include "kernel/lp/handler.h"
 #include "kernel/lp/links.h"
 #include "kernel/result/endings.h"
-#include "kernel/result/ledger.h"
 #include "kernel/result/spool.h"
+#include "kernel/result/totals.h"
 #include "kernel/run/feature.h"
 #include "kernel/run/finish.h"
 #include "kernel/run/memory_guard.h"
@@ -84,7 +84,7 @@ struct rank {
     struct pace pace;
     struct memory_guard memory;
 
-    struct ledger ledger;
+    struct totals totals;
     struct endings endings;
     struct spool spool;
     struct finish finish;

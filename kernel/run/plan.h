@@ -2,7 +2,7 @@
 #ifndef KERNEL_RUN_PLAN_H
 #define KERNEL_RUN_PLAN_H
 
-#include "kernel/event/moment.h"
+#include "kernel/event/vtime.h"
 
 struct rank;
 

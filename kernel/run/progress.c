@@ -83,7 +83,7 @@ static char *describe_wait(struct rank *rank)
         return memory_format("rank %d to join a GVT round",
                              reduction_partner(rank, &rank->rounds.reduction));
     for (size_t i = 0; nulls->state == NULLS_ON && i < nulls->inputs.count; i++)
-        if (!moment_before(nulls->bound, nulls->inputs.items[i].promise))
+        if (!vtime_before(nulls->bound, nulls->inputs.items[i].promise))
             return memory_format("a null message from rank %d", nulls->inputs.items[i].rank);
     return memory_format(rank->bounds.frozen ? "a checkpoint" : "GVT to advance");
 }
@@ -92,7 +92,7 @@ void progress_watch(struct rank *rank)
 {
     struct progress *progress = &rank->progress;
     double seconds = rank_run_seconds(rank);
-    if (moment_before(progress->gvt, rank->bounds.gvt) ||
+    if (vtime_before(progress->gvt, rank->bounds.gvt) ||
         progress->executed != rank->counters[COUNT_EXECUTED]) {
         progress->gvt = rank->bounds.gvt;
         progress->executed = rank->counters[COUNT_EXECUTED];

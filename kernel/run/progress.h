@@ -13,7 +13,7 @@ struct progress {
     double printed_at, printed_time;
     uint64_t printed_events;
     /* The watchdog: when GVT or this rank last moved, and how long it waits from then. */
-    struct moment gvt;
+    struct vtime gvt;
     uint64_t executed;
     double moved_at, patience;
 };

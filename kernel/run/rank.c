@@ -46,7 +46,7 @@ struct rank *rank_create(const ramify_model *model, int argc, char **argv,
     rank->err = err;
     rank->timing.created = rank->timing.started = rank_read_clock(rank);
     rank->links.least = rank->endings.all_over = rank->bounds.pause = TIME_NEVER;
-    ledger_tally(&rank->ledger, SET_ALL);
+    totals_tally(&rank->totals, SET_ALL);
     rounds_init(rank);
     start_set_up(rank);
     return rank;
@@ -143,7 +143,7 @@ static size_t run_events(struct rank *rank)
         throttle_note_stop(rank, allowance);
         return 0;
     }
-    if (throttle_events_are_dear(&rank->throttle))
+    if (throttle_events_are_costly(&rank->throttle))
         announce_early(rank, allowance);
     uint64_t before = rank->timing.now, start = rank_read_clock(rank);
     size_t taken = engine_run(rank, allowance);
@@ -167,7 +167,7 @@ static bool round_is_due(const struct rank *rank, bool blocked, bool speculated)
         return true;
     if (blocked && engine_floor(rank).time >= bounds_limit(rank))
         return since >= IDLE_ROUND;
-    if (blocked && !moment_before(rank->bounds.safe, rank->bounds.notice))
+    if (blocked && !vtime_before(rank->bounds.safe, rank->bounds.notice))
         return true;
     if (rank->bounds.delegated)
         return false;
@@ -256,7 +256,7 @@ void *feature_add(struct rank *rank, const struct feature *hooks, size_t size)
 void rank_destroy(struct rank *rank)
 {
     finish_release(rank);
-    history_collect(rank, MOMENT_NEVER);
+    history_collect(rank, VTIME_NEVER);
     while (rank->features) {
         struct feature *feature = rank->features;
         rank->features = feature->next;
@@ -274,7 +274,7 @@ void rank_destroy(struct rank *rank)
     nulls_release(&rank->nulls);
     reduction_release(&rank->rounds.reduction);
     endings_release(&rank->endings);
-    ledger_release(&rank->ledger);
+    totals_release(&rank->totals);
     spool_release(&rank->spool);
     json_decref(rank->progress.timeline.samples);
     setup_release(&rank->setup);

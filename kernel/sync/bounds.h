@@ -9,33 +9,33 @@
 #include "kernel/sync/round.h"
 
 struct bounds {
-    struct moment safe;
-    struct moment committed; /* whatever has run here before this is final */
-    struct moment front;     /* nothing before this is left to run; a migrant can set it back */
-    struct moment gvt;
-    struct moment window;  /* safe, by the last valid round */
-    struct moment granted; /* safe, by a feature */
-    struct moment vouched; /* another rank may rely on what has run here before this */
-    struct moment notice;  /* no stop that this rank has not heard of can fall before this */
-    ramify_time informed;  /* this rank has heard of every ending before this time */
-    ramify_time reached;   /* after the latest event that has run here */
-    ramify_time guide;     /* about where the slowest rank that matters is */
-    ramify_time pause;     /* events from here on wait for a checkpoint */
-    bool frozen;           /* no event may run at all */
-    bool blocked;          /* the last step ran no event */
+    struct vtime safe;
+    struct vtime committed; /* whatever has run here before this is final */
+    struct vtime front;     /* nothing before this is left to run; a migrant can set it back */
+    struct vtime gvt;
+    struct vtime window;    /* safe, by the last valid round */
+    struct vtime granted;   /* safe, by a feature */
+    struct vtime relied_on; /* another rank may rely on what has run here before this */
+    struct vtime notice;    /* no stop that this rank has not heard of can fall before this */
+    ramify_time informed;   /* this rank has heard of every ending before this time */
+    ramify_time reached;    /* after the latest event that has run here */
+    ramify_time guide;      /* about where the slowest rank that matters is */
+    ramify_time pause;      /* events from here on wait for a checkpoint */
+    bool frozen;            /* no event may run at all */
+    bool blocked;           /* the last step ran no event */
     bool delegated; /* a feature keeps `granted` moving, and hurries a round if it needs one */
     bool rehoming;  /* LPs may change rank, so only rounds bound anything */
     bool moving;    /* and now they may be doing so */
 };
 
-/* No retreat goes back before this. Once LPs move, the rounds have overtaken what was vouched. */
-static inline struct moment bounds_final(const struct bounds *bounds)
+/* No retreat goes back before this. Once LPs move, the rounds have overtaken what was relied_on. */
+static inline struct vtime bounds_final(const struct bounds *bounds)
 {
-    return bounds->moving ? bounds->committed : moment_max(bounds->committed, bounds->vouched);
+    return bounds->moving ? bounds->committed : vtime_max(bounds->committed, bounds->relied_on);
 }
 
 /* The earliest event that this rank has still to run or to commit the ending of. */
-struct moment bounds_floor(const struct rank *rank);
+struct vtime bounds_floor(const struct rank *rank);
 /* Events from this time on do not run, for now. */
 ramify_time bounds_limit(const struct rank *rank);
 /* The least delay that rounds may count on for what this rank sends. */

@@ -25,7 +25,7 @@ static void emit_effects(struct rank *rank)
         } else if (handler->speculative) {
             memcpy(journal_add(&rank->history.log, DID_EFFECT, size), effect, size);
         } else {
-            ledger_commit(rank, effect);
+            totals_commit(rank, effect);
         }
     }
     handler->effects.size = 0;
@@ -152,8 +152,8 @@ HOT void set_mode(struct rank *rank, bool speculative)
 /* Time alone does not bound a chain of zero delays, safe or not. */
 static bool is_too_deep(const struct rank *rank, const struct event *event, bool speculative)
 {
-    struct moment safe = rank->bounds.safe;
-    int64_t depth = event_moment(event).depth - (event->time == safe.time ? safe.depth : 0);
+    struct vtime safe = rank->bounds.safe;
+    int64_t depth = event_vtime(event).depth - (event->time == safe.time ? safe.depth : 0);
     return speculative ? depth >= (int64_t)rank->throttle.depth_horizon && event->origin < 0
                        : depth >= 0 && event->time == safe.time;
 }
@@ -235,12 +235,12 @@ static size_t count_events(struct rank *rank, bool speculative)
     struct engine *engine = &rank->engine;
     size_t taken = engine->plain + engine->general;
     rank->counters[COUNT_EXECUTED] += engine->plain;
-    rank->ledger.tallies[SET_ALL].events += engine->plain;
+    rank->totals.tallies[SET_ALL].events += engine->plain;
     if (speculative) {
         rank->counters[COUNT_SPECULATIVE] += engine->plain;
         rank->counters[COUNT_SNAPSHOTS] += engine->plain;
     } else if (taken) {
-        engine->last_safe = moment_max(engine->last_safe, event_moment(&rank->handler.event));
+        engine->last_safe = vtime_max(engine->last_safe, event_vtime(&rank->handler.event));
     }
     engine->plain = engine->general = 0;
     return taken;
@@ -264,8 +264,8 @@ static size_t run_part(struct rank *rank, size_t events, ramify_time until, bool
 
 static bool safe_work_is_left(const struct rank *rank, ramify_time until)
 {
-    struct moment first = pending_floor(&rank->pending);
-    return first.time < until && moment_before(first, rank->bounds.safe);
+    struct vtime first = pending_floor(&rank->pending);
+    return first.time < until && vtime_before(first, rank->bounds.safe);
 }
 
 bool engine_can_run(struct rank *rank, struct allowance allowance)

@@ -17,7 +17,7 @@ struct engine {
     ramify_time cloning_from;  /* and these go on to cloning from there */
     bool prefetches_more;      /* LPs have links, or take more than a cache line */
     bool inspects_sends;       /* a feature has to see each one */
-    struct moment last_safe;   /* the latest event that ran with nothing saved */
+    struct vtime last_safe;    /* the latest event that ran with nothing saved */
     struct event_list held;    /* a heap of events that wait to be safe, for cautious LPs */
     struct event_list orphans; /* anti-messages whose events have not arrived */
     struct event_list group;   /* the events of one key */
@@ -29,8 +29,8 @@ bool engine_can_run(struct rank *rank, struct allowance allowance);
 size_t engine_run(struct rank *rank, struct allowance allowance);
 
 /* No event that this rank has still to run is earlier. */
-struct moment engine_floor(const struct rank *rank);
-void engine_release_held(struct rank *rank, struct moment before);
+struct vtime engine_floor(const struct rank *rank);
+void engine_release_held(struct rank *rank, struct vtime before);
 /* Puts every event that was set aside back in the pending set. */
 void engine_gather(struct rank *rank);
 /* Forgets orphans whose events were discarded, as those of a failed scenario are. */

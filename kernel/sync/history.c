@@ -20,7 +20,7 @@ static void undo(struct rank *rank, struct entry *entry)
     family_close(rank, lp);
     history_restore(entry);
     if (entry->flags & ENTRY_COUNTED) {
-        rank->ledger.tallies[SET_ALL].events--;
+        rank->totals.tallies[SET_ALL].events--;
         rank->counters[COUNT_ROLLED_BACK]++;
     }
     pending_push(&rank->pending, &entry->event);
@@ -41,20 +41,20 @@ static void finish_rollback(struct rank *rank, struct physical_lp *lp, const str
 }
 
 /* Returns the earliest entry undone, or NULL. */
-static const struct entry *undo_from(struct rank *rank, struct physical_lp *lp,
-                                     struct moment moment, const struct event *key)
+static const struct entry *undo_from(struct rank *rank, struct physical_lp *lp, struct vtime moment,
+                                     const struct event *key)
 {
     const struct entry *undone = NULL;
     for (struct entry *entry; (entry = history_newest(&rank->history, lp)); undone = entry) {
         if (key ? event_compare_keys(&entry->event, key, rank->pending.salt) < 0
-                : moment_before(event_moment(&entry->event), moment))
+                : vtime_before(event_vtime(&entry->event), moment))
             break;
         undo(rank, entry);
     }
     return undone;
 }
 
-static void roll_back(struct rank *rank, struct physical_lp *lp, struct moment moment,
+static void roll_back(struct rank *rank, struct physical_lp *lp, struct vtime moment,
                       const struct event *key)
 {
     const struct entry *undone = undo_from(rank, lp, moment, key);
@@ -64,10 +64,10 @@ static void roll_back(struct rank *rank, struct physical_lp *lp, struct moment m
 
 void history_roll_back_to(struct rank *rank, struct physical_lp *lp, const struct event *key)
 {
-    roll_back(rank, lp, event_moment(key), key);
+    roll_back(rank, lp, event_vtime(key), key);
 }
 
-void history_roll_back_all(struct rank *rank, struct moment moment)
+void history_roll_back_all(struct rank *rank, struct vtime moment)
 {
     struct history *history = &rank->history;
     for (size_t at = history->head; at < history->log.size; at += history_at(history, at)->size) {
@@ -80,7 +80,7 @@ void history_roll_back_all(struct rank *rank, struct moment moment)
 void history_retreat(struct rank *rank)
 {
     history_roll_back_all(rank, bounds_final(&rank->bounds));
-    history_collect(rank, MOMENT_NEVER);
+    history_collect(rank, VTIME_NEVER);
     /* An ending that was not undone has a safe event after it. */
     endings_confirm(&rank->endings);
 }
@@ -93,22 +93,22 @@ void history_abandon(struct rank *rank)
         if (!(entry->flags & ENTRY_UNDONE))
             undo_from(rank, entry->lp, rank->bounds.committed, NULL);
     }
-    history_collect(rank, MOMENT_NEVER);
+    history_collect(rank, VTIME_NEVER);
 }
 
-HOT struct moment kept_until(struct entry *entry)
+HOT struct vtime kept_until(struct entry *entry)
 {
     return UNLIKELY(entry->flags & ENTRY_BASE) ? series_of(entry)->latest
-                                               : event_moment(&entry->event);
+                                               : event_vtime(&entry->event);
 }
 
-void history_clear_blockage(struct rank *rank, struct moment next)
+void history_clear_blockage(struct rank *rank, struct vtime next)
 {
     if (!history_bytes(&rank->history))
         return;
     struct entry *oldest = history_at(&rank->history, rank->history.head);
     if (!(oldest->flags & ENTRY_UNDONE) &&
-        moment_before(moment_max(next, rank->bounds.safe), kept_until(oldest)))
+        vtime_before(vtime_max(next, rank->bounds.safe), kept_until(oldest)))
         roll_back(rank, oldest->lp, kept_until(oldest), NULL);
 }
 
@@ -123,11 +123,11 @@ static void compact(struct history *history)
     history->head = 0;
 }
 
-HOT bool is_kept(const struct rank *rank, struct entry *entry, struct moment bound)
+HOT bool is_kept(const struct rank *rank, struct entry *entry, struct vtime bound)
 {
     if (LIKELY(!(entry->flags & ENTRY_BASE)))
-        return !moment_before(event_moment(&entry->event), bound);
-    return !moment_before(series_of(entry)->latest, bound) ||
+        return !vtime_before(event_vtime(&entry->event), bound);
+    return !vtime_before(series_of(entry)->latest, bound) ||
            (bound.time != TIME_NEVER && series_is_worth_keeping(rank, entry));
 }
 
@@ -139,14 +139,14 @@ uint64_t history_count_committed(const struct rank *rank)
         const struct entry *entry = history_at(history, at);
         if (entry->flags & ENTRY_UNDONE)
             continue;
-        if (!moment_before(event_moment(&entry->event), rank->bounds.committed))
+        if (!vtime_before(event_vtime(&entry->event), rank->bounds.committed))
             break;
         count++;
     }
     return count;
 }
 
-void history_collect(struct rank *rank, struct moment bound)
+void history_collect(struct rank *rank, struct vtime bound)
 {
     struct history *history = &rank->history;
     size_t head = history->head, size = history->log.size;

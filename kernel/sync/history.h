@@ -117,18 +117,18 @@ HOT void history_close(struct history *history, uint32_t sends)
 void history_restore(struct entry *entry);
 /* Undoes the LP's events from `key` on in its order, and makes them pending again. */
 void history_roll_back_to(struct rank *rank, struct physical_lp *lp, const struct event *key);
-void history_roll_back_all(struct rank *rank, struct moment moment);
+void history_roll_back_all(struct rank *rank, struct vtime moment);
 /* Undoes all that is not committed, and so empties the history. */
 void history_retreat(struct rank *rank);
 /* The same, for LPs that are about to be overwritten: their states are left unusable. */
 void history_abandon(struct rank *rank);
 /* If the oldest entry is later than `next`, it ran far too early and holds up collection. */
-void history_clear_blockage(struct rank *rank, struct moment next);
+void history_clear_blockage(struct rank *rank, struct vtime next);
 
 /* Those collected, and those that only wait for it behind a base. */
 uint64_t history_count_committed(const struct rank *rank);
 /* Commits and frees the oldest entries, as far as they are before `bound`. Unless that is
- * MOMENT_NEVER, it may stop at a series that is worth keeping. */
-void history_collect(struct rank *rank, struct moment bound);
+ * VTIME_NEVER, it may stop at a series that is worth keeping. */
+void history_collect(struct rank *rank, struct vtime bound);
 
 #endif

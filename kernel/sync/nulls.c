@@ -8,7 +8,7 @@ enum { LONGEST_CREEP = 64 };
 
 struct null_message {
     uint64_t generation;
-    struct moment promise;
+    struct vtime promise;
 };
 
 void nulls_start(struct rank *rank)
@@ -46,7 +46,7 @@ static void greet(struct rank *rank)
     for (size_t i = 0; reach_at(rank, i, &link); i++) {
         struct channel *output = APPEND(&rank->nulls.outputs);
         *output = (struct channel){.rank = (int)link.to, .lookahead = link.lookahead};
-        wire_end_counted(rank, write_promise(rank, output, FRAME_HELLO), MOMENT_NEVER);
+        wire_end_counted(rank, write_promise(rank, output, FRAME_HELLO), VTIME_NEVER);
     }
 }
 
@@ -70,20 +70,20 @@ void nulls_conclude(struct rank *rank, const struct round *all)
 bool nulls_may_creep(const struct rank *rank)
 {
     return rank->nulls.creep < NULLS_CREEP_LIMIT ||
-           (rank->nulls.creep < LONGEST_CREEP && throttle_events_are_dear(&rank->throttle) &&
+           (rank->nulls.creep < LONGEST_CREEP && throttle_events_are_costly(&rank->throttle) &&
             rank->reach.least > 0 && rank->rounds.last.degree <= FEW_NEIGHBOURS);
 }
 
 /* Such a promise comes back one step deeper, and so on for ever: it cannot reach the next tick. */
 static bool only_deepens(const struct rank *rank, const struct channel *output,
-                         struct moment promise)
+                         struct vtime promise)
 {
     ramify_time common = MAX(rank->bounds.window.time, rank->bounds.granted.time);
     return output->lookahead == 0 && promise.time <= MAX(output->promise.time, common);
 }
 
 static bool worth_a_message(const struct rank *rank, const struct channel *output,
-                            struct moment promise, bool blocked)
+                            struct vtime promise, bool blocked)
 {
     if (output->promise.time >= bounds_limit(rank))
         return false;
@@ -100,8 +100,8 @@ void nulls_announce(struct rank *rank, bool blocked)
     bool sent = false, futile = false;
     for (size_t i = 0; i < nulls->outputs.count; i++) {
         struct channel *output = &nulls->outputs.items[i];
-        struct moment promise = moment_after(rank->bounds.front, output->lookahead);
-        if (output->muted || !moment_before(output->promise, promise))
+        struct vtime promise = vtime_after(rank->bounds.front, output->lookahead);
+        if (output->muted || !vtime_before(output->promise, promise))
             continue;
         bool rides = wire_peer(rank, output->rank)->has_events;
         if (!rides && !worth_a_message(rank, output, promise, blocked))
@@ -120,10 +120,10 @@ void nulls_announce(struct rank *rank, bool blocked)
         nulls->creep = NULLS_CREEP_LIMIT;
 }
 
-void nulls_raise(struct nulls *nulls, struct channel *input, struct moment promise)
+void nulls_raise(struct nulls *nulls, struct channel *input, struct vtime promise)
 {
-    nulls->stale |= !moment_before(nulls->bound, input->promise);
-    input->promise = moment_max(input->promise, promise);
+    nulls->stale |= !vtime_before(nulls->bound, input->promise);
+    input->promise = vtime_max(input->promise, promise);
 }
 
 void nulls_receive(struct rank *rank, int from, struct reader *reader)
@@ -141,13 +141,13 @@ void nulls_receive(struct rank *rank, int from, struct reader *reader)
     nulls_raise(nulls, &nulls->inputs.items[place - 1], message.promise);
 }
 
-struct moment nulls_bound(struct nulls *nulls)
+struct vtime nulls_bound(struct nulls *nulls)
 {
     if (nulls->stale && nulls->state == NULLS_ON) {
         nulls->stale = false;
-        nulls->bound = MOMENT_NEVER;
+        nulls->bound = VTIME_NEVER;
         for (size_t i = 0; i < nulls->inputs.count; i++)
-            nulls->bound = moment_min(nulls->bound, nulls->inputs.items[i].promise);
+            nulls->bound = vtime_min(nulls->bound, nulls->inputs.items[i].promise);
     }
     return nulls->bound;
 }

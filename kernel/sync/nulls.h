@@ -14,7 +14,7 @@ struct channel {
     int rank;
     bool muted; /* an output whose other end gets its bound in another way */
     ramify_time lookahead;
-    struct moment promise;
+    struct vtime promise;
 };
 
 struct channel_list {
@@ -28,7 +28,7 @@ struct nulls {
     uint64_t on_at;      /* the epoch by which every greeting has arrived */
     struct channel_list outputs, inputs;
     struct map places; /* of the inputs, by rank */
-    struct moment bound;
+    struct vtime bound;
     bool stale; /* `bound` is */
     int creep;  /* times that null messages have gone out with no event run in between */
 };
@@ -49,7 +49,7 @@ void nulls_announce(struct rank *rank, bool blocked);
 /* Whether a blocked rank should send more of them, instead of waiting for a round. */
 bool nulls_may_creep(const struct rank *rank);
 void nulls_receive(struct rank *rank, int from, struct reader *reader);
-void nulls_raise(struct nulls *nulls, struct channel *input, struct moment promise);
-struct moment nulls_bound(struct nulls *nulls);
+void nulls_raise(struct nulls *nulls, struct channel *input, struct vtime promise);
+struct vtime nulls_bound(struct nulls *nulls);
 
 #endif

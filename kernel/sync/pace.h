@@ -2,7 +2,7 @@
 #ifndef KERNEL_SYNC_PACE_H
 #define KERNEL_SYNC_PACE_H
 
-#include "kernel/event/moment.h"
+#include "kernel/event/vtime.h"
 
 struct rank;
 

@@ -4,19 +4,19 @@
 #include "kernel/run/kernel.h"
 #include "kernel/sync/series.h"
 
-enum { CAUTION_PER_ROLLBACK = 6, CAUTION_PER_DEAR_ROLLBACK = 32, CAUTION_MOST = 64 };
+enum { CAUTION_PER_ROLLBACK = 6, CAUTION_PER_COSTLY_ROLLBACK = 32, CAUTION_MOST = 64 };
 
-struct moment engine_floor(const struct rank *rank)
+struct vtime engine_floor(const struct rank *rank)
 {
-    struct moment floor = pending_floor(&rank->pending);
+    struct vtime floor = pending_floor(&rank->pending);
     const struct event_list *held = &rank->engine.held;
-    return held->count ? moment_min(floor, event_moment(held->items)) : floor;
+    return held->count ? vtime_min(floor, event_vtime(held->items)) : floor;
 }
 
-void engine_release_held(struct rank *rank, struct moment before)
+void engine_release_held(struct rank *rank, struct vtime before)
 {
     struct event_list *held = &rank->engine.held;
-    while (held->count && moment_before(event_moment(held->items), before)) {
+    while (held->count && vtime_before(event_vtime(held->items), before)) {
         pending_push(&rank->pending, held->items);
         event_heap_pop(held, rank->pending.salt);
     }
@@ -25,7 +25,7 @@ void engine_release_held(struct rank *rank, struct moment before)
 void engine_gather(struct rank *rank)
 {
     struct event_list *orphans = &rank->engine.orphans;
-    engine_release_held(rank, MOMENT_NEVER);
+    engine_release_held(rank, VTIME_NEVER);
     engine_purge_orphans(rank);
     while (orphans->count)
         pending_push(&rank->pending, &orphans->items[--orphans->count]);
@@ -35,7 +35,7 @@ void engine_purge_orphans(struct rank *rank)
 {
     struct event_list *orphans = &rank->engine.orphans;
     for (size_t i = orphans->count; i--;)
-        if (moment_before(event_moment(&orphans->items[i]), rank->bounds.safe))
+        if (vtime_before(event_vtime(&orphans->items[i]), rank->bounds.safe))
             orphans->items[i] = orphans->items[--orphans->count];
 }
 
@@ -85,9 +85,9 @@ static void take_key(struct rank *rank, const struct event *key)
 /* Where a save takes a good part of an event's time, speculation must seldom be wrong to pay. */
 static int caution_per_rollback(const struct rank *rank)
 {
-    bool dear = snapshots_are_dear(&rank->snapshots) &&
-                snapshots_cost(&rank->snapshots) > rank->throttle.event_nanoseconds / 8;
-    return dear ? CAUTION_PER_DEAR_ROLLBACK : CAUTION_PER_ROLLBACK;
+    bool costly = snapshots_are_costly(&rank->snapshots) &&
+                  snapshots_cost(&rank->snapshots) > rank->throttle.event_nanoseconds / 8;
+    return costly ? CAUTION_PER_COSTLY_ROLLBACK : CAUTION_PER_ROLLBACK;
 }
 
 static void roll_back(struct rank *rank, struct physical_lp *lp, const struct event *key)
@@ -140,7 +140,7 @@ static void run_single(struct rank *rank, struct physical_lp *lp, const struct e
     size_t journal_start = history->log.size;
     if (runs) {
         rank->counters[COUNT_EXECUTED]++;
-        rank->ledger.tallies[SET_ALL].events++;
+        rank->totals.tallies[SET_ALL].events++;
         handler_call(rank, self);
     } else if (event->time > self->clock) {
         virtual_advance(self, event->time);
@@ -183,7 +183,7 @@ static bool needs_cloning(const struct rank *rank, const struct physical_lp *lp,
 /* A safe event would end the series, and the next speculative one would need a new save. */
 static bool joins_series(struct rank *rank, const struct physical_lp *lp)
 {
-    return snapshots_are_dear(&rank->snapshots) && !rank->memory.pressure &&
+    return snapshots_are_costly(&rank->snapshots) && !rank->memory.pressure &&
            series_has_room(rank, lp);
 }
 

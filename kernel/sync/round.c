@@ -14,11 +14,11 @@ static void combine(void *head, const void *other_head)
 {
     struct round *sum = head;
     const struct round *other = other_head;
-    sum->floor = moment_min(sum->floor, other->floor);
-    sum->in_flight = moment_min(sum->in_flight, other->in_flight);
-    sum->promise = moment_min(sum->promise, other->promise);
-    sum->vanguard = moment_min(sum->vanguard, other->vanguard);
-    sum->trusted = moment_max(sum->trusted, other->trusted);
+    sum->floor = vtime_min(sum->floor, other->floor);
+    sum->in_flight = vtime_min(sum->in_flight, other->in_flight);
+    sum->promise = vtime_min(sum->promise, other->promise);
+    sum->opt_gvt = vtime_min(sum->opt_gvt, other->opt_gvt);
+    sum->trusted = vtime_max(sum->trusted, other->trusted);
     sum->reached = MAX(sum->reached, other->reached);
     sum->lookahead = MIN(sum->lookahead, other->lookahead);
     sum->balance += other->balance;
@@ -35,7 +35,7 @@ void rounds_init(struct rank *rank)
 {
     struct rounds *rounds = &rank->rounds;
     reduction_init(&rounds->reduction, rank->transport->size, sizeof(struct round), combine);
-    rounds->earliest_sent = MOMENT_NEVER;
+    rounds->earliest_sent = VTIME_NEVER;
 }
 
 struct buffer *round_begin_note(struct rank *rank, enum note_kind kind)
@@ -59,7 +59,7 @@ static void count_traffic(struct rounds *rounds, struct round *mine)
     if (rounds->change_colour) {
         rounds->unreceived[(rounds->colour + 3) % 4] = 0;
         rounds->colour = (rounds->colour + 1) % 4;
-        rounds->earliest_sent = MOMENT_NEVER;
+        rounds->earliest_sent = VTIME_NEVER;
         rounds->traffic = rounds->change_colour = false;
     }
     mine->balance = rounds->unreceived[(rounds->colour + 3) % 4];

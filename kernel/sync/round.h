@@ -13,7 +13,7 @@
 #define KERNEL_SYNC_ROUND_H
 
 #include "kernel/base/memory.h"
-#include "kernel/event/moment.h"
+#include "kernel/event/vtime.h"
 #include "kernel/sync/reduction.h"
 
 /* A flag is set in the result if any rank set it. */
@@ -30,13 +30,13 @@ enum round_flag {
 };
 
 struct round {
-    struct moment floor;     /* the earliest pending event */
-    struct moment in_flight; /* the earliest event sent in the new colour */
-    struct moment promise;   /* the earliest that one rank can still send to another */
-    struct moment vanguard;  /* safe for ranks that speculate, if they need not wait for others */
-    struct moment trusted;   /* the latest that any rank takes to be safe */
-    ramify_time reached;     /* after the latest event that has run */
-    ramify_time lookahead;   /* the least between any two LPs */
+    struct vtime floor;     /* the earliest pending event */
+    struct vtime in_flight; /* the earliest event sent in the new colour */
+    struct vtime promise;   /* the earliest that one rank can still send to another */
+    struct vtime opt_gvt;   /* safe for ranks that speculate, if they need not wait for others */
+    struct vtime trusted;   /* the latest that any rank takes to be safe */
+    ramify_time reached;    /* after the latest event that has run */
+    ramify_time lookahead;  /* the least between any two LPs */
     int64_t balance;
     uint64_t executed, migrations;
     uint32_t flags;
@@ -53,7 +53,7 @@ struct rounds {
     struct reduction reduction;
     uint64_t colour;
     int64_t unreceived[4]; /* by colour: sent from here, less received here */
-    struct moment earliest_sent;
+    struct vtime earliest_sent;
     ramify_time earliest_unmarked; /* for a group of ranks: sent since it last took note */
     bool traffic, change_colour;
     bool hurry;     /* something waits for the next result */
@@ -66,13 +66,13 @@ struct rounds {
 /* Whatever any rank had sent when it took a round's result has arrived this many epochs later. */
 enum { EPOCHS_TO_ARRIVE = 2 };
 
-HOT uint64_t round_count_sent(struct rounds *rounds, struct moment earliest)
+HOT uint64_t round_count_sent(struct rounds *rounds, struct vtime earliest)
 {
     rounds->unreceived[rounds->colour]++;
     rounds->traffic = true;
     rounds->earliest_unmarked = MIN(rounds->earliest_unmarked, earliest.time);
     if (UNLIKELY(earliest.time <= rounds->earliest_sent.time))
-        rounds->earliest_sent = moment_min(rounds->earliest_sent, earliest);
+        rounds->earliest_sent = vtime_min(rounds->earliest_sent, earliest);
     return rounds->colour;
 }
 
@@ -82,9 +82,9 @@ HOT void round_count_received(struct rounds *rounds, uint64_t colour)
 }
 
 /* What this rank would contribute to `in_flight`. */
-static inline struct moment round_earliest_sent(const struct rounds *rounds)
+static inline struct vtime round_earliest_sent(const struct rounds *rounds)
 {
-    return rounds->change_colour ? MOMENT_NEVER : rounds->earliest_sent;
+    return rounds->change_colour ? VTIME_NEVER : rounds->earliest_sent;
 }
 
 static inline bool round_is_valid(const struct round *all)

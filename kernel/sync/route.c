@@ -31,14 +31,14 @@ void route_unusual_arrival(struct rank *rank, const struct event *event)
         route_remotely(rank, event);
         return;
     }
-    bool late = moment_before(event_moment(event), rank->bounds.safe);
-    bool moot = event->form & FORM_PUBLISHED && rank->space->is_moot(rank, event);
-    if (late && !moot)
+    bool late = vtime_before(event_vtime(event), rank->bounds.safe);
+    bool unheard = event->form & FORM_PUBLISHED && rank->space->is_unheard(rank, event);
+    if (late && !unheard)
         rank_abort(rank, STATUS_FAILED,
                    "an event from LP %u reached LP %u for time %s, which was already final; this "
                    "is a fault in Ramify, so please report it, and use --sync=sequential meanwhile",
                    event->sender, event->to, plan_time_text(&rank->plan, event->time).text);
-    if (late || moot || meet_orphan(rank, event))
+    if (late || unheard || meet_orphan(rank, event))
         event_release(&rank->pool, event);
     else
         pending_push(&rank->pending, event);

@@ -52,7 +52,7 @@ void series_open_entry(struct rank *rank, struct physical_lp *lp, const struct e
                                        ENTRY_COUNTED | (bytes ? ENTRY_BASE : ENTRY_FOLLOWER));
     series.opened = rank->counters[COUNT_SPECULATIVE];
     *series_of(entry) = series;
-    series_of(base_of(entry))->latest = event_moment(event);
+    series_of(base_of(entry))->latest = event_vtime(event);
     if (bytes) {
         memcpy(entry->data + sizeof series, virtual_snapshot(lp->single), bytes);
         snapshots_count(rank);
@@ -77,7 +77,7 @@ static void coast_through(struct rank *rank, struct entry *entry)
 void series_coast(struct rank *rank, const struct physical_lp *lp)
 {
     struct entry *last = history_newest(&rank->history, lp);
-    series_of(base_of(last))->latest = event_moment(&last->event);
+    series_of(base_of(last))->latest = event_vtime(&last->event);
     struct event running = rank->handler.event;
     coast_through(rank, last);
     rank->handler.event = running;
@@ -87,7 +87,7 @@ void series_coast(struct rank *rank, const struct physical_lp *lp)
 bool series_is_worth_keeping(const struct rank *rank, struct entry *base)
 {
     const struct history *history = &rank->history;
-    if (!snapshots_are_dear(&rank->snapshots) || rank->memory.pressure ||
+    if (!snapshots_are_costly(&rank->snapshots) || rank->memory.pressure ||
         rank->counters[COUNT_SPECULATIVE] - series_of(base)->opened > MOST_HELD_UP ||
         history_bytes(history) > rank->throttle.history_bytes / 4)
         return false;

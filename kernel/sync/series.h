@@ -10,8 +10,8 @@
 
 /* What a base or a follower holds before its snapshot. */
 struct series {
-    struct moment latest; /* in a base: its last follower */
-    uint64_t opened;      /* and the rank's count of speculative events when it was made */
+    struct vtime latest; /* in a base: its last follower */
+    uint64_t opened;     /* and the rank's count of speculative events when it was made */
     uint32_t to_base, length;
 };
 
@@ -26,7 +26,7 @@ bool series_has_room(struct rank *rank, const struct physical_lp *lp);
 void series_open_entry(struct rank *rank, struct physical_lp *lp, const struct event *event);
 /* After a follower has been undone: brings the state up to the LP's newest entry. */
 void series_coast(struct rank *rank, const struct physical_lp *lp);
-/* Whether a committed base can still spare its LP a dear save. */
+/* Whether a committed base can still spare its LP a costly save. */
 bool series_is_worth_keeping(const struct rank *rank, struct entry *base);
 
 #endif

@@ -66,7 +66,7 @@ uint32_t snapshots_interval(struct rank *rank, size_t state_bytes)
 bool snapshots_are_worth_a_wait(struct rank *rank)
 {
     struct snapshots *snapshots = &rank->snapshots;
-    if (LIKELY(!snapshots_are_dear(snapshots)))
+    if (LIKELY(!snapshots_are_costly(snapshots)))
         return false;
     if (snapshots->safe != rank->bounds.safe.time ||
         snapshots->executed != rank->counters[COUNT_EXECUTED]) {

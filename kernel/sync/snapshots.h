@@ -3,7 +3,7 @@
 #ifndef KERNEL_SYNC_SNAPSHOTS_H
 #define KERNEL_SYNC_SNAPSHOTS_H
 
-#include "kernel/event/moment.h"
+#include "kernel/event/vtime.h"
 
 struct rank;
 
@@ -18,7 +18,7 @@ struct snapshots {
     uint64_t stirred_at;             /* when either last changed */
 };
 
-enum { DEAR_SAVE_NANOSECONDS = 5000 };
+enum { COSTLY_SAVE_NANOSECONDS = 5000 };
 
 static inline double snapshots_cost(const struct snapshots *snapshots)
 {
@@ -26,9 +26,9 @@ static inline double snapshots_cost(const struct snapshots *snapshots)
 }
 
 /* So much so that a detour to avoid one pays. */
-static inline bool snapshots_are_dear(const struct snapshots *snapshots)
+static inline bool snapshots_are_costly(const struct snapshots *snapshots)
 {
-    return snapshots_cost(snapshots) > DEAR_SAVE_NANOSECONDS;
+    return snapshots_cost(snapshots) > COSTLY_SAVE_NANOSECONDS;
 }
 
 void snapshots_init(struct rank *rank);
@@ -38,7 +38,7 @@ void snapshots_emulate(struct rank *rank, bool restoring);
 void snapshots_count(struct rank *rank);
 /* How many events should share one snapshot. */
 uint32_t snapshots_interval(struct rank *rank, size_t state_bytes);
-/* Whether to put off speculating, for a small fraction of the time of a dear save. */
+/* Whether to put off speculating, for a small fraction of the time of a costly save. */
 bool snapshots_are_worth_a_wait(struct rank *rank);
 
 #endif

@@ -5,7 +5,7 @@
 enum {
     STEP_NANOSECONDS = 12000,
     LONE_STEP_NANOSECONDS = 200000,
-    MIDDLING_NANOSECONDS = 5000, /* an event halfway between cheap and dear */
+    MIDDLING_NANOSECONDS = 5000, /* an event halfway between cheap and costly */
     MOST_EVENTS = 4096,
     REVIEW_EVENTS = 512,
     /* The history should stay in the cache, but hold this many snapshots. */
@@ -16,13 +16,13 @@ enum {
 };
 
 /* The share of events rolled back above which speculation is cut, and below half of which it grows.
- * Undoing a cheap event costs several times as much as running it; undoing a dear one does not.
+ * Undoing a cheap event costs several times as much as running it; undoing a costly one does not.
  * A replica can be bolder still, since its partner covers for it. */
 static double tolerable_waste(const struct throttle *throttle)
 {
-    double dearness =
+    double costliness =
         throttle->event_nanoseconds / (throttle->event_nanoseconds + MIDDLING_NANOSECONDS);
-    return 0.06 + (throttle->has_partner ? 0.44 : 0.24) * dearness;
+    return 0.06 + (throttle->has_partner ? 0.44 : 0.24) * costliness;
 }
 
 void throttle_init(struct rank *rank)
@@ -63,8 +63,8 @@ static ramify_time speculation_limit(struct rank *rank)
 struct allowance throttle_allow(struct rank *rank)
 {
     const struct throttle *throttle = &rank->throttle;
-    /* Where events are dear, rounds are too rare to wait for. */
-    if (throttle->held_back && throttle_events_are_dear(throttle) &&
+    /* Where events are costly, rounds are too rare to wait for. */
+    if (throttle->held_back && throttle_events_are_costly(throttle) &&
         (double)(rank->timing.now - throttle->relaxed_at) > throttle->event_nanoseconds / 32)
         throttle_relax(rank);
     bool alone = rank->bounds.safe.time == TIME_NEVER && rank->reach.least == TIME_NEVER;

@@ -3,7 +3,7 @@
 #ifndef KERNEL_SYNC_THROTTLE_H
 #define KERNEL_SYNC_THROTTLE_H
 
-#include "kernel/event/moment.h"
+#include "kernel/event/vtime.h"
 
 struct rank;
 
@@ -29,12 +29,12 @@ struct allowance {
     size_t speculative_events;
 };
 
-enum { DEAR_NANOSECONDS = 100000 };
+enum { COSTLY_NANOSECONDS = 100000 };
 
 /* So much so that a message more or less does not matter. */
-static inline bool throttle_events_are_dear(const struct throttle *throttle)
+static inline bool throttle_events_are_costly(const struct throttle *throttle)
 {
-    return throttle->event_nanoseconds > DEAR_NANOSECONDS;
+    return throttle->event_nanoseconds > COSTLY_NANOSECONDS;
 }
 
 void throttle_init(struct rank *rank);

@@ -38,11 +38,11 @@ void bundle_add_tally(struct packer *packer, set_id set, const struct tally *tal
 
 void bundle_add_sums(struct packer *packer)
 {
-    const struct ledger *ledger = &packer->rank->ledger;
-    for (set_id set = 0; set < ledger->tally_count; set++)
-        if (!tally_is_empty(&ledger->tallies[set]))
-            bundle_add_tally(packer, set, &ledger->tallies[set]);
-    bundle_add_effects(packer, &ledger->metrics);
+    const struct totals *totals = &packer->rank->totals;
+    for (set_id set = 0; set < totals->tally_count; set++)
+        if (!tally_is_empty(&totals->tallies[set]))
+            bundle_add_tally(packer, set, &totals->tallies[set]);
+    bundle_add_effects(packer, &totals->metrics);
 }
 
 static void absorb_lp(struct unpacker *unpacker)
@@ -69,7 +69,7 @@ static void absorb_tally(struct unpacker *unpacker)
     set_id set = unpack_set(unpacker);
     struct tally more;
     reader_get(&unpacker->bytes, &more, sizeof more);
-    tally_add(ledger_tally(&unpacker->rank->ledger, set), &more);
+    tally_add(totals_tally(&unpacker->rank->totals, set), &more);
 }
 
 static void absorb_effect(struct unpacker *unpacker)
@@ -78,7 +78,7 @@ static void absorb_effect(struct unpacker *unpacker)
     if (effect && effect_ends(effect))
         endings_learn(unpacker->rank, effect);
     else if (effect)
-        ledger_keep(unpacker->rank, effect);
+        totals_keep(unpacker->rank, effect);
     free(effect);
 }
 

@@ -2,7 +2,7 @@
 #ifndef KERNEL_WIRE_BUNDLE_H
 #define KERNEL_WIRE_BUNDLE_H
 
-#include "kernel/result/ledger.h"
+#include "kernel/result/totals.h"
 #include "kernel/wire/pack.h"
 
 /* These numbers are stored in checkpoints. */

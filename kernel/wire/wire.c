@@ -82,7 +82,7 @@ void wire_end(struct rank *rank, struct peer *peer)
     queue_batch(rank, peer);
 }
 
-void wire_end_counted(struct rank *rank, struct peer *peer, struct moment earliest)
+void wire_end_counted(struct rank *rank, struct peer *peer, struct vtime earliest)
 {
     *frame_header(peer) |= COUNTED | round_count_sent(&rank->rounds, earliest) << COLOUR_SHIFT;
     wire_end(rank, peer);
@@ -95,13 +95,13 @@ void wire_send_event(struct rank *rank, int to, const struct event *event)
         struct peer *peer = wire_begin(rank, to, FRAME_EVENT);
         pack_event(&peer->out, event);
         peer->has_events = true;
-        wire_end_counted(rank, peer, event_moment(event));
+        wire_end_counted(rank, peer, event_vtime(event));
         return;
     }
     struct peer *peer = wire_peer(rank, to);
     uint64_t *frame = buffer_extend(&peer->out.bytes, sizeof *frame + sizeof *event);
     *frame = FRAME_PLAIN_EVENT | COUNTED | sizeof *event << SIZE_SHIFT |
-             round_count_sent(&rank->rounds, event_moment(event)) << COLOUR_SHIFT;
+             round_count_sent(&rank->rounds, event_vtime(event)) << COLOUR_SHIFT;
     memcpy(frame + 1, event, sizeof *event);
     peer->has_events = true;
     queue_batch(rank, peer);

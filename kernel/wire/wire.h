@@ -56,7 +56,7 @@ struct peer *wire_peer(struct rank *rank, int to);
 struct peer *wire_begin(struct rank *rank, int to, enum frame_kind kind);
 void wire_end(struct rank *rank, struct peer *peer);
 /* Ends a counted frame, which can bring about no event before `earliest`. */
-void wire_end_counted(struct rank *rank, struct peer *peer, struct moment earliest);
+void wire_end_counted(struct rank *rank, struct peer *peer, struct vtime earliest);
 
 /* The event stays the caller's. */
 void wire_send_event(struct rank *rank, int to, const struct event *event);

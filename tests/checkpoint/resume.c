@@ -70,8 +70,8 @@ START_TEST(a_signal_while_lps_are_moving_gives_a_whole_checkpoint)
     double migrations = 0;
     for (int seed = 1; seed <= 6; seed++) {
         struct machine machine = rough(_i, 3, seed);
-        machine.weather.slow = SLOW_NONE;
-        machine.weather.interrupt_step = 60 + 15 * (uint64_t)seed;
+        machine.conditions.slow = SLOW_NONE;
+        machine.conditions.interrupt_step = 60 + 15 * (uint64_t)seed;
         const char *folder = format_text("seed-%d", seed);
         migrations += run_number(save(75, machine, folder, "--shuffle=2 --benches=12 --end=600"),
                                  "migrations");

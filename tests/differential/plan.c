@@ -6,8 +6,8 @@ struct leg plan_plain_leg(struct question question)
                       .ranks = 1,
                       .sync = SYNC_SEQUENTIAL,
                       .partition = "block",
-                      .weather = weather_calm()};
-    leg.weather.step_limit = 1000000;
+                      .conditions = conditions_calm()};
+    leg.conditions.step_limit = 1000000;
     return leg;
 }
 
@@ -125,8 +125,8 @@ static void draw_leg(struct leg *leg, const struct blueprint *blueprint, int num
     } else if (leg->sync != SYNC_SEQUENTIAL) {
         draw_dynamics(leg, blueprint, recipe);
     }
-    leg->weather = weather_rough(recipe.seed);
-    leg->weather.step_limit = 2000000 * (2 + (uint64_t)leg->ranks / 2);
+    leg->conditions = conditions_rough(recipe.seed);
+    leg->conditions.step_limit = 2000000 * (2 + (uint64_t)leg->ranks / 2);
     draw_partition(leg, blueprint, recipe);
     leg->entire = recipe_uses(recipe, FEATURE_ENTIRE, 0.3, &random);
     leg->check = recipe_uses(recipe, FEATURE_CHECK, 0.08, &random);
@@ -152,7 +152,7 @@ static void draw_pause(struct leg *leg, const struct blueprint *blueprint, ramif
     *paused = end;
     if (blueprint->irreversible || ramify_chance(random, 0.7)) {
         leg->pause = PAUSE_INTERRUPT;
-        leg->weather.interrupt_step = (uint64_t)between(random, 1, 8 << between(random, 0, 6));
+        leg->conditions.interrupt_step = (uint64_t)between(random, 1, 8 << between(random, 0, 6));
     } else {
         leg->pause = PAUSE_REWIND;
         leg->period = between(random, 1 + (end / 4), end);

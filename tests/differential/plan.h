@@ -4,7 +4,7 @@
 
 #include "kernel/run/options.h"
 #include "tests/differential/model/blueprint.h"
-#include "tests/network/weather.h"
+#include "tests/network/conditions.h"
 
 enum { MOST_LEGS = 4 };
 
@@ -29,7 +29,7 @@ struct leg {
     enum pause pause;
     ramify_time stop_at, period;
     double seconds; /* between checkpoints, after which the run goes on; 0 for none */
-    struct weather weather;
+    struct conditions conditions;
 };
 
 struct plan {
@@ -43,7 +43,7 @@ static inline int leg_parts(const struct leg *leg)
 }
 
 void plan_draw(struct plan *plan, const struct blueprint *blueprint, int most_ranks);
-/* One rank, in calm weather, with no option that could be left out. */
+/* One rank, in calm conditions, with no option that could be left out. */
 struct leg plan_plain_leg(struct question question);
 
 #endif

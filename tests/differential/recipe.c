@@ -8,7 +8,7 @@ static const char *const names[FEATURE_COUNT] = {
     "zero",    "heap",    "large",      "payload", "links",     "irreversible", "stop",
     "fail",    "endless", "decide",     "vary",    "choose",    "entire",       "drop",
     "shuffle", "balance", "checkpoint", "resume",  "replica",   "space",        "patim",
-    "chain",   "squeeze", "finish",     "revary",  "dear",      "camps",        "lengthy"};
+    "chain",   "squeeze", "finish",     "revary",  "costly",    "camps",        "lengthy"};
 
 #define ALL (WITH(COUNT) - 1)
 #define CORE ((WITH(DECIDE) - 1) | WITH(LENGTHY))

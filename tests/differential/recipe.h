@@ -42,7 +42,7 @@ enum feature {
     FEATURE_SQUEEZE,
     FEATURE_FINISH,
     FEATURE_REVARY,
-    FEATURE_DEAR,
+    FEATURE_COSTLY,
     FEATURE_CAMPS,
     /* Also in "core". A feature's number picks its stream, so a new one goes last. */
     FEATURE_LENGTHY,

@@ -55,7 +55,7 @@ static bool chained_across_ranks(struct sighting seen)
            run_number(seen.run, "messages.data") > 0;
 }
 
-static bool saved_dearly(struct sighting seen)
+static bool saves_were_costly(struct sighting seen)
 {
     return seen.blueprint->save_cost && run_number(seen.run, "rollbacks") > 0;
 }
@@ -129,7 +129,7 @@ static const struct counter {
     {counted, "patim.splits", WITH(SPACE) | WITH(PATIM)},
     {counted, "patim.joins", WITH(SPACE) | WITH(PATIM)},
     {chained_across_ranks, "long chains", WITH(CHAIN) | WITH(TIMEWARP)},
-    {saved_dearly, "dear saves", WITH(DEAR) | WITH(TIMEWARP)},
+    {saves_were_costly, "costly saves", WITH(COSTLY) | WITH(TIMEWARP)},
     {camped, "camps", WITH(CAMPS) | WITH(SPACE) | WITH(PATIM)},
     {said, "in finish", WITH(FINISH)},
     {varied_twice, "a parameter varied twice", WITH(VARY) | WITH(REVARY)},

@@ -3,9 +3,9 @@
 #include <stdlib.h>
 
 #include "tests/differential/contact.h"
+#include "tests/differential/opt_gvt.h"
 #include "tests/differential/plan.h"
 #include "tests/differential/trial.h"
-#include "tests/differential/vanguard.h"
 #include "tests/network/expect.h"
 #include "tests/support/suite.h"
 
@@ -137,6 +137,6 @@ Suite *test_suite(void)
     suite_add_tcase(suite, past);
     TCase *directed = simulated_case(suite);
     contact_add_tests(directed);
-    vanguard_add_tests(directed);
+    opt_gvt_add_tests(directed);
     return suite;
 }

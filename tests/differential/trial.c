@@ -54,11 +54,11 @@ static struct run perform(struct trial *trial, struct errand errand, const char 
     const struct leg *leg = errand.leg;
     char *options = command_build(&trial->blueprint, &errand, trial->folder);
     fprintf(trial->diary, "  %s, %d ranks, batches of %u%s: %s\n", errand.output, leg->ranks,
-            leg->weather.batch_limit, leg->pause == PAUSE_INTERRUPT ? ", interrupted" : "",
+            leg->conditions.batch_limit, leg->pause == PAUSE_INTERRUPT ? ", interrupted" : "",
             options);
     struct run run =
         launcher ? launch_run(launcher, leg->ranks, trial->blueprint.recipe, options, trial->folder)
-                 : run_model(&trial->model, leg->ranks, leg->weather, "%s", options);
+                 : run_model(&trial->model, leg->ranks, leg->conditions, "%s", options);
     if (trial->settings->verbose) {
         printf("%s%s  exit status %d after %" PRIu64 " steps and %" PRIu64 " messages\n", run.out,
                run.err, run.status, run.traffic.steps, run.traffic.messages);
@@ -71,7 +71,7 @@ static uint64_t sequential_need(struct trial *trial, struct question question)
 {
     struct leg plain = plan_plain_leg(question);
     plain.entire = true;
-    plain.weather.batch_limit = 1; /* the kernel notes its peak between steps */
+    plain.conditions.batch_limit = 1; /* the kernel notes its peak between steps */
     struct run probe = perform(trial, (struct errand){.leg = &plain, .output = "probe"}, NULL);
     uint64_t need = (uint64_t)json_integer_value(run_value(&probe, "memory.peak_bytes"));
     run_release(&probe);

@@ -68,8 +68,8 @@ static struct event pop(void)
 {
     MUST(sorted.count && pending.count == sorted.count);
     struct event expected = sorted.items[--sorted.count];
-    struct moment floor = pending_floor(&pending);
-    MUST(floor.time == expected.time && floor.depth <= event_moment(&expected).depth);
+    struct vtime floor = pending_floor(&pending);
+    MUST(floor.time == expected.time && floor.depth <= event_vtime(&expected).depth);
     MUST(!pending_peek(&pending, expected.time));
     const struct event *first = pending_peek(&pending, expected.time + 1);
     MUST(first && !precedes(first, &expected) && !precedes(&expected, first));

@@ -106,7 +106,7 @@ static void save(void)
     saved.part_path = checkpoint_part_path(saved.folder, 1, false, 0);
     atexit(remove_saved);
     struct run run =
-        run_arguments(&model, 1, weather_calm(),
+        run_arguments(&model, 1, conditions_calm(),
                       (char *[]){"--checkpoint", saved.folder, "--stop-at=3", "--end=6",
                                  "--vary=rate=1,2@2", "--choose=way=0,1,2", NULL});
     fuzz_require(run.status == STATUS_SAVED, run.err);
@@ -130,10 +130,10 @@ static void restore(void)
 /* Two ranks, so that what is read is also sent. Forged content may well make the run fail. */
 static void resume(ramify_setup *setup)
 {
-    struct weather weather = weather_calm();
-    weather.step_limit = 100000;
+    struct conditions conditions = conditions_calm();
+    conditions.step_limit = 100000;
     struct run run = run_arguments(
-        &model, 2, weather,
+        &model, 2, conditions,
         (char *[]){"--resume", saved.folder, "--end=6", "--output", saved.output, NULL});
     int status = run.status;
     const char *errors = setup_format(setup, "%s", run.err);

@@ -131,7 +131,7 @@ static struct run run_type(ramify_type type, int ranks, const char *options)
 {
     const ramify_type types[] = {type, {0}};
     const ramify_model model = {.name = "containers", .types = types, .setup = set_up};
-    return run_model(&model, ranks, weather_rough(1), "%s", options);
+    return run_model(&model, ranks, conditions_rough(1), "%s", options);
 }
 
 START_TEST(containers_match_plain_arrays_through_rollbacks)

@@ -58,9 +58,9 @@ START_TEST(an_even_load_is_left_alone)
 START_TEST(a_slow_host_ends_up_with_fewer_lps)
 {
     struct machine machine = calm(_i, 2);
-    machine.weather.slow = SLOW_ONE;
-    machine.weather.slow_rank = 1;
-    machine.weather.rank_drag = 3;
+    machine.conditions.slow = SLOW_ONE;
+    machine.conditions.slow_rank = 1;
+    machine.conditions.rank_drag = 3;
     const struct run *run = expect_run(0, settlers(), machine, "--knob=1 --balance");
     ck_assert_double_gt(lps_on(run, 0), 2 * lps_on(run, 1));
     ck_assert_double_gt(lps_on(run, 1), 0);

@@ -4,7 +4,7 @@ tests_network_libnetwork_a_SOURCES = tests/network/must.h \
 	tests/network/files.c tests/network/files.h \
 	tests/network/network.c tests/network/network.h \
 	tests/network/run.c tests/network/run.h \
-	tests/network/weather.c tests/network/weather.h
+	tests/network/conditions.c tests/network/conditions.h
 tests_network_libshipped_a_SOURCES = tests/network/shipped.h $(circuit_sources) \
 	$(epidemic_sources) $(exchange_sources) $(highway_sources) $(patrol_sources) \
 	$(phold_sources) $(queues_sources) $(supply_chain_sources)

@@ -58,13 +58,13 @@ void add_in_every_mode(TCase *tests, const TTest *test)
 struct machine calm(enum sync sync, int partitions)
 {
     int ranks = sync == SYNC_SEQUENTIAL ? 1 : sync == SYNC_REPLICA ? 2 * partitions : partitions;
-    return (struct machine){sync, ranks, weather_calm()};
+    return (struct machine){sync, ranks, conditions_calm()};
 }
 
 struct machine rough(enum sync sync, int partitions, uint64_t seed)
 {
     struct machine machine = calm(sync, partitions);
-    machine.weather = weather_rough(seed);
+    machine.conditions = conditions_rough(seed);
     return machine;
 }
 
@@ -76,9 +76,9 @@ struct machine alone(void)
 struct machine lopsided(enum sync sync, int partitions)
 {
     struct machine machine = calm(sync, partitions);
-    machine.weather.slow = SLOW_ONE;
-    machine.weather.rank_drag = 40;
-    machine.weather.batch_limit = 1;
+    machine.conditions.slow = SLOW_ONE;
+    machine.conditions.rank_drag = 40;
+    machine.conditions.batch_limit = 1;
     return machine;
 }
 
@@ -102,10 +102,11 @@ const struct run *expect_run_with(int status, const ramify_model *model, struct 
                                   const char *options)
 {
     const struct run *run =
-        &keep(run_model(model, machine.ranks, machine.weather, "%s", options), NULL)->run;
-    ck_assert_msg(run->status == status, "%s on %d ranks, weather %llu: status %d, not %d\n%.2000s",
-                  options, machine.ranks, (unsigned long long)machine.weather.seed, run->status,
-                  status, run->err);
+        &keep(run_model(model, machine.ranks, machine.conditions, "%s", options), NULL)->run;
+    ck_assert_msg(run->status == status,
+                  "%s on %d ranks, conditions %llu: status %d, not %d\n%.2000s", options,
+                  machine.ranks, (unsigned long long)machine.conditions.seed, run->status, status,
+                  run->err);
     return run;
 }
 

@@ -19,7 +19,7 @@ void add_in_every_mode(TCase *tests, const TTest *test);
 struct machine {
     enum sync sync;
     int ranks;
-    struct weather weather;
+    struct conditions conditions;
 };
 
 /* The ranks that a mode needs for so many partitions: one if sequential, two each for replicas. */

@@ -30,7 +30,7 @@ struct host {
 };
 
 struct network {
-    struct weather weather;
+    struct conditions conditions;
     ramify_stream random;
     struct traffic traffic;
     size_t size;
@@ -71,19 +71,20 @@ static bool fated(const struct host *host, uint64_t key, double probability)
     if (probability == 0) {
         return false;
     }
-    ramify_stream fate = ramify_seed_stream(host->network->weather.seed,
+    ramify_stream fate = ramify_seed_stream(host->network->conditions.seed,
                                             (key << 20U) + (uint64_t)host->transport.rank);
     return ramify_chance(&fate, probability);
 }
 
 static uint64_t link_delay(const struct host *host, int to, size_t size)
 {
-    const struct weather *weather = &host->network->weather;
-    uint64_t delay = weather->latency + (size / BYTES_PER_NANOSECOND);
-    if (weather->jitter) {
-        delay += (uint64_t)ramify_exponential(&host->network->random, (double)weather->jitter);
+    const struct conditions *conditions = &host->network->conditions;
+    uint64_t delay = conditions->latency + (size / BYTES_PER_NANOSECOND);
+    if (conditions->jitter) {
+        delay += (uint64_t)ramify_exponential(&host->network->random, (double)conditions->jitter);
     }
-    return fated(host, (uint64_t)to, weather->slow_links) ? delay * weather->link_drag : delay;
+    return fated(host, (uint64_t)to, conditions->slow_links) ? delay * conditions->link_drag
+                                                             : delay;
 }
 
 static void enqueue(struct host *receiver, struct packet *packet)
@@ -140,9 +141,9 @@ static bool host_receive(struct transport *transport, struct message *message)
 static bool host_congested(struct transport *transport)
 {
     const struct host *host = (struct host *)transport;
-    const struct weather *weather = &host->network->weather;
-    return host->undelivered > weather->congestion ||
-           fated(host, ~(host->clock / SPELL), weather->spells);
+    const struct conditions *conditions = &host->network->conditions;
+    return host->undelivered > conditions->congestion ||
+           fated(host, ~(host->clock / SPELL), conditions->spells);
 }
 
 static uint64_t host_now(struct transport *transport)
@@ -155,29 +156,29 @@ static uint64_t host_now(struct transport *transport)
 static bool host_interrupted(struct transport *transport)
 {
     const struct host *host = (struct host *)transport;
-    const struct weather *weather = &host->network->weather;
-    return weather->interrupt_step && host->steps >= weather->interrupt_step &&
-           transport->rank == weather->interrupt_rank % transport->size;
+    const struct conditions *conditions = &host->network->conditions;
+    return conditions->interrupt_step && host->steps >= conditions->interrupt_step &&
+           transport->rank == conditions->interrupt_rank % transport->size;
 }
 
-static bool is_slow(const struct weather *weather, int rank, int ranks)
+static bool is_slow(const struct conditions *conditions, int rank, int ranks)
 {
-    if (weather->slow == SLOW_ONE) {
-        return rank == weather->slow_rank % ranks;
+    if (conditions->slow == SLOW_ONE) {
+        return rank == conditions->slow_rank % ranks;
     }
-    return weather->slow == (rank % 2 ? SLOW_ODD : SLOW_EVEN);
+    return conditions->slow == (rank % 2 ? SLOW_ODD : SLOW_EVEN);
 }
 
 static void add_host(struct network *network, int rank)
 {
-    const struct weather *weather = &network->weather;
+    const struct conditions *conditions = &network->conditions;
     struct host *host = &network->hosts[rank];
     host->transport = (struct transport){
         .rank = rank,
         .size = (int)network->size,
-        .node = rank - (rank % weather->ranks_per_node),
-        .memory = weather->memory,
-        .batch_limit = weather->batch_limit,
+        .node = rank - (rank % conditions->ranks_per_node),
+        .memory = conditions->memory,
+        .batch_limit = conditions->batch_limit,
         .send = host_send,
         .receive = host_receive,
         .congested = host_congested,
@@ -185,18 +186,18 @@ static void add_host(struct network *network, int rank)
         .interrupted = host_interrupted,
     };
     host->network = network;
-    host->drag = is_slow(weather, rank, host->transport.size) ? weather->rank_drag : 1;
+    host->drag = is_slow(conditions, rank, host->transport.size) ? conditions->rank_drag : 1;
     TAILQ_INIT(&host->inbox);
     network->first[network->size + (size_t)rank] = host;
     wake_at(host, 0);
 }
 
-struct network *network_create(int ranks, const struct weather *weather)
+struct network *network_create(int ranks, const struct conditions *conditions)
 {
     MUST(ranks >= 1);
     struct network *network = must_allocate(1, sizeof *network);
-    network->weather = *weather;
-    network->random = ramify_seed_stream(weather->seed, UINT64_MAX);
+    network->conditions = *conditions;
+    network->random = ramify_seed_stream(conditions->seed, UINT64_MAX);
     network->size = (size_t)ranks;
     network->hosts = must_allocate(network->size, sizeof(struct host));
     network->first = (struct host **)must_allocate(2 * network->size, sizeof(struct host *));
@@ -227,10 +228,10 @@ int network_begin_step(struct network *network)
 
 static uint64_t draw_stall(struct network *network)
 {
-    if (!ramify_chance(&network->random, network->weather.stalls)) {
+    if (!ramify_chance(&network->random, network->conditions.stalls)) {
         return 0;
     }
-    uint64_t mean = network->weather.stall * (ramify_below(&network->random, 16) ? 1 : 30);
+    uint64_t mean = network->conditions.stall * (ramify_below(&network->random, 16) ? 1 : 30);
     return (uint64_t)ramify_exponential(&network->random, (double)mean);
 }
 
@@ -243,7 +244,7 @@ void network_end_step(struct network *network, enum step outcome)
         wake_at(host, never);
     } else if (outcome == STEP_BUSY) {
         host->idle = 0;
-        host->clock += network->weather.step * host->drag;
+        host->clock += network->conditions.step * host->drag;
         wake_at(host, host->clock);
     } else {
         /* The rank may be waiting for the clock, so it is polled, but ever more rarely. */

@@ -4,7 +4,7 @@
 #define TESTS_NETWORK_NETWORK_H
 
 #include "kernel/run/rank.h"
-#include "tests/network/weather.h"
+#include "tests/network/conditions.h"
 
 struct traffic {
     uint64_t steps, messages, bytes;
@@ -13,7 +13,7 @@ struct traffic {
 
 struct network;
 
-struct network *network_create(int ranks, const struct weather *weather);
+struct network *network_create(int ranks, const struct conditions *conditions);
 struct transport *network_transport(struct network *network, int rank);
 /* The rank whose turn it is, or -1 once all are done. Follow it with network_end_step(). */
 int network_begin_step(struct network *network);

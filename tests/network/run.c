@@ -87,7 +87,7 @@ static int conclude(const struct job *job, json_t **statistics)
     return status;
 }
 
-struct run run_arguments(const ramify_model *model, int ranks, struct weather weather,
+struct run run_arguments(const ramify_model *model, int ranks, struct conditions conditions,
                          char *const *arguments)
 {
     struct run run = {0};
@@ -95,7 +95,7 @@ struct run run_arguments(const ramify_model *model, int ranks, struct weather we
     char program[128];
     (void)snprintf(program, sizeof program, "ramify-%s", model->name);
     struct job job = {
-        .network = network_create(ranks, &weather),
+        .network = network_create(ranks, &conditions),
         .members = must_allocate((size_t)ranks, sizeof(struct member)),
         .size = ranks,
         .out = open_memstream(&run.out, &sizes[0]),
@@ -105,7 +105,7 @@ struct run run_arguments(const ramify_model *model, int ranks, struct weather we
     for (int rank = 0; rank < ranks; rank++) {
         start_member(&job, rank, model, program, arguments);
     }
-    bool finished = advance(&job, weather.step_limit, weather.time_limit);
+    bool finished = advance(&job, conditions.step_limit, conditions.time_limit);
     run.traffic = network_traffic(job.network);
     run.status = finished ? conclude(&job, &run.statistics) : report_hang(&job);
     for (int rank = 0; rank < ranks; rank++) {
@@ -129,7 +129,7 @@ char **run_split(char *line)
     return arguments;
 }
 
-struct run run_model(const ramify_model *model, int ranks, struct weather weather,
+struct run run_model(const ramify_model *model, int ranks, struct conditions conditions,
                      const char *format, ...)
 {
     char *line = NULL;
@@ -138,7 +138,7 @@ struct run run_model(const ramify_model *model, int ranks, struct weather weathe
     MUST(vasprintf(&line, format, values) >= 0);
     va_end(values);
     char **arguments = run_split(line);
-    struct run run = run_arguments(model, ranks, weather, arguments);
+    struct run run = run_arguments(model, ranks, conditions, arguments);
     free((void *)arguments);
     free(line);
     return run;

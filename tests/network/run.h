@@ -1,6 +1,6 @@
 /* A whole run of a model on the simulated network, in one call:
  *
- *     struct run run = run_model(&model, 4, weather_rough(seed), "--sync=%s --end=10", mode);
+ *     struct run run = run_model(&model, 4, conditions_rough(seed), "--sync=%s --end=10", mode);
  *     ck_assert_msg(run.status == STATUS_DONE, "%s", run.err);
  *     ck_assert(run_number(&run, "messages.null") > 0);
  *     run_release(&run);
@@ -23,10 +23,10 @@ struct run {
 };
 
 /* The formatted options are split at spaces. */
-struct run run_model(const ramify_model *model, int ranks, struct weather weather,
+struct run run_model(const ramify_model *model, int ranks, struct conditions conditions,
                      const char *format, ...) RAMIFY_PRINTF(4, 5);
 /* The same with the options, but not the program's name, in an array that ends with NULL. */
-struct run run_arguments(const ramify_model *model, int ranks, struct weather weather,
+struct run run_arguments(const ramify_model *model, int ranks, struct conditions conditions,
                          char *const *arguments);
 void run_release(struct run *run);
 /* Cuts a line at its spaces. The caller frees the array, which ends with NULL. */

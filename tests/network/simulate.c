@@ -45,9 +45,9 @@ int main(int argc, char **argv)
     if (!calm && !ramify_text_integer(argv[3], &seed)) {
         return usage(argv[0]);
     }
-    struct weather weather = calm ? weather_calm() : weather_rough((uint64_t)seed);
-    weather.step_limit *= 10;
-    struct run run = run_arguments(find_model(argv[1]), (int)ranks, weather, argv + 4);
+    struct conditions conditions = calm ? conditions_calm() : conditions_rough((uint64_t)seed);
+    conditions.step_limit *= 10;
+    struct run run = run_arguments(find_model(argv[1]), (int)ranks, conditions, argv + 4);
     fputs(run.out, stdout);
     fputs(run.err, stderr);
     printf("simulated network: %" PRIu64 " steps, %" PRIu64 " messages, %" PRIu64

@@ -42,13 +42,13 @@ static enum step gossip_step(struct gossip *gossip, struct transport *transport)
     return STEP_BUSY;
 }
 
-static struct gossip spread(struct weather weather)
+static struct gossip spread(struct conditions conditions)
 {
     struct gossip gossip = {.shortest = UINT64_MAX};
-    struct network *network = network_create(RANKS, &weather);
+    struct network *network = network_create(RANKS, &conditions);
     for (int rank = 0; (rank = network_begin_step(network)) >= 0;) {
         network_end_step(network, gossip_step(&gossip, network_transport(network, rank)));
-        if (network_traffic(network).nanoseconds > weather.time_limit) {
+        if (network_traffic(network).nanoseconds > conditions.time_limit) {
             ck_abort_msg("a message was lost");
         }
     }
@@ -58,30 +58,30 @@ static struct gossip spread(struct weather weather)
 
 START_TEST(links_are_fifo_and_replay_from_the_seed)
 {
-    struct weather weather = weather_rough((uint64_t)_i);
-    struct gossip gossip = spread(weather);
-    ck_assert_uint_ge(gossip.shortest, weather.latency);
-    ck_assert_uint_eq(gossip.trace, spread(weather).trace);
-    ck_assert_uint_ne(gossip.trace, spread(weather_rough((uint64_t)_i + 100)).trace);
+    struct conditions conditions = conditions_rough((uint64_t)_i);
+    struct gossip gossip = spread(conditions);
+    ck_assert_uint_ge(gossip.shortest, conditions.latency);
+    ck_assert_uint_eq(gossip.trace, spread(conditions).trace);
+    ck_assert_uint_ne(gossip.trace, spread(conditions_rough((uint64_t)_i + 100)).trace);
 }
 END_TEST
 
 START_TEST(one_link_overtakes_another)
 {
-    struct weather weather = weather_calm();
-    weather.jitter = 10 * weather.step;
-    ck_assert_uint_gt(spread(weather).overtaken, ROUNDS);
+    struct conditions conditions = conditions_calm();
+    conditions.jitter = 10 * conditions.step;
+    ck_assert_uint_gt(spread(conditions).overtaken, ROUNDS);
 }
 END_TEST
 
 START_TEST(ranks_run_in_parallel_at_their_own_speed)
 {
-    struct weather weather = weather_calm();
-    weather.slow = SLOW_ODD;
-    weather.rank_drag = 4;
-    struct network *network = network_create(1024, &weather);
+    struct conditions conditions = conditions_calm();
+    conditions.slow = SLOW_ODD;
+    conditions.rank_drag = 4;
+    struct network *network = network_create(1024, &conditions);
     uint64_t steps[2] = {0};
-    while (network_traffic(network).nanoseconds < 100 * weather.step) {
+    while (network_traffic(network).nanoseconds < 100 * conditions.step) {
         steps[network_begin_step(network) % 2]++;
         network_end_step(network, STEP_BUSY);
     }
@@ -93,16 +93,16 @@ END_TEST
 
 START_TEST(undelivered_bytes_congest_their_sender)
 {
-    struct weather weather = weather_calm();
-    weather.congestion = 4;
-    struct network *network = network_create(2, &weather);
+    struct conditions conditions = conditions_calm();
+    conditions.congestion = 4;
+    struct network *network = network_create(2, &conditions);
     struct transport *sender = network_transport(network, 0);
     struct transport *receiver = network_transport(network, 1);
     struct message message;
     sender->send(sender, 1, "hello", 5);
     ck_assert(sender->congested(sender));
     ck_assert(!receiver->receive(receiver, &message));
-    network_suspend(network, 2 * weather.latency);
+    network_suspend(network, 2 * conditions.latency);
     ck_assert(receiver->receive(receiver, &message));
     ck_assert(!sender->congested(sender));
     network_destroy(network);

@@ -36,8 +36,8 @@ START_TEST(idle_replicas_do_not_chatter_during_a_long_event)
 {
     struct toy toy = {.lps = 3, .end = EVENTS, .init = toy_wake_first, .event = toil_in_turn};
     struct machine machine = calm(SYNC_REPLICA, 3);
-    machine.weather.slow = SLOW_EVEN;
-    machine.weather.rank_drag = 10;
+    machine.conditions.slow = SLOW_EVEN;
+    machine.conditions.rank_drag = 10;
     const struct run *run = expect_run(0, toy_model(toy), machine, " ");
     ck_assert_double_lt(run_number(run, "messages.null"), 100 * EVENTS);
 }
@@ -48,8 +48,8 @@ START_TEST(copies_kept_for_comparison_give_way_to_the_memory_limit)
     struct toy toy = {
         .lps = 4, .lookahead = 1, .end = 3000, .init = toy_wake_all, .event = toy_wander};
     struct machine machine = calm(SYNC_REPLICA, 1);
-    machine.weather.slow = SLOW_ODD;
-    machine.weather.rank_drag = 2000;
+    machine.conditions.slow = SLOW_ODD;
+    machine.conditions.rank_drag = 2000;
     const struct run *run = expect_run(0, toy_model(toy), machine, "--memory=64K");
     ck_assert_double_lt(run_number(run, "memory.peak_bytes"), 64 << 10);
 }
@@ -59,9 +59,9 @@ static double peak_of_run(enum slow_ranks slow, int partitions, double end)
     struct toy toy = {
         .lps = 64, .lookahead = 1, .end = end, .init = toy_wake_all, .event = toy_wander};
     struct machine machine = calm(SYNC_REPLICA, partitions);
-    machine.weather.slow = slow;
-    machine.weather.rank_drag = 2000;
-    machine.weather.congestion = 64 << 10;
+    machine.conditions.slow = slow;
+    machine.conditions.rank_drag = 2000;
+    machine.conditions.congestion = 64 << 10;
     const struct run *run = expect_run(0, toy_model(toy), machine, " ");
     expect_same_result(run, expect_run(0, toy_model(toy), alone(), " "));
     return run_number(run, "memory.peak_bytes");

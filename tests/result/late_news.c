@@ -346,10 +346,10 @@ START_TEST(a_checkpoint_keeps_a_stop_whose_tick_is_half_done)
     const ramify_model *model = crowded_stop();
     const struct run *reference = expect_run(0, model, alone(), "--knob=4");
     for (int seed = 0; seed < 150; seed++) {
-        struct weather weather = rough(_i, 2, seed).weather;
-        weather.interrupt_step = 60 + seed * 7 % 300;
+        struct conditions conditions = rough(_i, 2, seed).conditions;
+        conditions.interrupt_step = 60 + seed * 7 % 300;
         const char *folder = scratch(format_text("saved-%d", seed));
-        struct run first = run_model(model, 2, weather, "--knob=4 --sync=%s --checkpoint=%s",
+        struct run first = run_model(model, 2, conditions, "--knob=4 --sync=%s --checkpoint=%s",
                                      sync_name(_i), folder);
         if (first.status == STATUS_SAVED)
             expect_same_result(expect_run(0, model, alone(), "--resume=%s", folder), reference);
@@ -363,7 +363,7 @@ START_TEST(a_lone_rank_commits_nothing_past_a_speculative_stop)
 {
     const ramify_model *model = crowded_stop();
     struct machine machine = calm(_i, 1);
-    machine.weather.batch_limit = 0;
+    machine.conditions.batch_limit = 0;
     expect_same_result(expect_run(0, model, machine, "--knob=0"),
                        expect_run(0, model, alone(), "--knob=0"));
 }

@@ -105,8 +105,8 @@ START_TEST(time_warp_needs_no_more_memory_for_a_run_ten_times_as_long)
 START_TEST(nor_do_replicas_of_which_one_is_always_the_slower)
 {
     struct machine machine = calm(SYNC_REPLICA, 2);
-    machine.weather.slow = _i ? SLOW_ODD : SLOW_EVEN;
-    machine.weather.rank_drag = 20;
+    machine.conditions.slow = _i ? SLOW_ODD : SLOW_EVEN;
+    machine.conditions.rank_drag = 20;
     expect_positive(expect_flat_memory(machine, ""), "replica.catch_ups");
 }
 

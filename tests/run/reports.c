@@ -49,7 +49,7 @@ START_TEST(help_is_printed_once)
 static struct machine stalling(enum sync sync)
 {
     struct machine machine = calm(sync, 3);
-    machine.weather.batch_limit = 1;
+    machine.conditions.batch_limit = 1;
     return machine;
 }
 

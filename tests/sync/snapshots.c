@@ -38,7 +38,7 @@ static const struct run *run_pair(struct machine machine, const char *options)
     return run;
 }
 
-START_TEST(dear_saves_are_rare_while_nothing_is_rolled_back)
+START_TEST(costly_saves_are_rare_while_nothing_is_rolled_back)
 {
     const struct run *run = run_pair(calm((enum sync)_i, 2), "--knob=0");
     ck_assert_double_gt(run_number(run, "events.speculative"), 400);
@@ -54,7 +54,7 @@ START_TEST(they_are_frequent_when_much_is_and_the_model_sees_each)
     expect_number(run, "rollbacks", copies[true]);
 }
 
-START_TEST(hybrid_hardly_speculates_where_dear_saves_would_be_wasted)
+START_TEST(hybrid_hardly_speculates_where_costly_saves_would_be_wasted)
 {
     const struct run *run = run_pair(calm(SYNC_HYBRID, 2), "--knob=1");
     ck_assert_double_lt(run_number(run, "rollbacks"), run_number(run, "events.committed") / 25);
@@ -63,8 +63,8 @@ START_TEST(hybrid_hardly_speculates_where_dear_saves_would_be_wasted)
 START_TEST(a_catch_up_pays_for_a_save_and_a_restore)
 {
     struct machine machine = calm(SYNC_REPLICA, 2);
-    machine.weather.slow = SLOW_ODD;
-    machine.weather.rank_drag = 10;
+    machine.conditions.slow = SLOW_ODD;
+    machine.conditions.rank_drag = 10;
     const struct run *run = run_pair(machine, "--knob=1");
     double catch_ups = run_number(run, "replica.catch_ups");
     ck_assert_double_gt(catch_ups, 10);
@@ -84,10 +84,10 @@ Suite *test_suite(void)
 {
     Suite *suite = suite_create("snapshots");
     TCase *tests = simulated_case(suite);
-    add_in_modes(tests, dear_saves_are_rare_while_nothing_is_rolled_back, SYNC_TIMEWARP,
+    add_in_modes(tests, costly_saves_are_rare_while_nothing_is_rolled_back, SYNC_TIMEWARP,
                  SYNC_REPLICA);
     tcase_add_test(tests, they_are_frequent_when_much_is_and_the_model_sees_each);
-    tcase_add_test(tests, hybrid_hardly_speculates_where_dear_saves_would_be_wasted);
+    tcase_add_test(tests, hybrid_hardly_speculates_where_costly_saves_would_be_wasted);
     tcase_add_test(tests, a_catch_up_pays_for_a_save_and_a_restore);
     tcase_add_exit_test(tests, a_history_too_large_for_its_offsets_ends_the_run, 1);
     return suite;

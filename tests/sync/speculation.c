@@ -82,7 +82,7 @@ static void expect_no_trace(void (*act)(ramify_lp *lp), enum sync sync, const ch
     const struct run *reference = expect_run(0, model, alone(), " ");
     ck_assert_int_eq(uses_without_permit, 0);
     struct machine machine = calm(sync, 2);
-    machine.weather.batch_limit = 1;
+    machine.conditions.batch_limit = 1;
     const struct run *run =
         expect_run(0, model, machine, "--quiet --output=%s %s", scratch("out"), options);
     ck_assert_int_gt(uses_without_permit, 0);

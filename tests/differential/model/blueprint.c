@@ -191,11 +191,11 @@ static void draw_last_failure(struct blueprint *blueprint)
     }
 }
 
-/* The kernel measures what events and saves cost, and takes other paths where they are dear. */
+/* The kernel measures what events and saves cost, and takes other paths where they are costly. */
 static void draw_costs(struct blueprint *blueprint)
 {
     ramify_stream random;
-    if (!recipe_uses(blueprint->recipe, FEATURE_DEAR, 0.25, &random)) {
+    if (!recipe_uses(blueprint->recipe, FEATURE_COSTLY, 0.25, &random)) {
         return;
     }
     if (ramify_chance(&random, 0.8)) {

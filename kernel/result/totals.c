@@ -1,4 +1,4 @@
-#include "kernel/result/ledger.h"
+#include "kernel/result/totals.h"
 
 #include <stdlib.h>
 
@@ -7,34 +7,34 @@
 
 /* The listed effect with the same set and the same bytes from `skip` on; or NULL, after listing a
  * copy of this one. */
-static struct effect *find_or_add(struct ledger *ledger, struct effect_list *list,
+static struct effect *find_or_add(struct totals *totals, struct effect_list *list,
                                   const struct effect *effect, size_t skip)
 {
     size_t size = effect->size - skip;
     uint64_t key =
         hash_bytes(effect->bytes + skip, size, (uint64_t)effect->set << 8 | effect->kind);
-    for (size_t place; (place = map_get(&ledger->places, key)); key++) {
+    for (size_t place; (place = map_get(&totals->places, key)); key++) {
         struct effect *known = place <= list->count ? list->items[place - 1] : NULL;
         if (known && known->set == effect->set && known->size == effect->size &&
             memcmp(known->bytes + skip, effect->bytes + skip, size) == 0)
             return known;
     }
     *APPEND(list) = effect_copy(effect);
-    map_set(&ledger->places, key, list->count);
+    map_set(&totals->places, key, list->count);
     return NULL;
 }
 
-void ledger_keep(struct rank *rank, const struct effect *effect)
+void totals_keep(struct rank *rank, const struct effect *effect)
 {
-    struct ledger *ledger = &rank->ledger;
+    struct totals *totals = &rank->totals;
     if (effect->kind == EFFECT_METRIC) {
-        struct effect *known = find_or_add(ledger, &ledger->metrics, effect, sizeof(metric_sum));
+        struct effect *known = find_or_add(totals, &totals->metrics, effect, sizeof(metric_sum));
         if (known) {
             metric_sum sum = metric_add(metric_value(known), metric_value(effect));
             memcpy(known->bytes, &sum, sizeof sum);
         }
     } else if (effect->kind == EFFECT_QUESTION) {
-        struct effect *known = find_or_add(ledger, &ledger->questions, effect, 0);
+        struct effect *known = find_or_add(totals, &totals->questions, effect, 0);
         if (known && question_compare(effect, known) < 0)
             memcpy(known, effect, sizeof *effect);
     } else if (effect->kind == EFFECT_LOG || rank->options.output || rank->options.checkpoint) {
@@ -42,29 +42,29 @@ void ledger_keep(struct rank *rank, const struct effect *effect)
     }
 }
 
-void ledger_commit(struct rank *rank, const struct effect *effect)
+void totals_commit(struct rank *rank, const struct effect *effect)
 {
     if (effect->kind == EFFECT_RECORD) {
         uint64_t seed = hash_bytes(&effect->place, sizeof effect->place, effect->detail);
-        ledger_tally(&rank->ledger, effect->set)->digest +=
+        totals_tally(&rank->totals, effect->set)->digest +=
             hash_bytes(effect->bytes, effect->size, seed);
     }
-    ledger_keep(rank, effect);
+    totals_keep(rank, effect);
 }
 
-uint64_t ledger_events(const struct ledger *ledger)
+uint64_t totals_events(const struct totals *totals)
 {
     uint64_t events = 0;
-    for (size_t set = 0; set < ledger->tally_count; set++)
-        events += ledger->tallies[set].events;
+    for (size_t set = 0; set < totals->tally_count; set++)
+        events += totals->tallies[set].events;
     return events;
 }
 
-void ledger_clear_sums(struct ledger *ledger)
+void totals_clear_sums(struct totals *totals)
 {
-    memset(ledger->tallies, 0, ledger->tally_count * sizeof *ledger->tallies);
-    for (size_t i = 0; i < ledger->metrics.count; i++)
-        memset(ledger->metrics.items[i]->bytes, 0, sizeof(metric_sum));
+    memset(totals->tallies, 0, totals->tally_count * sizeof *totals->tallies);
+    for (size_t i = 0; i < totals->metrics.count; i++)
+        memset(totals->metrics.items[i]->bytes, 0, sizeof(metric_sum));
 }
 
 void effect_list_release(struct effect_list *list)
@@ -74,10 +74,10 @@ void effect_list_release(struct effect_list *list)
     free(list->items);
 }
 
-void ledger_release(struct ledger *ledger)
+void totals_release(struct totals *totals)
 {
-    free(ledger->tallies);
-    effect_list_release(&ledger->metrics);
-    effect_list_release(&ledger->questions);
-    map_release(&ledger->places);
+    free(totals->tallies);
+    effect_list_release(&totals->metrics);
+    effect_list_release(&totals->questions);
+    map_release(&totals->places);
 }

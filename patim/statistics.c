@@ -1,6 +1,6 @@
-#include "patim/chronicle.h"
+#include "patim/statistics.h"
 
-void chronicle_record(struct chronicle *chronicle, const struct survey *survey)
+void patim_statistics_record(struct patim_statistics *chronicle, const struct survey *survey)
 {
     const struct rank *rank = survey->rank;
     json_t *groups = json_array();
@@ -32,14 +32,14 @@ void chronicle_record(struct chronicle *chronicle, const struct survey *survey)
     json_decref(groups);
 }
 
-void chronicle_describe(const struct chronicle *chronicle, json_t *figures)
+void patim_statistics_describe(const struct patim_statistics *chronicle, json_t *figures)
 {
     figures_set(figures, "clustering_ns", chronicle->clustering);
     figures_set(figures, "horizon_ns", chronicle->waiting);
 }
 
-json_t *chronicle_report(const struct chronicle *chronicle, const struct survey *survey,
-                         const json_t *ranks)
+json_t *patim_statistics_report(const struct patim_statistics *chronicle,
+                                const struct survey *survey, const json_t *ranks)
 {
     const struct clusters *clusters = &survey->clusters;
     double per_rank = 1e-9 / (double)json_array_size(ranks);

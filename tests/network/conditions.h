@@ -1,7 +1,7 @@
 /* How a simulated network behaves. Times are virtual nanoseconds. Start from a preset, and change
  * the fields that a test cares about. */
-#ifndef TESTS_NETWORK_WEATHER_H
-#define TESTS_NETWORK_WEATHER_H
+#ifndef TESTS_NETWORK_CONDITIONS_H
+#define TESTS_NETWORK_CONDITIONS_H
 
 #include <stdbool.h>
 #include <stdint.h>
@@ -9,7 +9,7 @@
 /* In replica mode even ranks are conservative and odd ranks optimistic. */
 enum slow_ranks { SLOW_NONE, SLOW_ONE, SLOW_EVEN, SLOW_ODD };
 
-struct weather {
+struct conditions {
     uint64_t seed;
 
     uint64_t latency;    /* the least delay of a message */
@@ -38,8 +38,8 @@ struct weather {
 };
 
 /* Fixed latency, equal ranks and no stalls: for measurements. */
-struct weather weather_calm(void);
+struct conditions conditions_calm(void);
 /* Uneven links, stalls, slow ranks and small batches, all drawn from the seed. */
-struct weather weather_rough(uint64_t seed);
+struct conditions conditions_rough(uint64_t seed);
 
 #endif

@@ -1,7 +1,7 @@
 /* What the committed events add up to, by set of scenarios. Everything here is a sum or a minimum,
  * so neither the order of commits nor the way the sets were cut can show in a scenario's result. */
-#ifndef KERNEL_RESULT_LEDGER_H
-#define KERNEL_RESULT_LEDGER_H
+#ifndef KERNEL_RESULT_TOTALS_H
+#define KERNEL_RESULT_TOTALS_H
 
 #include "kernel/base/map.h"
 #include "kernel/result/effect.h"
@@ -31,7 +31,7 @@ struct effect_list {
     size_t count, capacity;
 };
 
-struct ledger {
+struct totals {
     struct tally *tallies; /* by set */
     size_t tally_count;
     struct effect_list metrics;   /* one per set and name, with the sum */
@@ -39,22 +39,22 @@ struct ledger {
     struct map places;            /* of both, by a hash of what makes them one */
 };
 
-static inline struct tally *ledger_tally(struct ledger *ledger, set_id set)
+static inline struct tally *totals_tally(struct totals *totals, set_id set)
 {
-    if (UNLIKELY(set >= ledger->tally_count))
-        ledger->tallies =
-            memory_grow(ledger->tallies, &ledger->tally_count, set + 1, sizeof(struct tally));
-    return &ledger->tallies[set];
+    if (UNLIKELY(set >= totals->tally_count))
+        totals->tallies =
+            memory_grow(totals->tallies, &totals->tally_count, set + 1, sizeof(struct tally));
+    return &totals->tallies[set];
 }
 
 /* Takes in a record, log line, metric or question that this rank has just committed. */
-void ledger_commit(struct rank *rank, const struct effect *effect);
+void totals_commit(struct rank *rank, const struct effect *effect);
 /* The same for one whose digest has been counted already. */
-void ledger_keep(struct rank *rank, const struct effect *effect);
-uint64_t ledger_events(const struct ledger *ledger);
+void totals_keep(struct rank *rank, const struct effect *effect);
+uint64_t totals_events(const struct totals *totals);
 /* Forgets tallies and metrics. */
-void ledger_clear_sums(struct ledger *ledger);
-void ledger_release(struct ledger *ledger);
+void totals_clear_sums(struct totals *totals);
+void totals_release(struct totals *totals);
 
 void effect_list_release(struct effect_list *list);
 

@@ -1,14 +1,14 @@
 /* A moment is a time and a zero-delay depth. Events of one moment cannot cause each other, so every
  * bound in the kernel is a moment, and zero lookahead still moves it forward. */
-#ifndef KERNEL_EVENT_MOMENT_H
-#define KERNEL_EVENT_MOMENT_H
+#ifndef KERNEL_EVENT_VTIME_H
+#define KERNEL_EVENT_VTIME_H
 
 #include "kernel/ramify.h"
 
 #define TIME_NEVER INT64_MAX
-#define MOMENT_NEVER ((struct moment){TIME_NEVER, 0})
+#define VTIME_NEVER ((struct vtime){TIME_NEVER, 0})
 
-struct moment {
+struct vtime {
     ramify_time time;
     int64_t depth;
 };
@@ -18,27 +18,27 @@ static inline ramify_time time_add(ramify_time time, ramify_time delay)
     return delay >= TIME_NEVER - time ? TIME_NEVER : time + delay;
 }
 
-static inline bool moment_before(struct moment a, struct moment b)
+static inline bool vtime_before(struct vtime a, struct vtime b)
 {
     return a.time < b.time || (a.time == b.time && a.depth < b.depth);
 }
 
-static inline struct moment moment_min(struct moment a, struct moment b)
+static inline struct vtime vtime_min(struct vtime a, struct vtime b)
 {
-    return moment_before(a, b) ? a : b;
+    return vtime_before(a, b) ? a : b;
 }
 
-static inline struct moment moment_max(struct moment a, struct moment b)
+static inline struct vtime vtime_max(struct vtime a, struct vtime b)
 {
-    return moment_before(a, b) ? b : a;
+    return vtime_before(a, b) ? b : a;
 }
 
 /* The earliest moment that an event at `cause` can reach with at least this delay. */
-static inline struct moment moment_after(struct moment cause, ramify_time lookahead)
+static inline struct vtime vtime_after(struct vtime cause, ramify_time lookahead)
 {
     if (lookahead == 0 && cause.time != TIME_NEVER)
-        return (struct moment){cause.time, cause.depth + 1};
-    return (struct moment){time_add(cause.time, lookahead), 0};
+        return (struct vtime){cause.time, cause.depth + 1};
+    return (struct vtime){time_add(cause.time, lookahead), 0};
 }
 
 #endif

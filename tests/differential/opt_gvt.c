@@ -1,9 +1,9 @@
-#include "tests/differential/vanguard.h"
+#include "tests/differential/opt_gvt.h"
 
 #include "tests/network/expect.h"
 #include "tests/network/toy.h"
 
-enum { WEATHERS = 30 };
+enum { NETWORKS = 30 };
 
 static void link_forward(ramify_setup *setup, const void *data, ramify_id id)
 {
@@ -29,13 +29,13 @@ START_TEST(what_opt_skips_arrives_before_others_commit_past_it)
     struct toy toy = {
         .lps = 2, .end = 30000, .links = link_forward, .init = toy_wake_all, .event = feed_next};
     struct machine machine = calm(SYNC_REPLICA, 2);
-    machine.weather.seed = (uint64_t)_i;
-    machine.weather.slow_links = 0.15;
-    machine.weather.link_drag = 500;
-    machine.weather.slow = SLOW_ONE;
-    machine.weather.slow_rank = 1;
-    machine.weather.rank_drag = 60;
-    machine.weather.batch_limit = 2;
+    machine.conditions.seed = (uint64_t)_i;
+    machine.conditions.slow_links = 0.15;
+    machine.conditions.link_drag = 500;
+    machine.conditions.slow = SLOW_ONE;
+    machine.conditions.slow_rank = 1;
+    machine.conditions.rank_drag = 60;
+    machine.conditions.batch_limit = 2;
     const struct run *run = expect_run(0, toy_model(toy), machine, "--replica-lag=1");
     expect_same_result(run, expect_run(0, toy_model(toy), alone(), " "));
     expect_positive(run, "replica.catch_ups");
@@ -47,13 +47,13 @@ START_TEST(opt_keeps_its_promise_when_con_asks_for_its_state)
 {
     struct toy toy = {.lps = 4, .end = 1000, .init = toy_wake_all, .event = toy_wander};
     struct machine machine = rough(SYNC_REPLICA, 2, (uint64_t)_i);
-    machine.weather.slow = SLOW_EVEN;
+    machine.conditions.slow = SLOW_EVEN;
     const struct run *run = expect_run(0, toy_model(toy), machine, "--replica-lag=1");
     expect_same_result(run, expect_run(0, toy_model(toy), alone(), " "));
 }
 
-void vanguard_add_tests(TCase *tests)
+void opt_gvt_add_tests(TCase *tests)
 {
-    tcase_add_loop_test(tests, what_opt_skips_arrives_before_others_commit_past_it, 0, WEATHERS);
-    tcase_add_loop_test(tests, opt_keeps_its_promise_when_con_asks_for_its_state, 0, WEATHERS);
+    tcase_add_loop_test(tests, what_opt_skips_arrives_before_others_commit_past_it, 0, NETWORKS);
+    tcase_add_loop_test(tests, opt_keeps_its_promise_when_con_asks_for_its_state, 0, NETWORKS);
 }

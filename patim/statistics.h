@@ -1,0 +1,19 @@
+/* The statistics of --patim. */
+#ifndef PATIM_STATISTICS_H
+#define PATIM_STATISTICS_H
+
+#include "patim/survey.h"
+
+struct patim_statistics {
+    uint64_t surveys;
+    uint64_t clustering, waiting; /* nanoseconds */
+    ramify_time most_drift;       /* on rank 0, like the timeline */
+    struct sampler timeline;
+};
+
+void patim_statistics_record(struct patim_statistics *chronicle, const struct survey *survey);
+void patim_statistics_describe(const struct patim_statistics *chronicle, json_t *figures);
+json_t *patim_statistics_report(const struct patim_statistics *chronicle,
+                                const struct survey *survey, const json_t *ranks);
+
+#endif
