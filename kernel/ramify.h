@@ -156,6 +156,11 @@ RAMIFY_API void *ramify_setup_array(ramify_setup *setup, void *memory, size_t co
 /* Rejects the input: prints the message once and exits with status 2. Name cause and remedy. */
 RAMIFY_API RAMIFY_NORETURN void ramify_refuse(ramify_setup *setup, const char *format, ...)
     RAMIFY_PRINTF(2, 3);
+/* Adds a line to the closing summary, for example to say what an input file was taken for. */
+RAMIFY_API void ramify_setup_note(ramify_setup *setup, const char *format, ...) RAMIFY_PRINTF(2, 3);
+/* Prints a warning on standard error, once, before the run starts, even under `--quiet`. If set-up
+ * is refused, only the refusal is printed. Neither call belongs in the `links` callback. */
+RAMIFY_API void ramify_setup_warn(ramify_setup *setup, const char *format, ...) RAMIFY_PRINTF(2, 3);
 
 /* ---- Reading text files during set-up ------------------------------------------------------- */
 

@@ -90,8 +90,33 @@ void ramify_refuse(ramify_setup *setup, const char *format, ...)
     longjmp(setup->escape, 1);
 }
 
+static void add_line(ramify_setup *setup, struct setup_lines *lines, char *line)
+{
+    lines->items = ramify_setup_array(setup, lines->items, lines->count + 1, sizeof *lines->items);
+    lines->items[lines->count++] = line;
+}
+
+void ramify_setup_note(ramify_setup *setup, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    char *note = format_list(setup, format, arguments);
+    va_end(arguments);
+    add_line(setup, &setup->notes, note);
+}
+
+void ramify_setup_warn(ramify_setup *setup, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    char *warning = format_list(setup, format, arguments);
+    va_end(arguments);
+    add_line(setup, &setup->warnings, warning);
+}
+
 void setup_release(ramify_setup *setup)
 {
+    setup->notes = setup->warnings = (struct setup_lines){0};
     while (setup->blocks) {
         struct setup_block *block = setup->blocks;
         setup->blocks = block->next;

@@ -181,6 +181,8 @@ bool summary_print(struct rank *rank, const json_t *statistics)
         return failed;
     fprintf(rank->out, "%s: %u LPs, %s on %d rank%s\n", rank->plan.model->name, rank->plan.lps,
             text(statistics, "sync"), rank->transport->size, rank->transport->size > 1 ? "s" : "");
+    for (size_t i = 0; i < rank->setup.notes.count; i++)
+        fprintf(rank->out, "note    %s\n", rank->setup.notes.items[i]);
     print_ending(rank, statistics);
     print_work(rank->out, statistics);
     print_scenarios(rank->out, statistics);

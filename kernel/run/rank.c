@@ -55,6 +55,8 @@ struct rank *rank_create(const ramify_model *model, int argc, char **argv,
 static void leave_set_up(struct rank *rank)
 {
     rank->phase = PHASE_START;
+    for (size_t i = 0; rank_is_first(rank) && i < rank->setup.warnings.count; i++)
+        rank_say(rank, "warning", "%s", rank->setup.warnings.items[i]);
     if (rank_is_first(rank) && rank->transport->oversubscribed)
         rank_say(rank, "note",
                  "oversubscribed: there are more ranks than cores, so waiting ranks "

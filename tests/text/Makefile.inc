@@ -7,3 +7,7 @@ tests_text_reader_LDADD = $(test_libs)
 check_suites += tests/text/fields
 tests_text_fields_SOURCES = tests/text/fields.c $(input_sources)
 tests_text_fields_LDADD = $(test_libs)
+
+check_suites += tests/text/remarks
+tests_text_remarks_SOURCES = tests/text/remarks.c
+tests_text_remarks_LDADD = $(expect_libs)
