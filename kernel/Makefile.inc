@@ -16,6 +16,7 @@ kernel_sources += kernel/transport/remote.c kernel/transport/remote.h
 kernel_sources += kernel/run/main.c kernel/run/signals.c kernel/run/signals.h
 
 kernel_sources += kernel/text/text.h kernel/text/load.c kernel/text/lines.c
+kernel_sources += kernel/text/source.c kernel/text/source.h
 kernel_sources += kernel/text/fields.c kernel/text/typed.c
 kernel_sources += kernel/lp/partition_file.c kernel/lp/partition_file.h
 

@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "kernel/text/source.h"
 #include "kernel/text/text.h"
 
 enum { MOST_COLUMNS = 3 };

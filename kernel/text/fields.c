@@ -7,6 +7,16 @@
 
 #include "kernel/text/text.h"
 
+char *text_trim(char *string, const char *characters)
+{
+    string += strspn(string, characters);
+    size_t length = strlen(string);
+    while (length > 0 && strchr(characters, string[length - 1]))
+        length--;
+    string[length] = '\0';
+    return string;
+}
+
 /* The quote that closes a field which starts with one, or NULL if it is not properly quoted. */
 static char *closing_quote(char *field)
 {

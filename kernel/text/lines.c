@@ -1,31 +1,8 @@
 /* Lines and rows of a loaded file. They are cut in place, so each lasts for the run. */
-#include <stdarg.h>
-#include <stdio.h>
 #include <string.h>
 
-#include "kernel/base/setup.h"
+#include "kernel/text/source.h"
 #include "kernel/text/text.h"
-
-ramify_text *ramify_text_open(ramify_setup *setup, const char *path)
-{
-    if (!path || !*path)
-        ramify_refuse(setup, "an input file has no name; give its path (--help lists the options)");
-    ramify_text *text = ramify_setup_array(setup, NULL, 1, sizeof *text);
-    text->setup = setup;
-    text->path = setup_format(setup, "%s", path);
-    text_load(text);
-    return text;
-}
-
-char *text_trim(char *string, const char *characters)
-{
-    string += strspn(string, characters);
-    size_t length = strlen(string);
-    while (length > 0 && strchr(characters, string[length - 1]))
-        length--;
-    string[length] = '\0';
-    return string;
-}
 
 /* The length of the well-formed UTF-8 character at `at`, or 0. */
 static size_t character_length(const char *at)
@@ -74,7 +51,8 @@ static void remove_invisible(char *line)
     *to = '\0';
 }
 
-/* A legacy code page cannot be told from the bytes, so it is only passed over in a comment. */
+/* The bytes do not show which legacy code page a file is in, so text that is not UTF-8 is refused.
+ * In a comment its meaning does not matter, and each such byte becomes a question mark. */
 static char *require_utf8(ramify_text *text, char *line)
 {
     bool comment = *line == '#' || *line == '%';
@@ -114,7 +92,8 @@ char *ramify_text_line(ramify_text *text)
     return line ? require_utf8(text, text_trim(line, TEXT_BLANKS)) : NULL;
 }
 
-/* A formula that failed leaves one of these in its cell, and the row would pass for a comment. */
+/* A spreadsheet formula that failed leaves an error such as #N/A in its cell. Taking that for the
+ * start of a comment would silently drop the rest of the row. */
 static void refuse_error_cell(ramify_text *text, const char *cell)
 {
     static const char *const errors[] = {"#N/A",  "#REF!",  "#VALUE!", "#DIV/0!", "#NAME?",
@@ -150,23 +129,4 @@ char *ramify_text_row(ramify_text *text, const char *comment)
             return require_utf8(text, text_trim(line, TEXT_BLANKS));
     }
     return NULL;
-}
-
-long ramify_text_position(const ramify_text *text)
-{
-    return text->line;
-}
-
-void ramify_text_refuse(ramify_text *text, long line, const char *format, ...)
-{
-    char message[2048];
-    va_list arguments;
-    va_start(arguments, format);
-    int length = vsnprintf(message, sizeof message, format, arguments);
-    va_end(arguments);
-    const char *more = length >= (int)sizeof message ? "..." : "";
-    if (line == 0)
-        line = text->line;
-    /* An empty file has no last line, but editors and people expect a number. */
-    ramify_refuse(text->setup, "%s:%ld: %s%s", text->path, line ? line : 1, message, more);
 }

@@ -1,11 +1,13 @@
 /* Turns a file into one string. Bytes are checked as they arrive, so a huge or endless source of
- * binary data is refused at once, and no seek is needed, so pipes work. */
+ * binary data is refused at once, and no seek is needed, so pipes work. UTF-16 becomes UTF-8, and
+ * every line ending becomes LF. Other bytes above 127 are checked only when their line is read,
+ * because a comment in a legacy code page does no harm. */
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "kernel/base/setup.h"
-#include "kernel/text/text.h"
+#include "kernel/text/source.h"
 
 enum { CHUNK_BYTES = 16384, DOS_END_OF_FILE = 0x1a };
 
@@ -160,7 +162,7 @@ static void read_file(ramify_text *text, FILE *file)
     text->line = 0;
 }
 
-/* Catches a refusal on its way out, so that the caller can close the file first. */
+/* A refusal leaves by longjmp(). This catches it, so that the caller can close the file first. */
 static bool try_to_read(ramify_text *text, FILE *file)
 {
     if (setjmp(text->setup->escape))
@@ -169,7 +171,7 @@ static bool try_to_read(ramify_text *text, FILE *file)
     return true;
 }
 
-void text_load(ramify_text *text)
+static void load(ramify_text *text)
 {
     FILE *file = fopen(text->path, "rbe");
     if (!file)
@@ -181,4 +183,15 @@ void text_load(ramify_text *text)
     fclose(file);
     if (!loaded)
         longjmp(text->setup->escape, 1);
+}
+
+ramify_text *ramify_text_open(ramify_setup *setup, const char *path)
+{
+    if (!path || !*path)
+        ramify_refuse(setup, "an input file has no name; give its path (--help lists the options)");
+    ramify_text *text = ramify_setup_array(setup, NULL, 1, sizeof *text);
+    text->setup = setup;
+    text->path = setup_format(setup, "%s", path);
+    load(text);
+    return text;
 }

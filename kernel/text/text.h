@@ -1,4 +1,5 @@
-/* The text reader's insides, and helpers for messages about what a user typed. */
+/* What the rest of the kernel uses of this folder, beyond the calls in ramify.h: parsing numbers,
+ * and quoting and correcting what a user typed. */
 #ifndef KERNEL_TEXT_TEXT_H
 #define KERNEL_TEXT_TEXT_H
 
@@ -8,16 +9,6 @@
 #define TEXT_SEPARATORS " \t,;"
 #define TEXT_LARGEST_WHOLE (INT64_C(1) << 53)
 
-struct ramify_text {
-    ramify_setup *setup;
-    const char *path;
-    char *rest; /* the lines not yet read, with '\n' between them */
-    long line;
-};
-
-/* Reads all of `text->path` into `text->rest`, or refuses it. UTF-16 becomes UTF-8. Other bytes
- * above 127 pass unchecked, because a comment in a legacy code page does no harm. */
-void text_load(ramify_text *text);
 /* Removes `characters` from both ends, in place. */
 char *text_trim(char *string, const char *characters);
 /* Like ramify_text_integer(), but it takes 1e6 too, and nothing that a double would round. */

@@ -25,7 +25,8 @@ static int smaller(int a, int b)
     return a < b ? a : b;
 }
 
-/* Insertions, deletions, substitutions and swaps of neighbours, whatever the case. */
+/* The Damerau-Levenshtein distance, ignoring case: the fewest insertions, deletions, substitutions
+ * and swaps of adjacent letters that turn `a` into `b`. */
 static int edit_distance(const char *a, int rows, const char *b, int columns)
 {
     int cost[LONGEST_NAME + 1][LONGEST_NAME + 1] = {{0}};
@@ -53,7 +54,7 @@ void suggestion_consider(struct suggestion *suggestion, const char *name)
     bool abbreviated = length > 0 && strncasecmp(typed, name, (size_t)length) == 0;
     if (!abbreviated && distance > 1 + length / 4)
         return;
-    /* An abbreviation is likelier than two slips, and less likely than one. */
+    /* Distances are doubled, so that an abbreviation can rank between one typing error and two. */
     distance = abbreviated ? smaller(2 * distance, 3) : 2 * distance;
     if (!suggestion->name || distance < suggestion->distance) {
         suggestion->name = name;

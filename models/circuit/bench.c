@@ -3,7 +3,7 @@
 
 #include "models/circuit/netlist.h"
 
-/* Quotes and semicolons are what a spreadsheet leaves behind. */
+/* Quotes and semicolons count as separators, because a spreadsheet adds them on saving. */
 #define SEPARATORS " \t,;\""
 #define TO_OUTPUT UINT32_MAX
 

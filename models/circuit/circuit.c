@@ -76,7 +76,7 @@ static const struct gate *own_gate(const ramify_lp *lp)
     return &circuit->netlist.gates[ramify_self(lp)];
 }
 
-/* Every gate is symmetric in its inputs, so their count is all that it needs to keep. */
+/* These gates are symmetric in their inputs, so the number of high inputs fixes the output. */
 static bool evaluate(const struct gate *gate, uint32_t high_inputs)
 {
     switch (gate->kind) {
@@ -111,8 +111,8 @@ static void gate_init(ramify_lp *lp, void *state)
     drive(lp, state, evaluate(own_gate(lp), 0));
 }
 
-/* A gate with several inputs answers once all changes of this instant are in. Answering each would
- * send pulses of no width, which multiply from level to level. */
+/* A gate with several inputs changes its output only once all the changes of this instant have
+ * arrived. Reacting to each would send pulses of zero width, which multiply from level to level. */
 static void gate_event(ramify_lp *lp, void *state, const ramify_event *event)
 {
     struct driver *driver = state;

@@ -11,9 +11,9 @@ static inline double work_clock(clockid_t clock)
     return 1e6 * (double)now.tv_sec + 1e-3 * (double)now.tv_nsec;
 }
 
-/* Keeps the processor busy for this long, and affects no result. Time spent off the processor must
- * not count as work, but the thread's CPU clock costs a system call. So work that is too short
- * to hide that call goes by the wall clock. */
+/* Keeps the processor busy for this long, and affects no result. It goes by the thread's CPU
+ * clock, so that time spent descheduled does not count as work. Reading that clock is a system
+ * call, whose cost would distort very short work, so such work goes by the wall clock. */
 static inline void work_burn(double microseconds)
 {
     const double long_enough = 20;

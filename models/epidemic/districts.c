@@ -23,7 +23,8 @@ struct districts districts_plan(ramify_setup *setup, const struct graph *graph, 
     return best;
 }
 
-/* Where part `index` begins. Sides that do not divide evenly give parts that differ by one. */
+/* Where part `index` begins, if `length` is cut into `parts` whose sizes differ by one at
+ * most. */
 static uint32_t cut(uint32_t length, uint32_t parts, uint32_t index)
 {
     return (uint32_t)((uint64_t)length * index / parts);

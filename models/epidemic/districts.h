@@ -13,7 +13,8 @@ struct tile {
     uint32_t left, right, top, bottom;
 };
 
-/* The squarest `count` tiles that fit. Refuses a count that cannot. */
+/* Divides the graph into `count` tiles that are as near to square as can be, or refuses the
+ * count. */
 struct districts districts_plan(ramify_setup *setup, const struct graph *graph, uint32_t count);
 struct tile districts_tile(struct districts districts, const struct graph *graph, uint32_t index);
 

@@ -1,9 +1,9 @@
-/* Makes a graph of an edge list, whose nodes are numbered or named. */
+#include "models/epidemic/edge_list.h"
+
 #include <stdlib.h>
 
 #include "models/common/names.h"
 #include "models/epidemic/edge_rows.h"
-#include "models/epidemic/formats.h"
 
 struct numbered {
     int64_t number;

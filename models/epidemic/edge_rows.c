@@ -6,7 +6,7 @@
 
 #include "models/common/arrays.h"
 #include "models/common/cells.h"
-#include "models/epidemic/formats.h"
+#include "models/epidemic/graph.h"
 
 enum { MOST_HEADINGS = 2 };
 

@@ -1,8 +1,9 @@
 /* An SIR epidemic with an LP per node, and a health authority that may close one district.
  *
- * Scenarios share a node for as long as its bytes are equal, so a node keeps nothing but its
- * health: not when it was infected, nor a stream that has advanced. Its contacts come from a stream
- * fixed by the node, so they are the same in every scenario, whenever the infection arrives. */
+ * Scenarios share one copy of a node for as long as its state is the same in each. So a node keeps
+ * only its health, and neither its time of infection nor a random stream that has advanced. It
+ * draws its contacts from a new stream that depends on its id alone, so they are the same in every
+ * scenario, whenever the infection arrives. */
 #include <string.h>
 
 #include "models/epidemic/districts.h"
@@ -49,7 +50,8 @@ static void infect(ramify_lp *lp)
     const uint32_t *neighbours = NULL;
     size_t degree = graph_neighbours(&epidemic->graph, ramify_self(lp), scratch, &neighbours);
     for (size_t i = 0; i < degree; i++) {
-        /* Both are always drawn, so that a higher transmission only adds contacts. */
+        /* The delay is drawn even if there is no contact, so that a higher transmission adds
+         * contacts and changes none of the others. */
         double luck = ramify_uniform(&contacts);
         double delay =
             EARLIEST_CONTACT + (LATEST_CONTACT - EARLIEST_CONTACT) * ramify_uniform(&contacts);

@@ -5,10 +5,11 @@
 #include <ramify.h>
 
 #define GRAPH_NO_NODE UINT32_MAX
+#define GRAPH_COMMENT "#%" /* either starts a comment, in every format */
 
 struct graph {
     uint32_t nodes;
-    uint32_t width, height; /* the nodes of a file lie in one row */
+    uint32_t width, height; /* of the grid; a graph from a file counts as a single row */
     size_t *first;          /* where each node's neighbours begin; NULL on a grid */
     uint32_t *neighbours;   /* ascending for each node */
     const char **names;     /* NULL if the nodes are numbered */

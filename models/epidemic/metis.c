@@ -1,9 +1,9 @@
-/* Reads a METIS graph: a line of sizes, then a row of neighbours for each node.
- *
- * The format gives an isolated node a blank row, but editors add and drop blank lines. So they are
- * skipped, and the rows that are left go in order to the nodes that some row mentions. */
+/* The METIS format gives an isolated node a blank row, but editors add and drop blank lines. So
+ * they are skipped, and the rows that are left go in order to the nodes that some row mentions. */
+#include "models/epidemic/metis.h"
+
 #include "models/common/arrays.h"
-#include "models/epidemic/formats.h"
+#include "models/epidemic/sizes.h"
 
 #define OR_EDGE_LIST ", or give --graph-format edges if this is not a METIS graph"
 
@@ -19,13 +19,13 @@ struct metis {
     bool edge_weights;
     struct row *rows;
     size_t row_count;
-    struct edges edges; /* from rows to nodes, until the rows have owners */
+    struct edges edges; /* `from` is a row's index, until build() finds the row's node */
 };
 
 static void read_header(struct metis *metis, ramify_text *text)
 {
     int64_t sizes[MOST_SIZES] = {0, 0, 0, 1};
-    int count = format_sizes(text, sizes);
+    int count = sizes_read(text, sizes);
     int64_t has_size = sizes[2] / 100;
     int64_t has_weights = sizes[2] / 10 % 10;
     int64_t has_edge_weights = sizes[2] % 10;
@@ -55,7 +55,7 @@ static void read_row(struct metis *metis, ramify_setup *setup, ramify_text *text
     for (int64_t i = 0; i < metis->node_fields; i++)
         skip_weight(text, &cursor);
     for (const char *field; (field = ramify_text_field(&cursor)); row.degree++) {
-        uint32_t neighbour = format_node(text, field, metis->nodes);
+        uint32_t neighbour = sizes_node(text, field, metis->nodes);
         graph_add_edge(&metis->edges, setup, (uint32_t)metis->row_count, neighbour);
         if (metis->edge_weights)
             skip_weight(text, &cursor);
@@ -115,6 +115,6 @@ struct graph metis_read(ramify_setup *setup, ramify_text *text)
                            "the file claims %lld edges, but its rows list %zu ends of edges; check "
                            "that it is whole" OR_EDGE_LIST,
                            (long long)metis.edge_count, metis.edges.count);
-    format_check_nodes(text, metis.header, metis.nodes, metis.edges.count + metis.row_count);
+    sizes_check_nodes(text, metis.header, metis.nodes, metis.edges.count + metis.row_count);
     return build(&metis, setup, text);
 }

@@ -43,8 +43,8 @@ static int64_t nanoseconds_now(void)
     return (int64_t)now.tv_sec * SECOND + now.tv_nsec;
 }
 
-/* Waking takes tens of microseconds, so it sets the alarm that much early and spins out the rest.
- * The alarm is absolute, so a signal neither shortens nor lengthens the sleep. */
+/* Waking from a sleep takes tens of microseconds, so this sleeps that much less and spins for
+ * the rest. The deadline is absolute, so a signal neither shortens nor lengthens the sleep. */
 static void sleep_for(double milliseconds)
 {
     const int64_t waking = 60000;

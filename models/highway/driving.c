@@ -1,17 +1,17 @@
-/* How leaders choose their speed, and members keep their places. */
+#include "models/highway/driving.h"
+
 #include <math.h>
 #include <string.h>
 
-#include "models/highway/highway.h"
-
+/* In metres per second squared. */
 #define ACCELERATION 2.0
 #define GENTLE_BRAKING 3.0
 #define HARD_BRAKING 10.0
 #define HEADWAY 0.5  /* seconds that a leader likes to stay behind the platoon ahead */
 #define SETTLING 4.0 /* seconds over which it corrects that distance */
 
-/* The fastest from which `rear` could still brake in time if `front` braked as hard as it can.
- * Nothing drives below the least speed, so only the excess over it has to be shed. */
+/* The highest speed from which `rear` could still brake in time if `front` braked as hard as it
+ * can. No vehicle drives below LEAST_SPEED, so only the excess over that speed has to be shed. */
 static double safe_speed(const struct platoon *rear, const struct platoon *front)
 {
     const double half_step = HARD_BRAKING * CYCLE / 2;
@@ -36,8 +36,8 @@ bool highway_has_room(const struct platoon *rear, const struct platoon *front)
            safe_speed(rear, front) >= rear->speed;
 }
 
-/* After a lane change it still minds the lane that it left: the vehicle ahead there may have moved
- * over in the same cycle. */
+/* In the cycle after a lane change, a leader also keeps its distance from the vehicle ahead in
+ * its former lane, because that one may have made the same change at the same time. */
 static double choose_speed(const struct vehicle *vehicle)
 {
     const struct platoon *own = &vehicle->own;
@@ -72,7 +72,7 @@ void highway_step(ramify_lp *lp, struct vehicle *vehicle)
     memset(vehicle->behind, 0, sizeof vehicle->behind);
     vehicle->former_lane = own->lane;
     vehicle->busy = false;
-    /* Its later priority puts PLAN after all the beacons of that instant. */
+    /* PLAN has priority 1, so it runs after all the beacons that arrive at the same time. */
     ramify_send_ticks(lp, ramify_self(lp), ramify_ticks(lp, SLOT), 1, PLAN, 0);
     ramify_send(lp, ramify_self(lp), CYCLE, STEP, 0);
 }

@@ -1,5 +1,6 @@
 /* An automated highway: vehicles form platoons, which merge, split and change lane. */
-#include "models/highway/highway.h"
+#include "models/highway/driving.h"
+#include "models/highway/manoeuvres.h"
 
 #define USUAL_ROOM 30.0 /* metres of road per vehicle when --length is not given */
 #define LEAST_ROOM 4.0
@@ -19,7 +20,8 @@ static const ramify_parameter parameters[] = {
 static const ramify_table tables[] = {
     [MANOEUVRES] = {"manoeuvres", "manoeuvre,partner,lane,size,position,speed"}, {0}};
 
-/* Ids rise along the road, so a block partition gives each rank a stretch of it. */
+/* Vehicles start along the road in order of id, so a block partition gives each rank a stretch
+ * of road. */
 static void init(ramify_lp *lp, void *state)
 {
     static const ramify_box radio = {{-RADIO}, {RADIO}};

@@ -1,16 +1,18 @@
-/* Merging, splitting and changing lane, each by a request and a reply. */
+#include "models/highway/manoeuvres.h"
+
 #include <math.h>
 
-#include "models/highway/highway.h"
+#include "models/highway/driving.h"
 
-#define MERGE_GAP 40.0      /* the most slack that a merge may leave */
-#define SAME_SPEED 0.5      /* the most by which a platoon may be faster than one that it joins */
-#define WORTH_PASSING 3.0   /* the least loss of speed that makes a vehicle change lane */
+#define MERGE_GAP 40.0      /* metres; the most slack that a merge may leave */
+#define SAME_SPEED 0.5      /* m/s by which a platoon may be faster than one that it joins */
+#define WORTH_PASSING 3.0   /* m/s that a vehicle must gain to pull out and pass */
 #define STAY_APART 20.0     /* seconds after a split in which the new leader joins nobody */
-#define CLOSED_UP 0.001     /* slack that is only rounding */
-#define KEEP_RIGHT_RATE 0.2 /* per second */
+#define CLOSED_UP 0.001     /* metres of slack that count as a rounding error */
+#define KEEP_RIGHT_RATE 0.2 /* how often per second a vehicle moves right, if it loses nothing */
 
-/* A request carries the asker's platoon as it would be, and a consent the answerer's as it was. */
+/* A request carries the asker's platoon as it would be after the manoeuvre. A consent carries
+ * the answerer's platoon as it was before. */
 struct message {
     struct platoon platoon;
     uint32_t manoeuvre, rank;

@@ -1,9 +1,12 @@
 patrol_sources = \
+	models/patrol/campaign.h \
 	models/patrol/patrol.c \
-	models/patrol/patrol.h \
 	models/patrol/routes.c \
+	models/patrol/routes.h \
 	models/patrol/scenario.c \
+	models/patrol/scenario.h \
 	models/patrol/unit.c \
+	models/patrol/unit.h \
 	models/common/arrays.h \
 	models/common/cells.h \
 	models/common/work.h

@@ -1,5 +1,7 @@
 /* Two teams of aircraft and ground units follow waypoints and fire on opponents in range. */
-#include "models/patrol/patrol.h"
+#include "models/patrol/routes.h"
+#include "models/patrol/scenario.h"
+#include "models/patrol/unit.h"
 
 static const ramify_parameter parameters[] = {
     [GROUPS] = {"groups", RAMIFY_INTEGER, "6", 1, 1e6, "groups, red and blue in turn"},

@@ -1,13 +1,13 @@
 /* Generated routes. The groups start in a row from west to east, red and blue in turn. Every third
  * is on the ground, so each has a neighbour that is fast enough to come and meet it. */
+#include "models/patrol/routes.h"
+
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "models/patrol/patrol.h"
-
 #define CRUISE 0.8     /* of the top speed, so that a repaired unit can catch up */
-#define INTRUSION 12.0 /* how far two formations overlap when they meet, if they are as wide */
+#define INTRUSION 12.0 /* km by which two formations overlap when they meet, at the most */
 
 enum { MEETING_MINUTES = 5, CIRCLE_MINUTES = 10, MOST_WAYPOINTS = 6, NAME_SIZE = 24 };
 
@@ -21,7 +21,8 @@ static void add_waypoint(struct group *group, double x, double y, int64_t minute
     group->route[group->waypoints++] = (struct waypoint){{x, y}, .work = 1, .minutes = minutes};
 }
 
-/* Out to the neighbour in `direction` and back. The two share the distance by their speeds. */
+/* Adds a trip to meet the neighbour in `direction`, and back. Each of the two groups covers a
+ * share of the distance in proportion to its top speed. */
 static void add_visit(struct group *group, int64_t index, int direction, double home,
                       double distance)
 {

@@ -1,5 +1,7 @@
 /* Reads a scenario file: a table with a row per waypoint. A header row is optional, and may put the
  * columns in any order. */
+#include "models/patrol/scenario.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -7,7 +9,6 @@
 
 #include "models/common/arrays.h"
 #include "models/common/cells.h"
-#include "models/patrol/patrol.h"
 
 enum { NAME, TEAM, KIND, SIZE, X, Y, MINUTES, WORK, COLUMNS };
 enum { REQUIRED_COLUMNS = WORK };

@@ -1,10 +1,12 @@
 /* A unit. Each minute it steers for its place in the formation and shows itself to those nearby. It
  * fires on the nearest opponent that it sees. When hit, it halts for repairs and then catches up.
  */
+#include "models/patrol/unit.h"
+
 #include <math.h>
 
 #include "models/common/work.h"
-#include "models/patrol/patrol.h"
+#include "models/patrol/campaign.h"
 
 enum { STEP, SIGHTING, FIRE, SHOT };
 enum { REPAIR_MINUTES = 3 };
@@ -23,11 +25,6 @@ struct sighting {
     double place[2]; /* where the unit is when the sighting arrives */
     uint32_t team;
 };
-
-ramify_id patrol_columns(ramify_id units)
-{
-    return (ramify_id)ceil(sqrt(units));
-}
 
 static const struct group *group_of(const ramify_lp *lp, const struct unit *unit)
 {
@@ -149,7 +146,7 @@ static void see(ramify_lp *lp, struct unit *unit, const ramify_event *event)
     unit->target_distance = distance;
 }
 
-/* A target that leaves the region in time never gets the shot. */
+/* The shot misses a target that is out of sight by the time that it arrives. */
 static void fire(ramify_lp *lp, struct unit *unit)
 {
     ramify_publish_to(lp, unit->target, NULL, LATENCY, SHOT, 0);

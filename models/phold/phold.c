@@ -102,7 +102,8 @@ static void large_init(ramify_lp *lp, void *state)
     small_init(lp, &large->hash);
 }
 
-/* The old bytes enter the hash, so a heap that is restored wrongly shows at once. */
+/* The heap's bytes enter the hash before they are overwritten, so a heap that a rollback
+ * restored wrongly changes the digest. */
 static void large_event(ramify_lp *lp, void *state, const ramify_event *event)
 {
     const struct workload *load = ramify_data(lp);

@@ -7,7 +7,7 @@
 
 #include "models/common/work.h"
 
-/* The time that an order, a shipment or a report takes at the least. */
+/* The least time, in days, that an order, a shipment or a report takes to arrive. */
 #define HANDOVER 0.25
 
 enum { AGENTS, LARGE_ORDER_DAY, WORK_US };
@@ -20,14 +20,15 @@ enum {
 };
 
 /* The payload of an ORDER is its units. That of the later events is the order's number, which is
- * the same in every scenario. Costs stay in the factory, so that they cannot unshare transport. */
+ * the same in every scenario. Costs differ between scenarios, so they stay in the factory: in a
+ * payload they would force the transport company to be cloned. */
 
 static inline uint32_t agent_count(const ramify_lp *lp)
 {
     return ramify_lps(lp) / 2;
 }
 
-/* The agent that an LP is, or carries for. */
+/* The number of the agent that this LP is, or whose transport company it is. */
 static inline uint32_t agent_of(ramify_id id)
 {
     return (id - 1) / 2;
@@ -49,7 +50,7 @@ static inline uint32_t number_in(const ramify_event *event)
     return *(const uint32_t *)event->payload;
 }
 
-/* Every company opens its day with this, so that all do the same work. */
+/* Every company calls this at the start of its day, so that all do the same emulated work. */
 static inline void begin_day(ramify_lp *lp)
 {
     ramify_send(lp, ramify_self(lp), 1, NEW_DAY, 0);

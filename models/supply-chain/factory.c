@@ -19,7 +19,7 @@ enum {
     EXPANSION_PRICE = 300 /* per unit of daily capacity */
 };
 
-/* Each transport company has its own moment at the loading dock, this much after the last. */
+/* The days between the turns of two transport companies at the loading dock. */
 #define DOCK_SLOT 1e-6
 
 struct order {
@@ -43,8 +43,9 @@ static uint32_t added_capacity(const ramify_lp *lp)
     return base_capacity(lp) * EXPANSION_PERCENT / 100;
 }
 
-/* Sibling clones share an event only if it has the same place among the sends of its instant. With
- * a slot each, a change in one company's shipments leaves those of the others shared. */
+/* Scenarios share an event only if it has the same place among those that its sender sent at
+ * that instant. Each company's shipments therefore leave at a time of their own, so that a policy
+ * which changes them leaves the other companies' shipments shared. */
 static void book_dock(ramify_lp *lp, uint32_t number, const struct order *order, double delay)
 {
     send_number(lp, FACTORY_LP, delay + DOCK_SLOT * (order->agent + 1), DISPATCH, number);

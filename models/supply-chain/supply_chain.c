@@ -63,7 +63,8 @@ static void transport_event(ramify_lp *lp, void *state, const ramify_event *even
         return;
     }
     begin_day(lp);
-    /* One draw a day, whatever is waiting, gives every scenario the same weather. */
+    /* The trip's length is drawn every day, even if nothing is waiting, so that the random
+     * stream, and with it each day's trip, is the same in every scenario. */
     uint32_t trip =
         SHORTEST_TRIP + (uint32_t)ramify_below(ramify_random(lp), LONGEST_TRIP - SHORTEST_TRIP + 1);
     for (int truck = 0; truck < TRUCKS && transport->waiting.count > 0; truck++) {

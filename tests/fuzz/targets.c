@@ -11,7 +11,7 @@
 #include "kernel/run/options.h"
 #include "models/circuit/vectors.h"
 #include "models/epidemic/formats.h"
-#include "models/patrol/patrol.h"
+#include "models/patrol/scenario.h"
 #include "tests/fuzz/checkpoint.h"
 
 void fuzz_require(bool holds, const char *promise)

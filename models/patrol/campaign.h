@@ -1,7 +1,8 @@
 /* What the parts of the patrol model share. Distances are in kilometres, and time is in minutes. */
-#ifndef MODELS_PATROL_PATROL_H
-#define MODELS_PATROL_PATROL_H
+#ifndef MODELS_PATROL_CAMPAIGN_H
+#define MODELS_PATROL_CAMPAIGN_H
 
+#include <math.h>
 #include <ramify.h>
 
 enum { GROUPS, UNITS, ROUTES, GAP, SCENARIO, ACCURACY, REPORT_EVERY, WORK_US, PHASE, LIGHT };
@@ -22,7 +23,7 @@ struct waypoint {
     long line; /* in the scenario file */
 };
 
-/* Units `first` onwards, in a square formation. After its last waypoint comes its first. */
+/* The units with ids from `first` on, in a square formation. The route is a loop. */
 struct group {
     const char *name;
     enum team team;
@@ -45,12 +46,9 @@ static inline double top_speed(enum kind kind)
 }
 
 /* The units in a row of the smallest square formation that holds them all. */
-ramify_id patrol_columns(ramify_id units);
-
-/* Each fills in the campaign's groups, all but their `first`. */
-void patrol_generate(ramify_setup *setup, struct campaign *campaign);
-void patrol_read(ramify_setup *setup, struct campaign *campaign, const char *path);
-
-extern const ramify_type patrol_types[];
+static inline ramify_id patrol_columns(ramify_id units)
+{
+    return (ramify_id)ceil(sqrt(units));
+}
 
 #endif

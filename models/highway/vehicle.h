@@ -9,8 +9,8 @@
  * So a manoeuvre starts and ends within a cycle, and no platoon takes part in two at once. Speeds
  * change only in slot 1, so a beacon can say exactly where its platoon will be in the next cycle's
  * slot 1. All decisions compare those places. */
-#ifndef MODELS_HIGHWAY_HIGHWAY_H
-#define MODELS_HIGHWAY_HIGHWAY_H
+#ifndef MODELS_HIGHWAY_VEHICLE_H
+#define MODELS_HIGHWAY_VEHICLE_H
 
 #include <ramify.h>
 
@@ -25,8 +25,8 @@ enum manoeuvre { MERGE, SPLIT, LANE_CHANGE, MANOEUVRE_KINDS };
 #define KMH (1 / 3.6)
 #define TOP_SPEED (250 * KMH)
 #define LEAST_SPEED (90 * KMH)
-#define CLOSING_SPEED 2.5 /* by which new members gain on their leader */
-#define SIGHT 120.0
+#define CLOSING_SPEED 2.5 /* m/s by which new members gain on their leader */
+#define SIGHT 120.0       /* the distance at which a leader sees another platoon */
 #define RADIO 300.0 /* from a leader to the farthest vehicle that can see its platoon's tail */
 #define CAR_LENGTH 5.0
 #define CAR_SPACING 6.0 /* within a platoon */
@@ -45,7 +45,8 @@ struct vehicle {
     double wish;                                /* the speed that it would like */
     double apart_until;                         /* it joins no platoon before this time */
     uint32_t rank;                              /* in the platoon; 0 is the leader */
-    uint32_t former_lane, busy;
+    uint32_t former_lane;                       /* its lane at the start of this cycle */
+    uint32_t busy; /* it has asked for a manoeuvre, or agreed to one, in this cycle */
     uint32_t done[MANOEUVRE_KINDS], refusals, collisions;
 };
 
@@ -59,19 +60,5 @@ static inline double slack_of(const struct platoon *platoon)
 {
     return platoon->head - platoon->tail - CAR_SPACING * (platoon->size - 1);
 }
-
-/* driving.c */
-void highway_step(ramify_lp *lp, struct vehicle *vehicle);
-void highway_follow(ramify_lp *lp, struct vehicle *vehicle, const struct platoon *beacon);
-void highway_see(struct vehicle *vehicle, const struct platoon *other);
-/* Whether `rear` could drive behind `front` without braking hard. */
-bool highway_has_room(const struct platoon *rear, const struct platoon *front);
-
-/* manoeuvres.c */
-void highway_plan(ramify_lp *lp, struct vehicle *vehicle);
-void highway_consider_split(ramify_lp *lp, const struct vehicle *vehicle);
-void highway_answer(ramify_lp *lp, struct vehicle *vehicle, const ramify_event *request);
-void highway_carry_out(ramify_lp *lp, struct vehicle *vehicle, const ramify_event *consent);
-void highway_hand_over(struct vehicle *vehicle, const ramify_event *order);
 
 #endif
