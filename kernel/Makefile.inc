@@ -16,7 +16,12 @@ kernel_sources += kernel/transport/remote.c kernel/transport/remote.h
 kernel_sources += kernel/run/main.c kernel/run/signals.c kernel/run/signals.h
 
 kernel_sources += kernel/text/text.h kernel/text/load.c kernel/text/lines.c
-kernel_sources += kernel/text/source.c kernel/text/source.h
+kernel_sources += kernel/text/lines.h kernel/text/source.c kernel/text/source.h
+kernel_sources += kernel/text/csv.c kernel/text/columns.c
+kernel_sources += kernel/text/record.c kernel/text/record.h
+kernel_sources += kernel/text/separator.c kernel/text/separator.h
+kernel_sources += kernel/text/padding.c kernel/text/padding.h
+kernel_sources += kernel/text/config.c kernel/text/config.h
 kernel_sources += kernel/text/fields.c kernel/text/typed.c
 kernel_sources += kernel/lp/partition_file.c kernel/lp/partition_file.h
 

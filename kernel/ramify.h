@@ -185,6 +185,50 @@ RAMIFY_API long ramify_text_position(const ramify_text *text);
 /* ramify_refuse() with `path:line: ` before the message. Line 0 means the line last read. */
 RAMIFY_API RAMIFY_NORETURN void ramify_text_refuse(ramify_text *text, long line, const char *format,
                                                    ...) RAMIFY_PRINTF(3, 4);
+/* The same for ramify_setup_warn(). */
+RAMIFY_API void ramify_text_warn(ramify_text *text, long line, const char *format, ...)
+    RAMIFY_PRINTF(3, 4);
+
+/* ---- Reading tables during set-up ----------------------------------------------------------- */
+
+typedef struct ramify_row {
+    char **cells; /* unquoted and perhaps empty; the caller may edit them */
+    size_t count; /* up to the last cell that is not empty, so at least 1 */
+    long line;    /* where the row begins */
+} ramify_row;
+
+typedef struct ramify_csv {
+    ramify_text *text;
+    ramify_row *rows; /* any title and header included, but no empty row */
+    size_t count;
+    char **comments; /* the comment lines above the first row, each with its mark */
+    size_t comment_count;
+    char separator; /* a space if runs of spaces and other separators divide the cells */
+} ramify_csv;
+
+#define RAMIFY_NO_COLUMN SIZE_MAX
+/* The headings of a column of free text, as a list of `names` for the calls below. */
+#define RAMIFY_CSV_NOTES "note notes comment comments remark remarks description memo"
+
+/* Reads the rest of the file as CSV by RFC 4180: a quoted cell may hold separators, line breaks and
+ * doubled quotes, and an empty cell keeps its column. The file shows whether commas, semicolons,
+ * tabs or spaces separate its cells. Each character of `comment`, which may be NULL, starts a
+ * comment outside quotes. Columns at the left that are empty in every row are dropped. */
+RAMIFY_API ramify_csv *ramify_csv_read(ramify_text *text, const char *comment);
+/* Frees a large table before the run ends. The strings of its cells stay valid. */
+RAMIFY_API void ramify_csv_free(ramify_csv *csv);
+/* The cell in this column, from 0. It is empty if the row is shorter. */
+RAMIFY_API const char *ramify_csv_cell(const ramify_row *row, size_t column);
+/* Whether `cell` is one of `names`, which are in lower case and separated by spaces. Case, spaces,
+ * punctuation and a unit in brackets are ignored, so `Node_1` is `node1` and `x (km)` is `x`. */
+RAMIFY_API bool ramify_csv_is_heading(const char *cell, const char *names);
+/* The first column whose heading is one of `names`, or RAMIFY_NO_COLUMN. */
+RAMIFY_API size_t ramify_csv_column(const ramify_row *header, const char *names);
+/* Declares that `header`, one of the table's rows, heads those below it, and that the caller reads
+ * only these `count` columns. Refuses a row that has more cells than the header, because its
+ * columns may have shifted. The summary lists the other columns, except those of notes. */
+RAMIFY_API void ramify_csv_use(const ramify_csv *csv, const ramify_row *header,
+                               const size_t *columns, size_t count);
 
 /* ---- Inside a handler ----------------------------------------------------------------------- */
 

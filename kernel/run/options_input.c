@@ -1,9 +1,9 @@
 /* Reads the command line and config files into settings. */
 #include <string.h>
-#include <strings.h>
 
 #include "kernel/base/setup.h"
 #include "kernel/run/options_parser.h"
+#include "kernel/text/config.h"
 #include "kernel/text/text.h"
 
 static bool is_flag(const struct argp_option *option)
@@ -107,51 +107,6 @@ void option_read_arguments(struct option_parser *parser, int argc, char **argv)
 
 /* ---- Config files --------------------------------------------------------------------------- */
 
-#define NAME_ENDS TEXT_SEPARATORS "=:"
-
-/* The value is the rest of the row, since a path may hold spaces and a list holds commas. */
-static char *cut_value(const struct option_parser *parser, char *rest)
-{
-    char *value = text_trim(rest, TEXT_SEPARATORS);
-    size_t length = strlen(value);
-    if (*value == '\'' && length > 1 && strchr(value + 1, '\'') == value + length - 1) {
-        value[length - 1] = '\0';
-        return value + 1;
-    }
-    if (strchr(value, '"')) {
-        bool opened = *value == '"';
-        value = ramify_text_field(&rest);
-        if (!opened || ramify_text_field(&rest) || (value && *value == '"'))
-            option_refuse(parser, "the quotes do not enclose the value; write name = \"value\"");
-        return value;
-    }
-    if (strstr(value, " --"))
-        option_refuse(parser, "the line holds several options; give each a line of its own");
-    return *value ? value : NULL;
-}
-
-static char *cut_name(char **row)
-{
-    char *name = *row + strspn(*row, TEXT_SEPARATORS "\"");
-    if (strncmp(name, "--", 2) == 0)
-        name += 2;
-    char *end = name + strcspn(name, NAME_ENDS "\"");
-    char *rest = end + (*end == '"');
-    rest += strspn(rest, TEXT_SEPARATORS);
-    *row = rest + (*rest == '=' || *rest == ':');
-    *end = '\0';
-    return name;
-}
-
-static bool is_heading(const char *name, const char *value)
-{
-    static const char *const names[] = {"name", "option", "key", "parameter", "setting"};
-    for (size_t i = 0; i < sizeof names / sizeof *names; i++)
-        if (value && strcasecmp(name, names[i]) == 0 && strcasecmp(value, "value") == 0)
-            return true;
-    return false;
-}
-
 /* In a file, unlike on the command line, the later of two values is as likely to be the slip. */
 static void refuse_repeat(const struct option_parser *parser, int option, long *lines)
 {
@@ -165,19 +120,15 @@ void option_read_config(struct option_parser *parser, const char *path)
 {
     long *lines = ramify_setup_array(parser->setup, NULL, parser->option_count, sizeof *lines);
     parser->file = ramify_text_open(parser->setup, option_input(parser, "config", path));
-    bool first = true;
-    for (char *row; (row = ramify_text_row(parser->file, "#")); first = false) {
-        parser->line = ramify_text_position(parser->file);
-        const char *name = cut_name(&row);
-        const char *value = cut_value(parser, row);
-        if (first && is_heading(name, value))
-            continue;
-        int option = option_find(parser, name);
+    struct config config = config_read(parser->file);
+    for (size_t i = 0; i < config.count; i++) {
+        parser->line = config.entries[i].line;
+        int option = option_find(parser, config.entries[i].name);
         if (option == OPTION_CONFIG || !parser->table[option].arg)
             option_refuse(parser, "--%s does not work in a config file; put it on the command line",
                           parser->table[option].name);
         refuse_repeat(parser, option, lines);
-        add_setting(parser, option, NULL, value);
+        add_setting(parser, option, NULL, config.entries[i].value);
     }
     parser->file = NULL;
 }

@@ -1,4 +1,6 @@
 /* Lines and rows of a loaded file. They are cut in place, so each lasts for the run. */
+#include "kernel/text/lines.h"
+
 #include <string.h>
 
 #include "kernel/text/source.h"
@@ -29,12 +31,10 @@ static bool starts_with(const char *string, const char *prefix)
     return strncmp(string, prefix, strlen(prefix)) == 0;
 }
 
-/* Drops byte-order marks, which joined files have in the middle too, and zero-width spaces, and
- * makes no-break spaces plain: nobody can see these in an editor. */
-static void remove_invisible(char *line)
+void text_remove_invisible(char *string)
 {
-    char *to = line;
-    for (const char *from = line; *from;) {
+    char *to = string;
+    for (const char *from = string; *from;) {
         if ((unsigned char)*from >= 0x80) {
             if (starts_with(from, "\xef\xbb\xbf") || starts_with(from, "\xe2\x80\x8b")) {
                 from += 3;
@@ -51,12 +51,9 @@ static void remove_invisible(char *line)
     *to = '\0';
 }
 
-/* The bytes do not show which legacy code page a file is in, so text that is not UTF-8 is refused.
- * In a comment its meaning does not matter, and each such byte becomes a question mark. */
-static char *require_utf8(ramify_text *text, char *line)
+char *text_require_utf8(ramify_text *text, char *string, bool comment)
 {
-    bool comment = *line == '#' || *line == '%';
-    for (char *at = line; *at;) {
+    for (char *at = string; *at;) {
         size_t length = character_length(at);
         if (length)
             at += length;
@@ -66,7 +63,13 @@ static char *require_utf8(ramify_text *text, char *line)
             ramify_text_refuse(text, 0, "the byte 0x%02x is not UTF-8; save the file as UTF-8",
                                (unsigned char)*at);
     }
-    return line;
+    return string;
+}
+
+static char *finish_line(ramify_text *text, char *line)
+{
+    line = text_trim(line, TEXT_BLANKS);
+    return text_require_utf8(text, line, *line == '#' || *line == '%');
 }
 
 static char *cut_line(ramify_text *text)
@@ -78,7 +81,7 @@ static char *cut_line(ramify_text *text)
     text->rest = *end ? end + 1 : end;
     *end = '\0';
     text->line++;
-    remove_invisible(line);
+    text_remove_invisible(line);
     /* Spreadsheets may announce their separator in a first line such as `sep=;`. */
     if (text->line == 1 && starts_with(line, "sep=") &&
         line[4 + strspn(line + 4, TEXT_SEPARATORS)] == '\0')
@@ -89,12 +92,10 @@ static char *cut_line(ramify_text *text)
 char *ramify_text_line(ramify_text *text)
 {
     char *line = cut_line(text);
-    return line ? require_utf8(text, text_trim(line, TEXT_BLANKS)) : NULL;
+    return line ? finish_line(text, line) : NULL;
 }
 
-/* A spreadsheet formula that failed leaves an error such as #N/A in its cell. Taking that for the
- * start of a comment would silently drop the rest of the row. */
-static void refuse_error_cell(ramify_text *text, const char *cell)
+void text_refuse_error_cell(ramify_text *text, const char *cell)
 {
     static const char *const errors[] = {"#N/A",  "#REF!",  "#VALUE!", "#DIV/0!", "#NAME?",
                                          "#NUM!", "#NULL!", "#SPILL!", "#CALC!",  "#ERROR!"};
@@ -113,7 +114,7 @@ static void cut_comment(ramify_text *text, char *line, const char *comment)
     for (; *line; line++) {
         quoted ^= *line == '"';
         if (!quoted && strchr(comment, *line)) {
-            refuse_error_cell(text, line);
+            text_refuse_error_cell(text, line);
             *line = '\0';
             return;
         }
@@ -126,7 +127,7 @@ char *ramify_text_row(ramify_text *text, const char *comment)
         if (comment)
             cut_comment(text, line, comment);
         if (line[strspn(line, TEXT_SEPARATORS "\"")] != '\0')
-            return require_utf8(text, text_trim(line, TEXT_BLANKS));
+            return finish_line(text, line);
     }
     return NULL;
 }

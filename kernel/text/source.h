@@ -7,8 +7,9 @@
 struct ramify_text {
     ramify_setup *setup;
     const char *path;
-    char *rest; /* the lines not yet read, with '\n' between them */
-    long line;
+    char *rest;     /* the lines not yet read, with '\n' between them */
+    long line;      /* the last one read */
+    bool multiline; /* a cell holds a line break, which a message must not repeat */
 };
 
 #endif

@@ -11,6 +11,13 @@ static const char *const spellings[] = {
     "--end=2.5\r\n--label \"a, b c\"\r\n--check\r\n--choose=p=x\r\n",
     "\xef\xbb\xbfName,Value,\nEND,2.5,\n\"label\",\"a, b c\",\nCheck,TRUE,\n,,\nchoose,p=x,\n",
     "end: 2.5\nlabel\t=\t'a, b c'\ncheck;1\nchoose\tp=x\n",
+    "name,value\nend,2.5\nlabel,a, b c\ncheck\nchoose,p=x\n",
+    "option,value,notes\nend,2.5,\"soon,\n\"\"or so\"\"\"\nlabel,\"a, b c\",\ncheck,,7\n"
+    "choose,p=x,see #4\n",
+    "Note;Value;Key\nsoon, or so;2.5;--end\n;a, b c;label\nonly a note;;\n#1 rule;yes;check\n"
+    ";p=x;choose\n",
+    "My run\nname\tcomment\tvalue\nend\t\t2.5\nlabel\t5\" wide\ta, b c\ncheck\t\t\nchoose\t\tp=x\n",
+    "end,2.5,when to stop\nlabel,\"a, b c\",\"free, text\"\ncheck,yes,\nchoose,p=x\n",
 };
 
 START_TEST(all_spellings_mean_the_same)
@@ -47,6 +54,9 @@ static const char *const bad[][2] = {
     {"seed 1\nedn 5\n", ":2: unknown option 'edn'; did you mean 'end'?"},
     {"\nend = soon\nseed 1\n", ":2: --end cannot be 'soon'"},
     {"end;2,5\n", ":1: --end cannot be '2,5'"},
+    {"end,2,5\nseed,3,the seed\n", ":1: --end cannot be '2,5'"},
+    {"name,value,note\nseed,1,\"a\nb\"\nend,2,5,soon\n", ":4: there are 4 columns here"},
+    {"name,value,note\n,5,soon\n", ":2: the value has no name"},
     {"end =\n", ":1: --end needs a value; write end = T"},
     {"stats = \"\"\n", ":1: --stats needs a value"},
     {"end 1\nseed 2\nend 3\n", ":3: end was already set on line 1"},

@@ -11,3 +11,7 @@ tests_text_fields_LDADD = $(test_libs)
 check_suites += tests/text/remarks
 tests_text_remarks_SOURCES = tests/text/remarks.c
 tests_text_remarks_LDADD = $(expect_libs)
+
+check_suites += tests/text/csv
+tests_text_csv_SOURCES = tests/text/csv.c $(input_sources)
+tests_text_csv_LDADD = $(test_libs)
