@@ -5,12 +5,14 @@ kernel_sources += kernel/run/rank.h
 kernel_sources += kernel/base/setup.c kernel/base/setup.h
 
 kernel_sources += kernel/transport/transport.h
+kernel_sources += kernel/transport/deadline.c kernel/transport/deadline.h
 kernel_sources += kernel/transport/host.c kernel/transport/host.h
 kernel_sources += kernel/transport/inbox.c kernel/transport/inbox.h
 kernel_sources += kernel/transport/launch.c kernel/transport/launch.h
 kernel_sources += kernel/transport/mpi.c kernel/transport/mpi.h
 kernel_sources += kernel/transport/placement.c kernel/transport/placement.h
 kernel_sources += kernel/transport/quota.c kernel/transport/quota.h
+kernel_sources += kernel/transport/segment.c kernel/transport/segment.h
 kernel_sources += kernel/transport/shared.c kernel/transport/shared.h
 kernel_sources += kernel/transport/remote.c kernel/transport/remote.h
 kernel_sources += kernel/run/main.c kernel/run/signals.c kernel/run/signals.h

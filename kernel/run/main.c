@@ -95,7 +95,7 @@ int ramify_main(const ramify_model *model, int argc, char **argv)
     struct transport *transport = transport_open(&argc, &argv, &problem);
     if (transport) {
         status = run(model, argc, argv, transport);
-        transport_close(transport);
+        transport_close(transport, status);
     } else {
         fprintf(stderr, "ramify-%s: error: %s\n", name_of(model), problem);
     }

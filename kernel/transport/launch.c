@@ -4,6 +4,9 @@
 #include <string.h>
 #include <unistd.h>
 
+/* Seconds. The largest jobs start in minutes, and one that hangs should not hold its nodes long. */
+enum { DEFAULT_TIMEOUT = 600 };
+
 static bool is_set_to(const char *name, const char *value)
 {
     const char *text = getenv(name);
@@ -25,9 +28,14 @@ static bool is_from_launcher(const char *entry)
     return memmem(entry, strcspn(entry, "="), "RANK", 4);
 }
 
+bool launch_wants_alone(void)
+{
+    return is_set_to("RAMIFY_MPI", "0");
+}
+
 bool launch_detected(void)
 {
-    if (is_set_to("RAMIFY_MPI", "0"))
+    if (launch_wants_alone())
         return false;
     if (is_set_to("RAMIFY_MPI", "1") || launch_size() > 1)
         return true;
@@ -78,7 +86,22 @@ bool launch_allows_shared_memory(void)
     return is_listed(list, "vader") || is_listed(list, "sm") || is_listed(list, "smcuda");
 }
 
+const char *launch_shared_folder(void)
+{
+    /* Whoever moves Open MPI's shared files out of /dev/shm has a reason that holds for ours. */
+    const char *folder = getenv("OMPI_MCA_osc_sm_backing_directory");
+    return folder && *folder ? folder : "/dev/shm";
+}
+
 bool launch_allows_binding(void)
 {
     return !is_set_to("RAMIFY_BIND", "0");
+}
+
+long launch_timeout(void)
+{
+    const char *text = getenv("RAMIFY_TIMEOUT");
+    if (!text || !*text)
+        return DEFAULT_TIMEOUT;
+    return text[strspn(text, "0123456789")] ? -1 : strtol(text, NULL, 10);
 }

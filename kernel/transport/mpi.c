@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "kernel/base/memory.h"
+#include "kernel/transport/deadline.h"
 #include "kernel/transport/host.h"
 #include "kernel/transport/launch.h"
 #include "kernel/transport/placement.h"
@@ -14,7 +15,32 @@
 #include "kernel/transport/remote.h"
 #include "kernel/transport/shared.h"
 
-enum { ABORT_SECONDS = 10 };
+enum {
+    ABORT_SECONDS = 10,          /* ample for MPI_Abort() to reach the launcher */
+    SETTLE_MICROSECONDS = 100000 /* ample for every rank to return from a barrier; see settle() */
+};
+
+static const struct wait MPI_STARTS = {
+    .object = "MPI to start",
+    .advice = "check that every rank has started and calls ramify_main(), or set RAMIFY_MPI=0 to "
+              "run this process alone"};
+static const struct wait RANKS_ARRIVE = {
+    .object = "the other ranks to call ramify_main()",
+    .advice = "call it on every rank, or set RAMIFY_MPI=0 to run each caller alone"};
+static const struct wait RANKS_CONNECT = {
+    .object = "the ranks to connect",
+    .advice = "check that no rank is stopped, and that MPI uses a network that joins all nodes"};
+static const struct wait RANKS_FINISH = {
+    .object = "the other ranks to finish",
+    .advice = "the run itself is over, and a rank that prints no such line is stopped or stuck"};
+/* Rank 0 may still be writing results, which would be lost if another rank gave up. */
+static const struct wait WRITER_FINISHES = {
+    .object = "the other ranks to finish",
+    .advice = "a rank that prints no such line is still writing, or is stopped",
+    .endless = true};
+static const struct wait MPI_ENDS = {
+    .object = "MPI to deliver the last messages and close",
+    .advice = "the run itself is over, and the fault lies with a node or the MPI library"};
 
 struct process {
     struct transport transport;
@@ -22,7 +48,10 @@ struct process {
     struct remote *remote; /* likewise */
     bool remote_first;
     int *nodes;
-    bool owns_mpi, must_abort;
+    bool owns_mpi;
+    _Atomic bool must_abort; /* the deadline's thread reads it too */
+    struct deadline deadline;
+    int status;     /* to exit with if the deadline expires */
     MPI_Comm world; /* a copy, so that the program's own MPI calls cannot meet the kernel's */
 };
 
@@ -60,14 +89,26 @@ static uint64_t read_clock(struct transport *transport)
     return host_now();
 }
 
+static void give_up(void *job)
+{
+    struct process *process = job;
+    transport_abort(&process->transport, process->status);
+    _exit(process->status);
+}
+
 static void join_world(struct process *process, struct quota quota)
 {
     struct transport *transport = &process->transport;
     MPI_Comm node;
     int neighbours;
+    MPI_Comm_rank(MPI_COMM_WORLD, &transport->rank);
+    process->deadline.rank = transport->rank;
+    process->must_abort = !launch_ends_job_on_crash();
+    /* If the kernel started MPI, then every rank has been seen to arrive. */
+    deadline_next(&process->deadline, process->owns_mpi ? &RANKS_CONNECT : &RANKS_ARRIVE);
     MPI_Comm_dup(MPI_COMM_WORLD, &process->world);
+    deadline_next(&process->deadline, &RANKS_CONNECT);
     MPI_Comm_set_errhandler(process->world, MPI_ERRORS_ARE_FATAL);
-    MPI_Comm_rank(process->world, &transport->rank);
     MPI_Comm_split_type(process->world, MPI_COMM_TYPE_SHARED, transport->rank, MPI_INFO_NULL,
                         &node);
     MPI_Comm_size(node, &neighbours);
@@ -86,25 +127,30 @@ static void join_world(struct process *process, struct quota quota)
     process->shared = shared_open(process->world, node);
     if (!process->shared || neighbours < transport->size)
         process->remote = remote_open(process->world);
-    process->must_abort = !launch_ends_job_on_crash();
     MPI_Comm_free(&node);
 }
 
 /* Returns what is wrong, or NULL. */
-static const char *start_mpi(struct process *process, int *argc, char ***argv)
+static const char *start_mpi(struct process *process, int *argc, char ***argv, struct quota quota)
 {
     int started, ended;
     MPI_Initialized(&started);
     MPI_Finalized(&ended);
-    if (!started && !launch_detected())
+    if (launch_wants_alone() || (!started && !launch_detected()))
         return NULL;
     if (ended)
         return "MPI has already been finalised; to call ramify_main() more than once, call "
                "MPI_Init() before the first and MPI_Finalize() after the last";
+    if (process->deadline.limit < 0)
+        return "RAMIFY_TIMEOUT is not a whole number of seconds; give one, or 0 for no limit";
+    deadline_start(&process->deadline, &MPI_STARTS);
     if (!started)
         MPI_Init(argc, argv);
     process->owns_mpi = !started;
     MPI_Comm_size(MPI_COMM_WORLD, &process->transport.size);
+    if (process->transport.size > 1)
+        join_world(process, quota);
+    deadline_stop(&process->deadline);
     if (process->transport.size == 1 && launch_size() > 1)
         return "the launcher started several processes, but MPI sees each of them alone; use the "
                "mpirun of the MPI that this program was built with, or srun --mpi=pmix, or set "
@@ -122,13 +168,14 @@ struct transport *transport_open(int *argc, char ***argv, const char **problem)
                                             .receive = receive_message,
                                             .congested = is_congested,
                                             .now = read_clock};
-    *problem = start_mpi(process, argc, argv);
+    process->deadline =
+        (struct deadline){.limit = launch_timeout(), .rank = -1, .expire = give_up, .job = process};
+    process->status = EXIT_FAILURE;
+    *problem = start_mpi(process, argc, argv, quota);
     if (*problem) {
-        transport_close(&process->transport);
+        transport_close(&process->transport, EXIT_FAILURE);
         return NULL;
     }
-    if (process->transport.size > 1)
-        join_world(process, quota);
     return &process->transport;
 }
 
@@ -154,17 +201,20 @@ static void settle(MPI_Comm world)
 {
 #if defined(MPICH_NUMVERSION) && MPICH_NUMVERSION < 40200000
     MPI_Barrier(world);
-    usleep(100000);
+    usleep(SETTLE_MICROSECONDS);
 #else
     (void)world;
 #endif
 }
 
-void transport_close(struct transport *transport)
+static void leave_world(struct process *process)
 {
-    struct process *process = (struct process *)transport;
-    if (transport->size > 1) {
+    deadline_start(&process->deadline, &MPI_ENDS);
+    if (process->transport.size > 1) {
+        deadline_next(&process->deadline,
+                      process->transport.rank ? &WRITER_FINISHES : &RANKS_FINISH);
         await_everyone(process);
+        deadline_next(&process->deadline, &MPI_ENDS);
         if (process->remote)
             remote_close(process->remote);
         if (process->shared)
@@ -173,8 +223,19 @@ void transport_close(struct transport *transport)
             settle(process->world);
         MPI_Comm_free(&process->world);
     }
+    process->must_abort = false; /* MPI_Abort() may not follow MPI_Finalize() */
     if (process->owns_mpi)
         MPI_Finalize();
+    deadline_stop(&process->deadline);
+}
+
+void transport_close(struct transport *transport, int status)
+{
+    struct process *process = (struct process *)transport;
+    /* A program that started MPI itself has more to do, so giving up is no success for it. */
+    process->status = status || process->owns_mpi ? status : EXIT_FAILURE;
+    if (transport->size > 1 || process->owns_mpi)
+        leave_world(process);
     free(process->nodes);
     free(process);
 }

@@ -5,11 +5,13 @@
 #include "kernel/transport/transport.h"
 
 /* Collective. Starts MPI if a launcher started the process and the program has not done so. The
- * caller sets `interrupted`. On failure it returns NULL, and `problem` names cause and remedy. */
+ * caller sets `interrupted`. On failure it returns NULL, and `problem` names cause and remedy. A
+ * wait that outlasts RAMIFY_TIMEOUT ends the process with status 1. */
 struct transport *transport_open(int *argc, char ***argv, const char **problem);
 /* Collective. Keeps delivering what was sent until every rank has called it, and discards whatever
- * arrives meanwhile. Ends MPI if transport_open() started it. */
-void transport_close(struct transport *transport);
+ * arrives meanwhile. Ends MPI if transport_open() started it. A wait that outlasts RAMIFY_TIMEOUT
+ * ends the process, with the run's `status`. */
+void transport_close(struct transport *transport, int status);
 /* When this rank crashes or exits: ends the other ranks where the launcher would not. It may
  * return. */
 void transport_abort(struct transport *transport, int status);

@@ -8,8 +8,10 @@
 #include "kernel/base/memory.h"
 #include "kernel/transport/inbox.h"
 #include "kernel/transport/launch.h"
+#include "kernel/transport/segment.h"
 
-enum { WAITING_LIMIT = 1024 * 1024 };
+/* Bytes held back before the sender is congested: enough to ride out a burst of four inboxes. */
+enum { WAITING_LIMIT = 4 * INBOX_BYTES };
 
 struct letter {
     struct letter *next;
@@ -23,58 +25,13 @@ struct neighbour {
 };
 
 struct shared {
-    MPI_Win window;
+    struct segment segment;
     struct inbox *inbox;
     int rank, peer_count;
     struct neighbour *peers; /* by rank on the node */
     int *peer_of;            /* by rank in the world; MPI_UNDEFINED on another node */
     size_t waiting;          /* bytes held in letters */
 };
-
-static bool all_agree(MPI_Comm node, bool opinion)
-{
-    int all = opinion;
-    MPI_Allreduce(MPI_IN_PLACE, &all, 1, MPI_INT, MPI_LAND, node);
-    return all;
-}
-
-/* MPI gives loads and stores on a shared window a meaning only in the unified memory model. */
-static bool is_unified(MPI_Win window)
-{
-    int *model, known;
-    MPI_Win_get_attr(window, MPI_WIN_MODEL, (void *)&model, &known);
-    return known && *model == MPI_WIN_UNIFIED;
-}
-
-static bool make_window(MPI_Comm node, MPI_Win *window)
-{
-    void *base;
-    MPI_Info hints;
-    MPI_Info_create(&hints);
-    /* Lets each inbox lie on pages near its reader. */
-    MPI_Info_set(hints, "alloc_shared_noncontig", "true");
-    MPI_Comm_set_errhandler(node, MPI_ERRORS_RETURN);
-    int error = MPI_Win_allocate_shared(sizeof(struct inbox) + INBOX_ALIGNMENT, 1, hints, node,
-                                        &base, window);
-    MPI_Comm_set_errhandler(node, MPI_ERRORS_ARE_FATAL);
-    MPI_Info_free(&hints);
-    if (!all_agree(node, error == MPI_SUCCESS))
-        return false;
-    if (all_agree(node, is_unified(*window)))
-        return true;
-    MPI_Win_free(window);
-    return false;
-}
-
-/* Mappings start on pages, so every process rounds up to the same byte. */
-static struct inbox *find_inbox(MPI_Win window, int peer)
-{
-    MPI_Aint size;
-    int unit;
-    unsigned char *base;
-    MPI_Win_shared_query(window, peer, &size, &unit, &base);
-    return (void *)(base + -(uintptr_t)base % INBOX_ALIGNMENT);
-}
 
 static void find_peers(struct shared *shared, MPI_Comm world, MPI_Comm node)
 {
@@ -89,30 +46,25 @@ static void find_peers(struct shared *shared, MPI_Comm world, MPI_Comm node)
         shared->peer_of[rank] = MPI_UNDEFINED;
     for (int peer = 0; peer < shared->peer_count; peer++) {
         shared->peer_of[ranks[peer]] = peer;
-        shared->peers[peer].inbox = find_inbox(shared->window, peer);
+        shared->peers[peer].inbox = (void *)(shared->segment.base + peer * shared->segment.stride);
     }
     free(ranks);
 }
 
 struct shared *shared_open(MPI_Comm world, MPI_Comm node)
 {
-    int size, own;
-    MPI_Win window;
+    int size, own, allowed = launch_allows_shared_memory();
+    struct segment segment;
     MPI_Comm_size(node, &size);
     MPI_Comm_rank(node, &own);
-    if (size == 1 || !all_agree(node, launch_allows_shared_memory()) || !make_window(node, &window))
+    MPI_Allreduce(MPI_IN_PLACE, &allowed, 1, MPI_INT, MPI_LAND, node);
+    if (size == 1 || !allowed || !segment_open(&segment, node, sizeof(struct inbox)))
         return NULL;
     struct shared *shared = memory_zeroed(1, sizeof *shared);
-    shared->window = window;
-    shared->inbox = find_inbox(window, own);
+    shared->segment = segment;
     MPI_Comm_rank(world, &shared->rank);
     find_peers(shared, world, node);
-
-    MPI_Win_lock_all(MPI_MODE_NOCHECK, window);
-    memset(shared->inbox, 0, sizeof *shared->inbox);
-    MPI_Win_sync(window);
-    MPI_Barrier(node);
-    MPI_Win_sync(window);
+    shared->inbox = shared->peers[own].inbox;
     return shared;
 }
 
@@ -181,8 +133,7 @@ void shared_close(struct shared *shared)
     for (int i = 0; i < shared->peer_count; i++)
         while (shared->peers[i].first)
             drop_first(shared, &shared->peers[i]);
-    MPI_Win_unlock_all(shared->window);
-    MPI_Win_free(&shared->window);
+    segment_close(&shared->segment);
     free(shared->peers);
     free(shared->peer_of);
     free(shared);

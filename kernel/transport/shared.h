@@ -1,4 +1,4 @@
-/* Messages between the ranks of one node, through inboxes in an MPI-3 shared-memory window. */
+/* Messages between the ranks of one node, through inboxes in shared memory. */
 #ifndef KERNEL_TRANSPORT_SHARED_H
 #define KERNEL_TRANSPORT_SHARED_H
 
@@ -8,14 +8,13 @@
 
 struct shared;
 
-/* Collective over `node`. NULL on all of its ranks if any lacks shared memory or must not use it.
- */
+/* Collective over `node`. NULL on all its ranks if any lacks shared memory or must not use it. */
 struct shared *shared_open(MPI_Comm world, MPI_Comm node);
 /* False if `to` is on another node. Otherwise these keep the contracts of struct transport. */
 bool shared_send(struct shared *shared, int to, const void *data, size_t size);
 bool shared_receive(struct shared *shared, struct message *message);
 bool shared_congested(struct shared *shared);
-/* Collective. Discards what is still undelivered. */
+/* Discards what is still undelivered. */
 void shared_close(struct shared *shared);
 
 #endif

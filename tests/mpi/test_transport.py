@@ -12,7 +12,7 @@ ROUTES = {
     "point to point": {"RAMIFY_SHARED_MEMORY": "0"},
     "TCP": {"RAMIFY_SHARED_MEMORY": "0", "OMPI_MCA_btl": "self,tcp",
             "OMPI_MCA_btl_tcp_if_include": "lo"},
-    "no shared windows": {"OMPI_MCA_osc": "^sm"},
+    "no room to share": {"OMPI_MCA_osc_sm_backing_directory": os.devnull},
 }
 CPUS = sorted(os.sched_getaffinity(0))
 

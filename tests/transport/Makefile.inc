@@ -31,3 +31,8 @@ tests_transport_interposed_SOURCES = tests/transport/probe.c tests/transport/int
 tests_transport_interposed_LDADD = libkernel.la $(DEPENDENCY_LIBS)
 
 python_tests += tests/transport/test_guarantees.py
+
+check_PROGRAMS += tests/transport/embedded
+tests_transport_embedded_SOURCES = tests/transport/embedded.c
+
+python_tests += tests/transport/test_waits.py

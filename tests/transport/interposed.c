@@ -1,35 +1,58 @@
-/* Linked into the probe through MPI's profiling interface. With WINDOW_MODEL=separate, it stands
- * for a library whose windows have that memory model. It aborts if the wrong route is taken. */
+/* Linked into the probe through MPI's profiling interface. Each rank says if it uses point-to-point
+ * calls. STALL names an MPI function, and the rank that STALLED_RANK names never leaves it. */
 #include <mpi.h>
 #include <stdbool.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
-static bool is_separate(void)
+static int own_rank;
+
+static void stall_in(const char *function)
 {
-    const char *model = getenv("WINDOW_MODEL");
-    return model && strcmp(model, "separate") == 0;
+    const char *name = getenv("STALL"), *rank = getenv("STALLED_RANK");
+    while (name && rank && strcmp(name, function) == 0 && strtol(rank, NULL, 10) == own_rank)
+        pause();
 }
 
-int MPI_Win_get_attr(MPI_Win win, int win_keyval, void *attribute_val, int *flag)
+int MPI_Init(int *argc, char ***argv)
 {
-    static int separate = MPI_WIN_SEPARATE;
-    int error = PMPI_Win_get_attr(win, win_keyval, attribute_val, flag);
-    if (win_keyval == MPI_WIN_MODEL && is_separate())
-        *(int **)attribute_val = &separate;
+    int error = PMPI_Init(argc, argv);
+    PMPI_Comm_rank(MPI_COMM_WORLD, &own_rank);
+    stall_in(__func__);
     return error;
 }
 
-int MPI_Win_sync(MPI_Win win)
+int MPI_Bcast(void *buffer, int count, MPI_Datatype datatype, int root, MPI_Comm comm)
 {
-    if (is_separate())
-        abort();
-    return PMPI_Win_sync(win);
+    stall_in(__func__);
+    return PMPI_Bcast(buffer, count, datatype, root, comm);
+}
+
+int MPI_Ibarrier(MPI_Comm comm, MPI_Request *request)
+{
+    stall_in(__func__);
+    return PMPI_Ibarrier(comm, request);
+}
+
+int MPI_Cancel(MPI_Request *request)
+{
+    stall_in(__func__);
+    return PMPI_Cancel(request);
+}
+
+int MPI_Finalize(void)
+{
+    stall_in(__func__);
+    return PMPI_Finalize();
 }
 
 int MPI_Start(MPI_Request *request)
 {
-    if (!is_separate())
-        abort();
+    static bool said;
+    if (!said)
+        fputs("interposed: posting receives\n", stderr);
+    said = true;
     return PMPI_Start(request);
 }

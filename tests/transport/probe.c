@@ -127,6 +127,6 @@ int main(int argc, char **argv)
     else
         facts(transport);
     fflush(stdout);
-    transport_close(transport);
+    transport_close(transport, 0);
     return 0;
 }

@@ -1,6 +1,5 @@
 """What MPI and launchers do not guarantee, and the kernel therefore sees to itself."""
 
-import json
 import resource
 import signal
 import unittest
@@ -12,16 +11,6 @@ PROGRAMS = harness.BUILD / "tests" / "transport"
 
 def setUpModule():
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-
-
-class Windows(unittest.TestCase):
-    def test_a_window_carries_messages_only_in_the_unified_memory_model(self):
-        for model in ("unified", "separate"):
-            with self.subTest(model):
-                result = harness.execute([*harness.launcher(2), PROGRAMS / "interposed", "order"],
-                                         env={"WINDOW_MODEL": model})
-                self.assertEqual([json.loads(line) for line in result.stdout.splitlines()],
-                                 [{"right": 3000, "sent": 3000}] * 2)
 
 
 class Exits(unittest.TestCase):

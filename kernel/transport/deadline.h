@@ -1,0 +1,40 @@
+/* A bound and a voice for the waits at start-up and shut-down. Most of them are inside blocking MPI
+ * calls, which cannot be interrupted, so a thread looks on. It exists only while a deadline does.
+ */
+#ifndef KERNEL_TRANSPORT_DEADLINE_H
+#define KERNEL_TRANSPORT_DEADLINE_H
+
+#include <pthread.h>
+#include <semaphore.h>
+#include <stdbool.h>
+
+struct wait {
+    const char *object; /* completes "has waited 20 s for" */
+    const char *advice; /* the likely cause, and its remedy */
+    bool endless;       /* it is reported, but the limit does not apply */
+};
+
+/* The caller sets the first four fields. */
+struct deadline {
+    long limit;                /* seconds that one wait may last, or 0 for no limit */
+    _Atomic int rank;          /* for the messages; negative while it is unknown */
+    void (*expire)(void *job); /* ends the process; the thread calls it at the limit */
+    void *job;
+    const struct wait *_Atomic wait;
+    pthread_t thread;
+    sem_t stopped;
+    bool running;
+};
+
+/* From now on, a long wait is reported on standard error, and one that reaches the limit is fatal.
+ */
+void deadline_start(struct deadline *deadline, const struct wait *first);
+void deadline_stop(struct deadline *deadline);
+
+/* The next wait begins, with the whole limit to itself. */
+static inline void deadline_next(struct deadline *deadline, const struct wait *wait)
+{
+    deadline->wait = wait;
+}
+
+#endif
