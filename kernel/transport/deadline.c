@@ -38,7 +38,7 @@ static void *look_on(void *argument)
     struct deadline *deadline = argument;
     const struct wait *wait = NULL;
     for (long seconds = 1, next_report = 0; pass_a_second(deadline); seconds++) {
-        if (wait != deadline->wait) {
+        if (!wait || wait != deadline->wait) {
             wait = deadline->wait;
             seconds = 0;
             next_report = FIRST_REPORT_SECONDS;

@@ -28,6 +28,7 @@ nobase_dist_pkgdata_DATA += \
 	scripts/ramify_tools/processes.py \
 	scripts/ramify_tools/report.py \
 	scripts/ramify_tools/results.py \
+	scripts/ramify_tools/schedulers.py \
 	scripts/ramify_tools/sections.py \
 	scripts/ramify_tools/stats.py \
 	scripts/ramify_tools/submit.py \

@@ -78,7 +78,9 @@ def pbs_directives(job: Job) -> list[str]:
     settings = [f"-N {job.name}", f"-l select={'+'.join(chunks)}",
                 job.nodes > 1 and "-l place=scatter", f"-l walltime={clock(job.seconds)}",
                 job.queue and f"-q {job.queue}", job.account and f"-A {job.account}",
-                job.is_array and f"-J 0-{len(job.tasks) - 1}", "-j oe", *job.directives]
+                # PBS refuses an array that is not rerunnable, which some sites make the default.
+                job.is_array and "-r y", job.is_array and f"-J 0-{len(job.tasks) - 1}",
+                "-j oe", "-V", *job.directives]
     return [f"#PBS {setting}" for setting in settings if setting]
 
 
@@ -99,9 +101,14 @@ SRUN_SETTINGS = f"""\
 export SLURM_EXPORT_ENV=ALL SLURM_WAIT=${{SLURM_WAIT:-{SRUN_WAIT}}}"""
 
 
+PBS_SETTINGS = """\
+# PBS starts a login shell, which may reset the PATH that mpirun and qsub were found on.
+export PATH=${PBS_O_PATH:-$PATH}"""
+
+
 def prepare(job: Job) -> list[str]:
     return [f"cd {quote(job.start)} || exit", 'mkdir -p "$folder" || exit',
-            'exec >>"$folder/log" 2>&1',
+            'exec >>"$folder/log" 2>&1', *([PBS_SETTINGS] if job.scheduler == "pbs" else []),
             *(f"module load {quote(module)} || exit" for module in job.modules),
             *([SRUN_SETTINGS] if job.scheduler == "slurm" else [])]
 

@@ -22,7 +22,8 @@ PARALLEL_MODES = ("cmb", "window", "timewarp", "hybrid")
 OPEN_MPI_SETTINGS = {
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",  # up to version 4
+    "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",  # from version 5
 }
 
 # By default srun waits for ever for the other tasks when one has died. The ranks of a healthy run
@@ -94,7 +95,8 @@ def run_program(command: Sequence[str], timeout: float, folder: Path | None = No
             stop(process)
     if process.returncode != 0:
         kind = "refused" if process.returncode == USAGE else "failed"
-        raise RunError(kind, first_error(errors) or f"exit status {process.returncode}")
+        raise RunError(kind, first_error(errors) or hydra_error(output)
+                       or f"exit status {process.returncode}")
     return output
 
 
@@ -115,6 +117,12 @@ def first_error(errors: str) -> str:
             if mark in line:
                 return line.split(": error: ", 1)[-1]
     return ""
+
+
+def hydra_error(output: str) -> str:
+    """MPICH's launcher reports a dead rank on standard output."""
+    match = re.search(r"TERMINATED WITH THE EXIT STRING: (.+)", output)
+    return f"a rank died: {match[1]}" if match else ""
 
 
 def run_model(command: Sequence[str], ranks: int, scratch: Path, timeout: float) -> Stats:

@@ -14,10 +14,10 @@ from pathlib import Path
 from .batch import Job, script
 from .cli import DONE, FAILED, Parser, ToolError, positive_integer, take_option, whole_number
 from .launch import Launcher, has_checkpoint, require_program
+from .schedulers import SUBMITTERS, choose_scheduler
 from .sweep import plan_tasks
 from .text import file_name
 
-SUBMITTERS = {"slurm": "sbatch", "pbs": "qsub"}
 LONGEST_MARGIN = 65535  # the most that sbatch --signal takes
 EARLIEST_WARNING = 60  # the seconds by which Slurm may send that signal early
 
@@ -123,12 +123,14 @@ def describe(options: argparse.Namespace, command: list[str]) -> Job:
     ranks = options.ranks or options.nodes
     if ranks < options.nodes:
         raise ToolError(f"{ranks} ranks cannot fill {options.nodes} nodes; --ranks counts all")
-    installed = (each for each, program in SUBMITTERS.items() if shutil.which(program))
-    scheduler = options.scheduler or next(installed, "slurm")
+    scheduler = choose_scheduler(options.scheduler, submitting=not options.print)
     margin = choose_margin(options, scheduler)
     if shutil.which(command[0]) or not (options.module or options.print):
         command = [require_program(command[0], "give the model's path after `--`"), *command[1:]]
     name = options.name or file_name(Path(command[0]).name).replace("=", "_")
+    if scheduler == "pbs" and not re.fullmatch(r"[\w.+-]{1,230}", name):
+        raise ToolError("a PBS job's name holds at most 230 letters, digits and _ . + -; give "
+                        "another --name")
     paths, command = result_paths(command, options)
     resume, command = take_option(command, "--resume")
     return Job(
@@ -157,7 +159,8 @@ def submitter_environment(job: Job) -> dict[str, str]:
     """sbatch prefers its variables to the script, so a site's defaults would beat our options."""
     ours = ["JOB_NAME", "TIMELIMIT", "ARRAY_INX", "SIGNAL", "REQUEUE", "NO_REQUEUE", "OPEN_MODE",
             *(["PARTITION"] if job.queue else []), *(["ACCOUNT"] if job.account else [])]
-    overriding = {f"SBATCH_{name}" for name in ours}
+    # A PBS job gets this whole environment, and must not take its submitter's task for its own.
+    overriding = {"RAMIFY_TASK", *(f"SBATCH_{name}" for name in ours)}
     return {name: value for name, value in os.environ.items() if name not in overriding}
 
 

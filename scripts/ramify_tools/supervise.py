@@ -14,11 +14,15 @@ from types import FrameType
 from .cli import (DONE, FAILED, SAVED, USAGE, Parser, ToolError, positive_integer, take_option,
                   whole_number)
 from .launch import SRUN_WAIT, has_checkpoint, require_program
-from .processes import launcher_with_a_dead_rank
+from .processes import Process, launchers
 
-# The model's own verdicts, a command that cannot start, and crashes that would only repeat.
-FINAL = {DONE, FAILED, USAGE, SAVED, 126, 127,
-         *(128 + crash for crash in (signal.SIGSEGV, signal.SIGFPE, signal.SIGILL))}
+# Crashes that would only repeat. Most launchers add 128 to the signal; MPICH's Hydra does not.
+CRASHES = {offset + crash for offset in (0, 128)
+           for crash in (signal.SIGSEGV, signal.SIGFPE, signal.SIGILL)}
+# Those, the model's own verdicts, and a command that cannot start.
+FINAL = {*CRASHES, DONE, FAILED, USAGE, SAVED, 126, 127}
+# Where no rank has failed, a launcher may only be slow to start or end. It gets so many graces.
+DOUBTFUL_GRACES = 5
 
 
 class Supervisor:
@@ -28,6 +32,7 @@ class Supervisor:
         self.grace = grace
         self.process: subprocess.Popen[bytes] | None = None
         self.stop_signal = 0
+        self.terminated = False
         for number in (signal.SIGUSR1, signal.SIGTERM, signal.SIGINT):
             signal.signal(number, self.on_signal)
         signal.signal(signal.SIGALRM, self.end_launcher)
@@ -41,14 +46,15 @@ class Supervisor:
             # After SIGTERM, mpirun kills the ranks within seconds. After SIGUSR1 it waits.
             self.process.send_signal(signal.SIGUSR1)
 
-    def end_launcher(self, _number: int, _frame: FrameType | None) -> None:
+    def end_launcher(self, _number: int = 0, _frame: FrameType | None = None) -> None:
         if self.process:
+            self.terminated = True
             self.process.terminate()
 
     def launch(self, command: list[str]) -> int:
         self.process = subprocess.Popen(command, env={"SLURM_WAIT": str(SRUN_WAIT), **os.environ})
         if self.stop_signal:
-            self.process.terminate()
+            self.end_launcher()
         status = self.wait(self.process)
         return status if status >= 0 else 128 - status
 
@@ -58,11 +64,27 @@ class Supervisor:
         while True:
             with contextlib.suppress(subprocess.TimeoutExpired):
                 return process.wait(timeout=1)
-            launcher = launcher_with_a_dead_rank(process.pid)
+            launcher, sign = self.suspect(process.pid)
+            failures = launcher.failures() if launcher else []
             overdue = overdue + 1 if launcher else 0
-            if launcher and overdue > self.grace:
-                say(f"a rank died {self.grace} s ago and {launcher.name} still hangs; killing it")
+            if launcher and overdue > self.grace * (1 if failures else DOUBTFUL_GRACES):
+                say(f"{sign} {overdue - 1} s ago and {launcher.name} still hangs; killing it")
                 launcher.kill()
+                process.wait()
+                # FAILED is no verdict here: a rank exits so when it gives up on the launcher.
+                return next((each for each in failures if each in FINAL - {FAILED}),
+                            128 + signal.SIGKILL)
+
+    def suspect(self, pid: int) -> tuple[Process | None, str]:
+        """A launcher that should be ending, and the reason."""
+        for launcher in launchers(pid):
+            if launcher.failures():
+                return launcher, "a rank died"
+            if launcher.is_deserted():
+                return launcher, "no rank was left"
+            if self.terminated:
+                return launcher, "SIGTERM was sent"
+        return None, ""
 
 
 def say(message: str) -> None:
@@ -78,7 +100,7 @@ def main(argv: list[str]) -> int:
     parser.add_argument("--delay", type=whole_number, default=1, metavar="SECONDS",
                         help="the pause before each (1)")
     parser.add_argument("--grace", type=positive_integer, default=30, metavar="SECONDS",
-                        help="how long mpirun may hang over a dead rank before it is killed (30)")
+                        help="how long a launcher may hang before it is killed (30)")
     options, command = parser.parse_with_command(argv)
     require_program(command[0], "check the command after `--`")
     folder, _ = take_option(command, "--checkpoint")

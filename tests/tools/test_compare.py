@@ -56,6 +56,21 @@ class Compare(unittest.TestCase):
         self.assertGreater(float(self.rows["cmb", 2]["null_messages"]), 0)
         self.assertIn(f"Winner: {self.json['winner']['mode']}", result.stdout)
 
+    def test_open_mpi_4_and_5_are_both_allowed_to_oversubscribe(self):
+        names = ("OMPI_MCA_rmaps_base_oversubscribe", "PRTE_MCA_rmaps_default_mapping_policy")
+        launcher = tools.program(self.folder / "mpirun", f'printenv {" ".join(names)} >seen')
+        harness.execute(["env", *(f"--unset={name}" for name in names),
+                         *tools.command("compare", "--modes", "cmb", "--launcher", launcher, "--",
+                                        "true")], expect=None, cwd=self.folder)
+        self.assertEqual((self.folder / "seen").read_text(), "1\n:oversubscribe\n")
+
+    def test_a_death_that_hydra_reports_on_standard_output_is_named(self):
+        hydra = tools.program(self.folder / "mpiexec", "echo 'YOUR APPLICATION TERMINATED WITH THE "
+                              "EXIT STRING: Killed (signal 9)'; exit 9")
+        result = tools.run("compare", "--modes", "cmb", "--launcher", hydra, "--", "true",
+                           expect=None)
+        self.assertIn("Killed (signal 9)", result.stdout + result.stderr)
+
     def test_figures_and_verdict(self):
         result = self.stand_in(["--ranks", "4", "--modes", "sequential,conservative,window"])
         self.assertEqual([float(self.rows["cmb", 4][name]) for name in (

@@ -1,6 +1,7 @@
 """ramify-submit's scripts, run by bash with stand-ins for the schedulers' commands."""
 
 import os
+import shutil
 import unittest
 
 import harness
@@ -58,8 +59,8 @@ class Submit(unittest.TestCase):
     def test_pbs_directives(self):
         self.assertEqual(self.directives("pbs"), [
             "-N ramify-phold", "-l select=2:ncpus=3:mpiprocs=3+1:ncpus=2:mpiprocs=2",
-            "-l place=scatter", "-l walltime=26:03:04", "-q long", "-A p12", "-J 0-5", "-j oe",
-            "-m ae"])
+            "-l place=scatter", "-l walltime=26:03:04", "-q long", "-A p12", "-r y", "-J 0-5",
+            "-j oe", "-V", "-m ae"])
 
     def test_arguments_arrive_unchanged(self):
         for scheduler, submitter in (("slurm", "sbatch"), ("pbs", "qsub")):
@@ -130,6 +131,43 @@ class Submit(unittest.TestCase):
         self.assertEqual((arguments[0], *arguments[-2:]),
                          ("--seed=5", "--resume", f"{job}/1-seed=5/checkpoints"))
 
+    def test_a_pbs_job_finds_its_launcher_and_qsub_on_the_submitter_s_path(self):
+        tools.program(self.folder / "bin" / "site-mpirun", 'shift 2; exec "$@"')
+        job = self.submit("pbs", ["--launcher", "site-mpirun"], behaviour=SAVES)
+        self.start(job / "job.sh", PATH="/bin:/usr/bin", PBS_O_PATH=self.env["PATH"])
+        self.assertEqual(self.calls("qsub"), ["job.sh", f"{job}/job.sh"])
+
+    def test_an_array_that_a_pbs_task_submits_does_not_inherit_its_number(self):
+        tools.program(self.folder / "bin" / "qsub", 'echo "${RAMIFY_TASK-none}" >"$0.calls"')
+        self.env["RAMIFY_TASK"] = "3"
+        self.submit("pbs", ["--sweep", "seed=1..5"])
+        self.assertEqual(self.calls("qsub"), ["none"])
+
+    def only_qsub(self, answer):
+        """An environment without sbatch, whose qsub answers --version so."""
+        tools.program(self.folder / "bin" / "qsub",
+                      f'[[ $1 == --version ]] && {{ {answer}; }}; echo "$*" >>"$0.calls"')
+        (self.folder / "bin" / "sbatch").unlink(missing_ok=True)
+        return {"PATH": str(self.folder / "bin")}
+
+    def test_a_qsub_that_names_pbs_is_used(self):
+        env = {**self.only_qsub("echo pbs_version = 23.06.06; exit"), "SGE_ROOT": "/retired"}
+        tools.run("submit", "--dir", "job", "--", shutil.which("true"), env=env, cwd=self.folder)
+        self.assertEqual(self.calls("qsub"), ["job.sh"])
+        self.assertIn("\n#PBS -V\n", (self.folder / "job" / "job.sh").read_text())
+
+    def test_any_other_qsub_is_refused_by_name(self):
+        rejects = "echo 'qsub: ERROR! invalid option argument \"--version\"' >&2; exit 7"
+        for answer, options, variables, cause in (
+                (rejects, [], {}, "Grid Engine"), (rejects, ["--print"], {}, "Grid Engine"),
+                ("exit 1", ["--scheduler", "pbs"], {"SGE_ROOT": "/opt/sge"}, "Grid Engine"),
+                ("echo Version: 6.1.3 >&2; exit", [], {}, "TORQUE"),
+                ("exit 1", [], {}, "add --scheduler pbs")):
+            tools.assert_refused(self, "submit", [*options, "--", shutil.which("true")], cause,
+                                 env={**self.only_qsub(answer), **variables}, cwd=self.folder)
+        self.assertEqual(self.calls("qsub"), [])
+        self.assertEqual([path.name for path in self.folder.iterdir()], ["bin"])
+
     def test_bad_usage(self):
         for arguments, cause in (
                 (["--time", "soon"], "not a time"), (["--nodes", 3, "--ranks", 2], "cannot fill"),
@@ -137,7 +175,8 @@ class Submit(unittest.TestCase):
                 (["--sweep", "seed"], "NAME=VALUE"), (["--sweep", "seed=5..1"], "must rise"),
                 (["--sweep", "a=1..999", "--sweep", "b=1..999"], "998001 tasks"),
                 (["--time", "1m", "--margin", 60], "--margin"), (["--dir", "bin"], "in use"),
-                (["--time", "1m"], "no time to run")):
+                (["--time", "1m"], "no time to run"),
+                (["--scheduler", "pbs", "--name", "a@b"], "PBS job's name")):
             tools.assert_refused(self, "submit", [*arguments, "--", "true"], cause, env=self.env,
                                  cwd=self.folder)
         self.assertEqual(self.calls("sbatch"), [])

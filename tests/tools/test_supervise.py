@@ -1,5 +1,6 @@
 """ramify-supervise's rules, on a stand-in for the launcher."""
 
+import contextlib
 import signal
 import sys
 import unittest
@@ -35,6 +36,11 @@ class Supervise(unittest.TestCase):
     def test_a_verdict_or_a_crash_of_the_model_is_not_retried(self):
         for status in (0, 1, 2, 75, 128 + signal.SIGSEGV):
             self.assertEqual(len(self.launches(f"exit {status}", expect=status)), 1)
+
+    def test_hydra_s_bare_signal_numbers_mean_the_same(self):
+        for status, launches in ((signal.SIGSEGV, 1), (signal.SIGFPE, 1), (signal.SIGILL, 1),
+                                 (signal.SIGKILL, 4)):
+            self.assertEqual(len(self.launches(f"exit {status:d}", expect=status)), launches)
 
     def test_relaunches_are_bounded(self):
         self.assertEqual(len(self.launches("kill -KILL $$", expect=137)), 4)
@@ -73,6 +79,35 @@ class Supervise(unittest.TestCase):
                 self.assertRegex(job.finish().stderr, "mpirun still hangs.*\n(.*\n)?.*relaunch 1")
             for job in (finishing, alone):
                 self.assertEqual(job.finish().stderr, "")
+
+    def test_so_is_one_that_hangs_after_its_ranks_have_ended_in_any_other_way(self):
+        endings = {"os._exit(1)": 0, "os._exit(0)": 0, "os._exit(75)": 75,
+                   "os.kill(os.getpid(), 11)": 128 + signal.SIGSEGV}
+        with contextlib.ExitStack() as stack:
+            jobs = [stack.enter_context(self.neglect("mpirun", each, 1000)) for each in endings]
+            for job, status in zip(jobs, endings.values()):
+                errors = job.finish(expect=status).stderr
+                self.assertIn("mpirun still hangs", errors)
+                self.assertEqual("relaunch 1" in errors, status == 0, errors)
+
+    def childless(self, text):
+        folder = harness.scratch(self)
+        tools.program(folder / "mpirun", f"import signal, socket, time\n{text}", sys.executable)
+        return harness.Job(tools.command("supervise", "--grace", 1, "--retries", 0, "--",
+                                         "./mpirun", "--checkpoint=saved"), cwd=folder)
+
+    def test_a_launcher_without_children_lives_while_it_has_daemons_and_heeds_sigterm(self):
+        daemon = ('server = socket.create_server(("127.0.0.1", 0))\n'
+                  "link = socket.create_connection(server.getsockname())\n")
+        deaf = 'signal.signal(signal.SIGTERM, signal.SIG_IGN); print("ready", flush=True)\n'
+        with self.childless("time.sleep(1000)") as deserted, \
+                self.childless(daemon + "time.sleep(9)") as healthy, \
+                self.childless(daemon + deaf + "time.sleep(1000)") as interrupted:
+            interrupted.wait_until(lambda: interrupted.output()[0])
+            interrupted.process.send_signal(signal.SIGINT)
+            self.assertIn("no rank was left", deserted.finish(expect=137).stderr)
+            self.assertIn("SIGTERM was sent", interrupted.finish(expect=137).stderr)
+            self.assertEqual(healthy.finish().stderr, "")
 
     def test_bad_usage(self):
         for arguments, cause in ((["--", "true"], "no --checkpoint"), (["true"], "after `--`"),

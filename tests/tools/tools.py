@@ -7,7 +7,8 @@ import sys
 import harness
 
 # Inside a real allocation, the tools would reach for that cluster's scheduler.
-for name in [name for name in os.environ if name.startswith(("SLURM_", "SBATCH_", "PBS_"))]:
+SCHEDULERS = ("SLURM_", "SBATCH_", "PBS_", "SGE_")
+for name in [name for name in os.environ if name.startswith(SCHEDULERS)]:
     del os.environ[name]
 os.environ["PYTHONDONTWRITEBYTECODE"] = "1"
 
