@@ -1,5 +1,6 @@
-circuit_sources = models/circuit/circuit.c models/circuit/bench.c models/circuit/netlist.c \
-	models/circuit/netlist.h models/circuit/vectors.c models/circuit/vectors.h \
+circuit_sources = models/circuit/circuit.c models/circuit/bench.c models/circuit/bench.h \
+	models/circuit/netlist.c models/circuit/netlist.h \
+	models/circuit/vectors.c models/circuit/vectors.h \
 	models/common/arrays.h models/common/names.h
 
 bin_PROGRAMS += bin/ramify-circuit

@@ -1,7 +1,8 @@
-/* Reads the statements of an ISCAS .bench file: INPUT(a), OUTPUT(y) and y = GATE(a, b, ...). */
-#include <strings.h>
+/* The statements are INPUT(a), OUTPUT(y), y = GATE(a, b, ...), y = LUT 0x8 (a, b, ...) and y = gnd
+ * or vdd. Full-scan netlists have PINPUT and POUTPUT for the two sides of each flip-flop. */
+#include "models/circuit/bench.h"
 
-#include "models/circuit/netlist.h"
+#include <strings.h>
 
 /* Quotes and semicolons count as separators, because a spreadsheet adds them on saving. */
 #define SEPARATORS " \t,;\""
@@ -17,9 +18,12 @@ static const struct {
     const char *name;
     enum gate_kind kind;
 } gate_names[] = {
-    {"AND", GATE_AND},    {"NAND", GATE_NAND},   {"OR", GATE_OR},         {"NOR", GATE_NOR},
-    {"XOR", GATE_XOR},    {"XNOR", GATE_XNOR},   {"NOT", GATE_NOT},       {"INV", GATE_NOT},
-    {"BUF", GATE_BUFFER}, {"BUFF", GATE_BUFFER}, {"DFF", GATE_FLIP_FLOP},
+    {"AND", GATE_AND},        {"NAND", GATE_NAND},        {"OR", GATE_OR},
+    {"NOR", GATE_NOR},        {"XOR", GATE_XOR},          {"XNOR", GATE_XNOR},
+    {"NOT", GATE_NOT},        {"INV", GATE_NOT},          {"BUF", GATE_BUFFER},
+    {"BUFF", GATE_BUFFER},    {"DFF", GATE_FLIP_FLOP},    {"DFF0", GATE_FLIP_FLOP},
+    {"DFF1", GATE_FLIP_FLOP}, {"DFFRSE", GATE_FLIP_FLOP}, {"NXOR", GATE_XNOR},
+    {"LUT", GATE_TABLE},
 };
 
 static RAMIFY_NORETURN void refuse_statement(const struct reader *reader, const char *cause)
@@ -83,6 +87,7 @@ static void read_port(const struct reader *reader, char *head, char *arguments)
 {
     struct netlist *netlist = reader->netlist;
     const char *keyword = only_word(reader, head, "a gate has no '='");
+    keyword += *keyword == 'P' || *keyword == 'p';
     bool input = strcasecmp(keyword, "INPUT") == 0;
     if (!input && strcasecmp(keyword, "OUTPUT") != 0)
         refuse_statement(reader, "this is neither an input, an output nor a gate");
@@ -100,27 +105,92 @@ static enum gate_kind kind_named(const struct reader *reader, const char *name)
     for (size_t i = 0; i < sizeof gate_names / sizeof *gate_names; i++)
         if (strcasecmp(name, gate_names[i].name) == 0)
             return gate_names[i].kind;
-    ramify_text_refuse(reader->text, 0,
-                       "unknown gate '%s'; use AND, NAND, OR, NOR, XOR, XNOR, NOT, BUFF or DFF",
-                       name);
+    ramify_text_refuse(
+        reader->text, 0,
+        "unknown gate '%s'; use AND, NAND, OR, NOR, XOR, XNOR, NOT, BUFF, LUT or DFF", name);
+}
+
+static void read_table(const struct reader *reader, struct gate *gate, const char *word)
+{
+    if (!word || strncasecmp(word, "0x", 2) != 0 || !word[2] ||
+        word[2 + strspn(word + 2, "0123456789abcdefABCDEF")])
+        ramify_text_refuse(reader->text, 0,
+                           "the LUT has no truth table in hexadecimal; write y = LUT 0x8 (a, b)");
+    if (gate->fan_in > MOST_TABLE_INPUTS)
+        ramify_text_refuse(reader->text, 0,
+                           "the LUT has %u inputs; split it into LUTs of at most %d", gate->fan_in,
+                           MOST_TABLE_INPUTS);
+    gate->table = word + 2 + strspn(word + 2, "0");
+    gate->table_digits = (uint32_t)strlen(gate->table);
+    uint64_t rows = UINT64_C(1) << gate->fan_in;
+    for (uint64_t row = rows; row < 4 * (uint64_t)gate->table_digits; row++)
+        if (gate_look_up(gate, (uint32_t)row))
+            ramify_text_refuse(reader->text, 0,
+                               "the truth table has more than the %llu bits that %u inputs select "
+                               "from; add the missing inputs, or correct it",
+                               (unsigned long long)rows, gate->fan_in);
+}
+
+/* ABC writes a plain flip-flop as DFFRSE(d, gnd, gnd, gnd, gnd), and itself reads only `d`. Nothing
+ * defines what other nets on those four pins would do, so they are refused and not ignored. */
+static void skip_control_pins(const struct reader *reader, char *arguments)
+{
+    for (const char *pin; (pin = next_word(&arguments));)
+        if (strcasecmp(pin, "gnd") != 0)
+            ramify_text_refuse(reader->text, 0,
+                               "DFFRSE has '%s' on a control pin; tie those pins to gnd, and build "
+                               "any reset, set or enable from gates",
+                               pin);
 }
 
 static void read_gate(const struct reader *reader, char *target, char *head, char *arguments)
 {
     const char *name = only_word(reader, target, "one net must stand before the '='");
-    const char *gate = only_word(reader, head, "one kind of gate must follow the '='");
-    enum gate_kind kind = kind_named(reader, gate);
+    const char *type = next_word(&head);
+    const char *table = type && strcasecmp(type, "LUT") == 0 ? next_word(&head) : NULL;
+    if (!type || next_word(&head))
+        refuse_statement(reader, "one kind of gate must follow the '='");
+    enum gate_kind kind = kind_named(reader, type);
     uint32_t net = drive(reader, name, kind);
     uint32_t fan_in = 0;
-    for (const char *from = next_word(&arguments); from; from = next_word(&arguments)) {
-        add_wire(reader, from, net, 0);
+    for (const char *from; (from = next_word(&arguments));) {
+        add_wire(reader, from, net, kind == GATE_TABLE ? fan_in : 0);
         fan_in++;
+        if (strcasecmp(type, "DFFRSE") == 0) {
+            skip_control_pins(reader, arguments);
+            break;
+        }
     }
+    struct gate *gate = &reader->netlist->gates[net];
+    gate->fan_in = fan_in;
+    gate->starts_high = strcasecmp(type, "DFF1") == 0;
     bool unary = kind < GATE_AND;
-    if (fan_in == 0 || (unary && fan_in > 1))
-        ramify_text_refuse(reader->text, 0, "%s has %u inputs here; give it %s one", gate, fan_in,
+    if (kind == GATE_TABLE)
+        read_table(reader, gate, table);
+    else if (fan_in == 0 || (unary && fan_in > 1))
+        ramify_text_refuse(reader->text, 0, "%s has %u inputs here; give it %s one", type, fan_in,
                            unary ? "exactly" : "at least");
-    reader->netlist->gates[net].fan_in = fan_in;
+}
+
+/* Reads `y = gnd` or `y = vdd`, perhaps with empty parentheses, if that is what the row is. */
+static bool read_constant(const struct reader *reader, char *row)
+{
+    enum { LETTERS = 3 };
+    char *equals = strchr(row, '=');
+    if (!equals)
+        return false;
+    const char *word = equals + 1 + strspn(equals + 1, SEPARATORS);
+    char level[LETTERS + 1] = "";
+    struct gate constant = {0};
+    memcpy(level, word, strnlen(word, LETTERS));
+    if (!gate_make_constant(&constant, level) ||
+        word[LETTERS + strspn(word + LETTERS, SEPARATORS "()")])
+        return false;
+    *equals = '\0';
+    uint32_t net =
+        drive(reader, only_word(reader, row, "one net must stand before the '='"), GATE_TABLE);
+    reader->netlist->gates[net] = constant;
+    return true;
 }
 
 /* Cuts off what stands between the parentheses, and returns it. */
@@ -141,6 +211,8 @@ static char *cut_arguments(const struct reader *reader, char *row)
 
 static void read_statement(const struct reader *reader, char *row)
 {
+    if (read_constant(reader, row))
+        return;
     char *arguments = cut_arguments(reader, row);
     char *equals = strchr(row, '=');
     if (equals) {
@@ -154,6 +226,7 @@ static void read_statement(const struct reader *reader, char *row)
 /* A port that lost its parentheses must not pass for a title. */
 static bool is_title(const char *row)
 {
+    row += *row == 'P' || *row == 'p';
     return !strpbrk(row, "()=") && strncasecmp(row, "INPUT", strlen("INPUT")) != 0 &&
            strncasecmp(row, "OUTPUT", strlen("OUTPUT")) != 0;
 }

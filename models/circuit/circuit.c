@@ -4,6 +4,7 @@
  * A clock edge at offset 0 of a cycle changes inputs and flip-flops. A gate at level k has settled
  * by offset k, so the last change reaches a flip-flop or the probe by offset depth + 1, and a
  * period of depth + 2 is enough. There is no clock LP: whoever needs an edge schedules it. */
+#include "models/circuit/bench.h"
 #include "models/circuit/vectors.h"
 
 enum { NETLIST, VECTORS, CYCLES };
@@ -18,7 +19,7 @@ struct circuit {
 };
 
 struct driver {
-    uint32_t high_inputs;
+    uint32_t high_inputs; /* their number, or for a lookup table a bit for each */
     bool output, waking;
 };
 
@@ -76,7 +77,8 @@ static const struct gate *own_gate(const ramify_lp *lp)
     return &circuit->netlist.gates[ramify_self(lp)];
 }
 
-/* These gates are symmetric in their inputs, so the number of high inputs fixes the output. */
+/* All gates but lookup tables are symmetric in their inputs, so the number of high inputs fixes
+ * the output. */
 static bool evaluate(const struct gate *gate, uint32_t high_inputs)
 {
     switch (gate->kind) {
@@ -91,6 +93,8 @@ static bool evaluate(const struct gate *gate, uint32_t high_inputs)
     case GATE_NOT:
     case GATE_NOR:
         return high_inputs == 0;
+    case GATE_TABLE:
+        return gate_look_up(gate, high_inputs);
     default:
         return high_inputs > 0;
     }
@@ -98,12 +102,13 @@ static bool evaluate(const struct gate *gate, uint32_t high_inputs)
 
 static void note_event(struct driver *driver, const ramify_event *event)
 {
+    const uint32_t *column = event->payload;
     if (event->type == WAKE)
         driver->waking = false;
     else if (event->type == RISE)
-        driver->high_inputs++;
+        driver->high_inputs += UINT32_C(1) << *column;
     else
-        driver->high_inputs--;
+        driver->high_inputs -= UINT32_C(1) << *column;
 }
 
 static void gate_init(ramify_lp *lp, void *state)
@@ -125,6 +130,17 @@ static void gate_event(ramify_lp *lp, void *state, const ramify_event *event)
         driver->waking = true;
         ramify_send_ticks(lp, ramify_self(lp), 0, 0, WAKE, 0);
     }
+}
+
+/* A flip-flop that starts high must latch at the first clock edge, even if its input stays low. */
+static void flip_flop_init(ramify_lp *lp, void *state)
+{
+    struct driver *driver = state;
+    if (!own_gate(lp)->starts_high)
+        return;
+    drive(lp, driver, true);
+    driver->waking = true;
+    wake_at(lp, 1, 0);
 }
 
 static void flip_flop_event(ramify_lp *lp, void *state, const ramify_event *event)
@@ -219,7 +235,7 @@ static const ramify_parameter parameters[] = {
 static const ramify_type types[] = {
     [INPUT] = {"input", sizeof(struct driver), input_apply, input_event, NULL, 0},
     [GATE] = {"gate", sizeof(struct driver), gate_init, gate_event, NULL, 0},
-    [FLIP_FLOP] = {"flip-flop", sizeof(struct driver), NULL, flip_flop_event, NULL, 0},
+    [FLIP_FLOP] = {"flip-flop", sizeof(struct driver), flip_flop_init, flip_flop_event, NULL, 0},
     [PROBE] = {"probe", sizeof(ramify_handle), probe_init, probe_event, NULL, 0},
     {0},
 };

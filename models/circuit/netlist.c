@@ -2,14 +2,65 @@
  * driven. */
 #include "models/circuit/netlist.h"
 
-static void check_drivers(const struct netlist *netlist, ramify_text *text)
+#include <strings.h>
+
+bool gate_make_constant(struct gate *gate, const char *name)
 {
-    for (uint32_t net = 0; net < netlist->names.count; net++)
-        if (netlist->gates[net].kind == GATE_UNDEFINED)
-            ramify_text_refuse(text, netlist->lines[net],
-                               "net '%s' is undefined; declare it as an INPUT or drive it with a "
-                               "gate",
-                               netlist->names.texts[net]);
+    bool high = strcasecmp(name, "vdd") == 0;
+    if (!high && strcasecmp(name, "gnd") != 0)
+        return false;
+    gate->kind = GATE_TABLE;
+    gate->table = high ? "1" : "0";
+    gate->table_digits = 1;
+    return true;
+}
+
+/* Refuses the undriven net `origin` if it reaches an output, even through flip-flops. Nets that are
+ * `seen` are known to reach none. */
+static void check_reach(const struct netlist *netlist, ramify_text *text, uint32_t origin,
+                        bool *seen, uint32_t *stack)
+{
+    uint32_t count = 0;
+    for (stack[count++] = origin; count > 0;) {
+        const struct gate *gate = &netlist->gates[stack[--count]];
+        for (uint32_t i = gate->first_wire; i < gate[1].first_wire; i++) {
+            uint32_t to = netlist->wires[i].to;
+            if (to == netlist->names.count)
+                ramify_text_refuse(text, netlist->lines[origin],
+                                   "net '%s' is undefined; declare it as an INPUT or drive it with "
+                                   "a gate",
+                                   netlist->names.texts[origin]);
+            if (!seen[to])
+                stack[count++] = to;
+            seen[to] = true;
+        }
+    }
+}
+
+/* ABC uses the nets gnd and vdd without driving them. Any other undriven net is held at 0 if it
+ * cannot change the result; the published s400 has such a net. */
+static void tie_undriven_nets(struct netlist *netlist, ramify_setup *setup, ramify_text *text)
+{
+    uint32_t count = netlist->names.count;
+    bool *seen = ramify_setup_array(setup, NULL, count, sizeof *seen);
+    uint32_t *stack = ramify_setup_array(setup, NULL, count, sizeof *stack);
+    uint32_t tied = 0;
+    uint32_t first = 0;
+    for (uint32_t net = 0; net < count; net++) {
+        struct gate *gate = &netlist->gates[net];
+        if (gate->kind != GATE_UNDEFINED || gate_make_constant(gate, netlist->names.texts[net]))
+            continue;
+        check_reach(netlist, text, net, seen, stack);
+        gate_make_constant(gate, "gnd");
+        first = tied++ ? first : net;
+    }
+    if (tied > 0)
+        ramify_text_warn(text, netlist->lines[first],
+                         "net '%s' is not driven, but reaches no output, so it is held at 0 (%u "
+                         "such net%s in all); declare it as an INPUT or remove its gates",
+                         netlist->names.texts[first], tied, tied > 1 ? "s" : "");
+    array_free(setup, seen);
+    array_free(setup, stack);
 }
 
 /* A stable counting sort, which fills each gate's range from its end. */
@@ -58,7 +109,7 @@ static void find_depth(struct netlist *netlist, ramify_setup *setup, ramify_text
     uint32_t *order = ramify_setup_array(setup, NULL, count, sizeof *order);
     uint32_t settled = 0;
     for (uint32_t net = 0; net < count; net++) {
-        if (gate_is_combinational(&gates[net]))
+        if (gate_is_combinational(&gates[net]) && gates[net].fan_in > 0)
             unsettled[net] = gates[net].fan_in;
         else
             order[settled++] = net;
@@ -83,7 +134,7 @@ static void find_depth(struct netlist *netlist, ramify_setup *setup, ramify_text
 
 void netlist_connect(struct netlist *netlist, ramify_setup *setup, ramify_text *text)
 {
-    check_drivers(netlist, text);
     group_wires(netlist, setup);
+    tie_undriven_nets(netlist, setup, text);
     find_depth(netlist, setup, text);
 }

@@ -15,19 +15,27 @@ enum gate_kind {
     GATE_OR,
     GATE_NOR,
     GATE_XOR,
-    GATE_XNOR
+    GATE_XNOR,
+    GATE_TABLE /* a lookup table, or a constant: a table with no input */
 };
+
+enum { MOST_TABLE_INPUTS = 32 }; /* a gate keeps its inputs as the bits of one word */
 
 struct gate {
     enum gate_kind kind;
     uint32_t fan_in;
     uint32_t first_wire; /* its wires end where the next gate's begin */
     uint32_t column;     /* an input's place in a vector */
+    bool starts_high;    /* a flip-flop's first value */
+    /* A truth table in hexadecimal digits. Bit k of that number is the output when the inputs,
+     * with the first as the lowest bit, spell k. */
+    uint32_t table_digits;
+    const char *table;
 };
 
 struct wire {
     uint32_t from, to; /* a primary output leads to the number after the last gate's */
-    uint32_t column;   /* a primary output's place among the outputs */
+    uint32_t column;   /* its place among the primary outputs or a table's inputs; else 0 */
 };
 
 struct netlist {
@@ -44,10 +52,19 @@ static inline bool gate_is_combinational(const struct gate *gate)
     return gate->kind >= GATE_BUFFER;
 }
 
-/* Reads an ISCAS .bench file into a zeroed netlist, or refuses it. */
-void netlist_read(struct netlist *netlist, ramify_setup *setup, const char *path);
+/* The output of a lookup table for these inputs. Leading zeros may have been left out. */
+static inline bool gate_look_up(const struct gate *gate, uint32_t inputs)
+{
+    if (inputs / 4 >= gate->table_digits)
+        return false;
+    int digit = gate->table[gate->table_digits - 1 - inputs / 4] | 0x20; /* in lower case */
+    return (digit <= '9' ? digit - '0' : digit - 'a' + 10) >> inputs % 4 & 1;
+}
+
+/* Makes `gate` a constant if `name` is gnd or vdd, and returns whether it is. */
+bool gate_make_constant(struct gate *gate, const char *name);
 /* Completes a netlist whose statements were read from `text`: groups its wires and finds its depth.
- * Refuses undefined nets and combinational loops. */
+ * Refuses combinational loops, and undefined nets that reach an output. */
 void netlist_connect(struct netlist *netlist, ramify_setup *setup, ramify_text *text);
 
 #endif

@@ -3,6 +3,7 @@
 #define MODELS_COMMON_ARRAYS_H
 
 #include <ramify.h>
+#include <string.h>
 
 /* Makes room for item number `count` in an array that grows one item at a time from NULL. The
  * capacity is the next power of two, so it need not be stored. */
@@ -16,6 +17,13 @@ static inline void *array_extend(ramify_setup *setup, void *array, size_t count,
 static inline void array_free(ramify_setup *setup, void *array)
 {
     ramify_setup_array(setup, array, 0, 1);
+}
+
+/* A copy that may be cut into fields, and lasts for the run. */
+static inline char *string_copy(ramify_setup *setup, const char *string)
+{
+    size_t size = strlen(string) + 1;
+    return memcpy(ramify_setup_array(setup, NULL, size, 1), string, size);
 }
 
 #endif

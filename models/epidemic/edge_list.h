@@ -4,6 +4,9 @@
 
 #include "models/epidemic/graph.h"
 
-struct graph edge_list_read(ramify_setup *setup, ramify_text *text);
+/* `columns` is as edge_layout_find() takes it. If the file is `bipartite`, or says so itself, the
+ * same number in its two columns means two nodes. */
+struct graph edge_list_read(ramify_setup *setup, ramify_text *text, const char *columns,
+                            bool bipartite);
 
 #endif

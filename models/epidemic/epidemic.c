@@ -14,7 +14,17 @@
 #define LATEST_CONTACT 1.8
 #define RECOVERY_TIME 2.0
 
-enum { GRAPH, GRAPH_FORMAT, GRID, SOURCE, TRANSMISSION, FIXED_DELAY, SITES, QUARANTINE_AT };
+enum {
+    GRAPH,
+    GRAPH_FORMAT,
+    GRAPH_COLUMNS,
+    GRID,
+    SOURCE,
+    TRANSMISSION,
+    FIXED_DELAY,
+    SITES,
+    QUARANTINE_AT
+};
 enum { NODE, AUTHORITY };
 enum { CONTACT, RECOVER, DECIDE, CLOSE };
 enum { SUSCEPTIBLE, INFECTIOUS, RECOVERED, SHIELDED };
@@ -136,11 +146,13 @@ static struct graph load_graph(ramify_setup *setup)
 {
     const char *path = ramify_setup_text(setup, GRAPH);
     const char *format = ramify_setup_text(setup, GRAPH_FORMAT);
+    const char *columns = ramify_setup_text(setup, GRAPH_COLUMNS);
     if (path && ramify_setup_given(setup, GRID))
         ramify_refuse(setup, "--graph and --grid both give the contacts; drop one");
-    if (format && !path)
-        ramify_refuse(setup, "--graph-format describes a file; add --graph FILE");
-    return path ? graph_read(setup, path, format)
+    if ((format || columns) && !path)
+        ramify_refuse(setup, "--graph-%s describes a file; add --graph FILE",
+                      format ? "format" : "columns");
+    return path ? graph_read(setup, path, format, columns)
                 : graph_grid(setup, ramify_setup_text(setup, GRID));
 }
 
@@ -195,7 +207,10 @@ static const ramify_parameter parameters[] = {
     [GRAPH] = {"graph", RAMIFY_FILE, NULL, 0, 0,
                "the contacts: an edge list, a Matrix Market file or a METIS graph"},
     [GRAPH_FORMAT] = {"graph-format", RAMIFY_TEXT, NULL, 0, 0,
-                      "edges, mtx or metis, where the file does not show which"},
+                      "edges, bipartite, mtx or metis, where the file does not show which"},
+    [GRAPH_COLUMNS] =
+        {"graph-columns", RAMIFY_TEXT, NULL, 0, 0,
+         "an edge list's two columns of nodes, by heading or from 1, such as i,j or 2,3"},
     [GRID] = {"grid", RAMIFY_TEXT, "200x200", 0, 0,
               "the contacts: a grid of this width and height"},
     [SOURCE] = {"source", RAMIFY_TEXT, NULL, 0, 0,

@@ -5,6 +5,7 @@
 #include <sys/stat.h>
 
 #include "models/epidemic/edge_list.h"
+#include "models/epidemic/konect.h"
 #include "models/epidemic/matrix_market.h"
 #include "models/epidemic/metis.h"
 #include "models/epidemic/sizes.h"
@@ -15,21 +16,24 @@ static bool has_suffix(const char *path, const char *suffix)
     return dot && strcasecmp(dot, suffix) == 0;
 }
 
-/* Whether the file opens with the banner of Matrix Market. Only a sparse matrix is a graph. */
-static bool has_banner(ramify_text *text)
+/* The format that a banner in the opening comments announces, or NULL. Of Matrix Market files,
+ * only a sparse matrix is a graph. */
+static const char *announced_format(ramify_setup *setup, ramify_text *text)
 {
     for (char *line = ramify_text_line(text); line; line = ramify_text_line(text)) {
         line += strspn(line, "\",; \t");
         if (*line && !strchr(GRAPH_COMMENT, *line))
-            return false;
+            return NULL;
+        if (konect_banner(setup, line).present)
+            return "edges";
         line += strspn(line, "%");
         if (strncasecmp(line, "MatrixMarket", strlen("MatrixMarket")) != 0)
             continue;
         if (strcasestr(line, "array"))
             ramify_text_refuse(text, 0, "the matrix is a dense array; save it in coordinate form");
-        return true;
+        return "mtx";
     }
-    return false;
+    return NULL;
 }
 
 /* Whether the file adds up as an unweighted METIS graph, and could not be an edge list. */
@@ -67,7 +71,10 @@ static const char *guess_format(ramify_setup *setup, const char *path)
                       "%s is a pipe, which cannot be read twice to tell its format; give "
                       "--graph-format edges, mtx or metis",
                       path);
-    if (has_banner(ramify_text_open(setup, path)) || has_suffix(path, ".mtx"))
+    const char *announced = announced_format(setup, ramify_text_open(setup, path));
+    if (announced)
+        return announced;
+    if (has_suffix(path, ".mtx"))
         return "mtx";
     if (has_suffix(path, ".graph") || has_suffix(path, ".metis") ||
         adds_up_as_metis(ramify_text_open(setup, path)))
@@ -75,15 +82,33 @@ static const char *guess_format(ramify_setup *setup, const char *path)
     return "edges";
 }
 
-struct graph graph_read(ramify_setup *setup, const char *path, const char *format)
+static struct graph read_as(ramify_setup *setup, const char *path, const char *format,
+                            const char *columns)
+{
+    bool bipartite = strcmp(format, "bipartite") == 0;
+    if (bipartite || strcmp(format, "edges") == 0)
+        return edge_list_read(setup, ramify_text_open(setup, path), columns, bipartite);
+    bool matrix = strcmp(format, "mtx") == 0;
+    if (!matrix && strcmp(format, "metis") != 0)
+        ramify_refuse(setup, "--graph-format '%s' is unknown; use edges, bipartite, mtx or metis",
+                      format);
+    if (columns)
+        ramify_refuse(setup, "--graph-columns is for edge lists; leave it out for the format %s",
+                      format);
+    return (matrix ? matrix_market_read : metis_read)(setup, ramify_text_open(setup, path));
+}
+
+struct graph graph_read(ramify_setup *setup, const char *path, const char *format,
+                        const char *columns)
 {
     if (!format)
-        format = guess_format(setup, path);
-    if (strcmp(format, "edges") == 0)
-        return edge_list_read(setup, ramify_text_open(setup, path));
-    if (strcmp(format, "mtx") == 0)
-        return matrix_market_read(setup, ramify_text_open(setup, path));
-    if (strcmp(format, "metis") == 0)
-        return metis_read(setup, ramify_text_open(setup, path));
-    ramify_refuse(setup, "--graph-format '%s' is unknown; use edges, mtx or metis", format);
+        format = columns && !has_suffix(path, ".mtx") ? "edges" : guess_format(setup, path);
+    struct graph graph = read_as(setup, path, format, columns);
+    size_t edges = graph.first[graph.nodes] / 2;
+    ramify_setup_note(setup, "%s: %s: %u node%s, %zu edge%s", path, graph.origin, graph.nodes,
+                      graph.nodes == 1 ? "" : "s", edges, edges == 1 ? "" : "s");
+    if (graph.listed > edges)
+        ramify_setup_note(setup, "%s: self-loops and repeated edges left out: %zu", path,
+                          graph.listed - edges);
+    return graph;
 }

@@ -4,7 +4,9 @@
 
 #include "models/epidemic/graph.h"
 
-/* `format` is edges, mtx or metis, or NULL to tell from the file. A malformed file is refused. */
-struct graph graph_read(ramify_setup *setup, const char *path, const char *format);
+/* `format` and `columns` are the values of --graph-format and --graph-columns, or NULL to tell
+ * them from the file. A malformed file is refused. The summary says what the file was taken for. */
+struct graph graph_read(ramify_setup *setup, const char *path, const char *format,
+                        const char *columns);
 
 #endif

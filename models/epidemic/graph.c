@@ -10,8 +10,7 @@
 
 struct graph graph_grid(ramify_setup *setup, const char *size)
 {
-    size_t bytes = strlen(size) + 1;
-    char *left = memcpy(ramify_setup_array(setup, NULL, bytes, 1), size, bytes);
+    char *left = string_copy(setup, size);
     char *cross = strpbrk(left, "xX");
     int64_t width = 0;
     int64_t height = 0;
@@ -75,10 +74,14 @@ struct graph graph_from_edges(ramify_setup *setup, uint32_t nodes, struct edges 
         list[--first[edge.from]] = edge.to;
         list[--first[edge.to]] = edge.from;
     }
+    struct graph graph = {.nodes = nodes,
+                          .width = nodes,
+                          .height = 1,
+                          .first = first,
+                          .neighbours = list,
+                          .listed = edges->count};
     array_free(setup, edges->items);
     *edges = (struct edges){0};
-    struct graph graph = {
-        .nodes = nodes, .width = nodes, .height = 1, .first = first, .neighbours = list};
     tidy_neighbours(&graph);
     return graph;
 }

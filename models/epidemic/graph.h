@@ -7,13 +7,17 @@
 #define GRAPH_NO_NODE UINT32_MAX
 #define GRAPH_COMMENT "#%" /* either starts a comment, in every format */
 
+enum { GRAPH_ORIGIN_BYTES = 320 };
+
 struct graph {
     uint32_t nodes;
-    uint32_t width, height; /* of the grid; a graph from a file counts as a single row */
-    size_t *first;          /* where each node's neighbours begin; NULL on a grid */
-    uint32_t *neighbours;   /* ascending for each node */
-    const char **names;     /* NULL if the nodes are numbered */
-    uint32_t first_number;  /* the number that names node 0 */
+    uint32_t width, height;          /* of the grid; a graph from a file counts as a single row */
+    size_t *first;                   /* where each node's neighbours begin; NULL on a grid */
+    uint32_t *neighbours;            /* ascending for each node */
+    const char **names;              /* NULL if the nodes are numbered */
+    uint32_t first_number;           /* the number that names node 0 */
+    size_t listed;                   /* the edges in the file, with self-loops and repeats */
+    char origin[GRAPH_ORIGIN_BYTES]; /* what the file was taken for */
 };
 
 struct edge {

@@ -1,5 +1,7 @@
 #include "models/epidemic/matrix_market.h"
 
+#include <stdio.h>
+
 #include "models/epidemic/sizes.h"
 
 struct graph matrix_market_read(ramify_setup *setup, ramify_text *text)
@@ -28,5 +30,7 @@ struct graph matrix_market_read(ramify_setup *setup, ramify_text *text)
     sizes_check_nodes(text, header, nodes, edges.count);
     struct graph graph = graph_from_edges(setup, (uint32_t)nodes, &edges);
     graph.first_number = 1;
+    (void)snprintf(graph.origin, sizeof graph.origin,
+                   "Matrix Market matrix, nodes in columns 1 and 2");
     return graph;
 }

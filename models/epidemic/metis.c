@@ -2,6 +2,8 @@
  * they are skipped, and the rows that are left go in order to the nodes that some row mentions. */
 #include "models/epidemic/metis.h"
 
+#include <stdio.h>
+
 #include "models/common/arrays.h"
 #include "models/epidemic/sizes.h"
 
@@ -101,6 +103,8 @@ static struct graph build(struct metis *metis, ramify_setup *setup, ramify_text 
     array_free(setup, owners);
     array_free(setup, metis->rows);
     graph.first_number = 1;
+    graph.listed /= 2;
+    (void)snprintf(graph.origin, sizeof graph.origin, "METIS graph, a row of neighbours per node");
     return graph;
 }
 

@@ -8,7 +8,6 @@ patrol_sources = \
 	models/patrol/unit.c \
 	models/patrol/unit.h \
 	models/common/arrays.h \
-	models/common/cells.h \
 	models/common/work.h
 
 bin_PROGRAMS += bin/ramify-patrol

@@ -1,5 +1,5 @@
 /* Reads a scenario file: a table with a row per waypoint. A header row is optional, and may put the
- * columns in any order. */
+ * columns in any order, among others that are not read. */
 #include "models/patrol/scenario.h"
 
 #include <math.h>
@@ -8,7 +8,6 @@
 #include <strings.h>
 
 #include "models/common/arrays.h"
-#include "models/common/cells.h"
 
 enum { NAME, TEAM, KIND, SIZE, X, Y, MINUTES, WORK, COLUMNS };
 enum { REQUIRED_COLUMNS = WORK };
@@ -24,9 +23,8 @@ struct reader {
     ramify_setup *setup;
     ramify_text *text;
     struct campaign *campaign;
-    struct cells cells;
-    int order[COLUMNS]; /* the column that each field of a row holds */
-    int width;          /* fields in every row; 0 before the first */
+    size_t places[COLUMNS]; /* where each column is in a row, or RAMIFY_NO_COLUMN */
+    long line;              /* of the row being read */
 };
 
 static int find_name(const char *field, const char *const *names, int count)
@@ -37,58 +35,91 @@ static int find_name(const char *field, const char *const *names, int count)
     return -1;
 }
 
-/* Returns how many fields the row has between its empty margins, and stores as many as there are
- * columns. */
-static int split(struct cells *cells, char *row, char **fields)
-{
-    cells_start(cells, row);
-    int count = 0;
-    int filled = 0;
-    for (char *field; (field = cells_next(cells));) {
-        if (count < COLUMNS)
-            fields[count] = field;
-        count += count || *field;
-        filled = *field ? count : filled;
-    }
-    return filled;
-}
-
-static bool is_header(char *const *fields, int count)
+static bool is_header(const ramify_row *row)
 {
     double number = 0;
-    for (int i = 0; i < count; i++)
-        if (ramify_text_real(fields[i], &number))
+    for (size_t i = 0; i < row->count; i++)
+        if (ramify_text_real(row->cells[i], &number))
             return false;
     return true;
 }
 
-static void read_header(struct reader *reader, char *const *fields)
+/* The column that a heading names, or COLUMNS. */
+static int column_headed(const char *heading)
 {
-    bool seen[COLUMNS] = {false};
-    for (int i = 0; i < reader->width; i++) {
-        int column = find_name(fields[i], column_names, COLUMNS);
-        if (column < 0 || seen[column])
-            ramify_text_refuse(reader->text, 0,
-                               "the column '%.40s' is %s; name the columns " LAYOUT, fields[i],
-                               column < 0 ? "not known" : "named twice");
-        seen[column] = true;
-        reader->order[i] = column;
-    }
-    for (int column = 0; column < REQUIRED_COLUMNS; column++)
-        if (!seen[column])
-            ramify_text_refuse(reader->text, 0, "the column '%s' is missing; add it",
-                               column_names[column]);
+    int column = 0;
+    while (column < COLUMNS && !ramify_csv_is_heading(heading, column_names[column]))
+        column++;
+    return column;
 }
 
-static void check_width(const struct reader *reader, int count)
+/* The header is a row without numbers that names half of the columns, or is as wide as a
+ * waypoint and stands just above one. Only titles may come before it. */
+static const ramify_row *find_header(const ramify_csv *csv)
 {
-    if (reader->width ? count == reader->width : count >= REQUIRED_COLUMNS && count <= COLUMNS)
-        return;
-    ramify_text_refuse(reader->text, 0,
-                       "this row has %d fields, but every row needs the same: " LAYOUT
-                       "; leave no cell empty, write decimals with a point, quote a name that "
-                       "holds a separator, and start a comment with #",
-                       count);
+    for (const ramify_row *row = csv->rows; row < csv->rows + csv->count; row++) {
+        size_t named = 0;
+        for (size_t i = 0; i < row->count; i++)
+            named += column_headed(row->cells[i]) < COLUMNS;
+        if (is_header(row) &&
+            (2 * named >= COLUMNS || (row->count >= REQUIRED_COLUMNS &&
+                                      row + 1 < csv->rows + csv->count && !is_header(row + 1))))
+            return row;
+        if (find_name(ramify_csv_cell(row, KIND), kind_names, KINDS) >= 0)
+            break;
+    }
+    return NULL;
+}
+
+static void read_header(struct reader *reader, const ramify_csv *csv, const ramify_row *header)
+{
+    const char *unknown = NULL;
+    for (int column = 0; column < COLUMNS; column++)
+        reader->places[column] = RAMIFY_NO_COLUMN;
+    for (size_t i = 0; i < header->count; i++) {
+        const char *heading = header->cells[i];
+        int column = column_headed(heading);
+        if (column < COLUMNS && reader->places[column] != RAMIFY_NO_COLUMN)
+            ramify_text_refuse(reader->text, header->line,
+                               "the column '%.40s' is named twice; name the columns " LAYOUT,
+                               heading);
+        if (column < COLUMNS)
+            reader->places[column] = i;
+        else if (!unknown && *heading && !ramify_csv_is_heading(heading, RAMIFY_CSV_NOTES))
+            unknown = heading;
+    }
+    for (int column = 0; column < REQUIRED_COLUMNS; column++) {
+        if (reader->places[column] != RAMIFY_NO_COLUMN)
+            continue;
+        if (unknown)
+            ramify_text_refuse(
+                reader->text, header->line,
+                "the column '%.40s' is not known, and '%s' is missing; name the columns " LAYOUT,
+                unknown, column_names[column]);
+        ramify_text_refuse(reader->text, header->line, "the column '%s' is missing; add it",
+                           column_names[column]);
+    }
+    ramify_csv_use(csv, header, reader->places, COLUMNS);
+}
+
+/* The cells of a row that has no header, up to any note that follows them. */
+static size_t count_fields(const ramify_row *row)
+{
+    size_t count = row->count < REQUIRED_COLUMNS ? row->count : REQUIRED_COLUMNS;
+    while (count < row->count && strspn(row->cells[count], "0123456789+-.") > 0)
+        count++;
+    return count;
+}
+
+static void check_width(const struct reader *reader, const ramify_row *row, size_t width)
+{
+    size_t count = count_fields(row);
+    if (count != width || count < REQUIRED_COLUMNS || count > COLUMNS)
+        ramify_text_refuse(reader->text, row->line,
+                           "this row has %zu fields, but every row needs the same: " LAYOUT
+                           "; leave no cell empty, write decimals with a point, quote a name that "
+                           "holds a separator, and start a comment with #",
+                           count);
 }
 
 static double read_real(const struct reader *reader, const char *const *cells, int column,
@@ -96,12 +127,13 @@ static double read_real(const struct reader *reader, const char *const *cells, i
 {
     double value = 0;
     if (strchr(cells[column], ','))
-        ramify_text_refuse(reader->text, 0,
+        ramify_text_refuse(reader->text, reader->line,
                            "%s is '%.40s'; write it with a decimal point and no comma",
                            column_names[column], cells[column]);
     if (!ramify_text_real(cells[column], &value) || value < least || value > most)
-        ramify_text_refuse(reader->text, 0, "%s is '%.40s'; give a number from %.0f to %.0f",
-                           column_names[column], cells[column], least, most);
+        ramify_text_refuse(reader->text, reader->line,
+                           "%s is '%.40s'; give a number from %.0f to %.0f", column_names[column],
+                           cells[column], least, most);
     return value;
 }
 
@@ -109,7 +141,7 @@ static int64_t read_count(const struct reader *reader, const char *const *cells,
 {
     double value = read_real(reader, cells, column, 1, 1e8);
     if (value != floor(value))
-        ramify_text_refuse(reader->text, 0, "%s is '%.40s'; give a whole number",
+        ramify_text_refuse(reader->text, reader->line, "%s is '%.40s'; give a whole number",
                            column_names[column], cells[column]);
     return (int64_t)value;
 }
@@ -119,8 +151,8 @@ static int read_either(const struct reader *reader, const char *const *cells, in
 {
     int found = find_name(cells[column], names, 2);
     if (found < 0)
-        ramify_text_refuse(reader->text, 0, "%s is '%.40s'; use %s or %s", column_names[column],
-                           cells[column], names[0], names[1]);
+        ramify_text_refuse(reader->text, reader->line, "%s is '%.40s'; use %s or %s",
+                           column_names[column], cells[column], names[0], names[1]);
     return found;
 }
 
@@ -130,7 +162,8 @@ static struct group *read_group(const struct reader *reader, const char *const *
     struct campaign *campaign = reader->campaign;
     struct group group = {.name = cells[NAME]};
     if (!*group.name)
-        ramify_text_refuse(reader->text, 0, "the group has no name; repeat it in each of its rows");
+        ramify_text_refuse(reader->text, reader->line,
+                           "the group has no name; repeat it in each of its rows");
     group.team = (enum team)read_either(reader, cells, TEAM, team_names);
     group.kind = (enum kind)read_either(reader, cells, KIND, kind_names);
     group.units = (ramify_id)read_count(reader, cells, SIZE);
@@ -138,7 +171,7 @@ static struct group *read_group(const struct reader *reader, const char *const *
     if (count && strcasecmp(campaign->groups[count - 1].name, group.name) == 0) {
         struct group *last = &campaign->groups[count - 1];
         if (last->team != group.team || last->kind != group.kind || last->units != group.units)
-            ramify_text_refuse(reader->text, 0,
+            ramify_text_refuse(reader->text, reader->line,
                                "group '%.40s' has another team, kind or number of units on line "
                                "%ld; make its rows agree",
                                group.name, last->route[0].line);
@@ -149,12 +182,15 @@ static struct group *read_group(const struct reader *reader, const char *const *
     return &campaign->groups[count];
 }
 
-static void read_waypoint(const struct reader *reader, char *const *fields)
+static void read_waypoint(struct reader *reader, const ramify_row *row)
 {
     const double farthest = 1e9;
-    const char *cells[COLUMNS] = {"", "", "", "", "", "", "", [WORK] = "1"};
-    for (int i = 0; i < reader->width; i++)
-        cells[reader->order[i]] = fields[i];
+    const char *cells[COLUMNS];
+    for (int column = 0; column < COLUMNS; column++)
+        cells[column] = ramify_csv_cell(row, reader->places[column]);
+    if (reader->places[WORK] == RAMIFY_NO_COLUMN)
+        cells[WORK] = "1";
+    reader->line = row->line;
     struct group *group = read_group(reader, cells);
     group->route =
         array_extend(reader->setup, group->route, group->waypoints, sizeof *group->route);
@@ -163,7 +199,7 @@ static void read_waypoint(const struct reader *reader, char *const *fields)
     waypoint->place[1] = read_real(reader, cells, Y, -farthest, farthest);
     waypoint->minutes = read_count(reader, cells, MINUTES);
     waypoint->work = read_real(reader, cells, WORK, 0, 1e6);
-    waypoint->line = ramify_text_position(reader->text);
+    waypoint->line = row->line;
 }
 
 static void check_speeds(const struct reader *reader, const struct group *group)
@@ -206,17 +242,18 @@ static void check_names(const struct reader *reader)
 void patrol_read(ramify_setup *setup, struct campaign *campaign, const char *path)
 {
     struct reader reader = {setup, ramify_text_open(setup, path), campaign,
-                            .order = {NAME, TEAM, KIND, SIZE, X, Y, MINUTES, WORK}};
-    for (char *row; (row = ramify_text_row(reader.text, "#"));) {
-        char *fields[COLUMNS] = {NULL};
-        int count = split(&reader.cells, row, fields);
-        bool first = reader.width == 0;
-        check_width(&reader, count);
-        reader.width = count;
-        if (first && is_header(fields, count))
-            read_header(&reader, fields);
-        else
-            read_waypoint(&reader, fields);
+                            .places = {NAME, TEAM, KIND, SIZE, X, Y, MINUTES, WORK}};
+    const ramify_csv *csv = ramify_csv_read(reader.text, "#");
+    const ramify_row *header = csv->count ? find_header(csv) : NULL;
+    size_t width = csv->count ? count_fields(csv->rows) : 0;
+    if (header)
+        read_header(&reader, csv, header);
+    else if (width < COLUMNS)
+        reader.places[WORK] = RAMIFY_NO_COLUMN;
+    for (size_t i = header ? (size_t)(header - csv->rows) + 1 : 0; i < csv->count; i++) {
+        if (!header)
+            check_width(&reader, &csv->rows[i], width);
+        read_waypoint(&reader, &csv->rows[i]);
     }
     if (campaign->group_count == 0)
         ramify_refuse(setup, "%s: there are no waypoints; add rows of " LAYOUT, path);

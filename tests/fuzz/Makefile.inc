@@ -1,9 +1,7 @@
 fuzz_sources = tests/fuzz/targets.c tests/fuzz/targets.h \
 	tests/fuzz/checkpoint.c tests/fuzz/checkpoint.h \
 	models/circuit/bench.c models/circuit/netlist.c models/circuit/vectors.c \
-	models/epidemic/edge_list.c models/epidemic/sizes.c \
-	models/epidemic/edge_rows.c models/epidemic/formats.c models/epidemic/graph.c \
-	models/epidemic/matrix_market.c models/epidemic/metis.c models/patrol/scenario.c
+	$(graph_sources) models/patrol/scenario.c
 
 check_suites += tests/fuzz/replay
 tests_fuzz_replay_SOURCES = tests/fuzz/replay.c $(fuzz_sources)

@@ -9,6 +9,7 @@
 #include "kernel/base/setup.h"
 #include "kernel/lp/partition_file.h"
 #include "kernel/run/options.h"
+#include "models/circuit/bench.h"
 #include "models/circuit/vectors.h"
 #include "models/epidemic/formats.h"
 #include "models/patrol/scenario.h"
@@ -141,13 +142,13 @@ static void check_graph(struct graph graph)
 
 static void read_graph(ramify_setup *setup, const char *path)
 {
-    check_graph(graph_read(setup, path, NULL));
+    check_graph(graph_read(setup, path, NULL, NULL));
 }
 
 /* Guessing reaches this reader only with unweighted graphs that add up. */
 static void read_metis(ramify_setup *setup, const char *path)
 {
-    check_graph(graph_read(setup, path, "metis"));
+    check_graph(graph_read(setup, path, "metis", NULL));
 }
 
 static void read_scenario(ramify_setup *setup, const char *path)

@@ -1,6 +1,7 @@
 """The circuit model computes the right outputs in every mode, and explains bad files."""
 
 import itertools
+import random
 import unittest
 
 import harness
@@ -98,6 +99,55 @@ class Files(unittest.TestCase):
                    "x = XOR(a, a)\nq = DFF(a)\nr = DFF(q)\n")
         self.assertEqual(self.bits(netlist, "1\n0\n0\n0\n"), ["1100", "0000", "0001", "0000"])
 
+    def test_lookup_tables_of_every_width(self):
+        """The first input selects the lowest bit. Leading zeros may be left out."""
+        draw = random.Random(1)
+        tables = [draw.getrandbits(2 ** width) for width in range(16)]
+        netlist = "".join(f"INPUT(i{pin})\n" for pin in range(15))
+        for width, table in enumerate(tables):
+            pins = ", ".join(f"i{pin}" for pin in range(width))
+            netlist += f"OUTPUT(y{width})\ny{width} = LUT 0x{table:{'xX'[width % 2]}} ( {pins} )\n"
+        rows = [draw.getrandbits(15) for _ in range(60)]
+        expected = ["".join(str(table >> row % 2 ** n & 1) for n, table in enumerate(tables))
+                    for row in rows]
+        self.assertEqual(self.bits(netlist, "".join(f"{row:015b}"[::-1] + "\n" for row in rows)),
+                         expected)
+        self.assertEqual(simulate(self.netlist, self.vectors, sync="timewarp", ranks=2),
+                         (simulate(self.netlist, self.vectors)[0], expected))
+
+    def test_constants_and_flip_flops_as_abc_writes_them(self):
+        netlist = ("INPUT(a)\n" + "".join(f"OUTPUT({net})\n" for net in "l h v q p x".split())
+                   + "l = gnd\nh = vdd\nv = AND(a, vdd)\nq = DFFRSE( a, gnd, gnd, gnd, gnd )\n"
+                   "p = DFF1(gnd)\nx = LUT 0x02 ( h, l, a )\n")
+        self.assertEqual(self.bits(netlist, "1\n0\n0\n"), ["011010", "010101", "010001"])
+
+    def test_scan_ports_are_inputs_and_outputs(self):
+        netlist = "PINPUT(s)\nINPUT(a)\nPOUTPUT(n)\nOUTPUT(a)\nn = NOT(s)\n"
+        self.assertEqual(self.bits(netlist, "10\n01\n"), ["00", "11"])
+
+    def test_an_undriven_net_that_reaches_no_output_gets_one_warning(self):
+        self.assertEqual(self.bits(SMALL + "c = NOT(clock)\nd = DFF(e)\ne = OR(c, d, y, spare)\n",
+                                   "10\n11\n"), ["1", "0"])
+        warnings = harness.run("circuit", *self.arguments, ranks=2).stderr
+        self.assertEqual(warnings.count("warning:"), 1)
+        self.assertRegex(warnings, r"a.bench:6: net 'clock' is not driven.*2 such nets")
+
+    def test_notes_and_other_spellings_of_bits(self):
+        for vectors in (
+            'a,b,notes\n1,0,"set, then\n""hold"""\n0,1,\n',
+            "Note;b;a\n1;0;1\n50% of #2, or so;1;0\n",
+            "Bench run\nb\twhy\ta\n0\t\t1\n1\tb, 1\t0\n",
+            "a b note\n1 0 first of 2\n0 1\n",
+            "cycle,a,b,y\n7,1,0,1\n8,0,1,0\n",
+            ",a,b\n0,1.0,0.0\n1,0.0,1.0\n",
+            "vector,comment\n10,1\n01,\n",
+            "10,set a\n01,\n", "set a,1,0\n,0,1\n", "10 step 1\n01 step 2\n",
+            "1.0 0.0\n0.0 1.0\n", "1,0;0,0\n0,0;1,0\n", "TRUE,FALSE\nFALSE,TRUE\n",
+            "1.000000000000000000e+00 0.000000000000000000e+00\n0e+00 1E+00\n",
+        ):
+            with self.subTest(vectors=vectors):
+                self.assertEqual(self.bits(SMALL, vectors), ["1", "0"])
+
     def test_header_orders_the_columns(self):
         self.assertEqual(self.bits(SMALL, "a,b\n1,0\n0,1\n"), ["1", "0"])
         self.assertEqual(self.bits(SMALL, "b,a\n1,0\n0,1\n"), ["0", "1"])
@@ -116,7 +166,13 @@ class Files(unittest.TestCase):
     def test_malformed_netlists(self):
         self.vectors.write_text("01\n")
         for netlist, line, cause in (
-            (SMALL + "z = OR(a, ghost)\n", 6, "'ghost' is undefined"),
+            (SMALL + "z = OR(a, ghost)\nOUTPUT(z)\n", 6, "'ghost' is undefined"),
+            (SMALL + "q = DFF(ghost)\nz = NOT(q)\nOUTPUT(z)\n", 6, "'ghost' is undefined"),
+            (SMALL + "z = LUT 0x18 (a, b)\n", 6, "more than the 4 bits"),
+            (SMALL + "z = LUT 0x4 (a)\n", 6, "more than the 2 bits"),
+            (SMALL + "z = LUT 8 (a, b)\n", 6, "hexadecimal"),
+            (SMALL + f"z = LUT 0x1 ({'a ' * 33})\n", 6, "at most 32"),
+            (SMALL + "q = DFFRSE(a, gnd, b, gnd, gnd)\n", 6, "'b' on a control pin"),
             (SMALL + "OUTPUT(ghost)\n", 6, "'ghost' is undefined"),
             (SMALL + "y = OR(a, b)\n", 6, "driven twice, here and on line 4"),
             (SMALL + "a = NOT(b)\n", 6, "driven twice, here and on line 1"),
@@ -139,6 +195,10 @@ class Files(unittest.TestCase):
             ("01\n011\n", 2, "has 3 bits"),
             ("01\n\n1\n", 3, "has 1 bits"),
             ("01\n02\n", 2, "bit 2 is '2'"),
+            ("0,1\n0.5,1\n", 2, "bit 2 is '.'"),
+            ("0,1,7\n", 1, "bit 3 is '7'"),
+            ("a,b,note\n0,,1\n", 2, "has 1 bits"),
+            ("a,b,note\n0,l,1\n", 2, "bit 2 is 'l'"),
             ("x1\n01\n", 1, "bit 1 is 'x'"),
             ("cycle a b\n0 0 1\n", 1, "name each input once"),
             ("b,typo\n0,1\n", 1, "name each input once"),

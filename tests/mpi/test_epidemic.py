@@ -1,5 +1,6 @@
 """The epidemic follows its graph in every mode and format, and quarantines what it says."""
 
+import re
 import unittest
 
 import harness
@@ -96,6 +97,10 @@ class Quarantine(unittest.TestCase):
             (["--graph", VILLAGES, "--source", 18], "not in the graph"),
             (["--graph", VILLAGES, "--sites", 19], "18 nodes"),
             (["--grid", "5x5", "--sites", 7], "cannot tile"),
+            (["--graph-columns", "1,2"], "add --graph"),
+            (["--graph", VILLAGES, "--graph-columns", "2,2"], "two different columns"),
+            (["--graph", VILLAGES, "--graph-columns", "i,j"], "no header has the columns"),
+            (["--graph", VILLAGES, "--graph-columns", "1,3"], "two nodes"),
             (["--quarantine-at", 3], "--sites"),
         ):
             with self.subTest(arguments=arguments):
@@ -144,6 +149,79 @@ class Files(unittest.TestCase):
                 _, rows = run("--graph", self.write("g.csv", text), *HOPS)
                 self.assertEqual(times(rows), {"1": 0, "2": 1, "3": 2})
 
+    def read(self, text, *options):
+        """The hops from the first node, and the summary."""
+        result, rows = run("--graph", self.write("g.txt", text), *HOPS, *options)
+        self.assertEqual(result.stderr, "")
+        return times(rows), result.stdout
+
+    def test_contact_lists_have_their_nodes_found(self):
+        contacts = ((500, 3, 8), (520, 8, 9), (520, 3, 8), (580, 9, 14))
+        for header, row, *options in (
+            ("", "{t} {i} {j}"), ("", "{t}\t{i}\t{j}\t5B\tTeachers"), ("", "{t}.5,{i},{j}"),
+            ("", "2020-03-01 10:00:00 {i} {j}"), ("time,i,j\n", "{t},{i},{j}"),
+            ("t i j Ci Cj\n", "{t} {i} {j} 1 2"), ("# t i j\n", "{t} {i} {j}"),
+            (",contact_time,day,id1,id2\n", "0,{t},1,{i},{j}"),
+            ("Timestamp;host;guest\n", "{t};{i};{j}"), ("room,person_a,person_b\n", "1,{i},{j}"),
+            ("host,weight,guest\n", "{i},{t},{j}"), ("#,source,target\n", "{t}1,{i},{j}"),
+            ("notes,host,guest\n", '"met,\n""twice""",{i},{j}'),
+            ("note\tfrom\tto\tw\n", "\t{i}\t{j}\t1"), ("\tsource\ttarget\n", "0\t{i}\t{j}"),
+            ("Survey 2020\nby ward\n\nto,note,from\n", "{j},5% of #1,{i}"),
+            ("", "{i} {j} {t}"), ("", "{i} {j} met at {t}, in 2 rooms"),
+            ("", "1 {j} 1 {i}", "--graph-columns", "4,2"),
+            ("h1,m1,h2,m2\n", "1,{i},1,{j}", "--graph-columns", "m1,M2"),
+            ("source,target,x,y\n", "1,1,{i},{j}", "--graph-columns", "3,4"),
+        ):
+            text = header + "".join(row.format(t=t, i=i, j=j) + "\n" for t, i, j in contacts)
+            with self.subTest(text=text):
+                hops, summary = self.read(text, *options)
+                self.assertEqual(hops, {"3": 0, "8": 1, "9": 2, "14": 3})
+                self.assertIn(": 4 nodes, 3 edges\n", summary)
+
+    def test_contacts_between_names(self):
+        for text in ("t\ti\tj\tDateTime\n7\tmill\tinn\t13/06/2019 05:28\n9\tinn\tfarm\t\n",
+                     "7 mill inn\n9 inn farm\n", "note,who,whom\n,mill,inn\nx,inn,farm\n",
+                     'source,target,note\nmill,inn,"ale,\nweekly"\ninn,farm,eggs\n'):
+            with self.subTest(text=text):
+                self.assertEqual(self.read(text)[0], {"mill": 0, "inn": 1, "farm": 2})
+
+    def test_a_hint_of_a_time_gets_a_warning(self):
+        path = self.write("g.txt", "9 1 2\n7 2 3\n")
+        self.assertRegex(harness.run("epidemic", "--graph", path).stderr,
+                         "warning: .*g.txt:1: columns 1 and 2 are taken.*--graph-columns 2,3")
+
+    def test_the_sides_of_a_bipartite_graph_are_numbered_apart(self):
+        for text, offset, *options in (
+            ("% bip unweighted\n% 3 2 2\n1 1\n2 1\n2 2\n", 2),
+            ("%bip\tmultiweighted\n1\t1 4 900\n2\t1 5\n2\t2 1 950\n", 2),
+            ("% bip positive\n% 3 7 2\n1 1 1\n2 1 2\n2 2 1\n", 7),
+            ("user,item\n1,1\n2,1\n2,2\n", 2, "--graph-format", "bipartite"),
+        ):
+            with self.subTest(text=text):
+                hops, summary = self.read(text, *options)
+                self.assertEqual(hops, {"1": 0, str(offset + 1): 1, "2": 2, str(offset + 2): 3})
+                self.assertRegex(summary, rf"bipartite .* by \+{offset}: 4 nodes, 3 edges")
+
+    def test_konect_banners_are_heeded(self):
+        self.assertEqual(self.read("% sym unweighted\n3 3\n2 3\n1 3\n1 2\n")[0],
+                         {"1": 0, "2": 1, "3": 1})
+        for text, warning in (("% asym positive\n% 3 2 2\n1 2 1\n", "claims 3 edges but has 1"),
+                              ("% asym dynamic\n1 2 +1 5\n1 2 -1 6\n", "stays a contact")):
+            path = self.write("out.g", text)
+            self.assertIn(warning, harness.run("epidemic", "--graph", path).stderr)
+
+    def test_the_summary_says_what_the_file_was_taken_for(self):
+        for text, *notes in (
+            (MATRIX, "Matrix Market matrix, nodes in columns 1 and 2: 6 nodes, 5 edges"),
+            (METIS, "METIS graph, a row of neighbours per node: 6 nodes, 5 edges"),
+            (EDGES, "edge list from line 1, nodes in columns 1 and 2: 6 nodes, 5 edges",
+             "self-loops and repeated edges left out: 2"),
+            ("time,i,j\n5,1,2\n", "ignored column 1 (time)",
+             "edge list from line 2, nodes in columns 2 (i) and 3 (j): 2 nodes, 1 edge"),
+        ):
+            with self.subTest(text=text):
+                self.assertEqual(re.findall(r"note .*g.txt: (.*)", self.read(text)[1]), notes)
+
     def test_nodes_keep_their_names(self):
         for text, source, expected in (
             ('Source,Target\n"Mill, upper",école\nécole,inn\n', "inn",
@@ -169,6 +247,11 @@ class Files(unittest.TestCase):
             ("g.csv", "from,to\nNaN,1\n1,2\n", 2, "'NaN' is not a whole number"),
             ("g.csv", "\tsource\ttarget\n0\t5\t6\n", 2, "3 columns here but 2 in the header"),
             ("g.csv", ",host,guest\n0,5,6\n", 1, "row numbers"),
+            ("g.csv", "101 1 2\n102 2 3\n107 3 1\n", 1, "--graph-columns 2,3"),
+            ("g.csv", "h1,m1,h2,m2\n1,2,1,3\n", 1, "several pairs of columns"),
+            ("g.csv", "1,2\n2,1.23457E+11\n", 2, "has been rounded"),
+            ("g.csv", 'from,to,note\n1,2,"open\n2,3,\n', 2, "quotes do not enclose"),
+            ("g.csv", "% bip unweighted\n1 -1\n", 2, "number each side"),
             ("g.csv", "# nothing\n", 1, "no edge"),
             ("g.csv", "host guest\nmill inn\n", 1, "header or an isolated edge"),
             ("g.txt", "3 3\n2 3\n1 3\n1 2\n", 1, "--graph-format"),

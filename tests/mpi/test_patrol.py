@@ -57,6 +57,20 @@ class Patrol(unittest.TestCase):
             with self.subTest(form=form, encoding=encoding):
                 self.assertEqual(self.fly(form, encoding=encoding).digest, expected)
 
+    def test_notes_and_other_columns_may_stand_anywhere(self):
+        expected = self.fly(ROWS).digest
+        notes = ("notes", '"out, ""fast""\nand low"', "", "50% of #2")
+        for separator, place in ((",", 0), (",", 3), (";", 7), ("\t", 0), ("\t", 5)):
+            rows = [line.split(",") for line in (HEADER + ROWS).splitlines()]
+            text = "".join(separator.join([*row[:place], note, *row[place:]]) + "\n"
+                           for row, note in zip(rows, notes))
+            with self.subTest(text=text):
+                self.assertEqual(self.fly("Plan 7\n" + text).digest, expected)
+        self.assertEqual(self.fly(ROWS.replace(",10\n", ",10,out and back\n")).digest, expected)
+        result = self.fly(HEADER.replace("\n", ",wrok\n") + ROWS.replace("\n", ",2\n"))
+        self.assertEqual(result.digest, expected)
+        self.assertIn("scenario.csv: ignored column 8 (wrok)", result.stdout)
+
     def test_a_name_in_a_table_needs_no_quotes_for_its_spaces(self):
         for separator in ",;\t":
             text = ROWS.replace("hawk", "1st Wing").replace(",", separator)
@@ -69,6 +83,8 @@ class Patrol(unittest.TestCase):
                 (HEADER.replace(",y,", ",x,") + ROWS, ":1: the column 'x' is named twice"),
                 (HEADER.replace("minutes", "work") + ROWS, ":1: the column 'minutes' is missing"),
                 (ROWS.replace("50,3", "50,3,5"), ":3: this row has 8 fields"),
+                (HEADER.replace("\n", ",note\n") + "post,blue,ground,1,50,3,5,60,x\n",
+                 ":2: there are 9 columns here but 8"),
                 ("post;blue;ground;1;50;3,5;60\n", ":1: y is '3,5'; write it with a decimal"),
                 ("post,blue,ground,1,,3,60,1\n", ":1: x is ''"),
                 (ROWS.replace("post", "#REF!"), ":3: a cell holds the spreadsheet error"),
