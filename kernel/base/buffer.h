@@ -1,4 +1,4 @@
-/* Growing bytes, and a reader that cannot run past its end. Items are padded to 8 bytes. */
+/* A growable buffer, and a reader that cannot run past its end. Items are padded to 8 bytes. */
 #ifndef KERNEL_BASE_BUFFER_H
 #define KERNEL_BASE_BUFFER_H
 
@@ -15,7 +15,7 @@ struct buffer {
 void buffer_reserve(struct buffer *buffer, size_t more);
 void buffer_release(struct buffer *buffer);
 
-/* Adds `size` bytes, unpadded and unset. Earlier pointers into the buffer go stale. */
+/* Adds `size` bytes, unpadded and uninitialised. Earlier pointers into the buffer go stale. */
 HOT void *buffer_extend(struct buffer *buffer, size_t size)
 {
     if (UNLIKELY(buffer->capacity - buffer->size <= size))
@@ -42,7 +42,7 @@ struct reader {
 const void *reader_view(struct reader *reader, size_t size);
 void reader_get(struct reader *reader, void *data, size_t size);
 uint64_t reader_word(struct reader *reader);
-/* A word that must be below `limit`. */
+/* The next word. One that is not below `limit` fails the reader, and gives 0. */
 uint64_t reader_below(struct reader *reader, uint64_t limit);
 const char *reader_text(struct reader *reader);
 void reader_fail(struct reader *reader);

@@ -8,7 +8,7 @@
 
 bool file_write(int file, const void *data, size_t size);
 bool file_read_at(int file, void *data, size_t size, uint64_t offset);
-/* A file with no name, or -1. */
+/* The descriptor of a new file in `folder` that vanishes when it is closed, or -1. */
 int file_temporary(const char *folder);
 
 /* Makes the folder and its parents if need be, and checks that files can be made in it. */

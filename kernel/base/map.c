@@ -30,7 +30,7 @@ static void enlarge(struct map *map)
     free(old.cells);
 }
 
-/* The cells after a removed one may have been displaced past it, so they are placed again. */
+/* A look-up stops at an empty cell, so the cells that follow a removed one are inserted again. */
 static void close_gap(struct map *map, size_t gap)
 {
     size_t mask = map->capacity - 1;

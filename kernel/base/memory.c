@@ -10,7 +10,7 @@
 #include <jemalloc/jemalloc.h>
 #endif
 
-enum { HUGE_PAGE = 2 << 20 };
+enum { HUGE_PAGE = 2 << 20 }; /* bytes in a transparent huge page on x86-64 */
 
 void memory_give_up(const char *format, ...)
 {
@@ -20,7 +20,7 @@ void memory_give_up(const char *format, ...)
     vfprintf(stderr, format, arguments);
     fputc('\n', stderr);
     va_end(arguments);
-    quick_exit(EXIT_FAILURE); /* which lets kernel/run/signals.c end the other ranks */
+    quick_exit(EXIT_FAILURE); /* the kernel's at_quick_exit() hook ends the other ranks */
 }
 
 static _Noreturn void exhausted(size_t size)
@@ -84,7 +84,7 @@ void *memory_grow(void *items, size_t *capacity, size_t needed, size_t size)
     return items;
 }
 
-/* Only whole, aligned ranges get huge pages. */
+/* Linux gives huge pages only to whole, aligned ranges, so a large size is rounded up. */
 static size_t mapped_size(size_t size)
 {
     return size < HUGE_PAGE ? MAX(size, 1) : (size + HUGE_PAGE - 1) & ~(size_t)(HUGE_PAGE - 1);

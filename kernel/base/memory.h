@@ -27,7 +27,7 @@ static inline int bit_width(uint64_t value)
 /* Prints the error, and ends the job. */
 _Noreturn void memory_give_up(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
-/* These pair with free(). */
+/* The caller releases what these return with free(). */
 void *memory_zeroed(size_t count, size_t size) __attribute__((returns_nonnull));
 void *memory_resize(void *memory, size_t size) __attribute__((returns_nonnull));
 char *memory_format(const char *format, ...) __attribute__((format(printf, 1, 2), returns_nonnull));
@@ -37,7 +37,7 @@ struct size_text {
     char text[32];
 };
 
-/* In MiB, or in KiB if it is less than one. */
+/* A size for a message, in MiB, or in KiB if it is below 1 MiB. */
 struct size_text memory_size_text(size_t bytes);
 
 /* Returns `items` with room for at least `needed` of them. New room is zeroed. */
@@ -50,7 +50,7 @@ void *memory_grow(void *items, size_t *capacity, size_t needed, size_t size)
          memory_grow((list)->items, &(list)->capacity, (list)->count + 1, sizeof *(list)->items),  \
      &(list)->items[(list)->count++])
 
-/* Zeroed pages that cost nothing until they are touched, and are huge where that helps. */
+/* Zeroed memory that costs nothing until it is touched. A large range asks for huge pages. */
 void *pages_map(size_t size) __attribute__((returns_nonnull));
 void pages_unmap(void *pages, size_t size);
 

@@ -1,6 +1,6 @@
 #include "kernel/base/sampler.h"
 
-static const double FIRST_INTERVAL = 1e-3;
+static const double FIRST_INTERVAL = 1e-3; /* seconds; gives even a short run a timeline */
 
 void sampler_add(struct sampler *sampler, double seconds, json_t *sample)
 {

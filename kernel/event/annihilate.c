@@ -1,5 +1,5 @@
 /* An anti-message normally meets its event at the head of the pending set. This finds the pairs
- * that are still waiting, for whoever needs the set to hold real events only. */
+ * that are still waiting, for callers that need the set to hold no cancelled event. */
 #include <stdlib.h>
 
 #include "kernel/event/pending.h"

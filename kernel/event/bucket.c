@@ -8,19 +8,21 @@
 
 #include "kernel/event/order.h"
 
-enum { SLOT_BITS = 1 };
+enum { FIRST_SLAB = 256 << 10, LATER_SLAB = 2 << 20 }; /* bytes: for a small model; a huge page */
+enum { SLOT_BITS = 1 }; /* gives 2 to 4 slots an event, so that few events share a slot */
+enum { CACHE_LINE = 64 };
 
 static struct chunk *get_chunk(struct chunk_store *store)
 {
     struct chunk *chunk = store->spare;
     if (chunk) {
         store->spare = chunk->older;
-        for (size_t at = 0; store->spare && at < CHUNK_BYTES / 4; at += 64)
+        for (size_t at = 0; store->spare && at < CHUNK_BYTES / 4; at += CACHE_LINE)
             __builtin_prefetch((char *)store->spare + at, 1);
         return chunk;
     }
     if (store->fresh == store->fresh_end) {
-        size_t size = store->slabs.count ? 2 << 20 : 256 << 10;
+        size_t size = store->slabs.count ? LATER_SLAB : FIRST_SLAB;
         store->fresh = pages_map(size);
         store->fresh_end = store->fresh + size;
         *APPEND(&store->slabs) = (struct slab){store->fresh, size};
@@ -61,8 +63,8 @@ size_t bucket_take_chunk(struct chunk_store *store, struct bucket *bucket, struc
     return count;
 }
 
-/* Turns counts into starts, and returns whether some count is 16 or more. `slots` is a multiple of
- * 8. Every x86-64 has SSE2. */
+/* Turns counts into starting positions, and returns whether some slot holds 16 events or more, too
+ * many for an insertion sort. `slots` is a multiple of 8. Every x86-64 has SSE2. */
 static bool add_up(uint16_t *counts, size_t slots)
 {
 #ifdef __SSE2__
@@ -113,7 +115,7 @@ void bucket_sort(struct chunk_store *store, struct bucket *bucket, int width, st
     struct chunk *newest = bucket_newest(bucket);
     for (const struct chunk *chunk = newest; chunk; chunk = chunk->older) {
         const struct event *end = chunk == newest ? bucket->end : chunk->events + CHUNK_EVENTS;
-        for (size_t at = 0; chunk->older && at < CHUNK_BYTES; at += 64)
+        for (size_t at = 0; chunk->older && at < CHUNK_BYTES; at += CACHE_LINE)
             __builtin_prefetch((const char *)chunk->older + at);
         for (const struct event *event = chunk->events; event < end; event++)
             starts[(size_t)(event->time >> shift) & mask]++;

@@ -4,7 +4,7 @@
 
 #include "kernel/event/event.h"
 
-enum { CHUNK_BYTES = 1024, CHUNK_EVENTS = 21 };
+enum { CHUNK_BYTES = 1024, CHUNK_EVENTS = 21 }; /* as many as fit beside the header */
 
 struct chunk {
     struct chunk *older;
@@ -20,8 +20,8 @@ struct bucket {
 };
 
 struct chunk_store {
-    struct chunk *spare;
-    char *fresh, *fresh_end;
+    struct chunk *spare;     /* a list of free chunks */
+    char *fresh, *fresh_end; /* the part of the newest slab that was never used */
     struct {
         struct slab {
             void *pages;
@@ -33,7 +33,7 @@ struct chunk_store {
     size_t slot_capacity;
 };
 
-/* True of an empty bucket too. */
+/* Whether the newest chunk is full, or there is none: either way `end` is aligned to a chunk. */
 HOT bool bucket_needs_chunk(const struct bucket *bucket)
 {
     return (uintptr_t)bucket->end % CHUNK_BYTES == 0;

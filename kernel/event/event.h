@@ -5,19 +5,19 @@
 #include "kernel/base/memory.h"
 #include "kernel/event/vtime.h"
 
-/* A set of scenarios. Other handles mean something only on the rank that made them. */
+/* A set of scenarios. Any id but these two means something only on the rank that made it. */
 typedef uint32_t set_id;
 enum { SET_ALL = 0, SET_NONE = 1 };
 
 enum {
     INLINE_BYTES = 8,
-    FORM_SIZE = 0x0f, /* the size of an inline payload */
-    FORM_BLOB = 0x10,
-    FORM_ANTI = 0x20,
-    FORM_PUBLISHED = 0x40 /* the receiver decides whether it hears it */
+    FORM_SIZE = 0x0f,     /* the size of an inline payload */
+    FORM_BLOB = 0x10,     /* the payload is too large to be inline, and lies in a struct blob */
+    FORM_ANTI = 0x20,     /* an anti-message */
+    FORM_PUBLISHED = 0x40 /* a publication, which only an LP in its region receives */
 };
 
-/* A publication starts with a box and an addressee, which its handler does not see. */
+/* A publication's payload starts with a box and an addressee, which the handler does not see. */
 enum { PUBLICATION_BYTES = sizeof(ramify_box) + 8 };
 
 struct blob {
@@ -27,11 +27,11 @@ struct blob {
 
 struct event {
     ramify_time time;
-    /* The send time; or, after a zero delay, when that equals `time`, minus the depth. */
+    /* The send time. After a zero delay that equals `time`, so this holds minus the depth. */
     int64_t origin;
     ramify_id to, sender;
-    uint32_t ordinal;
-    uint32_t token; /* pairs a speculative event with its anti-message; 0 if it is final */
+    uint32_t ordinal; /* the event's place in its sender's order of sends */
+    uint32_t token;   /* pairs a speculative event with its anti-message; 0 if it is final */
     set_id set;
     int16_t priority;
     uint8_t type, form;
@@ -43,7 +43,7 @@ struct event {
 
 _Static_assert(sizeof(struct event) == 48, "chunks, messages and checkpoints rely on this layout");
 
-/* For an event that has none. It takes one store of 16 bytes, for the reason that send.c gives. */
+/* The token must be 0. One 16-byte store lets the copy that follows use store forwarding. */
 HOT void event_set_token(struct event *event, uint32_t token)
 {
     typedef uint32_t piece __attribute__((vector_size(16), aligned(8), may_alias));
@@ -83,9 +83,9 @@ static inline bool event_same_key(const struct event *a, const struct event *b)
            a->sender == b->sender && a->ordinal == b->ordinal && a->priority == b->priority;
 }
 
-/* The seeded permutation by which senders compare. */
+/* A permutation of the ids, drawn from the seed, so that ties do not always favour low ids. */
 uint32_t sender_order(ramify_id sender, uint32_t salt);
-/* Negative, zero or positive, by moment, then LP, then that LP's order of events. */
+/* Negative, zero or positive, by virtual time, then LP, then that LP's order of events. */
 int event_compare_keys(const struct event *a, const struct event *b, uint32_t salt);
 /* The same, and then by token, with an anti-message just before its event. */
 int event_compare(const struct event *a, const struct event *b, uint32_t salt);

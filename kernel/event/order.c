@@ -50,8 +50,9 @@ void events_insertion_sort(struct event *events, size_t count, uint32_t salt)
     }
 }
 
-/* The leading fields of the order, which can be sorted by distribution. */
+/* The sort keys, most significant first. A radix sort takes two; the rest need comparisons. */
 enum field { BY_TIME, BY_DEPTH_AND_LP, BY_COMPARISON };
+enum { MOST_RADIX_BITS = 14 }; /* per pass, so that its 128 KiB of counters stay in the cache */
 
 HOT uint64_t key_of(const struct event *event, enum field field)
 {
@@ -65,8 +66,7 @@ static int compare(const void *a, const void *b, void *salt)
     return event_compare(a, b, *(const uint32_t *)salt);
 }
 
-/* Leaves only short runs out of order. Each level of recursion settles at least four bits of a key,
- * which bounds the depth. */
+/* A radix sort that leaves only short runs unsorted. Each level settles four key bits or more. */
 static void distribute(struct event *events, struct event *scratch, size_t count, enum field field,
                        uint32_t salt)
 {
@@ -84,7 +84,7 @@ static void distribute(struct event *events, struct event *scratch, size_t count
         qsort_r(events, count, sizeof *events, compare, &salt);
         return;
     }
-    int shift = MAX(bit_width(high - low) - MIN(bit_width(count) + 1, 14), 0);
+    int shift = MAX(bit_width(high - low) - MIN(bit_width(count) + 1, MOST_RADIX_BITS), 0);
     size_t slots = ((high - low) >> shift) + 1;
     size_t *ends = memory_zeroed(slots + 1, sizeof *ends);
     for (size_t i = 0; i < count; i++)

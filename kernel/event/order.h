@@ -8,7 +8,7 @@ void event_heap_push(struct event_list *heap, const struct event *event, uint32_
 /* Removes `heap->items[0]`. */
 void event_heap_pop(struct event_list *heap, uint32_t salt);
 
-/* Runs of up to this many events are left to the insertion sort. */
+/* Up to this many events, an insertion sort costs less than another pass of the radix sort. */
 enum { SORT_SHORT_RUN = 12 };
 
 void events_sort(struct event *events, size_t count, uint32_t salt);

@@ -15,14 +15,14 @@ static void make_ring(struct pending *pending, struct calendar_shape shape, rami
 void pending_init(struct pending *pending, uint32_t salt)
 {
     *pending = (struct pending){.salt = salt, .no_run[0].time = TIME_NEVER};
-    make_ring(pending, (struct calendar_shape){.width = 62, .buckets = 64}, 0);
+    make_ring(pending, (struct calendar_shape){.width = WIDEST, .buckets = 64}, 0);
 }
 
 static void place(struct pending *pending, const struct event *event)
 {
     int64_t number = event->time >> pending->shape.width;
     if (number <= pending->open) {
-        /* Narrower buckets would not help a zero delay or a straggler. */
+        /* Zero delays and stragglers are not counted, since narrower buckets would not help. */
         pending->tuner.near += number == pending->open && event->origin >= 0;
         pending->fence = MIN(pending->fence, event->time);
         event_heap_push(&pending->near, event, pending->salt);

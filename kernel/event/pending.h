@@ -10,12 +10,12 @@
 #include "kernel/event/order.h"
 #include "kernel/event/tuner.h"
 
-/* The run is followed by this many events that can be read: the first never happens. */
+/* Readable events after the sorted run: a sentinel at TIME_NEVER, then room to prefetch ahead. */
 enum { PENDING_PADDING = 13 };
 
 struct pending {
-    struct event *next, *run_end;
-    ramify_time fence; /* see pending_set_fence() */
+    struct event *next, *run_end; /* what is left of the sorted run */
+    ramify_time fence;            /* see pending_set_fence() */
     struct event_list near;
     size_t count;
     int64_t open; /* the number of the open bucket; the ring holds those after it */
@@ -27,7 +27,7 @@ struct pending {
     struct event_list run, far;
     struct chunk_store store;
     struct tuner tuner;
-    struct event no_run[PENDING_PADDING];
+    struct event no_run[PENDING_PADDING]; /* stands in for the run while none is open */
 };
 
 void pending_init(struct pending *pending, uint32_t salt);
@@ -36,7 +36,7 @@ void pending_release(struct pending *pending, struct pool *pool);
 void pending_push_slowly(struct pending *pending, const struct event *event);
 const struct event *pending_open_next(struct pending *pending, ramify_time limit);
 
-/* Pointers from pending_peek() go stale. */
+/* Adds a copy of the event. Pointers from pending_peek() go stale. */
 HOT void pending_push(struct pending *pending, const struct event *event)
 {
     int64_t number = event->time >> pending->shape.width;
@@ -48,13 +48,12 @@ HOT void pending_push(struct pending *pending, const struct event *event)
         return;
     }
     bucket->earliest = MIN(bucket->earliest, event->time);
-    /* Stores complete in order, so one that missed the cache would hold up all that follow. */
+    /* Stores complete in order, so a cache miss would stall them all. Fetch two events ahead. */
     __builtin_prefetch((char *)bucket->end + 3 * sizeof *event - 1, 1);
     *bucket->end++ = *event;
 }
 
-/* The first event among those that are already in order, or NULL. Events of one time are all in
- * order or all not. */
+/* The first event of the run and near heap, or NULL. They hold all events of a time or none. */
 HOT const struct event *pending_peek_open(const struct pending *pending)
 {
     bool in_run = pending->next != pending->run_end;
@@ -84,8 +83,8 @@ HOT void pending_pop(struct pending *pending, const struct event *first)
         event_heap_pop(&pending->near, pending->salt);
 }
 
-/* For a loop with one test per event: while `next` is before `fence`, it is the first event and
- * before `limit`, and pending_pop_next() removes it. A push may move the fence closer. */
+/* Lets the event loop make one test per event: while `next` is before `fence`, it is the first
+ * event and before `limit`, and pending_pop_next() removes it. A push may move the fence closer. */
 HOT void pending_set_fence(struct pending *pending, ramify_time limit)
 {
     pending->fence = pending->near.count ? MIN(limit, pending->near.items->time) : limit;
@@ -97,7 +96,7 @@ HOT void pending_pop_next(struct pending *pending)
     pending->next++;
 }
 
-/* No pending event is earlier. The time is exact, and so is the depth once its bucket is open. */
+/* A lower bound on all pending events. Its time is exact, as is its depth in the open bucket. */
 struct vtime pending_floor(const struct pending *pending);
 
 /* Shows every event to `take`, in no order, and removes those for which it returns true. `take`

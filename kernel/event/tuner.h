@@ -1,5 +1,5 @@
 /* Chooses the calendar's shape. A change costs a pass over the pending set, so it is considered
- * only after as many events have gone by, or when the population has changed eightfold. */
+ * only after twice as many events have run as are pending, or once those grow eightfold. */
 #ifndef KERNEL_EVENT_TUNER_H
 #define KERNEL_EVENT_TUNER_H
 
@@ -7,20 +7,21 @@
 
 struct calendar_shape {
     int width;      /* a bucket spans 2^width ticks */
-    size_t buckets; /* a power of two, 64 or more */
+    size_t buckets; /* a power of two, and at least the 64 bits of one word of `occupied` */
 };
 
 struct tuner {
-    size_t opened, sorted; /* buckets, and their events */
-    size_t tied;           /* events in buckets that held a single time */
-    size_t near, far;      /* events that missed the calendar */
-    size_t period;
-    size_t population; /* when the shape was last fitted */
-    int last_change, patience;
+    size_t opened, sorted;     /* buckets, and their events */
+    size_t tied;               /* events in buckets that held a single time */
+    size_t near, far;          /* events that missed the calendar */
+    size_t period;             /* events between reviews */
+    size_t population;         /* pending events when the shape was last chosen */
+    int last_change, patience; /* of the width, in bits; doublings of the period */
     ramify_time last_opened;
 };
 
-enum { TIME_SAMPLE_SIZE = 512 };
+enum { TIME_SAMPLE_SIZE = 512 }; /* events; ample to find a width within a factor of two */
+enum { WIDEST = 62 };            /* bits; the largest power of two that a ramify_time holds */
 
 struct time_sample {
     size_t stride, skip, count;

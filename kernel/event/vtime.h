@@ -1,5 +1,5 @@
-/* A moment is a time and a zero-delay depth. Events of one moment cannot cause each other, so every
- * bound in the kernel is a moment, and zero lookahead still moves it forward. */
+/* A virtual time is a timestamp and a zero-delay depth. Events of one virtual time cannot cause
+ * each other, so bounds are virtual times, and they advance even where the lookahead is zero. */
 #ifndef KERNEL_EVENT_VTIME_H
 #define KERNEL_EVENT_VTIME_H
 
@@ -33,7 +33,7 @@ static inline struct vtime vtime_max(struct vtime a, struct vtime b)
     return vtime_before(a, b) ? b : a;
 }
 
-/* The earliest moment that an event at `cause` can reach with at least this delay. */
+/* The earliest virtual time that an event at `cause` can reach with at least this delay. */
 static inline struct vtime vtime_after(struct vtime cause, ramify_time lookahead)
 {
     if (lookahead == 0 && cause.time != TIME_NEVER)

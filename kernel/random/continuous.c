@@ -32,7 +32,7 @@ static bool under_curve(ramify_stream *stream, size_t layer, double x)
 
 extern inline double ramify_exponential(ramify_stream *stream, double mean);
 
-/* About one draw in 45 gets here. The tail is the whole distribution again, shifted. */
+/* The slow path, for about one draw in 45. The tail is the whole distribution again, shifted. */
 double ramify_exponential_edge(ramify_stream *stream, uint64_t bits, double mean)
 {
     if (!is_scale(mean))
@@ -71,7 +71,7 @@ double ramify_lognormal(ramify_stream *stream, double mu, double sigma)
     return portable_exp(ramify_normal(stream, mu, sigma));
 }
 
-/* Marsaglia and Tsang's method (2000), for a shape of 1 or more. */
+/* Marsaglia and Tsang's method (2000), with their constants, for a shape of 1 or more. */
 static double standard_gamma(ramify_stream *stream, double shape)
 {
     double centre = shape - 1.0 / 3;

@@ -5,7 +5,8 @@
 #include "kernel/random/portable.h"
 #include "kernel/random/stream.h"
 
-enum { LEAST_MEAN_FOR_REJECTION = 10, LEAST_COUNT_FOR_STIRLING = 20 };
+enum { LEAST_MEAN_FOR_REJECTION = 10 }; /* Hörmann's constants hold from this mean on */
+enum { LEAST_COUNT_FOR_STIRLING = 20 }; /* from here on, stirling_error() is exact to rounding */
 
 /* The chance of 0 is `first`, and that of k + 1 is that of k times (rate - k decay) / (k + 1). */
 static uint64_t invert(ramify_stream *stream, double first, double rate, double decay,
@@ -48,7 +49,7 @@ static double log_poisson(uint64_t count, double mean, double excess)
     return -deviance - stirling_error(k) - portable_log(2 * M_PI * k) / 2;
 }
 
-/* A curve over the distribution, with Hörmann's names for its constants. */
+/* A curve that bounds the distribution from above, with Hörmann's names for its constants. */
 struct hat {
     double a, b, alpha;
     double shift;   /* from the mean to the hat's centre */
@@ -57,7 +58,7 @@ struct hat {
     uint64_t trials; /* 0 for a Poisson distribution */
 };
 
-/* For a binomial count, up to a constant: successes and failures are as two Poisson counts. */
+/* A binomial chance is a constant times the Poisson chances of its successes and its failures. */
 static double log_chance(const struct hat *hat, uint64_t count, double excess)
 {
     double sum = log_poisson(count, hat->mean, excess);
@@ -118,7 +119,7 @@ uint64_t ramify_poisson(ramify_stream *stream, double mean)
     return reject(stream, &hat);
 }
 
-/* For a probability of at most a half. */
+/* A binomial draw, for a probability of at most a half. */
 static uint64_t rarer_outcomes(ramify_stream *stream, uint64_t trials, double probability)
 {
     double mean = (double)trials * probability;

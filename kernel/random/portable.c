@@ -48,23 +48,14 @@ double portable_log1p(double x)
 
 double portable_exp(double x)
 {
-    static const double series[] = {1,
-                                    1,
-                                    1.0 / 2,
-                                    1.0 / 6,
-                                    1.0 / 24,
-                                    1.0 / 120,
-                                    1.0 / 720,
-                                    1.0 / 5040,
-                                    1.0 / 40320,
-                                    1.0 / 362880,
-                                    1.0 / 3628800,
-                                    1.0 / 39916800,
-                                    1.0 / 479001600,
-                                    1.0 / 6227020800};
+    /* clang-format off */
+    static const double series[] = {
+        1, 1, 1.0 / 2, 1.0 / 6, 1.0 / 24, 1.0 / 120, 1.0 / 720, 1.0 / 5040, 1.0 / 40320,
+        1.0 / 362880, 1.0 / 3628800, 1.0 / 39916800, 1.0 / 479001600, 1.0 / 6227020800};
+    /* clang-format on */
     if (isnan(x))
         return x;
-    if (fabs(x) > 750)
+    if (fabs(x) > 750) /* beyond this, the result overflows or underflows a double */
         return x > 0 ? INFINITY : 0;
     double exponent = floor(x * M_LOG2E + 0.5);
     double rest = (x - exponent * LOG2_HIGH) - exponent * LOG2_LOW;

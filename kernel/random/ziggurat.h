@@ -8,7 +8,7 @@
 
 #include "kernel/ramify.h"
 
-enum { ZIGGURAT_LAYERS = 256 };
+enum { ZIGGURAT_LAYERS = 256 }; /* one byte of a draw picks one; ramify.h relies on it */
 
 /* The widths are ramify_ziggurat, in the public header. */
 extern const double ziggurat_heights[ZIGGURAT_LAYERS + 1];

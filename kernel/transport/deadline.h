@@ -1,6 +1,5 @@
-/* A bound and a voice for the waits at start-up and shut-down. Most of them are inside blocking MPI
- * calls, which cannot be interrupted, so a thread looks on. It exists only while a deadline does.
- */
+/* Reports and limits the waits at start-up and shut-down. Most of them are inside blocking MPI
+ * calls, which cannot be interrupted, so a thread looks on. It ends when the deadline stops. */
 #ifndef KERNEL_TRANSPORT_DEADLINE_H
 #define KERNEL_TRANSPORT_DEADLINE_H
 
@@ -26,8 +25,7 @@ struct deadline {
     bool running;
 };
 
-/* From now on, a long wait is reported on standard error, and one that reaches the limit is fatal.
- */
+/* From now on, a long wait is reported on standard error, and the limit ends the process. */
 void deadline_start(struct deadline *deadline, const struct wait *first);
 void deadline_stop(struct deadline *deadline);
 

@@ -3,13 +3,12 @@
 #include <sched.h>
 #include <time.h>
 
-/* Nanoseconds. A nap lasts a fraction of the wait so far, which bounds the delay that it adds. */
 enum {
-    SPIN = 50000,
-    YIELD = 20000000, /* waking a core can take longer than a whole window */
-    CROWDED_YIELD = 50000,
-    NAP_FRACTION = 64,
-    LONGEST_NAP = 500000
+    SPIN = 50000,     /* nanoseconds of polling, within which a busy peer usually answers */
+    YIELD = 20000000, /* nanoseconds before naps; waking a core can take longer than a window */
+    CROWDED_YIELD = 50000, /* the same where ranks share a CPU, and a peer may need this one */
+    NAP_FRACTION = 64,     /* a nap is the wait so far over this, which bounds the added delay */
+    LONGEST_NAP = 500000   /* nanoseconds; a longer nap would save hardly any more CPU time */
 };
 
 uint64_t host_now(void)

@@ -13,7 +13,7 @@ struct idleness {
     uint64_t since; /* when the wait began; 0 while busy */
 };
 
-/* Passes a moment of a wait: it spins at first, then yields the CPU, then sleeps. */
+/* Call this between polls. It returns at once early in a wait, later yields, and then sleeps. */
 void host_idle(struct idleness *idleness);
 
 static inline void host_busy(struct idleness *idleness)

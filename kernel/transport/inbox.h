@@ -8,9 +8,9 @@
 #include "kernel/transport/transport.h"
 
 enum {
-    INBOX_LINE = 64,
+    INBOX_LINE = 64,                  /* bytes in a cache line */
     INBOX_ALIGNMENT = 2 * INBOX_LINE, /* CPUs fetch cache lines in pairs */
-    INBOX_BYTES = 256 * 1024
+    INBOX_BYTES = 256 * 1024 /* four of the largest messages, yet small enough to stay in cache */
 };
 
 /* A message starts on a line, and its bytes run on from the header into the following lines. */

@@ -13,8 +13,8 @@ static bool is_set_to(const char *name, const char *value)
     return text && strcmp(text, value) == 0;
 }
 
-/* An MPI library finds its peers through variables like these. Without them MPI_Init() would make
- * a world of one rank too, only slowly. */
+/* An MPI library finds its peers through variables like these. Without them MPI_Init() would only
+ * make a world of one rank, and take a long time over it. */
 static bool is_from_launcher(const char *entry)
 {
     static const char *const prefixes[] = {"OMPI_COMM_WORLD_", "PMI_",  "PMIX_",      "MPIRUN_",

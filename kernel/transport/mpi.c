@@ -1,4 +1,4 @@
-/* A pair of ranks always uses the same route, shared or remote, and so stays in order. */
+/* Two ranks always use the same route, shared or remote, so their messages stay in order. */
 #include "kernel/transport/mpi.h"
 
 #include <mpi.h>
@@ -44,8 +44,8 @@ static const struct wait MPI_ENDS = {
 
 struct process {
     struct transport transport;
-    struct shared *shared; /* NULL if no peer is reached that way */
-    struct remote *remote; /* likewise */
+    struct shared *shared; /* NULL if no peer is reached through shared memory */
+    struct remote *remote; /* NULL if all of them are */
     bool remote_first;
     int *nodes;
     bool owns_mpi;
@@ -179,7 +179,7 @@ struct transport *transport_open(int *argc, char ***argv, const char **problem)
     return &process->transport;
 }
 
-/* A rank that has not finished may still be waiting for something that this one holds. */
+/* A barrier that keeps delivering: an unfinished rank may need a message that is queued here. */
 static void await_everyone(struct process *process)
 {
     MPI_Request barrier;

@@ -35,7 +35,7 @@ static void limit_memory(struct quota *quota, double bytes)
         quota->memory = (uint64_t)bytes;
 }
 
-/* A group is bound by each of its ancestors. Both versions' files are tried at every level. */
+/* A control group's ancestors limit it too. Each level may have the files of cgroup v1 or v2. */
 static void read_group(struct quota *quota, char *folder, size_t top)
 {
     while (strlen(folder) >= top) {

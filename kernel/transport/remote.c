@@ -15,20 +15,19 @@
 
 enum {
     TAG = 1,
-    RING = 8,
-    /* The extra bytes keep the buffers' first lines out of each other's cache sets. */
-    RING_STRIDE = TRANSPORT_MESSAGE_BYTES + 512,
-    SMALL_BUFFER = 4096,
-    MESSAGE_OVERHEAD = 512, /* roughly what MPI holds for a waiting message, beside its bytes */
-    INSTALMENT = 128 * 1024,
-    UNREAD_LIMIT = 16 * INSTALMENT,
-    FIRST_SWEEP = 8,
-    MOST_SPARES = 32
+    RING = 8, /* receives kept posted, so that a burst needs no copying inside MPI */
+    RING_STRIDE = TRANSPORT_MESSAGE_BYTES + 512, /* staggers the buffers over the cache's sets */
+    SMALL_BUFFER = 4096,     /* bytes; most messages are short, and need no full-sized buffer */
+    MESSAGE_OVERHEAD = 512,  /* bytes that MPI holds for a waiting message, roughly */
+    INSTALMENT = 128 * 1024, /* bytes; enough to make the synchronous send's round trip rare */
+    UNREAD_LIMIT = 16 * INSTALMENT, /* bytes before congestion; enough to keep a fast link busy */
+    FIRST_SWEEP = 8,                /* pending sends worth one MPI_Testsome() */
+    MOST_SPARES = 32 /* idle buffers kept of each size, so that a burst's memory is given back */
 };
 
 struct send_buffer {
     struct send_buffer *next;
-    uint32_t size, weight;
+    uint32_t size, weight; /* weight: the bytes of the instalment that this send closes, or 0 */
     unsigned char bytes[];
 };
 
@@ -53,9 +52,9 @@ struct remote {
     int send_count, send_capacity, sweep_at;
     struct spares spares[2]; /* small, large */
 
-    uint64_t unread;
+    uint64_t unread;      /* bytes in instalments that the peers have not yet matched */
     uint64_t *sent;       /* messages, by peer */
-    uint32_t *instalment; /* weight since the last synchronous send, by peer */
+    uint32_t *instalment; /* bytes since the last synchronous send, by peer */
 };
 
 struct remote *remote_open(MPI_Comm world)

@@ -30,7 +30,7 @@ struct shared {
     int rank, peer_count;
     struct neighbour *peers; /* by rank on the node */
     int *peer_of;            /* by rank in the world; MPI_UNDEFINED on another node */
-    size_t waiting;          /* bytes held in letters */
+    size_t waiting;          /* bytes of the messages that found no room */
 };
 
 static void find_peers(struct shared *shared, MPI_Comm world, MPI_Comm node)

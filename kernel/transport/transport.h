@@ -7,7 +7,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum { TRANSPORT_MESSAGE_BYTES = 65536 };
+enum { TRANSPORT_MESSAGE_BYTES = 65536 }; /* dwarfs the cost per message, yet keeps buffers small */
 
 struct message {
     int from;
@@ -19,7 +19,7 @@ struct message {
 struct transport {
     int rank, size;
     int node;             /* the lowest rank that shares this rank's memory */
-    const int *nodes;     /* that for every rank, or NULL if there is one node */
+    const int *nodes;     /* `node` of every rank, or NULL if there is one node */
     bool oversubscribed;  /* the ranks of some node outnumber the CPUs granted to them */
     uint64_t memory;      /* this rank's share of its node's memory in bytes, or 0 if unknown */
     unsigned batch_limit; /* the most events to run in one step, or 0 for no limit */
