@@ -49,7 +49,15 @@ static const ramify_row *skip_headings(const ramify_csv *csv, uint32_t lps)
     return &csv->rows[csv->count - first < lps || first == csv->count ? numbered : first];
 }
 
-/* A heading counts only above a number, because a title such as `Rank of each LP` has none. */
+static bool names_both(const struct reader *reader)
+{
+    return reader->csv->separator != ' ' && reader->first > reader->csv->rows &&
+           ramify_csv_column(reader->first - 1, LP_HEADINGS) != RAMIFY_NO_COLUMN &&
+           ramify_csv_column(reader->first - 1, RANK_HEADINGS) != RAMIFY_NO_COLUMN;
+}
+
+/* A title such as `Rank of each LP` must not pass for a header. So a heading counts only above a
+ * number, unless the row is divided like a table and names both columns. */
 static size_t headed_column(const struct reader *reader, const char *names)
 {
     const ramify_row *first = reader->first;
@@ -57,7 +65,7 @@ static size_t headed_column(const struct reader *reader, const char *names)
         (reader->csv->separator == ' ' && first[-1].count > first->count + 1))
         return RAMIFY_NO_COLUMN;
     size_t column = ramify_csv_column(first - 1, names);
-    return is_number(first, column) ? column : RAMIFY_NO_COLUMN;
+    return is_number(first, column) || names_both(reader) ? column : RAMIFY_NO_COLUMN;
 }
 
 /* Where no heading says otherwise, the last number of a row is the rank and the first is the LP. */
@@ -66,7 +74,7 @@ static void find_columns(struct reader *reader)
     const ramify_row *first = reader->first;
     reader->lp = headed_column(reader, LP_HEADINGS);
     reader->rank = headed_column(reader, RANK_HEADINGS);
-    if (count_numbers(first) == 1)
+    if (count_numbers(first) == 1 && !names_both(reader))
         reader->lp = RAMIFY_NO_COLUMN;
     reader->any_order = reader->lp != RAMIFY_NO_COLUMN;
     reader->headed = reader->any_order || reader->rank != RAMIFY_NO_COLUMN;

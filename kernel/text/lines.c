@@ -99,7 +99,7 @@ void text_refuse_error_cell(ramify_text *text, const char *cell)
 {
     static const char *const errors[] = {"#N/A",  "#REF!",  "#VALUE!", "#DIV/0!", "#NAME?",
                                          "#NUM!", "#NULL!", "#SPILL!", "#CALC!",  "#ERROR!"};
-    size_t length = strcspn(cell, TEXT_SEPARATORS);
+    size_t length = strcspn(cell, TEXT_SEPARATORS "\n");
     for (size_t i = 0; i < sizeof errors / sizeof *errors; i++)
         if (length == strlen(errors[i]) && starts_with(cell, errors[i]))
             ramify_text_refuse(text, 0,

@@ -14,6 +14,7 @@ struct candidate {
     char separator;
     size_t divided, undivided; /* rows */
     size_t numbers;
+    size_t width; /* the cells of the last row that it divided */
 };
 
 /* Whether the gap before word `i` holds this character. */
@@ -44,18 +45,20 @@ static void weigh(struct candidate *candidate, const struct record *words)
     size_t numbers = 0;
     size_t cells = 0;
     size_t first = 0;
+    bool spaced = false;
     for (size_t i = 1; i <= words->count; i++) {
         if (i == words->count || gap_divides(words, i, candidate->separator)) {
             struct span cell = {words->cells[first].start, words->cells[i - 1].end, false};
             numbers += span_is_number(cell);
             cells++;
             first = i;
-        } else if (spaces_divide(words, i, cells == 0)) {
-            cells = 1;
-            break;
+        } else {
+            spaced |= spaces_divide(words, i, cells == 0);
         }
     }
-    if (cells > 1) {
+    /* A row that matches the one above may have a space in a number, as in `1 000;7;12`. */
+    if (cells > 1 && (!spaced || cells == candidate->width)) {
+        candidate->width = cells;
         candidate->divided++;
         candidate->numbers += numbers;
     } else if (!words->comment || /* what looks like a comment may be the rest of a note */

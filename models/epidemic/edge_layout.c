@@ -61,9 +61,10 @@ static void find_header(struct edge_layout *layout, const ramify_csv *csv)
     size_t columns[2];
     for (size_t i = 0; may_be_header(csv, i); i++) {
         const ramify_row *row = &csv->rows[i];
-        if (headings_name_nodes(row, columns) ||
-            (i + 1 < csv->count && !headings_name_nodes(row + 1, columns) &&
-             headings_name_others(row, row + 1))) {
+        const ramify_row *next = i + 1 < csv->count ? row + 1 : NULL;
+        if (next && headings_name_nodes(next, columns) && !headings_name_nodes(row, columns))
+            continue;
+        if (headings_name_nodes(row, columns) || headings_name_others(row, next)) {
             layout->header = row;
             layout->first = i + 1;
             return;

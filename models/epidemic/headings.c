@@ -39,20 +39,26 @@ bool headings_name_nodes(const ramify_row *row, size_t columns[2])
     return find_pair(row, certain_pairs, columns);
 }
 
+static bool has_number(const ramify_row *row)
+{
+    double number = 0;
+    for (size_t i = 0; i < row->count; i++)
+        if (ramify_text_real(row->cells[i], &number))
+            return true;
+    return false;
+}
+
 bool headings_name_others(const ramify_row *row, const ramify_row *next)
 {
-    if (row->count < 3 || row->count < next->count)
+    if (row->count < 3 || (next && row->count < next->count) || has_number(row))
         return false;
-    bool named = false;
-    for (size_t i = 0; i < row->count; i++) {
-        double number = 0;
-        if (ramify_text_real(row->cells[i], &number))
-            return false;
-        named |= ramify_csv_is_heading(row->cells[i], TIMES " " WEIGHTS) &&
-                 isdigit((unsigned char)*ramify_csv_cell(next, i));
-        named |= i < 2 && ramify_csv_is_heading(row->cells[i], RAMIFY_CSV_NOTES);
-    }
-    return named;
+    if (ramify_csv_column(row, RAMIFY_CSV_NOTES) < 2)
+        return true;
+    size_t column = ramify_csv_column(row, TIMES " " WEIGHTS);
+    size_t pair[2];
+    return column != RAMIFY_NO_COLUMN &&
+           (find_pair(row, likely_pairs, pair) ||
+            (next && (has_number(next) || isdigit((unsigned char)*ramify_csv_cell(next, column)))));
 }
 
 static bool may_head_nodes(const char *heading)

@@ -7,7 +7,8 @@
 /* Whether the row has headings that can only mean an edge's two ends, such as `source` and
  * `target`. If so, stores their columns. */
 bool headings_name_nodes(const ramify_row *row, size_t columns[2]);
-/* Whether the row is a header because it names a time, a weight or notes that `next` has. */
+/* Whether the row is a header because it names notes, a time or a weight, and is unlikely to be
+ * an edge between nodes of those names. `next` is the row below it, or NULL. */
 bool headings_name_others(const ramify_row *row, const ramify_row *next);
 /* Picks the columns of nodes from a row that is known to be a header. Returns false if it offers no
  * better choice than the first two, and refuses it if it offers several. */

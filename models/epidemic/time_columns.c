@@ -22,6 +22,7 @@ struct evidence {
     bool sorted;       /* and they never fall, but do rise */
     int64_t step;      /* the greatest common divisor of their steps, if they are whole */
     size_t rises;
+    bool self_loop; /* some row has the same value in the second and third column */
 };
 
 /* Whether the cell starts like 2019-06-13, 13/06/2019 or 05:28:00. */
@@ -114,10 +115,12 @@ static bool time_is_first(const struct evidence *evidence, ramify_text *text, lo
     bool clear = trailing >= LEAST_NODE_OVERLAP && trailing > CLEAR_LEAD * leading;
     if ((clear && (evidence->sorted || unlike)) || (ticks && leading == 0 && evidence->rises > 1))
         ramify_text_refuse(text, line, "the first column may not hold nodes; " REMEDY);
-    if (trailing > leading)
-        ramify_text_warn(text, line,
-                         "columns 1 and 2 are taken for the nodes, but columns 2 and 3 have more "
-                         "values in common; " REMEDY);
+    /* Weights that overlap this much with the nodes would sometimes equal the node before them. */
+    bool plausible = evidence->sorted && trailing >= LEAST_NODE_OVERLAP && !evidence->self_loop;
+    if (trailing > leading || plausible || (ticks && leading == 0))
+        ramify_text_warn(
+            text, line,
+            "columns 1 and 2 are taken for the nodes, but the first could be a time; " REMEDY);
     return false;
 }
 
@@ -130,10 +133,12 @@ size_t time_columns_count(ramify_setup *setup, const ramify_csv *csv, size_t fir
         dates++;
     if (dates > 0)
         return dates;
-    for (size_t i = 0; i < count; i++)
+    struct evidence evidence = {0};
+    for (size_t i = 0; i < count; i++) {
         if (!*ramify_csv_cell(&rows[i], 2))
             return 0;
-    struct evidence evidence = {0};
+        evidence.self_loop |= strcmp(rows[i].cells[1], rows[i].cells[2]) == 0;
+    }
     weigh_steps(&evidence, rows, count);
     weigh_overlaps(&evidence, setup, rows, count);
     return time_is_first(&evidence, csv->text, rows[0].line);

@@ -50,6 +50,7 @@ static const char *const bad[][2] = {
     {"0\n1,0\n2\n0\n", ":2: the row has too many fields"},
     {"0 1\n1\n", ":2: the row has too few fields"},
     {"1 0\n2 0\n3 1\n4 1\n", ":1: expected LP 0 but found '1'"},
+    {"lp,rank\n0,\n1,\n2,\n3,\n", ":2: the row has too few fields"},
     {"rank,lp\n0,1\n1,1\n", ":3: LP 1 has a rank already"},
     {"rank,lp\n0,1\n1,2\n1,3\n1,4\n", ":5: '4' is not an LP"},
     {"rank,lp\n0,0\n,1\n", ":3: '' is not a rank"},

@@ -162,6 +162,7 @@ class Files(unittest.TestCase):
             ("", "2020-03-01 10:00:00 {i} {j}"), ("time,i,j\n", "{t},{i},{j}"),
             ("t i j Ci Cj\n", "{t} {i} {j} 1 2"), ("# t i j\n", "{t} {i} {j}"),
             (",contact_time,day,id1,id2\n", "0,{t},1,{i},{j}"),
+            ("time,host,guest\n", "NaN,{i},{j}"), ("t;i;j\n", "1 {t};{i};{j}"),
             ("Timestamp;host;guest\n", "{t};{i};{j}"), ("room,person_a,person_b\n", "1,{i},{j}"),
             ("host,weight,guest\n", "{i},{t},{j}"), ("#,source,target\n", "{t}1,{i},{j}"),
             ("notes,host,guest\n", '"met,\n""twice""",{i},{j}'),
@@ -186,9 +187,10 @@ class Files(unittest.TestCase):
                 self.assertEqual(self.read(text)[0], {"mill": 0, "inn": 1, "farm": 2})
 
     def test_a_hint_of_a_time_gets_a_warning(self):
-        path = self.write("g.txt", "9 1 2\n7 2 3\n")
-        self.assertRegex(harness.run("epidemic", "--graph", path).stderr,
-                         "warning: .*g.txt:1: columns 1 and 2 are taken.*--graph-columns 2,3")
+        for text in ("9 1 2\n7 2 3\n", "1 1 2\n2 2 3\n3 3 1\n", "20 1 2\n40 3 4\n"):
+            path = self.write("g.txt", text)
+            self.assertRegex(harness.run("epidemic", "--graph", path).stderr,
+                             "warning: .*g.txt:1: columns 1 and 2 are taken.*--graph-columns 2,3")
 
     def test_the_sides_of_a_bipartite_graph_are_numbered_apart(self):
         for text, offset, *options in (
@@ -252,6 +254,7 @@ class Files(unittest.TestCase):
             ("g.csv", "1,2\n2,1.23457E+11\n", 2, "has been rounded"),
             ("g.csv", 'from,to,note\n1,2,"open\n2,3,\n', 2, "quotes do not enclose"),
             ("g.csv", "% bip unweighted\n1 -1\n", 2, "number each side"),
+            ("g.csv", "time,i,j\n", 1, "no edge"),
             ("g.csv", "# nothing\n", 1, "no edge"),
             ("g.csv", "host guest\nmill inn\n", 1, "header or an isolated edge"),
             ("g.txt", "3 3\n2 3\n1 3\n1 2\n", 1, "--graph-format"),

@@ -33,6 +33,7 @@ static const char *const tables[][2] = {
     {"1;2;0,5\n", "1:1|2|0,5|"},
     {"1,2,a; b\n", "1:1|2|a; b|"},
     {"a; b,x,y\nc,y,z\n", "1:a; b|x|y|2:c|y|z|"},
+    {"t;i\n1 000;7\n1 020;8\n", "1:t|i|2:1 000|7|3:1 020|8|"},
     {"Ward 1,Ward 2\n", "1:Ward 1|Ward 2|"},
     {"run 1 of 2,0,1\n", "1:run 1 of 2|0|1|"},
     {"a, b\tc\n", "1:a, b|c|"},
@@ -65,6 +66,7 @@ END_TEST
 static const char *const damaged[][2] = {
     {"a,b\nc,\"d\ne,f\n", ":2: the quotes do not enclose a cell"},
     {"a,\"b\nc,\"d\"\n", ":1: the quotes do not enclose a cell"},
+    {"a,b\n1,#REF!\n2,3\n", ":2: a cell holds the spreadsheet error #REF!"},
     {"a,b,c\n1,#N/A,3\n", ":2: a cell holds the spreadsheet error #N/A"},
     {"a,\"b\nc\"\nd,caf\xe9\n", ":3: the byte 0xe9 is not UTF-8"},
 };
