@@ -52,6 +52,7 @@ include models/exchange/Makefile.inc
 include models/patrol/Makefile.inc
 include models/highway/Makefile.inc
 include models/queues/Makefile.inc
+include models/roads/Makefile.inc
 
 include scripts/Makefile.inc
 include scripts/ramify_tools/Makefile.inc

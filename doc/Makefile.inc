@@ -6,6 +6,6 @@ dist_doc_DATA += doc/architecture.md doc/checkpoints.md doc/cloning.md doc/clust
 modeldocdir = $(docdir)/models
 dist_modeldoc_DATA = doc/models/circuit.md doc/models/epidemic.md doc/models/exchange.md \
 	doc/models/highway.md doc/models/patrol.md doc/models/phold.md doc/models/queues.md \
-	doc/models/supply-chain.md
+	doc/models/roads.md doc/models/supply-chain.md
 exampledir = $(docdir)/examples
 dist_example_DATA = doc/examples/phold.c

@@ -14,6 +14,7 @@
 #include "models/epidemic/formats.h"
 #include "models/patrol/scenario.h"
 #include "tests/fuzz/checkpoint.h"
+#include "tests/fuzz/roads.h"
 
 void fuzz_require(bool holds, const char *promise)
 {
@@ -173,6 +174,8 @@ const struct fuzz_target fuzz_targets[] = {
     {"graph", read_graph, NULL},
     {"metis", read_metis, NULL},
     {"scenario", read_scenario, NULL},
+    {"tntp-network", read_tntp_network, NULL},
+    {"tntp-trips", read_tntp_trips, NULL},
     {"checkpoint-file", resume_from_file, sample_file},
     {"checkpoint-items", resume_from_items, sample_items},
     {"checkpoint-manifest", resume_from_manifest, sample_manifest},

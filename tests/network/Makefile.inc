@@ -7,7 +7,7 @@ tests_network_libnetwork_a_SOURCES = tests/network/must.h \
 	tests/network/conditions.c tests/network/conditions.h
 tests_network_libshipped_a_SOURCES = tests/network/shipped.h $(circuit_sources) \
 	$(epidemic_sources) $(exchange_sources) $(highway_sources) $(patrol_sources) \
-	$(phold_sources) $(queues_sources) $(supply_chain_sources)
+	$(phold_sources) $(queues_sources) $(roads_sources) $(supply_chain_sources)
 
 network_libs = tests/network/libshipped.a tests/network/libnetwork.a $(test_libs)
 
@@ -28,3 +28,7 @@ tests_network_libexpect_a_SOURCES = tests/network/expect.c tests/network/expect.
 	tests/network/toy.c tests/network/toy.h
 
 expect_libs = tests/network/libexpect.a $(network_libs)
+
+check_suites += tests/network/roads
+tests_network_roads_SOURCES = tests/network/roads.c
+tests_network_roads_LDADD = $(expect_libs)
