@@ -30,7 +30,7 @@ struct routes {
     } unreachable;
 };
 
-/* Reorders the flows, and fills in their free-flow times. */
+/* Needs at least one flow. Reorders the flows, and fills in their free-flow times. */
 struct routes routes_find(ramify_setup *setup, const struct network *network,
                           struct demand *demand);
 

@@ -42,7 +42,9 @@ void read_tntp_network(ramify_setup *setup, const char *path)
                      "a link joins two nodes");
         fuzz_require(link->capacity >= 0 && link->free_flow >= 0, "a link's numbers are 0 or more");
     }
-    /* Every other node sends a trip to the first. */
+    /* Every other node sends a trip to the first. As in a trips file, there must be one. */
+    if (network.node_count == 1)
+        return;
     struct demand demand = {
         ramify_setup_array(setup, NULL, network.node_count, sizeof(struct flow)),
         network.node_count - 1, 0};
