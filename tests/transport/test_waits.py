@@ -112,6 +112,15 @@ class Deadlines(unittest.TestCase):
                 self.assert_gives_up(job, awaited)
                 job.wait_until(lambda: not job.ranks(PROGRAMS / "interposed"))
 
+    def test_no_rank_gives_up_on_rank_0_which_may_be_writing_results(self):
+        probe = [PROGRAMS / "interposed", "facts"]
+        env = {**IMPATIENT, "STALL": "MPI_Ibarrier", "STALLED_RANK": "0"}
+        with harness.Job([*harness.launcher(1), "env", "RAMIFY_TIMEOUT=0", *probe, ":", "-n", 1,
+                          *probe], env) as job:
+            job.wait_until(lambda: "has waited 8 s" in job.output()[1])
+            self.assertRegex(job.output()[1], "note: rank 1 .* 8 s .* is still writing")
+            self.assertNotIn("error:", job.output()[1])
+
     def test_a_bad_limit_is_refused(self):
         result = harness.run("phold", ranks=2, env={"RAMIFY_TIMEOUT": "10m"}, expect=2)
         self.assertIn("RAMIFY_TIMEOUT is not a whole number", result.stderr)
