@@ -203,7 +203,8 @@ typedef struct ramify_csv {
     size_t count;
     char **comments; /* the comment lines above the first row, each with its mark */
     size_t comment_count;
-    char separator; /* a space if runs of spaces and other separators divide the cells */
+    long commented_row; /* the first line that is a comment but has the shape of a row, or 0 */
+    char separator;     /* a space if runs of spaces and other separators divide the cells */
 } ramify_csv;
 
 #define RAMIFY_NO_COLUMN SIZE_MAX
@@ -224,9 +225,11 @@ RAMIFY_API const char *ramify_csv_cell(const ramify_row *row, size_t column);
 RAMIFY_API bool ramify_csv_is_heading(const char *cell, const char *names);
 /* The first column whose heading is one of `names`, or RAMIFY_NO_COLUMN. */
 RAMIFY_API size_t ramify_csv_column(const ramify_row *header, const char *names);
-/* Declares that `header`, one of the table's rows, heads those below it, and that the caller reads
- * only these `count` columns. Refuses a row that has more cells than the header, because its
- * columns may have shifted. The summary lists the other columns, except those of notes. */
+/* Declares that `header`, one of the table's rows, heads those below it, and that the caller
+ * reads only these `count` columns. Refuses a row that has more cells than the header, because its
+ * columns may have shifted. The summary lists the other columns, except those of notes. If the
+ * first column is not read, a `commented_row` may be a row that starts with a note, and gets a
+ * warning. */
 RAMIFY_API void ramify_csv_use(const ramify_csv *csv, const ramify_row *header,
                                const size_t *columns, size_t count);
 

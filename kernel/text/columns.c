@@ -86,4 +86,8 @@ void ramify_csv_use(const ramify_csv *csv, const ramify_row *header, const size_
         if (columns[i] < header->count)
             used[columns[i]] = true;
     note_ignored(csv, header, used);
+    if (!used[0] && csv->commented_row > header->line)
+        ramify_text_warn(csv->text, csv->commented_row,
+                         "this line is taken for a comment, as is any other that starts so; if it "
+                         "is a row, quote its first cell");
 }

@@ -9,13 +9,15 @@
 #include "kernel/text/source.h"
 #include "kernel/text/text.h"
 
+enum { HEADER_ROWS = 3 }; /* in which to look for a heading of notes: two titles and a header */
+
 struct table {
     ramify_csv csv;
     char **cells; /* of all rows in turn */
     size_t cell_count;
     struct record record;
-    size_t width;     /* of the last row that had the separator; 0 before the first */
-    bool notes_first; /* the header's first column is one of notes */
+    size_t width; /* of the last row that had the separator; 0 before the first */
+    size_t notes; /* the column that the header gives to notes, or RAMIFY_NO_COLUMN */
 };
 
 /* Makes room for item number `count`. The capacity is the next power of two. */
@@ -38,25 +40,26 @@ static char choose_separator(ramify_text *text, struct record *record)
     return separator;
 }
 
-/* A mark that seemed to start a comment is part of a cell, such as `50% off` or `see #4`, if only
- * then the row has as many cells as the one above. A line that starts with a mark has been
- * commented out, unless it is a note that starts with a number sign. */
+/* A mark that seemed to start a comment is part of a cell, such as `see # 4`, if only then the row
+ * has as many cells as the one above. Outside a column of notes there are two exceptions: a mark
+ * after a number and a blank, and one that starts the line. A note may start a line with `#4`. */
 static void keep_marks_in_cells(struct table *table, char *start)
 {
     struct record *record = &table->record;
     char *mark = record->comment;
-    bool whole_line = record->count == 1 && record->cells[0].start == mark;
-    bool after_data = record->count > 1 && span_is_number(record->cells[record->count - 1]) &&
-                      strchr(TEXT_BLANKS, mark[-1]);
-    if (record->count >= table->width || after_data || (whole_line && !table->notes_first))
+    size_t column = record->count - 1;
+    bool in_notes = column == table->notes;
+    bool whole_line = column == 0 && record->cells[0].start == mark;
+    if (record->count >= table->width ||
+        (column > 0 && !in_notes && span_is_number(record->cells[column]) &&
+         strchr(TEXT_BLANKS, mark[-1])))
         return;
     record_scan(record, start, table->csv.separator, table->width - 1);
     bool fits = record->count == table->width && !record->unclosed;
-    if (fits && (!whole_line || isdigit((unsigned char)mark[1])))
+    if (fits && (!whole_line || (in_notes && isdigit((unsigned char)mark[1]))))
         return;
-    if (fits)
-        ramify_text_warn(table->csv.text, 0,
-                         "this line is taken for a comment; if it is a row, quote its first cell");
+    if (fits && !table->csv.commented_row)
+        table->csv.commented_row = table->csv.text->line;
     record_scan(record, start, table->csv.separator, 0);
 }
 
@@ -74,7 +77,9 @@ static void scan_row(struct table *table, char *start)
     if (record->comment)
         keep_marks_in_cells(table, start);
     if (record->delimited) {
-        table->notes_first |= !table->width && span_heads_notes(record->cells[0]);
+        for (size_t i = 0; i < record->count && table->csv.count < HEADER_ROWS; i++)
+            if (table->notes == RAMIFY_NO_COLUMN && span_heads_notes(record->cells[i]))
+                table->notes = i;
         table->width = record->count;
         return;
     }
@@ -145,7 +150,9 @@ ramify_csv *ramify_csv_read(ramify_text *text, const char *comment)
     ramify_csv *csv = &table->csv;
     table->record = (struct record){text->setup, comment ? comment : "", .count = 0};
     text_remove_invisible(text->rest);
+    table->notes = RAMIFY_NO_COLUMN;
     csv->text = text;
+    csv->rows = extend(text, NULL, 0, sizeof *csv->rows); /* so that `rows + count` is defined */
     csv->separator = choose_separator(text, &table->record);
     while (*text->rest)
         read_record(table);

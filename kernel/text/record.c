@@ -56,12 +56,14 @@ static struct span trimmed(char *start, char *end, const char *characters)
 }
 
 /* Whether the mark at `at`, in the unquoted cell at `start`, begins a comment. RFC 4180 has no
- * comments, so a spreadsheet does not quote `C#` or `Room #4`, and these must stay whole. */
+ * comments, so a spreadsheet does not quote `C#`, `Room #4` or `50%`, and these must stay whole. */
 static bool starts_comment(char *start, char *at, char separator)
 {
-    if (separator == RECORD_SPACED || span_is_number(trimmed(start, at, TEXT_SEPARATORS)))
+    if (separator == RECORD_SPACED || at == start)
         return true;
-    return at == start || (among(at[-1], TEXT_BLANKS) && !isdigit((unsigned char)at[1]));
+    if (span_is_number(trimmed(start, at, TEXT_SEPARATORS)))
+        return *at != '%' || !isdigit((unsigned char)at[-1]);
+    return among(at[-1], TEXT_BLANKS) && !isdigit((unsigned char)at[1]);
 }
 
 /* Both scanners return the position after the cell: a separator, a mark or the end of the line. */

@@ -178,9 +178,12 @@ static void read_other_headings(struct reader *reader, const ramify_row *row)
 {
     bool *ignored = ramify_setup_array(reader->setup, NULL, row->count, sizeof *ignored);
     size_t kept = 0;
+    size_t only = reader->csv->separator == ' '
+                      ? RAMIFY_NO_COLUMN
+                      : ramify_csv_column(row, "vector bits inputs pattern");
     for (size_t i = 0; i < row->count; i++) {
-        ignored[i] =
-            !*row->cells[i] || ramify_csv_is_heading(row->cells[i], RAMIFY_CSV_NOTES " cycle time");
+        ignored[i] = (only != RAMIFY_NO_COLUMN && i != only) || !*row->cells[i] ||
+                     ramify_csv_is_heading(row->cells[i], RAMIFY_CSV_NOTES " cycle time");
         kept += !ignored[i];
     }
     if (kept > 0 && (reader->csv->separator != ' ' || row->count == row[1].count))
@@ -189,7 +192,8 @@ static void read_other_headings(struct reader *reader, const ramify_row *row)
 
 static bool has_bits(const struct reader *reader, const ramify_row *row, size_t column)
 {
-    return *row->cells[column] && bits_in(reader, row, column);
+    const char *bits = bits_in(reader, row, column);
+    return bits && strpbrk(bits, "01");
 }
 
 /* Neither a vector with a typing error nor one after a note must pass for a title. */
@@ -237,7 +241,7 @@ static size_t read_headings(struct reader *reader)
         if (!has_vector(reader, row) && read_names(reader, row))
             return count + 1;
         if (!is_title(reader, row, count + 1 < csv->count ? row + 1 : NULL) ||
-            (count > 0 && row->count == 1))
+            (count > 0 && (row->count == 1 || has_vector(reader, row))))
             break;
     }
     if (count > 0 && count < csv->count)

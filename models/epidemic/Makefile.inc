@@ -1,6 +1,7 @@
 graph_sources = \
 	models/epidemic/edge_layout.c models/epidemic/edge_layout.h \
 	models/epidemic/edge_list.c models/epidemic/edge_list.h \
+	models/epidemic/edge_rows.c models/epidemic/edge_rows.h \
 	models/epidemic/formats.c models/epidemic/formats.h \
 	models/epidemic/graph.c models/epidemic/graph.h \
 	models/epidemic/headings.c models/epidemic/headings.h \
@@ -10,7 +11,7 @@ graph_sources = \
 	models/epidemic/node_names.c models/epidemic/node_names.h \
 	models/epidemic/sizes.c models/epidemic/sizes.h \
 	models/epidemic/time_columns.c models/epidemic/time_columns.h \
-	models/common/arrays.h models/common/names.h
+	models/common/arrays.h models/common/names.h models/common/rows.h
 epidemic_sources = models/epidemic/epidemic.c models/epidemic/districts.c \
 	models/epidemic/districts.h $(graph_sources)
 

@@ -61,10 +61,10 @@ static void find_header(struct edge_layout *layout, const ramify_csv *csv)
     size_t columns[2];
     for (size_t i = 0; may_be_header(csv, i); i++) {
         const ramify_row *row = &csv->rows[i];
-        const ramify_row *next = i + 1 < csv->count ? row + 1 : NULL;
-        if (next && headings_name_nodes(next, columns) && !headings_name_nodes(row, columns))
+        bool last = i + 1 == csv->count;
+        if (!last && headings_name_nodes(row + 1, columns) && !headings_name_nodes(row, columns))
             continue;
-        if (headings_name_nodes(row, columns) || headings_name_others(row, next)) {
+        if (headings_name_nodes(row, columns) || headings_name_others(row, last ? NULL : row + 1)) {
             layout->header = row;
             layout->first = i + 1;
             return;

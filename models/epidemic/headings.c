@@ -3,6 +3,8 @@
 #include <ctype.h>
 #include <string.h>
 
+#include "models/common/rows.h"
+
 #define TIMES                                                                                      \
     "t ts time times timestamp timestep step date datetime day hour year seconds contacttime "     \
     "unixtime"
@@ -39,18 +41,9 @@ bool headings_name_nodes(const ramify_row *row, size_t columns[2])
     return find_pair(row, certain_pairs, columns);
 }
 
-static bool has_number(const ramify_row *row)
-{
-    double number = 0;
-    for (size_t i = 0; i < row->count; i++)
-        if (ramify_text_real(row->cells[i], &number))
-            return true;
-    return false;
-}
-
 bool headings_name_others(const ramify_row *row, const ramify_row *next)
 {
-    if (row->count < 3 || (next && row->count < next->count) || has_number(row))
+    if (row->count < 3 || (next && row->count < next->count) || row_has_number(row))
         return false;
     if (ramify_csv_column(row, RAMIFY_CSV_NOTES) < 2)
         return true;
@@ -58,7 +51,8 @@ bool headings_name_others(const ramify_row *row, const ramify_row *next)
     size_t pair[2];
     return column != RAMIFY_NO_COLUMN &&
            (find_pair(row, likely_pairs, pair) ||
-            (next && (has_number(next) || isdigit((unsigned char)*ramify_csv_cell(next, column)))));
+            (next &&
+             (row_has_number(next) || isdigit((unsigned char)*ramify_csv_cell(next, column)))));
 }
 
 static bool may_head_nodes(const char *heading)

@@ -8,6 +8,7 @@ patrol_sources = \
 	models/patrol/unit.c \
 	models/patrol/unit.h \
 	models/common/arrays.h \
+	models/common/rows.h \
 	models/common/work.h
 
 bin_PROGRAMS += bin/ramify-patrol

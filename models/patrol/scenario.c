@@ -8,6 +8,7 @@
 #include <strings.h>
 
 #include "models/common/arrays.h"
+#include "models/common/rows.h"
 
 enum { NAME, TEAM, KIND, SIZE, X, Y, MINUTES, WORK, COLUMNS };
 enum { REQUIRED_COLUMNS = WORK };
@@ -35,15 +36,6 @@ static int find_name(const char *field, const char *const *names, int count)
     return -1;
 }
 
-static bool is_header(const ramify_row *row)
-{
-    double number = 0;
-    for (size_t i = 0; i < row->count; i++)
-        if (ramify_text_real(row->cells[i], &number))
-            return false;
-    return true;
-}
-
 /* The column that a heading names, or COLUMNS. */
 static int column_headed(const char *heading)
 {
@@ -61,9 +53,9 @@ static const ramify_row *find_header(const ramify_csv *csv)
         size_t named = 0;
         for (size_t i = 0; i < row->count; i++)
             named += column_headed(row->cells[i]) < COLUMNS;
-        if (is_header(row) &&
+        if (!row_has_number(row) &&
             (2 * named >= COLUMNS || (row->count >= REQUIRED_COLUMNS &&
-                                      row + 1 < csv->rows + csv->count && !is_header(row + 1))))
+                                      row + 1 < csv->rows + csv->count && row_has_number(row + 1))))
             return row;
         if (find_name(ramify_csv_cell(row, KIND), kind_names, KINDS) >= 0)
             break;

@@ -140,6 +140,7 @@ class Files(unittest.TestCase):
             "a b note\n1 0 first of 2\n0 1\n",
             "cycle,a,b,y\n7,1,0,1\n8,0,1,0\n",
             ",a,b\n0,1.0,0.0\n1,0.0,1.0\n",
+            "why;vector\n1;10\n2;01\n",
             "vector,comment\n10,1\n01,\n",
             "10,set a\n01,\n", "set a,1,0\n,0,1\n", "10 step 1\n01 step 2\n",
             "1.0 0.0\n0.0 1.0\n", "1,0;0,0\n0,0;1,0\n", "TRUE,FALSE\nFALSE,TRUE\n",

@@ -51,6 +51,7 @@ static const char *const tables[][2] = {
     {"# a,b\n1,2 # x, y\n#3,4\n5,6#z\na,b # \"c\n", "2:1|2|4:5|6|5:a|b|"},
     {"a,b\nC#,Room #4\n", "1:a|b|2:C#|Room #4|"},
     {"a,b,c\n50% off,# x,1\n1,see # 4,2 # y\n", "1:a|b|c|2:50% off|# x|1|3:1|see # 4|2|"},
+    {"a,note,b\n1,2 # x,50%\n", "1:a|note|b|2:1|2 # x|50%|"},
     {"note,a\n#1 rule,2\n", "1:note|a|2:#1 rule|2|"},
     {"1,2 # caf\xe9\n", "1:1|2|"},
 };
@@ -77,21 +78,23 @@ START_TEST(a_damaged_table_is_refused_at_its_line)
 }
 END_TEST
 
-START_TEST(a_comment_that_may_be_a_row_gets_a_warning)
-{
-    input_expect_success(read_table, "% top\n# next\nnote,a\n# old,2\n# end\n");
-    ck_assert_str_eq(shown(), "3:note|a|");
-    ck_assert(csv->comment_count == 2 && input_setup.warnings.count == 1);
-    ck_assert_str_eq(csv->comments[0], "% top");
-    ck_assert_ptr_nonnull(strstr(input_setup.warnings.items[0], ":4: this line is taken for a"));
-}
-END_TEST
-
 static void use_x(const void *content)
 {
     read_table(content);
     ramify_csv_use(csv, csv->rows, (size_t[]){ramify_csv_column(csv->rows, "east x")}, 1);
 }
+
+START_TEST(a_comment_that_may_be_a_row_gets_a_warning)
+{
+    input_expect_success(use_x, "x,why\n#1,old\n");
+    ck_assert_uint_eq(input_setup.warnings.count, 0);
+    input_expect_success(use_x, "% top\n# next\nwhy,x\n# old,2\n# end\n");
+    ck_assert_str_eq(shown(), "3:why|x|");
+    ck_assert(csv->comment_count == 2 && input_setup.warnings.count == 1);
+    ck_assert_str_eq(csv->comments[0], "% top");
+    ck_assert_ptr_nonnull(strstr(input_setup.warnings.items[0], ":4: this line is taken for a"));
+}
+END_TEST
 
 START_TEST(no_column_is_dropped_without_a_word)
 {
