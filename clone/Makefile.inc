@@ -5,10 +5,12 @@ kernel_sources += clone/cloner.h
 kernel_sources += clone/diagram.c clone/diagram.h
 kernel_sources += clone/exchange.c
 kernel_sources += clone/execute.c
-kernel_sources += clone/members.c clone/misuse.c
+kernel_sources += clone/members.c
+kernel_sources += clone/misuse.c
+kernel_sources += clone/options.c clone/options.h
 kernel_sources += clone/questions.c
+kernel_sources += clone/saved.c
+kernel_sources += clone/shortcut.c
 kernel_sources += clone/tallies.c
 kernel_sources += clone/tree.c
 kernel_sources += clone/variables.c
-
-kernel_sources += clone/shortcut.c

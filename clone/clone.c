@@ -2,33 +2,30 @@
 #include "clone/clone.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "clone/cloner.h"
-#include "kernel/wire/bundle.h"
+#include "kernel/engine/bundle.h"
+#include "kernel/output/figures.h"
 
-struct cloning_feature {
-    struct feature feature;
-    struct cloner cloner;
-};
-
-static set_id intersect(struct rank *rank, set_id a, set_id b)
+static set_id intersect(void *owner, set_id a, set_id b)
 {
-    return diagram_select(&cloner_of(rank)->diagrams, MIN(a, b), MAX(a, b), SET_NONE);
+    return diagram_select(&((struct cloner *)owner)->diagrams, MIN(a, b), MAX(a, b), SET_NONE);
 }
 
-static set_id unite(struct rank *rank, set_id a, set_id b)
+static set_id unite(void *owner, set_id a, set_id b)
 {
-    return diagram_select(&cloner_of(rank)->diagrams, MIN(a, b), SET_ALL, MAX(a, b));
+    return diagram_select(&((struct cloner *)owner)->diagrams, MIN(a, b), SET_ALL, MAX(a, b));
 }
 
-static set_id subtract(struct rank *rank, set_id a, set_id b)
+static set_id subtract(void *owner, set_id a, set_id b)
 {
-    return diagram_select(&cloner_of(rank)->diagrams, b, SET_NONE, a);
+    return diagram_select(&((struct cloner *)owner)->diagrams, b, SET_NONE, a);
 }
 
-static bool contains(struct rank *rank, set_id set, const struct scenario *scenario)
+static bool contains(void *owner, set_id set, const uint64_t *answers)
 {
-    return diagram_contains(&cloner_of(rank)->diagrams, set, scenario->answers);
+    return diagram_contains(&((struct cloner *)owner)->diagrams, set, answers);
 }
 
 static void append_text(char *text, size_t size, const char *more)
@@ -38,9 +35,9 @@ static void append_text(char *text, size_t size, const char *more)
         memcpy(text + length, more, strlen(more) + 1);
 }
 
-static void name_set(const struct rank *rank, set_id set, char *text, size_t size)
+static void name_set(void *owner, set_id set, char *text, size_t size)
 {
-    const struct cloner *cloner = cloner_of(rank);
+    const struct cloner *cloner = owner;
     const struct variable *named = NULL;
     for (set_id rest = set; rest > SET_NONE; diagram_descend(&cloner->diagrams, &rest)) {
         uint32_t level = cloner->diagrams.nodes.items[rest].level;
@@ -57,58 +54,57 @@ static void name_set(const struct rank *rank, set_id set, char *text, size_t siz
 }
 
 /* Decisions multiply across ranks, so rank 0 hears of all questions, and keeps the count. */
-static void forward_questions(struct rank *rank)
+static void forward_questions(struct cloner *cloner)
 {
-    const struct effect_list *questions = &rank->totals.questions;
-    size_t *forwarded = &cloner_of(rank)->questions_forwarded;
-    if (rank_is_first(rank) || *forwarded == questions->count)
+    struct engine *engine = cloner->engine;
+    const struct effect_list *questions = &engine->output->totals.questions;
+    size_t *forwarded = &cloner->questions_forwarded;
+    if (wire_is_first(engine->wire) || *forwarded == questions->count)
         return;
-    struct peer *peer = wire_begin(rank, 0, FRAME_BUNDLE);
+    struct peer *peer = wire_begin(engine->wire, 0, engine->bundle_frame);
     while (*forwarded < questions->count)
         bundle_add_effect(&peer->out, questions->items[(*forwarded)++]);
-    wire_end_counted(rank, peer, VTIME_NEVER);
+    wire_end_counted(cloner->engine->wire, peer, VTIME_NEVER);
 }
 
 /* What is before GVT now is committed and forwarded by the next round. */
-static void conclude(struct feature *feature, const struct round *all)
+static void conclude(void *state, const struct round *all)
 {
     (void)all;
-    const struct rank *rank = feature->rank;
-    struct cloner *cloner = cloner_of(rank);
-    if (rank->rounds.epoch < cloner->heard_next_at)
+    struct cloner *cloner = state;
+    if (cloner->engine->time->rounds.epoch < cloner->heard_next_at)
         return;
     cloner->heard = MAX(cloner->heard, cloner->heard_next);
-    cloner->heard_next = rank->bounds.informed;
-    cloner->heard_next_at = rank->rounds.epoch + 1 + EPOCHS_TO_ARRIVE;
+    cloner->heard_next = cloner->engine->time->informed;
+    cloner->heard_next_at = cloner->engine->time->rounds.epoch + 1 + EPOCHS_TO_ARRIVE;
 }
 
-static bool step(struct feature *feature)
+static bool step(void *state)
 {
-    struct rank *rank = feature->rank;
-    struct cloner *cloner = cloner_of(rank);
-    size_t bytes =
-        diagrams_bytes(&cloner->diagrams) + rank->totals.tally_count * sizeof(struct tally);
-    rank->memory.extra += bytes - cloner->bytes;
+    struct cloner *cloner = state;
+    size_t bytes = diagrams_bytes(&cloner->diagrams) +
+                   cloner->engine->output->totals.tally_count * sizeof(struct tally);
+    engine_charge_memory(cloner->engine, (ptrdiff_t)(bytes - cloner->bytes));
     cloner->bytes = bytes;
-    forward_questions(rank);
-    tree_check_limit(rank);
+    forward_questions(cloner);
+    tree_check_limit(cloner);
     return false;
 }
 
-static void describe(struct feature *feature, json_t *figures)
+static void describe(void *state, json_t *figures)
 {
-    const struct cloner *cloner = cloner_of(feature->rank);
+    const struct cloner *cloner = state;
     figures_set(figures, "active", cloner->active);
     figures_set(figures, "passive", cloner->passive);
     figures_set(figures, "merged", cloner->merged);
     json_t *types = json_array();
-    for (int i = 0; i < feature->rank->plan.type_count; i++)
+    for (int i = 0; i < cloner->model->type_count; i++)
         json_array_append_new(types, json_pack("[II]", (json_int_t)cloner->by_type[i].count,
                                                (json_int_t)cloner->by_type[i].first));
     json_object_set_new(figures, "clones_by_type", types);
 }
 
-static void report(struct feature *feature, const json_t *ranks, json_t *statistics)
+static void report(void *state, const json_t *ranks, json_t *statistics)
 {
     json_object_set_new(statistics, "clones",
                         json_pack("{sI sI sI}", "active", figures_sum(ranks, "active"), "passive",
@@ -118,20 +114,21 @@ static void report(struct feature *feature, const json_t *ranks, json_t *statist
     json_t *entry;
     json_array_foreach (json_object_get(statistics, "lp_types"), type, entry) {
         struct type_clones sum = {0, TIME_NEVER};
-        for (size_t i = 0; i < json_array_size(ranks); i++) {
+        for (size_t i = 0; ((struct feature *)state)->active && i < json_array_size(ranks); i++) {
             const json_t *pair =
                 json_array_get(json_object_get(json_array_get(ranks, i), "clones_by_type"), type);
             sum.count += (uint64_t)json_integer_value(json_array_get(pair, 0));
             sum.first = MIN(sum.first, json_integer_value(json_array_get(pair, 1)));
         }
         figures_set(entry, "clones", sum.count);
-        json_object_set_new(entry, "first_clone", json_time(feature->rank, sum.first));
+        json_object_set_new(entry, "first_clone",
+                            json_time(((struct cloner *)state)->model, sum.first));
     }
 }
 
-static void destroy(struct feature *feature)
+static void destroy(void *state)
 {
-    struct cloner *cloner = cloner_of(feature->rank);
+    struct cloner *cloner = state;
     for (size_t i = 0; i < cloner->variables.count; i++) {
         free(cloner->variables.items[i].name);
         free(cloner->variables.items[i].choices);
@@ -151,56 +148,92 @@ static void destroy(struct feature *feature)
     free(cloner->by_type);
 }
 
-static void add_variations(struct rank *rank)
+static void add_variations(struct cloner *cloner)
 {
-    struct cloner *cloner = cloner_of(rank);
-    for (int i = 0; i < rank->options.variation_count; i++) {
-        const struct variation *variation = &rank->options.variations[i];
+    for (int i = 0; i < cloner->options.variation_count; i++) {
+        const struct variation *variation = &cloner->options.variations[i];
         const struct variable *variable =
-            variable_find(rank, variable_key(rank->plan.decision_count + i, false, 0));
+            variable_find(cloner, variable_key(cloner->model->decision_count + i, false, 0));
         struct varied *varied = &cloner->varied[i];
         varied->variable = (uint32_t)(variable - cloner->variables.items);
-        varied->from = ticks_from_units(rank->plan.ticks_per_unit, variation->from);
-        engine_clone_from(&rank->engine, varied->from);
-        if (cloner->combinations > rank->options.max_scenarios)
-            ramify_refuse(&rank->setup,
+        varied->from = ticks_from_units(cloner->model->ticks_per_unit, variation->from);
+        engine_use_families_from(cloner->engine, varied->from);
+        if (cloner->combinations > cloner->options.max_scenarios)
+            ramify_refuse(cloner->model->setup,
                           "--vary %s takes the run past the limit of %u scenarios; give fewer "
                           "values, or raise --max-scenarios",
-                          variation->name, rank->options.max_scenarios);
+                          variation->name, cloner->options.max_scenarios);
     }
 }
 
-void clone_attach(struct rank *rank)
+static void check_options(void *state, const struct sync_mode *mode)
 {
-    static const struct feature hooks = {.step = step,
-                                         .conclude = conclude,
-                                         .describe = describe,
-                                         .report = report,
-                                         .destroy = destroy};
-    misuse_check_options(rank);
-    if (!rank->plan.decision_count && !rank->options.variation_count)
+    (void)mode;
+    struct cloner *cloner = state;
+    clone_complete_options(cloner->feature.options, &cloner->options);
+}
+
+static void extend(void *state, struct model *model)
+{
+    struct cloner *cloner = state;
+    cloner->engine = cloner->feature.engine;
+    cloner->model = model;
+    misuse_check_options(cloner);
+    if (!decision_count(cloner))
         return;
-    struct cloning_feature *feature = feature_add(rank, &hooks, sizeof *feature);
-    struct cloner *cloner = &feature->cloner;
-    cloner->operations = (struct cloning){.intersect = intersect,
-                                          .unite = unite,
-                                          .subtract = subtract,
-                                          .write_set = exchange_write_set,
-                                          .read_set = exchange_read_set,
-                                          .run = execute_events,
-                                          .run_alone = shortcut_run,
-                                          .number = questions_number,
-                                          .list = tree_list,
-                                          .contains = contains,
-                                          .add_tallies = tallies_add_up,
-                                          .name_set = name_set};
-    rank->cloning = &cloner->operations;
+    model_use_sets(model, (struct set_operations){cloner, intersect, unite, subtract, contains,
+                                                  exchange_write_set, exchange_read_set, name_set,
+                                                  questions_number});
+    engine_add_hooks(cloner->engine,
+                     (struct hooks){.families = {cloner, execute_events, shortcut_run}});
     diagrams_init(&cloner->diagrams);
     *APPEND(&cloner->cells) = SET_ALL;
     cloner->combinations = 1;
-    cloner->varied = memory_zeroed((size_t)rank->options.variation_count, sizeof *cloner->varied);
-    cloner->by_type = memory_zeroed((size_t)rank->plan.type_count, sizeof *cloner->by_type);
-    for (int i = 0; i < rank->plan.type_count; i++)
+    cloner->varied = memory_zeroed((size_t)cloner->options.variation_count, sizeof *cloner->varied);
+    cloner->by_type = memory_zeroed((size_t)model->type_count, sizeof *cloner->by_type);
+    for (int i = 0; i < model->type_count; i++)
         cloner->by_type[i].first = TIME_NEVER;
-    add_variations(rank);
+    add_variations(cloner);
 }
+
+static bool attach(void *state)
+{
+    return decision_count(state);
+}
+
+static void save_options(void *state, json_t *manifest)
+{
+    clone_save_options(&((struct cloner *)state)->options, manifest);
+}
+
+static void restore_options(void *state, const json_t *manifest)
+{
+    struct cloner *cloner = state;
+    clone_restore_options(cloner->feature.options, &cloner->options, manifest);
+}
+
+static void check_resume(void *state, ramify_time reached)
+{
+    const struct cloner *cloner = state;
+    for (int i = cloner->options.saved_variations; i < cloner->options.variation_count; i++)
+        if (cloner->varied[i].from < MAX(reached, 1))
+            console_abort(cloner->engine->console, STATUS_USAGE,
+                          "--vary %s: the checkpoint has reached time %s; give a time after that",
+                          cloner->options.variations[i].name,
+                          model_time_text(cloner->model, MAX(reached - 1, 0)).text);
+}
+
+const struct feature_type clone_feature = {sizeof(struct cloner),
+                                           clone_option_table,
+                                           .check_options = check_options,
+                                           .extend = extend,
+                                           .attach = attach,
+                                           .step = step,
+                                           .conclude = conclude,
+                                           .list_scenarios = tree_list,
+                                           .describe = describe,
+                                           .report = report,
+                                           .save_options = save_options,
+                                           .restore_options = restore_options,
+                                           .check_resume = check_resume,
+                                           .destroy = destroy};

@@ -2,9 +2,8 @@
 #ifndef CLONE_CLONE_H
 #define CLONE_CLONE_H
 
-struct rank;
+#include "kernel/engine/feature.h"
 
-/* Does nothing if the run has no decision. It may refuse --choose or --vary. */
-void clone_attach(struct rank *rank);
+extern const struct feature_type clone_feature;
 
 #endif

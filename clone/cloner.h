@@ -7,8 +7,8 @@
 #define CLONE_CLONER_H
 
 #include "clone/diagram.h"
-#include "kernel/result/scenario.h"
-#include "kernel/result/sets.h"
+#include "clone/options.h"
+#include "kernel/engine/feature.h"
 
 /* A decision with its index, if it has one. The model's decisions come first, then --vary's. */
 struct variable {
@@ -36,7 +36,10 @@ struct set_list {
 };
 
 struct cloner {
-    struct cloning operations; /* first, so that the rank's pointer leads back here */
+    struct feature feature;
+    struct clone_options options;
+    struct engine *engine;
+    const struct model *model;
     struct diagrams diagrams;
     struct {
         struct variable *items;
@@ -55,6 +58,7 @@ struct cloner {
     double combinations; /* of all variables so far */
     size_t questions_forwarded, questions_seen;
     ramify_time last_asked;
+    bool saved; /* the run has stopped at a checkpoint, so the tree is not complete */
     /* When the leaves were last counted: how many questions there were, the clock, the time up to
      * which they could be counted, and the time of the latest. */
     size_t questions_counted;
@@ -85,69 +89,63 @@ struct cloner {
     size_t bytes; /* last reported to the memory guard */
 };
 
-static inline struct cloner *cloner_of(const struct rank *rank)
-{
-    return (struct cloner *)rank->cloning;
-}
-
 /* variables.c */
-int decision_count(const struct rank *rank);
-struct decision decision_at(const struct rank *rank, int number);
+int decision_count(const struct cloner *cloner);
+struct decision decision_at(const struct cloner *cloner, int number);
 bool is_among(const char *name, const char *const *names, int count);
 uint64_t variable_key(int decision, bool indexed, uint32_t index);
 /* NULL if the key names no decision. The pointer lasts until the next call. */
-struct variable *variable_find(struct rank *rank, uint64_t key);
+struct variable *variable_find(struct cloner *cloner, uint64_t key);
 set_id variable_literal(struct cloner *cloner, const struct variable *variable, int option);
 /* An option that some scenario of the set takes. */
 int variable_pick(const struct cloner *cloner, const struct variable *variable, set_id set);
 
 /* misuse.c */
-void misuse_check_options(struct rank *rank);
+void misuse_check_options(struct cloner *cloner);
 
 /* questions.c */
-double questions_number(struct rank *rank, int parameter);
-const double *questions_settle(struct rank *rank, set_id set, ramify_time now);
+double questions_number(void *owner, int parameter);
+const double *questions_settle(struct cloner *cloner, set_id set, ramify_time now);
 
 /* The parameters' values, or NULL if one that varies by now has several in the set. */
-HOT const double *questions_settled(struct rank *rank, set_id set, ramify_time now)
+HOT const double *questions_settled(struct cloner *cloner, set_id set, ramify_time now)
 {
-    const struct cloner *cloner = cloner_of(rank);
-    if (!rank->options.variation_count)
-        return rank->plan.numbers;
+    if (!cloner->options.variation_count)
+        return cloner->model->numbers;
     if (LIKELY(set < cloner->settled_count && now >= cloner->settled_from &&
                now < cloner->settled_until && cloner->settled[set]))
         return cloner->settled[set] == &cloner->unsettled ? NULL : cloner->settled[set];
-    return questions_settle(rank, set, now);
+    return questions_settle(cloner, set, now);
 }
 
 void questions_forget(struct cloner *cloner);
 
 /* exchange.c */
-void exchange_write_set(struct rank *rank, struct buffer *buffer, set_id set);
-set_id exchange_read_set(struct rank *rank, struct reader *reader);
+void exchange_write_set(void *owner, struct buffer *buffer, set_id set);
+set_id exchange_read_set(void *owner, struct reader *reader);
 
 /* members.c: every change is journalled if the running event is speculative. */
 /* Moves `part` of a member's set to a new member with this virtual LP, and returns its index. */
-uint32_t members_split(struct rank *rank, struct physical_lp *lp, uint32_t index, set_id part,
+uint32_t members_split(struct cloner *cloner, struct physical_lp *lp, uint32_t index, set_id part,
                        struct virtual_lp *self);
-void members_merge(struct rank *rank, struct physical_lp *lp, struct virtual_lp *self);
-void members_merge_all(struct rank *rank, struct physical_lp *lp);
-void members_learn_split(struct rank *rank, set_id set);
-void members_split_entirely(struct rank *rank, struct physical_lp *lp);
+void members_merge(struct cloner *cloner, struct physical_lp *lp, struct virtual_lp *self);
+void members_merge_all(struct cloner *cloner, struct physical_lp *lp);
+void members_learn_split(struct cloner *cloner, set_id set);
+void members_split_entirely(struct cloner *cloner, struct physical_lp *lp);
 
 /* execute.c */
-void execute_events(struct rank *rank, struct physical_lp *lp, const struct event *events,
-                    size_t count);
+void execute_events(void *owner, struct physical_lp *lp, const struct event *events, size_t count);
 
 /* shortcut.c */
-bool shortcut_run(struct rank *rank, const struct event *first);
+bool shortcut_run(void *owner, const struct event *first);
 
 /* tallies.c */
-void tallies_add_up(struct rank *rank, struct scenario_list *scenarios);
+void tallies_add_up(struct cloner *cloner, struct scenario_list *scenarios);
 
 /* tree.c */
-bool tree_list(struct rank *rank, struct scenario_list *scenarios);
+/* Lists the leaves with their tallies, or calls console_abort() if there are too many. */
+void tree_list(void *owner, struct scenario_list *scenarios, bool saved);
 /* Ends the run if the questions that this rank knows of make too many scenarios. */
-void tree_check_limit(struct rank *rank);
+void tree_check_limit(struct cloner *cloner);
 
 #endif

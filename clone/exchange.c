@@ -45,9 +45,9 @@ static void write_variables(const struct cloner *cloner, struct buffer *buffer,
     free(used);
 }
 
-void exchange_write_set(struct rank *rank, struct buffer *buffer, set_id set)
+void exchange_write_set(void *owner, struct buffer *buffer, set_id set)
 {
-    const struct cloner *cloner = cloner_of(rank);
+    const struct cloner *cloner = owner;
     const struct diagrams *diagrams = &cloner->diagrams;
     struct spelling spelling = {0};
     uint64_t root = number_nodes(diagrams, &spelling, set);
@@ -67,10 +67,11 @@ void exchange_write_set(struct rank *rank, struct buffer *buffer, set_id set)
     free(spelling.nodes.items);
 }
 
-static set_id read_node(struct rank *rank, struct reader *reader, const struct set_list *earlier)
+static set_id read_node(struct cloner *cloner, struct reader *reader,
+                        const struct set_list *earlier)
 {
-    struct diagrams *diagrams = &cloner_of(rank)->diagrams;
-    const struct variable *variable = variable_find(rank, reader_word(reader));
+    struct diagrams *diagrams = &cloner->diagrams;
+    const struct variable *variable = variable_find(cloner, reader_word(reader));
     uint32_t bit = (uint32_t)reader_below(reader, variable ? (uint64_t)variable->bits : 0);
     set_id low = earlier->items[reader_below(reader, earlier->count)];
     set_id high = earlier->items[reader_below(reader, earlier->count)];
@@ -80,16 +81,17 @@ static set_id read_node(struct rank *rank, struct reader *reader, const struct s
     return diagram_select(diagrams, condition, high, low);
 }
 
-set_id exchange_read_set(struct rank *rank, struct reader *reader)
+set_id exchange_read_set(void *owner, struct reader *reader)
 {
+    struct cloner *cloner = owner;
     for (uint64_t count = reader_word(reader); count && !reader->failed; count--)
-        if (!variable_find(rank, reader_word(reader)))
+        if (!variable_find(cloner, reader_word(reader)))
             reader_fail(reader);
     struct set_list sets = {0};
     *APPEND(&sets) = SET_ALL;
     *APPEND(&sets) = SET_NONE;
     for (uint64_t count = reader_word(reader); count && !reader->failed; count--) {
-        set_id set = read_node(rank, reader, &sets);
+        set_id set = read_node(cloner, reader, &sets);
         *APPEND(&sets) = set;
     }
     set_id root = sets.items[reader_below(reader, sets.count)];

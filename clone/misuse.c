@@ -1,4 +1,6 @@
 /* Refuses a --choose or --vary that does not fit the model. */
+#include <string.h>
+
 #include "clone/cloner.h"
 
 static const char *join(ramify_setup *setup, const char *const *names, int count)
@@ -21,20 +23,20 @@ static bool names_decision(const char *name, const char *decision, bool can_be_i
            (*index != '0' || !index[1]);
 }
 
-static void check_restriction(struct rank *rank, const struct restriction *restriction)
+static void check_restriction(struct cloner *cloner, const struct restriction *restriction)
 {
-    ramify_setup *setup = &rank->setup;
-    int count = decision_count(rank), number = 0;
+    ramify_setup *setup = cloner->model->setup;
+    int count = decision_count(cloner), number = 0;
     const char **names = ramify_setup_array(setup, NULL, (size_t)count + 1, sizeof *names);
     for (int i = 0; i < count; i++)
-        names[i] = decision_at(rank, i).name;
+        names[i] = decision_at(cloner, i).name;
     while (number < count && !names_decision(restriction->decision, names[number],
-                                             number < rank->plan.decision_count))
+                                             number < cloner->model->decision_count))
         number++;
     if (number == count)
         ramify_refuse(setup, "--choose: this run has no decision %s; its decisions are: %s",
                       restriction->decision, join(setup, names, count));
-    struct decision decision = decision_at(rank, number);
+    struct decision decision = decision_at(cloner, number);
     for (int i = 0; i < restriction->count; i++)
         if (!is_among(restriction->choices[i], decision.choices, decision.count))
             ramify_refuse(setup, "--choose: the decision %s has no choice %s; its choices are: %s",
@@ -42,25 +44,26 @@ static void check_restriction(struct rank *rank, const struct restriction *restr
                           join(setup, decision.choices, decision.count));
 }
 
-static void check_variation(struct rank *rank, const struct variation *variation)
+static void check_variation(struct cloner *cloner, const struct variation *variation)
 {
-    const struct plan *plan = &rank->plan;
-    if (plan->shapes_model[variation->parameter])
-        ramify_refuse(&rank->setup,
+    const struct model *model = cloner->model;
+    if (model->shapes_model[variation->parameter])
+        ramify_refuse(cloner->model->setup,
                       "--vary %s: the model reads --%s during set-up, so it cannot change in "
                       "mid-run; make a separate run for each value",
-                      variation->name, plan->model->parameters[variation->parameter].name);
-    if (plan_setup_ticks(&rank->setup, variation->from, "the time of --vary") >= plan->end)
-        ramify_refuse(&rank->setup,
+                      variation->name, model->declared->parameters[variation->parameter].name);
+    if (model_setup_ticks(cloner->model->setup, variation->from, "the time of --vary") >=
+        model->end)
+        ramify_refuse(cloner->model->setup,
                       "--vary %s: the run ends at %s, so nothing would differ; give an earlier "
                       "time or a later --end",
-                      variation->name, plan_time_text(plan, plan->end).text);
+                      variation->name, model_time_text(model, model->end).text);
 }
 
-void misuse_check_options(struct rank *rank)
+void misuse_check_options(struct cloner *cloner)
 {
-    for (int i = 0; i < rank->options.variation_count; i++)
-        check_variation(rank, &rank->options.variations[i]);
-    for (int i = 0; i < rank->options.restriction_count; i++)
-        check_restriction(rank, &rank->options.restrictions[i]);
+    for (int i = 0; i < cloner->options.variation_count; i++)
+        check_variation(cloner, &cloner->options.variations[i]);
+    for (int i = 0; i < cloner->options.restriction_count; i++)
+        check_restriction(cloner, &cloner->options.restrictions[i]);
 }

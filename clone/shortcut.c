@@ -1,7 +1,9 @@
 /* A safe event that is for exactly one virtual LP, and cannot split it, needs none of the care of
  * execute.c. It cannot be shared either: a copy from a sibling would be for another virtual LP. */
 #include "clone/cloner.h"
+#include "kernel/engine/emit.h"
 
+/* With more members, searching for one to prefetch costs more than its cache miss. */
 enum { FEW = 16 };
 
 /* The member with exactly this set, or NULL. Which one it is cannot be predicted, so the search
@@ -19,21 +21,21 @@ HOT bool has_twin(const struct family *family, uint32_t fingerprint)
     uint32_t equal = 0;
     for (uint32_t i = 0; i < family->count; i++)
         equal += family->members[i].fingerprint == fingerprint;
-    return equal;
+    return equal > 1;
 }
 
 /* A member is three dependent loads away from its event, so it is fetched in stages. The event loop
  * has fetched the physical LP. */
-HOT void prefetch_members(const struct rank *rank)
+HOT void prefetch_members(const struct engine *engine)
 {
-    enum { FAR = 8, NEAR = 4 };
-    const struct event *next = rank->pending.next;
-    if (rank->pending.run_end - next <= FAR)
+    enum { FAR = 8, NEAR = 4 }; /* events ahead; four of them outlast a cache miss */
+    const struct event *next = engine->pending.next;
+    if (engine->pending.run_end - next <= FAR)
         return;
-    const char *family = (void *)directory_find(&rank->directory, next[FAR].to)->family;
+    const char *family = (void *)directory_find(&engine->directory, next[FAR].to)->family;
     for (int at = 0; at <= 128; at += 64)
         __builtin_prefetch(family + at);
-    const struct physical_lp *lp = directory_find(&rank->directory, next[NEAR].to);
+    const struct physical_lp *lp = directory_find(&engine->directory, next[NEAR].to);
     const struct member *member = lp->detour & LP_CLONED && lp->family->count <= FEW
                                       ? exact_member(lp->family, next[NEAR].set)
                                       : NULL;
@@ -43,55 +45,38 @@ HOT void prefetch_members(const struct rank *rank)
     }
 }
 
-HOT bool may_take(const struct rank *rank, const struct physical_lp *lp, const struct event *first)
+HOT bool may_take(const struct cloner *cloner, const struct physical_lp *lp,
+                  const struct event *first)
 {
     return !(lp->detour & (LP_DECIDES | LP_HAS_FAILED)) && !lp->last &&
-           !(first->form & (FORM_ANTI | FORM_PUBLISHED)) && !rank->endings.cutoffs.count &&
-           !rank->options.check && !rank->options.entire;
+           !(first->form & (FORM_ANTI | FORM_PUBLISHED)) &&
+           !cloner->engine->output->endings.cutoffs.count && !cloner->engine->handler.checks &&
+           !cloner->options.entire;
 }
 
-HOT void run(struct rank *rank, const struct event *first, struct virtual_lp *self,
-             const double *numbers)
+bool shortcut_run(void *owner, const struct event *first)
 {
-    ramify_lp *handler = &rank->handler;
-    handler->event = *first;
-    handler->set = first->set;
-    handler->head.numbers = numbers;
-    pending_pop(&rank->pending, first);
-    totals_tally(&rank->totals, handler->set)->events++;
-    rank->counters[COUNT_EXECUTED]++;
-    /* If the handler fails, the step's escape passes on its effects. */
-    handler_enter_event(handler, rank->plan.types[self->type].event, self);
-    handler->self = NULL;
-    handler->head.numbers = rank->plan.numbers;
-    engine_emit(rank);
-    event_release(&rank->pool, &handler->event);
-}
-
-bool shortcut_run(struct rank *rank, const struct event *first)
-{
-    struct physical_lp *lp = directory_find(&rank->directory, first->to);
+    struct cloner *cloner = owner;
+    struct physical_lp *lp = directory_find(&cloner->engine->directory, first->to);
     const double *numbers =
-        may_take(rank, lp, first) ? questions_settled(rank, first->set, first->time) : NULL;
+        may_take(cloner, lp, first) ? questions_settled(cloner, first->set, first->time) : NULL;
     if (!numbers)
         return false;
     if (!(lp->detour & LP_CLONED)) {
         if (first->set != SET_ALL)
             return false;
-        run(rank, first, lp->single, numbers);
+        engine_run_first(cloner->engine, first, lp->single, numbers);
         return true;
     }
     struct member *member = exact_member(lp->family, first->set);
     if (!member || first->time > lp->family->merge_after)
         return false;
-    prefetch_members(rank);
-    run(rank, first, member->self, numbers);
-    uint32_t fingerprint = virtual_fingerprint(rank, member->self);
-    bool may_merge = has_twin(lp->family, fingerprint);
-    member->fingerprint = fingerprint;
-    if (UNLIKELY(may_merge)) {
-        members_merge(rank, lp, member->self);
-        family_close(rank, lp);
+    prefetch_members(cloner->engine);
+    engine_run_first(cloner->engine, first, member->self, numbers);
+    member_refresh(cloner->model, member);
+    if (UNLIKELY(has_twin(lp->family, member->fingerprint))) {
+        members_merge(cloner, lp, member->self);
+        family_close(cloner->engine->pool, lp);
     }
     return true;
 }

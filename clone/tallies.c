@@ -29,13 +29,13 @@ static void add_to(struct scenario *scenarios, size_t count, uint64_t bits, stru
 }
 
 /* A set that holds most of the scenarios is added to all, and taken from the rest. */
-static void add_block(const struct rank *rank, struct scenario *scenarios, size_t count,
+static void add_block(const struct cloner *cloner, struct scenario *scenarios, size_t count,
                       const uint64_t *members)
 {
     struct tally common = {0};
-    size_t sets = MIN(rank->totals.tally_count, cloner_of(rank)->diagrams.nodes.count);
+    size_t sets = MIN(cloner->engine->output->totals.tally_count, cloner->diagrams.nodes.count);
     for (size_t set = 0; set < sets; set++) {
-        struct tally tally = rank->totals.tallies[set];
+        struct tally tally = cloner->engine->output->totals.tallies[set];
         if (tally_is_empty(&tally))
             continue;
         if (__builtin_popcountll(members[set]) <= 32) {
@@ -49,14 +49,13 @@ static void add_block(const struct rank *rank, struct scenario *scenarios, size_
     add_to(scenarios, count, UINT64_MAX, common);
 }
 
-void tallies_add_up(struct rank *rank, struct scenario_list *scenarios)
+void tallies_add_up(struct cloner *cloner, struct scenario_list *scenarios)
 {
-    const struct cloner *cloner = cloner_of(rank);
     uint64_t *members = memory_zeroed(cloner->diagrams.nodes.count, sizeof *members);
     for (size_t first = 0; first < scenarios->count; first += 64) {
         size_t count = MIN(scenarios->count - first, 64);
         evaluate(cloner, scenarios->items + first, count, members);
-        add_block(rank, scenarios->items + first, count, members);
+        add_block(cloner, scenarios->items + first, count, members);
     }
     free(members);
 }

@@ -4,8 +4,10 @@
  * any one of them shows which question that is; the one used takes the first option of whatever is
  * open. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "clone/cloner.h"
+#include "kernel/model/sets.h"
 
 /* Counting the leaves walks the tree, so it waits for a quarter more questions, or for this long.
  */
@@ -17,7 +19,7 @@ struct question {
 };
 
 struct walk {
-    struct rank *rank;
+    struct cloner *cloner;
     struct question *questions; /* in the order of the output */
     size_t count;
     struct effect *headers;
@@ -30,11 +32,11 @@ struct walk {
     ramify_time known; /* later questions are left out, unless the run is over */
 };
 
-static const struct variable *variable_asked(struct rank *rank, const struct effect *question)
+static const struct variable *variable_asked(struct cloner *cloner, const struct effect *question)
 {
     uint64_t key;
     memcpy(&key, question->bytes, sizeof key);
-    return variable_find(rank, key);
+    return variable_find(cloner, key);
 }
 
 static int compare_questions(const void *left, const void *right)
@@ -59,7 +61,7 @@ static void unite_questions(struct walk *walk)
         struct question *question = &walk->questions[i];
         if (kept && compare_questions(&walk->questions[kept - 1], question) == 0) {
             struct effect *same = walk->questions[kept - 1].effect;
-            same->set = set_unite(walk->rank, same->set, question->effect->set);
+            same->set = set_unite(walk->cloner->model, same->set, question->effect->set);
         } else {
             walk->questions[kept++] = *question;
         }
@@ -70,12 +72,11 @@ static void unite_questions(struct walk *walk)
 /* A --vary stands for a question of size 0, which all scenarios ask at its time. */
 static void gather_questions(struct walk *walk)
 {
-    struct rank *rank = walk->rank;
-    const struct cloner *cloner = cloner_of(rank);
-    const struct effect_list *asked = &rank->totals.questions;
-    size_t variations = (size_t)rank->options.variation_count;
-    bool over = walk->leaves && !rank->finish.saved;
-    ramify_time passed = rank->finish.saved ? rank->bounds.gvt.time : cloner->last_asked;
+    struct cloner *cloner = walk->cloner;
+    const struct effect_list *asked = &cloner->engine->output->totals.questions;
+    size_t variations = (size_t)cloner->options.variation_count;
+    bool over = walk->leaves && !cloner->saved;
+    ramify_time passed = cloner->saved ? cloner->engine->time->gvt.time : cloner->last_asked;
     walk->questions = memory_zeroed(asked->count + variations, sizeof *walk->questions);
     walk->headers = memory_zeroed(asked->count + variations, sizeof *walk->headers);
     for (size_t i = 0; i < variations; i++) {
@@ -87,7 +88,7 @@ static void gather_questions(struct walk *walk)
             add_question(walk, &effect, cloner->varied[i].variable);
     }
     for (size_t i = 0; i < asked->count; i++) {
-        const struct variable *variable = variable_asked(rank, asked->items[i]);
+        const struct variable *variable = variable_asked(cloner, asked->items[i]);
         if (variable && (over || asked->items[i]->place.time < walk->known))
             add_question(walk, asked->items[i], (uint32_t)(variable - cloner->variables.items));
     }
@@ -97,7 +98,7 @@ static void gather_questions(struct walk *walk)
 
 static const struct variable *variable_at(const struct walk *walk, uint32_t index)
 {
-    return &cloner_of(walk->rank)->variables.items[index];
+    return &walk->cloner->variables.items[index];
 }
 
 static void assign(struct walk *walk, uint32_t index, int option)
@@ -158,13 +159,13 @@ static bool branch(struct walk *walk, size_t at);
 static bool descend(struct walk *walk, size_t at)
 {
     size_t depth = walk->depth;
-    scenario_find_ending(walk->rank, &walk->probe);
+    scenario_find_ending(&walk->cloner->engine->output->endings, &walk->probe);
     for (; at < walk->count; at++) {
         struct question question = walk->questions[at];
         bool varies = question.effect->size == 0;
         if (walk->options[question.variable] >= 0 ||
             (varies && question.effect->place.time >= walk->probe.stop) ||
-            !scenario_has(walk->rank, &walk->probe, question.effect))
+            !scenario_has(walk->cloner->model, &walk->probe, question.effect))
             continue;
         walk->path[walk->depth++] = question.variable;
         assign(walk, question.variable, 0);
@@ -181,16 +182,17 @@ static bool descend(struct walk *walk, size_t at)
 
 static bool branch(struct walk *walk, size_t at)
 {
-    struct rank *rank = walk->rank;
+    struct cloner *cloner = walk->cloner;
     struct question question = walk->questions[at];
     const struct variable *variable = variable_at(walk, question.variable);
     walk->leaf_count += (size_t)variable->count - 1;
     if (walk->leaf_count > walk->most_leaves) {
-        rank_abort(rank, STATUS_FAILED,
-                   "the decision %s, asked at time %s, takes the run past the limit of %u "
-                   "scenarios; narrow it with --choose, or raise --max-scenarios",
-                   variable->name, plan_time_text(&rank->plan, question.effect->place.time).text,
-                   rank->options.max_scenarios);
+        console_abort(cloner->engine->console, STATUS_FAILED,
+                      "the decision %s, asked at time %s, takes the run past the limit of %u "
+                      "scenarios; narrow it with --choose, or raise --max-scenarios",
+                      variable->name,
+                      model_time_text(cloner->model, question.effect->place.time).text,
+                      cloner->options.max_scenarios);
         return false;
     }
     for (int option = 0; option < variable->count; option++) {
@@ -201,12 +203,11 @@ static bool branch(struct walk *walk, size_t at)
     return true;
 }
 
-/* Returns the number of leaves, or 0 after rank_abort(). */
-static size_t walk_tree(struct rank *rank, struct scenario_list *leaves, ramify_time known,
+/* Returns the number of leaves, or 0 after console_abort(). */
+static size_t walk_tree(struct cloner *cloner, struct scenario_list *leaves, ramify_time known,
                         size_t most_leaves)
 {
-    const struct cloner *cloner = cloner_of(rank);
-    struct walk walk = {.rank = rank,
+    struct walk walk = {.cloner = cloner,
                         .leaves = leaves,
                         .leaf_count = 1,
                         .most_leaves = most_leaves,
@@ -226,51 +227,54 @@ static size_t walk_tree(struct rank *rank, struct scenario_list *leaves, ramify_
     return fits ? walk.leaf_count : 0;
 }
 
-bool tree_list(struct rank *rank, struct scenario_list *scenarios)
+void tree_list(void *owner, struct scenario_list *scenarios, bool saved)
 {
-    return walk_tree(rank, scenarios, rank->bounds.informed, rank->options.max_scenarios);
+    struct cloner *cloner = owner;
+    cloner->saved = saved;
+    if (walk_tree(cloner, scenarios, cloner->engine->time->informed, cloner->options.max_scenarios))
+        tallies_add_up(cloner, scenarios);
 }
 
 /* Without other ranks' latest questions the tree may look larger than it is. So a count that is
  * only a little over the limit is taken again, once rank 0 has heard them. */
-static void count_leaves(struct rank *rank)
+static void count_leaves(struct cloner *cloner)
 {
-    struct cloner *cloner = cloner_of(rank);
-    size_t most = rank->options.max_scenarios;
+    size_t most = cloner->options.max_scenarios;
     /* The tick under way counts too, or zero delays could double the tree within it for ever. */
-    ramify_time known = time_add(rank->bounds.informed, 1);
-    size_t leaves = walk_tree(rank, NULL, known, rank->transport->size > 1 ? 2 * most : most);
-    rank->engine.interrupted |= !leaves;
-    if (leaves > most && rank_is_first(rank) && !cloner->doubted_at)
+    ramify_time known = time_add(cloner->engine->time->informed, 1);
+    size_t leaves =
+        walk_tree(cloner, NULL, known, cloner->engine->wire->transport->size > 1 ? 2 * most : most);
+    if (!leaves)
+        engine_interrupt(cloner->engine);
+    if (leaves > most && wire_is_first(cloner->engine->wire) && !cloner->doubted_at)
         cloner->doubted_at = known;
 }
 
 /* A question counts only once this rank knows that its scenarios had not ended by then. */
-void tree_check_limit(struct rank *rank)
+void tree_check_limit(struct cloner *cloner)
 {
-    struct cloner *cloner = cloner_of(rank);
-    const struct effect_list *questions = &rank->totals.questions;
+    const struct effect_list *questions = &cloner->engine->output->totals.questions;
     for (; cloner->questions_seen < questions->count; cloner->questions_seen++) {
         const struct effect *question = questions->items[cloner->questions_seen];
-        variable_asked(rank, question);
+        variable_asked(cloner, question);
         cloner->last_asked = MAX(cloner->last_asked, question->place.time);
     }
-    if (cloner->combinations <= rank->options.max_scenarios)
+    if (cloner->combinations <= cloner->options.max_scenarios)
         return;
     if (cloner->doubted_at && cloner->doubted_at <= cloner->heard) {
         cloner->doubted_at = 0;
-        walk_tree(rank, NULL, cloner->heard, rank->options.max_scenarios);
+        walk_tree(cloner, NULL, cloner->heard, cloner->options.max_scenarios);
     }
-    bool overdue = rank->timing.now - cloner->counted_at >= RECOUNT_NANOSECONDS;
+    bool overdue = cloner->engine->time->now - cloner->counted_at >= RECOUNT_NANOSECONDS;
     bool grown = questions->count >
                  cloner->questions_counted + (overdue ? 0 : cloner->questions_counted / 4);
-    bool informed = cloner->counted_until < MIN(cloner->awaited, rank->bounds.informed) &&
-                    (overdue || cloner->awaited <= rank->bounds.informed);
+    bool informed = cloner->counted_until < MIN(cloner->awaited, cloner->engine->time->informed) &&
+                    (overdue || cloner->awaited <= cloner->engine->time->informed);
     if (!grown && !informed)
         return;
-    cloner->counted_at = rank->timing.now;
-    cloner->counted_until = rank->bounds.informed;
+    cloner->counted_at = cloner->engine->time->now;
+    cloner->counted_until = cloner->engine->time->informed;
     cloner->awaited = cloner->last_asked;
     cloner->questions_counted = questions->count;
-    count_leaves(rank);
+    count_leaves(cloner);
 }

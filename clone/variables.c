@@ -1,5 +1,5 @@
 /* Decisions as variables of the diagrams, narrowed by --choose. */
-#include <stdlib.h>
+#include <string.h>
 
 #include "clone/cloner.h"
 
@@ -11,21 +11,22 @@ uint64_t variable_key(int decision, bool indexed, uint32_t index)
     return (uint64_t)decision << DECISION_SHIFT | (indexed ? INDEXED | index : 0);
 }
 
-int decision_count(const struct rank *rank)
+int decision_count(const struct cloner *cloner)
 {
-    return rank->plan.decision_count + rank->options.variation_count;
+    return cloner->model->decision_count + cloner->options.variation_count;
 }
 
-struct decision decision_at(const struct rank *rank, int number)
+struct decision decision_at(const struct cloner *cloner, int number)
 {
-    if (number < rank->plan.decision_count)
-        return rank->plan.decisions[number];
+    if (number < cloner->model->decision_count)
+        return cloner->model->decisions[number];
     const struct variation *variation =
-        &rank->options.variations[number - rank->plan.decision_count];
+        &cloner->options.variations[number - cloner->model->decision_count];
     return (struct decision){variation->name, variation->count, variation->labels};
 }
 
-static const struct restriction *restriction_on(const struct options *options, const char *name)
+static const struct restriction *restriction_on(const struct clone_options *options,
+                                                const char *name)
 {
     for (int i = 0; i < options->restriction_count; i++)
         if (strcmp(options->restrictions[i].decision, name) == 0)
@@ -40,16 +41,15 @@ bool is_among(const char *name, const char *const *names, int count)
     return count;
 }
 
-static void add_variable(struct rank *rank, uint64_t key)
+static void add_variable(struct cloner *cloner, uint64_t key)
 {
-    struct cloner *cloner = cloner_of(rank);
-    struct decision decision = decision_at(rank, (int)(key >> DECISION_SHIFT));
+    struct decision decision = decision_at(cloner, (int)(key >> DECISION_SHIFT));
     struct variable variable = {.key = key, .labels = decision.choices};
     variable.name = key & INDEXED ? memory_format("%s.%u", decision.name, (uint32_t)key)
                                   : memory_format("%s", decision.name);
-    const struct restriction *only = restriction_on(&rank->options, variable.name);
+    const struct restriction *only = restriction_on(&cloner->options, variable.name);
     if (!only)
-        only = restriction_on(&rank->options, decision.name);
+        only = restriction_on(&cloner->options, decision.name);
     variable.choices = memory_zeroed((size_t)(only ? only->count : decision.count), sizeof(int));
     for (int choice = 0; choice < decision.count; choice++)
         if (!only || (variable.count < only->count &&
@@ -64,13 +64,12 @@ static void add_variable(struct rank *rank, uint64_t key)
     cloner->combinations *= variable.count;
 }
 
-struct variable *variable_find(struct rank *rank, uint64_t key)
+struct variable *variable_find(struct cloner *cloner, uint64_t key)
 {
-    struct cloner *cloner = cloner_of(rank);
     if (!map_get(&cloner->places, key)) {
-        if (key >> DECISION_SHIFT >= (uint64_t)decision_count(rank))
+        if (key >> DECISION_SHIFT >= (uint64_t)decision_count(cloner))
             return NULL;
-        add_variable(rank, key);
+        add_variable(cloner, key);
     }
     return &cloner->variables.items[map_get(&cloner->places, key) - 1];
 }

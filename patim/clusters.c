@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "kernel/base/map.h"
+#include "patim/motion.h"
 
 enum { MOST_SWEEPS = 12, MOVES_PER_LP = 16 };
 
@@ -78,14 +79,15 @@ static void sweep_axis(struct sweep *sweep)
 }
 
 /* All start as one cluster. */
-static void start(struct clusters *clusters, const struct plan *plan, const struct anchor *anchors)
+static void start(struct clusters *clusters, const struct model *model,
+                  const struct anchor *anchors)
 {
-    clusters->of = memory_zeroed(plan->lps, sizeof *clusters->of);
-    for (int axis = 0; axis < plan->dimensions; axis++)
-        clusters->order[axis] = memory_zeroed(plan->lps, sizeof(ramify_id));
-    for (ramify_id id = 0; id < plan->lps; id++) {
+    clusters->of = memory_zeroed(model->lps, sizeof *clusters->of);
+    for (int axis = 0; axis < model->dimensions; axis++)
+        clusters->order[axis] = memory_zeroed(model->lps, sizeof(ramify_id));
+    for (ramify_id id = 0; id < model->lps; id++) {
         clusters->of[id] = anchors[id].placed ? 0 : NO_CLUSTER;
-        for (int axis = 0; anchors[id].placed && axis < plan->dimensions; axis++)
+        for (int axis = 0; anchors[id].placed && axis < model->dimensions; axis++)
             clusters->order[axis][clusters->placed] = id;
         clusters->placed += anchors[id].placed != 0;
     }
@@ -116,19 +118,19 @@ static void adopt(struct clusters *clusters, const struct sweep *sweep)
     map_release(&overlaps);
 }
 
-void clusters_update(struct clusters *clusters, const struct plan *plan,
+void clusters_update(struct clusters *clusters, const struct model *model,
                      const struct anchor *anchors)
 {
     if (!clusters->of)
-        start(clusters, plan, anchors);
-    struct sweep sweep = {clusters, anchors, 0, memory_zeroed(plan->lps, sizeof(uint32_t)),
+        start(clusters, model, anchors);
+    struct sweep sweep = {clusters, anchors, 0, memory_zeroed(model->lps, sizeof(uint32_t)),
                           clusters->placed > 0};
-    for (; sweep.axis < plan->dimensions; sweep.axis++)
+    for (; sweep.axis < model->dimensions; sweep.axis++)
         sort_axis(&sweep);
     /* A split along one axis can open a gap along another. */
-    for (int sweeps = 0, calm = 0; calm < plan->dimensions && sweeps < MOST_SWEEPS; sweeps++) {
+    for (int sweeps = 0, calm = 0; calm < model->dimensions && sweeps < MOST_SWEEPS; sweeps++) {
         uint32_t before = sweep.count;
-        sweep.axis = sweeps % plan->dimensions;
+        sweep.axis = sweeps % model->dimensions;
         sweep_axis(&sweep);
         calm = sweep.count == before ? calm + 1 : 1;
     }

@@ -25,7 +25,7 @@ struct clusters {
 
 /* A gap splits a cluster if it is wider than `split_gap`, and keeps two clusters apart while it is
  * wider than `join_gap`. */
-void clusters_update(struct clusters *clusters, const struct plan *plan,
+void clusters_update(struct clusters *clusters, const struct model *model,
                      const struct anchor *anchors);
 void clusters_release(struct clusters *clusters);
 

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+/* Nanoseconds between exchanges when nothing waits for one; they then only free fossils. */
 enum { LAZY_EXCHANGE = 2000000 };
 
 static struct exchange *look_up(struct group *group, uint64_t generation, uint64_t number)
@@ -25,9 +26,9 @@ static struct exchange *find_exchange(struct group *group, uint64_t generation, 
 
 static void rely_if_whole(struct group *group, const struct exchange *exchange)
 {
-    struct bounds *bounds = &group->rank->bounds;
+
     if (exchange->arrived == exchange->needed)
-        bounds->relied_on = vtime_max(bounds->relied_on, exchange->floor);
+        time_rely(group->engine->time, exchange->floor);
 }
 
 static void cut_short(struct group *group)
@@ -35,7 +36,7 @@ static void cut_short(struct group *group)
     struct exchange *exchange = find_exchange(group, group->generation, group->number);
     exchange->floor = vtime_min(exchange->floor, group->told);
     exchange->needed = (int)group->others.count;
-    exchange->expires = group->rank->rounds.epoch + EPOCHS_TO_ARRIVE;
+    exchange->expires = group->engine->time->rounds.epoch + EPOCHS_TO_ARRIVE;
     rely_if_whole(group, exchange);
 }
 
@@ -49,7 +50,7 @@ static void drop_old_exchanges(struct group *group, uint64_t epoch)
 
 void group_form(struct group *group, const int *groups)
 {
-    const struct transport *transport = group->rank->transport;
+    const struct transport *transport = group->engine->wire->transport;
     if (group->sent && group->number)
         cut_short(group);
     group->generation++;
@@ -60,13 +61,12 @@ void group_form(struct group *group, const int *groups)
     for (int i = 0; groups && i < transport->size; i++)
         if (i != transport->rank && groups[i] == groups[transport->rank])
             *APPEND(&group->others) = i;
-    drop_old_exchanges(group, group->rank->rounds.epoch);
+    drop_old_exchanges(group, group->engine->time->rounds.epoch);
 }
 
 void group_forget(struct group *group)
 {
     drop_old_exchanges(group, UINT64_MAX);
-    group->rank->bounds.relied_on = (struct vtime){0, 0};
 }
 
 void group_receive(struct group *group, struct reader *reader)
@@ -85,49 +85,49 @@ void group_receive(struct group *group, struct reader *reader)
 }
 
 /* Where null messages carry the group, an exchange is needed only when they creep. */
-static bool is_wanted(struct group *group, struct vtime floor)
+static bool is_wanted(struct group *group, struct vtime floor, bool blocked)
 {
-    const struct rank *rank = group->rank;
-    bool blocked = rank->bounds.blocked;
-    bool lazy = rank->timing.now - group->sent_at >= LAZY_EXCHANGE;
+    const struct engine *engine = group->engine;
+
+    bool lazy = engine->time->now - group->sent_at >= LAZY_EXCHANGE;
     bool asked = find_exchange(group, group->generation, group->number)->arrived;
     /* A checkpoint takes speculation back, so no floor may be left waiting for an answer. */
-    if (rank->bounds.frozen)
+    if (engine->time->frozen)
         return asked;
     if (group->number < 2 || (asked && (blocked || lazy)))
         return true;
     bool news = vtime_before(group->told, floor) || vtime_before(floor, group->told) ||
                 vtime_before(group->gvt, floor);
-    if (!news || group->gvt.time >= bounds_limit(rank) ||
-        (floor.time >= bounds_limit(rank) && !lazy))
+    if (!news || group->gvt.time >= engine->time->limit ||
+        (floor.time >= engine->time->limit && !lazy))
         return false;
-    if (rank->nulls.state == NULLS_ON && !rank->throttle.held_back)
-        return lazy || rank->nulls.creep >= NULLS_CREEP_LIMIT;
-    return lazy || blocked || rank->throttle.speculates;
+    if (engine->time->nulls.state == NULLS_ON && !engine->throttle.held_back)
+        return lazy || engine->time->nulls.creep >= NULLS_CREEP_LIMIT;
+    return lazy || blocked || engine->throttle.speculates;
 }
 
-void group_announce(struct group *group, ramify_time horizon)
+void group_announce(struct group *group, ramify_time horizon, bool blocked)
 {
-    struct rank *rank = group->rank;
+    struct engine *engine = group->engine;
     if (group->sent || !group->others.count)
         return;
-    struct vtime floor = vtime_min(bounds_floor(rank), (struct vtime){horizon, 0});
-    floor = vtime_min(floor, (struct vtime){rank->rounds.earliest_unmarked, 0});
+    struct vtime floor = vtime_min(engine_floor(engine), (struct vtime){horizon, 0});
+    floor = vtime_min(floor, (struct vtime){engine->wire->colouring.earliest_since, 0});
     /* Beyond the notice nothing is committed, so a checkpoint may still take it back. */
-    floor = vtime_min(floor, rank->bounds.notice);
-    if (!is_wanted(group, floor))
+    floor = vtime_min(floor, engine->time->sources.notice);
+    if (!is_wanted(group, floor, blocked))
         return;
-    rank->rounds.earliest_unmarked = TIME_NEVER;
+    wire_forget_earliest(engine->wire);
     group->sent = true;
-    group->sent_at = rank->timing.now;
+    group->sent_at = engine->time->now;
     group->told = floor;
     /* Counted, so that a checkpoint can wait until every member knows what any does. */
     for (size_t i = 0; i < group->others.count; i++) {
-        struct peer *peer = wire_begin(rank, group->others.items[i], FRAME_GROUP_FLOOR);
+        struct peer *peer = wire_begin(engine->wire, group->others.items[i], group->frame);
         buffer_put_word(&peer->out.bytes, group->generation);
         buffer_put_word(&peer->out.bytes, group->number);
         buffer_put(&peer->out.bytes, &floor, sizeof floor);
-        wire_end_counted(rank, peer, VTIME_NEVER);
+        wire_end_counted(engine->wire, peer, VTIME_NEVER);
     }
 }
 

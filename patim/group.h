@@ -13,7 +13,7 @@
 #ifndef PATIM_GROUP_H
 #define PATIM_GROUP_H
 
-#include "kernel/run/kernel.h"
+#include "kernel/engine/engine.h"
 
 /* A member can be one exchange ahead, or already in the next generation. */
 struct exchange {
@@ -27,7 +27,8 @@ struct exchange {
 };
 
 struct group {
-    struct rank *rank;
+    struct engine *engine;
+    int frame;
     uint64_t generation; /* changes whenever any rank's group does */
     struct {
         int *items;
@@ -45,11 +46,11 @@ struct group {
 
 /* `groups` holds each rank's group; NULL leaves this rank in none. */
 void group_form(struct group *group, const int *groups);
-/* LPs are about to move, so what was relied_on for them is void. */
+/* LPs are about to move, so the exchanges that were cut short are void. */
 void group_forget(struct group *group);
 void group_receive(struct group *group, struct reader *reader);
 /* Sends this rank's floor if it is wanted. */
-void group_announce(struct group *group, ramify_time horizon);
+void group_announce(struct group *group, ramify_time horizon, bool blocked);
 /* Returns true if an exchange has ended and given a new `gvt`. */
 bool group_advance(struct group *group);
 void group_release(struct group *group);

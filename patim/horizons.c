@@ -1,8 +1,18 @@
-#include "patim/horizons.h"
-
+/* --patim: groups of ranks that are far apart keep their own time.
+ *
+ * Invariant: no LP hears, before its group's horizon, a publication from another group. So a rank's
+ * safe time is the earlier of that horizon and what its own group allows.
+ *
+ * Why: a horizon covers what is published after the survey that gave it, and it is adopted only
+ * once everything sent before that survey has arrived. The group that is furthest behind is at
+ * least half a crossing short of its horizon, so it is never held, and each new survey moves the
+ * others' on. Groups that come nearer than the join gap become one. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "patim/group.h"
+#include "patim/motion.h"
+#include "patim/patim.h"
 #include "patim/space.h"
 #include "patim/statistics.h"
 
@@ -11,11 +21,17 @@ enum {
     JOIN_LOOKAHEADS = 16,
     /* Surveys that are only a precaution take at most this small a share of the time. */
     SURVEY_SHARE = 100,
-    SURVEY_NANOSECONDS_AT_LEAST = 20000
+    SURVEY_NANOSECONDS_AT_LEAST = 20000, /* its rounds cost this even if the clustering is free */
+    /* Halfway to its horizon a group calls a survey, if time has moved by this fraction of the way.
+     */
+    SURVEYS_PER_SPAN = 8
 };
 
 struct horizons {
     struct feature feature;
+    struct patim_options options;
+    uint16_t survey_flag;
+    int survey_note;
     enum { SURVEY_NONE, SURVEY_CALLED, SURVEY_WAITING } stage;
     bool fresh;        /* the last survey still describes where the LPs are */
     uint64_t adopt_at; /* an epoch */
@@ -33,273 +49,291 @@ struct horizons {
     ramify_time voided;  /* the latest of those that a migration has done away with */
     struct group group;
 
+    bool blocked; /* the last step ran no event */
     uint64_t last_step;
-    struct patim_statistics chronicle;
+    struct patim_statistics statistics;
 };
 
-static struct horizons *horizons_of(const struct rank *rank)
+static bool is_unheard(void *owner, const struct event *event)
 {
-    return spatial_of(rank)->horizons;
-}
-
-bool horizons_is_unheard(const struct rank *rank, const struct event *event)
-{
-    const struct horizons *horizons = horizons_of(rank);
-    if (!horizons)
-        return false;
+    const struct horizons *horizons = owner;
+    const struct engine *engine = horizons->feature.engine;
     /* Moving LPs void the horizons, but what they had shown to be safe still is. */
     return (event->time < horizons->voided &&
-            vtime_before(event_vtime(event), rank->bounds.safe)) ||
-           (!rank->bounds.moving &&
+            vtime_before(event_vtime(event), engine->time->safe)) ||
+           (engine->time->placement != LPS_MOVING &&
             event->time <
-                horizons->isolated_until[directory_owner(&rank->directory, event->sender)]);
+                horizons->isolated_until[directory_owner(&engine->directory, event->sender)]);
 }
 
-int horizons_group_of(const struct rank *rank, int member)
+static int group_of(void *owner, int member)
 {
-    return horizons_of(rank) ? horizons_of(rank)->groups[member] : 0;
+    return ((struct horizons *)owner)->groups[member];
 }
 
-bool horizons_would_regroup(const struct rank *rank)
+static bool would_regroup(void *owner)
 {
-    const struct horizons *horizons = horizons_of(rank);
-    return horizons && horizons->fresh && horizons->chronicle.surveys >= horizons->regroup_at &&
+    const struct horizons *horizons = owner;
+    return horizons->fresh && horizons->statistics.surveys >= horizons->regroup_at &&
            horizons->survey.possible_groups > horizons->survey.groups;
 }
 
-int horizons_home_of(const struct rank *rank, ramify_id id)
+static int home_of(void *owner, ramify_id id)
 {
-    const struct survey *survey = &horizons_of(rank)->survey;
+    const struct survey *survey = &((struct horizons *)owner)->survey;
     if (survey->clusters.of[id] == NO_CLUSTER)
         return -1;
     struct allotment home = survey->allotments[survey->clusters.of[id]];
-    int here = rank->transport->rank;
+    int here = survey->engine->directory.part;
     return here >= home.first && here < home.first + home.count ? here
                                                                 : home.first + here % home.count;
 }
 
 static void set_gaps(struct horizons *horizons)
 {
-    const struct rank *rank = horizons->feature.rank;
+    const struct engine *engine = horizons->feature.engine;
     struct clusters *clusters = &horizons->survey.clusters;
-    double join = MAX(spatial_of(rank)->typical_size,
-                      JOIN_LOOKAHEADS * motion_reach(&rank->plan, rank->plan.lookahead));
-    if (rank->options.join_gap > 0)
-        join = rank->options.join_gap;
-    else if (rank->options.split_gap > 0)
-        join = rank->options.split_gap / 2;
+    double join = MAX(spatial_of(engine)->typical_size,
+                      JOIN_LOOKAHEADS * motion_reach(engine->model, engine->model->lookahead));
+    if (horizons->options.join_gap > 0)
+        join = horizons->options.join_gap;
+    else if (horizons->options.split_gap > 0)
+        join = horizons->options.split_gap / 2;
     clusters->join_gap = join;
-    clusters->split_gap = rank->options.split_gap > 0 ? rank->options.split_gap : 2 * join;
+    clusters->split_gap = horizons->options.split_gap > 0 ? horizons->options.split_gap : 2 * join;
 }
 
 static bool wants_survey(const struct horizons *horizons)
 {
-    const struct rank *rank = horizons->feature.rank;
+    const struct engine *engine = horizons->feature.engine;
     if (!horizons->fresh)
         return true;
-    ramify_time now = space_time(rank), gvt = MIN(rank->bounds.gvt.time, now);
+    ramify_time now = space_time(engine), gvt = MIN(engine->time->gvt.time, now);
     ramify_time span = horizons->horizon - horizons->surveyed;
     ramify_time moved = MAX(now - horizons->surveyed, gvt - horizons->surveyed_gvt);
-    ramify_time crossing = motion_ticks(&rank->plan, horizons->survey.clusters.join_gap);
-    if (horizons->apart && horizons->horizon < bounds_limit(rank) &&
-        horizons->horizon - now <= span / 2 && moved > 0 && moved >= MIN(span, crossing) / 8)
+    ramify_time crossing = motion_ticks(engine->model, horizons->survey.clusters.join_gap);
+    if (horizons->apart && horizons->horizon < engine->time->limit &&
+        horizons->horizon - now <= span / 2 && moved > 0 &&
+        moved >= MIN(span, crossing) / SURVEYS_PER_SPAN)
         return true;
     uint64_t cost = MAX(horizons->survey_cost, SURVEY_NANOSECONDS_AT_LEAST);
-    return rank_is_first(rank) && gvt - horizons->surveyed_gvt > crossing / 2 &&
-           rank->timing.now - horizons->surveyed_at >= SURVEY_SHARE * cost;
+    return wire_is_first(engine->wire) && gvt - horizons->surveyed_gvt > crossing / 2 &&
+           engine->time->now - horizons->surveyed_at >= SURVEY_SHARE * cost;
 }
 
-static void contribute(struct feature *feature, struct round *mine)
+static void contribute(void *state, struct round *mine)
 {
-    struct horizons *horizons = (struct horizons *)feature;
-    struct rank *rank = feature->rank;
-    if (spatial_of(rank)->stage != ANCHORED || rank->bounds.rehoming)
+    struct horizons *horizons = state;
+    struct engine *engine = horizons->feature.engine;
+    if (spatial_of(engine)->stage != ANCHORED || engine->time->placement != LPS_SETTLED)
         return;
     if (horizons->stage == SURVEY_CALLED) {
         survey_clear(&horizons->survey);
-        survey_write(&horizons->survey, round_begin_note(rank, NOTE_SURVEY));
-        round_end_note(rank);
+        survey_write(&horizons->survey,
+                     round_begin_note(&engine->time->rounds, horizons->survey_note));
+        round_end_note(&engine->time->rounds);
     } else if (horizons->stage == SURVEY_NONE && wants_survey(horizons)) {
-        mine->flags |= ROUND_SURVEY;
+        mine->flags |= horizons->survey_flag;
     }
     /* The run starts with its groups in place. */
-    if (rank->phase == PHASE_START && (!horizons->fresh || horizons->stage != SURVEY_NONE))
+    if (engine->time->phase == PHASE_START && (!horizons->fresh || horizons->stage != SURVEY_NONE))
         mine->flags |= ROUND_UNFINISHED;
-}
-
-static void note(struct feature *feature, enum note_kind kind, int from, struct reader *reader)
-{
-    if (kind == NOTE_SURVEY)
-        survey_read(&((struct horizons *)feature)->survey, from, reader);
 }
 
 static void evaluate(struct horizons *horizons)
 {
-    struct rank *rank = horizons->feature.rank;
-    uint64_t before = rank->transport->now(rank->transport);
-    if (!horizons->chronicle.surveys++)
+    struct engine *engine = horizons->feature.engine;
+    uint64_t before = engine->wire->transport->now(engine->wire->transport);
+    if (!horizons->statistics.surveys++)
         set_gaps(horizons);
     survey_evaluate(&horizons->survey);
-    horizons->surveyed_at = rank->transport->now(rank->transport);
+    horizons->surveyed_at = engine->wire->transport->now(engine->wire->transport);
     horizons->survey_cost = horizons->surveyed_at - before;
-    horizons->chronicle.clustering += horizons->survey_cost;
-    horizons->surveyed = horizons->survey.ranks[rank->transport->rank].time;
-    horizons->surveyed_gvt = MIN(rank->bounds.gvt.time, horizons->surveyed);
+    horizons->statistics.clustering += horizons->survey_cost;
+    horizons->surveyed = horizons->survey.ranks[engine->wire->transport->rank].time;
+    horizons->surveyed_gvt = MIN(engine->time->gvt.time, horizons->surveyed);
     horizons->fresh = true;
     horizons->stage = SURVEY_WAITING;
-    horizons->adopt_at = rank->rounds.epoch + EPOCHS_TO_ARRIVE;
-    if (rank_is_first(rank))
-        patim_statistics_record(&horizons->chronicle, &horizons->survey);
+    horizons->adopt_at = engine->time->rounds.epoch + EPOCHS_TO_ARRIVE;
+    if (wire_is_first(engine->wire))
+        patim_statistics_record(&horizons->statistics, &horizons->survey);
 }
 
 static void adopt(struct horizons *horizons)
 {
-    struct rank *rank = horizons->feature.rank;
+    struct engine *engine = horizons->feature.engine;
     const struct survey *survey = &horizons->survey;
-    int own = survey->ranks[rank->transport->rank].group;
+    int own = survey->ranks[engine->wire->transport->rank].group;
     bool changed = false;
-    for (int i = 0; i < rank->transport->size; i++) {
+    for (int i = 0; i < engine->wire->transport->size; i++) {
         changed |= horizons->groups[i] != survey->ranks[i].group;
         horizons->groups[i] = survey->ranks[i].group;
         if (horizons->groups[i] != own)
             horizons->isolated_until[i] = MAX(horizons->isolated_until[i], survey->horizon);
     }
     horizons->horizon = changed ? survey->horizon : MAX(horizons->horizon, survey->horizon);
-    horizons->apart = rank->bounds.delegated = survey->groups > 1;
+    horizons->apart = survey->groups > 1;
+    time_set_pacing(engine->time, horizons->apart ? PACED_BY_GROUP : PACED_BY_ROUNDS);
     horizons->stage = SURVEY_NONE;
     if (changed)
         group_form(&horizons->group, horizons->apart ? horizons->groups : NULL);
 }
 
-/* Null messages stay inside the group, and the horizon stands in for those from outside. */
-static void confine_nulls(struct horizons *horizons)
-{
-    struct rank *rank = horizons->feature.rank;
-    struct nulls *nulls = &rank->nulls;
-    int own = horizons->groups[rank->transport->rank];
-    for (size_t i = 0; i < nulls->outputs.count; i++)
-        nulls->outputs.items[i].muted = horizons->groups[nulls->outputs.items[i].rank] != own;
-    for (size_t i = 0; i < nulls->inputs.count; i++)
-        nulls_raise(nulls, &nulls->inputs.items[i],
-                    (struct vtime){horizons->isolated_until[nulls->inputs.items[i].rank], 0});
-}
-
 static void dissolve(struct horizons *horizons)
 {
-    struct rank *rank = horizons->feature.rank;
-    size_t ranks = (size_t)rank->transport->size;
-    if (horizons_would_regroup(rank))
-        horizons->regroup_at = 2 * horizons->chronicle.surveys + 2;
+    struct engine *engine = horizons->feature.engine;
+    size_t ranks = (size_t)engine->wire->transport->size;
+    if (would_regroup(horizons))
+        horizons->regroup_at = 2 * horizons->statistics.surveys + 2;
     if (horizons->apart)
         group_form(&horizons->group, NULL);
     for (size_t i = 0; i < ranks; i++)
         horizons->voided = MAX(horizons->voided, horizons->isolated_until[i]);
-    if (rank->bounds.moving) {
+    if (engine->time->placement == LPS_MOVING) {
         memset(horizons->isolated_until, 0, ranks * sizeof *horizons->isolated_until);
         group_forget(&horizons->group);
     }
     memset(horizons->groups, 0, ranks * sizeof *horizons->groups);
-    horizons->apart = horizons->fresh = rank->bounds.delegated = false;
+    horizons->apart = horizons->fresh = false;
+    time_set_pacing(engine->time, PACED_BY_ROUNDS);
     horizons->stage = SURVEY_NONE;
 }
 
-static void conclude(struct feature *feature, const struct round *all)
+static void conclude(void *state, const struct round *all)
 {
-    struct horizons *horizons = (struct horizons *)feature;
-    struct rank *rank = feature->rank;
-    if (rank->bounds.rehoming) {
+    struct horizons *horizons = state;
+    struct engine *engine = horizons->feature.engine;
+    if (engine->time->placement != LPS_SETTLED) {
         dissolve(horizons);
         return;
     }
     if (horizons->stage == SURVEY_CALLED)
         evaluate(horizons);
-    else if (horizons->stage == SURVEY_WAITING && rank->rounds.epoch >= horizons->adopt_at)
+    else if (horizons->stage == SURVEY_WAITING && engine->time->rounds.epoch >= horizons->adopt_at)
         adopt(horizons);
-    else if (all->flags & ROUND_SURVEY)
+    else if (all->flags & horizons->survey_flag)
         horizons->stage = SURVEY_CALLED;
-    rank->rounds.hurry |= horizons->stage != SURVEY_NONE;
-    confine_nulls(horizons);
+    if (horizons->stage != SURVEY_NONE)
+        time_request_round(engine->time);
+    /* The horizon stands in for the null messages from outside the group. */
+    nulls_confine(&engine->time->nulls, horizons->groups, horizons->isolated_until);
 }
 
-static bool step(struct feature *feature)
+static bool step(void *state)
 {
-    struct horizons *horizons = (struct horizons *)feature;
-    struct rank *rank = feature->rank;
-    struct bounds *bounds = &rank->bounds;
+    struct horizons *horizons = state;
+    struct engine *engine = horizons->feature.engine;
+    struct timekeeper *time = engine->time;
     struct vtime horizon = {horizons->horizon, 0};
-    if (horizons->apart && bounds->blocked && !vtime_before(bounds->safe, horizon))
-        horizons->chronicle.waiting += rank->timing.now - horizons->last_step;
-    horizons->last_step = rank->timing.now;
+    if (horizons->apart && horizons->blocked && !vtime_before(time->safe, horizon))
+        horizons->statistics.waiting += time->now - horizons->last_step;
+    horizons->last_step = time->now;
     if (!horizons->apart)
         return false;
     if (!horizons->group.others.count) {
-        bounds->granted = vtime_max(bounds->granted, horizon);
-        bounds->guide = bounds->committed.time;
+        time_grant(time, horizon);
+        time_follow(time, time->committed.time);
         return false;
     }
     if (!group_advance(&horizons->group))
         return false;
-    ramify_time lookahead = rank->options.sync == SYNC_TIMEWARP ? 0 : rank->rounds.last.lookahead;
-    bounds->granted =
-        vtime_max(bounds->granted, vtime_min(horizon, vtime_after(horizons->group.gvt, lookahead)));
-    bounds->relied_on = vtime_max(bounds->relied_on, horizons->group.gvt);
-    bounds->guide = horizons->group.gvt.time;
-    rank->nulls.creep = 0;
-    throttle_relax(rank);
+    time_grant(time,
+               vtime_min(horizon, vtime_after(horizons->group.gvt, time_least_lookahead(time))));
+    time_rely(time, horizons->group.gvt);
+    time_follow(time, horizons->group.gvt.time);
+    time_end_creep(time);
+    throttle_relax(&engine->throttle, time->now);
     return true;
 }
 
-static void announce(struct feature *feature)
+static void announce(void *state, bool blocked)
 {
-    struct horizons *horizons = (struct horizons *)feature;
+    struct horizons *horizons = state;
+    horizons->blocked = blocked;
     if (horizons->apart)
-        group_announce(&horizons->group, horizons->horizon);
+        group_announce(&horizons->group, horizons->horizon, blocked);
 }
 
-static void receive(struct feature *feature, enum frame_kind kind, struct peer *peer)
+static void describe(void *state, json_t *figures)
 {
-    if (kind == FRAME_GROUP_FLOOR)
-        group_receive(&((struct horizons *)feature)->group, &peer->in.bytes);
+    patim_statistics_describe(&((struct horizons *)state)->statistics, figures);
 }
 
-static void describe(struct feature *feature, json_t *figures)
+static void report(void *state, const json_t *ranks, json_t *statistics)
 {
-    patim_statistics_describe(&((struct horizons *)feature)->chronicle, figures);
+    const struct horizons *horizons = state;
+    if (horizons->feature.active)
+        json_object_set_new(
+            statistics, "patim",
+            patim_statistics_report(&horizons->statistics, &horizons->survey, ranks));
 }
 
-static void report(struct feature *feature, const json_t *ranks, json_t *statistics)
+static void destroy(void *state)
 {
-    const struct horizons *horizons = (struct horizons *)feature;
-    json_object_set_new(statistics, "patim",
-                        patim_statistics_report(&horizons->chronicle, &horizons->survey, ranks));
-}
-
-static void destroy(struct feature *feature)
-{
-    struct horizons *horizons = (struct horizons *)feature;
+    struct horizons *horizons = state;
     survey_release(&horizons->survey);
     group_release(&horizons->group);
-    json_decref(horizons->chronicle.timeline.samples);
+    json_decref(horizons->statistics.timeline.samples);
     free(horizons->groups);
     free(horizons->isolated_until);
 }
 
-struct horizons *horizons_attach(struct rank *rank)
+static void receive_floor(void *owner, struct peer *peer)
 {
-    static const struct feature hooks = {.step = step,
-                                         .announce = announce,
-                                         .contribute = contribute,
-                                         .note = note,
-                                         .conclude = conclude,
-                                         .receive = receive,
-                                         .describe = describe,
-                                         .report = report,
-                                         .destroy = destroy};
-    struct horizons *horizons = feature_add(rank, &hooks, sizeof *horizons);
-    survey_init(&horizons->survey, rank);
-    horizons->group.rank = rank;
-    horizons->groups = memory_zeroed((size_t)rank->transport->size, sizeof *horizons->groups);
-    horizons->isolated_until =
-        memory_zeroed((size_t)rank->transport->size, sizeof *horizons->isolated_until);
-    return horizons;
+    group_receive(owner, &peer->in.bytes);
 }
+
+static void check_options(void *state, const struct sync_mode *mode)
+{
+    const struct horizons *horizons = state;
+    const struct patim_options *options = &horizons->options;
+    if (options->wanted)
+        feature_refuse_pairs(state, mode, "patim");
+    if (options->split_gap > 0 && options->join_gap >= options->split_gap)
+        option_refuse(horizons->feature.options,
+                      "--patim-join is %g and --patim-split is %g, so clusters would split and "
+                      "join over and over; make --patim-join the smaller",
+                      options->join_gap, options->split_gap);
+}
+
+static bool attach(void *state)
+{
+    struct horizons *horizons = state;
+    struct engine *engine = horizons->feature.engine;
+    size_t ranks = (size_t)engine->wire->transport->size;
+    if (!horizons->options.wanted)
+        return false;
+    if (!engine->model->dimensions)
+        ramify_refuse(engine->model->setup, "--patim needs LPs that have places, and this model "
+                                            "has no space; leave the option out");
+    survey_init(&horizons->survey, engine);
+    horizons->survey_flag = round_add_flag(&engine->time->rounds);
+    horizons->survey_note = round_add_note(&engine->time->rounds, survey_read, &horizons->survey);
+    horizons->group.engine = engine;
+    horizons->group.frame =
+        wire_register(engine->wire, FRAME_OF_CONTROL, receive_floor, &horizons->group);
+    horizons->groups = memory_zeroed(ranks, sizeof *horizons->groups);
+    horizons->isolated_until = memory_zeroed(ranks, sizeof *horizons->isolated_until);
+    engine_charge_memory(engine, (ptrdiff_t)(engine->model->lps * sizeof(struct anchor)));
+    engine_keep_speculation(engine);
+    engine_add_hooks(
+        engine, (struct hooks){.groups = {state, is_unheard, group_of, would_regroup, home_of}});
+    return true;
+}
+
+#define AT(field) offsetof(struct patim_options, field)
+
+static const struct option_row option_table[] = {
+    {SECTION_TUNING, "patim", NULL, option_flag, AT(wanted), OPTION_RESERVED,
+     "Let distant clusters of a spatial model keep their own time"},
+    {SECTION_TUNING, "patim-split", "DISTANCE", option_positive, AT(split_gap), OPTION_RESERVED,
+     "Split a cluster at a gap wider than this"},
+    {SECTION_TUNING, "patim-join", "DISTANCE", option_positive, AT(join_gap), OPTION_RESERVED,
+     "Join clusters nearer than this, which must be less than the split distance"},
+    {0}};
+
+const struct feature_type patim_feature = {
+    sizeof(struct horizons),  option_table,         .check_options = check_options,
+    .attach = attach,         .step = step,         .announce = announce,
+    .contribute = contribute, .conclude = conclude, .describe = describe,
+    .report = report,         .destroy = destroy};

@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "patim/motion.h"
+
 /* Refitting keeps the tree right as LPs move, but not tight. */
 enum { LEAF_SIZE = 6, REFITS_PER_BUILD = 16 };
 
@@ -55,7 +57,7 @@ static void build_node(struct spatial_index *index, uint32_t at, uint32_t first,
 
 static void build(struct spatial_index *index)
 {
-    ramify_id lps = index->plan->lps;
+    ramify_id lps = index->model->lps;
     if (!index->nodes) {
         index->nodes = memory_zeroed((size_t)2 << bit_width(lps / LEAF_SIZE), sizeof *index->nodes);
         index->order = memory_zeroed(lps, sizeof *index->order);
@@ -140,7 +142,7 @@ void index_search(struct spatial_index *index, const ramify_box *region, ramify_
     if (!index->count)
         return;
     refit(index, 1, 0, index->count);
-    struct search search = {index, *region, time, motion_reach(index->plan, 1), visit, context};
+    struct search search = {index, *region, time, motion_reach(index->model, 1), visit, context};
     search_node(&search, 1, 0, index->count);
 }
 

@@ -2,7 +2,7 @@
 #ifndef PATIM_INDEX_H
 #define PATIM_INDEX_H
 
-#include "patim/motion.h"
+#include "kernel/model/model.h"
 
 /* Boxes that held an LP's regions, in all its scenarios, at a time up to which it is committed. */
 struct anchor {
@@ -13,7 +13,7 @@ struct anchor {
 };
 
 struct spatial_index {
-    const struct plan *plan;
+    const struct model *model;
     const struct anchor *anchors; /* by LP */
     struct index_node {
         ramify_box box;

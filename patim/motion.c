@@ -2,20 +2,23 @@
 #include "patim/motion.h"
 
 #include <math.h>
+#include <string.h>
 
-static void position_at(const struct plan *plan, const struct motion *motion, ramify_time time,
+#include "kernel/lp/handler.h"
+
+static void position_at(const struct model *model, const struct motion *motion, ramify_time time,
                         double *position)
 {
-    double elapsed = plan_units(plan, time - MAX(motion->since, 0));
-    for (int axis = 0; axis < plan->dimensions; axis++)
+    double elapsed = model_units(model, time - MAX(motion->since, 0));
+    for (int axis = 0; axis < model->dimensions; axis++)
         position[axis] = motion->position[axis] + motion->velocity[axis] * elapsed;
 }
 
-ramify_box motion_region(const struct plan *plan, const struct motion *motion,
+ramify_box motion_region(const struct model *model, const struct motion *motion,
                          const ramify_box *relative, ramify_time time)
 {
     double position[3] = {0};
-    position_at(plan, motion, time, position);
+    position_at(model, motion, time, position);
     ramify_box box;
     for (int axis = 0; axis < 3; axis++) {
         box.low[axis] = position[axis] + relative->low[axis];
@@ -35,22 +38,23 @@ double box_gap(const ramify_box *a, const ramify_box *b)
 }
 
 /* A publication from beyond a horizon may come after the LP has passed its time. It is unheard. */
-bool motion_hears(const struct rank *rank, const struct virtual_lp *self, const struct event *event)
+bool motion_hears(const struct model *model, const struct virtual_lp *self,
+                  const struct event *event)
 {
-    const struct motion *motion = motion_of(rank, self);
+    const struct motion *motion = motion_of(model, self);
     const struct publication *publication = event_payload(event);
     if (!motion->placed || event->time < self->clock ||
         (publication->to != EVERYONE && publication->to != event->to))
         return false;
-    ramify_box region = motion_region(&rank->plan, motion, &motion->subscribe, event->time);
+    ramify_box region = motion_region(model, motion, &motion->subscribe, event->time);
     return box_overlaps(&region, &publication->region, 0);
 }
 
 static struct motion *own_motion(ramify_lp *lp, bool placed)
 {
-    if (!lp->rank->plan.dimensions)
+    if (!lp->model->dimensions)
         ramify_fail(lp, "the model has no space; call ramify_set_space() during set-up");
-    struct motion *motion = (struct motion *)motion_of(lp->rank, lp->self);
+    struct motion *motion = (struct motion *)motion_of(lp->model, lp->self);
     if (placed && !motion->placed)
         ramify_fail(lp, "the LP has no position; call ramify_place() in its init handler");
     return motion;
@@ -59,7 +63,7 @@ static struct motion *own_motion(ramify_lp *lp, bool placed)
 static ramify_box checked_box(ramify_lp *lp, const ramify_box *box, const char *what)
 {
     ramify_box copy = {{0}, {0}};
-    for (int axis = 0; box && axis < lp->rank->plan.dimensions; axis++) {
+    for (int axis = 0; box && axis < lp->model->dimensions; axis++) {
         if (!(box->low[axis] <= box->high[axis]) || isinf(box->high[axis] - box->low[axis]))
             ramify_fail(lp, "%s runs from %g to %g on axis %d; it must be finite, with low first",
                         what, box->low[axis], box->high[axis], axis);
@@ -79,7 +83,7 @@ void ramify_place(ramify_lp *lp, const double *position, const ramify_box *updat
     *motion = (struct motion){.update = checked_box(lp, update, "the update region"),
                               .subscribe = checked_box(lp, subscribe, "the subscribe region"),
                               .placed = true};
-    for (int axis = 0; axis < lp->rank->plan.dimensions; axis++) {
+    for (int axis = 0; axis < lp->model->dimensions; axis++) {
         if (!isfinite(position[axis]))
             ramify_fail(lp, "its position on axis %d is %g; it must be finite", axis,
                         position[axis]);
@@ -89,34 +93,34 @@ void ramify_place(ramify_lp *lp, const double *position, const ramify_box *updat
 
 void ramify_set_velocity(ramify_lp *lp, const double *velocity)
 {
-    const struct plan *plan = &lp->rank->plan;
+    const struct model *model = lp->model;
     struct motion *motion = own_motion(lp, true);
     double squares = 0;
-    for (int axis = 0; axis < plan->dimensions; axis++)
+    for (int axis = 0; axis < model->dimensions; axis++)
         squares += velocity[axis] * velocity[axis];
-    if (!(sqrt(squares) <= plan->top_speed * (1 + 1e-9)))
+    if (!(sqrt(squares) <= model->top_speed * (1 + 1e-9)))
         ramify_fail(lp,
                     "its speed would be %g, over the top speed of %g; slow it down, or declare "
                     "more with ramify_set_space()",
-                    sqrt(squares), plan->top_speed);
-    position_at(plan, motion, lp->event.time, motion->position);
+                    sqrt(squares), model->top_speed);
+    position_at(model, motion, lp->event.time, motion->position);
     motion->since = lp->event.time;
-    memcpy(motion->velocity, velocity, (size_t)plan->dimensions * sizeof *velocity);
+    memcpy(motion->velocity, velocity, (size_t)model->dimensions * sizeof *velocity);
 }
 
 void ramify_position(ramify_lp *lp, double *position)
 {
-    position_at(&lp->rank->plan, own_motion(lp, true), lp->event.time, position);
+    position_at(lp->model, own_motion(lp, true), lp->event.time, position);
 }
 
 static void *publish(ramify_lp *lp, uint64_t to, const ramify_box *region, double delay, int type,
                      size_t size)
 {
-    const struct plan *plan = &lp->rank->plan;
+    const struct model *model = lp->model;
     const struct motion *motion = own_motion(lp, true);
-    ramify_box update = motion_region(plan, motion, &motion->update, lp->event.time);
+    ramify_box update = motion_region(model, motion, &motion->update, lp->event.time);
     struct publication header = {region ? checked_box(lp, region, "a publication") : update, to};
-    for (int axis = 0; axis < plan->dimensions; axis++)
+    for (int axis = 0; axis < model->dimensions; axis++)
         if (header.region.low[axis] < update.low[axis] ||
             header.region.high[axis] > update.high[axis])
             ramify_fail(lp,
@@ -124,14 +128,7 @@ static void *publish(ramify_lp *lp, uint64_t to, const ramify_box *region, doubl
                         "of %.17g to %.17g; publish nearer, or give it a larger region",
                         header.region.low[axis], header.region.high[axis], axis, update.low[axis],
                         update.high[axis]);
-    ramify_time ticks = handler_delay(lp, delay, type);
-    struct event *event = handler_post(lp, lp->event.to, ticks, plan->lookahead, type, size);
-    lp->smallest_delay = MIN(lp->smallest_delay, ticks);
-    lp->unusual = true;
-    event->form = FORM_PUBLISHED;
-    char *payload = event_attach(&lp->rank->pool, event, sizeof header + size);
-    memcpy(payload, &header, sizeof header);
-    return payload + sizeof header;
+    return handler_publish(lp, &header, delay, type, size);
 }
 
 void *ramify_publish(ramify_lp *lp, const ramify_box *region, double delay, int type, size_t size)

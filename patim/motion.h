@@ -3,7 +3,7 @@
 #ifndef PATIM_MOTION_H
 #define PATIM_MOTION_H
 
-#include "kernel/run/kernel.h"
+#include "kernel/lp/virtual.h"
 
 struct motion {
     double position[3], velocity[3]; /* at `since` */
@@ -22,16 +22,17 @@ struct publication {
 
 _Static_assert(sizeof(struct publication) == PUBLICATION_BYTES, "the kernel hides this much");
 
-static inline const struct motion *motion_of(const struct rank *rank, const struct virtual_lp *self)
+static inline const struct motion *motion_of(const struct model *model,
+                                             const struct virtual_lp *self)
 {
-    return (const void *)(self->state + rank->plan.types[self->type].state_bytes -
+    return (const void *)(self->state + model->types[self->type].state_bytes -
                           sizeof(struct motion));
 }
 
 /* A region that is relative to the LP, as it lies at this time. */
-ramify_box motion_region(const struct plan *plan, const struct motion *motion,
+ramify_box motion_region(const struct model *model, const struct motion *motion,
                          const ramify_box *relative, ramify_time time);
-bool motion_hears(const struct rank *rank, const struct virtual_lp *self,
+bool motion_hears(const struct model *model, const struct virtual_lp *self,
                   const struct event *event);
 
 /* Unused dimensions are 0 in every box that the kernel keeps, so these need not know how many. */
@@ -63,15 +64,15 @@ static inline void box_widen(ramify_box *box, int dimensions, double margin)
 double box_gap(const ramify_box *a, const ramify_box *b);
 
 /* How far anything can get in so many ticks, with a margin for rounding. */
-static inline double motion_reach(const struct plan *plan, ramify_time ticks)
+static inline double motion_reach(const struct model *model, ramify_time ticks)
 {
-    return plan->top_speed * (1 + 1e-6) * plan_units(plan, ticks);
+    return model->top_speed * (1 + 1e-6) * model_units(model, ticks);
 }
 
 /* The fewest ticks in which anything can cover this distance. */
-static inline ramify_time motion_ticks(const struct plan *plan, double distance)
+static inline ramify_time motion_ticks(const struct model *model, double distance)
 {
-    double ticks = distance / motion_reach(plan, 1);
+    double ticks = distance / motion_reach(model, 1);
     return distance <= 0 ? 0 : ticks < 0x1p62 ? (ramify_time)ticks : TIME_NEVER;
 }
 

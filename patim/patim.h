@@ -2,11 +2,14 @@
 #ifndef PATIM_PATIM_H
 #define PATIM_PATIM_H
 
-struct rank;
+#include "kernel/engine/feature.h"
 
-/* Makes room for motion in the LPs' state, or refuses --patim for a model without space. */
-void space_extend_model(struct rank *rank);
-/* Does nothing unless the model is spatial. */
-void space_attach(struct rank *rank);
+struct patim_options {
+    bool wanted;
+    double split_gap, join_gap; /* distances; 0 if not given */
+};
+
+/* The first is in use in every spatial model. The second needs it, and must come after it. */
+extern const struct feature_type space_feature, patim_feature;
 
 #endif

@@ -3,18 +3,18 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "kernel/sync/route.h"
-#include "patim/horizons.h"
-#include "patim/patim.h"
+#include "kernel/engine/route.h"
+#include "patim/motion.h"
 
+/* A rank with few events still renews its anchors this often, or others would send it too much. */
 enum { REFRESH_NANOSECONDS = 10000000 };
 /* Anchors are renewed when an LP may have moved this share of a typical region. */
 static const double REFRESH_SHARE = 0.125;
 
-ramify_time space_time(const struct rank *rank)
+ramify_time space_time(const struct engine *engine)
 {
-    ramify_time time = MIN(rank->bounds.front.time, bounds_limit(rank));
-    return time == TIME_NEVER ? rank->bounds.reached : time;
+    ramify_time time = MIN(engine->time->lvt.time, engine->time->limit);
+    return time == TIME_NEVER ? engine->time->reached : time;
 }
 
 /* Positions are rounded, more so far from the origin. */
@@ -29,18 +29,17 @@ static void widen_for_rounding(ramify_box *box, int dimensions)
 
 /* A speculative trajectory agrees with the true one up to the anchor's time. So wherever it has got
  * to since, the LP was within reach of there. */
-static void include_member(const struct rank *rank, struct anchor *anchor,
+static void include_member(const struct model *model, struct anchor *anchor,
                            const struct virtual_lp *self)
 {
-    const struct plan *plan = &rank->plan;
-    const struct motion *motion = motion_of(rank, self);
+    const struct motion *motion = motion_of(model, self);
     ramify_time time = MAX(anchor->time, motion->since);
-    ramify_box subscribe = motion_region(plan, motion, &motion->subscribe, time);
-    ramify_box hull = motion_region(plan, motion, &motion->update, time);
-    box_widen(&subscribe, plan->dimensions, motion_reach(plan, time - anchor->time));
-    box_widen(&hull, plan->dimensions, motion_reach(plan, time - anchor->time));
-    widen_for_rounding(&subscribe, plan->dimensions);
-    widen_for_rounding(&hull, plan->dimensions);
+    ramify_box subscribe = motion_region(model, motion, &motion->subscribe, time);
+    ramify_box hull = motion_region(model, motion, &motion->update, time);
+    box_widen(&subscribe, model->dimensions, motion_reach(model, time - anchor->time));
+    box_widen(&hull, model->dimensions, motion_reach(model, time - anchor->time));
+    widen_for_rounding(&subscribe, model->dimensions);
+    widen_for_rounding(&hull, model->dimensions);
     if (!anchor->placed)
         *anchor = (struct anchor){subscribe, hull, anchor->time, true};
     box_include(&anchor->subscribe, &subscribe);
@@ -48,29 +47,29 @@ static void include_member(const struct rank *rank, struct anchor *anchor,
     box_include(&anchor->hull, &subscribe);
 }
 
-static struct anchor anchor_of(const struct rank *rank, struct physical_lp *lp)
+static struct anchor anchor_of(const struct engine *engine, struct physical_lp *lp)
 {
     struct member lone;
     uint32_t count;
     const struct member *members = physical_members(lp, &lone, &count);
-    struct anchor anchor = {.time = space_time(rank)};
+    struct anchor anchor = {.time = space_time(engine)};
     /* After a move or a restart, an LP can be committed further than its rank. */
     if (!lp->last && count == 1)
-        anchor.time = MAX(anchor.time, motion_of(rank, members->self)->since);
+        anchor.time = MAX(anchor.time, motion_of(engine->model, members->self)->since);
     for (uint32_t i = 0; i < count; i++)
-        if (motion_of(rank, members[i].self)->placed)
-            include_member(rank, &anchor, members[i].self);
+        if (motion_of(engine->model, members[i].self)->placed)
+            include_member(engine->model, &anchor, members[i].self);
     return anchor;
 }
 
-void space_write_anchors(struct rank *rank, struct buffer *buffer)
+void space_write_anchors(struct engine *engine, struct buffer *buffer)
 {
-    const struct directory *directory = &rank->directory;
+    const struct directory *directory = &engine->directory;
     for (uint32_t slot = 0; slot < directory->used; slot++) {
         if (!directory_slot(directory, slot)->occupied)
             continue;
         struct anchored_lp lp = {directory_id(directory, slot),
-                                 anchor_of(rank, directory_slot(directory, slot))};
+                                 anchor_of(engine, directory_slot(directory, slot))};
         if (lp.anchor.placed)
             buffer_append(buffer, &lp, sizeof lp);
     }
@@ -88,7 +87,7 @@ void space_read_anchors(struct spatial *spatial, struct reader reader)
 }
 
 struct fan {
-    struct rank *rank;
+    struct engine *engine;
     const struct event *publication;
 };
 
@@ -97,150 +96,142 @@ static void send_copy(void *context, ramify_id id)
     const struct fan *fan = context;
     if (id == fan->publication->sender)
         return;
-    struct event copy = event_copy(&fan->rank->pool, fan->publication);
+    struct event copy = event_copy(fan->engine->pool, fan->publication);
     copy.to = id;
-    route_send(fan->rank, &copy, fan->rank->handler.speculative);
+    route_send(fan->engine, &copy, fan->engine->handler.speculative);
 }
 
 /* The publisher always gets one, so whether anything is pending never depends on the anchors. */
-static void fan_out(struct rank *rank, struct event *event)
+static void fan_out(void *owner, struct event *event)
 {
-    struct spatial *spatial = spatial_of(rank);
+    struct spatial *spatial = owner;
+    struct engine *engine = spatial->feature.engine;
     if (spatial->stage != ANCHORED) {
         *APPEND(&spatial->postponed) = *event;
         return;
     }
     const struct publication *publication = event_payload(event);
-    struct fan fan = {rank, event};
+    struct fan fan = {engine, event};
     if (publication->to == EVERYONE)
         index_search(&spatial->index, &publication->region, event->time, send_copy, &fan);
     else
         send_copy(&fan, (ramify_id)publication->to);
-    route_send(rank, event, rank->handler.speculative);
+    route_send(engine, event, engine->handler.speculative);
 }
 
 static void refresh(struct spatial *spatial)
 {
-    struct rank *rank = spatial->feature.rank;
+    struct engine *engine = spatial->feature.engine;
     struct buffer anchors = {0};
-    space_write_anchors(rank, &anchors);
+    space_write_anchors(engine, &anchors);
     space_read_anchors(spatial, (struct reader){anchors.data, anchors.size, false});
-    int me = rank->transport->rank;
-    for (int to = 0; anchors.size && to < rank->transport->size; to++)
-        if (to / rank_copies(rank) != rank->directory.part &&
-            horizons_group_of(rank, to) == horizons_group_of(rank, me)) {
-            struct peer *peer = wire_begin(rank, to, FRAME_ANCHORS);
+    int me = engine->wire->transport->rank;
+    for (int to = 0; anchors.size && to < engine->wire->transport->size; to++)
+        if (to / mode_copies(engine->time->mode) != engine->directory.part &&
+            engine_group_of(engine, to) == engine_group_of(engine, me)) {
+            struct peer *peer = wire_begin(engine->wire, to, spatial->frame);
             buffer_append(&peer->out.bytes, anchors.data, anchors.size);
-            wire_end(rank, peer);
+            wire_end(engine->wire, peer);
         }
     buffer_release(&anchors);
-    spatial->refreshed = space_time(rank);
-    spatial->refreshed_at = rank->timing.now;
-    spatial->refreshed_after = rank->counters[COUNT_EXECUTED];
+    spatial->refreshed = space_time(engine);
+    spatial->refreshed_at = engine->time->now;
+    spatial->refreshed_after = engine->counts.executed;
 }
 
 /* Renewing costs something per LP, so it waits until as much other work has been done. */
-static void announce(struct feature *feature)
+static void announce(void *state, bool blocked)
 {
-    struct spatial *spatial = (struct spatial *)feature;
-    const struct rank *rank = feature->rank;
-    if (space_time(rank) - spatial->refreshed >= spatial->refresh_period &&
-        (rank->counters[COUNT_EXECUTED] - spatial->refreshed_after >= rank->directory.residents ||
-         rank->timing.now - spatial->refreshed_at >= REFRESH_NANOSECONDS))
+    (void)blocked;
+    struct spatial *spatial = state;
+    const struct engine *engine = spatial->feature.engine;
+    if (space_time(engine) - spatial->refreshed >= spatial->refresh_period &&
+        (engine->counts.executed - spatial->refreshed_after >= engine->directory.residents ||
+         engine->time->now - spatial->refreshed_at >= REFRESH_NANOSECONDS))
         refresh(spatial);
 }
 
-static void receive(struct feature *feature, enum frame_kind kind, struct peer *peer)
+static void contribute(void *state, struct round *mine)
 {
-    if (kind == FRAME_ANCHORS)
-        space_read_anchors((struct spatial *)feature, peer->in.bytes);
-}
-
-static void contribute(struct feature *feature, struct round *mine)
-{
-    const struct spatial *spatial = (struct spatial *)feature;
+    const struct spatial *spatial = state;
     if (spatial->stage == ANCHORING) {
-        space_write_anchors(feature->rank, round_begin_note(feature->rank, NOTE_ANCHORS));
-        round_end_note(feature->rank);
+        struct engine *engine = spatial->feature.engine;
+        space_write_anchors(engine, round_begin_note(&engine->time->rounds, spatial->note));
+        round_end_note(&engine->time->rounds);
     }
     if (spatial->stage != ANCHORED)
         mine->flags |= ROUND_UNFINISHED;
 }
 
-static void note(struct feature *feature, enum note_kind kind, int from, struct reader *reader)
-{
-    (void)from;
-    if (kind == NOTE_ANCHORS)
-        space_read_anchors((struct spatial *)feature, *reader);
-}
-
 static void measure_regions(struct spatial *spatial)
 {
-    const struct plan *plan = &spatial->feature.rank->plan;
+    const struct model *model = spatial->feature.engine->model;
     double sum = 0, count = 0;
-    for (ramify_id id = 0; id < plan->lps; id++)
-        for (int axis = 0; spatial->anchors[id].placed && axis < plan->dimensions; axis++, count++)
+    for (ramify_id id = 0; id < model->lps; id++)
+        for (int axis = 0; spatial->anchors[id].placed && axis < model->dimensions; axis++, count++)
             sum += spatial->anchors[id].hull.high[axis] - spatial->anchors[id].hull.low[axis];
     spatial->typical_size = count ? sum / count : 0;
-    ramify_time period = motion_ticks(plan, REFRESH_SHARE * spatial->typical_size);
-    spatial->refresh_period = MAX(MAX(period, plan->lookahead), 1);
+    ramify_time period = motion_ticks(model, REFRESH_SHARE * spatial->typical_size);
+    spatial->refresh_period = MAX(MAX(period, model->lookahead), 1);
 }
 
 /* The first anchors are taken once every LP is in its place, after a restart too. */
-static void conclude(struct feature *feature, const struct round *all)
+static void conclude(void *state, const struct round *all)
 {
-    struct spatial *spatial = (struct spatial *)feature;
-    struct rank *rank = feature->rank;
-    if (spatial->stage == UNANCHORED && round_is_quiet(all) && rank->rounds.epoch > 1) {
+    struct spatial *spatial = state;
+    struct engine *engine = spatial->feature.engine;
+    if (spatial->stage == UNANCHORED && round_is_quiet(all) && engine->time->rounds.epoch > 1) {
         spatial->stage = ANCHORING;
     } else if (spatial->stage == ANCHORING) {
         spatial->stage = ANCHORED;
         measure_regions(spatial);
         for (size_t i = 0; i < spatial->postponed.count; i++)
-            fan_out(rank, &spatial->postponed.items[i]);
+            fan_out(spatial, &spatial->postponed.items[i]);
         spatial->postponed.count = 0;
     }
 }
 
-static void destroy(struct feature *feature)
+static void destroy(void *state)
 {
-    struct spatial *spatial = (struct spatial *)feature;
-    event_list_release(&feature->rank->pool, &spatial->postponed);
+    struct spatial *spatial = state;
+    event_list_release(spatial->feature.engine->pool, &spatial->postponed);
     index_release(&spatial->index);
     free(spatial->anchors);
 }
 
-void space_extend_model(struct rank *rank)
+static void receive_anchors(void *owner, struct peer *peer)
 {
-    struct plan *plan = &rank->plan;
-    if (rank->options.patim && !plan->dimensions)
-        ramify_refuse(&rank->setup, "--patim needs LPs that have places, and this model has no "
-                                    "space; leave the option out");
-    for (int type = 0; plan->dimensions && type < plan->type_count; type++)
-        plan->types[type].state_bytes += sizeof(struct motion);
+    space_read_anchors(owner, peer->in.bytes);
 }
 
-void space_attach(struct rank *rank)
+static void read_anchors(void *owner, int from, struct reader *note)
 {
-    static const struct feature hooks = {.announce = announce,
-                                         .contribute = contribute,
-                                         .note = note,
-                                         .conclude = conclude,
-                                         .receive = receive,
-                                         .destroy = destroy};
-    if (!rank->plan.dimensions)
-        return;
-    struct spatial *spatial = feature_add(rank, &hooks, sizeof *spatial);
-    spatial->operations = (struct space){.fan_out = fan_out,
-                                         .hears = motion_hears,
-                                         .is_unheard = horizons_is_unheard,
-                                         .group_of = horizons_group_of,
-                                         .would_regroup = horizons_would_regroup,
-                                         .home_of = horizons_home_of};
-    spatial->anchors = memory_zeroed(rank->plan.lps, sizeof *spatial->anchors);
-    spatial->index = (struct spatial_index){.plan = &rank->plan, .anchors = spatial->anchors};
-    rank->memory.extra += rank->plan.lps * sizeof *spatial->anchors * (rank->options.patim ? 2 : 1);
-    rank->space = &spatial->operations;
-    if (rank->options.patim)
-        spatial->horizons = horizons_attach(rank);
+    (void)from;
+    space_read_anchors(owner, *note);
 }
+
+static void extend(void *state, struct model *model)
+{
+    (void)state;
+    if (model->dimensions)
+        model_extend_states(model, sizeof(struct motion));
+}
+
+static bool attach(void *state)
+{
+    struct spatial *spatial = state;
+    struct engine *engine = spatial->feature.engine;
+    if (!engine->model->dimensions)
+        return false;
+    spatial->frame = wire_register(engine->wire, FRAME_OF_CONTROL, receive_anchors, spatial);
+    spatial->note = round_add_note(&engine->time->rounds, read_anchors, spatial);
+    spatial->anchors = memory_zeroed(engine->model->lps, sizeof *spatial->anchors);
+    spatial->index = (struct spatial_index){.model = engine->model, .anchors = spatial->anchors};
+    engine_charge_memory(engine, (ptrdiff_t)(engine->model->lps * sizeof *spatial->anchors));
+    engine_add_hooks(engine, (struct hooks){.publications = {spatial, fan_out, motion_hears}});
+    return true;
+}
+
+const struct feature_type space_feature = {
+    sizeof(struct spatial),   .extend = extend,     .attach = attach,  .announce = announce,
+    .contribute = contribute, .conclude = conclude, .destroy = destroy};

@@ -7,11 +7,12 @@
 #ifndef PATIM_SPACE_H
 #define PATIM_SPACE_H
 
+#include "kernel/engine/feature.h"
 #include "patim/index.h"
 
 struct spatial {
     struct feature feature;
-    struct space operations;
+    int frame, note;
     struct anchor *anchors; /* by LP */
     struct spatial_index index;
     enum { UNANCHORED, ANCHORING, ANCHORED } stage;
@@ -21,12 +22,11 @@ struct spatial {
     /* When this rank last told others where its LPs are: model time, clock and events run. */
     ramify_time refreshed;
     uint64_t refreshed_at, refreshed_after;
-    struct horizons *horizons; /* NULL without --patim */
 };
 
-static inline struct spatial *spatial_of(const struct rank *rank)
+static inline struct spatial *spatial_of(const struct engine *engine)
 {
-    return (void *)((char *)rank->space - offsetof(struct spatial, operations));
+    return engine->hooks.publications.owner;
 }
 
 struct anchored_lp {
@@ -35,9 +35,9 @@ struct anchored_lp {
 };
 
 /* The time of this rank's anchors, if they were taken now. */
-ramify_time space_time(const struct rank *rank);
+ramify_time space_time(const struct engine *engine);
 /* Appends an anchored_lp for each of this rank's LPs that has a position. */
-void space_write_anchors(struct rank *rank, struct buffer *buffer);
+void space_write_anchors(struct engine *engine, struct buffer *buffer);
 /* Keeps those that are newer than what this rank knew. */
 void space_read_anchors(struct spatial *spatial, struct reader reader);
 

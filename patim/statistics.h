@@ -2,6 +2,7 @@
 #ifndef PATIM_STATISTICS_H
 #define PATIM_STATISTICS_H
 
+#include "kernel/base/sampler.h"
 #include "patim/survey.h"
 
 struct patim_statistics {
@@ -11,9 +12,9 @@ struct patim_statistics {
     struct sampler timeline;
 };
 
-void patim_statistics_record(struct patim_statistics *chronicle, const struct survey *survey);
-void patim_statistics_describe(const struct patim_statistics *chronicle, json_t *figures);
-json_t *patim_statistics_report(const struct patim_statistics *chronicle,
+void patim_statistics_record(struct patim_statistics *statistics, const struct survey *survey);
+void patim_statistics_describe(const struct patim_statistics *statistics, json_t *figures);
+json_t *patim_statistics_report(const struct patim_statistics *statistics,
                                 const struct survey *survey, const json_t *ranks);
 
 #endif

@@ -2,14 +2,15 @@
 
 #include <stdlib.h>
 
+#include "patim/motion.h"
 #include "patim/space.h"
 
-void survey_init(struct survey *survey, struct rank *rank)
+void survey_init(struct survey *survey, struct engine *engine)
 {
-    survey->rank = rank;
-    survey->anchors = memory_zeroed(rank->plan.lps, sizeof *survey->anchors);
-    survey->owners = memory_zeroed(rank->plan.lps, sizeof *survey->owners);
-    survey->ranks = memory_zeroed((size_t)rank->transport->size, sizeof *survey->ranks);
+    survey->engine = engine;
+    survey->anchors = memory_zeroed(engine->model->lps, sizeof *survey->anchors);
+    survey->owners = memory_zeroed(engine->model->lps, sizeof *survey->owners);
+    survey->ranks = memory_zeroed((size_t)engine->wire->transport->size, sizeof *survey->ranks);
 }
 
 void survey_release(struct survey *survey)
@@ -23,18 +24,18 @@ void survey_release(struct survey *survey)
 
 void survey_write(struct survey *survey, struct buffer *note)
 {
-    struct rank *rank = survey->rank;
-    buffer_put_word(note, (uint64_t)space_time(rank));
-    buffer_put_word(note, rank->counters[COUNT_SYNC_MESSAGES]);
-    buffer_put_word(note, rank->reach.parts.count);
-    for (size_t i = 0; i < rank->reach.parts.count; i++)
-        buffer_put_word(note, rank->reach.parts.items[i].to);
-    space_write_anchors(rank, note);
+    struct engine *engine = survey->engine;
+    buffer_put_word(note, (uint64_t)space_time(engine));
+    buffer_put_word(note, time_sync_messages(engine->time));
+    buffer_put_word(note, engine->time->reach.linked.count);
+    for (size_t i = 0; i < engine->time->reach.linked.count; i++)
+        buffer_put_word(note, engine->time->reach.linked.items[i].to);
+    space_write_anchors(engine, note);
 }
 
 void survey_clear(struct survey *survey)
 {
-    for (int i = 0; i < survey->rank->transport->size; i++)
+    for (int i = 0; i < survey->engine->wire->transport->size; i++)
         survey->ranks[i].group = i;
 }
 
@@ -53,13 +54,14 @@ static void tie(struct survey *survey, int a, int b)
     survey->ranks[MAX(a, b)].group = MIN(a, b);
 }
 
-void survey_read(struct survey *survey, int from, struct reader *note)
+void survey_read(void *owner, int from, struct reader *note)
 {
+    struct survey *survey = owner;
     survey->ranks[from].time = (ramify_time)reader_word(note);
     survey->ranks[from].sync_messages = reader_word(note);
     for (uint64_t links = reader_word(note); links; links--)
         tie(survey, from, (int)reader_word(note));
-    space_read_anchors(spatial_of(survey->rank), *note);
+    space_read_anchors(spatial_of(survey->engine), *note);
     for (const struct anchored_lp *lp; note->left && (lp = reader_view(note, sizeof *lp));) {
         survey->anchors[lp->id] = lp->anchor;
         survey->owners[lp->id] = from;
@@ -77,30 +79,30 @@ static int *form_groups(struct survey *survey)
         tie(survey, hosts[clusters->of[clusters->order[0][i]]],
             survey->owners[clusters->order[0][i]]);
     survey->groups = 0;
-    for (int i = 0; i < survey->rank->transport->size; i++) {
+    for (int i = 0; i < survey->engine->wire->transport->size; i++) {
         survey->ranks[i].group = group_of(survey, i);
         survey->groups += survey->ranks[i].group == i;
     }
     return hosts;
 }
 
-static ramify_time first_touch(const struct plan *plan, const struct cluster *a,
+static ramify_time first_touch(const struct model *model, const struct cluster *a,
                                const struct cluster *b)
 {
-    ramify_time crossing = motion_ticks(plan, box_gap(&a->box, &b->box));
+    ramify_time crossing = motion_ticks(model, box_gap(&a->box, &b->box));
     return crossing == TIME_NEVER ? crossing : time_add(a->time / 2 + b->time / 2, crossing / 2);
 }
 
 static void find_horizon(struct survey *survey, const int *hosts)
 {
     const struct clusters *clusters = &survey->clusters;
-    int own = survey->ranks[survey->rank->transport->rank].group;
+    int own = survey->ranks[survey->engine->wire->transport->rank].group;
     survey->horizon = TIME_NEVER;
     for (uint32_t a = 0; survey->groups > 1 && a < clusters->count; a++)
         for (uint32_t b = 0; survey->ranks[hosts[a]].group == own && b < clusters->count; b++)
             if (survey->ranks[hosts[b]].group != own) {
                 ramify_time touch =
-                    first_touch(&survey->rank->plan, &clusters->items[a], &clusters->items[b]);
+                    first_touch(survey->engine->model, &clusters->items[a], &clusters->items[b]);
                 survey->horizon = MIN(survey->horizon, touch);
             }
 }
@@ -110,7 +112,8 @@ static void find_horizon(struct survey *survey, const int *hosts)
 static void allot_ranks(struct survey *survey)
 {
     const struct clusters *clusters = &survey->clusters;
-    uint64_t ranks = (uint64_t)survey->rank->transport->size, placed = clusters->placed, before = 0;
+    uint64_t ranks = (uint64_t)survey->engine->wire->transport->size, placed = clusters->placed,
+             before = 0;
     free(survey->allotments);
     survey->allotments = memory_zeroed(clusters->count, sizeof *survey->allotments);
     survey->possible_groups = 0;
@@ -126,7 +129,7 @@ static void allot_ranks(struct survey *survey)
 
 void survey_evaluate(struct survey *survey)
 {
-    clusters_update(&survey->clusters, &survey->rank->plan, survey->anchors);
+    clusters_update(&survey->clusters, survey->engine->model, survey->anchors);
     int *hosts = form_groups(survey);
     find_horizon(survey, hosts);
     free(hosts);

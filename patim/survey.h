@@ -6,10 +6,11 @@
 #ifndef PATIM_SURVEY_H
 #define PATIM_SURVEY_H
 
+#include "kernel/engine/engine.h"
 #include "patim/clusters.h"
 
 struct survey {
-    struct rank *rank;
+    struct engine *engine;
     struct anchor *anchors; /* by LP, as surveyed: unlike the index's, the same on every rank */
     int *owners;            /* by LP */
     struct surveyed_rank {
@@ -28,13 +29,13 @@ struct survey {
     int possible_groups;
 };
 
-void survey_init(struct survey *survey, struct rank *rank);
+void survey_init(struct survey *survey, struct engine *engine);
 void survey_release(struct survey *survey);
 
 void survey_write(struct survey *survey, struct buffer *note);
 /* Call before the first note of a round. */
 void survey_clear(struct survey *survey);
-void survey_read(struct survey *survey, int from, struct reader *note);
+void survey_read(void *owner, int from, struct reader *note);
 void survey_evaluate(struct survey *survey);
 
 #endif

@@ -7,21 +7,25 @@
 #include "replica/filter.h"
 
 struct catch_up {
-    bool asked, is_asked; /* for the committed state */
+    uint32_t lag;  /* --replica-lag */
+    bool asked;    /* this rank has asked its partner for the committed state */
+    bool is_asked; /* its partner has asked this rank */
     uint64_t skipped_events, count;
 };
 
 /* The events that this replica has committed or skipped. */
-uint64_t catch_up_events(const struct catch_up *catch_up, const struct rank *rank);
+uint64_t catch_up_events(const struct catch_up *catch_up, const struct engine *engine);
 /* Whether to ask a partner that has this progress, and has got through so many events. */
-bool catch_up_is_due(const struct catch_up *catch_up, const struct rank *rank, struct vtime ahead,
-                     uint64_t partner_events);
+bool catch_up_is_due(const struct catch_up *catch_up, const struct engine *engine,
+                     struct vtime ahead, uint64_t partner_events);
 /* After the partner's state has been taken over. */
-void catch_up_count(struct catch_up *catch_up, const struct rank *rank, uint64_t partner_events);
+void catch_up_count(struct catch_up *catch_up, const struct engine *engine,
+                    uint64_t partner_events);
 
-/* The state is that before `bounds.committed`, so no event of that moment may have run for good. */
-bool catch_up_can_send(const struct rank *rank);
-void catch_up_send(struct rank *rank, int partner);
+/* The state is that before the committed time, so no event of that very time may have run for good.
+ */
+bool catch_up_can_send(const struct engine *engine);
+void catch_up_send(struct engine *engine, int partner, int frame);
 /* Returns false, and changes nothing, if this rank is no longer behind. */
 bool catch_up_receive(struct filter *filter, struct reader *reader);
 

@@ -42,7 +42,7 @@ static struct copy *heap_pop(struct copy_list *heap)
     return first;
 }
 
-struct copy *copies_find(struct rank *rank, struct source *source, const struct event *event,
+struct copy *copies_find(struct pool *pool, struct source *source, const struct event *event,
                          struct vtime cause)
 {
     uint64_t hash = hash_of(event);
@@ -50,10 +50,10 @@ struct copy *copies_find(struct rank *rank, struct source *source, const struct 
     for (struct copy *copy = first; copy; copy = copy->same_hash)
         if (event_same_key(&copy->event, event) && copy->cause.depth == cause.depth &&
             event_same_content(&copy->event, event)) {
-            event_release(&rank->pool, event);
+            event_release(pool, event);
             return copy;
         }
-    struct copy *copy = pool_get(&rank->pool, sizeof *copy);
+    struct copy *copy = pool_get(pool, sizeof *copy);
     *copy = (struct copy){.event = *event,
                           .cause = cause,
                           .sent = {SET_NONE, SET_NONE},
@@ -100,7 +100,7 @@ struct copy *copies_settle_first(struct source *source)
     return source->newest = copy;
 }
 
-static void destroy(struct rank *rank, struct source *source, struct copy *copy)
+static void destroy(struct pool *pool, struct source *source, struct copy *copy)
 {
     struct copy *before = copy_at(&source->by_content, copy->hash);
     if (before == copy) {
@@ -113,22 +113,22 @@ static void destroy(struct rank *rank, struct source *source, struct copy *copy)
     for (size_t i = 0; i < copy->tentative.count; i++)
         map_set(&source->by_token, copy->tentative.items[i].token, 0);
     free(copy->tentative.items);
-    event_release(&rank->pool, &copy->event);
-    pool_put(&rank->pool, copy, sizeof *copy);
+    event_release(pool, &copy->event);
+    pool_put(pool, copy, sizeof *copy);
 }
 
-void copies_drop_oldest(struct rank *rank, struct source *source)
+void copies_drop_oldest(struct pool *pool, struct source *source)
 {
     struct copy *copy = source->oldest;
     source->oldest = copy->newer;
     source->settled--;
-    destroy(rank, source, copy);
+    destroy(pool, source, copy);
 }
 
 /* The heap cannot find an item, so empty ones wait there until they are half of it. */
-void copies_discard(struct rank *rank, struct source *source, struct copy *copy)
+void copies_discard(struct pool *pool, struct source *source, struct copy *copy)
 {
-    event_release(&rank->pool, &copy->event);
+    event_release(pool, &copy->event);
     copy->event.form = FORM_ANTI;
     struct copy_list *heap = &source->unsettled;
     if (copy->settled || 2 * ++source->empty <= heap->count)
@@ -137,17 +137,17 @@ void copies_discard(struct rank *rank, struct source *source, struct copy *copy)
     source->empty = heap->count = 0;
     for (size_t i = 0; i < count; i++)
         if (is_empty(heap->items[i]))
-            destroy(rank, source, heap->items[i]);
+            destroy(pool, source, heap->items[i]);
         else
             heap_push(heap, heap->items[i]);
 }
 
-void copies_release(struct rank *rank, struct source *source)
+void copies_release(struct pool *pool, struct source *source)
 {
     while (source->unsettled.count)
         copies_settle_first(source);
     while (source->oldest)
-        copies_drop_oldest(rank, source);
+        copies_drop_oldest(pool, source);
     free(source->unsettled.items);
     map_release(&source->by_content);
     map_release(&source->by_token);

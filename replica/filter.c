@@ -1,19 +1,22 @@
 #include "replica/filter.h"
 
 #include <stdlib.h>
+#include <string.h>
 
-#include "kernel/result/sets.h"
-#include "kernel/sync/route.h"
-#include "replica/copies.h"
+#include "kernel/engine/route.h"
+#include "kernel/model/sets.h"
 
-enum { LEAST_KEPT = 4096, KEPT_PER_ITEM = 4 /* an LP or a pending event */ };
+/* Settled events kept for comparison: a floor, and more for each LP or pending event. That is
+ * beyond the lag at which a replica asks for a catch-up, and in proportion to the rank's other
+ * memory. */
+enum { LEAST_KEPT = 4096, KEPT_PER_ITEM = 4 };
 
 struct source *filter_source(struct filter *filter, int part)
 {
     if (!map_get(&filter->places, (uint64_t)part)) {
         *APPEND(&filter->sources) =
             (struct source){.part = part,
-                            .audit_only = part == filter->rank->directory.part,
+                            .audit_only = part == filter->engine->directory.part,
                             .lookahead = TIME_NEVER};
         map_set(&filter->places, (uint64_t)part, filter->sources.count);
     }
@@ -27,17 +30,17 @@ static struct vtime lead_of(const struct source *source)
 
 static void hand_over(struct filter *filter, const struct copy *copy, set_id set)
 {
-    struct event event = event_copy(&filter->rank->pool, &copy->event);
+    struct event event = event_copy(filter->engine->pool, &copy->event);
     event.set = set;
-    route_arrival(filter->rank, &event);
+    route_arrival(filter->engine, &event);
 }
 
 static void dispute(struct filter *filter, const struct copy *copy, set_id one, set_id other)
 {
-    struct rank *rank = filter->rank;
-    struct dispute dispute = {copy->event, rank->rounds.epoch + 1 + EPOCHS_TO_ARRIVE};
-    dispute.event.set =
-        set_unite(rank, set_subtract(rank, one, other), set_subtract(rank, other, one));
+    struct engine *engine = filter->engine;
+    struct dispute dispute = {copy->event, engine->time->rounds.epoch + 1 + EPOCHS_TO_ARRIVE};
+    dispute.event.set = set_unite(engine->model, set_subtract(engine->model, one, other),
+                                  set_subtract(engine->model, other, one));
     *APPEND(&filter->disputes) = dispute;
 }
 
@@ -45,30 +48,31 @@ static void dispute(struct filter *filter, const struct copy *copy, set_id one, 
 static void deliver(struct filter *filter, const struct source *source, struct copy *copy,
                     set_id wanted)
 {
-    struct rank *rank = filter->rank;
+    struct engine *engine = filter->engine;
     set_id given = copy->event.set;
     if (wanted == given || source->audit_only ||
         vtime_before(event_vtime(&copy->event), filter->skip_before))
         return;
-    if (rank_is_primary(rank)) {
+    if (engine_is_primary(engine)) {
         copy->event.token = 0;
-        copy->event.set = set_unite(rank, given, wanted);
+        copy->event.set = set_unite(engine->model, given, wanted);
         if (copy->event.set != given)
-            hand_over(filter, copy, set_subtract(rank, wanted, given));
+            hand_over(filter, copy, set_subtract(engine->model, wanted, given));
         return;
     }
     /* The OPT replicas have agreed on this among themselves, and CON says otherwise. */
-    if (vtime_before(event_vtime(&copy->event), rank->bounds.safe) && !rank->space) {
+    if (vtime_before(event_vtime(&copy->event), engine->time->safe) &&
+        !engine->hooks.publications.owner) {
         dispute(filter, copy, given, wanted);
         return;
     }
     if (given != SET_NONE) {
         struct event anti = event_anti(&copy->event);
-        route_arrival(rank, &anti);
-        filter->retracted += !set_within(rank, given, wanted);
+        route_arrival(engine, &anti);
+        filter->retracted += !set_within(engine->model, given, wanted);
     }
     copy->event.set = wanted;
-    copy->event.token = history_new_token(&rank->history);
+    copy->event.token = history_new_token(&engine->history);
     if (wanted != SET_NONE)
         hand_over(filter, copy, wanted);
 }
@@ -76,8 +80,8 @@ static void deliver(struct filter *filter, const struct source *source, struct c
 static void deliver_unsettled(struct filter *filter, const struct source *source, struct copy *copy)
 {
     set_id wanted = copy->sent[CON];
-    if (!rank_is_primary(filter->rank))
-        wanted = set_unite(filter->rank, wanted, copy->sent[OPT]);
+    if (!engine_is_primary(filter->engine))
+        wanted = set_unite(filter->engine->model, wanted, copy->sent[OPT]);
     if (!copy->settled)
         deliver(filter, source, copy, wanted);
 }
@@ -88,25 +92,25 @@ static void retract(struct filter *filter, struct source *source, uint32_t token
     struct copy *copy = copies_take_token(source, token, &set);
     if (!copy)
         return;
-    copy->sent[OPT] = set_subtract(filter->rank, copy->sent[OPT], set);
+    copy->sent[OPT] = set_subtract(filter->engine->model, copy->sent[OPT], set);
     deliver_unsettled(filter, source, copy);
     if (copy->sent[CON] == SET_NONE && copy->sent[OPT] == SET_NONE && copy->event.set == SET_NONE)
-        copies_discard(filter->rank, source, copy);
+        copies_discard(filter->engine->pool, source, copy);
 }
 
 void filter_take(struct filter *filter, struct source *source, enum side side,
                  const struct event *event, struct vtime cause)
 {
-    struct rank *rank = filter->rank;
+    struct engine *engine = filter->engine;
     set_id set = event->set;
     if (event->form & FORM_ANTI) {
         retract(filter, source, event->token);
         return;
     }
-    struct copy *copy = copies_find(rank, source, event, cause);
+    struct copy *copy = copies_find(filter->engine->pool, source, event, cause);
     if (event->token)
         copies_add_token(source, copy, event->token, set);
-    copy->sent[side] = set_unite(rank, copy->sent[side], set);
+    copy->sent[side] = set_unite(engine->model, copy->sent[side], set);
     /* The leader has passed its cause without sending it, so it is wrong. It is the first in line.
      */
     if (!copy->settled && vtime_before(cause, lead_of(source)))
@@ -137,7 +141,7 @@ static void advance(struct filter *filter, struct source *source, enum side side
     struct vtime both = vtime_min(source->progress[CON], source->progress[OPT]);
     while (source->oldest && vtime_before(source->oldest->cause, both)) {
         compare(filter, source, source->oldest);
-        copies_drop_oldest(filter->rank, source);
+        copies_drop_oldest(filter->engine->pool, source);
     }
 }
 
@@ -163,23 +167,24 @@ void filter_claim(struct filter *filter, struct source *source, enum side side, 
 
 /* A second copy is known by its cause alone, so the first is kept only to be compared with it. A
  * replica that is this far behind will skip it anyway. */
-static size_t most_kept(const struct rank *rank)
+static size_t most_kept(const struct filter *filter)
 {
-    if (memory_in_use(rank) > rank->memory.threshold)
+    const struct engine *engine = filter->engine;
+    if (engine_memory(engine) > engine->memory.threshold)
         return 0;
-    size_t items = rank->directory.residents + rank->pending.count;
-    return LEAST_KEPT + KEPT_PER_ITEM * (items + MIN(rank->options.replica_lag, UINT32_MAX));
+    size_t items = engine->directory.residents + engine->pending.count;
+    return LEAST_KEPT + KEPT_PER_ITEM * (items + filter->lag);
 }
 
 void filter_forget_surplus(struct filter *filter)
 {
-    size_t most = most_kept(filter->rank);
+    size_t most = most_kept(filter);
     for (size_t i = 0; i < filter->sources.count; i++) {
         struct source *source = &filter->sources.items[i];
         while (source->settled > most) {
             source->compared_from =
                 vtime_max(source->compared_from, vtime_after(source->oldest->cause, 0));
-            copies_drop_oldest(filter->rank, source);
+            copies_drop_oldest(filter->engine->pool, source);
         }
     }
 }
@@ -196,14 +201,13 @@ struct vtime filter_bound(const struct filter *filter)
 
 void filter_contribute(const struct filter *filter, struct round *mine)
 {
-    ramify_time limit = bounds_limit(filter->rank);
+    ramify_time limit = filter->engine->time->limit;
     for (size_t i = 0; i < filter->sources.count; i++) {
         const struct source *source = &filter->sources.items[i];
         const struct copy *first = source->unsettled.count ? source->unsettled.items[0] : NULL;
         if (first) {
             struct vtime due = vtime_after(first->cause, source->lookahead);
-            mine->floor = vtime_min(mine->floor, due);
-            mine->promise = vtime_min(mine->promise, due);
+            round_include(mine, due);
         }
         if ((first && first->cause.time < limit) ||
             (source->oldest && source->oldest->cause.time < limit))
@@ -217,20 +221,21 @@ void filter_contribute(const struct filter *filter, struct round *mine)
  */
 void filter_judge(struct filter *filter)
 {
-    struct rank *rank = filter->rank;
+    struct engine *engine = filter->engine;
     size_t judged = 0;
     for (; judged < filter->disputes.count &&
-           filter->disputes.items[judged].judged_at <= rank->rounds.epoch;
+           filter->disputes.items[judged].judged_at <= engine->time->rounds.epoch;
          judged++) {
         const struct event *event = &filter->disputes.items[judged].event;
         ramify_time sent = event_send_time(event);
-        if (!set_within(rank, event->set, endings_at(&rank->endings, sent).failed))
-            rank_abort(rank, STATUS_FAILED,
-                       "the model is not deterministic: the replicas disagree on an event of type "
-                       "%d that LP %u sent at time %s to LP %u; run it with --check to find the "
-                       "cause",
-                       event->type, event->sender, plan_time_text(&rank->plan, sent).text,
-                       event->to);
+        if (!set_within(engine->model, event->set,
+                        endings_at(&engine->output->endings, sent).failed))
+            console_abort(
+                engine->console, STATUS_FAILED,
+                "the model is not deterministic: the replicas disagree on an event of type "
+                "%d that LP %u sent at time %s to LP %u; run it with --check to find the "
+                "cause",
+                event->type, event->sender, model_time_text(engine->model, sent).text, event->to);
     }
     filter->disputes.count -= judged;
     if (judged)
@@ -241,7 +246,7 @@ void filter_judge(struct filter *filter)
 void filter_release(struct filter *filter)
 {
     for (size_t i = 0; i < filter->sources.count; i++) {
-        copies_release(filter->rank, &filter->sources.items[i]);
+        copies_release(filter->engine->pool, &filter->sources.items[i]);
         free(filter->sources.items[i].waiting[CON].items);
         free(filter->sources.items[i].waiting[OPT].items);
     }

@@ -12,40 +12,12 @@
 #ifndef REPLICA_FILTER_H
 #define REPLICA_FILTER_H
 
-#include "kernel/run/kernel.h"
-
-enum side { CON, OPT };
-
-/* A replica that has caught up never sends the events that it skipped. So its progress counts only
- * once the other's has reached `needs`, the moment that it jumped to. */
-struct claim {
-    struct vtime progress, needs;
-};
-
-struct copy_list {
-    struct copy **items;
-    size_t count, capacity;
-};
-
-/* One part that sends to this rank. */
-struct source {
-    int part;
-    bool audit_only; /* it is this rank's own part, whose events are only compared */
-    ramify_time lookahead;
-    struct vtime progress[2];
-    struct vtime compared_from; /* earlier causes were skipped by a replica, or forgotten here */
-    struct {
-        struct claim *items;
-        size_t count, capacity;
-    } waiting[2];
-    struct copy_list unsettled;   /* a heap, by cause */
-    struct copy *oldest, *newest; /* settled, and kept until the slower replica has passed them */
-    size_t settled, empty;        /* how many are; the latter among the unsettled */
-    struct map by_content, by_token;
-};
+#include "kernel/engine/engine.h"
+#include "replica/copies.h"
 
 struct filter {
-    struct rank *rank;
+    struct engine *engine;
+    uint32_t lag; /* --replica-lag */
     struct {
         struct source *items;
         size_t count, capacity;

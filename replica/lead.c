@@ -1,20 +1,24 @@
 #include "replica/lead.h"
 
-void lead_observe(struct lead *lead, const struct rank *rank, enum side side, ramify_time progress)
+#include "kernel/output/figures.h"
+
+void lead_observe(struct lead *lead, const struct engine *engine, enum side side,
+                  ramify_time progress)
 {
-    progress = MIN(progress, bounds_limit(rank));
-    if (progress <= lead->front || progress == TIME_NEVER || rank->phase != PHASE_RUN)
+    progress = MIN(progress, engine->time->limit);
+    if (progress <= lead->front || progress == TIME_NEVER || engine->time->phase != PHASE_RUN)
         return;
     lead->changes += lead->started && side != lead->leader;
     lead->unsampled |= !lead->started || side != lead->leader;
-    double seconds = rank_run_seconds(rank);
+    double seconds = time_run_seconds(engine->time);
     if (lead->unsampled && sampler_due(&lead->timeline, seconds)) {
         sampler_add(&lead->timeline, seconds,
                     json_pack("{sf so ss}", "seconds", seconds, "time",
-                              json_time(rank, lead->front), "leader", side == CON ? "con" : "opt"));
+                              json_time(engine->model, lead->front), "leader",
+                              side == CON ? "con" : "opt"));
         lead->unsampled = false;
     }
-    lead->led[side] += lead->started || !rank->options.resume ? progress - lead->front : 0;
+    lead->led[side] += lead->started || !engine->time->resumed ? progress - lead->front : 0;
     lead->front = progress;
     lead->leader = side;
     lead->started = true;

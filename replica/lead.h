@@ -4,7 +4,8 @@
 #define REPLICA_LEAD_H
 
 #include "kernel/base/sampler.h"
-#include "replica/filter.h"
+#include "kernel/engine/engine.h"
+#include "replica/copies.h"
 
 struct lead {
     ramify_time front, led[2];
@@ -14,7 +15,8 @@ struct lead {
     struct sampler timeline;
 };
 
-void lead_observe(struct lead *lead, const struct rank *rank, enum side side, ramify_time progress);
+void lead_observe(struct lead *lead, const struct engine *engine, enum side side,
+                  ramify_time progress);
 json_t *lead_describe(const struct lead *lead, int part);
 
 #endif

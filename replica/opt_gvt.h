@@ -1,6 +1,6 @@
-/* The OPT replicas' own bound, which lets them commit however far CON is behind.
+/* The OPT replicas' own GVT, which lets them commit however far CON is behind.
  *
- * Invariant: in a valid round, everything that OPT replicas have been given before `opt_gvt` is
+ * Invariant: in a valid round, everything that OPT replicas have been given before this GVT is
  * right and complete, and stays as it is.
  *
  * Why: among themselves they are a Time Warp, and each contributes the earliest moment that it can
@@ -13,18 +13,20 @@
 #ifndef REPLICA_OPT_GVT_H
 #define REPLICA_OPT_GVT_H
 
-#include "kernel/run/kernel.h"
+#include "kernel/engine/engine.h"
 
 struct opt_gvt {
+    int field;
     struct vtime told;     /* the floor that the round under way has from this rank */
-    uint64_t silent_until; /* an epoch */
+    uint64_t silent_until; /* the epoch until which it holds the bound back, after a catch-up */
 };
 
-/* With `catching_up`, the rank promises no more than it has committed. */
-void opt_gvt_contribute(struct opt_gvt *opt_gvt, const struct rank *rank, bool catching_up,
-                        struct round *mine);
-void opt_gvt_conclude(struct opt_gvt *opt_gvt);
-bool opt_gvt_may_retreat(const struct opt_gvt *opt_gvt, const struct rank *rank);
-void opt_gvt_note_skip(struct opt_gvt *opt_gvt, const struct rank *rank);
+/* This rank's contribution. With `catching_up`, it promises no more than it has committed. */
+struct vtime opt_gvt_contribute(struct opt_gvt *opt_gvt, const struct engine *engine,
+                                bool catching_up);
+/* Grants the round's result to an OPT replica. */
+void opt_gvt_conclude(struct opt_gvt *opt_gvt, struct engine *engine, const struct round *all);
+bool opt_gvt_may_retreat(const struct opt_gvt *opt_gvt, const struct engine *engine);
+void opt_gvt_note_skip(struct opt_gvt *opt_gvt, const struct engine *engine);
 
 #endif

@@ -1,10 +1,6 @@
-/* The kernel gives part p the ranks 2p and 2p + 1, which a launcher would put on one node. This
- * transport stands between the two, and pairs the first half of the ranks, by node, with the
- * second. */
-#include <stdlib.h>
+#include "replica/placement.h"
 
-#include "kernel/run/kernel.h"
-#include "replica/replica.h"
+#include <stdlib.h>
 
 struct renumbered {
     struct transport transport;
@@ -52,14 +48,13 @@ static int compare_by_node(const void *left, const void *right, void *context)
     return nodes[a] != nodes[b] ? nodes[a] - nodes[b] : a - b;
 }
 
-void replica_place(struct rank *rank)
+struct transport *placement_pair_ranks(struct transport *real, ramify_setup *setup)
 {
-    struct transport *real = rank->transport;
-    if (rank->options.sync != SYNC_REPLICA || !real->nodes)
-        return;
+    if (!real->nodes)
+        return real;
     int size = real->size;
-    struct renumbered *own = ramify_setup_array(&rank->setup, NULL, 1, sizeof *own);
-    int *by_node = ramify_setup_array(&rank->setup, NULL, 3 * (size_t)size, sizeof *by_node);
+    struct renumbered *own = ramify_setup_array(setup, NULL, 1, sizeof *own);
+    int *by_node = ramify_setup_array(setup, NULL, 3 * (size_t)size, sizeof *by_node);
     *own = (struct renumbered){*real, real, by_node + size, by_node + size + size};
     for (int i = 0; i < size; i++)
         by_node[i] = i;
@@ -75,5 +70,5 @@ void replica_place(struct rank *rank)
     own->transport.congested = is_congested;
     own->transport.now = read_clock;
     own->transport.interrupted = is_interrupted;
-    rank->transport = &own->transport;
+    return &own->transport;
 }

@@ -2,9 +2,11 @@
  * and to its partner. filter.h says why that is enough. */
 #include "replica/replica.h"
 
+#include "kernel/output/figures.h"
 #include "replica/catch_up.h"
 #include "replica/lead.h"
 #include "replica/opt_gvt.h"
+#include "replica/placement.h"
 
 struct progress_message {
     struct claim claim;
@@ -14,150 +16,172 @@ struct progress_message {
 
 struct replica {
     struct feature feature;
-    struct replication operations;
+    struct replica_options options;
     struct filter filter;
-    struct vtime announced;
-    bool greeted;
-    struct progress_message partner;
+    struct vtime announced;          /* this rank's progress, as others last heard it */
+    bool greeted;                    /* it has announced any */
+    struct progress_message partner; /* the latest from it */
     struct catch_up catch_up;
     struct opt_gvt opt_gvt;
     struct lead lead;
+    int event_frame, progress_frame, request_frame, state_frame;
 };
-
-static struct replica *replica_of(const struct rank *rank)
-{
-    return (void *)((char *)rank->replication - offsetof(struct replica, operations));
-}
 
 static enum side side_of(int rank)
 {
     return rank % 2 ? OPT : CON;
 }
 
-static int partner_of(const struct rank *rank)
+static int partner_of(const struct engine *engine)
 {
-    return rank->transport->rank ^ 1;
-}
-
-static void send_to(struct rank *rank, int to, const struct event *event)
-{
-    struct peer *peer = wire_begin(rank, to, FRAME_REPLICA_EVENT);
-    buffer_put_word(&peer->out.bytes, (uint64_t)event_vtime(&rank->handler.event).depth);
-    pack_event(&peer->out, event);
-    peer->has_events = true;
-    wire_end_counted(rank, peer, event_vtime(event));
-}
-
-static void send_event(struct rank *rank, int part, const struct event *event)
-{
-    rank->counters[COUNT_REMOTE_EVENTS]++;
-    send_to(rank, 2 * part + CON, event);
-    send_to(rank, 2 * part + OPT, event);
-    event_release(&rank->pool, event);
+    return engine->wire->transport->rank ^ 1;
 }
 
 /* With a single part no event passes a filter, so CON compares the part's own events instead. */
-static void audit(struct rank *rank, const struct event *event)
+static bool compares_own_events(const struct engine *engine)
 {
-    struct filter *filter = &replica_of(rank)->filter;
-    if (rank_is_primary(rank)) {
-        struct event copy = event_copy(&rank->pool, event);
-        filter_take(filter, filter_source(filter, 0), CON, &copy,
-                    event_vtime(&rank->handler.event));
+    return engine->hooks.routing.audit && engine_is_primary(engine);
+}
+
+static void send_to(const struct replica *replica, int to, const struct event *event)
+{
+    struct engine *engine = replica->feature.engine;
+    struct peer *peer = wire_begin(engine->wire, to, replica->event_frame);
+    buffer_put_word(&peer->out.bytes, (uint64_t)event_vtime(&engine->handler.event).depth);
+    pack_event(&peer->out, event);
+    wire_end_counted(engine->wire, peer, event_vtime(event));
+}
+
+static void send_event(void *owner, int part, const struct event *event)
+{
+    send_to(owner, 2 * part + CON, event);
+    send_to(owner, 2 * part + OPT, event);
+    event_release(((struct feature *)owner)->engine->pool, event);
+}
+
+static void audit(void *owner, const struct event *event)
+{
+    struct replica *replica = owner;
+    struct engine *engine = replica->feature.engine;
+    if (compares_own_events(engine)) {
+        struct event copy = event_copy(engine->pool, event);
+        filter_take(&replica->filter, filter_source(&replica->filter, 0), CON, &copy,
+                    event_vtime(&engine->handler.event));
     } else {
-        send_to(rank, partner_of(rank), event);
+        send_to(replica, partner_of(engine), event);
     }
 }
 
-static void send_progress(struct replica *replica, int to, ramify_time lookahead)
+static void send_progress(struct replica *replica, int to, struct progress_message message)
 {
-    struct rank *rank = replica->feature.rank;
-    struct progress_message message = {{replica->announced, replica->filter.skip_before},
-                                       lookahead,
-                                       catch_up_events(&replica->catch_up, rank)};
-    struct peer *peer = wire_begin(rank, to, FRAME_REPLICA_PROGRESS);
-    rank->counters[COUNT_NULL_MESSAGES] += !peer->has_events;
+    struct engine *engine = replica->feature.engine;
+    struct peer *peer = wire_begin(engine->wire, to, replica->progress_frame);
+    time_count_promises(engine->time, peer->holds != FRAME_OF_DATA, 0);
     buffer_put(&peer->out.bytes, &message, sizeof message);
     /* The first tells the receiver of this source, which it must know before it runs. */
     if (replica->greeted)
-        wire_end(rank, peer);
+        wire_end(engine->wire, peer);
     else
-        wire_end_counted(rank, peer, VTIME_NEVER);
+        wire_end_counted(engine->wire, peer, VTIME_NEVER);
 }
 
 static void broadcast_progress(struct replica *replica)
 {
-    struct rank *rank = replica->feature.rank;
-    struct link listener;
-    for (size_t i = 0; reach_at(rank, i, &listener); i++) {
-        send_progress(replica, 2 * (int)listener.to + CON, listener.lookahead);
-        send_progress(replica, 2 * (int)listener.to + OPT, listener.lookahead);
+    struct engine *engine = replica->feature.engine;
+    struct claim claim = {replica->announced, replica->filter.skip_before};
+    for (size_t i = 0; i < reach_count(&engine->time->reach); i++) {
+        struct link link = reach_at(&engine->time->reach, i);
+        for (int side = CON; side <= OPT; side++)
+            send_progress(replica, 2 * (int)link.to + side,
+                          (struct progress_message){claim, link.lookahead, 0});
     }
-    send_progress(replica, partner_of(rank), TIME_NEVER);
+    send_progress(
+        replica, partner_of(engine),
+        (struct progress_message){claim, TIME_NEVER, catch_up_events(&replica->catch_up, engine)});
     replica->greeted = true;
-    if (rank->replication->audit && rank_is_primary(rank))
-        filter_claim(&replica->filter, filter_source(&replica->filter, 0), CON,
-                     (struct claim){replica->announced, replica->filter.skip_before});
+    if (compares_own_events(engine))
+        filter_claim(&replica->filter, filter_source(&replica->filter, 0), CON, claim);
 }
 
 static void announce_progress(struct replica *replica)
 {
-    struct rank *rank = replica->feature.rank;
-    replica->announced = rank->bounds.committed;
+    struct engine *engine = replica->feature.engine;
+    replica->announced = engine->time->committed;
     broadcast_progress(replica);
-    if (rank_is_primary(rank))
-        lead_observe(&replica->lead, rank, CON, replica->announced.time);
+    if (engine_is_primary(engine))
+        lead_observe(&replica->lead, engine, CON, replica->announced.time);
 }
 
-static void announce(struct feature *feature)
+/* Progress creeps as null messages do. It goes to both replicas of every neighbour, so with half as
+ * many neighbours a round is already cheaper. */
+static void creep(struct replica *replica)
 {
-    struct replica *replica = (struct replica *)feature;
-    struct rank *rank = feature->rank;
-    const struct bounds *bounds = &rank->bounds;
-    bool may_retreat = opt_gvt_may_retreat(&replica->opt_gvt, rank);
-    rank->throttle.finish_tick = replica->catch_up.is_asked && may_retreat;
-    if (rank->throttle.finish_tick && catch_up_can_send(rank)) {
-        replica->catch_up.is_asked = rank->throttle.finish_tick = false;
-        catch_up_send(rank, partner_of(rank));
+    struct engine *engine = replica->feature.engine;
+    struct timekeeper *time = engine->time;
+    if (time->nulls.creep >= NULLS_CREEP_LIMIT)
+        time_request_round(time);
+    if (!time_may_creep(time, throttle_events_are_slow(&engine->throttle)))
+        return;
+    time_count_promises(time, 0,
+                        time->rounds.last.degree > FEW_NEIGHBOURS / 2 ? NULLS_CREEP_LIMIT : 1);
+    announce_progress(replica);
+}
+
+static void announce(void *state, bool blocked)
+{
+    struct replica *replica = state;
+    struct engine *engine = replica->feature.engine;
+    const struct timekeeper *time = engine->time;
+    bool may_retreat = opt_gvt_may_retreat(&replica->opt_gvt, engine);
+    if (replica->catch_up.is_asked && may_retreat && catch_up_can_send(engine)) {
+        replica->catch_up.is_asked = false;
+        catch_up_send(engine, partner_of(engine), replica->state_frame);
         announce_progress(replica);
-    } else if (vtime_before(replica->announced, bounds->committed) &&
-               replica->announced.time < bounds_limit(rank)) {
-        rank->rounds.hurry |= bounds->blocked && rank->nulls.creep >= NULLS_CREEP_LIMIT;
-        if (!bounds->blocked || nulls_may_creep(rank)) {
-            /* Progress goes to both replicas of every neighbour; with many, a round is cheaper. */
-            if (bounds->blocked)
-                rank->nulls.creep +=
-                    rank->rounds.last.degree > FEW_NEIGHBOURS / 2 ? NULLS_CREEP_LIMIT : 1;
-            announce_progress(replica);
-        }
+    } else if (vtime_before(replica->announced, time->committed) &&
+               replica->announced.time < time->limit) {
+        (blocked ? creep : announce_progress)(replica);
     }
-    if (!replica->catch_up.asked && !bounds->frozen && may_retreat &&
-        catch_up_is_due(&replica->catch_up, rank, replica->partner.claim.progress,
+    engine_finish_tick(engine, replica->catch_up.is_asked && may_retreat);
+    if (!replica->catch_up.asked && !time->frozen && may_retreat &&
+        catch_up_is_due(&replica->catch_up, engine, replica->partner.claim.progress,
                         replica->partner.events)) {
         replica->catch_up.asked = true;
-        wire_end_counted(rank, wire_begin(rank, partner_of(rank), FRAME_REPLICA_REQUEST),
+        wire_end_counted(engine->wire,
+                         wire_begin(engine->wire, partner_of(engine), replica->request_frame),
                          VTIME_NEVER);
     }
 }
 
-static bool step(struct feature *feature)
+static bool step(void *state)
 {
-    struct filter *filter = &((struct replica *)feature)->filter;
+    struct filter *filter = &((struct replica *)state)->filter;
     filter_forget_surplus(filter);
-    feature->rank->bounds.granted = filter_bound(filter);
+    time_grant(filter->engine->time, filter_bound(filter));
     return false;
 }
 
-static void receive_progress(struct replica *replica, struct peer *peer)
+static void receive_event(void *owner, struct peer *peer)
 {
-    struct rank *rank = replica->feature.rank;
+    struct filter *filter = &((struct replica *)owner)->filter;
+    int64_t depth = (int64_t)reader_word(&peer->in.bytes);
+    struct event event = unpack_event(&peer->in);
+    filter_take(filter, filter_source(filter, peer->rank / 2), side_of(peer->rank), &event,
+                (struct vtime){event_send_time(&event), depth});
+}
+
+static void receive_progress(void *owner, struct peer *peer)
+{
+    struct replica *replica = owner;
+    struct engine *engine = replica->feature.engine;
     struct progress_message message;
     reader_get(&peer->in.bytes, &message, sizeof message);
-    if (peer->rank == partner_of(rank)) {
+    if (engine->time->phase >= PHASE_FINISH)
+        return;
+    if (peer->rank == partner_of(engine)) {
         replica->partner = message;
-        if (rank_is_primary(rank))
-            lead_observe(&replica->lead, rank, OPT, message.claim.progress.time);
-        if (!rank->replication->audit || !rank_is_primary(rank))
+        if (engine_is_primary(engine))
+            lead_observe(&replica->lead, engine, OPT, message.claim.progress.time);
+        if (!compares_own_events(engine))
             return;
     }
     struct source *source = filter_source(&replica->filter, peer->rank / 2);
@@ -165,70 +189,67 @@ static void receive_progress(struct replica *replica, struct peer *peer)
     filter_claim(&replica->filter, source, side_of(peer->rank), message.claim);
 }
 
-static void receive_state(struct replica *replica, struct peer *peer)
+static void receive_request(void *owner, struct peer *peer)
 {
+    (void)peer;
+    ((struct replica *)owner)->catch_up.is_asked = true;
+}
+
+static void receive_state(void *owner, struct peer *peer)
+{
+    struct replica *replica = owner;
     replica->catch_up.asked = false;
     if (!catch_up_receive(&replica->filter, &peer->in.bytes))
         return;
-    catch_up_count(&replica->catch_up, replica->feature.rank, replica->partner.events);
-    opt_gvt_note_skip(&replica->opt_gvt, replica->feature.rank);
+    catch_up_count(&replica->catch_up, replica->feature.engine, replica->partner.events);
+    opt_gvt_note_skip(&replica->opt_gvt, replica->feature.engine);
     announce_progress(replica);
 }
 
-static void receive(struct feature *feature, enum frame_kind kind, struct peer *peer)
+static void contribute(void *state, struct round *mine)
 {
-    struct replica *replica = (struct replica *)feature;
-    if (kind == FRAME_REPLICA_EVENT) {
-        int64_t depth = (int64_t)reader_word(&peer->in.bytes);
-        struct event event = unpack_event(&peer->in);
-        filter_take(&replica->filter, filter_source(&replica->filter, peer->rank / 2),
-                    side_of(peer->rank), &event, (struct vtime){event_send_time(&event), depth});
-    } else if (kind == FRAME_REPLICA_PROGRESS && feature->rank->phase < PHASE_FINISH) {
-        receive_progress(replica, peer);
-    } else if (kind == FRAME_REPLICA_REQUEST) {
-        replica->catch_up.is_asked = true;
-    } else if (kind == FRAME_REPLICA_STATE) {
-        receive_state(replica, peer);
-    }
-}
-
-static void contribute(struct feature *feature, struct round *mine)
-{
-    struct replica *replica = (struct replica *)feature;
-    if (feature->rank->phase != PHASE_RUN)
+    struct replica *replica = state;
+    if (replica->feature.engine->time->phase != PHASE_RUN)
         return;
     filter_contribute(&replica->filter, mine);
-    opt_gvt_contribute(&replica->opt_gvt, feature->rank,
-                       replica->catch_up.asked || replica->catch_up.is_asked, mine);
+    mine->fields[replica->opt_gvt.field] =
+        opt_gvt_contribute(&replica->opt_gvt, replica->feature.engine,
+                           replica->catch_up.asked || replica->catch_up.is_asked);
     if (replica->catch_up.is_asked)
         mine->flags |= ROUND_UNFINISHED;
 }
 
-static void conclude(struct feature *feature, const struct round *all)
+static void grant(void *state, const struct round *all)
 {
-    struct replica *replica = (struct replica *)feature;
+    struct replica *replica = state;
+    opt_gvt_conclude(&replica->opt_gvt, replica->feature.engine, all);
+}
+
+static void conclude(void *state, const struct round *all)
+{
+    struct replica *replica = state;
     (void)all;
-    opt_gvt_conclude(&replica->opt_gvt);
     if (!replica->greeted)
         broadcast_progress(replica);
     filter_judge(&replica->filter);
 }
 
-static void describe(struct feature *feature, json_t *figures)
+static void describe(void *state, json_t *figures)
 {
-    const struct replica *replica = (struct replica *)feature;
+    const struct replica *replica = state;
     figures_set(figures, "lead_changes", replica->lead.changes);
     figures_set(figures, "filtered", replica->filter.filtered);
     figures_set(figures, "retracted", replica->filter.retracted);
     figures_set(figures, "catch_ups", replica->catch_up.count);
-    if (rank_is_primary(feature->rank))
+    if (engine_is_primary(replica->feature.engine))
         json_object_set_new(figures, "lead",
-                            lead_describe(&replica->lead, feature->rank->directory.part));
+                            lead_describe(&replica->lead, replica->feature.engine->directory.part));
 }
 
-static void report(struct feature *feature, const json_t *ranks, json_t *statistics)
+static void report(void *state, const json_t *ranks, json_t *statistics)
 {
-    (void)feature;
+    if (!((struct feature *)state)->active)
+        return;
     json_t *partitions = json_array();
     for (size_t i = 0; i < json_array_size(ranks); i += 2)
         json_array_append(partitions, json_object_get(json_array_get(ranks, i), "lead"));
@@ -240,44 +261,57 @@ static void report(struct feature *feature, const json_t *ranks, json_t *statist
                                   figures_sum(ranks, "catch_ups"), "partitions", partitions));
 }
 
-static void destroy(struct feature *feature)
+static void destroy(void *state)
 {
-    struct replica *replica = (struct replica *)feature;
+    struct replica *replica = state;
     filter_release(&replica->filter);
     json_decref(replica->lead.timeline.samples);
 }
 
-static void refuse_irreversible(struct rank *rank)
+static void refuse_irreversible(struct engine *engine)
 {
-    for (uint32_t slot = 0; slot < rank->directory.used; slot++) {
-        ramify_id id = directory_id(&rank->directory, slot);
-        const ramify_type *type = &rank->plan.model->types[plan_type_of(&rank->plan, id)];
+    for (uint32_t slot = 0; slot < engine->directory.used; slot++) {
+        ramify_id id = directory_id(&engine->directory, slot);
+        const ramify_type *type = &engine->model->declared->types[model_type_of(engine->model, id)];
         if (type->flags & RAMIFY_IRREVERSIBLE)
-            ramify_refuse(&rank->setup,
+            ramify_refuse(engine->model->setup,
                           "--sync=replica runs every LP twice, but LP %u (%s) is "
                           "irreversible; use --sync=hybrid",
                           id, type->name);
     }
 }
 
-void replica_attach(struct rank *rank)
+static const struct sync_mode mode = {"replica", .pair_ranks = placement_pair_ranks};
+
+static bool attach(void *state)
 {
-    static const struct feature hooks = {.step = step,
-                                         .announce = announce,
-                                         .contribute = contribute,
-                                         .conclude = conclude,
-                                         .receive = receive,
-                                         .describe = describe,
-                                         .report = report,
-                                         .destroy = destroy};
-    if (rank->options.sync != SYNC_REPLICA)
-        return;
-    refuse_irreversible(rank);
-    struct replica *replica = feature_add(rank, &hooks, sizeof *replica);
-    replica->operations =
-        (struct replication){send_event, rank->directory.parts == 1 ? audit : NULL};
-    replica->filter.rank = rank;
-    rank->replication = &replica->operations;
-    rank->bounds.delegated = true;
-    rank->engine.inspects_sends = rank->directory.parts == 1;
+    struct replica *replica = state;
+    struct engine *engine = replica->feature.engine;
+    if (engine->time->mode != &mode)
+        return false;
+    refuse_irreversible(engine);
+    replica->filter.engine = engine;
+    replica->filter.lag = replica->catch_up.lag = replica->options.lag;
+    replica->event_frame = wire_register(engine->wire, FRAME_OF_DATA, receive_event, state);
+    replica->state_frame = wire_register(engine->wire, FRAME_OF_DATA, receive_state, state);
+    replica->progress_frame =
+        wire_register(engine->wire, FRAME_OF_CONTROL, receive_progress, state);
+    replica->request_frame = wire_register(engine->wire, FRAME_OF_CONTROL, receive_request, state);
+    replica->opt_gvt.field = round_add_field(&engine->time->rounds, FIELD_LEAST);
+    engine_add_hooks(engine,
+                     (struct hooks){.routing = {state, send_event,
+                                                engine->directory.parts == 1 ? audit : NULL}});
+    time_set_pacing(engine->time, PACED_BY_GRANTS);
+    return true;
 }
+
+static const struct option_row option_table[] = {
+    {SECTION_TUNING, "replica-lag", "N", option_count, offsetof(struct replica_options, lag),
+     OPTION_RESERVED, "Events that a replica may fall behind before it takes the leader's state"},
+    {0}};
+
+const struct feature_type replica_feature = {
+    sizeof(struct replica),   option_table,     &mode,
+    .attach = attach,         .step = step,     .announce = announce,
+    .contribute = contribute, .grant = grant,   .conclude = conclude,
+    .describe = describe,     .report = report, .destroy = destroy};

@@ -3,12 +3,12 @@
 #ifndef REPLICA_REPLICA_H
 #define REPLICA_REPLICA_H
 
-struct rank;
+#include "kernel/engine/feature.h"
 
-/* Both do nothing in other modes. */
-/* Renumbers the ranks so that the two of a part are on different nodes, where there are several. */
-void replica_place(struct rank *rank);
-/* Refuses a model with irreversible LPs. */
-void replica_attach(struct rank *rank);
+struct replica_options {
+    uint32_t lag; /* events behind before a catch-up; 0 if not given */
+};
+
+extern const struct feature_type replica_feature;
 
 #endif

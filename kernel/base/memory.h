@@ -54,6 +54,9 @@ void *memory_grow(void *items, size_t *capacity, size_t needed, size_t size)
 void *pages_map(size_t size) __attribute__((returns_nonnull));
 void pages_unmap(void *pages, size_t size);
 
+/* No one buffer, such as the history or the spool, takes more than an eighth of --memory. */
+enum { BUFFER_SHARE = 8 };
+
 /* Payloads, heap blocks and clones come from a pool, which counts them for --memory. */
 struct pool {
     size_t used;

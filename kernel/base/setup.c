@@ -123,3 +123,10 @@ void setup_release(ramify_setup *setup)
         free(block);
     }
 }
+
+bool setup_allows_name(const char *name)
+{
+    static const char letters[] =
+        "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-";
+    return name && *name && *name != '-' && !name[strspn(name, letters)];
+}

@@ -17,9 +17,18 @@ struct ramify_setup {
     char *refusal;  /* its message */
     struct setup_lines notes, warnings; /* kept on every rank, and printed by rank 0 */
     struct setup_block *blocks;
-    struct rank *rank;
+    struct model *model; /* what the declarations go into; opaque to this layer */
 };
 
+/* What the options say of one of the model's parameters. */
+struct parameter_value {
+    const char *text; /* as typed, or the default; NULL if there is neither */
+    double number;
+    bool given;
+};
+
+/* Whether a name can go into file names, options and scenario names as it is. */
+bool setup_allows_name(const char *name);
 /* Formats into memory that lasts for the run. */
 char *setup_format(ramify_setup *setup, const char *format, ...) RAMIFY_PRINTF(2, 3);
 /* Frees everything that ramify_setup_array() gave out. */

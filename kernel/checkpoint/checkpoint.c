@@ -10,20 +10,28 @@
  * relies on what the other has run, so they first go on to a common time. */
 #include "kernel/checkpoint/checkpoint.h"
 
-#include "kernel/checkpoint/folder.h"
+#include "kernel/checkpoint/restore.h"
 #include "kernel/checkpoint/resume.h"
 #include "kernel/checkpoint/saving.h"
-#include "kernel/result/statistics.h"
+#include "kernel/engine/rollback.h"
+#include "kernel/options/parse.h"
+#include "kernel/output/figures.h"
 
-/* Launchers allow about a second between SIGTERM and SIGKILL. */
+/* The most that replicas may need to reach a common time. Launchers allow about a second between
+ * SIGTERM and SIGKILL. */
 enum { ALIGNING_NANOSECONDS = 100000000 };
+
+static const char REASON[] = "a checkpoint";
 
 struct checkpoints {
     struct feature feature;
+    struct checkpoint_options options;
     enum { RUNNING, FREEZING, UNDOING, ALIGNING, WRITING, PUBLISHING } stage;
     bool stops; /* after this checkpoint */
     bool end_is_saved;
+    uint16_t save_flag, stop_flag;
     ramify_time period, stop_at; /* TIME_NEVER if not given */
+    ramify_time next;            /* the time of the next one that is due by model time */
     uint64_t began_at, saved_at;
     double cost; /* seconds that the last timed one took; the run gets at least as long */
     uint64_t written;
@@ -34,45 +42,44 @@ struct checkpoints {
 static void write_part(struct checkpoints *checkpoints, const struct round *all)
 {
     checkpoints->stage = WRITING;
-    checkpoints->feature.rank->bounds.frozen = true;
-    saving_write_part(checkpoints->feature.rank, &checkpoints->saving, all);
+    time_freeze(checkpoints->feature.engine->time, REASON);
+    saving_write_part(&checkpoints->saving, all);
 }
 
-/* The first multiple of the period after `time`, so a period with no events costs nothing. */
-static void schedule(struct checkpoints *checkpoints, ramify_time time)
+/* The first multiple of the period after `past`, so a period with no events costs nothing. */
+static void schedule(struct checkpoints *checkpoints, ramify_time past)
 {
+    struct timekeeper *time = checkpoints->feature.engine->time;
     ramify_time period = checkpoints->period;
-    ramify_time next = period == TIME_NEVER ? period : time_add(time - time % period, period);
-    checkpoints->feature.rank->bounds.pause = MIN(next, checkpoints->stop_at);
-    checkpoints->saved_at = rank_read_clock(checkpoints->feature.rank);
+    ramify_time next = period == TIME_NEVER ? period : time_add(past - past % period, period);
+    checkpoints->next = MIN(next, checkpoints->stop_at);
+    time_hold(time, REASON, checkpoints->next);
+    checkpoints->saved_at = time_read_clock(time);
 }
 
 static void go_on(struct checkpoints *checkpoints, const struct round *all)
 {
-    struct rank *rank = checkpoints->feature.rank;
+    struct timekeeper *time = checkpoints->feature.engine->time;
     checkpoints->stage = RUNNING;
     checkpoints->written++;
-    rank->bounds.frozen = false;
-    rank->rounds.hurry = true;
+    time_freeze(time, NULL);
+    time_request_round(time);
     schedule(checkpoints, MAX(all->floor.time, all->reached - 1));
     if (checkpoints->began_at)
         checkpoints->cost = 1e-9 * (double)(checkpoints->saved_at - checkpoints->began_at);
     checkpoints->began_at = 0;
-    if (checkpoints->stops) {
-        rank->finish.saved = true;
-        finish_begin(rank);
-    }
+    checkpoints->feature.stops_run = checkpoints->stops;
 }
 
-/* No event is left before the limit, which is a pause, the end, or the ending of every scenario. */
+/* No event is left before the limit: a checkpoint's time, the end, or the end of every scenario. */
 static void reach_limit(struct checkpoints *checkpoints, const struct round *all)
 {
-    struct rank *rank = checkpoints->feature.rank;
-    ramify_time limit = bounds_limit(rank);
-    bool at_end = limit == rank->plan.end;
-    if (limit == rank->endings.all_over || (at_end && checkpoints->end_is_saved)) {
+    const struct engine *engine = checkpoints->feature.engine;
+    ramify_time limit = engine->time->limit;
+    bool at_end = limit == engine->model->end;
+    if (limit == engine->output->endings.all_over || (at_end && checkpoints->end_is_saved)) {
         checkpoints->stage = RUNNING;
-        rank->finish.postponed = false;
+        checkpoints->feature.postpones_end = false;
         return;
     }
     checkpoints->stops = !at_end && (checkpoints->stops || limit == checkpoints->stop_at);
@@ -80,148 +87,175 @@ static void reach_limit(struct checkpoints *checkpoints, const struct round *all
     write_part(checkpoints, all);
 }
 
+/* Afterwards the rank has reached only what it kept, and what the last checkpoint had reached. */
 static void undo_speculation(struct checkpoints *checkpoints)
 {
-    struct rank *rank = checkpoints->feature.rank;
-    struct bounds *bounds = &rank->bounds;
-    history_retreat(rank);
-    bounds->reached = MIN(bounds->reached, MAX(time_add(bounds_final(bounds).time, 1),
-                                               rank->engine.last_safe.time + 1));
-    bounds->reached = MAX(bounds->reached, checkpoints->saving.cut.reached);
+    struct engine *engine = checkpoints->feature.engine;
+    rollback_retreat(engine);
+    time_lower_reached(engine->time,
+                       time_add(MAX(time_final(engine->time).time, engine->last_safe.time), 1));
+    time_note_event(engine->time, checkpoints->saving.cut.reached - 1);
     checkpoints->stage = UNDOING;
 }
 
 static void advance(struct checkpoints *checkpoints, const struct round *all)
 {
-    struct rank *rank = checkpoints->feature.rank;
+    struct timekeeper *time = checkpoints->feature.engine->time;
     bool running = checkpoints->stage == RUNNING || checkpoints->stage == ALIGNING;
-    checkpoints->stops |= all->flags & ROUND_STOP && !checkpoints->end_is_saved;
+    checkpoints->stops |= all->flags & checkpoints->stop_flag && !checkpoints->end_is_saved;
     if (running && round_is_final(all)) {
         reach_limit(checkpoints, all);
-    } else if (checkpoints->stage == RUNNING && all->flags & ROUND_SAVE &&
+    } else if (checkpoints->stage == RUNNING && all->flags & checkpoints->save_flag &&
                !checkpoints->end_is_saved) {
         checkpoints->stage = FREEZING;
-        checkpoints->began_at = rank->timing.now;
-        rank->bounds.frozen = true;
+        checkpoints->began_at = time->now;
+        time_freeze(time, REASON);
     } else if (checkpoints->stage == FREEZING && round_is_quiet(all)) {
         undo_speculation(checkpoints);
-    } else if (checkpoints->stage == UNDOING && round_is_quiet(all) && rank->replication) {
+    } else if (checkpoints->stage == UNDOING && round_is_quiet(all) &&
+               mode_copies(time->mode) > 1) {
         checkpoints->stage = ALIGNING;
-        rank->bounds.frozen = false;
-        rank->bounds.pause = MIN(rank->bounds.pause, all->reached);
+        time_freeze(time, NULL);
+        time_hold(time, REASON, MIN(checkpoints->next, all->reached));
     } else if (checkpoints->stage == UNDOING && round_is_quiet(all)) {
         write_part(checkpoints, all);
     } else if (checkpoints->stage == WRITING) {
         checkpoints->stage = PUBLISHING;
-        if (rank_is_first(rank))
-            saving_publish(rank, &checkpoints->saving);
+        if (wire_is_first(time->wire))
+            saving_publish(&checkpoints->saving);
     } else if (checkpoints->stage == PUBLISHING) {
         go_on(checkpoints, all);
     }
 }
 
-static void conclude(struct feature *feature, const struct round *all)
+static void conclude(void *state, const struct round *all)
 {
-    struct checkpoints *checkpoints = (struct checkpoints *)feature;
-    struct rank *rank = feature->rank;
+    struct checkpoints *checkpoints = state;
+    const struct timekeeper *time = checkpoints->feature.engine->time;
     ramify_time past = 0;
-    if (rank->phase == PHASE_START && rank->options.resume) {
-        resume_conclude(rank, &checkpoints->resume, all);
-        checkpoints->saving.cut.reached = rank->bounds.reached;
+    if (time->phase == PHASE_START && checkpoints->options.resume) {
+        resume_conclude(&checkpoints->resume, all);
+        checkpoints->saving.cut.reached = time->reached;
         checkpoints->saving.previous =
             checkpoints->saving.previous ? checkpoints->resume.loaded : 0;
-        past = MAX(rank->bounds.committed.time, rank->bounds.reached - 1);
+        past = MAX(time->committed.time, time->reached - 1);
         /* The run has been there already, so a batch script can pass the same options again. */
         if (checkpoints->stop_at <= past)
             checkpoints->stop_at = TIME_NEVER;
     }
-    if (rank->phase == PHASE_START && rank->options.checkpoint)
+    if (time->phase == PHASE_START && checkpoints->options.folder)
         schedule(checkpoints, past);
-    else if (rank->options.checkpoint)
+    else if (checkpoints->options.folder)
         advance(checkpoints, all);
 }
 
-static void contribute(struct feature *feature, struct round *mine)
+static void contribute(void *state, struct round *mine)
 {
-    struct checkpoints *checkpoints = (struct checkpoints *)feature;
-    struct rank *rank = feature->rank;
-    if (rank->phase == PHASE_SETUP)
-        resume_contribute(rank, &checkpoints->resume);
-    if (rank->phase != PHASE_RUN || !rank->options.checkpoint)
+    struct checkpoints *checkpoints = state;
+    const struct timekeeper *time = checkpoints->feature.engine->time;
+    if (time->phase == PHASE_SETUP)
+        resume_contribute(&checkpoints->resume);
+    if (time->phase != PHASE_RUN || !checkpoints->options.folder)
         return;
-    double seconds = 1e-9 * (double)(rank->timing.now - checkpoints->saved_at);
-    if (rank->transport->interrupted(rank->transport))
-        mine->flags |= ROUND_SAVE | ROUND_STOP;
-    if (rank_is_first(rank) && rank->options.checkpoint_seconds > 0 &&
-        seconds >= MAX(rank->options.checkpoint_seconds, checkpoints->cost))
-        mine->flags |= ROUND_SAVE;
+    double seconds = 1e-9 * (double)(time->now - checkpoints->saved_at);
+    if (time->wire->transport->interrupted(time->wire->transport))
+        mine->flags |= checkpoints->save_flag | checkpoints->stop_flag;
+    if (wire_is_first(time->wire) && checkpoints->options.seconds > 0 &&
+        seconds >= MAX(checkpoints->options.seconds, checkpoints->cost))
+        mine->flags |= checkpoints->save_flag;
 }
 
-static void note(struct feature *feature, enum note_kind kind, int from, struct reader *reader)
-{
-    (void)from;
-    if (kind == NOTE_DAMAGE)
-        resume_note(&((struct checkpoints *)feature)->resume, reader);
-}
-
-static void report(struct feature *feature, const json_t *ranks, json_t *statistics)
+static void report(void *state, const json_t *ranks, json_t *statistics)
 {
     (void)ranks;
-    figures_set(statistics, "checkpoints", ((struct checkpoints *)feature)->written);
+    figures_set(statistics, "checkpoints", ((struct checkpoints *)state)->written);
 }
 
-static void destroy(struct feature *feature)
+static void destroy(void *state)
 {
-    struct checkpoints *checkpoints = (struct checkpoints *)feature;
-    if (rank_is_first(feature->rank) && checkpoints->stage >= WRITING)
-        checkpoints_prune(feature->rank->options.checkpoint, 0, 0);
+    struct checkpoints *checkpoints = state;
+    if (checkpoints->stage >= WRITING && wire_is_first(checkpoints->feature.engine->wire))
+        checkpoints_prune(checkpoints->options.folder, 0, 0);
     json_decref(checkpoints->saving.description);
     resume_release(&checkpoints->resume);
 }
 
-static struct checkpoints *find(const struct rank *rank)
+static void check_options(void *state, const struct sync_mode *mode)
 {
-    struct feature *feature = rank->features;
-    while (feature && feature->destroy != destroy)
-        feature = feature->next;
-    return (struct checkpoints *)feature;
+    (void)mode;
+    struct checkpoints *checkpoints = state;
+    struct checkpoint_options *options = &checkpoints->options;
+    const char *trigger = options->every > 0     ? "checkpoint-every"
+                          : options->seconds > 0 ? "checkpoint-seconds"
+                          : options->stop_at > 0 ? "stop-at"
+                                                 : NULL;
+    if (trigger && !options->folder && !(options->folder = options->resume))
+        option_refuse(checkpoints->feature.options,
+                      "--%s has nowhere to save; add --checkpoint DIR", trigger);
+    if (options->resume)
+        options_expect_restore(checkpoints->feature.options);
+    checkpoints->feature.supplies_lps = options->resume;
+    checkpoints->feature.postpones_end = options->folder;
+    checkpoints->feature.saves_in = options->folder;
 }
 
-void checkpoint_prepare(struct rank *rank)
+static void prepare(void *state, struct model *model)
 {
-    static const struct feature hooks = {.contribute = contribute,
-                                         .note = note,
-                                         .conclude = conclude,
-                                         .report = report,
-                                         .destroy = destroy};
-    if (!rank->options.checkpoint && !rank->options.resume)
-        return;
-    struct checkpoints *checkpoints = feature_add(rank, &hooks, sizeof *checkpoints);
-    if (rank->options.resume)
-        resume_prepare(rank, &checkpoints->resume);
+    struct checkpoints *checkpoints = state;
+    if (checkpoints->options.resume)
+        resume_prepare(&checkpoints->resume, &checkpoints->feature, checkpoints->options.resume,
+                       model);
 }
 
-void checkpoint_check_model(struct rank *rank)
+static void extend(void *state, struct model *model)
 {
-    if (rank->options.resume)
-        resume_check_model(rank, &find(rank)->resume);
+    struct checkpoints *checkpoints = state;
+    if (checkpoints->options.resume)
+        restore_model(model, checkpoints->resume.manifest);
 }
 
-static ramify_time optional_ticks(struct rank *rank, double units, const char *option)
+static ramify_time optional_ticks(ramify_setup *setup, double units, const char *option)
 {
-    return units > 0 ? plan_setup_ticks(&rank->setup, units, option) : TIME_NEVER;
+    return units > 0 ? model_setup_ticks(setup, units, option) : TIME_NEVER;
 }
 
-void checkpoint_attach(struct rank *rank)
+static bool attach(void *state)
 {
-    const struct options *options = &rank->options;
-    if (!options->checkpoint)
-        return;
-    struct checkpoints *checkpoints = find(rank);
-    checkpoints->period = optional_ticks(rank, options->checkpoint_every, "--checkpoint-every");
-    checkpoints->stop_at = optional_ticks(rank, options->stop_at, "--stop-at");
-    rank->finish.postponed = true;
-    if (options->sync == SYNC_REPLICA)
-        rank->pace.leash = ALIGNING_NANOSECONDS;
-    saving_prepare(rank, &checkpoints->saving);
+    struct checkpoints *checkpoints = state;
+    const struct checkpoint_options *options = &checkpoints->options;
+    struct engine *engine = checkpoints->feature.engine;
+    if (!options->folder)
+        return options->resume;
+    checkpoints->period =
+        optional_ticks(engine->model->setup, options->every, "--checkpoint-every");
+    checkpoints->stop_at = optional_ticks(engine->model->setup, options->stop_at, "--stop-at");
+    checkpoints->save_flag = round_add_flag(&engine->time->rounds);
+    checkpoints->stop_flag = round_add_flag(&engine->time->rounds);
+    output_keep_records(engine->output);
+    if (mode_copies(engine->time->mode) > 1)
+        engine_limit_lead(engine, ALIGNING_NANOSECONDS);
+    saving_prepare(&checkpoints->saving, &checkpoints->feature, options->folder, options->resume);
+    return true;
 }
+
+#define AT(field) offsetof(struct checkpoint_options, field)
+#define LEFT_OUT (OPTION_RESERVED | OPTION_NOT_IN_RERUN)
+
+static const struct option_row option_table[] = {
+    {SECTION_CHECKPOINTS, "checkpoint", "DIR", option_text, AT(folder), LEFT_OUT,
+     "Where checkpoints go; SIGUSR1 or SIGTERM then means save and stop"},
+    {SECTION_CHECKPOINTS, "checkpoint-every", "T", option_positive, AT(every), LEFT_OUT,
+     "Save every T units of model time"},
+    {SECTION_CHECKPOINTS, "checkpoint-seconds", "S", option_positive, AT(seconds), LEFT_OUT,
+     "Save every S seconds of wall time"},
+    {SECTION_CHECKPOINTS, "stop-at", "T", option_positive, AT(stop_at), LEFT_OUT,
+     "Save and stop at this model time"},
+    {SECTION_CHECKPOINTS, "resume", "DIR", option_text, AT(resume), OPTION_RESERVED,
+     "Go on from the newest whole checkpoint there"},
+    {0}};
+
+const struct feature_type checkpoint_feature = {
+    sizeof(struct checkpoints), option_table,         .check_options = check_options,
+    .prepare = prepare,         .extend = extend,     .attach = attach,
+    .contribute = contribute,   .conclude = conclude, .report = report,
+    .destroy = destroy};

@@ -2,13 +2,14 @@
 #ifndef KERNEL_CHECKPOINT_CHECKPOINT_H
 #define KERNEL_CHECKPOINT_CHECKPOINT_H
 
-struct rank;
+#include "kernel/engine/feature.h"
 
-/* Each may refuse, and does nothing without --checkpoint or --resume. */
-/* Before the model's set-up: takes the seed, parameters and decisions from the checkpoint. */
-void checkpoint_prepare(struct rank *rank);
-/* After it: compares the model with the one that was saved. */
-void checkpoint_check_model(struct rank *rank);
-void checkpoint_attach(struct rank *rank);
+/* Each is NULL or 0 if not given. */
+struct checkpoint_options {
+    const char *folder, *resume;
+    double every, seconds, stop_at;
+};
+
+extern const struct feature_type checkpoint_feature;
 
 #endif

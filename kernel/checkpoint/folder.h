@@ -4,7 +4,6 @@
 #define KERNEL_CHECKPOINT_FOLDER_H
 
 #include <stdbool.h>
-#include <stddef.h>
 
 enum { CHECKPOINT_FORMAT = 1, MOST_CANDIDATES = 8 };
 

@@ -4,7 +4,7 @@
 
 #include "kernel/checkpoint/blocks.h"
 #include "kernel/checkpoint/part.h"
-#include "kernel/wire/bundle.h"
+#include "kernel/engine/bundle.h"
 
 /* An item on its way from the file to the ranks from `first` up to `end`. */
 struct item {
@@ -18,18 +18,17 @@ struct item {
     struct effect *effect;
 };
 
-static void read_item(struct unpacker *unpacker, struct item *item)
+static void read_item(const struct engine *engine, struct unpacker *unpacker, struct item *item)
 {
-    struct rank *rank = unpacker->rank;
-    int part = rank->directory.part;
+    int part = engine->directory.part;
     *item = (struct item){.kind = (enum item_kind)reader_below(&unpacker->bytes, ITEM_EFFECT + 1)};
     if (item->kind == ITEM_LP) {
-        item->id = (ramify_id)reader_below(&unpacker->bytes, rank->plan.lps);
-        unpack_lp(unpacker, &item->lp, 0, item->id);
-        part = directory_owner(&rank->directory, item->id);
+        item->id = (ramify_id)reader_below(&unpacker->bytes, engine->model->lps);
+        bundle_read_lp(unpacker, &item->lp, 0, item->id);
+        part = directory_owner(&engine->directory, item->id);
     } else if (item->kind == ITEM_EVENT) {
         item->event = unpack_event(unpacker);
-        part = directory_owner(&rank->directory, item->event.to);
+        part = directory_owner(&engine->directory, item->event.to);
     } else if (item->kind == ITEM_TALLY) {
         item->set = unpack_set(unpacker);
         reader_get(&unpacker->bytes, &item->tally, sizeof item->tally);
@@ -38,13 +37,13 @@ static void read_item(struct unpacker *unpacker, struct item *item)
     }
     if (!item->kind || item->event.form & FORM_ANTI)
         reader_fail(&unpacker->bytes);
-    item->first = part * rank_copies(rank);
-    item->end = item->first + rank_copies(rank);
+    item->first = part * mode_copies(engine->time->mode);
+    item->end = item->first + mode_copies(engine->time->mode);
     if (item->effect && effect_ends(item->effect)) {
         item->first = 0;
-        item->end = rank->transport->size;
+        item->end = engine->wire->transport->size;
     } else if (item->effect && item->effect->kind != EFFECT_METRIC) {
-        item->first = rank->transport->rank;
+        item->first = engine->wire->transport->rank;
         item->end = item->first + 1;
     }
 }
@@ -61,41 +60,41 @@ static void pack_item(struct packer *packer, struct item *item)
         bundle_add_effect(packer, item->effect);
 }
 
-static void route_item(struct unpacker *unpacker, struct packer *own)
+static void route_item(struct engine *engine, int frame, struct unpacker *unpacker,
+                       struct packer *own)
 {
-    struct rank *rank = unpacker->rank;
     struct item item;
-    read_item(unpacker, &item);
+    read_item(engine, unpacker, &item);
     for (int to = item.first; to < item.end && !unpacker->bytes.failed; to++)
-        if (to == rank->transport->rank) {
+        if (to == engine->wire->transport->rank) {
             pack_item(own, &item);
         } else {
-            struct peer *peer = wire_begin(rank, to, FRAME_BUNDLE);
+            struct peer *peer = wire_begin(engine->wire, to, frame);
             pack_item(&peer->out, &item);
-            peer->has_events = true;
-            wire_end_counted(rank, peer, (struct vtime){0, 0});
+
+            wire_end_counted(engine->wire, peer, (struct vtime){0, 0});
         }
     if (item.lp.occupied)
-        physical_destroy(rank, &item.lp);
-    event_release(&rank->pool, &item.event);
+        physical_destroy(engine->model, engine->pool, &item.lp);
+    event_release(engine->pool, &item.event);
     free(item.effect);
 }
 
-const char *part_load(struct rank *rank, const char *path, uint64_t stamp, int part)
+const char *part_load(struct engine *engine, int frame, const char *path, uint64_t stamp, int part)
 {
     struct blocks blocks;
     struct buffer bytes = {0};
-    struct unpacker file = {.rank = rank}, own_in = {.rank = rank};
-    struct packer own = {.rank = rank};
+    struct unpacker file = {.model = engine->model, .pool = engine->pool}, own_in = file;
+    struct packer own = {.model = engine->model};
     blocks_open(&blocks, path, stamp, part);
     while (blocks_read(&blocks, &bytes)) {
         file.bytes = (struct reader){bytes.data, bytes.size, false};
         while (file.bytes.left)
-            route_item(&file, &own);
+            route_item(engine, frame, &file, &own);
         if (file.bytes.failed)
             blocks.fault = "it holds something that does not fit this model";
         own_in.bytes = (struct reader){own.bytes.data, own.bytes.size, false};
-        bundle_absorb(&own_in);
+        bundle_absorb(engine, &own_in);
         own.bytes.size = 0;
     }
     buffer_release(&bytes);

@@ -4,22 +4,24 @@
 #include <fcntl.h>
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "kernel/base/files.h"
 #include "kernel/base/hash.h"
 #include "kernel/checkpoint/folder.h"
+#include "kernel/output/figures.h"
 
 enum { HASHED_AT_ONCE = 1 << 16, MOST_MANIFEST_BYTES = 64 << 20, MOST_PARTS = 1 << 24 };
 
-const char *manifest_hash_file(struct rank *rank, const char *option, const char *path)
+const char *manifest_hash_file(ramify_setup *setup, const char *option, const char *path)
 {
     struct stat status;
     bool found = stat(path, &status) == 0;
     FILE *file = found && S_ISREG(status.st_mode) ? fopen(path, "re") : NULL;
     if (!file)
-        ramify_refuse(&rank->setup,
+        ramify_refuse(setup,
                       "--%s: a checkpoint needs to read %s again, but %s; give the "
                       "path of an ordinary file with that content",
                       option, path,
@@ -30,36 +32,27 @@ const char *manifest_hash_file(struct rank *rank, const char *option, const char
         hash = hash_bytes(bytes, size, hash);
     free(bytes);
     fclose(file);
-    return setup_format(&rank->setup, "%016" PRIx64, hash);
+    return setup_format(setup, "%016" PRIx64, hash);
 }
 
-static json_t *describe_names(const char *const *names, int count)
+json_t *manifest_describe_model(const struct model *model)
 {
-    json_t *list = json_array();
-    for (int i = 0; i < count; i++)
-        json_array_append_new(list, json_string(names[i]));
-    return list;
-}
-
-json_t *manifest_describe_model(const struct rank *rank)
-{
-    const struct plan *plan = &rank->plan;
     json_t *types = json_array(), *tables = json_array(), *decisions = json_array();
-    for (int i = 0; i < plan->type_count; i++)
+    for (int i = 0; i < model->type_count; i++)
         json_array_append_new(types,
-                              json_pack("{ss sI}", "name", plan->model->types[i].name, "bytes",
-                                        (json_int_t)plan->model->types[i].state_size));
-    for (int i = 0; i < plan->table_count; i++)
-        json_array_append_new(tables, json_pack("{ss ss}", "name", plan->model->tables[i].name,
-                                                "columns", plan->model->tables[i].columns));
-    for (int i = 0; i < plan->decision_count; i++)
+                              json_pack("{ss sI}", "name", model->declared->types[i].name, "bytes",
+                                        (json_int_t)model->declared->types[i].state_size));
+    for (int i = 0; i < model->table_count; i++)
+        json_array_append_new(tables, json_pack("{ss ss}", "name", model->declared->tables[i].name,
+                                                "columns", model->declared->tables[i].columns));
+    for (int i = 0; i < model->decision_count; i++)
         json_array_append_new(
             decisions,
-            json_pack("{ss so}", "name", plan->decisions[i].name, "choices",
-                      describe_names(plan->decisions[i].choices, plan->decisions[i].count)));
+            json_pack("{ss so}", "name", model->decisions[i].name, "choices",
+                      json_texts(model->decisions[i].choices, model->decisions[i].count)));
     return json_pack("{so sI sI sI si so so}", "state layout", types, "number of LPs",
-                     (json_int_t)plan->lps, "ticks per unit", (json_int_t)plan->ticks_per_unit,
-                     "stop notice", (json_int_t)plan->notice, "dimensions", plan->dimensions,
+                     (json_int_t)model->lps, "ticks per unit", (json_int_t)model->ticks_per_unit,
+                     "stop notice", (json_int_t)model->notice, "dimensions", model->dimensions,
                      "tables", tables, "decisions", decisions);
 }
 
@@ -88,37 +81,29 @@ static json_t *describe_parameter(const struct parameter_value *value, const cha
     return result;
 }
 
-static json_t *describe_variation(const struct variation *variation)
+json_t *manifest_describe(const struct model *model, struct feature *features)
 {
-    return json_pack("{ss so}", "name", variation->name, "values",
-                     describe_names(variation->labels, variation->count));
-}
-
-json_t *manifest_describe(struct rank *rank)
-{
-    const struct options *options = &rank->options;
-    const ramify_parameter *declared = rank->plan.model->parameters;
-    const char **hashes = ramify_setup_array(&rank->setup, NULL,
-                                             (size_t)options->parameter_count + 1, sizeof *hashes);
-    for (int i = 0; i < options->parameter_count; i++)
-        if (declared[i].kind == RAMIFY_FILE && options->parameters[i].text)
-            hashes[i] = manifest_hash_file(rank, declared[i].name, options->parameters[i].text);
-    json_t *parameters = json_object(), *variations = json_array(), *restrictions = json_object();
-    for (int i = 0; i < options->parameter_count; i++)
+    const struct model_settings *settings = &model->settings;
+    const ramify_parameter *declared = model->declared->parameters;
+    /* All files are hashed before any JSON is made, since a refusal would leak that. */
+    const char **hashes = ramify_setup_array(model->setup, NULL,
+                                             (size_t)settings->parameter_count + 1, sizeof *hashes);
+    for (int i = 0; i < settings->parameter_count; i++)
+        if (declared[i].kind == RAMIFY_FILE && settings->parameters[i].text)
+            hashes[i] =
+                manifest_hash_file(model->setup, declared[i].name, settings->parameters[i].text);
+    json_t *parameters = json_object();
+    for (int i = 0; i < settings->parameter_count; i++)
         json_object_set_new(parameters, declared[i].name,
-                            describe_parameter(&options->parameters[i], hashes[i]));
-    for (int i = 0; i < options->variation_count; i++)
-        json_array_append_new(variations, describe_variation(&options->variations[i]));
-    for (int i = 0; i < options->restriction_count; i++)
-        json_object_set_new(
-            restrictions, options->restrictions[i].decision,
-            describe_names(options->restrictions[i].choices, options->restrictions[i].count));
-    return json_pack("{si sI sI so sI sI so so so so}", "format", CHECKPOINT_FORMAT,
-                     "max-scenarios", (json_int_t)options->max_scenarios, "max-depth",
-                     (json_int_t)options->max_depth, "model", escaped(rank->plan.model->name),
-                     "seed", (json_int_t)options->seed, "end", (json_int_t)rank->plan.end,
-                     "parameters", parameters, "vary", variations, "choose", restrictions, "shape",
-                     manifest_describe_model(rank));
+                            describe_parameter(&settings->parameters[i], hashes[i]));
+    json_t *manifest =
+        json_pack("{si sI so sI sI so s[] s{} so}", "format", CHECKPOINT_FORMAT, "max-depth",
+                  (json_int_t)settings->max_depth, "model", escaped(model->declared->name), "seed",
+                  (json_int_t)settings->seed, "end", (json_int_t)model->end, "parameters",
+                  parameters, "vary", "choose", "shape", manifest_describe_model(model));
+    EACH_FEATURE (feature, features, save_options)
+        feature->type->save_options(feature, manifest);
+    return manifest;
 }
 
 static json_t *checksum_of(const json_t *manifest)

@@ -2,7 +2,7 @@
 #ifndef KERNEL_CHECKPOINT_MANIFEST_H
 #define KERNEL_CHECKPOINT_MANIFEST_H
 
-#include "kernel/run/kernel.h"
+#include "kernel/engine/feature.h"
 
 /* What tells one checkpoint of a run from another. */
 struct cut {
@@ -12,21 +12,15 @@ struct cut {
 };
 
 /* Everything but the cut. It reads the input files, and may refuse. */
-json_t *manifest_describe(struct rank *rank);
+json_t *manifest_describe(const struct model *model, struct feature *features);
 /* The part of it that set-up determines. */
-json_t *manifest_describe_model(const struct rank *rank);
+json_t *manifest_describe_model(const struct model *model);
 /* The hash of an input file's content, as text. It may refuse. */
-const char *manifest_hash_file(struct rank *rank, const char *option, const char *path);
+const char *manifest_hash_file(ramify_setup *setup, const char *option, const char *path);
 
 /* Returns false with errno set. */
 bool manifest_write(const char *path, const json_t *description, struct cut cut);
 /* NULL, with `*fault` set, if it is damaged. A later format is returned unchecked. */
 json_t *manifest_read(const char *path, struct cut *cut, const char **fault);
-
-/* restore.c */
-/* Makes the options those of the saved run, and refuses any that conflict with it. Returns how many
- * of the variations were saved. */
-int manifest_restore_options(struct rank *rank, const json_t *manifest);
-void manifest_check_model(struct rank *rank, const json_t *manifest);
 
 #endif

@@ -1,8 +1,9 @@
 #include "kernel/checkpoint/part.h"
 
 #include "kernel/checkpoint/blocks.h"
-#include "kernel/wire/bundle.h"
+#include "kernel/engine/bundle.h"
 
+/* Large enough for a parallel file system to write well, and small enough to hold in memory. */
 enum { BLOCK_BYTES = 1 << 20 };
 
 struct writer {
@@ -17,43 +18,38 @@ static void write_if_full(struct writer *writer)
         blocks_write(&writer->blocks, &writer->packer.bytes);
 }
 
-/* An anti-message that is left by now has lost its event to a scenario that ended. */
 static bool write_event(void *context, const struct event *event)
 {
     struct writer *writer = context;
-    struct event final = *event;
-    final.token = 0;
-    if (!(event->form & FORM_ANTI))
-        bundle_add_event(&writer->packer, &final);
+    bundle_add_final_event(&writer->packer, event);
     write_if_full(writer);
     return false;
 }
 
-static void write_lps(struct rank *rank, struct writer *writer)
+static void write_lps(struct engine *engine, struct writer *writer)
 {
-    const struct directory *directory = &rank->directory;
+    const struct directory *directory = &engine->directory;
     for (uint32_t slot = 0; slot < directory->used; slot++) {
         if (directory_slot(directory, slot)->occupied)
             bundle_add_lp(&writer->packer, directory_slot(directory, slot),
                           directory_id(directory, slot));
         write_if_full(writer);
     }
-    engine_gather(rank);
-    pending_annihilate(&rank->pending, &rank->pool);
-    pending_sift(&rank->pending, write_event, writer);
-    bundle_add_sums(&writer->packer);
+    engine_tidy(engine);
+    pending_sift(&engine->pending, write_event, writer);
+    bundle_add_sums(&writer->packer, &engine->output->totals);
 }
 
-bool part_write(struct rank *rank, const char *path, uint64_t stamp, int part)
+bool part_write(struct engine *engine, const char *path, uint64_t stamp, int part)
 {
-    struct writer writer = {.packer.rank = rank};
+    struct writer writer = {.packer.model = engine->model};
     blocks_create(&writer.blocks, path, stamp, part);
-    if (rank_is_primary(rank))
-        write_lps(rank, &writer);
-    bundle_add_effects(&writer.packer, &rank->totals.questions);
-    if (rank_is_first(rank))
-        bundle_add_effects(&writer.packer, &rank->endings.known);
-    struct spool_cursor *cursor = spool_open(rank);
+    if (engine_is_primary(engine))
+        write_lps(engine, &writer);
+    bundle_add_effects(&writer.packer, &engine->output->totals.questions);
+    if (wire_is_first(engine->wire))
+        bundle_add_effects(&writer.packer, &engine->output->endings.known);
+    struct spool_cursor *cursor = spool_open(&engine->output->spool);
     for (const struct effect *effect; (effect = spool_next(cursor)); write_if_full(&writer))
         bundle_add_effect(&writer.packer, effect);
     spool_close(cursor);

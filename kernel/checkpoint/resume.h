@@ -6,20 +6,25 @@
 #include "kernel/checkpoint/manifest.h"
 
 struct resume {
+    struct engine *engine;
+    struct feature *features;
+    const char *folder;
+    int note, frame;
     struct checkpoint_numbers numbers;
     struct cut cuts[MOST_CANDIDATES];
     char *damage[MOST_CANDIDATES]; /* what is wrong with each, as far as known */
     json_t *manifest;              /* the newest that can be read */
-    int saved_variations;
+
     long loaded; /* the checkpoint's number, once it has been */
 };
 
-void resume_prepare(struct rank *rank, struct resume *resume);
-void resume_check_model(struct rank *rank, struct resume *resume);
-void resume_contribute(struct rank *rank, struct resume *resume);
-void resume_note(struct resume *resume, struct reader *reader);
+/* Reads the manifests, checks this rank's share of the files, and restores the options. */
+void resume_prepare(struct resume *resume, struct feature *feature, const char *folder,
+                    struct model *model);
+/* In the first round, ranks tell each other of damage. */
+void resume_contribute(struct resume *resume);
 /* For the rounds before the run. */
-void resume_conclude(struct rank *rank, struct resume *resume, const struct round *all);
+void resume_conclude(struct resume *resume, const struct round *all);
 void resume_release(struct resume *resume);
 
 #endif

@@ -5,16 +5,19 @@
 #include "kernel/checkpoint/manifest.h"
 
 struct saving {
+    struct engine *engine;
+    const char *folder;
     long number, previous; /* of the latest checkpoint, and of the whole one to keep beside it */
     struct cut cut;
     json_t *description; /* on rank 0 */
 };
 
-/* Makes the folder ready, or refuses it. */
-void saving_prepare(struct rank *rank, struct saving *saving);
+/* Makes the folder ready, or refuses it. `resumed` is the folder of --resume, or NULL. */
+void saving_prepare(struct saving *saving, struct feature *feature, const char *folder,
+                    const char *resumed);
 /* On every rank, after a round that found the cut consistent. */
-void saving_write_part(struct rank *rank, struct saving *saving, const struct round *all);
+void saving_write_part(struct saving *saving, const struct round *all);
 /* On rank 0, once every part is written. */
-void saving_publish(struct rank *rank, struct saving *saving);
+void saving_publish(struct saving *saving);
 
 #endif

@@ -89,3 +89,20 @@ void event_list_release(struct pool *pool, struct event_list *list)
     free(list->items);
     *list = (struct event_list){0};
 }
+
+struct blob *blob_create(struct pool *pool, size_t size, const void *bytes, size_t known)
+{
+    struct blob *block = pool_get(pool, sizeof *block + size);
+    block->size = size;
+    known = MIN(known, size);
+    if (known)
+        memcpy(block->bytes, bytes, known);
+    memset(block->bytes + known, 0, size - known);
+    return block;
+}
+
+void blob_destroy(struct pool *pool, struct blob *block)
+{
+    if (block)
+        pool_put(pool, block, sizeof *block + block->size);
+}

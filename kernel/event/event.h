@@ -25,6 +25,10 @@ struct blob {
     char bytes[];
 };
 
+/* A block of `size` bytes that starts with the `known` ones at `bytes`, and goes on with zeros. */
+struct blob *blob_create(struct pool *pool, size_t size, const void *bytes, size_t known);
+void blob_destroy(struct pool *pool, struct blob *block);
+
 struct event {
     ramify_time time;
     /* The send time. After a zero delay that equals `time`, so this holds minus the depth. */

@@ -1,8 +1,10 @@
 /* --check: a handler that is a function of its state and event does the same on a copy of the state
  * at another address, and over a stack full of other rubbish. */
 #include <stdlib.h>
+#include <string.h>
 
-#include "kernel/run/kernel.h"
+#include "kernel/lp/handler.h"
+#include "kernel/lp/journal.h"
 
 enum { STACK_RUBBISH = 16384 };
 
@@ -56,14 +58,14 @@ static char *compare_sends(ramify_lp *lp, const struct event_list *first)
     return NULL;
 }
 
-static char *compare_states(const struct rank *rank, const struct virtual_lp *a,
+static char *compare_states(const ramify_lp *lp, const struct virtual_lp *a,
                             const struct virtual_lp *b)
 {
     static const char *const advice = "look for a pointer kept in state (use a handle or an "
                                       "index), a global variable, or uninitialised padding";
-    if (virtual_equal(rank, a, b))
+    if (virtual_equal(lp->model, a, b))
         return NULL;
-    size_t size = rank->plan.types[a->type].state_bytes;
+    size_t size = lp->model->types[a->type].state_bytes;
     size_t at = first_difference(a->state, b->state, size);
     if (at < size)
         return memory_format("byte %zu of its state differed; %s", at, advice);
@@ -71,68 +73,68 @@ static char *compare_states(const struct rank *rank, const struct virtual_lp *a,
 }
 
 /* Undoing the journal must bring back the heap as it was. */
-static char *check_journal(struct rank *rank, struct virtual_lp *trial,
+static char *check_journal(const ramify_lp *lp, struct virtual_lp *trial,
                            const struct buffer *journal, const struct heap *before)
 {
-    if (journal->size)
-        journal_undo(rank, NULL, journal->data, journal->data + journal->size);
+    for (const char *end = journal->size ? journal->data + journal->size : NULL;
+         end && end != journal->data;) {
+        enum step_kind kind = journal_step_back(&end);
+        journal_undo_step(lp->pool, kind, end);
+    }
     if (heap_equal(trial->heap, before))
         return NULL;
     return memory_format("it changed heap bytes that it had not opened; call ramify_write() for "
                          "all that it changes");
 }
 
-static char *run_twice(struct rank *rank, struct virtual_lp *self)
+static char *run_twice(ramify_lp *lp, struct virtual_lp *self, struct buffer *journal)
 {
-    ramify_lp *lp = &rank->handler;
-    struct buffer trial_journal = {0}, *journal = lp->journal;
+    struct buffer trial_journal = {0};
     set_id set = lp->set;
-    struct virtual_lp *trial = virtual_copy(rank, self);
-    struct heap *before = heap_copy(&rank->pool, self->heap);
+    struct virtual_lp *trial = virtual_copy(lp->model, lp->pool, self);
+    struct heap *before = heap_copy(lp->pool, self->heap);
 
-    lp->journal = &trial_journal;
     soil_stack(0xa5);
-    handler_attempt(rank, trial);
+    handler_attempt(lp, trial, &trial_journal);
     struct outcome first = take_outcome(lp);
-    lp->journal = journal;
+
     lp->set = set;
     soil_stack(0x5a);
-    handler_attempt(rank, self);
+    handler_attempt(lp, self, journal);
 
-    char *fault = compare_states(rank, trial, self);
+    char *fault = compare_states(lp, trial, self);
     if (!fault)
         fault = compare_sends(lp, &first.sends);
     if (!fault && (first.effects.size != lp->effects.size ||
                    first_difference(first.effects.data, lp->effects.data, lp->effects.size) <
                        lp->effects.size))
         fault = memory_format("its records or log lines differed; look for a global variable");
-    char *unopened = check_journal(rank, trial, &trial_journal, before);
+    char *unopened = check_journal(lp, trial, &trial_journal, before);
     if (fault)
         free(unopened);
 
-    event_list_release(&rank->pool, &first.sends);
+    event_list_release(lp->pool, &first.sends);
     buffer_release(&first.effects);
     buffer_release(&trial_journal);
-    heap_destroy(&rank->pool, before);
-    virtual_destroy(rank, trial);
+    heap_destroy(lp->pool, before);
+    virtual_destroy(lp->model, lp->pool, trial);
     return fault ? fault : unopened;
 }
 
-void handler_call(struct rank *rank, struct virtual_lp *self)
+void handler_call(ramify_lp *lp, struct virtual_lp *self, struct buffer *journal)
 {
-    if (!rank->options.check || rank->plan.model->types[self->type].flags & RAMIFY_IRREVERSIBLE) {
-        handler_attempt(rank, self);
+    if (!lp->checks || lp->model->declared->types[self->type].flags & RAMIFY_IRREVERSIBLE) {
+        handler_attempt(lp, self, journal);
         return;
     }
-    char *fault = run_twice(rank, self);
+    char *fault = run_twice(lp, self, journal);
     if (!fault)
         return;
-    ramify_lp *lp = &rank->handler;
+
     char *message = memory_format("--check: the handler is not repeatable: %s", fault);
     handler_discard(lp);
-    lp->self = self;
-    handler_note_failure(lp, message);
-    lp->self = NULL;
+    handler_note_failure(lp, self, message);
+    self->failed = true;
     free(message);
     free(fault);
 }

@@ -3,19 +3,14 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "kernel/run/kernel.h"
-
-void handler_init(struct rank *rank)
+void handler_init(ramify_lp *lp)
 {
-    const struct plan *plan = &rank->plan;
-    ramify_lp *lp = &rank->handler;
-    lp->rank = rank;
+    const struct model *model = lp->model;
     lp->head.outbox = (uint64_t *)lp->outbox;
-    lp->head.lps = plan->lps;
-    lp->head.data = plan->data;
-    lp->head.ticks_per_unit = (double)plan->ticks_per_unit;
-    lp->head.numbers = plan->numbers;
-    lp->head.number_count = (unsigned)rank->options.parameter_count;
+    lp->head.lps = model->lps;
+    lp->head.data = model->data;
+    lp->head.ticks_per_unit = (double)model->ticks_per_unit;
+    handler_use_numbers(lp, model->numbers);
     lp->head.unchecked_delay = lp->smallest_delay = TIME_NEVER;
     lp->unusual = true;
     handler_set_role(lp, ROLE_EVENT);
@@ -27,9 +22,8 @@ void handler_set_role(ramify_lp *lp, enum role role)
     lp->head.quick_sends = role == ROLE_FINISH ? 0 : OUTBOX_PAGE;
 }
 
-void handler_release(struct rank *rank)
+void handler_release(ramify_lp *lp)
 {
-    ramify_lp *lp = &rank->handler;
     for (size_t i = 0; i < lp->pages.count; i++)
         free(lp->pages.items[i]);
     free(lp->pages.items);
@@ -37,13 +31,13 @@ void handler_release(struct rank *rank)
     buffer_release(&lp->line);
 }
 
-void handler_attempt(struct rank *rank, struct virtual_lp *self)
+void handler_attempt(ramify_lp *lp, struct virtual_lp *self, struct buffer *journal)
 {
-    ramify_lp *lp = &rank->handler;
     jmp_buf escape, *outer = lp->escape;
     lp->escape = &escape;
+    lp->journal = journal;
     if (!_setjmp(escape)) {
-        const ramify_type *type = &rank->plan.model->types[self->type];
+        const ramify_type *type = &lp->model->declared->types[self->type];
         handler_enter(lp, self);
         lp->questions = 0;
         if (lp->role == ROLE_EVENT)
@@ -60,23 +54,23 @@ void handler_attempt(struct rank *rank, struct virtual_lp *self)
 void handler_discard(ramify_lp *lp)
 {
     for (uint32_t i = 0; i < lp->head.sends; i++)
-        event_release(&lp->rank->pool, outbox_at(lp, i));
+        event_release(lp->pool, outbox_at(lp, i));
     lp->head.sends = lp->outputs = 0;
     lp->effects.size = 0;
 }
 
-/* This is the run's trouble, not a model error, which a checkpoint would keep. A speculative event
- * may yet be undone, so it is left to the memory guard. */
+/* This ends the run instead of failing the scenario, since a checkpoint would keep a failure. A
+ * speculative event may yet be undone, so it is left to the memory guard. */
 void handler_check_room(ramify_lp *lp, size_t size, const char *what)
 {
-    struct rank *rank = lp->rank;
-    if (size <= rank->memory.cap || lp->speculative)
+
+    if (size <= lp->memory_cap || lp->speculative)
         return;
-    rank_abort(rank, STATUS_FAILED,
-               "out of memory at time %s: LP %u asks for %s of %zu bytes, over its rank's limit of "
-               "%zu; make it smaller, or raise --memory",
-               plan_time_text(&rank->plan, lp->event.time).text, lp->event.to, what, size,
-               rank->memory.cap);
+    console_abort(
+        lp->console, STATUS_FAILED,
+        "out of memory at time %s: LP %u asks for %s of %zu bytes, over its rank's limit of "
+        "%zu; make it smaller, or raise --memory",
+        model_time_text(lp->model, lp->event.time).text, lp->event.to, what, size, lp->memory_cap);
     ramify_fail(lp, "out of memory");
 }
 
@@ -88,16 +82,16 @@ double ramify_now(const ramify_lp *lp)
 
 double ramify_look_up_number(ramify_lp *lp, int parameter)
 {
-    struct rank *rank = lp->rank;
-    if (parameter < 0 || parameter >= rank->options.parameter_count)
+
+    if (parameter < 0 || parameter >= lp->model->settings.parameter_count)
         ramify_fail(lp, "ramify_number() was given parameter %d, but the model's table has %d",
-                    parameter, rank->options.parameter_count);
-    return rank->cloning->number(rank, parameter);
+                    parameter, lp->model->settings.parameter_count);
+    return lp->model->sets.number(lp->model->sets.owner, parameter);
 }
 
 ramify_stream ramify_new_stream(const ramify_lp *lp, uint64_t index)
 {
-    uint64_t seed = lp->rank->options.seed ^ (index + 1) * 0xd1342543de82ef95;
+    uint64_t seed = lp->model->settings.seed ^ (index + 1) * 0xd1342543de82ef95;
     return ramify_seed_stream(seed, lp->event.to);
 }
 

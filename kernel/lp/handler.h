@@ -3,11 +3,10 @@
 #ifndef KERNEL_LP_HANDLER_H
 #define KERNEL_LP_HANDLER_H
 
-#include <setjmp.h>
-
-#include "kernel/lp/journal.h"
-#include "kernel/result/effect.h"
-#include "kernel/run/plan.h"
+#include "kernel/base/console.h"
+#include "kernel/event/effect.h"
+#include "kernel/lp/virtual.h"
+#include "kernel/model/links.h"
 
 enum role { ROLE_INIT, ROLE_EVENT, ROLE_FINISH };
 
@@ -27,8 +26,13 @@ struct ramify_lp {
     uint32_t outputs; /* records and log lines so far */
     uint16_t questions;
     struct buffer effects, line;
-    struct rank *rank;
-    ramify_time smallest_delay;
+    const struct model *model;
+    const struct links *links;
+    struct pool *pool;
+    struct console *console;
+    size_t memory_cap;
+    bool checks;                /* --check */
+    ramify_time smallest_delay; /* of the events between two LPs so far */
     struct event outbox[OUTBOX_PAGE];
     struct {
         struct event **items;
@@ -44,10 +48,24 @@ HOT struct event *outbox_at(ramify_lp *lp, uint32_t index)
     return &lp->pages.items[index / OUTBOX_PAGE - 1][index % OUTBOX_PAGE];
 }
 
-HOT void virtual_advance(struct virtual_lp *self, ramify_time now)
+/* Sets the event for the next run, and the scenarios in which it runs. */
+HOT void handler_take(ramify_lp *lp, const struct event *event, set_id set)
 {
-    self->ordinal = self->clock == now ? self->ordinal : 0;
-    self->clock = now;
+    lp->event = *event;
+    lp->set = set;
+}
+
+/* The running handler goes on in these scenarios only. */
+HOT void handler_narrow(ramify_lp *lp, set_id set)
+{
+    lp->set = set;
+}
+
+/* Sets the parameters' values. With NULL, the handler has to ask for each. */
+HOT void handler_use_numbers(ramify_lp *lp, const double *numbers)
+{
+    lp->head.numbers = numbers;
+    lp->head.number_count = numbers ? (unsigned)lp->model->settings.parameter_count : 0;
 }
 
 HOT void handler_enter(ramify_lp *lp, struct virtual_lp *self)
@@ -73,28 +91,27 @@ HOT void handler_enter_event(ramify_lp *lp, event_handler *handle, struct virtua
     handle(lp, self->state, &lp->view);
 }
 
-void handler_init(struct rank *rank);
-void handler_release(struct rank *rank);
+/* The caller sets `model`, `links`, `pool`, `console`, `memory_cap` and `checks` first. */
+void handler_init(ramify_lp *lp);
+void handler_release(ramify_lp *lp);
 void handler_set_role(ramify_lp *lp, enum role role);
-
-/* Runs the handler for `rank->handler.role`, and returns even if it fails. */
-void handler_attempt(struct rank *rank, struct virtual_lp *self);
+/* Runs the handler for `lp->role`, and returns even if it fails. Changes to the heap go into
+ * `journal`, unless that is NULL. */
+void handler_attempt(ramify_lp *lp, struct virtual_lp *self, struct buffer *journal);
 /* The same, but twice under --check. */
-void handler_call(struct rank *rank, struct virtual_lp *self);
+void handler_call(ramify_lp *lp, struct virtual_lp *self, struct buffer *journal);
 /* Forgets what the handler sent and reported. */
 void handler_discard(ramify_lp *lp);
 
-/* The next event of the outbox, with its header filled in, after the checks that all sends share.
- * `lookahead` is the least delay allowed. */
-struct event *handler_post(ramify_lp *lp, ramify_id to, ramify_time delay, ramify_time lookahead,
-                           int type, size_t size);
-ramify_time handler_delay(ramify_lp *lp, double units, int type);
-
-/* Adds an effect of the running handler, with `size` zeroed bytes. */
-struct effect *effect_add(ramify_lp *lp, enum effect_kind kind, size_t size);
+/* Sends a publication with a header of PUBLICATION_BYTES, and returns its payload behind that. */
+void *handler_publish(ramify_lp *lp, const void *header, double delay, int type, size_t size);
+/* Counts a question of the running handler, and logs it unless `key` is NULL. */
+void handler_note_question(ramify_lp *lp, const uint64_t *key);
 /* Leaves the handler and ends the run if `size` bytes of `what` could never fit in --memory. */
 void handler_check_room(ramify_lp *lp, size_t size, const char *what);
-/* Fails the running LP's scenarios without leaving the caller. */
-void handler_note_failure(ramify_lp *lp, const char *message);
+/* Adds an effect of the running handler, with `size` zeroed bytes. */
+struct effect *effect_add(ramify_lp *lp, enum effect_kind kind, size_t size);
+/* Fails the scenarios of `lp->set` at this LP, from outside its handler. Its state stays usable. */
+void handler_note_failure(ramify_lp *lp, const struct virtual_lp *self, const char *message);
 
 #endif

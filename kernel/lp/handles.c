@@ -1,6 +1,7 @@
 /* The heap as a handler sees it. Whatever it changes goes into the journal first, if there is one.
  */
-#include "kernel/run/kernel.h"
+#include "kernel/lp/handler.h"
+#include "kernel/lp/journal.h"
 
 static struct blob *open_block(ramify_lp *lp, ramify_handle handle)
 {
@@ -15,12 +16,12 @@ static struct blob *open_block(ramify_lp *lp, ramify_handle handle)
 
 static void replace(ramify_lp *lp, ramify_handle handle, struct blob *block)
 {
-    struct pool *pool = &lp->rank->pool;
+    struct pool *pool = lp->pool;
     struct blob *old = heap_exchange(pool, &lp->self->heap, handle, block);
     if (lp->journal)
         journal_block(lp->journal, lp->self, handle, old);
     else
-        block_destroy(pool, old);
+        blob_destroy(pool, old);
 }
 
 static void check_size(ramify_lp *lp, size_t size)
@@ -40,7 +41,7 @@ ramify_handle ramify_alloc(ramify_lp *lp, size_t size)
                     "the LP has reached the limit of %d heap blocks; free some, or keep small "
                     "items in a vector",
                     HEAP_MAX_BLOCKS);
-    replace(lp, handle, block_create(&lp->rank->pool, size, NULL, 0));
+    replace(lp, handle, blob_create(lp->pool, size, NULL, 0));
     return handle;
 }
 
@@ -48,7 +49,7 @@ void ramify_resize(ramify_lp *lp, ramify_handle handle, size_t size)
 {
     check_size(lp, size);
     const struct blob *old = open_block(lp, handle);
-    replace(lp, handle, block_create(&lp->rank->pool, size, old->bytes, old->size));
+    replace(lp, handle, blob_create(lp->pool, size, old->bytes, old->size));
 }
 
 void ramify_free(ramify_lp *lp, ramify_handle handle)

@@ -166,23 +166,6 @@ struct heap_entry heap_entry(const struct heap *heap, uint32_t index)
     return heap->outliers->items[heap_entries(heap) - 1 - index];
 }
 
-struct blob *block_create(struct pool *pool, size_t size, const void *bytes, size_t known)
-{
-    struct blob *block = pool_get(pool, sizeof *block + size);
-    block->size = size;
-    known = MIN(known, size);
-    if (known)
-        memcpy(block->bytes, bytes, known);
-    memset(block->bytes + known, 0, size - known);
-    return block;
-}
-
-void block_destroy(struct pool *pool, struct blob *block)
-{
-    if (block)
-        pool_put(pool, block, sizeof *block + block->size);
-}
-
 struct heap *heap_copy(struct pool *pool, const struct heap *heap)
 {
     if (!heap || !heap->used)
@@ -193,7 +176,7 @@ struct heap *heap_copy(struct pool *pool, const struct heap *heap)
         const struct blob *block = entry.block;
         if (block)
             heap_exchange(pool, &copy, entry.handle,
-                          block_create(pool, block->size, block->bytes, block->size));
+                          blob_create(pool, block->size, block->bytes, block->size));
     }
     return copy;
 }
@@ -203,7 +186,7 @@ void heap_destroy(struct pool *pool, struct heap *heap)
     if (!heap)
         return;
     for (uint32_t i = heap_entries(heap); i--;)
-        block_destroy(pool, heap_entry(heap, i).block);
+        blob_destroy(pool, heap_entry(heap, i).block);
     if (heap->outliers)
         pool_put(pool, heap->outliers, outliers_size(heap->outliers->capacity));
     pool_put(pool, heap, table_size(heap->capacity));

@@ -48,10 +48,6 @@ ramify_handle heap_free_handle(struct heap *heap);
 struct blob *heap_exchange(struct pool *pool, struct heap **place, ramify_handle handle,
                            struct blob *block);
 
-/* A block of `size` bytes that starts with the `known` ones at `bytes`, and goes on with zeros. */
-struct blob *block_create(struct pool *pool, size_t size, const void *bytes, size_t known);
-void block_destroy(struct pool *pool, struct blob *block);
-
 /* NULL is an empty heap. */
 struct heap *heap_copy(struct pool *pool, const struct heap *heap);
 void heap_destroy(struct pool *pool, struct heap *heap);

@@ -5,7 +5,9 @@
 #ifndef KERNEL_LP_JOURNAL_H
 #define KERNEL_LP_JOURNAL_H
 
-#include "kernel/lp/lp.h"
+#include <string.h>
+
+#include "kernel/lp/virtual.h"
 
 enum step_kind {
     DID_SEND,    /* an event's header */
@@ -42,14 +44,21 @@ HOT void journal_send(struct buffer *journal, const struct event *event)
 void journal_bytes(struct buffer *journal, void *address, size_t size);
 void journal_block(struct buffer *journal, struct virtual_lp *self, ramify_handle handle,
                    struct blob *old);
-void journal_member(struct buffer *journal, enum step_kind kind, const struct member *member);
 void journal_word(struct buffer *journal, enum step_kind kind, uint64_t word);
-
-/* Both leave the bytes alone; the caller discards them. */
-void journal_undo(struct rank *rank, struct physical_lp *lp, const char *begin, const char *end);
-void journal_commit(struct rank *rank, const char *begin, const char *end);
-
 /* Ends the process if the journal cannot take so much more. */
 void journal_check_room(const struct buffer *journal, size_t more);
+
+/* Moves `*end` back to the start of the step that ends there, and returns its kind. */
+static inline enum step_kind journal_step_back(const char **end)
+{
+    uint64_t trailer;
+    memcpy(&trailer, *end - sizeof trailer, sizeof trailer);
+    *end -= sizeof trailer + (trailer >> 8);
+    return (enum step_kind)(trailer & 0xff);
+}
+
+/* Undoes a DID_WRITE or a DID_REPLACE, and commits the latter. Other kinds are the engine's. */
+void journal_undo_step(struct pool *pool, enum step_kind kind, const void *step);
+void journal_commit_block(struct pool *pool, const void *step);
 
 #endif

@@ -1,8 +1,8 @@
 /* Turns a call of ramify_record() into a line of CSV, one conversion at a time. */
-#include <stdarg.h>
 #include <stdlib.h>
+#include <string.h>
 
-#include "kernel/run/kernel.h"
+#include "kernel/lp/handler.h"
 
 struct conversion {
     char prefix[24]; /* from the percent sign through the precision */
@@ -112,17 +112,17 @@ static int format_line(struct buffer *line, const char *format, va_list *argumen
 
 void ramify_record(ramify_lp *lp, int table, const char *format, ...)
 {
-    const struct plan *plan = &lp->rank->plan;
-    if (table < 0 || table >= plan->table_count)
+    const struct model *model = lp->model;
+    if (table < 0 || table >= model->table_count)
         ramify_fail(lp, "ramify_record() was given table %d, but the model has %d", table,
-                    plan->table_count);
+                    model->table_count);
     struct buffer *line = &lp->line;
     line->size = 0;
     va_list arguments;
     va_start(arguments, format);
     int cells = format_line(line, format, &arguments);
     va_end(arguments);
-    const ramify_table *declared = &plan->model->tables[table];
+    const ramify_table *declared = &model->declared->tables[table];
     int columns = 1;
     for (const char *c = declared->columns; *c; c++)
         columns += *c == ',';

@@ -1,10 +1,10 @@
 /* What a handler reports: log lines, metrics, stops, drops and failures. Each becomes an effect,
  * which waits in the handler's context like a send. */
 #include <math.h>
-#include <stdarg.h>
 #include <stdlib.h>
+#include <string.h>
 
-#include "kernel/run/kernel.h"
+#include "kernel/lp/handler.h"
 
 static struct place current_place(const ramify_lp *lp)
 {
@@ -16,7 +16,7 @@ static struct place current_place(const ramify_lp *lp)
         place.sent = event_send_time(event);
         place.depth = (uint32_t)event_vtime(event).depth;
         place.priority = event->priority;
-        place.sender_order = sender_order(event->sender, lp->rank->pending.salt);
+        place.sender_order = sender_order(event->sender, model_salt(lp->model));
         place.ordinal = event->ordinal;
     }
     return place;
@@ -63,9 +63,20 @@ void ramify_metric(ramify_lp *lp, const char *name, double value)
     memcpy(effect->bytes + sizeof sum, name, size);
 }
 
+void handler_note_question(ramify_lp *lp, const uint64_t *key)
+{
+    if (key) {
+        struct effect *question = effect_add(lp, EFFECT_QUESTION, sizeof *key);
+        question->set = lp->set;
+        question->detail = lp->questions;
+        memcpy(question->bytes, key, sizeof *key);
+    }
+    lp->questions += lp->questions < UINT16_MAX;
+}
+
 void ramify_stop(ramify_lp *lp)
 {
-    if (lp->rank->plan.notice == TIME_NEVER)
+    if (lp->model->notice == TIME_NEVER)
         ramify_fail(lp, "ramify_stop() needs a notice period; call ramify_set_stop_notice() during "
                         "set-up");
     if (lp->role != ROLE_FINISH)
@@ -73,20 +84,19 @@ void ramify_stop(ramify_lp *lp)
 }
 
 /* The state is half changed and the sends half filled in, so neither may be used. */
-static void abandon(ramify_lp *lp)
+static RAMIFY_NORETURN void abandon(ramify_lp *lp)
 {
-    struct rank *rank = lp->rank;
     for (; lp->head.sends; lp->head.sends--)
-        event_release(&rank->pool, outbox_at(lp, lp->head.sends - 1));
+        event_release(lp->pool, outbox_at(lp, lp->head.sends - 1));
     lp->self->failed = true;
-    directory_find(&rank->directory, lp->event.to)->detour |= LP_HAS_FAILED;
+    _longjmp(*lp->escape, 1);
 }
 
-void handler_note_failure(ramify_lp *lp, const char *message)
+void handler_note_failure(ramify_lp *lp, const struct virtual_lp *self, const char *message)
 {
-    const struct plan *plan = &lp->rank->plan;
-    const char *type = plan->model->types[lp->self->type].name;
-    struct time_text time = plan_time_text(plan, lp->event.time);
+    const struct model *model = lp->model;
+    const char *type = model->declared->types[self->type].name;
+    struct time_text time = model_time_text(model, lp->event.time);
     char *text;
     if (lp->role == ROLE_EVENT)
         text =
@@ -97,7 +107,6 @@ void handler_note_failure(ramify_lp *lp, const char *message)
                              lp->role == ROLE_INIT ? "init" : "finish", message);
     add_text(lp, EFFECT_FAILURE, text);
     free(text);
-    abandon(lp);
 }
 
 void ramify_fail(ramify_lp *lp, const char *format, ...)
@@ -106,14 +115,13 @@ void ramify_fail(ramify_lp *lp, const char *format, ...)
     va_start(arguments, format);
     char *message = memory_format_list(format, arguments);
     va_end(arguments);
-    handler_note_failure(lp, message);
+    handler_note_failure(lp, lp->self, message);
     free(message);
-    _longjmp(*lp->escape, 1);
+    abandon(lp);
 }
 
 void ramify_drop(ramify_lp *lp)
 {
     effect_add(lp, EFFECT_DROP, 0);
     abandon(lp);
-    _longjmp(*lp->escape, 1);
 }

@@ -1,11 +1,12 @@
 /* Sending: every check that a send must pass, in every mode, and a short path for the usual one. */
 #include <math.h>
+#include <string.h>
 
-#include "kernel/run/kernel.h"
+#include "kernel/lp/handler.h"
 
-ramify_time handler_delay(ramify_lp *lp, double units, int type)
+static ramify_time delay_ticks(ramify_lp *lp, double units, int type)
 {
-    ramify_time ticks = ticks_from_units(lp->rank->plan.ticks_per_unit, units);
+    ramify_time ticks = ticks_from_units(lp->model->ticks_per_unit, units);
     if (ticks < 0 && units > 0 && isfinite(units))
         ramify_fail(lp,
                     "an event of type %d has the delay %g, which overflows the clock; use a "
@@ -21,7 +22,7 @@ ramify_time handler_delay(ramify_lp *lp, double units, int type)
 
 ramify_time ramify_ticks(ramify_lp *lp, double units)
 {
-    ramify_time ticks = ticks_from_units(lp->rank->plan.ticks_per_unit, units);
+    ramify_time ticks = ticks_from_units(lp->model->ticks_per_unit, units);
     if (ticks < 0)
         ramify_fail(lp,
                     "%g units cannot be given in ticks; a time must be finite, not negative, "
@@ -30,7 +31,7 @@ ramify_time ramify_ticks(ramify_lp *lp, double units)
     return ticks;
 }
 
-/* The event is copied in 16-byte pieces a moment later. A processor can pass those on from its
+/* The event is copied in 16-byte pieces right afterwards. A processor can pass those on from its
  * store buffer only if they were written as such, so the fields are put together in registers. */
 HOT void fill(ramify_lp *lp, struct event *event, ramify_id to, ramify_time delay, int priority,
               int type, size_t size)
@@ -48,7 +49,7 @@ HOT void fill(ramify_lp *lp, struct event *event, ramify_id to, ramify_time dela
 
 static void check_header(ramify_lp *lp, ramify_time delay, int type, size_t size)
 {
-    const struct plan *plan = &lp->rank->plan;
+    const struct model *model = lp->model;
     if (lp->role == ROLE_FINISH)
         ramify_fail(lp, "a finish handler cannot send events; send from the event handler");
     if (type < 0 || type >= RAMIFY_MAX_TYPES)
@@ -58,7 +59,7 @@ static void check_header(ramify_lp *lp, ramify_time delay, int type, size_t size
                     "an event of type %d has a payload of %zu bytes, over the limit of %d; "
                     "split it",
                     type, size, RAMIFY_MAX_BYTES);
-    if (UNLIKELY(size > lp->rank->memory.cap))
+    if (UNLIKELY(size > lp->memory_cap))
         handler_check_room(lp, size, "a payload");
     if (delay < 0)
         ramify_fail(lp,
@@ -68,24 +69,27 @@ static void check_header(ramify_lp *lp, ramify_time delay, int type, size_t size
         ramify_fail(lp,
                     "an event of type %d has the delay %s, which overflows the clock; use a "
                     "shorter delay or fewer ticks per unit",
-                    type, plan_time_text(plan, delay).text);
-    if (!delay && event_vtime(&lp->event).depth >= lp->rank->options.max_depth)
+                    type, model_time_text(model, delay).text);
+    if (!delay && event_vtime(&lp->event).depth >= lp->model->settings.max_depth)
         ramify_fail(lp,
                     "a chain of zero-delay events has reached the limit of %u; give the event "
                     "of type %d a positive delay, or raise --max-depth",
-                    lp->rank->options.max_depth, type);
+                    lp->model->settings.max_depth, type);
 }
 
-struct event *handler_post(ramify_lp *lp, ramify_id to, ramify_time delay, ramify_time lookahead,
-                           int type, size_t size)
+/* The next event of the outbox, with its header filled in. `lookahead` is the least delay allowed.
+ */
+static struct event *post(ramify_lp *lp, ramify_id to, ramify_time delay, ramify_time lookahead,
+                          int type, size_t size)
 {
-    const struct plan *plan = &lp->rank->plan;
+    const struct model *model = lp->model;
     check_header(lp, delay, type, size);
     if (delay < lookahead)
         ramify_fail(lp,
                     "an event of type %d to another LP has the delay %s, below the declared "
                     "lookahead of %s; lengthen the delay or declare a smaller lookahead",
-                    type, plan_time_text(plan, delay).text, plan_time_text(plan, lookahead).text);
+                    type, model_time_text(model, delay).text,
+                    model_time_text(model, lookahead).text);
     if (lp->head.sends / OUTBOX_PAGE > lp->pages.count)
         *APPEND(&lp->pages) = memory_resize(NULL, sizeof lp->outbox);
     lp->unusual |= lp->head.sends >= OUTBOX_PAGE;
@@ -98,15 +102,15 @@ struct event *handler_post(ramify_lp *lp, ramify_id to, ramify_time delay, ramif
 
 static ramify_time lookahead_to(ramify_lp *lp, ramify_id to, int type)
 {
-    const struct rank *rank = lp->rank;
+
     if (to >= lp->head.lps)
         ramify_fail(lp, "an event of type %d goes to LP %u, but the LPs are 0 to %u", type, to,
                     lp->head.lps - 1);
     if (to == lp->event.to)
         return 0;
-    if (!plan_needs_links(&rank->plan))
-        return rank->plan.lookahead;
-    ramify_time lookahead = links_lookahead(&rank->links, lp->event.to, to);
+    if (!model_needs_links(lp->model))
+        return lp->model->lookahead;
+    ramify_time lookahead = links_lookahead(lp->links, lp->event.to, to);
     if (lookahead < 0 && lp->role != ROLE_FINISH)
         ramify_fail(lp,
                     "an event of type %d goes to LP %u, to which this LP has no link; declare "
@@ -121,14 +125,14 @@ __attribute__((noinline)) static void *send_checked(ramify_lp *lp, ramify_id to,
     if (priority != (int16_t)priority)
         ramify_fail(lp, "an event of type %d has the priority %d, which is not from %d to %d", type,
                     priority, INT16_MIN, INT16_MAX);
-    struct event *event = handler_post(lp, to, delay, lookahead_to(lp, to, type), type, size);
+    struct event *event = post(lp, to, delay, lookahead_to(lp, to, type), type, size);
     event->priority = (int16_t)priority;
     if (to != lp->event.to && delay < lp->smallest_delay) {
         lp->smallest_delay = delay;
-        if (!plan_needs_links(&lp->rank->plan))
+        if (!model_needs_links(lp->model))
             lp->head.unchecked_delay = delay;
     }
-    return event_attach(&lp->rank->pool, event, size);
+    return event_attach(lp->pool, event, size);
 }
 
 HOT void *send_unchecked(ramify_lp *lp, ramify_id to, ramify_time delay, int priority, int type,
@@ -145,7 +149,7 @@ __attribute__((noinline)) static void *send_by_link(ramify_lp *lp, ramify_id to,
 {
     if (to == lp->event.to ||
         (delay >= lp->smallest_delay &&
-         (uint64_t)delay >= (uint64_t)links_lookahead(&lp->rank->links, lp->event.to, to)))
+         (uint64_t)delay >= (uint64_t)links_lookahead(lp->links, lp->event.to, to)))
         return send_unchecked(lp, to, delay, priority, type, size);
     return send_checked(lp, to, delay, priority, type, size);
 }
@@ -164,7 +168,18 @@ void *ramify_send_ticks(ramify_lp *lp, ramify_id to, ramify_time delay, int prio
 
 void *ramify_send_odd(ramify_lp *lp, ramify_id to, double delay, int type, size_t size)
 {
-    return send_checked(lp, to, handler_delay(lp, delay, type), 0, type, size);
+    return send_checked(lp, to, delay_ticks(lp, delay, type), 0, type, size);
+}
+
+void *handler_publish(ramify_lp *lp, const void *header, double delay, int type, size_t size)
+{
+    ramify_time ticks = delay_ticks(lp, delay, type);
+    struct event *event = post(lp, lp->event.to, ticks, lp->model->lookahead, type, size);
+    lp->smallest_delay = MIN(lp->smallest_delay, ticks);
+    lp->unusual = true;
+    event->form = FORM_PUBLISHED;
+    char *payload = event_attach(lp->pool, event, PUBLICATION_BYTES + size);
+    return (char *)memcpy(payload, header, PUBLICATION_BYTES) + PUBLICATION_BYTES;
 }
 
 extern inline void *ramify_send(ramify_lp *lp, ramify_id to, double delay, int type, size_t size);

@@ -3,27 +3,37 @@
 #include <stdlib.h>
 
 enum {
+    /* Nanoseconds between load reports. They start short, and lengthen while nothing has to move.
+     */
     SHORTEST_INTERVAL = 4000000,
     LONGEST_INTERVAL = 128000000,
-    LEASH = 16000000,
-    /* Ranks work and wait in turn within a lookahead, so a measurement spans several, or this long.
-     */
+    /* Nanoseconds. A migration phase waits for the slowest rank to reach the furthest. */
+    MOST_LEAD = 16000000,
+    /* Ranks work and wait in turn within a lookahead, so a measurement spans several, unless that
+     * takes more nanoseconds than this. */
     LOOKAHEADS_MEASURED = 3,
     LONG_ENOUGH = 250000000,
-    TIME_ONE_STEP_IN = 16,
-    /* The time that a season takes is at most about this small a share of the run. */
-    SEASON_SHARE = 4,
-    EVENTS_PER_RANK = 32
+    TIME_ONE_STEP_IN = 16, /* a step with a single event is slow, so few are made so */
+    PHASE_SHARE = 4,       /* after a migration phase, the run gets so many times as long */
+    EVENTS_PER_RANK = 32,  /* a report on fewer says too little */
+    VOTING_SAMPLES = 512   /* only recent ones, since the partner changes as LPs move */
 };
 
-void balance_init(struct balance *balance, struct rank *rank)
+static void read_load(void *owner, int from, struct reader *note)
 {
-    balance->rank = rank;
+    reader_get(note, &((struct balance *)owner)->loads[from], sizeof(struct load));
+}
+
+void balance_init(struct balance *balance, struct engine *engine)
+{
+    balance->engine = engine;
     balance->interval = SHORTEST_INTERVAL;
-    rank->pace.leash = LEASH;
-    balance->loads = memory_zeroed((size_t)rank->transport->size, sizeof *balance->loads);
+    engine_limit_lead(engine, MOST_LEAD);
+    balance->note = round_add_note(&engine->time->rounds, read_load, balance);
+    balance->measure_flag = round_add_flag(&engine->time->rounds);
+    balance->loads = memory_zeroed((size_t)engine->wire->transport->size, sizeof *balance->loads);
     balance->samples = memory_zeroed(BALANCE_SAMPLES, sizeof *balance->samples);
-    balance->ranks_announced = rank->transport->size;
+    balance->ranks_announced = engine->wire->transport->size;
 }
 
 void balance_release(struct balance *balance)
@@ -38,25 +48,25 @@ void balance_release(struct balance *balance)
 /* Each step shows one event for free. Its cost shows only if the step ran no other. */
 void balance_sample(struct balance *balance)
 {
-    struct rank *rank = balance->rank;
-    uint64_t events = rank->counters[COUNT_EXECUTED] - balance->sampled_events;
-    uint64_t nanoseconds = rank->timing.events - balance->sampled_nanoseconds;
+    struct engine *engine = balance->engine;
+    uint64_t events = engine->counts.executed - balance->sampled_events;
+    uint64_t nanoseconds = engine->counts.event_nanoseconds - balance->sampled_nanoseconds;
     balance->sampled_events += events;
     balance->sampled_nanoseconds += nanoseconds;
     if (!events)
         return;
-    const struct event *event = &rank->handler.event;
+    const struct event *event = &engine->handler.event;
     balance->samples[balance->sample_count++ % BALANCE_SAMPLES] =
         (struct sample){event->to, event->sender, events == 1 ? nanoseconds : 0};
-    rank->throttle.single = balance->sample_count % TIME_ONE_STEP_IN == 0;
+    engine_step_singly(engine, balance->sample_count % TIME_ONE_STEP_IN == 0);
 }
 
 /* A majority vote: if any rank sends most of what comes from elsewhere, this finds it. */
 static int main_partner(const struct balance *balance)
 {
-    const struct directory *directory = &balance->rank->directory;
+    const struct directory *directory = &balance->engine->directory;
     int partner = -1, votes = 0;
-    for (uint64_t i = 1; i <= MIN(balance->sample_count, 512); i++) {
+    for (uint64_t i = 1; i <= MIN(balance->sample_count, VOTING_SAMPLES); i++) {
         const struct sample *sample =
             &balance->samples[(balance->sample_count - i) % BALANCE_SAMPLES];
         int owner = directory_owner(directory, sample->sender);
@@ -68,83 +78,75 @@ static int main_partner(const struct balance *balance)
     return partner;
 }
 
-static uint64_t counted_since(const struct balance *balance, enum counter counter)
+static ramify_time own_front(const struct engine *engine)
 {
-    return balance->rank->counters[counter] - balance->counters[counter];
-}
-
-static ramify_time own_front(const struct rank *rank)
-{
-    return MIN(engine_floor(rank).time, MAX(rank->bounds.reached, rank->bounds.gvt.time));
+    return MIN(engine_next(engine).time, MAX(engine->time->reached, engine->time->gvt.time));
 }
 
 static struct load measure(const struct balance *balance)
 {
-    const struct rank *rank = balance->rank;
-    uint64_t executed = counted_since(balance, COUNT_EXECUTED);
-    uint64_t kept = executed - MIN(executed, counted_since(balance, COUNT_ROLLED_BACK));
-    double busy = (double)(rank->timing.events - balance->timing.events);
-    return (struct load){.wall = rank->timing.now - MAX(balance->timing.now, rank->timing.started),
-                         .useful =
-                             executed ? (uint64_t)(busy * (double)kept / (double)executed) : 0,
-                         .events = kept,
-                         .advance = own_front(rank) - balance->front,
-                         .speculative = MIN(kept, counted_since(balance, COUNT_SPECULATIVE)),
-                         .remote = counted_since(balance, COUNT_REMOTE_EVENTS),
-                         .residents = rank->directory.residents,
-                         .node = rank->transport->node,
-                         .partner = main_partner(balance)};
+    const struct engine *engine = balance->engine;
+    uint64_t executed = engine->counts.executed - balance->counts.executed;
+    uint64_t kept =
+        executed - MIN(executed, engine->counts.rolled_back - balance->counts.rolled_back);
+    double busy = (double)(engine->counts.event_nanoseconds - balance->counts.event_nanoseconds);
+    return (struct load){
+        .wall = engine->time->now - MAX(balance->since, engine->time->started),
+        .useful = executed ? (uint64_t)(busy * (double)kept / (double)executed) : 0,
+        .events = kept,
+        .advance = own_front(engine) - balance->front,
+        .speculative = MIN(kept, engine->counts.speculative - balance->counts.speculative),
+        .remote = engine->counts.remote_events - balance->counts.remote_events,
+        .residents = engine->directory.residents,
+        .node = engine->wire->transport->node,
+        .partner = main_partner(balance)};
 }
 
 static void start_measuring(struct balance *balance)
 {
-    balance->timing = balance->rank->timing;
-    balance->gvt = balance->rank->bounds.gvt.time;
-    balance->front = own_front(balance->rank);
-    memcpy(balance->counters, balance->rank->counters, sizeof balance->counters);
+    balance->since = balance->engine->time->now;
+    balance->gvt = balance->engine->time->gvt.time;
+    balance->front = own_front(balance->engine);
+    balance->counts = balance->engine->counts;
 }
 
 static bool is_time_to_measure(const struct balance *balance)
 {
-    const struct rank *rank = balance->rank;
-    uint64_t passed = rank->timing.now - MAX(balance->measured_at, rank->timing.started);
-    ramify_time advance = rank->bounds.gvt.time - balance->gvt;
+    const struct engine *engine = balance->engine;
+    uint64_t passed = engine->time->now - MAX(balance->measured_at, engine->time->started);
+    ramify_time advance = engine->time->gvt.time - balance->gvt;
     return passed >= balance->interval &&
-           (passed >= LONG_ENOUGH || rank->rounds.last.lookahead == TIME_NEVER ||
-            advance / LOOKAHEADS_MEASURED >= rank->rounds.last.lookahead);
+           (passed >= LONG_ENOUGH || engine->time->rounds.last.lookahead == TIME_NEVER ||
+            advance / LOOKAHEADS_MEASURED >= engine->time->rounds.last.lookahead);
 }
 
 void balance_contribute(struct balance *balance, struct round *mine)
 {
-    struct rank *rank = balance->rank;
+    struct engine *engine = balance->engine;
     if (balance->reporting) {
         struct load load = measure(balance);
-        buffer_put(round_begin_note(rank, NOTE_LOAD), &load, sizeof load);
-        round_end_note(rank);
-    } else if (rank_is_first(rank) && is_time_to_measure(balance)) {
-        mine->flags |= ROUND_MEASURE;
+        buffer_put(round_begin_note(&engine->time->rounds, balance->note), &load, sizeof load);
+        round_end_note(&engine->time->rounds);
+    } else if (wire_is_first(engine->wire) && is_time_to_measure(balance)) {
+        mine->flags |= balance->measure_flag;
     }
-}
-
-void balance_note(struct balance *balance, int from, struct reader *reader)
-{
-    reader_get(reader, &balance->loads[from], sizeof *balance->loads);
 }
 
 bool balance_conclude(struct balance *balance, const struct round *all)
 {
-    struct rank *rank = balance->rank;
+    struct engine *engine = balance->engine;
     bool reported = balance->reporting;
-    balance->reporting = all->flags & ROUND_MEASURE;
-    rank->rounds.hurry |= balance->reporting;
+    balance->reporting = all->flags & balance->measure_flag;
+    if (balance->reporting)
+        time_request_round(engine->time);
     if (!reported)
         return false;
-    balance->measured_at = rank->timing.now;
+    balance->measured_at = engine->time->now;
     uint64_t events = 0;
-    for (int i = 0; i < rank->transport->size; i++)
+    for (int i = 0; i < engine->wire->transport->size; i++)
         events += balance->loads[i].events;
-    /* Too few events say little. */
-    if (events < EVENTS_PER_RANK * (uint64_t)rank->transport->size)
+
+    if (events < EVENTS_PER_RANK * (uint64_t)engine->wire->transport->size)
         return false;
     start_measuring(balance);
     balance_plan(balance);
@@ -155,8 +157,8 @@ bool balance_conclude(struct balance *balance, const struct round *all)
 
 void balance_restart(struct balance *balance)
 {
-    uint64_t now = rank_read_clock(balance->rank);
-    balance->interval = MAX(SHORTEST_INTERVAL, SEASON_SHARE * (now - balance->measured_at));
+    uint64_t now = time_read_clock(balance->engine->time);
+    balance->interval = MAX(SHORTEST_INTERVAL, PHASE_SHARE * (now - balance->measured_at));
     balance->measured_at = now;
     start_measuring(balance);
 }

@@ -28,12 +28,15 @@ struct transfer {
 };
 
 struct balance {
-    struct rank *rank;
-    bool reporting;
+    struct engine *engine;
+    int note;
+    uint16_t measure_flag;
+    bool reporting; /* the next round carries the loads */
     uint64_t measured_at, interval;
-    struct timing timing; /* at the last report, like the counters */
+    /* At the last report: the wall clock, GVT, this rank's own time, and its counts. */
+    uint64_t since;
     ramify_time gvt, front;
-    uint64_t counters[COUNTERS];
+    struct counts counts;
     struct load *loads; /* by rank */
 
     struct sample *samples; /* a ring */
@@ -64,11 +67,11 @@ static inline bool balance_uses(const struct balance *balance, int rank)
 }
 
 /* balance.c: measuring. */
-void balance_init(struct balance *balance, struct rank *rank);
+void balance_init(struct balance *balance, struct engine *engine);
 void balance_release(struct balance *balance);
 void balance_sample(struct balance *balance);
 void balance_contribute(struct balance *balance, struct round *mine);
-void balance_note(struct balance *balance, int from, struct reader *reader);
+
 /* Returns whether LPs are to move. */
 bool balance_conclude(struct balance *balance, const struct round *all);
 /* Starts measuring afresh, once they have. */

@@ -1,45 +1,49 @@
 /* When an LP may move.
  *
- * Invariant: an LP changes rank only while every rank's safe moment would hold wherever the LPs
- * were.
+ * Invariant: an LP changes rank only while every rank's safe time would hold wherever the LPs were.
  *
- * A null message promises something about one rank's LPs, so it cannot survive a move. A round can:
- * if every rank uses the least lookahead between any two LPs, its bound holds for any placement,
- * and an LP in transit, or an event being forwarded to it, is just another counted frame. So moves
- * happen in seasons, during which ranks keep running by the rounds alone:
+ * Why: a null message promises something about one rank's LPs, so it cannot survive a move. A GVT
+ * round can: if every rank uses the least lookahead between any two LPs, its bound holds for any
+ * placement, and an LP in transit, or an event being forwarded to it, is just another counted
+ * frame. So moves happen in a migration phase, during which ranks keep running by the rounds alone:
  *
  *   draining   until that bound has overtaken whatever any rank had taken to be safe;
- *   settling   sources send their LPs and forward their mail; destinations announce the addresses;
- *              once nothing misaddressed can be in flight, ranks work out their new neighbours. */
+ *   settling   sources send their LPs and forward their events; destinations announce the
+ * addresses; once nothing misaddressed can be in flight, ranks work out their new neighbours. */
 #include "kernel/migration/migration.h"
 
 #include <stdlib.h>
 
 #include "kernel/migration/balance.h"
-#include "kernel/result/statistics.h"
+#include "kernel/output/figures.h"
 
-/* --shuffle: rounds between seasons, and rounds of a season in which LPs move. */
+/* --shuffle: rounds between phases, so that null messages get going again, and the waves of moves
+ * in one phase, so that an LP can move again before its new address is known. */
 enum { SHUFFLE_REST = 6, SHUFFLE_WAVES = 4 };
 
 struct migration {
     struct feature feature;
-    enum { RESTING, DRAINING, SETTLING } season;
-    bool balancing; /* the load manager called this season */
-    int waves, rest;
-    uint64_t settled_at;
-    uint64_t forwarded; /* the counter at the last contribution */
-    bool moved;         /* since then */
+    struct migration_options options;
+    enum { RESTING, DRAINING, SETTLING } stage;
+    bool balancing;      /* the load manager called this phase */
+    int waves, rest;     /* waves still to send, and rounds since the last phase */
+    uint64_t settled_at; /* the epoch from which the phase may end */
+    uint64_t forwarded;  /* the count at the last contribution */
+    bool moved;          /* LPs have left or arrived since then */
     struct move_list arrivals;
     ramify_stream random;
-    uint64_t paused_nanoseconds, paused_lps;
+    uint64_t departures, paused_nanoseconds, paused_lps;
     struct balance balance;
+    int migrants_frame, receipt_frame, addresses_note;
+    uint16_t moving_flag; /* LPs or their events have changed rank */
+    int trusted_field;    /* the latest that any rank takes to be safe */
+    int departures_field;
 };
 
 static void shuffle(struct migration *migration, struct move_list *moves)
 {
-    const struct rank *rank = migration->feature.rank;
-    const struct directory *directory = &rank->directory;
-    uint32_t wanted = rank->options.shuffle, left = directory->residents;
+    const struct directory *directory = &migration->feature.engine->directory;
+    uint32_t wanted = migration->options.shuffle, left = directory->residents;
     for (uint32_t slot = 0; slot < directory->used; slot++) {
         if (!directory_slot(directory, slot)->occupied ||
             ramify_below(&migration->random, 2 * (uint64_t)left--) >= wanted)
@@ -53,7 +57,7 @@ static void shuffle(struct migration *migration, struct move_list *moves)
 
 static void send_wave(struct migration *migration)
 {
-    struct rank *rank = migration->feature.rank;
+
     struct move_list moves = {0};
     if (migration->balancing)
         balance_choose(&migration->balance, &moves);
@@ -61,182 +65,232 @@ static void send_wave(struct migration *migration)
         shuffle(migration, &moves);
     migration->moved |= moves.count > 0;
     migration->waves--;
-    move_out(rank, &moves);
+    migration->departures += moves.count;
+    move_out(migration->feature.engine, migration->migrants_frame, &moves);
     free(moves.items);
 }
 
-static void contribute(struct feature *feature, struct round *mine)
+static void contribute(void *state, struct round *mine)
 {
-    struct migration *migration = (struct migration *)feature;
-    struct rank *rank = feature->rank;
-    if (rank->phase != PHASE_RUN)
+    struct migration *migration = state;
+    const struct engine *engine = migration->feature.engine;
+    struct timekeeper *time = engine->time;
+    if (time->phase != PHASE_RUN)
         return;
-    if (migration->season == RESTING && rank->options.balance)
+    mine->fields[migration->departures_field].time = (ramify_time)migration->departures;
+    mine->fields[migration->trusted_field] =
+        vtime_max(time->safe, vtime_min(time->relied_on, (struct vtime){time->reached, 0}));
+    if (migration->stage == RESTING && migration->options.balance)
         balance_contribute(&migration->balance, mine);
-    if (migration->moved || migration->forwarded != rank->counters[COUNT_FORWARDED])
-        mine->flags |= ROUND_MOVING;
+    if (migration->moved || migration->forwarded != engine->counts.forwarded)
+        mine->flags |= migration->moving_flag;
     migration->moved = false;
-    migration->forwarded = rank->counters[COUNT_FORWARDED];
+    migration->forwarded = engine->counts.forwarded;
     if (!migration->arrivals.count)
         return;
-    struct buffer *note = round_begin_note(rank, NOTE_ADDRESSES);
+    struct buffer *note = round_begin_note(&time->rounds, migration->addresses_note);
     for (size_t i = 0; i < migration->arrivals.count; i++)
-        if (directory_is_local(&rank->directory, migration->arrivals.items[i].id))
+        if (directory_is_local(&engine->directory, migration->arrivals.items[i].id))
             buffer_put_word(note, migration->arrivals.items[i].id);
-    round_end_note(rank);
+    round_end_note(&time->rounds);
     migration->arrivals.count = 0;
 }
 
-/* An address may be out of date by the time it is read, and mail may then go round in a circle. It
- * is counted all the way, and the LP's next host announces itself in a later round. */
-static void note(struct feature *feature, enum note_kind kind, int from, struct reader *reader)
+/* An address may be out of date by the time it is read, and events may then go round in a circle.
+ * They are counted all the way, and the LP's next host announces itself in a later round. */
+static void read_addresses(void *owner, int from, struct reader *note)
 {
-    struct migration *migration = (struct migration *)feature;
-    struct rank *rank = feature->rank;
-    if (kind == NOTE_LOAD)
-        balance_note(&migration->balance, from, reader);
-    while (kind == NOTE_ADDRESSES && from != rank->transport->rank && reader->left) {
-        ramify_id id = (ramify_id)reader_word(reader);
-        if (!directory_is_local(&rank->directory, id))
-            directory_readdress(&rank->directory, id, from);
+    struct directory *directory = owner;
+    while (from != directory->part && note->left) {
+        ramify_id id = (ramify_id)reader_word(note);
+        if (!directory_is_local(directory, id))
+            directory_readdress(directory, id, from);
     }
 }
 
-static void open_season(struct migration *migration, bool balancing)
+static void open_phase(struct migration *migration, bool balancing)
 {
-    migration->season = DRAINING;
+    migration->stage = DRAINING;
     migration->balancing = balancing;
     migration->waves = balancing ? 1 : SHUFFLE_WAVES;
-    bounds_start_rehoming(migration->feature.rank);
+    time_set_placement(migration->feature.engine->time, LPS_MAY_MOVE);
 }
 
-static void close_season(struct migration *migration)
+static void close_phase(struct migration *migration)
 {
-    struct rank *rank = migration->feature.rank;
-    migration->season = RESTING;
+    migration->stage = RESTING;
     migration->rest = 0;
-    rank->bounds.rehoming = rank->bounds.moving = false;
-    links_survey(rank);
-    nulls_start(rank);
+    engine_survey_links(migration->feature.engine);
+    time_set_placement(migration->feature.engine->time, LPS_SETTLED);
     if (migration->balancing)
         balance_restart(&migration->balance);
 }
 
-static bool is_drained(const struct round *all)
+static bool is_drained(const struct migration *migration, const struct round *all)
 {
     struct vtime gvt = vtime_min(all->floor, all->in_flight);
     /* An event in flight may have to follow its LP to the rank that is furthest ahead. */
     struct vtime anywhere = vtime_min(all->in_flight, vtime_after(gvt, all->lookahead));
-    return round_is_valid(all) && !vtime_before(anywhere, all->trusted);
+    return round_is_valid(all) && !vtime_before(anywhere, all->fields[migration->trusted_field]);
 }
 
 /* Random moves would go on for ever if their own traffic counted as work. */
-static bool may_shuffle(const struct rank *rank, const struct round *all)
+static bool may_shuffle(const struct timekeeper *time, const struct round *all)
 {
-    return all->flags & ROUND_UNFINISHED && !rank->bounds.frozen;
+    return all->flags & ROUND_UNFINISHED && !time->frozen;
 }
 
-/* The load manager counts on its plan being carried out, so its wave waits out a checkpoint. */
+/* The load manager counts on its plan being carried out, so its wave waits while time is frozen. */
 static void settle(struct migration *migration, const struct round *all)
 {
-    struct rank *rank = migration->feature.rank;
-    migration->season = SETTLING;
-    rank->bounds.moving = true;
-    if (migration->waves || all->flags & ROUND_MOVING)
-        migration->settled_at = rank->rounds.epoch + EPOCHS_TO_ARRIVE;
-    if (!migration->balancing && !may_shuffle(rank, all))
+    struct timekeeper *time = migration->feature.engine->time;
+    migration->stage = SETTLING;
+    time_set_placement(time, LPS_MOVING);
+    if (migration->waves || all->flags & migration->moving_flag)
+        migration->settled_at = time->rounds.epoch + EPOCHS_TO_ARRIVE;
+    if (!migration->balancing && !may_shuffle(time, all))
         migration->waves = 0;
-    if (migration->waves && !round_is_final(all) && !rank->bounds.frozen)
+    if (migration->waves && !round_is_final(all) && !time->frozen)
         send_wave(migration);
-    else if (rank->rounds.epoch >= migration->settled_at)
-        close_season(migration);
+    else if (time->rounds.epoch >= migration->settled_at)
+        close_phase(migration);
 }
 
-static void conclude(struct feature *feature, const struct round *all)
+static void conclude(void *state, const struct round *all)
 {
-    struct migration *migration = (struct migration *)feature;
-    struct rank *rank = feature->rank;
-    if (rank->phase != PHASE_RUN)
+    struct migration *migration = state;
+    struct timekeeper *time = migration->feature.engine->time;
+    if (time->phase != PHASE_RUN)
         return;
-    if (migration->season == RESTING) {
-        if (rank->options.balance && balance_conclude(&migration->balance, all))
-            open_season(migration, true);
-        else if (rank->options.shuffle && may_shuffle(rank, all) && !migration->balance.reporting &&
+    if (migration->stage == RESTING) {
+        if (migration->options.balance && balance_conclude(&migration->balance, all))
+            open_phase(migration, true);
+        else if (migration->options.shuffle && may_shuffle(time, all) &&
+                 !migration->balance.reporting &&
                  (migration->rest += round_is_valid(all)) > SHUFFLE_REST)
-            open_season(migration, false);
-    } else if (migration->season == SETTLING || is_drained(all)) {
+            open_phase(migration, false);
+    } else if (migration->stage == SETTLING || is_drained(migration, all)) {
         settle(migration, all);
     }
-    rank->rounds.hurry |= migration->season != RESTING || rank->options.shuffle ||
-                          rank->nulls.state == NULLS_WANTED || rank->nulls.state == NULLS_GREETING;
+    if (migration->stage != RESTING || migration->options.shuffle ||
+        time->nulls.state == NULLS_WANTED || time->nulls.state == NULLS_GREETING)
+        time_request_round(time);
 }
 
-static void receive(struct feature *feature, enum frame_kind kind, struct peer *peer)
+static void receive_migrants(void *owner, struct peer *peer)
 {
-    struct migration *migration = (struct migration *)feature;
-    struct rank *rank = feature->rank;
-    if (kind == FRAME_MIGRANTS) {
-        size_t earlier = migration->arrivals.count;
-        rank->bounds.moving = migration->moved = true;
-        move_in(rank, peer, &migration->arrivals);
-        if (migration->balancing)
-            balance_welcome(&migration->balance, migration->arrivals.items + earlier,
-                            migration->arrivals.count - earlier);
-    } else if (kind == FRAME_MIGRANTS_ARRIVED) {
-        /* Clocks differ between nodes, so half the round trip stands for the way there. */
-        uint64_t pause = (rank_read_clock(rank) - reader_word(&peer->in.bytes)) / 2;
-        uint64_t count = reader_word(&peer->in.bytes);
-        migration->paused_nanoseconds += pause * count;
-        migration->paused_lps += count;
-    }
+    struct migration *migration = owner;
+    size_t earlier = migration->arrivals.count;
+    migration->moved = true;
+    time_set_placement(migration->feature.engine->time, LPS_MOVING);
+    move_in(migration->feature.engine, peer, migration->receipt_frame, &migration->arrivals);
+    if (migration->balancing)
+        balance_welcome(&migration->balance, migration->arrivals.items + earlier,
+                        migration->arrivals.count - earlier);
 }
 
-static void announce(struct feature *feature)
+/* Clocks differ between nodes, so half the round trip stands for the way there. */
+static void receive_receipt(void *owner, struct peer *peer)
 {
-    if (feature->rank->options.balance)
-        balance_sample(&((struct migration *)feature)->balance);
+    struct migration *migration = owner;
+    uint64_t pause =
+        (time_read_clock(migration->feature.engine->time) - reader_word(&peer->in.bytes)) / 2;
+    uint64_t count = reader_word(&peer->in.bytes);
+    migration->paused_nanoseconds += pause * count;
+    migration->paused_lps += count;
 }
 
-static void describe(struct feature *feature, json_t *figures)
+static void announce(void *state, bool blocked)
 {
-    const struct migration *migration = (struct migration *)feature;
+    (void)blocked;
+    struct migration *migration = state;
+    if (migration->options.balance)
+        balance_sample(&migration->balance);
+}
+
+static void describe(void *state, json_t *figures)
+{
+    const struct migration *migration = state;
+    const struct engine *engine = migration->feature.engine;
+    figures_set(figures, "migrations", migration->departures);
+    figures_set(figures, "forwarded", engine->counts.forwarded);
+    figures_set(figures, "overtaken", engine->counts.overtaken);
     figures_set(figures, "paused_ns", migration->paused_nanoseconds);
     figures_set(figures, "paused_lps", migration->paused_lps);
-    figures_set(figures, "has_lps", feature->rank->directory.residents > 0);
+    figures_set(figures, "has_lps", engine->directory.residents > 0);
 }
 
-static void report(struct feature *feature, const json_t *ranks, json_t *statistics)
+static void sample(void *state, const struct round *all, json_t *sample)
 {
-    (void)feature;
+    const struct migration *migration = state;
+    figures_set(sample, "migrations",
+                migration->feature.active ? (uint64_t)all->fields[migration->departures_field].time
+                                          : 0);
+}
+
+static void report(void *state, const json_t *ranks, json_t *statistics)
+{
     json_int_t lps = figures_sum(ranks, "paused_lps");
     double pause = lps ? 1e-9 * (double)figures_sum(ranks, "paused_ns") / (double)lps : 0;
-    json_object_set_new(statistics, "migration",
-                        json_pack("{sI sI sf sI}", "forwarded", figures_sum(ranks, "forwarded"),
-                                  "overtaken", figures_sum(ranks, "overtaken"), "pause_seconds",
-                                  pause, "active_ranks", figures_sum(ranks, "has_lps")));
+    figures_set(statistics, "migrations", (uint64_t)figures_sum(ranks, "migrations"));
+    if (((struct feature *)state)->active)
+        json_object_set_new(statistics, "migration",
+                            json_pack("{sI sI sf sI}", "forwarded", figures_sum(ranks, "forwarded"),
+                                      "overtaken", figures_sum(ranks, "overtaken"), "pause_seconds",
+                                      pause, "active_ranks", figures_sum(ranks, "has_lps")));
 }
 
-static void destroy(struct feature *feature)
+static void destroy(void *state)
 {
-    struct migration *migration = (struct migration *)feature;
+    struct migration *migration = state;
     free(migration->arrivals.items);
     balance_release(&migration->balance);
 }
 
-void migration_attach(struct rank *rank)
+static void check_options(void *state, const struct sync_mode *mode)
 {
-    static const struct feature hooks = {.announce = announce,
-                                         .contribute = contribute,
-                                         .note = note,
-                                         .conclude = conclude,
-                                         .receive = receive,
-                                         .describe = describe,
-                                         .report = report,
-                                         .destroy = destroy};
-    if (!rank_migrates(rank))
-        return;
-    struct migration *migration = feature_add(rank, &hooks, sizeof *migration);
-    migration->random = ramify_seed_stream(~rank->options.seed, (uint64_t)rank->transport->rank);
-    if (rank->options.balance)
-        balance_init(&migration->balance, rank);
+    const struct migration *migration = state;
+    if (migration->options.balance || migration->options.shuffle)
+        feature_refuse_pairs(state, mode, migration->options.balance ? "balance" : "shuffle");
 }
+
+static void prepare(void *state, struct model *model)
+{
+    struct migration *migration = state;
+    struct engine *engine = migration->feature.engine;
+    migration->random = ramify_seed_stream(~model->settings.seed, (uint64_t)engine->directory.part);
+    if ((migration->options.balance || migration->options.shuffle) && engine->directory.parts > 1)
+        engine_allow_moves(engine);
+}
+
+static bool attach(void *state)
+{
+    struct migration *migration = state;
+    struct engine *engine = migration->feature.engine;
+    struct rounds *rounds = &engine->time->rounds;
+    if (!engine->directory.movable)
+        return false;
+    migration->migrants_frame = wire_register(engine->wire, FRAME_OF_DATA, receive_migrants, state);
+    migration->receipt_frame =
+        wire_register(engine->wire, FRAME_OF_CONTROL, receive_receipt, state);
+    migration->addresses_note = round_add_note(rounds, read_addresses, &engine->directory);
+    migration->moving_flag = round_add_flag(rounds);
+    migration->trusted_field = round_add_field(rounds, FIELD_GREATEST);
+    migration->departures_field = round_add_field(rounds, FIELD_SUM);
+    if (migration->options.balance)
+        balance_init(&migration->balance, engine);
+    return true;
+}
+
+static const struct option_row option_table[] = {
+    {SECTION_TUNING, "balance", NULL, option_flag, offsetof(struct migration_options, balance),
+     OPTION_RESERVED, "Migrate LPs to even out the load"},
+    {SECTION_DEBUGGING, "shuffle", "N", option_count, offsetof(struct migration_options, shuffle),
+     OPTION_RESERVED, "Test migration by moving N random LPs at every chance"},
+    {0}};
+
+const struct feature_type migration_feature = {
+    sizeof(struct migration), option_table,         .check_options = check_options,
+    .prepare = prepare,       .attach = attach,     .announce = announce,
+    .contribute = contribute, .conclude = conclude, .describe = describe,
+    .sample = sample,         .report = report,     .destroy = destroy};

@@ -2,9 +2,13 @@
 #ifndef KERNEL_MIGRATION_MIGRATION_H
 #define KERNEL_MIGRATION_MIGRATION_H
 
-struct rank;
+#include "kernel/engine/feature.h"
 
-/* Does nothing without --balance or --shuffle. */
-void migration_attach(struct rank *rank);
+struct migration_options {
+    bool balance;
+    uint32_t shuffle; /* random LPs to move at every chance, as a test; 0 if not given */
+};
+
+extern const struct feature_type migration_feature;
 
 #endif

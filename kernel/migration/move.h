@@ -2,7 +2,7 @@
 #ifndef KERNEL_MIGRATION_MOVE_H
 #define KERNEL_MIGRATION_MOVE_H
 
-#include "kernel/run/kernel.h"
+#include "kernel/engine/engine.h"
 
 struct move {
     ramify_id id;
@@ -16,9 +16,10 @@ struct move_list {
 
 /* Sends each of these local LPs, with its clones and pending events, to the rank named with it.
  * From then on this rank forwards whatever comes for them. */
-void move_out(struct rank *rank, struct move_list *moves);
-/* Takes in what move_out() sent, adds the LPs and their source to `arrivals`, and answers with
- * FRAME_MIGRANTS_ARRIVED, which holds the source's clock at their departure and their number. */
-void move_in(struct rank *rank, struct peer *peer, struct move_list *arrivals);
+void move_out(struct engine *engine, int frame, struct move_list *moves);
+/* Takes in what move_out() sent, adds the LPs and their source to `arrivals`, and answers with a
+ * receipt, which holds the source's clock at their departure and their number. */
+void move_in(struct engine *engine, struct peer *peer, int receipt_frame,
+             struct move_list *arrivals);
 
 #endif

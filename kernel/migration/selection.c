@@ -4,6 +4,11 @@
 
 #include "kernel/migration/balance.h"
 
+/* So many timings of an LP outweigh the guess that it is average. */
+enum { TRUSTED_TIMINGS = 4 };
+/* An LP heavier than this multiple of the load left to move would only turn the imbalance round. */
+static const double HEAVIEST = 1.5;
+
 struct candidate {
     double cost; /* its share of this rank's load */
     uint32_t timings;
@@ -47,8 +52,9 @@ static void estimate_costs(struct selection *selection)
     }
     for (uint32_t slot = 0; slot < directory->used; slot++) {
         struct candidate *candidate = &selection->candidates[slot];
-        double trust =
-            candidate->timings >= 4 ? 1 : timings / (timings + 2.0 * directory->residents);
+        double trust = candidate->timings >= TRUSTED_TIMINGS
+                           ? 1
+                           : timings / (timings + 2.0 * directory->residents);
         candidate->cost = trust * candidate->cost / total + (1 - trust) / directory->residents;
         candidate->chosen = !directory_slot(directory, slot)->occupied;
         sum += candidate->chosen ? 0 : candidate->cost;
@@ -59,7 +65,7 @@ static void estimate_costs(struct selection *selection)
 
 static struct link_list links_of(const struct selection *selection, uint32_t slot)
 {
-    const struct links *links = &selection->balance->rank->links;
+    const struct links *links = &selection->balance->engine->links;
     if (!links->rows)
         return (struct link_list){0};
     return links_from(links, directory_id(selection->directory, slot));
@@ -112,8 +118,8 @@ static void pick(struct selection *selection, struct transfer transfer, struct m
             return;
         uint32_t slot = selection->queue[next];
         struct candidate *candidate = &selection->candidates[slot];
-        /* An LP that is too heavy would only turn the imbalance round. */
-        if (candidate->cost >= 1.5 * left)
+
+        if (candidate->cost >= HEAVIEST * left)
             continue;
         left -= candidate->cost;
         candidate->chosen = true;
@@ -127,7 +133,7 @@ static void pick(struct selection *selection, struct transfer transfer, struct m
 
 static void choose_shares(struct balance *balance, struct move_list *moves)
 {
-    const struct directory *directory = &balance->rank->directory;
+    const struct directory *directory = &balance->engine->directory;
     struct selection selection = {.balance = balance, .directory = directory};
     for (size_t i = 0; i < balance->transfers.count; i++) {
         if (balance->transfers.items[i].from != directory->part || !directory->residents)
@@ -147,15 +153,15 @@ static void send_guests_home(struct balance *balance, struct move_list *moves)
 {
     struct move_list *guests = &balance->guests[balance->halvings];
     for (size_t i = 0; i < guests->count; i++)
-        if (directory_is_local(&balance->rank->directory, guests->items[i].id))
+        if (directory_is_local(&balance->engine->directory, guests->items[i].id))
             *APPEND(moves) = guests->items[i];
     guests->count = 0;
 }
 
 void balance_choose(struct balance *balance, struct move_list *moves)
 {
-    const struct rank *rank = balance->rank;
-    const struct directory *directory = &rank->directory;
+    const struct engine *engine = balance->engine;
+    const struct directory *directory = &engine->directory;
     if (balance->plan == PLAN_LEVEL) {
         choose_shares(balance, moves);
         return;
@@ -167,7 +173,7 @@ void balance_choose(struct balance *balance, struct move_list *moves)
     for (uint32_t slot = 0; slot < directory->used; slot++) {
         ramify_id id = directory_id(directory, slot);
         int to = balance->plan == PLAN_REGROUP
-                     ? rank->space->home_of(rank, id)
+                     ? engine->hooks.groups.home_of(engine->hooks.groups.owner, id)
                      : directory->part - directory->part % (1 << balance->halvings);
         if (directory_slot(directory, slot)->occupied && to >= 0 && to != directory->part)
             *APPEND(moves) = (struct move){id, to};

@@ -3,27 +3,31 @@
  * Load is time spent on events that were kept, which treats a slow host like a heavy LP. Nothing
  * moves for a small imbalance, and each move that does not help doubles the wait before the next,
  * so the LPs come to rest. */
-#include "kernel/migration/balance.h"
-
 #include <stdlib.h>
+
+#include "kernel/migration/balance.h"
 
 static const double WORTH_LEVELLING = 1.12; /* the largest load over the mean */
 static const double POORLY_USED = 0.62;     /* work that one rank alone would do too, over time */
 static const double WORTH_KEEPING = 1.03;   /* a trial's rate over the one before */
 /* Nanoseconds that an event costs only because the run is parallel. */
 static const double SAVING_COST = 25, SENDING_COST = 25;
-enum { FIRST_PATIENCE = 8, MOST_LEVELLINGS = 3, LONGEST_CALM = 64 };
+/* A levelling has helped if it left at most this share of the excess. */
+static const double HELPFUL = 0.7;
+
+enum {
+    FIRST_PATIENCE = 8,      /* reports before a failed trial is repeated; it then doubles */
+    MOST_PATIENCE = 1 << 20, /* reports; as good as never, and far from overflow */
+    MOST_LEVELLINGS = 3,     /* in a row, after which the load counts as even as it will get */
+    LONGEST_CALM_BITS = 6,   /* the wait after a levelling in vain grows to 2^6 reports */
+    SMALLEST_TRANSFER = 20,  /* a twentieth of a rank's load; less is within the noise */
+    NEAR_BONUS = 2           /* weight of a destination that the source talks to, or on its node */
+};
 
 struct summary {
     int used;
     double rate, imbalance, efficiency;
 };
-
-static int group_of(const struct balance *balance, int member)
-{
-    const struct rank *rank = balance->rank;
-    return rank->space ? rank->space->group_of(rank, member) : 0;
-}
 
 /* Per tick, so that it does not matter whether the rank was catching up or running ahead. */
 static double weight_of(const struct load *load)
@@ -35,7 +39,7 @@ static struct summary summarise(const struct balance *balance)
 {
     struct summary summary = {0};
     double total = 0, largest = 0, total_busy = 0, largest_busy = 0;
-    for (int i = 0; i < balance->rank->transport->size; i++) {
+    for (int i = 0; i < balance->engine->wire->transport->size; i++) {
         const struct load *load = &balance->loads[i];
         double wall = (double)MAX(load->wall, 1);
         double overhead =
@@ -61,12 +65,13 @@ static int best_destination(const struct balance *balance, const double *excess,
     const struct load *loads = balance->loads;
     int best = -1;
     double best_score = 0;
-    for (int to = 0; to < balance->rank->transport->size; to++) {
-        if (excess[to] >= 0 || group_of(balance, to) != group_of(balance, from))
+    for (int to = 0; to < balance->engine->wire->transport->size; to++) {
+        if (excess[to] >= 0 ||
+            engine_group_of(balance->engine, to) != engine_group_of(balance->engine, from))
             continue;
         bool talks = loads[from].partner == to || loads[to].partner == from;
-        double score = MIN(-excess[to], excess[from]) * (talks ? 2 : 1) *
-                       (loads[to].node == loads[from].node ? 2 : 1);
+        double score = MIN(-excess[to], excess[from]) * (talks ? NEAR_BONUS : 1) *
+                       (loads[to].node == loads[from].node ? NEAR_BONUS : 1);
         if (score > best_score) {
             best = to;
             best_score = score;
@@ -78,17 +83,18 @@ static int best_destination(const struct balance *balance, const double *excess,
 /* Each rank's load above the mean of its group. */
 static double *excesses(const struct balance *balance)
 {
-    size_t ranks = (size_t)balance->rank->transport->size;
+    size_t ranks = (size_t)balance->engine->wire->transport->size;
     double *excess = memory_zeroed(3 * ranks, sizeof *excess);
     double *sums = excess + ranks, *counts = sums + ranks;
     for (int i = 0; i < (int)ranks; i++) {
-        sums[group_of(balance, i)] += weight_of(&balance->loads[i]);
-        counts[group_of(balance, i)] += balance_uses(balance, i);
+        sums[engine_group_of(balance->engine, i)] += weight_of(&balance->loads[i]);
+        counts[engine_group_of(balance->engine, i)] += balance_uses(balance, i);
     }
     for (int i = 0; i < (int)ranks; i++)
         if (balance_uses(balance, i))
-            excess[i] = weight_of(&balance->loads[i]) -
-                        sums[group_of(balance, i)] / counts[group_of(balance, i)];
+            excess[i] =
+                weight_of(&balance->loads[i]) - sums[engine_group_of(balance->engine, i)] /
+                                                    counts[engine_group_of(balance->engine, i)];
     return excess;
 }
 
@@ -96,9 +102,10 @@ static bool level(struct balance *balance)
 {
     double *excess = excesses(balance);
     balance->transfers.count = 0;
-    for (int from = 0; from < balance->rank->transport->size; from++) {
+    for (int from = 0; from < balance->engine->wire->transport->size; from++) {
         double load = weight_of(&balance->loads[from]);
-        for (int to; balance->loads[from].residents > 1 && excess[from] > load / 20 &&
+        for (int to; balance->loads[from].residents > 1 &&
+                     excess[from] > load / SMALLEST_TRANSFER &&
                      (to = best_destination(balance, excess, from)) >= 0;) {
             double amount = MIN(excess[from], -excess[to]);
             *APPEND(&balance->transfers) = (struct transfer){from, to, amount / load};
@@ -120,12 +127,12 @@ static bool wants_levelling(struct balance *balance, struct summary now)
         balance->calm--;
         return false;
     }
-    /* Where even the busiest rank mostly waits, the trouble is the coupling, not the shares. */
+    /* Where even the busiest rank mostly waits, the cause is the coupling, not the shares. */
     if (now.efficiency * now.imbalance < POORLY_USED && balance->waited >= balance->patience)
         return false;
-    bool helped = now.imbalance - 1 < 0.7 * (balance->imbalance - 1);
+    bool helped = now.imbalance - 1 < HELPFUL * (balance->imbalance - 1);
     if (balance->levellings && !helped)
-        balance->calm = MIN(1 << MIN(balance->levellings, 16), LONGEST_CALM);
+        balance->calm = 1 << MIN(balance->levellings, LONGEST_CALM_BITS);
     balance->levellings++;
     balance->imbalance = now.imbalance;
     return level(balance);
@@ -140,25 +147,26 @@ static void change_ranks(struct balance *balance, bool gather)
 
 static void judge_trial(struct balance *balance, struct summary now, bool gathered)
 {
-    struct rank *rank = balance->rank;
+    struct engine *engine = balance->engine;
     balance->on_trial = false;
     if (now.rate < WORTH_KEEPING * balance->rate_before) {
-        balance->patience = MIN(2 * balance->patience + FIRST_PATIENCE, 1 << 20);
+        balance->patience = MIN(2 * balance->patience + FIRST_PATIENCE, MOST_PATIENCE);
         change_ranks(balance, !gathered);
         return;
     }
-    if (rank_is_first(rank) && now.used != balance->ranks_announced)
-        rank_say(rank, "note", "--balance has %s the LPs on %d of %d ranks, because %s",
-                 gathered ? "gathered" : "spread", now.used, rank->transport->size,
-                 gathered ? "the model is so tightly coupled that fewer ranks are faster"
-                          : "more ranks are now faster");
+    if (wire_is_first(engine->wire) && now.used != balance->ranks_announced)
+        console_say(engine->console, "note",
+                    "--balance has %s the LPs on %d of %d ranks, because %s",
+                    gathered ? "gathered" : "spread", now.used, engine->wire->transport->size,
+                    gathered ? "the model is so tightly coupled that fewer ranks are faster"
+                             : "more ranks are now faster");
     balance->ranks_announced = now.used;
 }
 
 static bool has_groups(const struct balance *balance)
 {
-    for (int i = 0; i < balance->rank->transport->size; i++)
-        if (group_of(balance, i))
+    for (int i = 0; i < balance->engine->wire->transport->size; i++)
+        if (engine_group_of(balance->engine, i))
             return true;
     return false;
 }
@@ -179,14 +187,15 @@ static void consider_trial(struct balance *balance, struct summary now)
 
 void balance_plan(struct balance *balance)
 {
-    const struct rank *rank = balance->rank;
+    const struct engine *engine = balance->engine;
     struct summary now = summarise(balance);
     bool gathered = balance->plan == PLAN_GATHER, regrouped = balance->plan == PLAN_REGROUP;
     balance->plan = PLAN_NOTHING;
     balance->waited++;
     if (balance->on_trial)
         judge_trial(balance, now, gathered);
-    else if (rank->space && !regrouped && !balance->halvings && rank->space->would_regroup(rank))
+    else if (engine->hooks.groups.owner && !regrouped && !balance->halvings &&
+             engine->hooks.groups.would_regroup(engine->hooks.groups.owner))
         balance->plan = PLAN_REGROUP;
     else if (wants_levelling(balance, now))
         balance->plan = PLAN_LEVEL;

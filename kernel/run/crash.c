@@ -1,9 +1,11 @@
 /* The report of a crash in a handler. It runs in a signal handler, so it calls only
  * async-signal-safe functions, and allocates nothing. */
 #include <signal.h>
+#include <string.h>
 #include <unistd.h>
 
-#include "kernel/run/kernel.h"
+#include "kernel/run/rank.h"
+#include "kernel/run/state.h"
 
 struct report {
     char text[4096];
@@ -28,7 +30,7 @@ static void put_number(struct report *report, uint64_t number)
 static void put_time(struct report *report, uint64_t ticks, uint64_t per_unit)
 {
     put_number(report, ticks / per_unit);
-    metric_sum rest = ticks % per_unit;
+    __extension__ unsigned __int128 rest = ticks % per_unit;
     for (int digit = 0; rest && digit < 18; digit++, rest = rest * 10 % per_unit) {
         put(report, digit ? "" : ".");
         put_number(report, (uint64_t)(rest * 10 / per_unit));
@@ -49,13 +51,13 @@ static void put_argument(struct report *report, const char *argument)
 
 static void put_handler(struct report *report, const struct rank *rank)
 {
-    const ramify_lp *handler = &rank->handler;
+    const ramify_lp *handler = &rank->engine.handler;
     put(report, " in LP ");
     put_number(report, handler->event.to);
     put(report, " (");
-    put(report, rank->plan.model->types[handler->self->type].name);
+    put(report, rank->model.declared->types[handler->self->type].name);
     put(report, ") at time ");
-    put_time(report, (uint64_t)handler->event.time, (uint64_t)rank->plan.ticks_per_unit);
+    put_time(report, (uint64_t)handler->event.time, (uint64_t)rank->model.ticks_per_unit);
     if (handler->role == ROLE_EVENT) {
         put(report, ", handling an event of type ");
         put_number(report, handler->event.type);
@@ -66,16 +68,15 @@ static void put_handler(struct report *report, const struct rank *rank)
     }
     char scenario[512] = "";
     if (handler->set != SET_ALL)
-        rank->cloning->name_set(rank, handler->set, scenario, sizeof scenario);
+        rank->model.sets.name(rank->model.sets.owner, handler->set, scenario, sizeof scenario);
     put(report, ", in scenario ");
     put(report, *scenario ? scenario : "base");
-    put(report,
-        handler->speculative && !vtime_before(event_vtime(&handler->event), rank->bounds.safe)
-            ? ".\nThe event was speculative, so the handler may have met a state that a "
-              "sequential run never reaches; guard against that with RAMIFY_ASSERT."
-            : ".\nThe event was not speculative.");
+    put(report, handler->speculative && !vtime_before(event_vtime(&handler->event), rank->time.safe)
+                    ? ".\nThe event was speculative, so the handler may have met a state that a "
+                      "sequential run never reaches; guard against that with RAMIFY_ASSERT."
+                    : ".\nThe event was not speculative.");
     put(report, "\nTo reproduce it, run alone:");
-    put_argument(report, rank->argc ? rank->argv[0] : rank->plan.model->name);
+    put_argument(report, rank->program);
     for (const char **argument = rank->options.rerun; *argument; argument++)
         put_argument(report, *argument);
     put(report, " --sync=sequential");
@@ -95,12 +96,12 @@ void rank_report_crash(const struct rank *rank, int signal, int descriptor)
 {
     struct report report = {.size = 0};
     put(&report, "ramify-");
-    put(&report, rank->plan.model->name);
+    put(&report, rank->model.declared->name);
     put(&report, ": error: rank ");
-    put_number(&report, (uint64_t)rank->transport->rank);
+    put_number(&report, (uint64_t)rank->wire.transport->rank);
     put(&report, " crashed with ");
     put(&report, signal_name(signal));
-    if (rank->handler.self)
+    if (rank->engine.handler.self)
         put_handler(&report, rank);
     else
         put(&report, " outside any handler");

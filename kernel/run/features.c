@@ -1,29 +1,35 @@
-/* The one place that knows the optional parts of Ramify by name. */
+#include "kernel/run/features.h"
+
 #include "clone/clone.h"
 #include "kernel/checkpoint/checkpoint.h"
 #include "kernel/migration/migration.h"
-#include "kernel/run/kernel.h"
 #include "patim/patim.h"
 #include "replica/replica.h"
 
-void features_prepare(struct rank *rank)
-{
-    replica_place(rank);
-    checkpoint_prepare(rank);
-}
+/* clang-format off */
+const struct feature_type *const FEATURES[] = {
+    &checkpoint_feature,
+    &clone_feature,
+    &migration_feature,
+    &space_feature, &patim_feature,
+    &replica_feature,
+    NULL};
+/* clang-format on */
 
-void features_extend_model(struct rank *rank)
-{
-    space_extend_model(rank);
-    checkpoint_check_model(rank);
-    clone_attach(rank);
-}
+static const struct sync_mode sequential = {"sequential", .alone = true};
+static const struct sync_mode cmb = {"cmb", "conservative", .nulls = NULLS_ALWAYS};
+static const struct sync_mode window = {.name = "window"};
+static const struct sync_mode timewarp = {"timewarp", "optimistic", .ignores_lookahead = true,
+                                          .speculates = true};
+static const struct sync_mode hybrid = {"hybrid", .nulls = NULLS_WITH_FEW_NEIGHBOURS,
+                                        .speculates = true, .cautious = true};
 
-/* Features hear of a round's result in the order of their attachment. */
-void features_attach(struct rank *rank)
+const struct sync_mode *const MODES[] = {&sequential, &cmb, &window, &timewarp, &hybrid, NULL};
+const char MODES_HELP[] =
+    "How ranks keep time: sequential, cmb (or conservative), window, timewarp (or optimistic), "
+    "hybrid or replica (default: hybrid, or sequential on one rank)";
+
+const struct sync_mode *mode_by_default(int ranks)
 {
-    checkpoint_attach(rank);
-    migration_attach(rank);
-    space_attach(rank);
-    replica_attach(rank);
+    return ranks > 1 ? &hybrid : &sequential;
 }

@@ -3,31 +3,15 @@
 #ifndef KERNEL_RUN_FINISH_H
 #define KERNEL_RUN_FINISH_H
 
-#include <jansson.h>
+#include "kernel/run/state.h"
 
-#include "kernel/base/buffer.h"
-#include "kernel/event/event.h"
-
-struct rank;
-
-struct finish {
-    bool postponed; /* by a feature that has work to do when no event is left before the limit */
-    bool saved;     /* the run stops at a checkpoint, so it has no results yet */
-    bool over;
-    set_id failed; /* the scenarios that had failed before any finish handler ran */
-    double seconds;
-    struct spool_cursor *cursor;
-    json_t *own, *ranks; /* figures */
-    size_t reported;
-    char *statistics;
-};
-
-void finish_begin(struct rank *rank);
+void finish_init(struct rank *rank);
+/* `saved_in` names the folder if the run stops at a checkpoint, and is NULL if it has ended. */
+void finish_begin(struct rank *rank, const char *saved_in);
 /* Returns true once this rank has done its share. */
 bool finish_step(struct rank *rank);
-void finish_receive(struct rank *rank, int from, struct reader *reader);
 /* On rank 0, when some rank cannot go on. */
-void finish_in_trouble(struct rank *rank, int status);
-void finish_release(struct rank *rank);
+void finish_with_error(struct rank *rank, int status);
+void finish_release(struct finish *finish);
 
 #endif

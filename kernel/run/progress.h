@@ -2,14 +2,14 @@
 #ifndef KERNEL_RUN_PROGRESS_H
 #define KERNEL_RUN_PROGRESS_H
 
-#include <jansson.h>
-
 #include "kernel/base/sampler.h"
-#include "kernel/sync/round.h"
+#include "kernel/run/settings.h"
 
 struct progress {
+    const struct engine *engine;
+    const struct settings *settings;
     struct sampler timeline;
-    bool terminal, line_open;
+    bool terminal;
     double printed_at, printed_time;
     uint64_t printed_events;
     /* The watchdog: when GVT or this rank last moved, and how long it waits from then. */
@@ -18,11 +18,10 @@ struct progress {
     double moved_at, patience;
 };
 
-void progress_start(struct rank *rank);
-void progress_conclude(struct rank *rank, const struct round *all);
+void progress_start(struct progress *progress, const struct engine *engine,
+                    const struct settings *settings);
+void progress_conclude(struct progress *progress, const struct round *all);
 /* For steps in which no event ran. */
-void progress_watch(struct rank *rank);
-/* Makes way for other output. */
-void progress_clear_line(struct rank *rank);
+void progress_watch(struct progress *progress);
 
 #endif

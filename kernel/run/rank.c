@@ -2,205 +2,209 @@
 #include "kernel/run/rank.h"
 
 #include <stdlib.h>
+#include <string.h>
 
-#include "kernel/run/kernel.h"
+#include "kernel/base/hash.h"
+#include "kernel/engine/lifetime.h"
+#include "kernel/engine/route.h"
+#include "kernel/engine/step.h"
+#include "kernel/run/finish.h"
 #include "kernel/run/start.h"
 
-/* Nanoseconds between rounds when nothing waits for one, and when only the end does. */
-enum { LAZY_ROUND = 1000000, IDLE_ROUND = 50000 };
-
-void rank_abort(struct rank *rank, int status, const char *format, ...)
-{
-    if (rank->trouble)
-        return;
-    va_list arguments;
-    va_start(arguments, format);
-    rank->trouble = memory_format_list(format, arguments);
-    va_end(arguments);
-    rank->status = status;
-}
-
-void rank_say(struct rank *rank, const char *kind, const char *format, ...)
-{
-    va_list arguments;
-    va_start(arguments, format);
-    char *text = memory_format_list(format, arguments);
-    va_end(arguments);
-    const char *name = rank->plan.model->name;
-    progress_clear_line(rank);
-    fflush(rank->out);
-    fprintf(rank->err, "ramify-%s: %s: %s\n", name ? name : "model", kind, text);
-    fflush(rank->err);
-    free(text);
-}
+enum {
+    /* Between rounds when nothing waits for one. It bounds the delay of signals and of fossils. */
+    LAZY_ROUND_NANOSECONDS = 1000000,
+    /* Between rounds when only the end waits for one, so that ranks still at work are left to it.
+     */
+    IDLE_ROUND_NANOSECONDS = 50000,
+    /* With an optimism window of more lookaheads, null messages commit too little at a time. */
+    WIDE_WINDOW_LOOKAHEADS = 4
+};
 
 struct rank *rank_create(const ramify_model *model, int argc, char **argv,
                          struct transport *transport, FILE *out, FILE *err)
 {
     struct rank *rank = memory_zeroed(1, sizeof *rank);
-    rank->plan.model = model;
-    rank->argc = argc;
-    rank->argv = argv;
-    rank->transport = transport;
-    rank->out = out;
-    rank->err = err;
-    rank->timing.created = rank->timing.started = rank_read_clock(rank);
-    rank->links.least = rank->endings.all_over = rank->bounds.pause = TIME_NEVER;
-    totals_tally(&rank->totals, SET_ALL);
-    rounds_init(rank);
-    start_set_up(rank);
+    rank->console = (struct console){model->name ? model->name : "model", .out = out, .err = err};
+    rank->program = argc ? argv[0] : model->name;
+    rank->setup.model = &rank->model;
+    rank->model = (struct model){.declared = model, .setup = &rank->setup};
+    rank->options = (struct options){&rank->setup, model, .ranks = transport->size};
+    rank->wire = (struct wire){transport, &rank->console, &rank->model, &rank->pool,
+                               .colouring.earliest = VTIME_NEVER};
+    time_init(&rank->time, &rank->wire, &rank->model);
+    output_init(&rank->output, &rank->model, &rank->console);
+    rank->engine = (struct engine){.pool = &rank->pool,
+                                   .console = &rank->console,
+                                   .model = &rank->model,
+                                   .wire = &rank->wire,
+                                   .time = &rank->time,
+                                   .output = &rank->output};
+    rank->created = rank->time.now;
+    finish_init(rank);
+    start_set_up(rank, argc, argv);
     return rank;
 }
 
 static void leave_set_up(struct rank *rank)
 {
-    rank->phase = PHASE_START;
-    for (size_t i = 0; rank_is_first(rank) && i < rank->setup.warnings.count; i++)
-        rank_say(rank, "warning", "%s", rank->setup.warnings.items[i]);
-    if (rank_is_first(rank) && rank->transport->oversubscribed)
-        rank_say(rank, "note",
-                 "oversubscribed: there are more ranks than cores, so waiting ranks "
-                 "yield theirs; use fewer ranks for the best speed");
-    if (!rank->options.resume)
-        start_lps(rank);
+    bool first = wire_is_first(&rank->wire), supplied = false;
+    rank->time.phase = PHASE_START;
+    for (size_t i = 0; first && i < rank->setup.warnings.count; i++)
+        console_say(&rank->console, "warning", "%s", rank->setup.warnings.items[i]);
+    if (first && rank->wire.transport->oversubscribed)
+        console_say(&rank->console, "note",
+                    "oversubscribed: there are more ranks than cores, so waiting ranks "
+                    "yield theirs; use fewer ranks for the best speed");
+    for (const struct feature *feature = rank->active; feature; feature = feature->next_active)
+        supplied |= feature->supplies_lps;
+    if (!supplied)
+        engine_start_lps(&rank->engine);
 }
 
 static void begin_run(struct rank *rank)
 {
-    rank->phase = PHASE_RUN;
-    rank->timing.started = rank_read_clock(rank);
-    rank->rounds.hurry = true;
-    progress_start(rank);
+    rank->time.phase = PHASE_RUN;
+    rank->time.started = time_read_clock(&rank->time);
+    time_request_round(&rank->time);
+    progress_start(&rank->progress, &rank->engine, &rank->settings);
 }
 
 static void end(struct rank *rank, int status)
 {
-    if (rank_is_first(rank) && rank->trouble)
-        finish_in_trouble(rank, status);
-    rank->status = status;
-    rank->phase = PHASE_DONE;
+    if (wire_is_first(&rank->wire) && rank->console.error)
+        finish_with_error(rank, status);
+    rank->console.status = status;
+    rank->time.phase = PHASE_DONE;
 }
 
 static void conclude_round(struct rank *rank)
 {
-    const struct round *all = &rank->rounds.last;
-    enum phase phase = rank->phase;
-    if (!all->status && all->plan_ones & all->plan_zeros) {
-        rank_abort(rank, STATUS_USAGE,
-                   "the ranks set up different models; give each the same "
-                   "binary, options and input files");
-        end(rank, STATUS_USAGE);
-        return;
-    }
-    if (all->status || phase == PHASE_FINISH) {
-        end(rank, (int)all->status);
+    const struct round *all = &rank->time.rounds.last;
+    enum phase phase = rank->time.phase;
+    bool differ = !all->status && all->model_ones & all->model_zeros, postponed = false;
+    if (differ)
+        console_abort(&rank->console, STATUS_USAGE,
+                      "the ranks set up different models; give each the same binary, options and "
+                      "input files");
+    if (differ || all->status || phase == PHASE_FINISH) {
+        end(rank, differ ? STATUS_USAGE : all->status);
         return;
     }
     if (phase == PHASE_SETUP)
         leave_set_up(rank);
-    bounds_conclude(rank, all);
-    nulls_conclude(rank, all);
+    time_conclude(&rank->time, all);
     if (phase == PHASE_RUN) {
-        bounds_update(rank);
-        throttle_relax(rank);
-        engine_purge_orphans(rank);
-        memory_guard_conclude(rank, all);
-        progress_conclude(rank, all);
+        EACH_ACTIVE (feature, rank->active, grant)
+            feature->type->grant(feature, all);
+        engine_conclude(&rank->engine, all);
+        progress_conclude(&rank->progress, all);
     }
-    EACH_FEATURE (feature, rank, conclude)
-        feature->conclude(feature, all);
+    EACH_ACTIVE (feature, rank->active, conclude) {
+        feature->type->conclude(feature, all);
+        postponed |= feature->postpones_end;
+        if (feature->stops_run)
+            finish_begin(rank, feature->saves_in);
+    }
     if (phase == PHASE_START && round_is_final(all))
         begin_run(rank);
-    else if (phase == PHASE_RUN && rank->phase == phase && round_is_final(all) &&
-             !rank->finish.postponed)
-        finish_begin(rank);
+    else if (rank->time.phase == PHASE_RUN && round_is_final(all) && !postponed)
+        finish_begin(rank, NULL);
+}
+
+/* Ranks must agree on the model, on the mode, and on the features that have registered anything. */
+static uint32_t fingerprint(const struct rank *rank)
+{
+    const char *mode = rank->time.mode->name;
+    int registered[] = {rank->wire.last_kind, rank->time.rounds.flag_count,
+                        rank->time.rounds.note_count};
+    return (uint32_t)hash_bytes(mode, strlen(mode),
+                                hash_bytes(registered, sizeof registered, rank->model.fingerprint));
+}
+
+static void start_round(struct rank *rank)
+{
+    struct round mine = {.executed = rank->engine.counts.executed};
+    round_open(&rank->time.rounds);
+    if (!rank->console.error && rank->time.phase != PHASE_FINISH) {
+        engine_contribute(&rank->engine, &mine);
+        EACH_ACTIVE (feature, rank->active, contribute)
+            feature->type->contribute(feature, &mine);
+    }
+    if (!rank->console.error && rank->time.phase == PHASE_SETUP) {
+        mine.model_ones = fingerprint(rank);
+        mine.model_zeros = ~mine.model_ones;
+    }
+    round_start(&rank->time.rounds, &mine);
 }
 
 static void announce(struct rank *rank, bool blocked)
 {
-    rank->bounds.blocked = blocked;
-    EACH_FEATURE (feature, rank, announce)
-        feature->announce(feature);
-    nulls_announce(rank, blocked);
-}
-
-/* Others should not have to wait a whole long event for what this rank already knows. Only a rank
- * that has one to run may say that it is not blocked, or its promises would creep without end. */
-static void announce_early(struct rank *rank, struct allowance allowance)
-{
-    if (engine_can_run(rank, allowance))
-        announce(rank, false);
-    wire_flush(rank);
+    EACH_ACTIVE (feature, rank->active, announce)
+        feature->type->announce(feature, blocked);
+    time_announce(&rank->time, blocked, throttle_events_are_slow(&rank->engine.throttle));
 }
 
 /* Returns the number of events taken. */
 static size_t run_events(struct rank *rank)
 {
-    if (!memory_guard_check(rank) || rank->bounds.frozen ||
-        rank->transport->congested(rank->transport))
+    struct allowance allowance;
+    if (!engine_allow(&rank->engine, &allowance))
         return 0;
-    struct allowance allowance = throttle_allow(rank);
-    if (pending_floor(&rank->pending).time >=
-        MAX(allowance.safe_until, allowance.speculative_until)) {
-        throttle_note_stop(rank, allowance);
-        return 0;
+    /* Others should not wait for a whole slow event to hear what this rank already knows. Only a
+     * rank with an event to run may say that it is not blocked, or its promises would creep on. */
+    if (throttle_events_are_slow(&rank->engine.throttle)) {
+        if (loop_can_run(&rank->engine, allowance))
+            announce(rank, false);
+        wire_flush(&rank->wire);
     }
-    if (throttle_events_are_costly(&rank->throttle))
-        announce_early(rank, allowance);
-    uint64_t before = rank->timing.now, start = rank_read_clock(rank);
-    size_t taken = engine_run(rank, allowance);
-    uint64_t spent = rank_read_clock(rank) - start;
-    *(taken ? &rank->timing.communication : &rank->timing.waiting) += start - before;
-    *(taken ? &rank->timing.events : &rank->timing.waiting) += spent;
-    if (taken) {
-        throttle_measure(rank, taken, spent);
-        rank->nulls.creep = 0;
-    }
-    return taken;
+    return engine_run(&rank->engine, allowance);
 }
 
 /* A round costs every rank some messages, so one starts at once only if progress depends on it. */
 static bool round_is_due(const struct rank *rank, bool blocked, bool speculated)
 {
-    uint64_t since = rank->timing.now - rank->rounds.ended;
-    if (rank->rounds.hurry || rank->bounds.frozen || since >= LAZY_ROUND)
+    const struct timekeeper *time = &rank->time;
+    uint64_t since = time->now - time->rounds.ended;
+    if (time->rounds.requested || time->frozen || since >= LAZY_ROUND_NANOSECONDS)
         return true;
-    if (blocked && (rank->rounds.reduction.waiting || rank->transport->size == 1))
+    if (blocked && (time->rounds.reduction.waiting || rank->wire.transport->size == 1))
         return true;
-    if (blocked && engine_floor(rank).time >= bounds_limit(rank))
-        return since >= IDLE_ROUND;
-    if (blocked && !vtime_before(rank->bounds.safe, rank->bounds.notice))
+    if (blocked && engine_next(&rank->engine).time >= time->limit)
+        return since >= IDLE_ROUND_NANOSECONDS;
+    if (blocked && !vtime_before(time->safe, time->sources.notice))
         return true;
-    if (rank->bounds.delegated)
+    if (time->pacing != PACED_BY_ROUNDS)
         return false;
-    if (rank->nulls.state == NULLS_ON)
-        return rank->nulls.creep >= NULLS_CREEP_LIMIT ||
-               (speculated && rank->throttle.horizon > 4.0 * (double)rank->reach.least);
+    if (time->nulls.state == NULLS_ON)
+        return time->nulls.creep >= NULLS_CREEP_LIMIT ||
+               (speculated &&
+                rank->engine.throttle.window > WIDE_WINDOW_LOOKAHEADS * (double)time->reach.least);
     return blocked || speculated;
 }
 
 static bool run_step(struct rank *rank)
 {
     bool busy = false;
-    EACH_FEATURE (feature, rank, step)
-        busy |= feature->step(feature);
-    bounds_update(rank);
-    uint64_t speculative = rank->counters[COUNT_SPECULATIVE];
+    EACH_ACTIVE (feature, rank->active, step)
+        busy |= feature->type->step(feature);
+    engine_commit(&rank->engine);
+    uint64_t speculative = rank->engine.counts.speculative;
     bool blocked = !run_events(rank);
     if (blocked)
-        progress_watch(rank);
+        progress_watch(&rank->progress);
     else
-        bounds_update(rank);
+        engine_commit(&rank->engine);
     announce(rank, blocked);
-    if (!rank->rounds.reduction.active &&
-        round_is_due(rank, blocked, speculative != rank->counters[COUNT_SPECULATIVE]))
-        round_contribute(rank);
+    if (!rank->time.rounds.reduction.active &&
+        round_is_due(rank, blocked, speculative != rank->engine.counts.speculative))
+        start_round(rank);
     return busy || !blocked;
 }
 
 static bool advance_round(struct rank *rank)
 {
-    if (!round_advance(rank))
+    if (!rank->time.rounds.reduction.active || !round_advance(&rank->time.rounds, rank->time.now))
         return false;
     conclude_round(rank);
     return true;
@@ -208,36 +212,40 @@ static bool advance_round(struct rank *rank)
 
 enum step rank_step(struct rank *rank)
 {
-    if (rank->phase == PHASE_DONE)
+    struct timekeeper *time = &rank->time;
+    struct counts *counts = &rank->engine.counts;
+    if (time->phase == PHASE_DONE)
         return STEP_DONE;
-    uint64_t events = rank->timing.events;
-    bool busy = wire_poll(rank);
+    uint64_t event_nanoseconds = counts->event_nanoseconds;
+    bool busy = route_poll(&rank->engine);
     busy |= advance_round(rank);
-    if (rank->phase == PHASE_RUN && !rank->trouble)
+    if (time->phase == PHASE_RUN && !rank->console.error)
         busy |= run_step(rank);
-    else if (rank->phase == PHASE_FINISH && !finish_step(rank))
+    else if (time->phase == PHASE_FINISH && !finish_step(rank))
         busy |= rank->finish.cursor != NULL;
-    else if (rank->phase != PHASE_DONE && !rank->rounds.reduction.active)
-        round_contribute(rank);
+    else if (time->phase != PHASE_DONE && !time->rounds.reduction.active)
+        start_round(rank);
     busy |= advance_round(rank);
     busy |= rank->wire.listed.count > 0;
-    wire_flush(rank);
-    if (events == rank->timing.events) {
-        uint64_t before = rank->timing.now;
-        uint64_t spent = rank_read_clock(rank) - before;
-        rank->timing.waiting += rank->phase == PHASE_RUN ? spent : 0;
+    wire_flush(&rank->wire);
+    if (event_nanoseconds == counts->event_nanoseconds) {
+        uint64_t before = time->now, spent = time_read_clock(time) - before;
+        counts->waiting_nanoseconds += time->phase == PHASE_RUN ? spent : 0;
     }
-    return rank->phase == PHASE_DONE ? STEP_DONE : busy ? STEP_BUSY : STEP_IDLE;
+    return time->phase == PHASE_DONE ? STEP_DONE : busy ? STEP_BUSY : STEP_IDLE;
 }
 
 bool rank_saves(const struct rank *rank)
 {
-    return rank->options.checkpoint;
+    const struct feature *feature = rank->settings.features;
+    while (feature && !feature->saves_in)
+        feature = feature->next;
+    return feature;
 }
 
 int rank_status(const struct rank *rank)
 {
-    return rank->status;
+    return rank->console.status;
 }
 
 const char *rank_statistics(const struct rank *rank)
@@ -245,41 +253,18 @@ const char *rank_statistics(const struct rank *rank)
     return rank->finish.statistics;
 }
 
-void *feature_add(struct rank *rank, const struct feature *hooks, size_t size)
-{
-    struct feature *feature = memory_zeroed(1, size), **last = &rank->features;
-    *feature = *hooks;
-    feature->rank = rank;
-    while (*last)
-        last = &(*last)->next;
-    return *last = feature;
-}
-
 void rank_destroy(struct rank *rank)
 {
-    finish_release(rank);
-    history_collect(rank, VTIME_NEVER);
-    while (rank->features) {
-        struct feature *feature = rank->features;
-        rank->features = feature->next;
-        if (feature->destroy)
-            feature->destroy(feature);
-        free(feature);
-    }
-    buffer_release(&rank->history.log);
-    engine_release(rank);
-    pending_release(&rank->pending, &rank->pool);
-    directory_release(rank);
-    links_release(rank);
-    handler_release(rank);
+    finish_release(&rank->finish);
+    engine_release(&rank->engine);
+    EACH_FEATURE (feature, rank->settings.features, destroy)
+        if (feature->engine)
+            feature->type->destroy(feature);
+    time_release(&rank->time);
     wire_release(&rank->wire);
-    nulls_release(&rank->nulls);
-    reduction_release(&rank->rounds.reduction);
-    endings_release(&rank->endings);
-    totals_release(&rank->totals);
-    spool_release(&rank->spool);
+    output_release(&rank->output);
     json_decref(rank->progress.timeline.samples);
     setup_release(&rank->setup);
-    free(rank->trouble);
+    free(rank->console.error);
     free(rank);
 }

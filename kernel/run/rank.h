@@ -7,8 +7,6 @@
 #include "kernel/ramify.h"
 #include "kernel/transport/transport.h"
 
-enum { STATUS_DONE = 0, STATUS_FAILED = 1, STATUS_USAGE = 2, STATUS_SAVED = 75 };
-
 enum step { STEP_BUSY, STEP_IDLE, STEP_DONE };
 
 struct rank;

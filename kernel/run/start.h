@@ -1,12 +1,10 @@
-/* From a command line to LPs that are ready to run. */
+/* From a command line to a rank that is ready to make its LPs. */
 #ifndef KERNEL_RUN_START_H
 #define KERNEL_RUN_START_H
 
-struct rank;
+#include "kernel/run/state.h"
 
-/* Options, the model's set-up, the partition. Whatever is refused becomes the rank's trouble. */
-void start_set_up(struct rank *rank);
-/* Once every rank is set up: makes this part's LPs and runs their init handlers. */
-void start_lps(struct rank *rank);
+/* Options, the model's set-up, the partition. Whatever is refused becomes the console's error. */
+void start_set_up(struct rank *rank, int argc, char **argv);
 
 #endif

@@ -1,73 +1,74 @@
 #include "kernel/wire/wire.h"
 
 #include <stdlib.h>
-
-#include "kernel/run/kernel.h"
-#include "kernel/sync/route.h"
+#include <string.h>
 
 enum {
     /* Shared-memory transports send up to about 4,000 bytes at once, and more at a higher price. */
     BATCH_BYTES = 3900,
-    MESSAGES_PER_POLL = 64,
-    KEPT_CAPACITY = 1 << 18,
-    /* A frame starts with a word: its kind, whether it is counted, its colour and its size. */
-    COUNTED = 1 << 8,
-    COLOUR_SHIFT = 9,
-    SIZE_SHIFT = 16
+    /* A buffer that one large frame has grown beyond so many bytes is given back. */
+    KEPT_CAPACITY = 1 << 18
 };
 
-static struct peer *find_peer(struct rank *rank, int to)
+int wire_register(struct wire *wire, enum frame_class class, frame_reader *read, void *owner)
 {
-    struct wire *wire = &rank->wire;
+    if (++wire->last_kind == WIRE_KINDS)
+        memory_give_up("too many kinds of frame are registered; raise WIRE_KINDS");
+    wire->kinds[wire->last_kind] = (struct frame_kind){class, read, owner};
+    return wire->last_kind;
+}
+
+static struct peer *find_peer(struct wire *wire, int to)
+{
     size_t place = map_get(&wire->places, (uint64_t)to);
     if (!place) {
         struct peer *peer = memory_zeroed(1, sizeof *peer);
         peer->rank = to;
-        peer->out.rank = peer->in.rank = rank;
+        peer->out.model = peer->in.model = wire->model;
+        peer->in.pool = wire->pool;
         *APPEND(&wire->peers) = peer;
         map_set(&wire->places, (uint64_t)to, place = wire->peers.count);
     }
     return wire->recent[(unsigned)to % WIRE_RECENT] = wire->peers.items[place - 1];
 }
 
-struct peer *wire_peer(struct rank *rank, int to)
+struct peer *wire_peer(struct wire *wire, int to)
 {
-    struct peer *peer = rank->wire.recent[(unsigned)to % WIRE_RECENT];
-    return LIKELY(peer && peer->rank == to) ? peer : find_peer(rank, to);
+    struct peer *peer = wire->recent[(unsigned)to % WIRE_RECENT];
+    return LIKELY(peer && peer->rank == to) ? peer : find_peer(wire, to);
 }
 
-static void send_batch(struct rank *rank, struct peer *peer)
+static void send_batch(struct wire *wire, struct peer *peer)
 {
     struct buffer *bytes = &peer->out.bytes;
     for (size_t at = 0; at < bytes->size; at += TRANSPORT_MESSAGE_BYTES) {
-        rank->transport->send(rank->transport, peer->rank, bytes->data + at,
+        wire->transport->send(wire->transport, peer->rank, bytes->data + at,
                               MIN(bytes->size - at, TRANSPORT_MESSAGE_BYTES));
-        rank->counters[COUNT_DATA_MESSAGES] += peer->has_events;
-        rank->counters[COUNT_SYNC_MESSAGES] += !peer->has_events && peer->has_control;
+        wire->messages[peer->holds]++;
     }
-    rank->wire.event_bytes += peer->has_events ? bytes->size : 0;
+    wire->data_bytes += peer->holds == FRAME_OF_DATA ? bytes->size : 0;
     bytes->size = 0;
-    peer->has_events = peer->has_control = false;
+    peer->holds = FRAME_OF_ROUND;
     if (bytes->capacity > KEPT_CAPACITY)
         buffer_release(bytes);
 }
 
-HOT void queue_batch(struct rank *rank, struct peer *peer)
+HOT void queue_batch(struct wire *wire, struct peer *peer)
 {
     if (UNLIKELY(peer->out.bytes.size >= BATCH_BYTES)) {
-        send_batch(rank, peer);
+        send_batch(wire, peer);
     } else if (UNLIKELY(!peer->listed)) {
         peer->listed = true;
-        *APPEND(&rank->wire.listed) = peer;
+        *APPEND(&wire->listed) = peer;
     }
 }
 
-struct peer *wire_begin(struct rank *rank, int to, enum frame_kind kind)
+struct peer *wire_begin(struct wire *wire, int to, int kind)
 {
-    struct peer *peer = wire_peer(rank, to);
+    struct peer *peer = wire_peer(wire, to);
     peer->frame = peer->out.bytes.size;
-    peer->has_control |= kind != FRAME_REDUCTION;
-    *(uint64_t *)buffer_extend(&peer->out.bytes, sizeof(uint64_t)) = kind;
+    peer->holds = MAX(peer->holds, wire->kinds[kind].class);
+    *(uint64_t *)buffer_extend(&peer->out.bytes, sizeof(uint64_t)) = (uint64_t)kind;
     return peer;
 }
 
@@ -76,96 +77,101 @@ static uint64_t *frame_header(struct peer *peer)
     return (void *)(peer->out.bytes.data + peer->frame);
 }
 
-void wire_end(struct rank *rank, struct peer *peer)
+void wire_end(struct wire *wire, struct peer *peer)
 {
-    *frame_header(peer) |= (peer->out.bytes.size - peer->frame - sizeof(uint64_t)) << SIZE_SHIFT;
-    queue_batch(rank, peer);
+    *frame_header(peer) |= (peer->out.bytes.size - peer->frame - sizeof(uint64_t))
+                           << FRAME_SIZE_SHIFT;
+    queue_batch(wire, peer);
 }
 
-void wire_end_counted(struct rank *rank, struct peer *peer, struct vtime earliest)
+/* Returns the bits that mark the frame's header as counted. */
+HOT uint64_t count_frame(struct colouring *colouring, struct vtime earliest)
 {
-    *frame_header(peer) |= COUNTED | round_count_sent(&rank->rounds, earliest) << COLOUR_SHIFT;
-    wire_end(rank, peer);
+    colouring->unreceived[colouring->colour]++;
+    colouring->used = true;
+    colouring->earliest_since = MIN(colouring->earliest_since, earliest.time);
+    if (UNLIKELY(earliest.time <= colouring->earliest.time))
+        colouring->earliest = vtime_min(colouring->earliest, earliest);
+    return FRAME_COUNTED | colouring->colour << FRAME_COLOUR_SHIFT;
 }
 
-void wire_send_event(struct rank *rank, int to, const struct event *event)
+void wire_end_counted(struct wire *wire, struct peer *peer, struct vtime earliest)
 {
-    rank->counters[COUNT_REMOTE_EVENTS]++;
-    if (UNLIKELY(event->set != SET_ALL || event->form & FORM_BLOB)) {
-        struct peer *peer = wire_begin(rank, to, FRAME_EVENT);
-        pack_event(&peer->out, event);
-        peer->has_events = true;
-        wire_end_counted(rank, peer, event_vtime(event));
-        return;
-    }
-    struct peer *peer = wire_peer(rank, to);
+    *frame_header(peer) |= count_frame(&wire->colouring, earliest);
+    wire_end(wire, peer);
+}
+
+void wire_send_plain_event(struct wire *wire, int to, const struct event *event)
+{
+    struct peer *peer = wire_peer(wire, to);
     uint64_t *frame = buffer_extend(&peer->out.bytes, sizeof *frame + sizeof *event);
-    *frame = FRAME_PLAIN_EVENT | COUNTED | sizeof *event << SIZE_SHIFT |
-             round_count_sent(&rank->rounds, event_vtime(event)) << COLOUR_SHIFT;
+    *frame = FRAME_PLAIN_EVENT | sizeof *event << FRAME_SIZE_SHIFT |
+             count_frame(&wire->colouring, event_vtime(event));
     memcpy(frame + 1, event, sizeof *event);
-    peer->has_events = true;
-    queue_batch(rank, peer);
+    peer->holds = FRAME_OF_DATA;
+    queue_batch(wire, peer);
 }
 
-void wire_flush(struct rank *rank)
+void wire_flush(struct wire *wire)
 {
-    struct wire *wire = &rank->wire;
     for (size_t i = 0; i < wire->listed.count; i++) {
-        send_batch(rank, wire->listed.items[i]);
+        send_batch(wire, wire->listed.items[i]);
         wire->listed.items[i]->listed = false;
     }
     wire->listed.count = 0;
 }
 
-/* Returns the bytes that whole frames took up. */
-static size_t deliver_frames(struct rank *rank, struct peer *peer, const char *data, size_t size)
+void wire_next_colour(struct wire *wire)
 {
-    size_t at = 0;
-    while (at < size) {
-        uint64_t header = *(const uint64_t *)(data + at);
-        size_t length = header >> SIZE_SHIFT;
-        const char *content = data + at + sizeof header;
-        if (length > size - at - sizeof header)
-            break;
-        at += sizeof header + length;
-        if (header & COUNTED)
-            round_count_received(&rank->rounds, header >> COLOUR_SHIFT);
-        if (LIKELY((header & 0xff) == FRAME_PLAIN_EVENT)) {
-            route_arrival(rank, (const void *)content);
-        } else {
-            peer->in.bytes = (struct reader){content, length, false};
-            frame_deliver(rank, peer, (enum frame_kind)(header & 0xff));
-        }
-    }
-    return at;
+    struct colouring *colouring = &wire->colouring;
+    colouring->unreceived[(colouring->colour + 3) % 4] = 0;
+    colouring->colour = (colouring->colour + 1) % 4;
+    colouring->earliest = VTIME_NEVER;
+    colouring->used = false;
 }
 
-static void take_message(struct rank *rank, const struct message *message)
+void wire_forget_earliest(struct wire *wire)
 {
-    struct peer *peer = wire_peer(rank, message->from);
-    struct buffer *partial = &peer->partial;
-    if (LIKELY(!partial->size)) {
-        size_t used = deliver_frames(rank, peer, message->data, message->size);
-        buffer_append(partial, (const char *)message->data + used, message->size - used);
-        return;
-    }
-    buffer_append(partial, message->data, message->size);
-    size_t used = deliver_frames(rank, peer, partial->data, partial->size);
-    partial->size -= used;
-    if (!partial->size)
-        buffer_release(partial);
-    else if (used)
-        memmove(partial->data, partial->data + used, partial->size);
+    wire->colouring.earliest_since = TIME_NEVER;
 }
 
-bool wire_poll(struct rank *rank)
+bool wire_receive(struct wire *wire, struct arrival *arrival)
 {
     struct message message;
-    int count = 0;
-    for (; count < MESSAGES_PER_POLL && rank->transport->receive(rank->transport, &message);
-         count++)
-        take_message(rank, &message);
-    return count;
+    if (!wire->transport->receive(wire->transport, &message))
+        return false;
+    struct peer *peer = wire_peer(wire, message.from);
+    if (UNLIKELY(peer->partial.size)) {
+        buffer_append(&peer->partial, message.data, message.size);
+        message = (struct message){.size = peer->partial.size, .data = peer->partial.data};
+    }
+    *arrival = (struct arrival){peer, message.data, (const char *)message.data + message.size};
+    return true;
+}
+
+void wire_deliver(struct wire *wire, struct peer *peer, int kind, struct reader content)
+{
+    peer->in.bytes = content;
+    if (kind <= wire->last_kind)
+        wire->kinds[kind].read(wire->kinds[kind].owner, peer);
+    if (kind > wire->last_kind || peer->in.bytes.failed)
+        console_abort(wire->console, STATUS_FAILED,
+                      "rank %d sent a message that rank %d cannot read; run the same binary and "
+                      "input on every rank",
+                      peer->rank, wire->transport->rank);
+}
+
+/* Keeps the start of a frame whose end is in a later message. */
+void wire_keep_rest(struct arrival arrival)
+{
+    struct buffer *partial = &arrival.peer->partial;
+    size_t left = (size_t)(arrival.end - arrival.next);
+    if (!partial->size)
+        buffer_append(partial, arrival.next, left);
+    else if (!left)
+        buffer_release(partial);
+    else if (left != partial->size)
+        memmove(partial->data, arrival.next, partial->size = left);
 }
 
 void wire_release(struct wire *wire)

@@ -2,9 +2,9 @@
 #ifndef TESTS_DIFFERENTIAL_PLAN_H
 #define TESTS_DIFFERENTIAL_PLAN_H
 
-#include "kernel/run/options.h"
 #include "tests/differential/model/blueprint.h"
 #include "tests/network/conditions.h"
+#include "tests/network/modes.h"
 
 enum { MOST_LEGS = 4 };
 

@@ -1,5 +1,6 @@
 #include "tests/fuzz/targets.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -7,13 +8,13 @@
 #include <unistd.h>
 
 #include "kernel/base/setup.h"
-#include "kernel/lp/partition_file.h"
-#include "kernel/run/options.h"
+#include "kernel/model/partition_file.h"
 #include "models/circuit/bench.h"
 #include "models/circuit/vectors.h"
 #include "models/epidemic/formats.h"
 #include "models/patrol/scenario.h"
 #include "tests/fuzz/checkpoint.h"
+#include "tests/fuzz/options.h"
 #include "tests/fuzz/roads.h"
 
 void fuzz_require(bool holds, const char *promise)
@@ -50,47 +51,6 @@ static const char *as_file(ramify_setup *setup, int *file, const void *bytes, si
     fuzz_require(ftruncate(*file, 0) == 0 && pwrite(*file, bytes, size, 0) == (ssize_t)size,
                  "the input can be written");
     return setup_format(setup, "/proc/self/fd/%d", *file);
-}
-
-static void parse_options(ramify_setup *setup, int argc, char **argv)
-{
-    static const ramify_parameter parameters[] = {
-        {"lps", RAMIFY_INTEGER, "8", 1, 1e6, NULL},
-        {"rate", RAMIFY_REAL, "0.5", 0, 1, NULL},
-        {"loud", RAMIFY_FLAG, NULL, 0, 0, NULL},
-        {"label", RAMIFY_TEXT, NULL, 0, 0, NULL},
-        {0},
-    };
-    static const ramify_model model = {.name = "fuzz", .parameters = parameters};
-    struct options options;
-    if (!options_parse(&options, setup, &model, argc, argv, 2, NULL))
-        return;
-    fuzz_require(options.sync > SYNC_SEQUENTIAL && options.sync <= SYNC_REPLICA, "a parallel mode");
-    fuzz_require(options.end >= 0 && options.parameters[0].number >= 1,
-                 "numbers lie in their ranges");
-    for (int i = 0; i < options.variation_count; i++)
-        fuzz_require(options.variations[i].count > 0 && options.variations[i].from >= 0,
-                     "a variation has values and a time");
-    for (int i = 0; i < options.restriction_count; i++)
-        fuzz_require(options.restrictions[i].count > 0, "a restriction leaves a choice");
-}
-
-/* A word per line. Words that could make the parser open some other file are left out. */
-static void read_arguments(ramify_setup *setup, const char *path)
-{
-    enum { MOST_WORDS = 64 };
-    char *argv[MOST_WORDS + 1] = {"fuzz"};
-    int argc = 1;
-    ramify_text *text = ramify_text_open(setup, path);
-    for (char *word; argc < MOST_WORDS && (word = ramify_text_line(text));)
-        if (!strstr(word, "config"))
-            argv[argc++] = word;
-    parse_options(setup, argc, argv);
-}
-
-static void read_config(ramify_setup *setup, const char *path)
-{
-    parse_options(setup, 2, (char *[]){"fuzz", setup_format(setup, "--config=%s", path), NULL});
 }
 
 static void read_partition(ramify_setup *setup, const char *path)
@@ -166,8 +126,8 @@ static void read_scenario(ramify_setup *setup, const char *path)
 }
 
 const struct fuzz_target fuzz_targets[] = {
-    {"arguments", read_arguments, NULL},
-    {"config", read_config, NULL},
+    {"arguments", fuzz_read_arguments, NULL},
+    {"config", fuzz_read_config, NULL},
     {"partition", read_partition, NULL},
     {"netlist", read_netlist, NULL},
     {"vectors", read_vectors, NULL},

@@ -10,14 +10,14 @@ static struct pool pool;
 static ramify_handle add(struct heap **heap, const char *text)
 {
     ramify_handle handle = heap_free_handle(*heap);
-    struct blob *block = block_create(&pool, strlen(text), text, strlen(text));
+    struct blob *block = blob_create(&pool, strlen(text), text, strlen(text));
     ck_assert_ptr_null(heap_exchange(&pool, heap, handle, block));
     return handle;
 }
 
 static void drop(struct heap **heap, ramify_handle handle)
 {
-    block_destroy(&pool, heap_exchange(&pool, heap, handle, NULL));
+    blob_destroy(&pool, heap_exchange(&pool, heap, handle, NULL));
 }
 
 static void expect_nothing_left(void)
@@ -103,7 +103,7 @@ START_TEST(a_block_s_handle_size_and_presence_all_count)
 
 static void put(struct heap **heap, ramify_handle handle)
 {
-    ck_assert_ptr_null(heap_exchange(&pool, heap, handle, block_create(&pool, 4, &handle, 4)));
+    ck_assert_ptr_null(heap_exchange(&pool, heap, handle, blob_create(&pool, 4, &handle, 4)));
 }
 
 START_TEST(a_high_handle_costs_no_table_of_that_length)
@@ -157,12 +157,12 @@ START_TEST(a_sparse_heap_that_was_loaded_goes_on_like_the_original)
 
 START_TEST(a_block_is_cut_or_filled_with_zeros)
 {
-    struct blob *longer = block_create(&pool, 6, "abc", 3),
-                *shorter = block_create(&pool, 2, "abc", 3);
+    struct blob *longer = blob_create(&pool, 6, "abc", 3),
+                *shorter = blob_create(&pool, 2, "abc", 3);
     ck_assert_mem_eq(longer->bytes, "abc\0\0\0", 6);
     ck_assert_mem_eq(shorter->bytes, "ab", 2);
-    block_destroy(&pool, longer);
-    block_destroy(&pool, shorter);
+    blob_destroy(&pool, longer);
+    blob_destroy(&pool, shorter);
 }
 
 Suite *test_suite(void)

@@ -1,4 +1,4 @@
-#include "kernel/lp/partition_file.h"
+#include "kernel/model/partition_file.h"
 #include "tests/text/input.h"
 
 static const uint32_t *owners;

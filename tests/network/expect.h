@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-#include "kernel/run/options.h"
+#include "tests/network/modes.h"
 #include "tests/network/run.h"
 #include "tests/support/suite.h"
 

@@ -3,6 +3,7 @@
 #ifndef TESTS_NETWORK_NETWORK_H
 #define TESTS_NETWORK_NETWORK_H
 
+#include "kernel/base/console.h"
 #include "kernel/run/rank.h"
 #include "tests/network/conditions.h"
 

@@ -1,8 +1,7 @@
 /* Which of the launcher's ranks become a pair of replicas. */
-#include <stdlib.h>
-
-#include "kernel/run/kernel.h"
-#include "replica/replica.h"
+#include "replica/placement.h"
+#include "kernel/base/memory.h"
+#include "kernel/base/setup.h"
 #include "tests/network/expect.h"
 
 enum { RANKS = 6 };
@@ -14,13 +13,9 @@ static const int LAYOUTS[][RANKS] = {
 static int renumbered(const int *nodes, int launched)
 {
     struct transport real = {.rank = launched, .size = RANKS, .nodes = nodes};
-    struct rank *rank = memory_zeroed(1, sizeof *rank);
-    rank->transport = &real;
-    rank->options.sync = SYNC_REPLICA;
-    replica_place(rank);
-    int number = rank->transport->rank;
-    setup_release(&rank->setup);
-    free(rank);
+    ramify_setup setup = {0};
+    int number = placement_pair_ranks(&real, &setup)->rank;
+    setup_release(&setup);
     return number;
 }
 

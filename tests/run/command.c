@@ -12,8 +12,22 @@ static const ramify_parameter parameters[] = {
 
 const ramify_model command_model = {
     .name = "demo", .summary = "Shows the options.", .parameters = parameters};
-struct options parsed;
+struct options parser;
+struct settings parsed;
+struct checkpoint_options *checkpoints;
+struct clone_options *cloning;
+struct migration_options *migration;
+struct patim_options *patim;
+struct replica_options *replica;
 bool command_runs;
+
+static void *options_of(const struct feature_type *type)
+{
+    struct feature *feature = parsed.features;
+    while (feature->type != type)
+        feature = feature->next;
+    return feature + 1;
+}
 
 void command_parse(const void *argument)
 {
@@ -26,11 +40,18 @@ void command_parse(const void *argument)
             argv[argc++] = word;
     char *before[64];
     memcpy(before, argv, sizeof argv);
-    ramify_model model = command_model;
+    static ramify_model model;
+    model = command_model;
     if (command->parameters)
         model.parameters = command->parameters;
-    command_runs = options_parse(&parsed, &input_setup, &model, argc, argv,
-                                 command->ranks ? command->ranks : 1, command->out);
+    parser = (struct options){&input_setup, &model, .ranks = command->ranks ? command->ranks : 1};
+    options_add(&parser, command->later_options, command->later_values);
+    command_runs = settings_parse(&parsed, &parser, argc, argv, command->out);
+    checkpoints = options_of(&checkpoint_feature);
+    cloning = options_of(&clone_feature);
+    migration = options_of(&migration_feature);
+    patim = options_of(&patim_feature);
+    replica = options_of(&replica_feature);
     ck_assert_mem_eq(before, argv, sizeof argv);
 }
 

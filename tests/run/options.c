@@ -1,19 +1,23 @@
 #include <stdlib.h>
 
+#include "kernel/options/table.h"
 #include "tests/run/command.h"
 
 START_TEST(defaults_depend_only_on_the_rank_count)
 {
     command_accept(1, "");
-    ck_assert(parsed.sync == SYNC_SEQUENTIAL && parsed.seed == 1 && !parsed.seed_given);
-    ck_assert(parsed.end == 0 && !parsed.stats && !parsed.check && !parsed.entire);
-    ck_assert(parsed.max_depth == 10000000 && parsed.watchdog == 60);
-    ck_assert(parsed.max_scenarios == 4096 && parsed.parameter_count == 6);
+    ck_assert(strcmp(parsed.mode->name, sync_name(SYNC_SEQUENTIAL)) == 0 &&
+              parsed.model.seed == 1 && !parsed.model.seed_given);
+    ck_assert(parsed.model.end == 0 && !parsed.files.statistics && !parsed.check &&
+              !cloning->entire);
+    ck_assert(parsed.model.max_depth == 10000000 && parsed.watchdog == 60);
+    ck_assert(cloning->max_scenarios == 4096 && parsed.model.parameter_count == 6);
     ck_assert_str_eq(parsed.partition, "block");
-    ck_assert(parsed.parameters[REMOTE].number == 0.25 && !parsed.parameters[REMOTE].given);
-    ck_assert_ptr_null(parsed.parameters[GRAPH].text);
+    ck_assert(parsed.model.parameters[REMOTE].number == 0.25 &&
+              !parsed.model.parameters[REMOTE].given);
+    ck_assert_ptr_null(parsed.model.parameters[GRAPH].text);
     command_accept(2, "");
-    ck_assert(parsed.sync == SYNC_HYBRID);
+    ck_assert(strcmp(parsed.mode->name, sync_name(SYNC_HYBRID)) == 0);
 }
 END_TEST
 
@@ -25,16 +29,19 @@ START_TEST(every_kernel_option_reaches_its_field)
                       "--shuffle 6 --patim --patim-split 8 --patim-join 7 --replica-lag 9 "
                       "--checkpoint c --resume r --checkpoint-every 10 --checkpoint-seconds 11 "
                       "--stop-at 12");
-    ck_assert(parsed.sync == SYNC_WINDOW && parsed.end == 2.5);
-    ck_assert(parsed.seed == UINT64_MAX && parsed.seed_given && parsed.memory == 512 << 20);
-    ck_assert(*parsed.stats == 's' && *parsed.output == 'o');
+    ck_assert(strcmp(parsed.mode->name, sync_name(SYNC_WINDOW)) == 0 && parsed.model.end == 2.5);
+    ck_assert(parsed.model.seed == UINT64_MAX && parsed.model.seed_given &&
+              parsed.memory == 512 << 20);
+    ck_assert(*parsed.files.statistics == 's' && *parsed.files.folder == 'o');
     ck_assert_str_eq(parsed.partition, "cyclic");
-    ck_assert(parsed.check && parsed.quiet && parsed.entire && parsed.balance && parsed.patim);
-    ck_assert(parsed.max_depth == 1000 && parsed.progress == 3 && parsed.watchdog == 4);
-    ck_assert(parsed.max_scenarios == 5 && parsed.shuffle == 6 && parsed.replica_lag == 9);
-    ck_assert(parsed.split_gap == 8 && parsed.join_gap == 7);
-    ck_assert(*parsed.checkpoint == 'c' && *parsed.resume == 'r' && parsed.stop_at == 12);
-    ck_assert(parsed.checkpoint_every == 10 && parsed.checkpoint_seconds == 11);
+    ck_assert(parsed.check && parsed.quiet && cloning->entire && migration->balance &&
+              patim->wanted);
+    ck_assert(parsed.model.max_depth == 1000 && parsed.progress == 3 && parsed.watchdog == 4);
+    ck_assert(cloning->max_scenarios == 5 && migration->shuffle == 6 && replica->lag == 9);
+    ck_assert(patim->split_gap == 8 && patim->join_gap == 7);
+    ck_assert(*checkpoints->folder == 'c' && *checkpoints->resume == 'r' &&
+              checkpoints->stop_at == 12);
+    ck_assert(checkpoints->every == 10 && checkpoints->seconds == 11);
 }
 END_TEST
 
@@ -42,12 +49,12 @@ START_TEST(modes_have_their_names_and_the_last_one_wins)
 {
     for (enum sync sync = SYNC_CMB; sync <= SYNC_REPLICA; sync++) {
         command_accept(4, setup_format(&input_setup, "--sync=cmb --sync=%s", sync_name(sync)));
-        ck_assert(parsed.sync == sync);
+        ck_assert(strcmp(parsed.mode->name, sync_name(sync)) == 0);
     }
     command_accept(1, "--sync conservative");
-    ck_assert_str_eq(sync_name(parsed.sync), "cmb");
+    ck_assert_str_eq(parsed.mode->name, "cmb");
     command_accept(1, "--sync optimistic");
-    ck_assert_str_eq(sync_name(parsed.sync), "timewarp");
+    ck_assert_str_eq(parsed.mode->name, "timewarp");
 }
 END_TEST
 
@@ -63,21 +70,22 @@ END_TEST
 
 static void set_lps(const void *text)
 {
-    options_set_parameter(&parsed, &input_setup, &command_model, LPS, text);
+    options_set_parameter(&parser, LPS, text, true);
 }
 
 START_TEST(model_parameters_are_options)
 {
     command_accept(1, "--lps 1e3 --verbose --label=--x --offset -9007199254740992 --graph g");
-    const struct parameter_value *values = parsed.parameters;
+    const struct parameter_value *values = parsed.model.parameters;
     ck_assert(values[LPS].number == 1000 && values[LPS].given && values[VERBOSE].number == 1);
     ck_assert(values[OFFSET].number == -0x1p53);
     ck_assert_str_eq(values[LABEL].text, "--x");
     ck_assert_str_eq(values[GRAPH].text, "g");
     command_accept(1, "--verbose=no");
-    ck_assert(parsed.parameters[VERBOSE].number == 0 && parsed.parameters[VERBOSE].given);
+    ck_assert(parsed.model.parameters[VERBOSE].number == 0 &&
+              parsed.model.parameters[VERBOSE].given);
     input_expect_success(set_lps, "12");
-    ck_assert(parsed.parameters[LPS].number == 12 && parsed.parameters[LPS].given);
+    ck_assert(parsed.model.parameters[LPS].number == 12 && parsed.model.parameters[LPS].given);
     input_expect_refusal(set_lps, "0", "--lps cannot be '0'");
 }
 END_TEST
@@ -85,9 +93,9 @@ END_TEST
 START_TEST(a_resumed_run_saves_only_when_asked_to)
 {
     command_accept(1, "--resume old");
-    ck_assert_ptr_null(parsed.checkpoint);
+    ck_assert_ptr_null(checkpoints->folder);
     command_accept(1, "--resume old --stop-at 5");
-    ck_assert_str_eq(parsed.checkpoint, "old");
+    ck_assert_str_eq(checkpoints->folder, "old");
 }
 END_TEST
 
@@ -165,6 +173,61 @@ START_TEST(a_bad_parameter_table_is_refused)
 }
 END_TEST
 
+START_TEST(every_kernel_option_answers_to_its_long_name)
+{
+    command_accept(2, "--ramify-sync cmb --ramify-end=3 --ramify-quiet --ramify-vary remote=0,1@1 "
+                      "--ramify-checkpoint c");
+    ck_assert_str_eq(parsed.mode->name, "cmb");
+    ck_assert(parsed.model.end == 3 && parsed.quiet && cloning->variation_count == 1);
+    ck_assert_str_eq(checkpoints->folder, "c");
+    for (int i = 0; i < parser.entry_count; i++) {
+        const struct option_entry *entry = &parser.entries[i];
+        if (entry->row.section != SECTION_MODEL)
+            ck_assert_ptr_eq(
+                table_find(&parser, setup_format(&input_setup, "ramify-%s", entry->row.name)),
+                entry);
+    }
+    command_refuse((struct command){.line = "--ramify-lps 3", .expected = "unknown option"});
+}
+END_TEST
+
+/* A released model may have any other name for a parameter, so this list must never grow. */
+START_TEST(only_the_first_options_reserve_their_names)
+{
+    static const char first[] =
+        " sync end seed partition memory config stats output progress quiet choose vary cloning "
+        "max-scenarios balance patim patim-split patim-join replica-lag checkpoint "
+        "checkpoint-every "
+        "checkpoint-seconds stop-at resume check max-depth watchdog shuffle help version ";
+    command_accept(1, "");
+    for (int i = 0; i < parser.entry_count; i++) {
+        const struct option_row *row = &parser.entries[i].row;
+        bool listed = strstr(first, setup_format(&input_setup, " %s ", row->name));
+        ck_assert_msg(listed == !!(row->flags & OPTION_RESERVED), "--%s", row->name);
+    }
+}
+END_TEST
+
+START_TEST(a_parameter_wins_over_a_later_option)
+{
+    static const struct option_row later[] = {
+        {SECTION_RUN, "lps", "N", option_count, 0, 0, "later"}, {0}};
+    static const ramify_parameter prefixed[] = {{"ramify-seed", RAMIFY_INTEGER, "1", 0, 0, NULL},
+                                                {0}};
+    uint32_t kernel_lps = 0;
+    struct command command = {
+        .line = "--lps 5 --ramify-lps 7", .later_options = later, .later_values = &kernel_lps};
+    input_expect_success(command_parse, &command);
+    ck_assert(parsed.model.parameters[LPS].number == 5 && kernel_lps == 7);
+    command.line = "--ramify-lps 0";
+    command.expected = "--ramify-lps cannot be '0'";
+    command_refuse(command);
+    input_expect_success(command_parse, &(struct command){.line = "--ramify-seed 4 --seed 6",
+                                                          .parameters = prefixed});
+    ck_assert(parsed.model.parameters[0].number == 4 && parsed.model.seed == 6);
+}
+END_TEST
+
 static const char *answer_to(const char *line)
 {
     char *text = NULL;
@@ -206,6 +269,9 @@ Suite *test_suite(void)
     tcase_add_test(tests, a_resumed_run_saves_only_when_asked_to);
     tcase_add_test(tests, a_bad_command_gets_cause_and_remedy);
     tcase_add_test(tests, a_bad_parameter_table_is_refused);
+    tcase_add_test(tests, every_kernel_option_answers_to_its_long_name);
+    tcase_add_test(tests, only_the_first_options_reserve_their_names);
+    tcase_add_test(tests, a_parameter_wins_over_a_later_option);
     tcase_add_test(tests, help_and_version_are_printed_instead_of_running);
     return suite;
 }

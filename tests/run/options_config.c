@@ -23,10 +23,10 @@ static const char *const spellings[] = {
 START_TEST(all_spellings_mean_the_same)
 {
     command_accept(1, with_config("", spellings[_i], ""));
-    ck_assert(parsed.end == 2.5 && parsed.check && parsed.parameters[LABEL].given);
-    ck_assert_str_eq(parsed.parameters[LABEL].text, "a, b c");
-    ck_assert_int_eq(parsed.restriction_count, 1);
-    ck_assert_str_eq(parsed.restrictions[0].choices[0], "x");
+    ck_assert(parsed.model.end == 2.5 && parsed.check && parsed.model.parameters[LABEL].given);
+    ck_assert_str_eq(parsed.model.parameters[LABEL].text, "a, b c");
+    ck_assert_int_eq(cloning->restriction_count, 1);
+    ck_assert_str_eq(cloning->restrictions[0].choices[0], "x");
 }
 END_TEST
 
@@ -36,17 +36,17 @@ START_TEST(the_command_line_wins_wherever_it_stands)
                                   "end 5\nlps 5\nseed 5\ncheck\nchoose p=x\n"
                                   "vary lps=1,2@3\nvary remote=0,1@3\n",
                                   "--lps 2 --check=no"));
-    ck_assert(parsed.end == 1 && parsed.parameters[LPS].number == 2 && !parsed.check);
-    ck_assert(parsed.seed == 5 && parsed.variation_count == 2);
-    ck_assert(parsed.restriction_count == 1 && parsed.restrictions[0].count == 1);
-    ck_assert_str_eq(parsed.restrictions[0].choices[0], "z");
+    ck_assert(parsed.model.end == 1 && parsed.model.parameters[LPS].number == 2 && !parsed.check);
+    ck_assert(parsed.model.seed == 5 && cloning->variation_count == 2);
+    ck_assert(cloning->restriction_count == 1 && cloning->restrictions[0].count == 1);
+    ck_assert_str_eq(cloning->restrictions[0].choices[0], "z");
 }
 END_TEST
 
 START_TEST(a_later_file_wins_over_an_earlier_one)
 {
     command_accept(1, with_config("", "end 1\nseed 3\n", with_config("", "end 2\n", "")));
-    ck_assert(parsed.end == 2 && parsed.seed == 3);
+    ck_assert(parsed.model.end == 2 && parsed.model.seed == 3);
 }
 END_TEST
 

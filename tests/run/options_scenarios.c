@@ -4,8 +4,8 @@ static const char *restrictions_of(const char *line)
 {
     command_accept(1, line);
     const char *text = "";
-    for (int i = 0; i < parsed.restriction_count; i++) {
-        const struct restriction *restriction = &parsed.restrictions[i];
+    for (int i = 0; i < cloning->restriction_count; i++) {
+        const struct restriction *restriction = &cloning->restrictions[i];
         text = setup_format(&input_setup, "%s[%s]", text, restriction->decision);
         for (int choice = 0; choice < restriction->count; choice++)
             text = setup_format(&input_setup, "%s %s", text, restriction->choices[choice]);
@@ -24,34 +24,34 @@ END_TEST
 
 static void add_variation(const void *text)
 {
-    options_add_variation(&parsed, &input_setup, &command_model, text);
+    clone_read_variation(&parser, "vary", text, cloning);
 }
 
 START_TEST(a_variation_keeps_its_spelling)
 {
     command_accept(1, "--vary remote=.50,1@2e1 --vary verbose=no,yes@0");
-    const struct variation *first = &parsed.variations[0];
+    const struct variation *first = &cloning->variations[0];
     ck_assert(first->parameter == REMOTE && first->from == 20 && first->count == 2);
     ck_assert(first->values[0] == 0.5 && first->values[1] == 1);
     ck_assert_str_eq(first->name, "remote@2e1");
     ck_assert_str_eq(first->labels[0], ".50");
-    ck_assert(parsed.variations[1].values[1] == 1);
+    ck_assert(cloning->variations[1].values[1] == 1);
     input_expect_success(add_variation, "remote=.50,1@2e1");
-    ck_assert_int_eq(parsed.variation_count, 2);
+    ck_assert_int_eq(cloning->variation_count, 2);
     input_expect_success(add_variation, "remote=0@30");
-    ck_assert_int_eq(parsed.variation_count, 3);
+    ck_assert_int_eq(cloning->variation_count, 3);
 }
 END_TEST
 
 START_TEST(a_varied_scenario_can_be_chosen_by_its_name_alone)
 {
     ck_assert_str_eq(restrictions_of("--choose remote@20=0.5"), "[remote@20] 0.5");
-    ck_assert(parsed.variation_count == 1 && parsed.variations[0].count == 1);
-    ck_assert(parsed.variations[0].from == 20 && parsed.variations[0].values[0] == 0.5);
+    ck_assert(cloning->variation_count == 1 && cloning->variations[0].count == 1);
+    ck_assert(cloning->variations[0].from == 20 && cloning->variations[0].values[0] == 0.5);
     command_accept(1, "--choose remote@20=0.5 --vary remote=0,0.5@20");
-    ck_assert(parsed.variation_count == 1 && parsed.variations[0].count == 2);
+    ck_assert(cloning->variation_count == 1 && cloning->variations[0].count == 2);
     command_accept(1, "--choose remote@20=0.5 --resume saved");
-    ck_assert_int_eq(parsed.variation_count, 0);
+    ck_assert_int_eq(cloning->variation_count, 0);
 }
 END_TEST
 

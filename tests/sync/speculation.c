@@ -4,7 +4,7 @@
  * so a rank that runs ahead finds it missing. */
 #include <signal.h>
 
-#include "kernel/run/kernel.h"
+#include "kernel/run/state.h"
 #include "tests/network/expect.h"
 #include "tests/network/toy.h"
 
@@ -119,8 +119,9 @@ static FILE *crash_report;
 /* What the signal handler of a real process would do, had the handler crashed here. */
 static void report_a_crash(ramify_lp *lp)
 {
+    const struct rank *rank = (void *)((char *)lp - offsetof(struct rank, engine.handler));
     if (ramify_decide(lp, 0) == 2)
-        rank_report_crash(lp->rank, SIGSEGV, fileno(crash_report));
+        rank_report_crash(rank, SIGSEGV, fileno(crash_report));
 }
 
 START_TEST(a_crash_report_names_the_scenario_and_says_that_the_event_was_speculative)

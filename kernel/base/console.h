@@ -1,0 +1,28 @@
+/* Where a rank speaks to its user, and the error that ends its run. */
+#ifndef KERNEL_BASE_CONSOLE_H
+#define KERNEL_BASE_CONSOLE_H
+
+#include <stdio.h>
+
+#include "kernel/ramify.h"
+
+enum { STATUS_DONE = 0, STATUS_FAILED = 1, STATUS_USAGE = 2, STATUS_SAVED = 75 };
+
+struct console {
+    const char *model; /* its name, which starts each message */
+    FILE *out, *err;
+    bool line_open; /* a progress line stands unfinished on the terminal */
+    int status;
+    char *error; /* why this rank cannot go on, or NULL */
+};
+
+/* Keeps the first error. The next GVT round then ends the run on every rank with this status. */
+void console_abort(struct console *console, int status, const char *format, ...)
+    RAMIFY_PRINTF(3, 4);
+/* Prints a line on the error stream, after the program's name and `kind`. */
+void console_say(struct console *console, const char *kind, const char *format, ...)
+    RAMIFY_PRINTF(3, 4);
+/* Erases the progress line, to make way for other output. */
+void console_clear_line(struct console *console);
+
+#endif

@@ -1,0 +1,171 @@
+#include "kernel/engine/bundle.h"
+
+#include <stdlib.h>
+
+#include "kernel/engine/rollback.h"
+#include "kernel/model/sets.h"
+
+static void pack_virtual(struct packer *packer, const struct virtual_lp *self)
+{
+    struct buffer *bytes = &packer->bytes;
+    buffer_put(bytes, &self->random, sizeof self->random);
+    buffer_put_word(bytes, (uint64_t)self->clock);
+    buffer_put_word(bytes, self->ordinal | (uint64_t)self->failed << 32);
+    buffer_put(bytes, self->state, packer->model->types[self->type].state_bytes);
+    for (uint32_t i = heap_entries(self->heap); i--;) {
+        struct heap_entry entry = heap_entry(self->heap, i);
+        if (entry.block) {
+            buffer_put_word(bytes, entry.handle);
+            buffer_put(bytes, entry.block, sizeof *entry.block + entry.block->size);
+        }
+    }
+    buffer_put_word(bytes, 0);
+}
+
+static void unpack_virtual(struct unpacker *unpacker, struct virtual_lp *self)
+{
+    struct reader *bytes = &unpacker->bytes;
+    struct pool *pool = unpacker->pool;
+    reader_get(bytes, &self->random, sizeof self->random);
+    self->clock = (ramify_time)reader_below(bytes, TIME_NEVER);
+    uint64_t word = reader_word(bytes);
+    self->ordinal = (uint32_t)word;
+    self->failed = word >> 32;
+    reader_get(bytes, self->state, unpacker->model->types[self->type].state_bytes);
+    for (uint64_t handle = HEAP_MAX_BLOCKS + 1; (handle = reader_below(bytes, handle));) {
+        size_t size = reader_word(bytes);
+        const void *content = reader_view(bytes, size);
+        if (content)
+            heap_exchange(pool, &self->heap, (ramify_handle)handle,
+                          blob_create(pool, size, content, size));
+    }
+}
+
+void bundle_add_lp(struct packer *packer, struct physical_lp *lp, ramify_id id)
+{
+    struct member lone;
+    uint32_t count;
+    const struct member *members = physical_members(lp, &lone, &count);
+    buffer_put_word(&packer->bytes, ITEM_LP);
+    buffer_put_word(&packer->bytes, id);
+    buffer_put_word(&packer->bytes, lp->type | (uint64_t)count << 8);
+    for (uint32_t i = 0; i < count; i++) {
+        pack_set(packer, members[i].set);
+        pack_virtual(packer, members[i].self);
+    }
+}
+
+void bundle_read_lp(struct unpacker *unpacker, struct physical_lp *lp, size_t room, ramify_id id)
+{
+    const struct model *model = unpacker->model;
+    physical_create(model, unpacker->pool, lp, room, id);
+    uint64_t word = reader_word(&unpacker->bytes);
+    uint64_t count = word >> 8;
+    if ((word & 0xff) != lp->type || (count > 1 && !model->sets.owner))
+        reader_fail(&unpacker->bytes);
+    struct virtual_lp *first = lp->single;
+    set_id covered = SET_NONE;
+    for (uint64_t i = 0; i < count && !unpacker->bytes.failed; i++) {
+        set_id set = unpack_set(unpacker);
+        if (set == SET_NONE || set_intersect(model, covered, set) != SET_NONE)
+            reader_fail(&unpacker->bytes);
+        covered = set_unite(model, covered, set);
+        struct virtual_lp *self = i ? virtual_blank(model, unpacker->pool, lp->type) : first;
+        unpack_virtual(unpacker, self);
+        lp->detour |= self->failed ? LP_HAS_FAILED : 0;
+        if (i)
+            family_add(model, unpacker->pool, lp, self, set);
+        else if (count > 1)
+            family_open(model, unpacker->pool, lp)->members[0].set = set;
+    }
+    if (covered != SET_ALL)
+        reader_fail(&unpacker->bytes);
+}
+
+void bundle_add_event(struct packer *packer, const struct event *event)
+{
+    buffer_put_word(&packer->bytes, ITEM_EVENT);
+    pack_event(packer, event);
+}
+
+void bundle_add_final_event(struct packer *packer, const struct event *event)
+{
+    struct event final = *event;
+    final.token = 0;
+    if (!(event->form & FORM_ANTI))
+        bundle_add_event(packer, &final);
+}
+
+void bundle_add_effect(struct packer *packer, const struct effect *effect)
+{
+    buffer_put_word(&packer->bytes, ITEM_EFFECT);
+    pack_effect(packer, effect);
+}
+
+void bundle_add_effects(struct packer *packer, const struct effect_list *list)
+{
+    for (size_t i = 0; i < list->count; i++)
+        bundle_add_effect(packer, list->items[i]);
+}
+
+void bundle_add_tally(struct packer *packer, set_id set, const struct tally *tally)
+{
+    buffer_put_word(&packer->bytes, ITEM_TALLY);
+    pack_set(packer, set);
+    buffer_put(&packer->bytes, tally, sizeof *tally);
+}
+
+void bundle_add_sums(struct packer *packer, const struct totals *totals)
+{
+    for (set_id set = 0; set < totals->tally_count; set++)
+        if (!tally_is_empty(&totals->tallies[set]))
+            bundle_add_tally(packer, set, &totals->tallies[set]);
+    bundle_add_effects(packer, &totals->metrics);
+}
+
+static void absorb_lp(struct engine *engine, struct unpacker *unpacker)
+{
+    ramify_id id = (ramify_id)reader_below(&unpacker->bytes, engine->model->lps);
+    if (unpacker->bytes.failed)
+        return;
+    struct physical_lp *lp = directory_admit(&engine->directory, id);
+    if (lp->occupied)
+        physical_destroy(engine->model, engine->pool, lp);
+    bundle_read_lp(unpacker, lp, directory_room(&engine->directory), id);
+}
+
+static void absorb_item(struct engine *engine, struct unpacker *unpacker, enum item_kind kind)
+{
+    if (kind == ITEM_LP) {
+        absorb_lp(engine, unpacker);
+    } else if (kind == ITEM_EVENT) {
+        struct event event = unpack_event(unpacker);
+        if (!unpacker->bytes.failed)
+            pending_push(&engine->pending, &event);
+    } else if (kind == ITEM_TALLY) {
+        set_id set = unpack_set(unpacker);
+        struct tally more;
+        reader_get(&unpacker->bytes, &more, sizeof more);
+        tally_add(totals_tally(&engine->output->totals, set), &more);
+    } else if (kind == ITEM_EFFECT) {
+        struct effect *effect = unpack_effect(unpacker);
+        if (effect && effect_ends(effect))
+            rollback_for_ending(engine, effect);
+        else if (effect)
+            output_keep(engine->output, effect);
+        free(effect);
+    } else {
+        reader_fail(&unpacker->bytes);
+    }
+}
+
+void bundle_absorb(struct engine *engine, struct unpacker *unpacker)
+{
+    while (unpacker->bytes.left)
+        absorb_item(engine, unpacker, (enum item_kind)reader_word(&unpacker->bytes));
+}
+
+void bundle_receive(void *engine, struct peer *peer)
+{
+    bundle_absorb(engine, &peer->in);
+}

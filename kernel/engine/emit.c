@@ -1,0 +1,48 @@
+#include "kernel/engine/emit.h"
+
+#include <string.h>
+
+#include "kernel/engine/route.h"
+
+static void emit_effects(struct engine *engine)
+{
+    ramify_lp *handler = &engine->handler;
+    for (size_t at = 0; at < handler->effects.size;) {
+        struct effect *effect = (void *)(handler->effects.data + at);
+        size_t size = effect_size(effect);
+        at += size;
+        if (effect->kind != EFFECT_QUESTION)
+            effect->set = handler->set;
+        if (effect_ends(effect)) {
+            proposals_add(&engine->proposals, effect, engine_journal(engine));
+            if (effect->kind != EFFECT_STOP)
+                directory_find(&engine->directory, effect->place.lp)->detour |= LP_HAS_FAILED;
+            engine->interrupted = true;
+        } else if (handler->speculative) {
+            memcpy(journal_add(&engine->history.log, DID_EFFECT, size), effect, size);
+        } else {
+            output_commit(engine->output, effect);
+        }
+    }
+    handler->effects.size = 0;
+    handler->outputs = 0;
+}
+
+void engine_emit(struct engine *engine)
+{
+    ramify_lp *handler = &engine->handler;
+    for (uint32_t i = 0; i < handler->head.sends; i++) {
+        struct event *event = outbox_at(handler, i);
+        event->set = handler->set;
+        if (UNLIKELY(event->form & FORM_PUBLISHED)) {
+            engine->hooks.publications.fan_out(engine->hooks.publications.owner, event);
+        } else {
+            route_send(engine, event, handler->speculative);
+            route_audit(engine, event);
+        }
+    }
+    handler->head.sends = 0;
+    handler->unusual = engine->hooks.routing.audit;
+    if (handler->effects.size)
+        emit_effects(engine);
+}

@@ -1,0 +1,127 @@
+/* The engine runs one rank's LPs. Events before the safe time run with nothing saved. Later ones
+ * wait, or run speculatively with an entry in the history, as in Time Warp.
+ *
+ * Stragglers and anti-messages get no special treatment on arrival. They wait in the pending set,
+ * where they sort first, and the LP is rolled back when their turn comes.
+ *
+ * This file has the engine's state, and the requests and questions that features put to it. */
+#ifndef KERNEL_ENGINE_ENGINE_H
+#define KERNEL_ENGINE_ENGINE_H
+
+#include "kernel/engine/directory.h"
+#include "kernel/engine/flow.h"
+#include "kernel/engine/hooks.h"
+#include "kernel/engine/proposals.h"
+#include "kernel/engine/snapshots.h"
+#include "kernel/event/pending.h"
+#include "kernel/lp/handler.h"
+#include "kernel/output/output.h"
+
+/* memory_guard.h says how this is used. */
+struct memory_guard {
+    size_t cap, threshold, peak;
+    size_t extra;           /* what features hold */
+    bool pressure;          /* some rank is over its threshold */
+    bool keeps_speculation; /* pressure stops speculation, but does not undo it */
+    /* While over the threshold: the epoch by which all relief has arrived, and the use before. */
+    uint64_t verdict_at;
+    size_t used_before;
+    uint16_t pressure_flag, draining_flag; /* in a round; the latter while history is left */
+};
+
+struct engine {
+    ramify_lp handler;
+    struct pending pending;
+    struct directory directory;
+    struct history history;
+    const struct type_entry *types; /* the model's, one load nearer */
+    uint64_t plain, general;   /* events taken by the fast and the general path, not yet counted */
+    bool interrupted;          /* the step ends after the current event */
+    ramify_time plain_until;   /* later events all take the general path */
+    ramify_time families_from; /* and these go on to the family hooks from there */
+    bool prefetches_more;      /* LPs have links, or take more than a cache line */
+    bool single_step;          /* the next step runs one event, so that its time shows */
+    bool finishes_tick;        /* no event runs after the current tick */
+    struct vtime last_safe;    /* the latest event that ran with nothing saved */
+    struct event_list held;    /* a heap of events that wait to be safe, for cautious LPs */
+    struct event_list orphans; /* anti-messages whose events have not arrived */
+    struct event_list group;   /* the events of one key, while they run */
+    struct proposals proposals;
+    set_id failed_before_finish; /* scenarios, once the finish handlers run */
+    struct counts counts;
+    struct links links;
+    struct throttle throttle;
+    struct snapshots snapshots;
+    struct flow flow;
+    struct memory_guard memory;
+    struct hooks hooks;
+    int event_frame, bundle_frame;
+    jmp_buf escape; /* where a handler that fails on the fast path comes out */
+
+    /* The layers below. */
+    struct pool *pool;
+    struct console *console;
+    const struct model *model;
+    struct wire *wire;
+    struct timekeeper *time;
+    struct output *output;
+};
+
+/* ---- Requests ------------------------------------------------------------------------------- */
+
+/* Adopts each group of hooks that has an owner. */
+void engine_add_hooks(struct engine *engine, struct hooks hooks);
+/* Before the LPs are placed: they may change rank later. */
+void engine_allow_moves(struct engine *engine);
+/* No rank may lead the slowest by more than the slowest covers in so many nanoseconds. */
+void engine_limit_lead(struct engine *engine, uint64_t nanoseconds);
+/* Other ranks may rely on this one's speculation, so a shortage of memory must not undo it. */
+void engine_keep_speculation(struct engine *engine);
+/* Counts so many more bytes against --memory. */
+void engine_charge_memory(struct engine *engine, ptrdiff_t bytes);
+/* Sends every event from this time on to the family hooks, even for an LP that has no family. */
+void engine_use_families_from(struct engine *engine, ramify_time time);
+/* Stops the LP's speculation, and the rank after this tick until it knows of all earlier endings.
+ */
+void engine_await_endings(struct engine *engine, struct physical_lp *lp, ramify_time tick);
+void engine_interrupt(struct engine *engine);
+void engine_step_singly(struct engine *engine, bool wanted);
+void engine_finish_tick(struct engine *engine, bool wanted);
+/* Loads the links of all local LPs, and tells the timekeeper which parts they reach. */
+void engine_survey_links(struct engine *engine);
+/* Makes the held events before this time pending again. */
+void engine_release_held(struct engine *engine, struct vtime before);
+/* Forgets orphans whose events were discarded, as those of a failed scenario are. */
+void engine_purge_orphans(struct engine *engine);
+/* Puts all held events and orphans back in the pending set. The second also annihilates pairs. */
+void engine_gather(struct engine *engine);
+void engine_tidy(struct engine *engine);
+
+/* ---- Questions ------------------------------------------------------------------------------ */
+
+/* No event that this rank has still to run is earlier. */
+static inline struct vtime engine_next(const struct engine *engine)
+{
+    struct vtime next = pending_floor(&engine->pending);
+    return engine->held.count ? vtime_min(next, event_vtime(engine->held.items)) : next;
+}
+
+/* The same, but also no ending that it has still to publish. This is what GVT rests on. */
+struct vtime engine_floor(const struct engine *engine);
+size_t engine_memory(const struct engine *engine);
+/* A rank's group, by its lowest member. Without hooks for groups, all ranks are in group 0. */
+int engine_group_of(const struct engine *engine, int member);
+
+/* The running event's journal, or NULL if it is safe. */
+HOT struct buffer *engine_journal(struct engine *engine)
+{
+    return engine->handler.speculative ? &engine->history.log : NULL;
+}
+
+/* Of a part's ranks, the first answers for its LPs in results and checkpoints. */
+static inline bool engine_is_primary(const struct engine *engine)
+{
+    return engine->wire->transport->rank % mode_copies(engine->time->mode) == 0;
+}
+
+#endif

@@ -1,0 +1,11 @@
+/* The general path of the event loop: anti-messages, stragglers, cautious LPs, families, --check.
+ */
+#ifndef KERNEL_ENGINE_RESOLVE_H
+#define KERNEL_ENGINE_RESOLVE_H
+
+#include "kernel/engine/engine.h"
+
+/* `first` is the event at the head of the pending set. */
+void resolve_event(struct engine *engine, const struct event *first, bool speculative);
+
+#endif

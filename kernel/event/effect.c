@@ -1,0 +1,32 @@
+#include "kernel/event/effect.h"
+
+#include <string.h>
+
+int place_compare(const struct place *a, const struct place *b)
+{
+    const int64_t fields[][2] = {
+        {a->time, b->time},
+        {a->depth, b->depth},
+        {a->priority, b->priority},
+        {a->sent, b->sent},
+        {a->sender_order, b->sender_order},
+        {a->ordinal, b->ordinal},
+        {a->lp, b->lp},
+        {a->outputs, b->outputs},
+    };
+    for (size_t i = 0; i < sizeof fields / sizeof *fields; i++)
+        if (fields[i][0] != fields[i][1])
+            return fields[i][0] < fields[i][1] ? -1 : 1;
+    return 0;
+}
+
+int question_compare(const struct effect *a, const struct effect *b)
+{
+    int order = place_compare(&a->place, &b->place);
+    return order ? order : a->detail - b->detail;
+}
+
+struct effect *effect_copy(const struct effect *effect)
+{
+    return memcpy(memory_resize(NULL, effect_size(effect)), effect, effect_size(effect));
+}

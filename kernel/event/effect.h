@@ -1,0 +1,68 @@
+/* An effect is something a handler reports to the world: it counts only once it is committed. */
+#ifndef KERNEL_EVENT_EFFECT_H
+#define KERNEL_EVENT_EFFECT_H
+
+#include <string.h>
+
+#include "kernel/event/event.h"
+
+/* Where an effect stands in the output. Inits come before all events and finishes after them. */
+struct place {
+    ramify_time time, sent;
+    uint32_t depth;
+    int32_t priority;
+    uint32_t sender_order, ordinal;
+    ramify_id lp;
+    uint32_t outputs; /* the handler's records and log lines before it */
+};
+
+#define DEPTH_OF_FINISH UINT32_MAX
+
+enum effect_kind {
+    EFFECT_RECORD,   /* `detail` is the table; the text is its cells */
+    EFFECT_LOG,      /* the text is the line */
+    EFFECT_METRIC,   /* a metric_sum, and then the name */
+    EFFECT_QUESTION, /* a word that names the decision; `detail` counts the handler's earlier ones
+                      */
+    EFFECT_STOP,
+    EFFECT_DROP,
+    EFFECT_FAILURE, /* the text is the message */
+    EFFECT_KINDS
+};
+
+struct effect {
+    struct place place;
+    set_id set; /* of a question: that in which it was asked, before any answer narrowed it */
+    uint16_t kind, detail;
+    uint64_t size;
+    char bytes[]; /* text ends with a zero, which `size` includes */
+};
+
+_Static_assert(sizeof(struct effect) == 56, "checkpoints rely on this layout");
+
+/* A metric's value in units of 2^-40. */
+__extension__ typedef __int128 metric_sum;
+enum { METRIC_FRACTION_BITS = 40 };
+
+static inline size_t effect_size(const struct effect *effect)
+{
+    return sizeof *effect + align8(effect->size);
+}
+
+static inline bool effect_ends(const struct effect *effect)
+{
+    return effect->kind >= EFFECT_STOP;
+}
+
+/* A spreadsheet takes a cell that starts like this for a formula, unless an apostrophe stands
+ * before it. */
+static inline bool starts_formula(char first)
+{
+    return first && strchr("=+-@\t\r", first);
+}
+
+int place_compare(const struct place *a, const struct place *b);
+int question_compare(const struct effect *a, const struct effect *b);
+struct effect *effect_copy(const struct effect *effect);
+
+#endif

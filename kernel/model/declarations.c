@@ -1,0 +1,124 @@
+/* What a model's set-up calls to read its parameters and describe itself. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "kernel/model/model.h"
+
+enum { MAX_CHOICES = 1 << 20 };
+
+static const struct parameter_value *read_parameter(ramify_setup *setup, int parameter)
+{
+    const struct model *model = setup->model;
+    if (parameter < 0 || parameter >= model->settings.parameter_count)
+        ramify_refuse(setup, "set-up asked for parameter %d, but the model's table has %d",
+                      parameter, model->settings.parameter_count);
+    return &model->settings.parameters[parameter];
+}
+
+double ramify_setup_number(ramify_setup *setup, int parameter)
+{
+    double number = read_parameter(setup, parameter)->number;
+    setup->model->shapes_model[parameter] = true;
+    return number;
+}
+
+const char *ramify_setup_text(ramify_setup *setup, int parameter)
+{
+    const char *text = read_parameter(setup, parameter)->text;
+    setup->model->shapes_model[parameter] = true;
+    return text;
+}
+
+bool ramify_setup_given(ramify_setup *setup, int parameter)
+{
+    return read_parameter(setup, parameter)->given;
+}
+
+uint64_t ramify_setup_seed(const ramify_setup *setup)
+{
+    return setup->model->settings.seed;
+}
+
+void ramify_set_lps(ramify_setup *setup, int64_t count)
+{
+    if (count < 1 || count > RAMIFY_MAX_LPS)
+        ramify_refuse(setup, "the model would have %lld LPs; it needs from 1 to %d",
+                      (long long)count, RAMIFY_MAX_LPS);
+    setup->model->lps = (ramify_id)count;
+}
+
+void ramify_set_lookahead(ramify_setup *setup, double units)
+{
+    setup->model->lookahead = model_setup_ticks(setup, units, "the lookahead");
+}
+
+void ramify_set_end(ramify_setup *setup, double units)
+{
+    setup->model->end = model_setup_ticks(setup, units, "the end time");
+}
+
+void ramify_set_stop_notice(ramify_setup *setup, double units)
+{
+    ramify_time ticks = model_setup_ticks(setup, units, "the stop notice");
+    setup->model->notice = MAX(ticks, 1);
+}
+
+void ramify_set_data(ramify_setup *setup, const void *data)
+{
+    setup->model->data = data;
+}
+
+void ramify_set_space(ramify_setup *setup, int dimensions, double top_speed)
+{
+    if (dimensions < 1 || dimensions > 3 || !(top_speed >= 0) || isinf(top_speed))
+        ramify_refuse(setup,
+                      "a space of %d dimensions with the top speed %g is not possible; it "
+                      "needs 1 to 3, and a finite speed that is not negative",
+                      dimensions, top_speed);
+    setup->model->dimensions = dimensions;
+    setup->model->top_speed = top_speed;
+}
+
+static int compare_names(const void *a, const void *b)
+{
+    return strcmp(*(const char *const *)a, *(const char *const *)b);
+}
+
+/* A name that occurs twice, or NULL. */
+static const char *find_repeat(ramify_setup *setup, const char *const *names, size_t count)
+{
+    const char **sorted = ramify_setup_array(setup, NULL, count, sizeof *sorted);
+    qsort(memcpy(sorted, names, count * sizeof *names), count, sizeof *sorted, compare_names);
+    const char *repeated = NULL;
+    for (size_t i = 1; i < count && !repeated; i++)
+        if (strcmp(sorted[i - 1], sorted[i]) == 0)
+            repeated = sorted[i];
+    ramify_setup_array(setup, sorted, 0, 0);
+    return repeated;
+}
+
+int ramify_add_decision(ramify_setup *setup, const char *name, int count,
+                        const char *const *choices)
+{
+    struct model *model = setup->model;
+    name = model_name(setup, name, "a decision");
+    if (count < 1 || count > MAX_CHOICES)
+        ramify_refuse(setup, "the decision %s has %d choices; it needs from 1 to %d", name, count,
+                      MAX_CHOICES);
+    for (int i = 0; i < model->decision_count; i++)
+        if (strcmp(model->decisions[i].name, name) == 0)
+            ramify_refuse(setup, "the decision %s is declared twice; give each its own name", name);
+    const char **names = ramify_setup_array(setup, NULL, (size_t)count, sizeof *names);
+    for (int i = 0; i < count; i++)
+        names[i] =
+            choices ? model_name(setup, choices[i], "a choice") : setup_format(setup, "%d", i);
+    const char *repeated = choices ? find_repeat(setup, names, (size_t)count) : NULL;
+    if (repeated)
+        ramify_refuse(setup, "the decision %s has the choice %s twice; give each its own name",
+                      name, repeated);
+    model->decisions = ramify_setup_array(
+        setup, model->decisions, (size_t)model->decision_count + 1, sizeof *model->decisions);
+    model->decisions[model->decision_count] = (struct decision){name, count, names};
+    return model->decision_count++;
+}

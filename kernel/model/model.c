@@ -1,0 +1,133 @@
+#include "kernel/model/model.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "kernel/base/hash.h"
+
+enum { MAX_TABLES = 1000 };
+
+struct time_text model_time_text(const struct model *model, ramify_time ticks)
+{
+    struct time_text result = {"inf"};
+    if (ticks == TIME_NEVER)
+        return result;
+    int digits = 0;
+    ramify_time scale = model->ticks_per_unit;
+    for (; scale % 10 == 0; scale /= 10)
+        digits++;
+    if (scale != 1) {
+        snprintf(result.text, sizeof result.text, "%.17g", model_units(model, ticks));
+        return result;
+    }
+    int length = snprintf(result.text, sizeof result.text, "%lld.%0*lld",
+                          (long long)(ticks / model->ticks_per_unit), MIN(digits, 18),
+                          (long long)(ticks % model->ticks_per_unit));
+    while (result.text[length - 1] == '0')
+        length--;
+    result.text[length - (result.text[length - 1] == '.')] = 0;
+    return result;
+}
+
+ramify_time model_setup_ticks(ramify_setup *setup, double units, const char *what)
+{
+    const struct model *model = setup->model;
+    ramify_time ticks = ticks_from_units(model->ticks_per_unit, units);
+    if (ticks < 0)
+        ramify_refuse(setup,
+                      "%s is %g; it must be from 0 to %.6g, the last time on this model's "
+                      "clock",
+                      what, units, model_units(model, TIME_NEVER));
+    return ticks;
+}
+
+const char *model_name(ramify_setup *setup, const char *name, const char *what)
+{
+    if (!setup_allows_name(name))
+        ramify_refuse(setup,
+                      "\"%s\" cannot name %s; use letters, digits, _ and, after the first, -",
+                      name ? name : "", what);
+    return setup_format(setup, "%s", name);
+}
+
+static void check_table(struct model *model, const ramify_table *table)
+{
+    model_name(model->setup, table->name, "a table");
+    if (!table->columns || !*table->columns || strpbrk(table->columns, "\"\r\n") ||
+        ++model->table_count > MAX_TABLES)
+        ramify_refuse(model->setup,
+                      "the table %s needs column names without quotes or line breaks, "
+                      "and a model has at most %d tables",
+                      table->name, MAX_TABLES);
+    for (const ramify_table *earlier = model->declared->tables; earlier != table; earlier++)
+        if (strcmp(earlier->name, table->name) == 0)
+            ramify_refuse(model->setup, "the table %s is declared twice; give each its own name",
+                          table->name);
+}
+
+void model_check(struct model *model)
+{
+    const ramify_model *declared = model->declared;
+    ramify_setup *setup = model->setup;
+    if (!declared->name || !declared->setup || !declared->types || !declared->types->name ||
+        declared->ticks_per_unit < 0)
+        ramify_refuse(setup, "a model needs a name, a setup function, at least one LP type, and "
+                             "ticks per unit that are not negative");
+    for (const ramify_type *type = declared->types; type->name; type++)
+        if (!type->event || type->state_size > RAMIFY_MAX_BYTES ||
+            ++model->type_count > RAMIFY_MAX_TYPES)
+            ramify_refuse(setup,
+                          "the LP type %s needs an event handler and at most %d bytes of "
+                          "state, and a model has at most %d types",
+                          type->name, RAMIFY_MAX_BYTES, RAMIFY_MAX_TYPES);
+    for (const ramify_table *table = declared->tables; table && table->name; table++)
+        check_table(model, table);
+    model->ticks_per_unit = declared->ticks_per_unit ? declared->ticks_per_unit : 1000000000;
+    model->end = model->notice = TIME_NEVER;
+}
+
+void model_restore(struct model *model, uint64_t seed, uint32_t max_depth)
+{
+    model->settings.seed = seed;
+    model->settings.max_depth = MAX(model->settings.max_depth, max_depth);
+}
+
+void model_build(struct model *model)
+{
+    ramify_setup *setup = model->setup;
+    size_t parameters = (size_t)model->settings.parameter_count;
+    model->numbers = ramify_setup_array(setup, NULL, parameters + 1, sizeof *model->numbers);
+    model->shapes_model = ramify_setup_array(setup, NULL, parameters + 1, sizeof(bool));
+    for (size_t i = 0; i < parameters; i++)
+        model->numbers[i] = model->settings.parameters[i].number;
+    model->declared->setup(setup);
+    if (!model->lps)
+        ramify_refuse(setup, "the model's set-up did not call ramify_set_lps()");
+    if (model->settings.end > 0)
+        model->end = model_setup_ticks(setup, model->settings.end, "--end");
+    model->types = ramify_setup_array(setup, NULL, (size_t)model->type_count, sizeof *model->types);
+    for (int type = 0; type < model->type_count; type++)
+        model->types[type] = (struct type_entry){model->declared->types[type].event,
+                                                 align8(model->declared->types[type].state_size)};
+    const int64_t facts[] = {model->lps,    model->lookahead,      model->end,
+                             model->notice, model->decision_count, (int64_t)model->settings.seed};
+    uint64_t hash = hash_bytes(model->numbers, parameters * sizeof *model->numbers, 0);
+    model->fingerprint = (uint32_t)hash_bytes(facts, sizeof facts, hash);
+}
+
+void model_default_end(struct model *model, ramify_time end)
+{
+    if (model->settings.end == 0)
+        model->end = end;
+}
+
+void model_extend_states(struct model *model, size_t bytes)
+{
+    for (int type = 0; type < model->type_count; type++)
+        model->types[type].state_bytes += bytes;
+}
+
+void model_use_sets(struct model *model, struct set_operations sets)
+{
+    model->sets = sets;
+}

@@ -1,0 +1,104 @@
+#include "kernel/model/partition.h"
+
+#include <string.h>
+
+#include "kernel/model/partition_file.h"
+
+#ifdef HAVE_METIS
+#include <metis.h>
+
+/* The links as an undirected graph. An edge may appear more than once until it is compacted. */
+struct graph {
+    idx_t *starts, *neighbours;
+};
+
+static struct graph mirror_links(struct links *links)
+{
+    ramify_setup *setup = links->model->setup;
+    ramify_id lps = links->model->lps;
+    struct graph graph = {ramify_setup_array(setup, NULL, (size_t)lps + 2, sizeof(idx_t)), NULL};
+    size_t ends = 0;
+    for (ramify_id id = 0; id < lps; id++) {
+        const struct link_list *row = links_ask(links, id);
+        ends += 2 * row->count;
+        if (ends > INT32_MAX)
+            ramify_refuse(setup, "the model has too many links for --partition=graph; partition it "
+                                 "beforehand and give the file");
+        graph.starts[id + 2] += (idx_t)row->count;
+        for (size_t i = 0; i < row->count; i++)
+            graph.starts[row->items[i].to + 2]++;
+    }
+    for (ramify_id id = 0; id < lps; id++)
+        graph.starts[id + 2] += graph.starts[id + 1];
+    graph.neighbours = ramify_setup_array(setup, NULL, ends + 1, sizeof(idx_t));
+    for (ramify_id id = 0; id < lps; id++) {
+        const struct link_list *row = links_ask(links, id);
+        for (size_t i = 0; i < row->count; i++) {
+            graph.neighbours[graph.starts[id + 1]++] = (idx_t)row->items[i].to;
+            graph.neighbours[graph.starts[row->items[i].to + 1]++] = (idx_t)id;
+        }
+    }
+    return graph;
+}
+
+/* `seen` is zeroed room for a number per LP. */
+static void drop_repeats(struct graph *graph, ramify_id lps, uint32_t *seen)
+{
+    idx_t kept = 0, next = 0;
+    for (ramify_id id = 0; id < lps; id++) {
+        for (; next < graph->starts[id + 1]; next++)
+            if (seen[graph->neighbours[next]] != id + 1) {
+                seen[graph->neighbours[next]] = id + 1;
+                graph->neighbours[kept++] = graph->neighbours[next];
+            }
+        graph->starts[id + 1] = kept;
+    }
+}
+
+static void cut_graph(struct links *links, uint32_t part_count, uint32_t *owners)
+{
+    ramify_setup *setup = links->model->setup;
+    struct graph graph = mirror_links(links);
+    drop_repeats(&graph, links->model->lps, owners);
+    idx_t lps = (idx_t)links->model->lps, parts = (idx_t)part_count, constraints = 1, cut;
+    idx_t *result = ramify_setup_array(setup, NULL, (size_t)lps, sizeof *result);
+    idx_t options[METIS_NOPTIONS];
+    METIS_SetDefaultOptions(options);
+    options[METIS_OPTION_SEED] = 1;
+    if (METIS_PartGraphKway(&lps, &constraints, graph.starts, graph.neighbours, NULL, NULL, NULL,
+                            &parts, NULL, NULL, options, &cut, result) != METIS_OK)
+        ramify_refuse(setup, "METIS could not partition the links; use --partition=block");
+    for (idx_t id = 0; id < lps; id++)
+        owners[id] = (uint32_t)result[id];
+    ramify_setup_array(setup, result, 0, 0);
+    ramify_setup_array(setup, graph.starts, 0, 0);
+    ramify_setup_array(setup, graph.neighbours, 0, 0);
+}
+#else
+static void cut_graph(struct links *links, uint32_t part_count, uint32_t *owners)
+{
+    (void)part_count, (void)owners;
+    ramify_refuse(links->model->setup,
+                  "--partition=graph needs METIS, which this build lacks; configure "
+                  "with it, or give a file from gpmetis");
+}
+#endif
+
+uint32_t *partition_choose(struct links *links, const char *how, uint32_t parts)
+{
+    ramify_id lps = links->model->lps;
+
+    bool cyclic = strcmp(how, "cyclic") == 0, graph = strcmp(how, "graph") == 0;
+    if (!cyclic && !graph)
+        return strcmp(how, "block") ? partition_read(links->model->setup, how, lps, (int)parts)
+                                    : NULL;
+    /* Without links every cut is as good as another, and METIS needs a few LPs per part. */
+    if (parts == 1 || (graph && (!links->model->declared->links || lps / 4 < parts)))
+        return NULL;
+    uint32_t *owners = ramify_setup_array(links->model->setup, NULL, lps, sizeof *owners);
+    if (graph)
+        cut_graph(links, parts, owners);
+    for (ramify_id id = 0; cyclic && id < lps; id++)
+        owners[id] = id % parts;
+    return owners;
+}

@@ -1,0 +1,32 @@
+/* The stops, failures and drops that have been committed, on any rank. Each ends a set of
+ * scenarios. */
+#ifndef KERNEL_OUTPUT_ENDINGS_H
+#define KERNEL_OUTPUT_ENDINGS_H
+
+#include "kernel/model/model.h"
+#include "kernel/output/totals.h"
+
+/* The scenarios in which no event runs from this time on. */
+struct cutoff {
+    ramify_time time;
+    set_id stopped, failed;
+};
+
+struct endings {
+    const struct model *model;
+    struct effect_list known;
+    struct {
+        struct cutoff *items; /* by time; each includes the earlier ones */
+        size_t count, capacity;
+    } cutoffs;
+    ramify_time all_over; /* from when every scenario has ended */
+};
+
+/* Returns whether it was news. */
+bool endings_learn(struct endings *endings, const struct effect *effect);
+/* The first tick on which the ending's scenarios run no more. */
+ramify_time ending_time(const struct model *model, const struct effect *ending);
+struct cutoff endings_at(const struct endings *endings, ramify_time time);
+void endings_release(struct endings *endings);
+
+#endif

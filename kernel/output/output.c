@@ -1,0 +1,40 @@
+#include "kernel/output/output.h"
+
+#include "kernel/base/hash.h"
+
+void output_init(struct output *output, const struct model *model, struct console *console)
+{
+    *output = (struct output){model, console, .endings = {model, .all_over = TIME_NEVER},
+                              .spool.console = console};
+    totals_tally(&output->totals, SET_ALL);
+}
+
+void output_keep_records(struct output *output)
+{
+    output->keeps_records = true;
+}
+
+void output_commit(struct output *output, const struct effect *effect)
+{
+    if (effect->kind == EFFECT_RECORD) {
+        uint64_t seed = hash_bytes(&effect->place, sizeof effect->place, effect->detail);
+        totals_tally(&output->totals, effect->set)->digest +=
+            hash_bytes(effect->bytes, effect->size, seed);
+    }
+    output_keep(output, effect);
+}
+
+void output_keep(struct output *output, const struct effect *effect)
+{
+    if (effect->kind == EFFECT_METRIC || effect->kind == EFFECT_QUESTION)
+        totals_add(&output->totals, effect);
+    else if (effect->kind == EFFECT_LOG || output->keeps_records)
+        spool_add(&output->spool, effect);
+}
+
+void output_release(struct output *output)
+{
+    endings_release(&output->endings);
+    totals_release(&output->totals);
+    spool_release(&output->spool);
+}

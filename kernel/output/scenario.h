@@ -1,0 +1,37 @@
+/* Each scenario's result, worked out on rank 0 from the totals and the endings. */
+#ifndef KERNEL_OUTPUT_SCENARIO_H
+#define KERNEL_OUTPUT_SCENARIO_H
+
+#include <jansson.h>
+
+#include "kernel/output/output.h"
+
+struct scenario {
+    char *name;
+    json_t *path;      /* pairs of decision and choice, from the root of the tree */
+    uint64_t *answers; /* for the `contains` of the model's set operations */
+    struct tally tally;
+    const struct effect *failure; /* or drop; NULL if there is neither */
+    ramify_time stop;             /* TIME_NEVER unless it stopped */
+};
+
+struct scenario_list {
+    struct scenario *items;
+    size_t count, capacity;
+};
+
+/* Finds each one's ending, and sorts them by name. An empty list becomes the one scenario "base".
+ */
+void scenarios_complete(const struct output *output, struct scenario_list *scenarios);
+void scenarios_release(struct scenario_list *scenarios);
+
+bool scenario_is_in(const struct model *model, const struct scenario *scenario, set_id set);
+/* Sets `failure` and `stop`. */
+void scenario_find_ending(const struct endings *endings, struct scenario *scenario);
+/* Whether the effect came before any failure in the scenario. */
+bool scenario_reaches(const struct scenario *scenario, const struct effect *effect);
+/* Whether the effect belongs to the scenario as well. */
+bool scenario_has(const struct model *model, const struct scenario *scenario,
+                  const struct effect *effect);
+
+#endif

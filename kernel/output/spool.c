@@ -1,0 +1,194 @@
+#include "kernel/output/spool.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "kernel/base/files.h"
+#include "kernel/output/totals.h"
+
+enum { RUN_BYTES = 8 << 20, READ_BYTES = 32 << 10 };
+
+static int compare_effects(const void *a, const void *b)
+{
+    return place_compare(&(*(const struct effect *const *)a)->place,
+                         &(*(const struct effect *const *)b)->place);
+}
+
+static void sort_recent(struct spool *spool)
+{
+    struct effect_list order = {0};
+    for (size_t at = 0; !spool->recent_sorted && at < spool->recent.size;) {
+        struct effect *effect = (void *)(spool->recent.data + at);
+        *APPEND(&order) = effect;
+        at += effect_size(effect);
+    }
+    spool->recent_sorted = true;
+    if (!order.count)
+        return;
+    qsort(order.items, order.count, sizeof(struct effect *), compare_effects);
+    struct buffer sorted = {0};
+    buffer_reserve(&sorted, spool->recent.size);
+    for (size_t i = 0; i < order.count; i++)
+        buffer_append(&sorted, order.items[i], effect_size(order.items[i]));
+    free(order.items);
+    buffer_release(&spool->recent);
+    spool->recent = sorted;
+}
+
+static const char *temporary_folder(void)
+{
+    const char *folder = getenv("TMPDIR");
+    return folder && *folder ? folder : "/tmp";
+}
+
+static void give_up(struct spool *spool)
+{
+    console_abort(spool->console, STATUS_FAILED,
+                  "cannot spool records in %s: %s; set TMPDIR to a writable folder with more room",
+                  temporary_folder(), strerror(errno));
+}
+
+static void write_run(struct spool *spool)
+{
+
+    if (!spool->runs.count)
+        spool->file = file_temporary(temporary_folder());
+    if (spool->file < 0) {
+        give_up(spool);
+    } else {
+        sort_recent(spool);
+        uint64_t end = spool->runs.count ? spool->runs.items[spool->runs.count - 1] : 0;
+        *APPEND(&spool->runs) = end + spool->recent.size;
+        if (!file_write(spool->file, spool->recent.data, spool->recent.size))
+            give_up(spool);
+    }
+    spool->recent.size = 0;
+}
+
+void spool_add(struct spool *spool, const struct effect *effect)
+{
+
+    buffer_append(&spool->recent, effect, effect_size(effect));
+    spool->recent_sorted = false;
+    spool->has_logs |= effect->kind == EFFECT_LOG;
+    if (spool->recent.size >= MIN(RUN_BYTES, spool->room))
+        write_run(spool);
+}
+
+void spool_release(struct spool *spool)
+{
+    if (spool->runs.count)
+        close(spool->file);
+    free(spool->runs.items);
+    buffer_release(&spool->recent);
+}
+
+struct source {
+    const char *next; /* in `bytes`, or in the spool's own buffer */
+    size_t left;
+    struct buffer bytes;
+    uint64_t offset, end; /* what is still in the file */
+};
+
+struct spool_cursor {
+    struct spool *spool;
+    bool started;
+    size_t count;
+    struct source heap[]; /* by each source's next effect */
+};
+
+static const struct effect *head(const struct source *source)
+{
+    return (const void *)source->next;
+}
+
+static bool have(struct spool *spool, struct source *source, size_t needed)
+{
+    if (source->left >= needed)
+        return true;
+    if (source->offset == source->end)
+        return false;
+    source->offset -= source->left;
+    source->left = MIN(MAX(needed, READ_BYTES), source->end - source->offset);
+    source->bytes.size = 0;
+    char *room = buffer_extend(&source->bytes, source->left);
+    source->next = room;
+    if (!file_read_at(spool->file, room, source->left, source->offset)) {
+        give_up(spool);
+        return false;
+    }
+    source->offset += source->left;
+    return true;
+}
+
+static bool load_head(struct spool *spool, struct source *source)
+{
+    if (have(spool, source, sizeof(struct effect)) &&
+        have(spool, source, effect_size(head(source))))
+        return true;
+    buffer_release(&source->bytes);
+    return false;
+}
+
+static bool source_before(const struct source *a, const struct source *b)
+{
+    return place_compare(&head(a)->place, &head(b)->place) < 0;
+}
+
+static void sift_down(struct spool_cursor *cursor, size_t at)
+{
+    struct source *heap = cursor->heap;
+    for (size_t child; (child = 2 * at + 1) < cursor->count; at = child) {
+        child += child + 1 < cursor->count && source_before(&heap[child + 1], &heap[child]);
+        if (!source_before(&heap[child], &heap[at]))
+            break;
+        struct source moved = heap[at];
+        heap[at] = heap[child];
+        heap[child] = moved;
+    }
+}
+
+struct spool_cursor *spool_open(struct spool *spool)
+{
+
+    sort_recent(spool);
+    struct spool_cursor *cursor =
+        memory_zeroed(1, sizeof *cursor + (spool->runs.count + 1) * sizeof(struct source));
+    cursor->spool = spool;
+    if (spool->recent.size)
+        cursor->heap[cursor->count++] =
+            (struct source){.next = spool->recent.data, .left = spool->recent.size};
+    for (size_t i = 0; i < spool->runs.count; i++) {
+        struct source *source = &cursor->heap[cursor->count];
+        *source = (struct source){.offset = i ? spool->runs.items[i - 1] : 0,
+                                  .end = spool->runs.items[i]};
+        cursor->count += load_head(spool, source);
+    }
+    for (size_t i = cursor->count / 2; i--;)
+        sift_down(cursor, i);
+    return cursor;
+}
+
+const struct effect *spool_next(struct spool_cursor *cursor)
+{
+    struct source *first = cursor->heap;
+    if (cursor->started && cursor->count) {
+        size_t size = effect_size(head(first));
+        first->next += size;
+        first->left -= size;
+        if (!load_head(cursor->spool, first))
+            *first = cursor->heap[--cursor->count];
+        sift_down(cursor, 0);
+    }
+    cursor->started = true;
+    return cursor->count ? head(first) : NULL;
+}
+
+void spool_close(struct spool_cursor *cursor)
+{
+    for (size_t i = 0; cursor && i < cursor->count; i++)
+        buffer_release(&cursor->heap[i].bytes);
+    free(cursor);
+}

@@ -1,0 +1,114 @@
+#include "kernel/run/settings.h"
+
+#include <strings.h>
+#include <unistd.h>
+
+#include "kernel/options/parse.h"
+#include "kernel/run/features.h"
+
+enum { MOST_MODES = 16 };
+
+static void read_mode(struct options *options, const char *name, const char *text, void *field)
+{
+    const struct sync_mode *modes[2 * MOST_MODES];
+    const char *names[2 * MOST_MODES + 1] = {NULL};
+    int count = 0;
+    for (const struct sync_mode *const *mode = MODES; *mode; mode++)
+        modes[count++] = *mode;
+    for (const struct feature_type *const *type = FEATURES; *type; type++)
+        if ((*type)->mode)
+            modes[count++] = (*type)->mode;
+    for (int i = 0, next = count; i < count; i++) {
+        names[i] = modes[i]->name;
+        names[next] = modes[i]->other_name;
+        modes[next] = modes[i];
+        next += names[next] != NULL;
+    }
+    *(const struct sync_mode **)field = modes[option_word(options, name, text, names)];
+}
+
+static void read_seed(struct options *options, const char *name, const char *text, void *field)
+{
+    struct model_settings *model = field;
+    option_seed(options, name, text, &model->seed);
+    model->seed_given = true;
+}
+
+static void read_partition(struct options *options, const char *name, const char *text, void *field)
+{
+    static const char *const words[] = {"block", "cyclic", "graph", "an existing file", NULL};
+    int word = 0;
+    while (words[word + 1] && strcasecmp(text, words[word]) != 0)
+        word++;
+    if (!words[word + 1] && access(text, F_OK) != 0)
+        option_word(options, name, text, words);
+    *(const char **)field = words[word + 1] ? words[word] : option_input(options, name, text);
+}
+
+#define AT(field) offsetof(struct settings, field)
+#define LEFT_OUT (OPTION_RESERVED | OPTION_NOT_IN_RERUN)
+
+static const struct option_row option_table[] = {
+    {SECTION_RUN, "sync", "MODE", read_mode, AT(mode), LEFT_OUT, MODES_HELP},
+    {SECTION_RUN, "end", "T", option_positive, AT(model.end), OPTION_RESERVED,
+     "End time in model units (default: the model's, else when no event is left)"},
+    {SECTION_RUN, "seed", "N", read_seed, AT(model), OPTION_RESERVED,
+     "Seed of all random streams (default: 1)"},
+    {SECTION_RUN, "partition", "HOW", read_partition, AT(partition), LEFT_OUT,
+     "Which rank gets each LP: block, cyclic, graph, or a file with one rank per LP (default: "
+     "block)"},
+    {SECTION_RUN, "memory", "SIZE", option_size, AT(memory), LEFT_OUT,
+     "Memory cap per rank, such as 512M or 2G"},
+    {SECTION_RESULTS, "stats", "FILE", option_text, AT(files.statistics), LEFT_OUT,
+     "Write the run's statistics as JSON"},
+    {SECTION_RESULTS, "output", "DIR", option_text, AT(files.folder), LEFT_OUT,
+     "Write committed records as DIR/TABLE.csv"},
+    {SECTION_RESULTS, "progress", "S", option_positive, AT(progress), OPTION_RESERVED,
+     "Seconds between progress lines"},
+    {SECTION_RESULTS, "quiet", NULL, option_flag, AT(quiet), OPTION_RESERVED,
+     "Print no progress and no summary"},
+    {SECTION_DEBUGGING, "check", NULL, option_flag, AT(check), OPTION_RESERVED,
+     "Run each event twice, with the state moved, and name a handler that is not repeatable"},
+    {SECTION_DEBUGGING, "max-depth", "N", option_count, AT(model.max_depth), OPTION_RESERVED,
+     "The longest chain of zero-delay events (default: 10000000)"},
+    {SECTION_DEBUGGING, "watchdog", "S", option_positive, AT(watchdog), OPTION_RESERVED,
+     "Seconds of standstill before a report of what each rank waits for (default: 60)"},
+    {0}};
+
+static void check_ranks(const struct options *options, const struct sync_mode *mode)
+{
+    int ranks = options->ranks;
+    if (mode->alone && ranks > 1)
+        option_refuse(options,
+                      "--sync=%s runs on one rank, but there are %d; run it without a launcher, or "
+                      "use --sync=hybrid",
+                      mode->name, ranks);
+    if (ranks % mode_copies(mode))
+        option_refuse(options,
+                      "--sync=%s runs each partition on two ranks, so it needs an even number "
+                      "of ranks, not %d; run it with mpirun -np %d",
+                      mode->name, ranks, ranks > 1 ? ranks - 1 : 2);
+}
+
+bool settings_parse(struct settings *settings, struct options *options, int argc, char **argv,
+                    FILE *out)
+{
+    *settings = (struct settings){mode_by_default(options->ranks),
+                                  .model = {.seed = 1, .max_depth = 10000000}, .partition = "block",
+                                  .watchdog = 60};
+    options_add(options, option_table, settings);
+    struct feature **last = &settings->features;
+    for (const struct feature_type *const *type = FEATURES; *type; type++, last = &(*last)->next) {
+        *last = ramify_setup_array(options->setup, NULL, 1, (*type)->size);
+        **last = (struct feature){*type, .options = options, .all = settings->features};
+        options_add(options, (*type)->options, *last + 1);
+    }
+    if (!options_parse(options, argc, argv, out))
+        return false;
+    settings->model.parameter_count = options->parameter_count;
+    settings->model.parameters = options->parameters;
+    check_ranks(options, settings->mode);
+    EACH_FEATURE (feature, settings->features, check_options)
+        feature->type->check_options(feature, settings->mode);
+    return true;
+}

@@ -1,0 +1,24 @@
+/* The options that belong to no feature, and the parsing of everyone's. */
+#ifndef KERNEL_RUN_SETTINGS_H
+#define KERNEL_RUN_SETTINGS_H
+
+#include "kernel/engine/feature.h"
+#include "kernel/output/tables.h"
+
+struct settings {
+    const struct sync_mode *mode;
+    struct model_settings model;
+    struct destination files;
+    const char *partition; /* "block", "cyclic", "graph" or a path */
+    uint64_t memory;       /* bytes; 0 if not given */
+    bool check, quiet;
+    double progress;          /* seconds between progress lines; 0 if not given */
+    double watchdog;          /* seconds of standstill before a report */
+    struct feature *features; /* each with its own options */
+};
+
+/* Makes the features, in memory from set-up. Otherwise it is like options_parse(). */
+bool settings_parse(struct settings *settings, struct options *options, int argc, char **argv,
+                    FILE *out);
+
+#endif

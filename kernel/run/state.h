@@ -1,0 +1,37 @@
+/* A rank's whole state, which only this folder sees. The kernel has no mutable globals. */
+#ifndef KERNEL_RUN_STATE_H
+#define KERNEL_RUN_STATE_H
+
+#include "kernel/run/progress.h"
+
+struct finish {
+    const char *saved_in; /* set if the run stops at a checkpoint, and so has no results yet */
+    bool over;
+    double seconds;
+    int figures_frame;
+    struct spool_cursor *cursor;
+    json_t *own, *ranks; /* figures: this rank's, and on rank 0 everyone's */
+    size_t reported;
+    char *statistics;
+};
+
+struct rank {
+    struct engine engine;
+    struct timekeeper time;
+    struct output output;
+    struct wire wire;
+    struct model model;
+    struct options options;
+    struct pool pool;
+    struct console console;
+    ramify_setup setup;
+
+    struct settings settings;
+    struct feature *active; /* the features in use */
+    struct progress progress;
+    struct finish finish;
+    uint64_t created; /* by the wall clock */
+    const char *program;
+};
+
+#endif

@@ -1,0 +1,12 @@
+/* The statistics of a run, as JSON. Each rank describes itself, and rank 0 adds them up. */
+#ifndef KERNEL_RUN_STATISTICS_H
+#define KERNEL_RUN_STATISTICS_H
+
+#include "kernel/run/state.h"
+
+json_t *statistics_describe(struct rank *rank);
+json_t *statistics_build(struct rank *rank, const struct scenario_list *scenarios);
+/* The little that is known when the kernel itself could not go on. */
+json_t *statistics_of_failure(struct rank *rank);
+
+#endif

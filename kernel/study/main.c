@@ -1,0 +1,108 @@
+/* Runs one rank as a process. */
+#include <errno.h>
+#include <fcntl.h>
+#include <locale.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "kernel/run/rank.h"
+#include "kernel/study/signals.h"
+#include "kernel/transport/host.h"
+#include "kernel/transport/mpi.h"
+
+const char *ramify_version(void)
+{
+    return RAMIFY_VERSION;
+}
+
+static const char *name_of(const ramify_model *model)
+{
+    return model && model->name ? model->name : "model";
+}
+
+/* Otherwise the first file opened would take a closed stream's number, and get its text. */
+static void fill_closed_streams(void)
+{
+    int descriptor = open("/dev/null", O_RDONLY);
+    while (descriptor >= 0 && descriptor <= STDERR_FILENO)
+        descriptor = open("/dev/null", O_RDONLY);
+    if (descriptor >= 0)
+        close(descriptor);
+}
+
+/* A signal that comes during set-up must be kept for later if the run saves, but the options are
+ * not parsed yet. So this looks for those that could turn saving on. */
+static bool may_save(int argc, char **argv)
+{
+    static const char *const names[] = {"-checkpoint", "-config", "-resume"};
+    for (int i = 1; i < argc; i++)
+        for (size_t j = 0; j < sizeof names / sizeof *names; j++)
+            if (strstr(argv[i], names[j]))
+                return true;
+    return false;
+}
+
+static void step_until_done(struct rank *rank, bool crowded)
+{
+    struct idleness idleness = {.crowded = crowded};
+    for (enum step step; (step = rank_step(rank)) != STEP_DONE;) {
+        if (step == STEP_IDLE)
+            host_idle(&idleness);
+        else
+            host_busy(&idleness);
+    }
+}
+
+static bool flush_output(const char *name)
+{
+    errno = 0;
+    if (fflush(stdout) == 0 && !ferror(stdout))
+        return true;
+    fprintf(stderr, "ramify-%s: error: cannot write to standard output (%s); send it elsewhere\n",
+            name, errno ? strerror(errno) : "a write failed");
+    return false;
+}
+
+static int run(const ramify_model *model, int argc, char **argv, struct transport *transport)
+{
+    const char *name = name_of(model);
+    transport->interrupted = signals_interrupted;
+    signals_catch_crashes(name, transport, NULL);
+    struct rank *rank = rank_create(model, argc, argv, transport, stdout, stderr);
+    signals_catch_crashes(name, transport, rank);
+    signals_catch_interrupts(rank_saves(rank));
+    step_until_done(rank, transport->oversubscribed);
+    int status = rank_status(rank);
+    signals_catch_crashes(name, NULL, NULL);
+    rank_destroy(rank);
+    /* Before MPI ends, because mpirun kills every rank once one has exited with an error. */
+    if (!flush_output(name) && status == STATUS_DONE)
+        status = STATUS_FAILED;
+    return status;
+}
+
+int ramify_main(const ramify_model *model, int argc, char **argv)
+{
+    signals_begin();
+    signals_catch_interrupts(may_save(argc, argv));
+    fill_closed_streams();
+    /* A thread's own locale overrides whatever the model passes to setlocale(). */
+    locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+    locale_t previous = uselocale(plain);
+
+    const char *problem;
+    int status = STATUS_USAGE;
+    struct transport *transport = transport_open(&argc, &argv, &problem);
+    if (transport) {
+        status = run(model, argc, argv, transport);
+        transport_close(transport, status);
+    } else {
+        fprintf(stderr, "ramify-%s: error: %s\n", name_of(model), problem);
+    }
+
+    uselocale(previous);
+    if (plain)
+        freelocale(plain);
+    signals_end();
+    return status;
+}

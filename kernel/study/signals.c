@@ -1,0 +1,159 @@
+#include "kernel/study/signals.h"
+
+#include <signal.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "kernel/run/rank.h"
+#include "kernel/transport/mpi.h"
+
+/* Each list ends with 0. */
+static const int interrupts[] = {SIGUSR1, SIGTERM, 0};
+static const int crashes[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, 0};
+static const int write_failures[] = {SIGPIPE, SIGXFSZ, 0};
+
+static struct sigaction original[NSIG];
+static stack_t original_stack;
+/* A stack overflow leaves no room for a handler on the ordinary stack. */
+static char crash_stack[128 * 1024];
+static atomic_int interruption; /* a thread of the MPI library may be the one to take the signal */
+
+static struct {
+    const char *name;
+    struct transport *transport;
+    const struct rank *rank;
+    pid_t process;
+} volatile running;
+
+static void remember(const int *signals)
+{
+    for (; *signals; signals++)
+        sigaction(*signals, NULL, &original[*signals]);
+}
+
+static void restore(const int *signals)
+{
+    for (; *signals; signals++)
+        sigaction(*signals, &original[*signals], NULL);
+}
+
+static void install(const int *signals, void (*handler)(int), int flags)
+{
+    struct sigaction action = {.sa_handler = handler, .sa_flags = flags};
+    sigemptyset(&action.sa_mask);
+    for (; *signals; signals++)
+        sigaction(*signals, &action, NULL);
+}
+
+static void on_interrupt(int signal)
+{
+    interruption = signal;
+}
+
+static void say(const char *text)
+{
+    ssize_t written = write(STDERR_FILENO, text, strlen(text));
+    (void)written;
+}
+
+static void say_error(const char *text)
+{
+    say("ramify-");
+    say(running.name);
+    say(": error: ");
+    say(text);
+}
+
+/* Only once, since MPI_Abort() may itself call exit(). */
+static void end_other_ranks(int status)
+{
+    struct transport *transport = running.transport;
+    running.transport = NULL;
+    if (transport && running.process == getpid())
+        transport_abort(transport, status);
+}
+
+static void on_quick_exit(void)
+{
+    end_other_ranks(STATUS_FAILED);
+}
+
+/* The run has no results, whatever status was given. A model's child processes come here too. */
+static void on_any_exit(void)
+{
+    if (!running.transport || running.process != getpid())
+        return;
+    bool in_run = running.rank;
+    if (in_run) {
+        fflush(NULL);
+        say_error("the process exited in mid-run, so there are no results; a handler should call "
+                  "ramify_stop() or ramify_fail() instead of exit()\n");
+    }
+    end_other_ranks(STATUS_FAILED);
+    if (in_run)
+        _Exit(STATUS_FAILED);
+}
+
+static void on_crash(int signal)
+{
+    restore(crashes);
+    if (running.rank)
+        rank_report_crash(running.rank, signal, STDERR_FILENO);
+    else
+        say_error("crashed outside any handler, as in the model's setup(); run it alone under a "
+                  "debugger\n");
+    end_other_ranks(128 + signal);
+    /* Dying of the signal itself leaves a core file, and makes the launcher end the other ranks. */
+    raise(signal);
+}
+
+void signals_begin(void)
+{
+    if (!running.process) {
+        atexit(on_any_exit);
+        at_quick_exit(on_quick_exit);
+    }
+    running.process = getpid();
+    interruption = 0;
+    remember(interrupts);
+    remember(crashes);
+    remember(write_failures);
+    install(write_failures, SIG_IGN, 0);
+    sigaltstack(&(stack_t){.ss_sp = crash_stack, .ss_size = sizeof crash_stack}, &original_stack);
+}
+
+void signals_catch_interrupts(bool caught)
+{
+    if (caught) {
+        install(interrupts, on_interrupt, SA_RESTART);
+        return;
+    }
+    restore(interrupts);
+    int signal = atomic_exchange(&interruption, 0);
+    if (signal)
+        raise(signal);
+}
+
+bool signals_interrupted(struct transport *transport)
+{
+    (void)transport;
+    return interruption;
+}
+
+void signals_catch_crashes(const char *name, struct transport *transport, const struct rank *rank)
+{
+    running.name = name;
+    running.transport = transport;
+    running.rank = rank;
+    install(crashes, on_crash, SA_ONSTACK);
+}
+
+void signals_end(void)
+{
+    restore(interrupts);
+    restore(crashes);
+    restore(write_failures);
+    sigaltstack(&original_stack, NULL);
+}

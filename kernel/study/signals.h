@@ -1,0 +1,18 @@
+/* What happens if the process is signalled, crashes or exits during ramify_main(). These are the
+ * kernel's only globals. */
+#ifndef KERNEL_STUDY_SIGNALS_H
+#define KERNEL_STUDY_SIGNALS_H
+
+#include "kernel/run/state.h"
+
+/* Remembers the program's dispositions, and makes a broken pipe or a full file a failed write. */
+void signals_begin(void);
+/* Whether SIGUSR1 and SIGTERM only raise the flag. If not, one caught earlier takes effect now. */
+void signals_catch_interrupts(bool caught);
+bool signals_interrupted(struct transport *transport);
+/* Reports a crash through `rank`, or under the name alone while `rank` is NULL. After a crash or
+ * an exit, `transport` ends the other ranks. */
+void signals_catch_crashes(const char *name, struct transport *transport, const struct rank *rank);
+void signals_end(void);
+
+#endif
