@@ -1,35 +1,8 @@
 /* Sending: every check that a send must pass, in every mode, and a short path for the usual one. */
-#include <math.h>
 #include <string.h>
 
+#include "kernel/lp/delay.h"
 #include "kernel/lp/handler.h"
-
-static ramify_time delay_ticks(ramify_lp *lp, double units, int type)
-{
-    ramify_time ticks = ticks_from_units(lp->model->ticks_per_unit, units);
-    if (ticks < 0 && units > 0 && isfinite(units))
-        ramify_fail(lp,
-                    "an event of type %d has the delay %g, which overflows the clock; use a "
-                    "shorter delay or fewer ticks per unit",
-                    type, units);
-    if (ticks < 0)
-        ramify_fail(lp,
-                    "an event of type %d has the delay %g; a delay must be finite and not "
-                    "negative",
-                    type, units);
-    return ticks;
-}
-
-ramify_time ramify_ticks(ramify_lp *lp, double units)
-{
-    ramify_time ticks = ticks_from_units(lp->model->ticks_per_unit, units);
-    if (ticks < 0)
-        ramify_fail(lp,
-                    "%g units cannot be given in ticks; a time must be finite, not negative, "
-                    "and below 2^63 ticks",
-                    units);
-    return ticks;
-}
 
 /* The event is copied in 16-byte pieces right afterwards. A processor can pass those on from its
  * store buffer only if they were written as such, so the fields are put together in registers. */
