@@ -63,6 +63,7 @@ include tests/support/Makefile.inc
 include tests/network/Makefile.inc
 include tests/differential/Makefile.inc
 include tests/planted/Makefile.inc
+include tests/layers/Makefile.inc
 include tests/text/Makefile.inc
 include tests/lp/Makefile.inc
 include tests/random/Makefile.inc

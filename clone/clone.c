@@ -64,7 +64,7 @@ static void forward_questions(struct cloner *cloner)
     struct peer *peer = wire_begin(engine->wire, 0, engine->bundle_frame);
     while (*forwarded < questions->count)
         bundle_add_effect(&peer->out, questions->items[(*forwarded)++]);
-    wire_end_counted(cloner->engine->wire, peer, VTIME_NEVER);
+    wire_end_counted(engine->wire, peer, VTIME_NEVER);
 }
 
 /* What is before GVT now is committed and forwarded by the next round. */

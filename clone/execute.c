@@ -170,7 +170,7 @@ static const set_id *share(struct cloner *cloner, const struct event *events, si
 static void prepare_family(struct cloner *cloner, struct physical_lp *lp, const set_id *sets,
                            size_t count)
 {
-    const struct family *family = family_open(cloner->engine->model, cloner->engine->pool, lp);
+    const struct family *family = family_open(cloner->model, cloner->engine->pool, lp);
     if (!cloner->options.entire) {
         if (cloner->engine->handler.event.time > family->merge_after)
             members_merge_all(cloner, lp);

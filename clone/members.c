@@ -10,7 +10,7 @@ uint32_t members_split(struct cloner *cloner, struct physical_lp *lp, uint32_t i
     member_relabel(engine_journal(cloner->engine), member,
                    set_subtract(cloner->model, member->set, part));
     member_journal(engine_journal(cloner->engine), DID_ADD,
-                   family_add(cloner->engine->model, cloner->engine->pool, lp, self, part));
+                   family_add(cloner->model, cloner->engine->pool, lp, self, part));
     clones->count++;
     clones->first = MIN(clones->first, cloner->engine->handler.event.time);
     return lp->family->count - 1;

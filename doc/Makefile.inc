@@ -1,6 +1,7 @@
 # The manual.
 dist_doc_DATA += doc/architecture.md doc/checkpoints.md doc/cloning.md doc/clusters.md \
-	doc/files.md doc/from-ross.md doc/installing.md doc/migration.md doc/modelling.md \
+	doc/files.md doc/from-ross.md doc/glossary.md doc/installing.md doc/migration.md \
+	doc/modelling.md \
 	doc/options.md doc/patim.md doc/performance.md doc/replicas.md doc/report.png doc/running.md \
 	doc/synchronisation.md doc/testing.md doc/tools.md doc/tutorial.md
 modeldocdir = $(docdir)/models

@@ -25,7 +25,7 @@ struct copy {
 enum side { CON, OPT };
 
 /* A replica that has caught up never sends the events that it skipped. So its progress counts only
- * once the other's has reached `needs`, the moment that it jumped to. */
+ * once the other's has reached `needs`, the time that it jumped to. */
 struct claim {
     struct vtime progress, needs;
 };

@@ -6,7 +6,7 @@
  *
  * Why it suffices: a replica announces progress only over committed events, and after all that they
  * sent or retracted. An unsettled event is due no earlier than the greater progress plus the
- * lookahead, so that moment is safe. Events are matched by name, cause and content, scenario by
+ * lookahead, so that time is safe. Events are matched by name, cause and content, scenario by
  * scenario, since OPT may send a wrong event under the right name, and one replica may share what
  * the other has split. */
 #ifndef REPLICA_FILTER_H

@@ -3,7 +3,7 @@
  * Invariant: in a valid round, everything that OPT replicas have been given before this GVT is
  * right and complete, and stays as it is.
  *
- * Why: among themselves they are a Time Warp, and each contributes the earliest moment that it can
+ * Why: among themselves they are a Time Warp, and each contributes the earliest time that it can
  * still send for. Before the least of those, what CON sends or proves only repeats what OPT has
  * sent. There are three exceptions, and in each a replica holds the bound back:
  * - A catch-up undoes speculation for no straggler, so it waits until the rank has no promise out

@@ -21,11 +21,23 @@ lint_format() {
     project_files -name '*.[ch]' | xargs clang-format --dry-run --Werror
 }
 
+# compiler_flags BUILD-FOLDER. Earlier lines come from remaking the Makefile.
+compiler_flags() {
+    make -s -C "$1" --no-print-directory print-flags | tail -n 1
+}
+
+# lint_layers BUILD-FOLDER
+lint_layers() {
+    local flags
+    flags=$(compiler_flags "$1") || return 1
+    # shellcheck disable=SC2086 # the flags are separate words
+    python3 -B scripts/layers -- $flags "-I$1"
+}
+
 # lint_tidy BUILD-FOLDER. The largest files go first, so that the jobs end together.
 lint_tidy() {
     local flags
-    # Earlier lines come from remaking the Makefile.
-    flags=$(make -s -C "$1" --no-print-directory print-flags | tail -n 1) || return 1
+    flags=$(compiler_flags "$1") || return 1
     # shellcheck disable=SC2086 # the flags are separate words
     project_files -name '*.c' | xargs ls -S |
         xargs -P "$(job_count)" -I '{}' clang-tidy --quiet '{}' -- $flags "-I$1" \

@@ -85,18 +85,20 @@ def positive_real(text: str) -> float:
 
 
 def take_option(arguments: Sequence[str], name: str) -> tuple[str | None, list[str]]:
-    """The last value of `--name value` or `--name=value`, and the arguments without it."""
+    """The last value of `--name value`, `--name=value` or the same with `--ramify-name`, and the
+    arguments without it."""
     value, rest = None, []
     words = iter(arguments)
     for word in words:
-        if word == name:
+        typed, equals, inline = word.partition("=")
+        if typed not in (name, "--ramify-" + name[2:]):
+            rest.append(word)
+        elif equals:
+            value = inline
+        else:
             value = next(words, None)
             if value is None:
                 raise ToolError(f"{name} needs a value")
-        elif word.startswith(name + "="):
-            value = word[len(name) + 1:]
-        else:
-            rest.append(word)
     return value, rest
 
 
