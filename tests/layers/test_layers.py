@@ -26,7 +26,8 @@ class Layers(unittest.TestCase):
     def faults(self, more, flags=()):
         with tempfile.TemporaryDirectory() as folder:
             tree = Path(folder)
-            files = {layers.PAGE: (layers.SOURCE / layers.PAGE).read_text(encoding="utf-8"), **SOUND}
+            page = (layers.SOURCE / layers.PAGE).read_text(encoding="utf-8")
+            files = {layers.PAGE: page, **SOUND}
             for name in {*files, *more}:
                 (tree / name).parent.mkdir(parents=True, exist_ok=True)
                 (tree / name).write_text(files.get(name, "") + more.get(name, ""), encoding="utf-8")
@@ -65,12 +66,12 @@ class Layers(unittest.TestCase):
     def test_a_feature_may_not_write_another_part(self):
         def doing(statement):
             return {"clone/clone.c": "struct own { struct clock copy, *clock; };\n"
-                                     "void f(struct own *own, struct round *mine, struct list *list)"
+                                     "void f(struct own *own, struct round *mine, struct list *l)"
                                      f"{{ {statement}; }}\n"}
 
         for statement in ("own->clock->safe = 1", "own->clock->safe++",
                           "own->clock->inner.times[1] |= 2"):
             with self.subTest(statement):
                 self.assert_fault(doing(statement), r"clone\.c:4: a feature writes", ["-I."])
-        allowed = "own->copy.safe = own->clock->safe; mine->flags |= 1; list->count++"
+        allowed = "own->copy.safe = own->clock->safe; mine->flags |= 1; l->count++"
         self.assertEqual(self.faults(doing(allowed), ["-I."]), [])
