@@ -2,17 +2,20 @@
 
 kernel_sources += kernel/base/buffer.c kernel/base/buffer.h
 kernel_sources += kernel/base/console.c kernel/base/console.h
+kernel_sources += kernel/base/digits.c kernel/base/digits.h
 kernel_sources += kernel/base/files.c kernel/base/files.h
 kernel_sources += kernel/base/hash.c kernel/base/hash.h
 kernel_sources += kernel/base/map.c kernel/base/map.h
 kernel_sources += kernel/base/memory.c kernel/base/memory.h
 kernel_sources += kernel/base/sampler.c kernel/base/sampler.h
 kernel_sources += kernel/base/setup.c kernel/base/setup.h
+kernel_sources += kernel/base/sum.c kernel/base/sum.h
 
 kernel_sources += kernel/event/annihilate.c
 kernel_sources += kernel/event/bucket.c kernel/event/bucket.h
 kernel_sources += kernel/event/effect.c kernel/event/effect.h
 kernel_sources += kernel/event/event.c kernel/event/event.h
+kernel_sources += kernel/event/metric.h
 kernel_sources += kernel/event/order.c kernel/event/order.h
 kernel_sources += kernel/event/pending.c kernel/event/pending.h
 kernel_sources += kernel/event/tuner.c kernel/event/tuner.h
@@ -20,6 +23,7 @@ kernel_sources += kernel/event/vtime.h
 
 kernel_sources += kernel/random/continuous.c
 kernel_sources += kernel/random/discrete.c
+kernel_sources += kernel/random/misuse.c kernel/random/misuse.h
 kernel_sources += kernel/random/portable.c kernel/random/portable.h
 kernel_sources += kernel/random/stream.c kernel/random/stream.h
 kernel_sources += kernel/random/ziggurat.c kernel/random/ziggurat.h
@@ -87,13 +91,17 @@ kernel_sources += kernel/time/timekeeper.c kernel/time/timekeeper.h
 kernel_sources += kernel/output/collate.c kernel/output/collate.h
 kernel_sources += kernel/output/endings.c kernel/output/endings.h
 kernel_sources += kernel/output/figures.c kernel/output/figures.h
+kernel_sources += kernel/output/metrics.c kernel/output/metrics.h
+kernel_sources += kernel/output/metrics_json.c kernel/output/metrics_json.h
 kernel_sources += kernel/output/outcomes.c kernel/output/outcomes.h
 kernel_sources += kernel/output/output.c kernel/output/output.h
 kernel_sources += kernel/output/scenario.c kernel/output/scenario.h
 kernel_sources += kernel/output/spool.c kernel/output/spool.h
 kernel_sources += kernel/output/summary.c kernel/output/summary.h
+kernel_sources += kernel/output/summary_tree.c kernel/output/summary_tree.h
 kernel_sources += kernel/output/tables.c kernel/output/tables.h
 kernel_sources += kernel/output/totals.c kernel/output/totals.h
+kernel_sources += kernel/output/warnings.c kernel/output/warnings.h
 
 kernel_sources += kernel/engine/bundle.c kernel/engine/bundle.h
 kernel_sources += kernel/engine/counts.h

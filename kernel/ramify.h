@@ -245,8 +245,9 @@ RAMIFY_API inline double ramify_number(ramify_lp *lp, int parameter);
 
 /* Sends an event of `type` (0 to 255) and returns its `size` zeroed bytes of payload, to be filled
  * in before the handler returns. The delay is rounded to the nearest tick, but a positive one never
- * to 0. An LP runs its events by time, zero-delay depth, priority, send time, sender (in an order
- * drawn from the seed) and send order. */
+ * to 0: one below a tick becomes a tick, and the run ends with a warning. An LP runs its events by
+ * time, zero-delay depth, priority, send time, sender (in an order drawn from the seed) and send
+ * order. */
 RAMIFY_API inline void *ramify_send(ramify_lp *lp, ramify_id to, double delay, int type,
                                     size_t size);
 /* The same with an exact delay and a priority from -32768 to 32767. Lower runs first; ramify_send()
@@ -264,8 +265,9 @@ RAMIFY_API void ramify_record(ramify_lp *lp, int table, const char *format, ...)
     RAMIFY_PRINTF(3, 4);
 /* Prints a line on standard output, in event order, when the run ends. */
 RAMIFY_API void ramify_log(ramify_lp *lp, const char *format, ...) RAMIFY_PRINTF(2, 3);
-/* Adds to a named total of the scenario. Values are rounded to multiples of 2^-40 and summed
- * exactly, so the total does not depend on the order. Their magnitude must be below 10^20. */
+/* Adds to a named total of the scenario. Values must be finite. They are summed exactly and the
+ * total is rounded once, so it does not depend on their order. A total beyond the range of a double
+ * gets a warning in place of a value. */
 RAMIFY_API void ramify_metric(ramify_lp *lp, const char *name, double value);
 /* Ends the scenario once the notice of ramify_set_stop_notice() has run out. */
 RAMIFY_API void ramify_stop(ramify_lp *lp);
@@ -324,7 +326,8 @@ RAMIFY_API void ramify_queue_clear(ramify_lp *lp, ramify_queue *queue);
 /* ---- Random numbers ------------------------------------------------------------------------- */
 
 /* A xoroshiro128++ generator (Blackman and Vigna). Draws use no function of the C library whose
- * rounding could differ between nodes. A real-valued draw with invalid arguments is NaN. */
+ * rounding could differ between nodes. A real-valued draw with invalid arguments is NaN. A Poisson,
+ * binomial or geometric one is then 0 or its largest value, and the run gives a warning. */
 typedef struct ramify_stream {
     uint64_t state[2];
 } ramify_stream;
@@ -350,7 +353,7 @@ RAMIFY_API double ramify_pareto(ramify_stream *stream, double shape, double scal
 RAMIFY_API double ramify_triangular(ramify_stream *stream, double low, double mode, double high);
 RAMIFY_API uint64_t ramify_poisson(ramify_stream *stream, double mean);
 RAMIFY_API uint64_t ramify_binomial(ramify_stream *stream, uint64_t trials, double probability);
-/* The number of failures before the first success. */
+/* The number of failures before the first success; UINT64_MAX, for never, if `probability` is 0. */
 RAMIFY_API uint64_t ramify_geometric(ramify_stream *stream, double probability);
 
 /* ---- Decisions and scenarios ---------------------------------------------------------------- */
@@ -454,7 +457,7 @@ inline void *ramify_send(ramify_lp *lp, ramify_id to, double delay, int type, si
 {
     struct ramify_lp_head *head = (struct ramify_lp_head *)lp;
     double rounded = delay * head->ticks_per_unit + 0.5;
-    if (!(rounded >= 1 && rounded < 9e18))
+    if (!(rounded >= 1.5 && rounded < 9e18))
         return ramify_send_odd(lp, to, delay, type, size);
     ramify_time ticks = (ramify_time)rounded;
     uint64_t now = (uint64_t)head->now, time = now + (uint64_t)ticks;

@@ -19,10 +19,11 @@ struct block_header {
     uint64_t size, checksum;
 };
 
-static struct file_header header_for(struct blocks *blocks, uint64_t stamp, int part)
+static struct file_header header_for(struct blocks *blocks, uint64_t format, uint64_t stamp,
+                                     int part)
 {
     struct file_header header = {
-        {'R', 'A', 'M', 'I', 'F', 'Y', 'C', 'P'}, CHECKPOINT_FORMAT, stamp, (uint64_t)part};
+        {'R', 'A', 'M', 'I', 'F', 'Y', 'C', 'P'}, format, stamp, (uint64_t)part};
     blocks->chain = hash_bytes(&header, sizeof header, 0);
     return header;
 }
@@ -44,7 +45,7 @@ void blocks_create(struct blocks *blocks, const char *path, uint64_t stamp, int 
 {
     *blocks = (struct blocks){.file = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666)};
     blocks->error = blocks->file < 0 ? errno : 0;
-    struct file_header header = header_for(blocks, stamp, part);
+    struct file_header header = header_for(blocks, CHECKPOINT_FORMAT, stamp, part);
     put(blocks, &header, sizeof header);
 }
 
@@ -90,8 +91,13 @@ void blocks_open(struct blocks *blocks, const char *path, uint64_t stamp, int pa
         return;
     }
     blocks->size = (uint64_t)status.st_size;
-    struct file_header header, expected = header_for(blocks, stamp, part);
-    if (get(blocks, &header, sizeof header) && memcmp(&header, &expected, sizeof header) != 0)
+    struct file_header header;
+    if (!get(blocks, &header, sizeof header))
+        return;
+    /* A part of an earlier format is a valid one of today's. */
+    struct file_header expected =
+        header_for(blocks, MIN(header.format, CHECKPOINT_FORMAT), stamp, part);
+    if (memcmp(&header, &expected, sizeof header) != 0)
         blocks->fault = "its header does not match the manifest";
 }
 

@@ -5,7 +5,7 @@
 
 #include <stdbool.h>
 
-enum { CHECKPOINT_FORMAT = 1, MOST_CANDIDATES = 8 };
+enum { CHECKPOINT_FORMAT = 2, MOST_CANDIDATES = 8 };
 
 struct checkpoint_numbers {
     int count;

@@ -42,7 +42,7 @@ static void read_item(const struct engine *engine, struct unpacker *unpacker, st
     if (item->effect && effect_ends(item->effect)) {
         item->first = 0;
         item->end = engine->wire->transport->size;
-    } else if (item->effect && item->effect->kind != EFFECT_METRIC) {
+    } else if (item->effect && !effect_is_tallied(item->effect)) {
         item->first = engine->wire->transport->rank;
         item->end = item->first + 1;
     }

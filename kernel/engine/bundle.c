@@ -120,7 +120,11 @@ void bundle_add_sums(struct packer *packer, const struct totals *totals)
     for (set_id set = 0; set < totals->tally_count; set++)
         if (!tally_is_empty(&totals->tallies[set]))
             bundle_add_tally(packer, set, &totals->tallies[set]);
-    bundle_add_effects(packer, &totals->metrics);
+    bundle_add_effects(packer, &totals->metrics.sums);
+    for (const struct effect *metric = NULL;
+         (metric = metrics_next_waiting(&totals->metrics, metric));)
+        bundle_add_effect(packer, metric);
+    bundle_add_effects(packer, &totals->warnings);
 }
 
 static void absorb_lp(struct engine *engine, struct unpacker *unpacker)

@@ -13,7 +13,7 @@ void bundle_add_event(struct packer *packer, const struct event *event);
 void bundle_add_effect(struct packer *packer, const struct effect *effect);
 void bundle_add_effects(struct packer *packer, const struct effect_list *list);
 void bundle_add_tally(struct packer *packer, set_id set, const struct tally *tally);
-/* Adds the tallies and the metrics. */
+/* Adds the tallies, the metrics and the warnings. */
 void bundle_add_sums(struct packer *packer, const struct totals *totals);
 /* For a pending event after a retreat, when nothing can retract it any more. An anti-message that
  * is left by then has lost its event to a scenario that ended, and is left out. */

@@ -136,6 +136,7 @@ void engine_finish_lps(struct engine *engine)
             engine->failed_before_finish =
                 set_unite(engine->model, engine->failed_before_finish, ending->set);
     }
+    metrics_begin_finish(&engine->output->totals.metrics, endings, engine->failed_before_finish);
     set_id left = set_subtract(engine->model, SET_ALL, engine->failed_before_finish);
     for (size_t i = 0; i < endings->cutoffs.count; i++) {
         struct cutoff cutoff = endings->cutoffs.items[i];

@@ -7,6 +7,8 @@
 
 /* Speculative events with no rollback, after which neighbours seem not to be waiting for news. */
 enum { LONG_RUN = 32 };
+/* In bytes. About 200,000 metrics, which take many GVT rounds to report. */
+enum { MOST_WAITING_METRICS = 16 << 20 };
 
 /* A bucket that is not open hides the depth of its first event. If events of that tick have run,
  * others may take them to be final, so this rank must do so too before anything undoes them. */
@@ -17,6 +19,24 @@ static struct vtime exact_next(struct engine *engine)
         return next;
     pending_peek(&engine->pending, engine->time->reached);
     return engine_next(engine);
+}
+
+static void settle_metrics(struct engine *engine)
+{
+    ramify_time known = MIN(engine->time->informed, engine->time->committed.time);
+    if (engine->proposals.count)
+        known = MIN(known, proposals_floor(&engine->proposals).time - 1);
+    metrics_settle(&engine->output->totals.metrics, &engine->output->endings, known);
+}
+
+/* Metrics wait for the slowest rank, so a rank that has piled up too many waits for it too. */
+static ramify_time metrics_limit(struct engine *engine)
+{
+    size_t most = MIN(engine->memory.cap / BUFFER_SHARE, MOST_WAITING_METRICS);
+    if (LIKELY(metrics_waiting_bytes(&engine->output->totals.metrics) <= most))
+        return TIME_NEVER;
+    time_request_round(engine->time);
+    return time_add(engine->time->gvt.time, 1);
 }
 
 void engine_commit(struct engine *engine)
@@ -30,6 +50,8 @@ void engine_commit(struct engine *engine)
         fossils_collect(engine, time->committed);
     if (UNLIKELY(engine->proposals.count))
         engine_publish_endings(engine);
+    if (metrics_waiting_bytes(&engine->output->totals.metrics))
+        settle_metrics(engine);
 }
 
 static void broadcast(struct engine *engine, const struct effect *ending)
@@ -94,7 +116,8 @@ bool engine_allow(struct engine *engine, struct allowance *allowance)
                                          engine->single_step ? 1 : transport->batch_limit);
     ramify_time limit =
         flow_limit(&engine->flow, time, engine_next(engine).time, engine->memory.pressure);
-    limit = MIN(limit, time->limit);
+    ramify_time backlog = metrics_limit(engine);
+    limit = MIN(MIN(limit, backlog), time->limit);
     if (engine->finishes_tick)
         limit = MIN(limit, engine->last_safe.time + 1);
     ramify_time safe = time->safe.time;

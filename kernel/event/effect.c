@@ -1,5 +1,6 @@
 #include "kernel/event/effect.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 int place_compare(const struct place *a, const struct place *b)
@@ -26,7 +27,21 @@ int question_compare(const struct effect *a, const struct effect *b)
     return order ? order : a->detail - b->detail;
 }
 
+/* One handler may give many warnings, and its clones different ones, so the value breaks ties. */
+int warning_compare(const struct effect *a, const struct effect *b)
+{
+    int order = place_compare(&a->place, &b->place);
+    return order ? order : memcmp(a->bytes, b->bytes, sizeof(double));
+}
+
 struct effect *effect_copy(const struct effect *effect)
 {
     return memcpy(memory_resize(NULL, effect_size(effect)), effect, effect_size(effect));
+}
+
+void effect_list_release(struct effect_list *list)
+{
+    for (size_t i = 0; i < list->count; i++)
+        free(list->items[i]);
+    free(list->items);
 }

@@ -21,13 +21,22 @@ struct place {
 enum effect_kind {
     EFFECT_RECORD,   /* `detail` is the table; the text is its cells */
     EFFECT_LOG,      /* the text is the line */
-    EFFECT_METRIC,   /* a metric_sum, and then the name */
+    EFFECT_METRIC,   /* see metric.h */
     EFFECT_QUESTION, /* a word that names the decision; `detail` counts the handler's earlier ones
                       */
     EFFECT_STOP,
     EFFECT_DROP,
     EFFECT_FAILURE, /* the text is the message */
+    EFFECT_WARNING, /* `detail` is the topic; the bytes are the double that it is about */
     EFFECT_KINDS
+};
+
+/* What a warning is about. Checkpoints hold these numbers. */
+enum warning_topic {
+    WARN_SHORT_DELAY,
+    WARN_SHORT_TIME,
+    WARN_DRAW, /* plus an `enum misused_draw` */
+    WARNING_TOPICS = WARN_DRAW + 3
 };
 
 struct effect {
@@ -40,9 +49,10 @@ struct effect {
 
 _Static_assert(sizeof(struct effect) == 56, "checkpoints rely on this layout");
 
-/* A metric's value in units of 2^-40. */
-__extension__ typedef __int128 metric_sum;
-enum { METRIC_FRACTION_BITS = 40 };
+struct effect_list {
+    struct effect **items;
+    size_t count, capacity;
+};
 
 static inline size_t effect_size(const struct effect *effect)
 {
@@ -51,7 +61,19 @@ static inline size_t effect_size(const struct effect *effect)
 
 static inline bool effect_ends(const struct effect *effect)
 {
-    return effect->kind >= EFFECT_STOP;
+    return effect->kind >= EFFECT_STOP && effect->kind <= EFFECT_FAILURE;
+}
+
+/* Whether it travels with the tallies, of which each partition has one copy that counts. */
+static inline bool effect_is_tallied(const struct effect *effect)
+{
+    return effect->kind == EFFECT_METRIC || effect->kind == EFFECT_WARNING;
+}
+
+/* An event at time 0 was sent with no delay, so it has a depth. */
+static inline bool place_is_of_init(const struct place *place)
+{
+    return !place->time && !place->depth;
 }
 
 /* A spreadsheet takes a cell that starts like this for a formula, unless an apostrophe stands
@@ -63,6 +85,8 @@ static inline bool starts_formula(char first)
 
 int place_compare(const struct place *a, const struct place *b);
 int question_compare(const struct effect *a, const struct effect *b);
+int warning_compare(const struct effect *a, const struct effect *b);
 struct effect *effect_copy(const struct effect *effect);
+void effect_list_release(struct effect_list *list);
 
 #endif

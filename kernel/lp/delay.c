@@ -17,6 +17,8 @@ ramify_time delay_ticks(ramify_lp *lp, double units, int type)
                     "an event of type %d has the delay %g; a delay must be finite and not "
                     "negative",
                     type, units);
+    if (model_is_below_a_tick(lp->model, units))
+        handler_warn(lp, WARN_SHORT_DELAY, units);
     return ticks;
 }
 
@@ -28,5 +30,7 @@ ramify_time ramify_ticks(ramify_lp *lp, double units)
                     "%g units cannot be given in ticks; a time must be finite, not negative, "
                     "and below 2^63 ticks",
                     units);
+    if (model_is_below_a_tick(lp->model, units))
+        handler_warn(lp, WARN_SHORT_TIME, units);
     return ticks;
 }

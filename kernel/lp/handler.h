@@ -105,6 +105,10 @@ void handler_discard(ramify_lp *lp);
 
 /* Sends a publication with a header of PUBLICATION_BYTES, and returns its payload behind that. */
 void *handler_publish(ramify_lp *lp, const void *header, double delay, int type, size_t size);
+/* Reports a doubtful value. The run tells the user of the earliest committed one of each topic. */
+void handler_warn(ramify_lp *lp, enum warning_topic topic, double value);
+/* From now on a misused random draw on this thread is a warning of `lp`'s handler; NULL ends it. */
+void handler_watch_draws(ramify_lp *lp);
 /* Counts a question of the running handler, and logs it unless `key` is NULL. */
 void handler_note_question(ramify_lp *lp, const uint64_t *key);
 /* Leaves the handler and ends the run if `size` bytes of `what` could never fit in --memory. */

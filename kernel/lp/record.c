@@ -10,6 +10,27 @@ struct conversion {
     char letter;
 };
 
+/* With any other, printf() would read an argument that it was not given, or fail and print
+ * nothing. */
+static bool is_printable(const struct conversion *conversion)
+{
+    enum { MOST_DIGITS = 9 }; /* of a width or a precision, so that it fits an int */
+    const char *next = conversion->prefix + 1, *length = conversion->length;
+    if (*next) {
+        next += strspn(next, "-+ #0");
+        size_t width = strspn(next, "0123456789");
+        next += width + (next[width] == '.');
+        size_t precision = strspn(next, "0123456789");
+        if (next[precision] || MAX(width, precision) > MOST_DIGITS)
+            return false;
+    }
+    if (!length[0])
+        return true;
+    if (strchr("diuoxX", conversion->letter))
+        return !length[1] || (length[1] == length[0] && strchr("hl", length[0]));
+    return !strchr("cs", conversion->letter) && strcmp(length, "l") == 0;
+}
+
 /* Returns the text after the conversion, or NULL if none starts here. */
 static const char *parse_conversion(const char *text, struct conversion *conversion)
 {
@@ -20,12 +41,12 @@ static const char *parse_conversion(const char *text, struct conversion *convers
     size_t length = strspn(text + prefix, "hlzjt");
     char letter = text[prefix + length];
     if (prefix >= sizeof conversion->prefix || length >= sizeof conversion->length || !letter ||
-        !strchr("diuoxXeEfFgGaAcs", letter) || (length && strchr("cs", letter)))
+        !strchr("diuoxXeEfFgGaAcs", letter))
         return NULL;
     memcpy(conversion->prefix, text, prefix);
     memcpy(conversion->length, text + prefix, length);
     conversion->letter = letter;
-    return text + prefix + length + 1;
+    return is_printable(conversion) ? text + prefix + length + 1 : NULL;
 }
 
 static void append_text_cell(struct buffer *line, const char *text)

@@ -1,12 +1,14 @@
-/* What a handler reports: log lines, metrics, stops, drops and failures. Each becomes an effect,
- * which waits in the handler's context like a send. */
+/* What a handler reports: log lines, metrics, warnings, stops, drops and failures. Each becomes an
+ * effect, which waits in the handler's context like a send. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "kernel/event/metric.h"
 #include "kernel/lp/handler.h"
+#include "kernel/random/misuse.h"
 
-static struct place current_place(const ramify_lp *lp)
+HOT struct place current_place(const ramify_lp *lp)
 {
     const struct event *event = &lp->event;
     struct place place = {.time = event->time, .lp = event->to, .outputs = lp->outputs};
@@ -22,12 +24,19 @@ static struct place current_place(const ramify_lp *lp)
     return place;
 }
 
-struct effect *effect_add(ramify_lp *lp, enum effect_kind kind, size_t size)
+/* The caller writes all the bytes, and the padding behind them. */
+HOT struct effect *open_effect(ramify_lp *lp, enum effect_kind kind, size_t size)
 {
     struct effect *effect = buffer_extend(&lp->effects, sizeof *effect + align8(size));
     *effect = (struct effect){.place = current_place(lp), .kind = (uint16_t)kind, .size = size};
-    memset(effect->bytes, 0, align8(size));
     lp->unusual = true;
+    return effect;
+}
+
+struct effect *effect_add(ramify_lp *lp, enum effect_kind kind, size_t size)
+{
+    struct effect *effect = open_effect(lp, kind, size);
+    memset(effect->bytes, 0, align8(size));
     lp->outputs += kind == EFFECT_RECORD || kind == EFFECT_LOG;
     return effect;
 }
@@ -53,14 +62,35 @@ void ramify_log(ramify_lp *lp, const char *format, ...)
 
 void ramify_metric(ramify_lp *lp, const char *name, double value)
 {
-    if (!(fabs(value) < 1e20))
-        ramify_fail(lp, "the metric %s was given %g; a value must be finite and below 10^20", name,
-                    value);
-    metric_sum sum = (metric_sum)round(ldexp(value, METRIC_FRACTION_BITS));
-    size_t size = strlen(name) + 1;
-    struct effect *effect = effect_add(lp, EFFECT_METRIC, sizeof sum + size);
-    memcpy(effect->bytes, &sum, sizeof sum);
-    memcpy(effect->bytes + sizeof sum, name, size);
+    if (!isfinite(value))
+        ramify_fail(lp,
+                    "the metric %s was given %g; a value must be finite, so look for a division "
+                    "by zero or an overflow",
+                    name, value);
+    size_t size = strlen(name) + 1, sum_bytes = SUM_TERM_WORDS * sizeof(uint64_t);
+    struct effect *effect = open_effect(lp, EFFECT_METRIC, sum_bytes + size);
+    effect->detail = metric_detail(sum_of(value, (void *)effect->bytes));
+    memset(effect->bytes + align8(effect->size) - sizeof(uint64_t), 0, sizeof(uint64_t));
+    memcpy(effect->bytes + sum_bytes, name, size);
+}
+
+void handler_warn(ramify_lp *lp, enum warning_topic topic, double value)
+{
+    struct effect *warning = effect_add(lp, EFFECT_WARNING, sizeof value);
+    warning->detail = (uint16_t)topic;
+    memcpy(warning->bytes, &value, sizeof value);
+}
+
+static void warn_of_draw(void *context, enum misused_draw draw, double argument)
+{
+    ramify_lp *lp = context;
+    if (lp->self)
+        handler_warn(lp, (enum warning_topic)(WARN_DRAW + draw), argument);
+}
+
+void handler_watch_draws(ramify_lp *lp)
+{
+    misuse_listen(lp ? warn_of_draw : NULL, lp);
 }
 
 void handler_note_question(ramify_lp *lp, const uint64_t *key)

@@ -7,6 +7,10 @@
 
 enum { MAX_CHOICES = 1 << 20 };
 
+/* A time that a model computes, such as a third of a unit, seldom falls on a tick. Only a change
+ * of more than this share of it shows that the clock is too coarse for the model. */
+static const double COMPUTED_TIME_TOLERANCE = 1e-6;
+
 static const struct parameter_value *read_parameter(ramify_setup *setup, int parameter)
 {
     const struct model *model = setup->model;
@@ -50,17 +54,20 @@ void ramify_set_lps(ramify_setup *setup, int64_t count)
 
 void ramify_set_lookahead(ramify_setup *setup, double units)
 {
-    setup->model->lookahead = model_setup_ticks(setup, units, "the lookahead");
+    setup->model->lookahead =
+        model_ticks_within(setup, units, COMPUTED_TIME_TOLERANCE, "the lookahead");
 }
 
 void ramify_set_end(ramify_setup *setup, double units)
 {
-    setup->model->end = model_setup_ticks(setup, units, "the end time");
+    double tolerance = setup->model->settings.end > 0 ? INFINITY : COMPUTED_TIME_TOLERANCE;
+    setup->model->end = model_ticks_within(setup, units, tolerance, "the end time");
 }
 
 void ramify_set_stop_notice(ramify_setup *setup, double units)
 {
-    ramify_time ticks = model_setup_ticks(setup, units, "the stop notice");
+    ramify_time ticks =
+        model_ticks_within(setup, units, COMPUTED_TIME_TOLERANCE, "the stop notice");
     setup->model->notice = MAX(ticks, 1);
 }
 

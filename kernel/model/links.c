@@ -1,5 +1,6 @@
 #include "kernel/model/links.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 void ramify_link(ramify_setup *setup, ramify_id to, double lookahead)
@@ -10,7 +11,8 @@ void ramify_link(ramify_setup *setup, ramify_id to, double lookahead)
     if (to >= links->model->lps)
         ramify_refuse(setup, "LP %u declares a link to LP %u, but the LPs are 0 to %u",
                       links->asking, to, links->model->lps - 1);
-    ramify_time ticks = model_setup_ticks(setup, lookahead, "a link's lookahead");
+    /* Rounding needs no warning: delays are rounded alike, and a link changes no result. */
+    ramify_time ticks = model_ticks_within(setup, lookahead, INFINITY, "a link's lookahead");
     if (to != links->asking)
         *APPEND(&links->answer) = (struct link){to, ticks};
 }

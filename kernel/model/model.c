@@ -1,9 +1,13 @@
 #include "kernel/model/model.h"
 
+#include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
+#include "kernel/base/digits.h"
 #include "kernel/base/hash.h"
+#include "kernel/random/misuse.h"
 
 enum { MAX_TABLES = 1000 };
 
@@ -29,7 +33,8 @@ struct time_text model_time_text(const struct model *model, ramify_time ticks)
     return result;
 }
 
-ramify_time model_setup_ticks(ramify_setup *setup, double units, const char *what)
+ramify_time model_ticks_within(ramify_setup *setup, double units, double tolerance,
+                               const char *what)
 {
     const struct model *model = setup->model;
     ramify_time ticks = ticks_from_units(model->ticks_per_unit, units);
@@ -38,7 +43,19 @@ ramify_time model_setup_ticks(ramify_setup *setup, double units, const char *wha
                       "%s is %g; it must be from 0 to %.6g, the last time on this model's "
                       "clock",
                       what, units, model_units(model, TIME_NEVER));
+    double exact = units * (double)model->ticks_per_unit;
+    if (fabs((double)ticks - exact) > tolerance * exact)
+        ramify_setup_warn(setup,
+                          "%s is %s, but the clock moves in ticks of %g, so it becomes %s; give a "
+                          "whole number of ticks, or raise the model's ticks_per_unit",
+                          what, exact_text(units).text, model_units(model, 1),
+                          model_time_text(model, ticks).text);
     return ticks;
+}
+
+ramify_time model_setup_ticks(ramify_setup *setup, double units, const char *what)
+{
+    return model_ticks_within(setup, units, TIME_NOISE, what);
 }
 
 const char *model_name(ramify_setup *setup, const char *name, const char *what)
@@ -92,6 +109,15 @@ void model_restore(struct model *model, uint64_t seed, uint32_t max_depth)
     model->settings.max_depth = MAX(model->settings.max_depth, max_depth);
 }
 
+/* Set-up may draw in a loop, so only the first misuse is told. */
+static void warn_of_draw(void *setup, enum misused_draw draw, double argument)
+{
+    char *explanation = misuse_explain(draw, argument);
+    ramify_setup_warn(setup, "during set-up, %s", explanation);
+    free(explanation);
+    misuse_listen(NULL, NULL);
+}
+
 void model_build(struct model *model)
 {
     ramify_setup *setup = model->setup;
@@ -100,7 +126,9 @@ void model_build(struct model *model)
     model->shapes_model = ramify_setup_array(setup, NULL, parameters + 1, sizeof(bool));
     for (size_t i = 0; i < parameters; i++)
         model->numbers[i] = model->settings.parameters[i].number;
+    misuse_listen(warn_of_draw, setup);
     model->declared->setup(setup);
+    misuse_listen(NULL, NULL);
     if (!model->lps)
         ramify_refuse(setup, "the model's set-up did not call ramify_set_lps()");
     if (model->settings.end > 0)

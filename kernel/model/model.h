@@ -112,7 +112,20 @@ static inline ramify_time ticks_from_units(ramify_time ticks_per_unit, double un
     return units > 0 && ticks < 1 ? 1 : (ramify_time)ticks;
 }
 
-/* The same, but it refuses in the name of `what`. */
+/* The share of a time that may be the rounding error of the few operations that gave it. */
+#define TIME_NOISE 1e-15
+
+/* Whether the time is positive, but too short for the clock. */
+static inline bool model_is_below_a_tick(const struct model *model, double units)
+{
+    return units > 0 && units * (double)model->ticks_per_unit < 1 - TIME_NOISE;
+}
+
+/* Like ticks_from_units(), but it refuses in the name of `what`, and warns if rounding changes the
+ * time by more than the share `tolerance`. */
+ramify_time model_ticks_within(ramify_setup *setup, double units, double tolerance,
+                               const char *what);
+/* The same for a time that the user gave, which is expected to fall on a tick. */
 ramify_time model_setup_ticks(ramify_setup *setup, double units, const char *what);
 
 static inline double model_units(const struct model *model, ramify_time ticks)

@@ -31,6 +31,14 @@ static RAMIFY_NORETURN void refuse_value(const struct options *options, const ch
                   text_excerpt(options->setup, text), wanted, comma ? ", with no comma in it" : "");
 }
 
+/* A number that is too small for a double reads as 0, which is not what was asked for. */
+static void refuse_underflow(const struct options *options, const char *name, const char *text,
+                             double number)
+{
+    if (number == 0 && strcspn(text, "123456789") < strcspn(text, "eE"))
+        refuse_value(options, name, text, "0, or a number whose magnitude is at least 5e-324");
+}
+
 static bool parse_flag(const struct options *options, const char *name, const char *text)
 {
     static const char *const words[] = {"no", "yes", "false", "true", "off", "on", "0", "1"};
@@ -67,8 +75,9 @@ void option_seed(struct options *options, const char *name, const char *text, vo
     bool whole = text_whole(text, &number) && number >= 0;
     errno = 0;
     *(uint64_t *)field = whole ? (uint64_t)number : strtoull(text, NULL, 10);
-    if (!whole && (errno || text[strspn(text, "0123456789")] != '\0'))
+    if (!whole && (errno || !*text || text[strspn(text, "0123456789")] != '\0'))
         refuse_value(options, name, text, "a whole number from 0 to 18446744073709551615");
+    refuse_underflow(options, name, text, (double)*(uint64_t *)field);
 }
 
 void option_text(struct options *options, const char *name, const char *text, void *field)
@@ -158,6 +167,7 @@ static double parse_number(const struct options *options, const ramify_parameter
         refuse_value(
             options, parameter->name, text,
             describe_range(options->setup, whole ? "a whole number" : "a number", least, most));
+    refuse_underflow(options, parameter->name, text, number);
     return number + 0.0; /* -0 becomes 0, so that equal values have equal bits */
 }
 

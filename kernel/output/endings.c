@@ -24,6 +24,20 @@ struct cutoff endings_at(const struct endings *endings, ramify_time time)
     return count ? endings->cutoffs.items[count - 1] : (struct cutoff){0, SET_NONE, SET_NONE};
 }
 
+set_id endings_failed_before(const struct endings *endings, const struct place *place)
+{
+    set_id failed = endings_at(endings, place->time).failed;
+    if (endings_at(endings, place->time + 1).failed == failed)
+        return failed;
+    for (size_t i = 0; i < endings->known.count; i++) {
+        const struct effect *ending = endings->known.items[i];
+        if (ending->place.time == place->time && ending->kind != EFFECT_STOP &&
+            place_compare(&ending->place, place) < 0)
+            failed = set_unite(endings->model, failed, ending->set);
+    }
+    return failed;
+}
+
 static bool is_news(const struct endings *endings, const struct effect *effect)
 {
 

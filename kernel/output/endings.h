@@ -3,8 +3,8 @@
 #ifndef KERNEL_OUTPUT_ENDINGS_H
 #define KERNEL_OUTPUT_ENDINGS_H
 
+#include "kernel/event/effect.h"
 #include "kernel/model/model.h"
-#include "kernel/output/totals.h"
 
 /* The scenarios in which no event runs from this time on. */
 struct cutoff {
@@ -27,6 +27,8 @@ bool endings_learn(struct endings *endings, const struct effect *effect);
 /* The first tick on which the ending's scenarios run no more. */
 ramify_time ending_time(const struct model *model, const struct effect *ending);
 struct cutoff endings_at(const struct endings *endings, ramify_time time);
+/* The scenarios that have failed, or been dropped, before the place of an event. */
+set_id endings_failed_before(const struct endings *endings, const struct place *place);
 void endings_release(struct endings *endings);
 
 #endif

@@ -1,45 +1,16 @@
 #include "kernel/output/outcomes.h"
 
 #include <inttypes.h>
-#include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "kernel/base/hash.h"
 #include "kernel/output/figures.h"
+#include "kernel/output/metrics_json.h"
+#include "kernel/output/warnings.h"
 
 static json_t *json_digest(uint64_t digest)
 {
     return json_sprintf("%016" PRIx64, digest);
-}
-
-static int compare_metrics(const void *a, const void *b)
-{
-    return strcmp(metric_name(*(const struct effect *const *)a),
-                  metric_name(*(const struct effect *const *)b));
-}
-
-/* `metrics` is sorted by name. */
-static json_t *scenario_metrics(const struct model *model, const struct scenario *scenario,
-                                const struct effect_list *metrics)
-{
-    json_t *totals = json_object();
-    const char *name = NULL;
-    metric_sum sum = 0;
-    for (size_t i = 0; !scenario->failure && i < metrics->count; i++) {
-        const struct effect *metric = metrics->items[i];
-        if (!scenario_is_in(model, scenario, metric->set))
-            continue;
-        if (!name || strcmp(name, metric_name(metric)) != 0)
-            sum = 0;
-        name = metric_name(metric);
-        sum = metric_add(sum, metric_value(metric));
-        json_t *key = json_text(name);
-        json_object_set_new(totals, json_string_value(key),
-                            json_real(ldexp((double)sum, -METRIC_FRACTION_BITS)));
-        json_decref(key);
-    }
-    return totals;
 }
 
 /* A run ended as the first of these that any of its scenarios did. */
@@ -62,7 +33,7 @@ static uint64_t scenario_digest(const struct scenario *scenario)
 }
 
 static json_t *describe_scenario(const struct model *model, const struct scenario *scenario,
-                                 enum ended ended, const struct effect_list *metrics)
+                                 enum ended ended, struct metric_columns *metrics)
 {
     bool whole = ended != CHECKPOINT && !scenario->failure;
     ramify_time time =
@@ -72,7 +43,9 @@ static json_t *describe_scenario(const struct model *model, const struct scenari
         "digest", whole ? json_digest(scenario_digest(scenario)) : json_null(), "events",
         whole ? json_integer((json_int_t)scenario->tally.events) : json_null(), "time",
         ended == CHECKPOINT ? json_null() : json_time(model, time), "path", scenario->path,
-        "metrics", whole ? scenario_metrics(model, scenario, metrics) : json_object());
+        "metrics", json_object());
+    if (whole || ended == FAILED)
+        metric_columns_describe(metrics, model, scenario, result);
     if (ended == FAILED)
         json_object_set_new(result, "error", json_text(scenario->failure->bytes));
     return result;
@@ -81,11 +54,7 @@ static json_t *describe_scenario(const struct model *model, const struct scenari
 void outcomes_add(const struct output *output, const struct scenario_list *scenarios, bool saved,
                   json_t *statistics)
 {
-    struct effect_list metrics = {0};
-    for (size_t i = 0; i < output->totals.metrics.count; i++)
-        *APPEND(&metrics) = output->totals.metrics.items[i];
-    if (metrics.count)
-        qsort(metrics.items, metrics.count, sizeof(struct effect *), compare_metrics);
+    struct metric_columns metrics = metric_columns_of(&output->totals.metrics);
     json_t *list = json_array();
     enum ended ended = DROPPED;
     uint64_t digest = 0, alone = 0, whole = 0;
@@ -108,5 +77,8 @@ void outcomes_add(const struct output *output, const struct scenario_list *scena
     json_object_set_new(statistics, "digest", whole ? json_digest(digest) : json_null());
     figures_set(json_object_get(statistics, "events"), "alone", alone);
     json_object_set_new(statistics, "scenarios", list);
-    free(metrics.items);
+    json_t *warnings = warnings_describe(output, scenarios);
+    metric_columns_warn(&metrics, warnings);
+    json_object_set_new(statistics, "warnings", warnings);
+    metric_columns_release(&metrics);
 }

@@ -1,5 +1,5 @@
 /* The part of the statistics that is the model's answer: each scenario's ending, digest and
- * metrics, and the ending and digest of the whole run. */
+ * metrics, and the ending, digest and warnings of the whole run. */
 #ifndef KERNEL_OUTPUT_OUTCOMES_H
 #define KERNEL_OUTPUT_OUTCOMES_H
 

@@ -4,6 +4,7 @@
 
 #include "kernel/output/endings.h"
 #include "kernel/output/spool.h"
+#include "kernel/output/totals.h"
 
 struct output {
     const struct model *model;
@@ -16,7 +17,7 @@ struct output {
 
 void output_init(struct output *output, const struct model *model, struct console *console);
 void output_keep_records(struct output *output);
-/* Takes in a record, log line, metric or question that this rank has just committed. */
+/* Takes in an effect that this rank has just committed, unless it is an ending. */
 void output_commit(struct output *output, const struct effect *effect);
 /* The same for one whose digest has been counted already. */
 void output_keep(struct output *output, const struct effect *effect);

@@ -28,7 +28,7 @@ void scenario_find_ending(const struct endings *endings, struct scenario *scenar
 
 bool scenario_reaches(const struct scenario *scenario, const struct effect *effect)
 {
-    /* A question or a metric takes no place of its own, so it shares that of what follows it. */
+    /* A question or a warning takes no place of its own, so it shares that of what follows it. */
     int latest = effect->kind == EFFECT_RECORD || effect->kind == EFFECT_LOG ? -1 : 0;
     return !scenario->failure || place_compare(&effect->place, &scenario->failure->place) <= latest;
 }

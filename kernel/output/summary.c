@@ -1,9 +1,12 @@
 #include "kernel/output/summary.h"
 
-#include <stdlib.h>
+#include <float.h>
 #include <string.h>
 
-enum { MOST_ROWS = 48, MOST_METRICS = 8, MOST_ERRORS = 10, LABEL_WIDTH = 28, METRIC_WIDTH = 12 };
+#include "kernel/base/digits.h"
+#include "kernel/output/summary_tree.h"
+
+enum { MOST_ERRORS = 10 };
 
 static const json_t *field(const json_t *object, const char *outer, const char *inner)
 {
@@ -25,6 +28,9 @@ static const char *text(const json_t *object, const char *name)
 bool summary_print_errors(struct console *console, const json_t *statistics)
 {
     const json_t *scenarios = json_object_get(statistics, "scenarios");
+    const json_t *warnings = json_object_get(statistics, "warnings");
+    for (size_t i = 0; i < json_array_size(warnings); i++)
+        console_say(console, "warning", "%s", json_string_value(json_array_get(warnings, i)));
     size_t failed = 0;
     for (size_t i = 0; i < json_array_size(scenarios); i++) {
         const json_t *scenario = json_array_get(scenarios, i);
@@ -48,13 +54,14 @@ static void print_ending(FILE *out, const json_t *statistics, const char *saved_
     const json_t *scenarios = json_object_get(statistics, "scenarios");
     fprintf(out, "ended   %s", ended);
     if (strcmp(ended, "end-time") == 0)
-        fprintf(out, ": time %.15g was reached", number(statistics, "end", NULL));
+        fprintf(out, ": time %s was reached", exact_text(number(statistics, "end", NULL)).text);
     else if (strcmp(ended, "drained") == 0)
         fputs(": no event was left", out);
     else if (strcmp(ended, "checkpoint") == 0)
         fprintf(out, ": saved; go on with --resume %s", saved_in);
     else if (json_array_size(scenarios) == 1)
-        fprintf(out, " at time %.15g", number(json_array_get(scenarios, 0), "time", NULL));
+        fprintf(out, " at time %s",
+                exact_text(number(json_array_get(scenarios, 0), "time", NULL)).text);
     fputc('\n', out);
 }
 
@@ -84,76 +91,13 @@ static void print_work(FILE *out, const json_t *statistics)
                 smallest, declared);
 }
 
-static int compare_paths(const void *left, const void *right)
+static void print_metrics(FILE *out, const json_t *scenario)
 {
-    const json_t *a = json_object_get(*(const json_t *const *)left, "path");
-    const json_t *b = json_object_get(*(const json_t *const *)right, "path");
-    int order = 0;
-    for (size_t i = 0; !order && i < MIN(json_array_size(a), json_array_size(b)); i++)
-        order = strverscmp(json_string_value(json_array_get(json_array_get(a, i), 1)),
-                           json_string_value(json_array_get(json_array_get(b, i), 1)));
-    return order;
-}
-
-static int column_width(const char *name)
-{
-    return (int)MAX(strlen(name), METRIC_WIDTH);
-}
-
-/* Prints the branches that this scenario does not share with the one before, and then its result.
- */
-static void print_leaf(FILE *out, const json_t *scenario, const json_t *previous, json_t *columns)
-{
-    const json_t *path = json_object_get(scenario, "path");
-    const json_t *before = json_object_get(previous, "path");
-    size_t depth = 0;
-    while (json_equal(json_array_get(path, depth), json_array_get(before, depth)))
-        depth++;
-    for (int width = 0; depth < json_array_size(path); depth++) {
-        const json_t *answer = json_array_get(path, depth);
-        width = fprintf(out, "%s%*s%s=%s", width ? "\n" : "", 2 + 2 * (int)depth, "",
-                        json_string_value(json_array_get(answer, 0)),
-                        json_string_value(json_array_get(answer, 1))) -
-                (width > 0);
-        if (depth + 1 == json_array_size(path))
-            fprintf(out, "%*s", MAX(LABEL_WIDTH - width, 0), "");
-    }
-    fprintf(out, "  %-10s  %-16s", text(scenario, "ended"), text(scenario, "digest"));
-    const char *name;
-    json_t *unused;
-    json_object_foreach (columns, name, unused) {
-        if (field(scenario, "metrics", name))
-            fprintf(out, "  %*.7g", column_width(name), number(scenario, "metrics", name));
-        else
-            fprintf(out, "  %*s", column_width(name), "-");
-    }
-    fputc('\n', out);
-}
-
-static void print_tree(FILE *out, const json_t *scenarios)
-{
-    size_t count = json_array_size(scenarios);
-    const json_t **order = memory_zeroed(count, sizeof(json_t *));
-    json_t *columns = json_object(), *value;
-    const char *name;
-    fprintf(out, "%-*s  %-10s  %-16s", LABEL_WIDTH, "scenario", "ended", "its digest");
-    for (size_t i = 0; i < count; i++) {
-        order[i] = json_array_get(scenarios, i);
-        json_object_foreach (json_object_get(order[i], "metrics"), name, value) {
-            if (!json_object_get(columns, name) && json_object_size(columns) < MOST_METRICS) {
-                json_object_set(columns, name, value);
-                fprintf(out, "  %*s", column_width(name), name);
-            }
-        }
-    }
-    fputc('\n', out);
-    qsort(order, count, sizeof(json_t *), compare_paths);
-    for (size_t i = 0; i < MIN(count, MOST_ROWS); i++)
-        print_leaf(out, order[i], i ? order[i - 1] : NULL, columns);
-    if (count > MOST_ROWS)
-        fprintf(out, "  and %zu more; --stats lists them all\n", count - MOST_ROWS);
-    json_decref(columns);
-    free(order);
+    const char *remark = json_object_get(scenario, "error") ? " (incomplete)" : "", *name;
+    json_t *metrics = metrics_shown(scenario), *value;
+    json_object_foreach (metrics, name, value)
+        fprintf(out, "metric  %s = %s%s\n", name, metric_text(value, DBL_DIG).text, remark);
+    json_decref(metrics);
 }
 
 static void print_scenarios(FILE *out, const json_t *statistics)
@@ -161,13 +105,10 @@ static void print_scenarios(FILE *out, const json_t *statistics)
     const json_t *scenarios = json_object_get(statistics, "scenarios");
     const json_t *first = json_array_get(scenarios, 0);
     double alone = number(statistics, "events", "alone");
-    const char *name;
-    json_t *value;
     if (json_array_size(json_object_get(first, "path")))
-        print_tree(out, scenarios);
+        summary_print_tree(out, scenarios);
     else
-        json_object_foreach (json_object_get(first, "metrics"), name, value)
-            fprintf(out, "metric  %s = %.10g\n", name, json_number_value(value));
+        print_metrics(out, first);
     if (json_array_size(scenarios) > 1 && alone > 0)
         fprintf(out, "shared  %.1f%% of the %.0f events that %zu separate runs would take\n",
                 100 * (1 - number(statistics, "events", "committed") / alone), alone,

@@ -7,7 +7,7 @@
 #include "kernel/base/console.h"
 #include "kernel/model/model.h"
 
-/* Prints the failed scenarios' errors. Returns whether there were any. */
+/* Prints the warnings, and the failed scenarios' errors. Returns whether any scenario failed. */
 bool summary_print_errors(struct console *console, const json_t *statistics);
 /* `saved_in` is the folder to resume from, if the run stopped at a checkpoint. */
 void summary_print(FILE *out, const struct model *model, const json_t *statistics,

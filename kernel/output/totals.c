@@ -5,38 +5,31 @@
 
 #include "kernel/base/hash.h"
 
-/* The listed effect with the same set and the same bytes from `skip` on; or NULL, after listing a
- * copy of this one. */
-static struct effect *find_or_add(struct totals *totals, struct effect_list *list,
-                                  const struct effect *effect, size_t skip)
+/* Questions are told apart by the decision that they name, and warnings by their topic. */
+static uint64_t subject_of(const struct effect *effect)
 {
-    size_t size = effect->size - skip;
-    uint64_t key =
-        hash_bytes(effect->bytes + skip, size, (uint64_t)effect->set << 8 | effect->kind);
-    for (size_t place; (place = map_get(&totals->places, key)); key++) {
-        struct effect *known = place <= list->count ? list->items[place - 1] : NULL;
-        if (known && known->set == effect->set && known->size == effect->size &&
-            memcmp(known->bytes + skip, effect->bytes + skip, size) == 0)
-            return known;
-    }
-    *APPEND(list) = effect_copy(effect);
-    map_set(&totals->places, key, list->count);
-    return NULL;
+    uint64_t subject = effect->detail;
+    if (effect->kind == EFFECT_QUESTION)
+        memcpy(&subject, effect->bytes, sizeof subject);
+    return subject;
 }
 
 void totals_add(struct totals *totals, const struct effect *effect)
 {
-    if (effect->kind == EFFECT_METRIC) {
-        struct effect *known = find_or_add(totals, &totals->metrics, effect, sizeof(metric_sum));
-        if (known) {
-            metric_sum sum = metric_add(metric_value(known), metric_value(effect));
-            memcpy(known->bytes, &sum, sizeof sum);
+    bool asks = effect->kind == EFFECT_QUESTION;
+    struct effect_list *list = asks ? &totals->questions : &totals->warnings;
+    uint64_t subject = subject_of(effect);
+    uint64_t key = hash_bytes(&subject, sizeof subject, (uint64_t)effect->set << 8 | effect->kind);
+    for (size_t place; (place = map_get(&totals->places, key)); key++) {
+        struct effect *known = place <= list->count ? list->items[place - 1] : NULL;
+        if (known && known->set == effect->set && subject_of(known) == subject) {
+            if ((asks ? question_compare : warning_compare)(effect, known) < 0)
+                memcpy(known, effect, effect_size(effect));
+            return;
         }
-    } else {
-        struct effect *known = find_or_add(totals, &totals->questions, effect, 0);
-        if (known && question_compare(effect, known) < 0)
-            memcpy(known, effect, sizeof *effect);
     }
+    *APPEND(list) = effect_copy(effect);
+    map_set(&totals->places, key, list->count);
 }
 
 uint64_t totals_events(const struct totals *totals)
@@ -50,21 +43,14 @@ uint64_t totals_events(const struct totals *totals)
 void totals_clear_sums(struct totals *totals)
 {
     memset(totals->tallies, 0, totals->tally_count * sizeof *totals->tallies);
-    for (size_t i = 0; i < totals->metrics.count; i++)
-        memset(totals->metrics.items[i]->bytes, 0, sizeof(metric_sum));
-}
-
-void effect_list_release(struct effect_list *list)
-{
-    for (size_t i = 0; i < list->count; i++)
-        free(list->items[i]);
-    free(list->items);
+    metrics_release(&totals->metrics);
 }
 
 void totals_release(struct totals *totals)
 {
     free(totals->tallies);
-    effect_list_release(&totals->metrics);
+    metrics_release(&totals->metrics);
+    effect_list_release(&totals->warnings);
     effect_list_release(&totals->questions);
     map_release(&totals->places);
 }

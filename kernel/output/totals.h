@@ -4,7 +4,7 @@
 #define KERNEL_OUTPUT_TOTALS_H
 
 #include "kernel/base/map.h"
-#include "kernel/event/effect.h"
+#include "kernel/output/metrics.h"
 
 struct tally {
     uint64_t events; /* includes speculative ones, until they are undone */
@@ -24,16 +24,12 @@ static inline void tally_add(struct tally *sum, const struct tally *more)
     sum->pending += more->pending;
 }
 
-struct effect_list {
-    struct effect **items;
-    size_t count, capacity;
-};
-
 struct totals {
     struct tally *tallies; /* by set */
     size_t tally_count;
-    struct effect_list metrics;   /* one per set and name, with the sum */
+    struct metrics metrics;
     struct effect_list questions; /* one per set and decision, at its earliest place */
+    struct effect_list warnings;  /* one per set and topic, likewise */
     struct map places;            /* of both, by a hash of what makes them one */
 };
 
@@ -45,33 +41,11 @@ static inline struct tally *totals_tally(struct totals *totals, set_id set)
     return &totals->tallies[set];
 }
 
-/* Takes in a metric or a question. */
+/* Takes in a question or a warning. */
 void totals_add(struct totals *totals, const struct effect *effect);
 uint64_t totals_events(const struct totals *totals);
 /* Forgets tallies and metrics. */
 void totals_clear_sums(struct totals *totals);
 void totals_release(struct totals *totals);
-
-void effect_list_release(struct effect_list *list);
-
-static inline metric_sum metric_value(const struct effect *metric)
-{
-    metric_sum sum;
-    __builtin_memcpy(&sum, metric->bytes, sizeof sum);
-    return sum;
-}
-
-static inline const char *metric_name(const struct effect *metric)
-{
-    return metric->bytes + sizeof(metric_sum);
-}
-
-/* Wraps instead of overflowing, so that the order of the terms never matters. */
-static inline metric_sum metric_add(metric_sum a, metric_sum b)
-{
-    metric_sum sum;
-    (void)__builtin_add_overflow(a, b, &sum);
-    return sum;
-}
 
 #endif

@@ -2,6 +2,7 @@
  * transformed rejection (1993), which is exact and takes constant time. */
 #include <math.h>
 
+#include "kernel/random/misuse.h"
 #include "kernel/random/portable.h"
 #include "kernel/random/stream.h"
 
@@ -103,6 +104,8 @@ static uint64_t reject(ramify_stream *stream, const struct hat *hat)
 
 uint64_t ramify_poisson(ramify_stream *stream, double mean)
 {
+    if (!(mean >= 0 && mean <= 0x1p63))
+        misuse_report(MISUSED_POISSON, mean);
     if (!(mean > 0))
         return 0;
     if (mean > 0x1p63)
@@ -142,6 +145,8 @@ static uint64_t rarer_outcomes(ramify_stream *stream, uint64_t trials, double pr
 
 uint64_t ramify_binomial(ramify_stream *stream, uint64_t trials, double probability)
 {
+    if (!(probability >= 0 && probability <= 1))
+        misuse_report(MISUSED_BINOMIAL, probability);
     if (!(probability > 0))
         return 0;
     if (probability >= 1)
@@ -153,10 +158,15 @@ uint64_t ramify_binomial(ramify_stream *stream, uint64_t trials, double probabil
 
 uint64_t ramify_geometric(ramify_stream *stream, double probability)
 {
+    if (!(probability >= 0 && probability <= 1))
+        misuse_report(MISUSED_GEOMETRIC, probability);
     if (!(probability > 0))
         return UINT64_MAX;
     if (probability >= 1)
         return 0;
     double failures = ramify_exponential(stream, 1) / -portable_log1p(-probability);
-    return failures < 0x1p64 ? (uint64_t)failures : UINT64_MAX;
+    if (failures < 0x1p64)
+        return (uint64_t)failures;
+    misuse_report(MISUSED_GEOMETRIC, probability);
+    return UINT64_MAX;
 }

@@ -217,6 +217,7 @@ enum step rank_step(struct rank *rank)
     if (time->phase == PHASE_DONE)
         return STEP_DONE;
     uint64_t event_nanoseconds = counts->event_nanoseconds;
+    handler_watch_draws(&rank->engine.handler);
     bool busy = route_poll(&rank->engine);
     busy |= advance_round(rank);
     if (time->phase == PHASE_RUN && !rank->console.error)
@@ -255,6 +256,7 @@ const char *rank_statistics(const struct rank *rank)
 
 void rank_destroy(struct rank *rank)
 {
+    handler_watch_draws(NULL);
     finish_release(&rank->finish);
     engine_release(&rank->engine);
     EACH_FEATURE (feature, rank->settings.features, destroy)

@@ -1,5 +1,7 @@
 #include "kernel/wire/pack.h"
 
+#include "kernel/event/metric.h"
+
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "packed bytes are little-endian");
 
 static const uint64_t SPELT_OUT = (uint64_t)1 << 32;
@@ -82,9 +84,15 @@ void pack_effect(struct packer *packer, const struct effect *effect)
 
 static bool effect_is_sound(const struct model *model, const struct effect *effect)
 {
-    size_t before_text = effect->kind == EFFECT_METRIC ? sizeof(metric_sum) : 0;
+    bool metric = effect->kind == EFFECT_METRIC;
+    size_t before_text = metric ? metric_sum_bytes(effect) : 0;
     if (effect->place.time < 0 || effect->kind >= EFFECT_KINDS)
         return false;
+    if (metric && (metric_sum(effect).first < 0 || metric_sum(effect).end > SUM_WORDS))
+        return false;
+    if (effect->kind == EFFECT_WARNING)
+        return effect->detail < WARNING_TOPICS && effect->place.lp < model->lps &&
+               effect->size == sizeof(double);
     if (effect->kind == EFFECT_QUESTION)
         return model->sets.owner && effect->size == sizeof(uint64_t);
     if (effect->kind == EFFECT_STOP || effect->kind == EFFECT_DROP)

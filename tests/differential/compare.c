@@ -24,6 +24,22 @@ static const json_t *find_scenario(const struct run *run, const char *name)
     return NULL;
 }
 
+static char *compare_metrics(const json_t *scenario, const char *key, const struct leaf *leaf)
+{
+    for (int i = 0; i < METRICS; i++) {
+        const char *name = behaviour_metrics[i];
+        const json_t *total = json_object_get(json_object_get(scenario, key), name);
+        const char *overflow = json_string_value(
+            json_object_get(json_object_get(scenario, "overflowed_metrics"), name));
+        double value = total ? json_number_value(total) : strtod(overflow ? overflow : "nan", NULL);
+        if (value != leaf->metrics[i] && !(isnan(value) && isnan(leaf->metrics[i]))) {
+            return text_of("scenario %s has the metric %s = %.17g, not %.17g", leaf->name, name,
+                           value, leaf->metrics[i]);
+        }
+    }
+    return NULL;
+}
+
 static char *compare_totals(const json_t *scenario, const struct leaf *leaf)
 {
     const json_t *events = json_object_get(scenario, "events");
@@ -31,20 +47,16 @@ static char *compare_totals(const json_t *scenario, const struct leaf *leaf)
     if (!leaf->finished) {
         bool bare = json_is_null(events) && json_is_null(json_object_get(scenario, "digest")) &&
                     json_object_size(metrics) == 0;
-        return bare ? NULL : text_of("scenario %s has a digest, events or metrics", leaf->name);
+        if (!bare) {
+            return text_of("scenario %s has a digest, events or metrics", leaf->name);
+        }
+        return *leaf->error ? compare_metrics(scenario, "incomplete_metrics", leaf) : NULL;
     }
     if (!json_is_integer(events) || (uint64_t)json_integer_value(events) != leaf->events) {
         return text_of("scenario %s has %lld events, not %" PRIu64, leaf->name,
                        json_integer_value(events), leaf->events);
     }
-    for (int i = 0; i < METRICS; i++) {
-        double value = json_number_value(json_object_get(metrics, behaviour_metrics[i]));
-        if (value != leaf->metrics[i]) {
-            return text_of("scenario %s has the metric %s = %.17g, not %.17g", leaf->name,
-                           behaviour_metrics[i], value, leaf->metrics[i]);
-        }
-    }
-    return NULL;
+    return compare_metrics(scenario, "metrics", leaf);
 }
 
 static char *compare_ending(const json_t *scenario, const struct blueprint *blueprint,

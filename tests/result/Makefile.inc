@@ -9,3 +9,7 @@ tests_result_output_LDADD = $(expect_libs)
 check_suites += tests/result/late_news
 tests_result_late_news_SOURCES = tests/result/late_news.c
 tests_result_late_news_LDADD = $(expect_libs)
+
+check_suites += tests/result/numbers
+tests_result_numbers_SOURCES = tests/result/numbers.c
+tests_result_numbers_LDADD = $(expect_libs)

@@ -2,6 +2,7 @@
 #include "tests/differential/model/behaviour.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <string.h>
 
 const ramify_table behaviour_tables[TABLES + 1] = {
@@ -95,10 +96,29 @@ static void deliberate(struct actor *actor, int type)
     }
 }
 
-/* Positive, and small enough for any sum of them to be exact in a double. */
-static double measure(uint64_t hash)
+/* Of either sign, and from a band of magnitudes that the model's seed picks: narrow or wide, and
+ * anywhere from the subnormal numbers to the largest. */
+static double measure(const struct actor *actor, uint64_t hash)
 {
-    return (double)(1 + (hash >> 40U)) / 1024;
+    static const struct {
+        int least, count;
+    } bands[] = {{-60, 20}, {-120, 140}, {-1130, 70}, {965, 7}, {-1130, 2102}};
+    size_t band = mix(actor->blueprint->recipe.seed, 5) % (sizeof bands / sizeof *bands);
+    int power = bands[band].least + (int)(mix(hash, 6) % (uint64_t)bands[band].count);
+    return ldexp((double)(hash >> 11U), power) * (hash & 1U ? -1 : 1);
+}
+
+/* A huge value that is taken back must leave no trace. */
+static void report_measure(const struct actor *actor, int metric)
+{
+    double huge = actor->hash % 7 ? 0 : ldexp(1, (int)(mix(actor->hash, 7) % 1024));
+    if (huge > 0) {
+        actor->api->metric(actor->lp, behaviour_metrics[metric], huge);
+    }
+    actor->api->metric(actor->lp, behaviour_metrics[metric], measure(actor, actor->hash));
+    if (huge > 0) {
+        actor->api->metric(actor->lp, behaviour_metrics[metric], -huge);
+    }
 }
 
 static void report(struct actor *actor, ramify_id sender, int type)
@@ -111,7 +131,7 @@ static void report(struct actor *actor, ramify_id sender, int type)
         api->log(actor->lp, "note %" PRIx64, actor->hash);
     }
     if (ramify_chance(&actor->dice, 0.2)) {
-        api->metric(actor->lp, behaviour_metrics[0], measure(actor->hash));
+        report_measure(actor, 0);
     }
 }
 
@@ -246,7 +266,7 @@ void behaviour_finish(struct actor actor, const void *state)
             actor.api->log(actor.lp, "note %" PRIx64 " at the end", actor.hash);
         }
     }
-    actor.api->metric(actor.lp, behaviour_metrics[1], measure(actor.hash));
+    report_measure(&actor, 1);
     if (strikes(&actor, &actor.blueprint->last_failure, 4)) {
         give_up(&actor);
     }

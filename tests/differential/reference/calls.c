@@ -75,6 +75,9 @@ static void print_line(const ramify_lp *lp, int output, const char *format, va_l
 {
     const struct world *world = world_of(lp);
     FILE *file = world->outputs[output];
+    if (world->over) {
+        return;
+    }
     (void)fprintf(file, output == LOG ? "[%s] lp %u: " : "%s,%u,",
                   blueprint_decimal(world->blueprint, world->now).text, call_self(lp));
     (void)vfprintf(file, format, values);
@@ -101,7 +104,7 @@ static void call_metric(ramify_lp *lp, const char *name, double value)
 {
     for (int i = 0; i < METRICS; i++) {
         if (strcmp(name, behaviour_metrics[i]) == 0) {
-            world_of(lp)->leaf->metrics[i] += value;
+            total_add(&world_of(lp)->totals[i], value);
         }
     }
 }
@@ -113,22 +116,29 @@ static void call_stop(ramify_lp *lp)
     world->stop = time < world->stop ? time : world->stop;
 }
 
+static void abandon(struct world *world, const char *ended)
+{
+    world->leaf->ended = world->over ? world->leaf->ended : ended;
+    world->leaf->finished = false;
+    world->over = true;
+    longjmp(world->escape, 1);
+}
+
 RAMIFY_PRINTF(2, 3) static void call_fail(ramify_lp *lp, const char *format, ...)
 {
     struct leaf *leaf = world_of(lp)->leaf;
-    va_list values;
-    va_start(values, format);
-    (void)vsnprintf(leaf->error, sizeof leaf->error, format, values);
-    va_end(values);
-    leaf->ended = "failed";
-    leaf->finished = false;
-    longjmp(world_of(lp)->escape, 1);
+    if (!world_of(lp)->over) {
+        va_list values;
+        va_start(values, format);
+        (void)vsnprintf(leaf->error, sizeof leaf->error, format, values);
+        va_end(values);
+    }
+    abandon(world_of(lp), "failed");
 }
 
 static void call_drop(ramify_lp *lp)
 {
-    world_of(lp)->leaf->ended = "dropped";
-    longjmp(world_of(lp)->escape, 1);
+    abandon(world_of(lp), "dropped");
 }
 
 static int call_decide(ramify_lp *lp, int decision)

@@ -15,8 +15,8 @@ struct leaf {
     char error[128];
     ramify_time time;
     uint64_t events;
-    double metrics[METRICS];
-    char *outputs[OUTPUTS]; /* lines, without the scenario's name */
+    double metrics[METRICS]; /* NaN if never reported */
+    char *outputs[OUTPUTS];  /* lines, without the scenario's name */
     uint64_t witnesses[MOST_LPS];
 };
 

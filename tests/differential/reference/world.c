@@ -74,7 +74,9 @@ int world_ask(struct world *world, int variable)
         }
     }
     int choice = ffs((int)world->blueprint->variables[variable].allowed) - 1;
-    path->answers[path->length++] = (struct answer){variable, choice};
+    if (!world->over) {
+        path->answers[path->length++] = (struct answer){variable, choice};
+    }
     return choice;
 }
 
@@ -132,14 +134,37 @@ static ramify_time limit(const struct world *world)
     return world->stop < world->question.end ? world->stop : world->question.end;
 }
 
+static void visit(struct process *process, bool finishing)
+{
+    if (setjmp(process->world->escape)) {
+        return;
+    }
+    if (finishing) {
+        behaviour_finish(actor_of(process), &process->state);
+    } else {
+        behaviour_init(actor_of(process), &process->state);
+    }
+}
+
+/* Every LP gets its turn to start, or to finish, even if an earlier one has failed at it. */
+static void visit_all(struct world *world, bool finishing)
+{
+    for (ramify_id id = 0; id < world->blueprint->lps; id++) {
+        if (world->blueprint->roles[id].kind != KIND_BARE) {
+            visit(&world->processes[id], finishing);
+        }
+    }
+}
+
 static void live(struct world *world)
 {
-    const struct blueprint *blueprint = world->blueprint;
     reach(world, 0);
-    for (ramify_id id = 0; id < blueprint->lps; id++) {
-        if (blueprint->roles[id].kind != KIND_BARE) {
-            behaviour_init(actor_of(&world->processes[id]), &world->processes[id].state);
-        }
+    visit_all(world, false);
+    if (world->over) {
+        return;
+    }
+    if (setjmp(world->escape)) {
+        return;
     }
     while (world->pending_count &&
            world->pending[world->pending_count - 1]->key[KEY_TIME] < limit(world)) {
@@ -152,11 +177,7 @@ static void live(struct world *world)
     if (world->stop != INT64_MAX && world->stop <= world->question.end) {
         world->leaf->ended = "stopped";
     }
-    for (ramify_id id = 0; id < blueprint->lps; id++) {
-        if (blueprint->roles[id].kind != KIND_BARE) {
-            behaviour_finish(actor_of(&world->processes[id]), &world->processes[id].state);
-        }
-    }
+    visit_all(world, true);
 }
 
 static void destroy(struct world *world)
@@ -175,13 +196,6 @@ static void destroy(struct world *world)
     free((void *)world->pending);
     free(world->opened);
     free(world->processes);
-}
-
-static void live_or_escape(struct world *world)
-{
-    if (!setjmp(world->escape)) {
-        live(world);
-    }
 }
 
 void world_run(const struct blueprint *blueprint, struct question question, struct path *path,
@@ -203,7 +217,10 @@ void world_run(const struct blueprint *blueprint, struct question question, stru
         world.processes[id].id = id;
         world.processes[id].random = ramify_seed_stream(blueprint->recipe.seed, id);
     }
-    live_or_escape(&world);
+    live(&world);
+    for (int i = 0; i < METRICS; i++) {
+        leaf->metrics[i] = total_value(&world.totals[i]);
+    }
     leaf->time = world.now;
     destroy(&world);
 }

@@ -5,6 +5,7 @@
 #include <setjmp.h>
 
 #include "tests/differential/reference/reference.h"
+#include "tests/differential/reference/total.h"
 #include "tests/network/must.h"
 
 enum { MOST_BLOCKS = BLOCKS + 3, EVERYONE = -1 };
@@ -59,6 +60,8 @@ struct world {
     ramify_time now, stop;
     int64_t depth;
     FILE *outputs[OUTPUTS];
+    struct total totals[METRICS];
+    bool over;      /* it has failed or been dropped, so only metrics count any more */
     jmp_buf escape; /* after a failure or a drop */
 };
 
