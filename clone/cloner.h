@@ -96,6 +96,8 @@ bool is_among(const char *name, const char *const *names, int count);
 uint64_t variable_key(int decision, bool indexed, uint32_t index);
 /* NULL if the key names no decision. The pointer lasts until the next call. */
 struct variable *variable_find(struct cloner *cloner, uint64_t key);
+/* A choice's place among those that --choose leaves open, or -1. */
+int variable_option(const struct variable *variable, int choice);
 set_id variable_literal(struct cloner *cloner, const struct variable *variable, int option);
 /* An option that some scenario of the set takes. */
 int variable_pick(const struct cloner *cloner, const struct variable *variable, set_id set);

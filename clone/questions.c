@@ -10,21 +10,43 @@ static const ramify_type *running_type(const ramify_lp *lp)
     return &lp->model->declared->types[lp->self->type];
 }
 
-static int answer(ramify_lp *lp, const struct variable *variable)
+/* Goes on in `kept`, a proper part of the handler's set, and leaves the rest for a later run. */
+static void split(ramify_lp *lp, const struct variable *variable, set_id kept)
 {
     struct cloner *cloner = lp->model->sets.owner;
-    int option = variable_pick(cloner, variable, lp->set);
-    set_id literal = variable_literal(cloner, variable, option);
-    if (diagram_within(&cloner->diagrams, lp->set, literal))
-        return variable->choices[option];
     if (running_type(lp)->flags & RAMIFY_IRREVERSIBLE)
         ramify_fail(lp,
                     "an irreversible LP cannot be cloned, but it depends on the open decision "
                     "%s; fix that with --choose",
                     variable->name);
-    *APPEND(&cloner->untried) = set_subtract(cloner->model, lp->set, literal);
-    handler_narrow(lp, set_intersect(cloner->model, lp->set, literal));
+    *APPEND(&cloner->untried) = set_subtract(cloner->model, lp->set, kept);
+    handler_narrow(lp, kept);
+}
+
+static int answer(ramify_lp *lp, const struct variable *variable)
+{
+    struct cloner *cloner = lp->model->sets.owner;
+    int option = variable_pick(cloner, variable, lp->set);
+    set_id literal = variable_literal(cloner, variable, option);
+    if (!diagram_within(&cloner->diagrams, lp->set, literal))
+        split(lp, variable, set_intersect(cloner->model, lp->set, literal));
     return variable->choices[option];
+}
+
+/* Says what answer() would lead to, but keeps together all the scenarios that agree on that. */
+static bool answer_whether(ramify_lp *lp, const struct variable *variable, int choice)
+{
+    struct cloner *cloner = lp->model->sets.owner;
+    int option = variable_option(variable, choice);
+    if (option < 0)
+        return false;
+    set_id literal = variable_literal(cloner, variable, option);
+    bool chosen = variable_pick(cloner, variable, lp->set) == option;
+    set_id agreeing = chosen ? set_intersect(cloner->model, lp->set, literal)
+                             : set_subtract(cloner->model, lp->set, literal);
+    if (agreeing != lp->set)
+        split(lp, variable, agreeing);
+    return chosen;
 }
 
 /* An event that runs again asks the same questions again, in fewer scenarios. Those are known. */
@@ -39,18 +61,39 @@ static void log_question(struct cloner *cloner, ramify_lp *lp, struct variable *
     }
 }
 
-static int decide(ramify_lp *lp, int decision, bool indexed, uint32_t index)
+static const struct decision *check_decision(ramify_lp *lp, int decision)
 {
-    struct cloner *cloner = lp->model->sets.owner;
     if (decision < 0 || decision >= lp->model->decision_count)
         ramify_fail(lp, "there is no decision number %d; use what ramify_add_decision() returned",
                     decision);
     if (!(running_type(lp)->flags & RAMIFY_DECIDES))
         ramify_fail(lp, "it asked for the decision %s, but its type lacks the flag RAMIFY_DECIDES",
-                    cloner->model->decisions[decision].name);
-    struct variable *variable = variable_find(cloner, variable_key(decision, indexed, index));
+                    lp->model->decisions[decision].name);
+    return &lp->model->decisions[decision];
+}
+
+/* Either kind of question gives the scenario tree a branch for every choice. */
+static const struct variable *ask(ramify_lp *lp, uint64_t key)
+{
+    struct cloner *cloner = lp->model->sets.owner;
+    struct variable *variable = variable_find(cloner, key);
     log_question(cloner, lp, variable);
-    return answer(lp, variable);
+    return variable;
+}
+
+static int decide(ramify_lp *lp, int decision, bool indexed, uint32_t index)
+{
+    check_decision(lp, decision);
+    return answer(lp, ask(lp, variable_key(decision, indexed, index)));
+}
+
+static bool is_chosen(ramify_lp *lp, int decision, bool indexed, uint32_t index, int choice)
+{
+    const struct decision *declared = check_decision(lp, decision);
+    if (choice < 0 || choice >= declared->count)
+        ramify_fail(lp, "the decision %s has no choice number %d; ask about one from 0 to %d",
+                    declared->name, choice, declared->count - 1);
+    return answer_whether(lp, ask(lp, variable_key(decision, indexed, index)), choice);
 }
 
 int ramify_decide(ramify_lp *lp, int decision)
@@ -61,6 +104,16 @@ int ramify_decide(ramify_lp *lp, int decision)
 int ramify_decide_indexed(ramify_lp *lp, int decision, uint32_t index)
 {
     return decide(lp, decision, true, index);
+}
+
+bool ramify_chosen(ramify_lp *lp, int decision, int choice)
+{
+    return is_chosen(lp, decision, false, 0, choice);
+}
+
+bool ramify_chosen_indexed(ramify_lp *lp, int decision, uint32_t index, int choice)
+{
+    return is_chosen(lp, decision, true, index, choice);
 }
 
 /* The variation that gives a parameter its value at this time, or -1. */

@@ -1,4 +1,5 @@
 /* Decisions as variables of the diagrams, narrowed by --choose. */
+#include <stdlib.h>
 #include <string.h>
 
 #include "clone/cloner.h"
@@ -72,6 +73,18 @@ struct variable *variable_find(struct cloner *cloner, uint64_t key)
         add_variable(cloner, key);
     }
     return &cloner->variables.items[map_get(&cloner->places, key) - 1];
+}
+
+static int compare_choices(const void *a, const void *b)
+{
+    return *(const int *)a - *(const int *)b;
+}
+
+int variable_option(const struct variable *variable, int choice)
+{
+    const int *found = bsearch(&choice, variable->choices, (size_t)variable->count, sizeof choice,
+                               compare_choices);
+    return found ? (int)(found - variable->choices) : -1;
 }
 
 set_id variable_literal(struct cloner *cloner, const struct variable *variable, int option)

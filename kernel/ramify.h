@@ -57,7 +57,7 @@ typedef struct ramify_event {
 enum {
     /* Has effects outside the simulation: never rolled back, repeated, cloned or replicated. */
     RAMIFY_IRREVERSIBLE = 1,
-    /* Its handlers may call ramify_decide(). */
+    /* Its handlers may call ramify_decide() and ramify_chosen(). */
     RAMIFY_DECIDES = 2
 };
 
@@ -367,6 +367,11 @@ RAMIFY_API int ramify_add_decision(ramify_setup *setup, const char *name, int co
 RAMIFY_API int ramify_decide(ramify_lp *lp, int decision);
 /* The same for the separate decision `name.index`, to decide afresh. */
 RAMIFY_API int ramify_decide_indexed(ramify_lp *lp, int decision, uint32_t index);
+/* Whether `choice` is the one made. The answer and the scenarios are those of
+ * `ramify_decide(lp, decision) == choice`, but the LP splits only in two: the other choices go on
+ * sharing it. A choice that `--choose` excludes is never made. */
+RAMIFY_API bool ramify_chosen(ramify_lp *lp, int decision, int choice);
+RAMIFY_API bool ramify_chosen_indexed(ramify_lp *lp, int decision, uint32_t index, int choice);
 /* Abandons this scenario at this event. It gets no digest, and the run does not fail. */
 RAMIFY_API RAMIFY_NORETURN void ramify_drop(ramify_lp *lp);
 

@@ -198,6 +198,86 @@ START_TEST(the_summary_shows_the_tree_with_metrics_side_by_side)
     expect_text(run->out, "shared  7?.?% of the 1188 events that 4 separate runs would take");
 }
 
+/* LP 0 asks about green at time 5, and about the second gear of the decision gear.7 at time 6. */
+static void ask_whether(ramify_lp *lp, void *state, const ramify_event *event)
+{
+    toy_tick(lp, state, event);
+    if (is_turn(lp, event, 5))
+        ramify_metric(lp, "go", ramify_chosen(lp, LIGHT, GREEN));
+    if (is_turn(lp, event, 6) && !ramify_chosen(lp, LIGHT, RED))
+        ramify_metric(lp, "fast", ramify_chosen_indexed(lp, 1, 7, 1));
+}
+
+static void ask_which(ramify_lp *lp, void *state, const ramify_event *event)
+{
+    toy_tick(lp, state, event);
+    if (is_turn(lp, event, 5))
+        ramify_metric(lp, "go", ramify_decide(lp, LIGHT) == GREEN);
+    if (is_turn(lp, event, 6) && ramify_decide(lp, LIGHT) != RED)
+        ramify_metric(lp, "fast", ramify_decide_indexed(lp, 1, 7) == 1);
+}
+
+START_TEST(asking_about_one_choice_gives_the_result_of_deciding)
+{
+    static const char *const options[] = {" ", "--check", "--cloning=entire",
+                                          "--choose=light=red,amber", "--choose=light=amber,green"};
+    for (size_t i = 0; i < sizeof options / sizeof *options; i++) {
+        const struct run *which = expect_run(0, crossing(ask_which, 0), alone(), "%s", options[i]);
+        expect_same_result(
+            expect_run(0, crossing(ask_whether, 0), rough(_i, 3, _i), "%s", options[i]), which);
+    }
+}
+
+static void declare_many(ramify_setup *setup)
+{
+    ramify_add_decision(setup, "spot", 1000, NULL);
+}
+
+/* --knob is the choice to ask about. */
+static void ask_about_the_knob(ramify_lp *lp, void *state, const ramify_event *event)
+{
+    (void)state;
+    (void)event;
+    ramify_metric(lp, "hit", ramify_chosen(lp, 0, (int)ramify_number(lp, TOY_KNOB)));
+}
+
+static const ramify_model *lone_asker(unsigned flags)
+{
+    return toy_model((struct toy){.lps = 1,
+                                  .end = 10,
+                                  .first_flags = flags,
+                                  .setup = declare_many,
+                                  .init = toy_wake_all,
+                                  .event = ask_about_the_knob});
+}
+
+START_TEST(asking_about_one_of_many_choices_splits_in_two)
+{
+    const struct run *run = expect_run(0, lone_asker(RAMIFY_DECIDES), alone(), "--knob=999");
+    expect_number(run, "events.alone", 1000);
+    expect_number(run, "events.committed", 2);
+    expect_number(run, "scenarios.998.metrics.hit", 0);
+    expect_number(run, "scenarios.999.metrics.hit", 1);
+}
+
+START_TEST(an_irreversible_lp_may_ask_only_what_its_scenarios_agree_on)
+{
+    const ramify_model *model = lone_asker(RAMIFY_DECIDES | RAMIFY_IRREVERSIBLE);
+    expect_number(expect_run(0, model, alone(), "--knob=5 --choose=spot=5"),
+                  "scenarios.0.metrics.hit", 1);
+    expect_number(expect_run(0, model, alone(), "--knob=5 --choose=spot=4,6"),
+                  "scenarios.1.metrics.hit", 0);
+    expect_text(expect_run(1, model, alone(), "--knob=5 --choose=spot=5,6")->err,
+                "irreversible LP cannot be cloned*spot*--choose");
+}
+
+START_TEST(a_wrong_question_about_a_choice_is_an_error)
+{
+    expect_error(expect_run(1, lone_asker(RAMIFY_DECIDES), alone(), "--knob=1000"),
+                 "spot has no choice number 1000*from 0 to 999");
+    expect_error(expect_run(1, lone_asker(0), alone(), "--knob=1"), "spot*RAMIFY_DECIDES");
+}
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("scenarios");
@@ -213,5 +293,9 @@ Suite *test_suite(void)
                  SYNC_HYBRID);
     add_in_every_mode(tests, a_parameter_varies_from_its_time_on);
     add_in_every_mode(tests, the_summary_shows_the_tree_with_metrics_side_by_side);
+    add_in_every_mode(tests, asking_about_one_choice_gives_the_result_of_deciding);
+    tcase_add_test(tests, asking_about_one_of_many_choices_splits_in_two);
+    tcase_add_test(tests, an_irreversible_lp_may_ask_only_what_its_scenarios_agree_on);
+    tcase_add_test(tests, a_wrong_question_about_a_choice_is_an_error);
     return suite;
 }
