@@ -149,6 +149,11 @@ RAMIFY_API void ramify_set_data(ramify_setup *setup, const void *data);
 /* Only inside the model's `links` callback. Of two links to one LP, the smaller lookahead holds. */
 RAMIFY_API void ramify_link(ramify_setup *setup, ramify_id to, double lookahead);
 
+/* These add an LP type or a table that only some runs have, after those of the ramify_model, and
+ * return its index. The entry is copied, but its strings must last. */
+RAMIFY_API int ramify_add_type(ramify_setup *setup, const ramify_type *type);
+RAMIFY_API int ramify_add_table(ramify_setup *setup, const ramify_table *table);
+
 /* Like realloc() for `count` items, but new bytes are zero, it never fails, and the kernel frees
  * the memory after the run. `memory` is NULL or an earlier result; a count of 0 frees it. */
 RAMIFY_API void *ramify_setup_array(ramify_setup *setup, void *memory, size_t count, size_t size);

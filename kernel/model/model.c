@@ -82,6 +82,16 @@ static void check_table(struct model *model, const ramify_table *table)
                           table->name);
 }
 
+static void check_type(struct model *model, const ramify_type *type)
+{
+    if (!type->event || type->state_size > RAMIFY_MAX_BYTES ||
+        ++model->type_count > RAMIFY_MAX_TYPES)
+        ramify_refuse(model->setup,
+                      "the LP type %s needs an event handler and at most %d bytes of "
+                      "state, and a model has at most %d types",
+                      type->name, RAMIFY_MAX_BYTES, RAMIFY_MAX_TYPES);
+}
+
 void model_check(struct model *model)
 {
     const ramify_model *declared = model->declared;
@@ -91,16 +101,52 @@ void model_check(struct model *model)
         ramify_refuse(setup, "a model needs a name, a setup function, at least one LP type, and "
                              "ticks per unit that are not negative");
     for (const ramify_type *type = declared->types; type->name; type++)
-        if (!type->event || type->state_size > RAMIFY_MAX_BYTES ||
-            ++model->type_count > RAMIFY_MAX_TYPES)
-            ramify_refuse(setup,
-                          "the LP type %s needs an event handler and at most %d bytes of "
-                          "state, and a model has at most %d types",
-                          type->name, RAMIFY_MAX_BYTES, RAMIFY_MAX_TYPES);
+        check_type(model, type);
     for (const ramify_table *table = declared->tables; table && table->name; table++)
         check_table(model, table);
     model->ticks_per_unit = declared->ticks_per_unit ? declared->ticks_per_unit : 1000000000;
     model->end = model->notice = TIME_NEVER;
+}
+
+/* The program's own declaration is constant, so an addition goes to a copy. */
+static ramify_model *copy_declaration(struct model *model)
+{
+    ramify_model *copy = ramify_setup_array(model->setup, NULL, 1, sizeof *copy);
+    *copy = *model->declared;
+    model->declared = copy;
+    return copy;
+}
+
+/* A copy of the entries, then one more, then the zeros that end such an array. */
+static void *with_entry(ramify_setup *setup, const void *entries, int count, const void *entry,
+                        size_t size)
+{
+    char *copy = ramify_setup_array(setup, NULL, (size_t)count + 2, size);
+    if (count)
+        memcpy(copy, entries, (size_t)count * size);
+    memcpy(copy + (size_t)count * size, entry, size);
+    return copy;
+}
+
+int ramify_add_type(ramify_setup *setup, const ramify_type *type)
+{
+    struct model *model = setup->model;
+    if (!type->name)
+        ramify_refuse(setup, "ramify_add_type() was given a type without a name; give it one");
+    ramify_model *declared = copy_declaration(model);
+    declared->types = with_entry(setup, declared->types, model->type_count, type, sizeof *type);
+    check_type(model, type);
+    return model->type_count - 1;
+}
+
+int ramify_add_table(ramify_setup *setup, const ramify_table *table)
+{
+    struct model *model = setup->model;
+    ramify_model *declared = copy_declaration(model);
+    declared->tables =
+        with_entry(setup, declared->tables, model->table_count, table, sizeof *table);
+    check_table(model, &declared->tables[model->table_count]);
+    return model->table_count - 1;
 }
 
 void model_restore(struct model *model, uint64_t seed, uint32_t max_depth)
