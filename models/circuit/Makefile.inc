@@ -1,4 +1,6 @@
 circuit_sources = models/circuit/circuit.c models/circuit/bench.c models/circuit/bench.h \
+	models/circuit/circuit.h models/circuit/faults.c models/circuit/faults.h \
+	models/circuit/response.c models/circuit/response.h \
 	models/circuit/netlist.c models/circuit/netlist.h \
 	models/circuit/vectors.c models/circuit/vectors.h \
 	models/common/arrays.h models/common/names.h

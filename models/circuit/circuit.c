@@ -3,20 +3,16 @@
  *
  * A clock edge at offset 0 of a cycle changes inputs and flip-flops. A gate at level k has settled
  * by offset k, so the last change reaches a flip-flop or the probe by offset depth + 1, and a
- * period of depth + 2 is enough. There is no clock LP: whoever needs an edge schedules it. */
+ * period of depth + 2 is enough. There is no clock LP: whoever needs an edge schedules it.
+ *
+ * With --faults, the LPs of faults.c take the place of these. */
 #include "models/circuit/bench.h"
-#include "models/circuit/vectors.h"
+#include "models/circuit/faults.h"
 
-enum { NETLIST, VECTORS, CYCLES };
+enum { NETLIST, VECTORS, CYCLES, FAULTS };
 enum { INPUT, GATE, FLIP_FLOP, PROBE };
 enum { FALL, RISE, WAKE };
-enum { GATE_DELAY = 1, AFTER_SIGNALS = 1 };
-
-struct circuit {
-    struct netlist netlist;
-    struct vectors vectors; /* without bits, the inputs are random */
-    ramify_time period;
-};
+enum { AFTER_SIGNALS = 1 };
 
 struct driver {
     uint32_t high_inputs; /* their number, or for a lookup table a bit for each */
@@ -36,12 +32,6 @@ static void drive(ramify_lp *lp, struct driver *driver, bool level)
             ramify_send_ticks(lp, wire->to, GATE_DELAY, 0, level ? RISE : FALL, sizeof *column);
         *column = wire->column;
     }
-}
-
-static int64_t current_cycle(const ramify_lp *lp)
-{
-    const struct circuit *circuit = ramify_data(lp);
-    return ramify_now_ticks(lp) / circuit->period;
 }
 
 /* Wakes the LP at this offset into the cycle, unless the vectors have run out by then. */
@@ -77,29 +67,6 @@ static const struct gate *own_gate(const ramify_lp *lp)
     return &circuit->netlist.gates[ramify_self(lp)];
 }
 
-/* All gates but lookup tables are symmetric in their inputs, so the number of high inputs fixes
- * the output. */
-static bool evaluate(const struct gate *gate, uint32_t high_inputs)
-{
-    switch (gate->kind) {
-    case GATE_AND:
-        return high_inputs == gate->fan_in;
-    case GATE_NAND:
-        return high_inputs != gate->fan_in;
-    case GATE_XOR:
-        return high_inputs % 2 == 1;
-    case GATE_XNOR:
-        return high_inputs % 2 == 0;
-    case GATE_NOT:
-    case GATE_NOR:
-        return high_inputs == 0;
-    case GATE_TABLE:
-        return gate_look_up(gate, high_inputs);
-    default:
-        return high_inputs > 0;
-    }
-}
-
 static void note_event(struct driver *driver, const ramify_event *event)
 {
     const uint32_t *column = event->payload;
@@ -113,7 +80,7 @@ static void note_event(struct driver *driver, const ramify_event *event)
 
 static void gate_init(ramify_lp *lp, void *state)
 {
-    drive(lp, state, evaluate(own_gate(lp), 0));
+    drive(lp, state, gate_evaluate(own_gate(lp), 0));
 }
 
 /* A gate with several inputs changes its output only once all the changes of this instant have
@@ -123,7 +90,7 @@ static void gate_event(ramify_lp *lp, void *state, const ramify_event *event)
     struct driver *driver = state;
     const struct gate *gate = own_gate(lp);
     note_event(driver, event);
-    bool level = evaluate(gate, driver->high_inputs);
+    bool level = gate_evaluate(gate, driver->high_inputs);
     if (event->type == WAKE || gate->fan_in == 1) {
         drive(lp, driver, level);
     } else if (level != driver->output && !driver->waking) {
@@ -174,7 +141,8 @@ static void probe_event(ramify_lp *lp, void *state, const ramify_event *event)
     const ramify_handle *bits = state;
     if (event->type == WAKE) {
         int64_t cycle = current_cycle(lp);
-        ramify_record(lp, 0, "%lld,%s", (long long)cycle, (const char *)ramify_read(lp, *bits));
+        ramify_record(lp, OUTPUTS_TABLE, "%lld,%s", (long long)cycle,
+                      (const char *)ramify_read(lp, *bits));
         wake_at(lp, cycle + 1, circuit->period - 1);
     } else {
         const uint32_t *column = event->payload;
@@ -185,7 +153,10 @@ static void probe_event(ramify_lp *lp, void *state, const ramify_event *event)
 
 static int type_of(const void *data, ramify_id id)
 {
-    const struct netlist *netlist = &((const struct circuit *)data)->netlist;
+    const struct circuit *circuit = data;
+    const struct netlist *netlist = &circuit->netlist;
+    if (circuit->grading)
+        return faults_type_of(circuit, id);
     if (id == netlist->names.count)
         return PROBE;
     if (gate_is_combinational(&netlist->gates[id]))
@@ -195,17 +166,25 @@ static int type_of(const void *data, ramify_id id)
 
 static void links(ramify_setup *setup, const void *data, ramify_id id)
 {
-    const struct netlist *netlist = &((const struct circuit *)data)->netlist;
-    if (id == netlist->names.count)
-        return;
-    for (uint32_t i = netlist->gates[id].first_wire; i < netlist->gates[id + 1].first_wire; i++)
-        ramify_link(setup, netlist->wires[i].to, GATE_DELAY);
+    const struct circuit *circuit = data;
+    const struct netlist *netlist = &circuit->netlist;
+    if (circuit->grading)
+        faults_links(setup, circuit, id);
+    else if (id < netlist->names.count)
+        for (uint32_t i = netlist->gates[id].first_wire; i < netlist->gates[id + 1].first_wire; i++)
+            ramify_link(setup, netlist->wires[i].to, GATE_DELAY);
 }
 
 static void set_up(ramify_setup *setup)
 {
     const char *netlist = ramify_setup_text(setup, NETLIST);
     const char *vectors = ramify_setup_text(setup, VECTORS);
+    const char *faults = ramify_setup_text(setup, FAULTS);
+    if (faults && strcmp(faults, "all") != 0)
+        ramify_refuse(setup,
+                      "--faults is '%s', but can only be all; for some of the faults, add "
+                      "--choose fault=sa0-NET,sa1-NET,...",
+                      faults);
     if (!netlist)
         ramify_refuse(setup,
                       "there is no circuit to run; give --netlist FILE, an ISCAS .bench file");
@@ -218,9 +197,13 @@ static void set_up(ramify_setup *setup)
         circuit->vectors = vectors_read(&circuit->netlist, setup, vectors);
     else
         circuit->vectors.cycles = (int64_t)ramify_setup_number(setup, CYCLES);
-    circuit->period = ((ramify_time)circuit->netlist.depth + 2) * GATE_DELAY;
+    if (faults) {
+        faults_set_up(circuit, setup);
+    } else {
+        circuit->period = ((ramify_time)circuit->netlist.depth + 2) * GATE_DELAY;
+        ramify_set_lps(setup, (int64_t)circuit->netlist.names.count + 1);
+    }
     ramify_set_data(setup, circuit);
-    ramify_set_lps(setup, (int64_t)circuit->netlist.names.count + 1);
     ramify_set_lookahead(setup, GATE_DELAY);
     ramify_set_end(setup, (double)(circuit->vectors.cycles * circuit->period));
 }
@@ -229,6 +212,7 @@ static const ramify_parameter parameters[] = {
     [NETLIST] = {"netlist", RAMIFY_FILE, NULL, 0, 0, "the circuit, as an ISCAS .bench file"},
     [VECTORS] = {"vectors", RAMIFY_FILE, NULL, 0, 0, "a line per cycle, with a bit per INPUT"},
     [CYCLES] = {"cycles", RAMIFY_INTEGER, NULL, 1, 1e9, "run this many cycles of random inputs"},
+    [FAULTS] = {"faults", RAMIFY_TEXT, NULL, 0, 0, "all: grade each net stuck at 0 and at 1"},
     {0},
 };
 
@@ -240,7 +224,7 @@ static const ramify_type types[] = {
     {0},
 };
 
-static const ramify_table tables[] = {{"outputs", "cycle,bits"}, {0}};
+static const ramify_table tables[] = {[OUTPUTS_TABLE] = {"outputs", "cycle,bits"}, {0}};
 
 const ramify_model circuit_model = {
     .name = "circuit",

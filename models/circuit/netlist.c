@@ -103,7 +103,7 @@ static RAMIFY_NORETURN void refuse_loop(const struct netlist *netlist, ramify_se
 /* A breadth-first topological sort: a gate settles one level after the last of its drivers. */
 static void find_depth(struct netlist *netlist, ramify_setup *setup, ramify_text *text)
 {
-    const struct gate *gates = netlist->gates;
+    struct gate *gates = netlist->gates;
     uint32_t count = netlist->names.count;
     uint32_t *unsettled = ramify_setup_array(setup, NULL, count + 1, sizeof *unsettled);
     uint32_t *order = ramify_setup_array(setup, NULL, count, sizeof *order);
@@ -119,7 +119,8 @@ static void find_depth(struct netlist *netlist, ramify_setup *setup, ramify_text
             netlist->depth++;
             level_end = settled;
         }
-        const struct gate *gate = &gates[order[next]];
+        struct gate *gate = &gates[order[next]];
+        gate->level = netlist->depth;
         for (uint32_t i = gate->first_wire; i < gate[1].first_wire; i++) {
             uint32_t to = netlist->wires[i].to;
             if (unsettled[to] && --unsettled[to] == 0)
@@ -129,7 +130,7 @@ static void find_depth(struct netlist *netlist, ramify_setup *setup, ramify_text
     if (settled < count)
         refuse_loop(netlist, setup, text, unsettled);
     array_free(setup, unsettled);
-    array_free(setup, order);
+    netlist->order = order;
 }
 
 void netlist_connect(struct netlist *netlist, ramify_setup *setup, ramify_text *text)

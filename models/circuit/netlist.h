@@ -26,6 +26,7 @@ struct gate {
     uint32_t fan_in;
     uint32_t first_wire; /* its wires end where the next gate's begin */
     uint32_t column;     /* an input's place in a vector */
+    uint32_t level;      /* gates on the longest combinational path to it, itself included */
     bool starts_high;    /* a flip-flop's first value */
     /* A truth table in hexadecimal digits. Bit k of that number is the output when the inputs,
      * with the first as the lowest bit, spell k. */
@@ -43,6 +44,7 @@ struct netlist {
     struct gate *gates; /* and one more, which ends the last gate's wires */
     long *lines;        /* where each net is driven, or else first used */
     struct wire *wires; /* grouped by driver */
+    uint32_t *order;    /* the nets by level */
     uint32_t wire_count, inputs, outputs;
     uint32_t depth; /* gates on the longest combinational path */
 };
@@ -59,6 +61,29 @@ static inline bool gate_look_up(const struct gate *gate, uint32_t inputs)
         return false;
     int digit = gate->table[gate->table_digits - 1 - inputs / 4] | 0x20; /* in lower case */
     return (digit <= '9' ? digit - '0' : digit - 'a' + 10) >> inputs % 4 & 1;
+}
+
+/* All gates but lookup tables are symmetric in their inputs, so the number of high inputs fixes
+ * the output. A lookup table's are a bit each. */
+static inline bool gate_evaluate(const struct gate *gate, uint32_t high_inputs)
+{
+    switch (gate->kind) {
+    case GATE_AND:
+        return high_inputs == gate->fan_in;
+    case GATE_NAND:
+        return high_inputs != gate->fan_in;
+    case GATE_XOR:
+        return high_inputs % 2 == 1;
+    case GATE_XNOR:
+        return high_inputs % 2 == 0;
+    case GATE_NOT:
+    case GATE_NOR:
+        return high_inputs == 0;
+    case GATE_TABLE:
+        return gate_look_up(gate, high_inputs);
+    default:
+        return high_inputs > 0;
+    }
 }
 
 /* Makes `gate` a constant if `name` is gnd or vdd, and returns whether it is. */

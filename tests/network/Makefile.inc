@@ -29,6 +29,10 @@ tests_network_libexpect_a_SOURCES = tests/network/expect.c tests/network/expect.
 
 expect_libs = tests/network/libexpect.a $(network_libs)
 
+check_suites += tests/network/faults
+tests_network_faults_SOURCES = tests/network/faults.c
+tests_network_faults_LDADD = $(expect_libs)
+
 check_suites += tests/network/roads
 tests_network_roads_SOURCES = tests/network/roads.c
 tests_network_roads_LDADD = $(expect_libs)
