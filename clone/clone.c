@@ -30,9 +30,9 @@ static bool contains(void *owner, set_id set, const uint64_t *answers)
 
 static void append_text(char *text, size_t size, const char *more)
 {
-    size_t length = strlen(text);
-    if (length + strlen(more) < size)
-        memcpy(text + length, more, strlen(more) + 1);
+    size_t length = strlen(text), added = MIN(strlen(more), size - 1 - length);
+    memcpy(text + length, more, added);
+    text[length + added] = 0;
 }
 
 static void name_set(void *owner, set_id set, char *text, size_t size)
@@ -72,11 +72,11 @@ static void conclude(void *state, const struct round *all)
 {
     (void)all;
     struct cloner *cloner = state;
-    if (cloner->engine->time->rounds.epoch < cloner->heard_next_at)
+    if (cloner->engine->time->rounds.epoch < cloner->limit.heard_next_epoch)
         return;
-    cloner->heard = MAX(cloner->heard, cloner->heard_next);
-    cloner->heard_next = cloner->engine->time->informed;
-    cloner->heard_next_at = cloner->engine->time->rounds.epoch + 1 + EPOCHS_TO_ARRIVE;
+    cloner->limit.heard = MAX(cloner->limit.heard, cloner->limit.heard_next);
+    cloner->limit.heard_next = cloner->engine->time->informed;
+    cloner->limit.heard_next_epoch = cloner->engine->time->rounds.epoch + 1 + EPOCHS_TO_ARRIVE;
 }
 
 static bool step(void *state)

@@ -1,8 +1,13 @@
 /* The state that the files of this folder share.
  *
- * A set of scenarios is a set of answers to every conceivable decision, asked or not. So a decision
- * needs no announcement, no global numbering and no barrier, and undoing one leaves only an unused
- * set behind. Which decisions were really asked is known from the committed questions alone. */
+ * A family is the clones of one LP, and each of its members serves a set of scenarios. A question
+ * is one call of ramify_decide(). An option is one of a decision's choices that --choose leaves
+ * open.
+ *
+ * A set of scenarios is a set of answers to every conceivable decision, asked or not, kept as a
+ * binary decision diagram. So a decision needs no announcement, no global numbering and no barrier,
+ * and undoing one leaves only an unused set behind. Which decisions were really asked is known from
+ * the committed questions alone. */
 #ifndef CLONE_CLONER_H
 #define CLONE_CLONER_H
 
@@ -10,7 +15,7 @@
 #include "clone/options.h"
 #include "kernel/engine/feature.h"
 
-/* A decision with its index, if it has one. The model's decisions come first, then --vary's. */
+/* A decision with its index, if it has one. */
 struct variable {
     uint64_t key;
     char *name;
@@ -35,6 +40,23 @@ struct set_list {
     size_t count, capacity;
 };
 
+/* Every rank counts the leaves of the tree that it knows, now and then. Without other ranks'
+ * questions that may look larger than it is. So only a count of twice the limit ends the run at
+ * once; rank 0 checks a smaller excess again when it has heard all. */
+struct scenario_limit {
+    size_t questions_seen;
+    ramify_time last_asked; /* the time of the latest of them */
+    /* At the last count: the questions, the wall clock, the time before which all endings were
+     * known, and `last_asked`. */
+    size_t questions_counted;
+    uint64_t counted_at;
+    ramify_time counted_until, asked_by_count;
+    ramify_time heard;      /* rank 0 has every question and ending before this */
+    ramify_time heard_next; /* and will have them before this one */
+    uint64_t heard_next_epoch;
+    ramify_time recheck_before; /* the tree before this looked too large; 0 if it did not */
+};
+
 struct cloner {
     struct feature feature;
     struct clone_options options;
@@ -51,36 +73,29 @@ struct cloner {
     } levels;
     struct map places;     /* of the variables, by key */
     struct varied *varied; /* by --vary */
-    /* By set, for the times between two variations: what questions_settled() has found. */
+    /* The parameters' values by set, valid between two variations. NULL: not worked out yet.
+     * `&unsettled`: the set has several values. */
     double **settled, unsettled;
     size_t settled_count;
     ramify_time settled_from, settled_until;
-    double combinations; /* of all variables so far */
-    size_t questions_forwarded, questions_seen;
-    ramify_time last_asked;
+    double combinations;        /* of all variables so far */
+    size_t questions_forwarded; /* to rank 0 */
     bool saved; /* the run has stopped at a checkpoint, so the tree is not complete */
-    /* When the leaves were last counted: how many questions there were, the clock, the time up to
-     * which they could be counted, and the time of the latest. */
-    size_t questions_counted;
-    uint64_t counted_at;
-    ramify_time counted_until, awaited;
-    /* Rank 0 has every question and ending before `heard`, and will have more at a later epoch. */
-    ramify_time heard, heard_next;
-    uint64_t heard_next_at;
-    ramify_time doubted_at; /* the tree before this looked too large; 0 if it did not */
-
+    struct scenario_limit limit;
     struct set_list cells; /* entire cloning: the finest split that this rank knows of */
     struct map refined;    /* the sets that have cut the cells */
 
     struct buffer scratch;   /* the journal of a safe event that may have to run again */
     uint64_t attempts;       /* each is one event on one member, however often that has to run */
     struct set_list untried; /* what the answers of this attempt have left out, the latest last */
-    struct set_list wanted;
+    struct set_list wanted;  /* the set in which to run each event of one key */
     struct {
         struct virtual_lp **items;
         size_t count, capacity;
     } touched;
 
+    /* Clones from an LP's own question, and from an event for some of its scenarios. Those that
+     * were rolled back count too. */
     uint64_t active, passive, merged;
     struct type_clones {
         uint64_t count;
@@ -90,6 +105,7 @@ struct cloner {
 };
 
 /* variables.c */
+/* The model's decisions are numbered first, and then those of --vary. */
 int decision_count(const struct cloner *cloner);
 struct decision decision_at(const struct cloner *cloner, int number);
 bool is_among(const char *name, const char *const *names, int count);
@@ -126,7 +142,7 @@ void questions_forget(struct cloner *cloner);
 void exchange_write_set(void *owner, struct buffer *buffer, set_id set);
 set_id exchange_read_set(void *owner, struct reader *reader);
 
-/* members.c: every change is journalled if the running event is speculative. */
+/* members.c: every change to a member is journalled if the running event is speculative. */
 /* Moves `part` of a member's set to a new member with this virtual LP, and returns its index. */
 uint32_t members_split(struct cloner *cloner, struct physical_lp *lp, uint32_t index, set_id part,
                        struct virtual_lp *self);

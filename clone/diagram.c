@@ -4,7 +4,9 @@
 
 #include "kernel/base/hash.h"
 
-enum { MEMO_SHARE = 2, MOST_MEMOS = 1 << 18 };
+/* The computed table has a memo for every two slots of the unique table, while it fits in a cache.
+ */
+enum { FIRST_SLOTS = 1024, SLOTS_PER_MEMO = 2, MOST_MEMOS = 1 << 18 };
 
 static size_t hash_triple(uint32_t a, uint32_t b, uint32_t c)
 {
@@ -13,7 +15,7 @@ static size_t hash_triple(uint32_t a, uint32_t b, uint32_t c)
 
 static size_t memo_count(const struct diagrams *diagrams)
 {
-    return MIN(diagrams->table_size / MEMO_SHARE, MOST_MEMOS);
+    return MIN(diagrams->table_size / SLOTS_PER_MEMO, MOST_MEMOS);
 }
 
 static set_id *find_node(const struct diagrams *diagrams, struct node wanted)
@@ -43,7 +45,7 @@ void diagrams_init(struct diagrams *diagrams)
 {
     *APPEND(&diagrams->nodes) = (struct node){UINT32_MAX, SET_ALL, SET_ALL};
     *APPEND(&diagrams->nodes) = (struct node){UINT32_MAX, SET_NONE, SET_NONE};
-    resize_tables(diagrams, 1024);
+    resize_tables(diagrams, FIRST_SLOTS);
 }
 
 void diagrams_release(struct diagrams *diagrams)

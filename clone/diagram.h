@@ -29,7 +29,7 @@ size_t diagrams_bytes(const struct diagrams *diagrams);
 
 /* The children must have only later levels. */
 set_id diagram_node(struct diagrams *diagrams, uint32_t level, set_id low, set_id high);
-/* `high` within `condition`, and `low` outside it. */
+/* If-then-else: `high` within `condition`, and `low` outside it. */
 set_id diagram_select(struct diagrams *diagrams, set_id condition, set_id high, set_id low);
 
 /* Whether `outer` holds all of `inner`. It is quick while `inner` fixes one level after another. */
@@ -37,7 +37,7 @@ bool diagram_within(struct diagrams *diagrams, set_id inner, set_id outer);
 /* `bits` holds a bit per level. */
 bool diagram_contains(const struct diagrams *diagrams, set_id set, const uint64_t *bits);
 
-/* Moves one step along the path to the first member of a set. Returns the bit that it chose. */
+/* Moves one step along the path to the first assignment in a set. Returns the bit that it chose. */
 static inline bool diagram_descend(const struct diagrams *diagrams, set_id *set)
 {
     const struct node *node = &diagrams->nodes.items[*set];

@@ -36,14 +36,16 @@ static struct buffer *choose_journal(struct cloner *cloner, const struct physica
 static void touch(struct cloner *cloner, struct member *member)
 {
     member_refresh(cloner->model, member);
+    /* APPEND() alone would cost a call for every event. */
     if (UNLIKELY(cloner->touched.count == cloner->touched.capacity))
         *APPEND(&cloner->touched) = member->self;
     else
         cloner->touched.items[cloner->touched.count++] = member->self;
 }
 
-/* The scenarios that part from the last run at its latest answer. Starting from all that are left
- * would give the same clones, but every earlier question would make new sets on the way. */
+/* Depth first: the next run is for the scenarios that the latest answer excluded. Starting from all
+ * that are left would give the same clones, but every earlier question would make new sets on the
+ * way. */
 static set_id next_to_try(struct cloner *cloner, set_id left)
 {
     struct set_list *untried = &cloner->untried;
@@ -181,7 +183,8 @@ static void prepare_family(struct cloner *cloner, struct physical_lp *lp, const 
     }
 }
 
-/* The fast path knows a straggler by the clock of an LP's only member. */
+/* The fast path detects a straggler by the clock of an LP's only member, so that advances even if
+ * this event skipped it. */
 static void close_family(struct cloner *cloner, struct physical_lp *lp)
 {
     struct virtual_lp *self = lp->family->members[0].self;
@@ -197,6 +200,7 @@ void execute_events(void *owner, struct physical_lp *lp, const struct event *eve
     struct cloner *cloner = owner;
     ramify_lp *handler = &cloner->engine->handler;
     struct cutoff ended = {0, SET_NONE, SET_NONE};
+    /* A finish handler ignores the failures of other finish handlers, whose order is not fixed. */
     if (UNLIKELY(cloner->engine->output->endings.cutoffs.count) && handler->role == ROLE_EVENT)
         ended = endings_at(&cloner->engine->output->endings, events->time);
     else if (handler->role == ROLE_FINISH)
@@ -217,7 +221,8 @@ void execute_events(void *owner, struct physical_lp *lp, const struct event *eve
     }
     for (size_t i = 0; !cloner->options.entire && i < cloner->touched.count; i++)
         members_merge(cloner, lp, cloner->touched.items[i]);
-    /* Most likely the run is past its limit. It stays in this tick until a round can tell. */
+    /* With more members than --max-scenarios, the run is most likely past its limit. It waits until
+     * all earlier endings are known, so that the leaves can be counted. */
     if (lp->family->count > cloner->options.max_scenarios && active != cloner->active)
         engine_await_endings(cloner->engine, lp, events->time);
     if (lp->family->count == 1)

@@ -111,7 +111,7 @@ static void restore_restrictions(struct options *parser, struct clone_options *o
 void clone_restore_options(struct options *parser, struct clone_options *options,
                            const json_t *manifest)
 {
-    /* A limit that the saved run had raised stays raised. */
+    /* The limit is never lower than the saved run's, whose scenarios go on. */
     json_int_t limit = json_integer_value(json_object_get(manifest, "max-scenarios"));
     if (limit > options->max_scenarios && limit < UINT32_MAX)
         options->max_scenarios = (uint32_t)limit;

@@ -33,7 +33,7 @@ HOT void prefetch_members(const struct engine *engine)
     if (engine->pending.run_end - next <= FAR)
         return;
     const char *family = (void *)directory_find(&engine->directory, next[FAR].to)->family;
-    for (int at = 0; at <= 128; at += 64)
+    for (int at = 0; at <= 2 * CACHE_LINE; at += CACHE_LINE)
         __builtin_prefetch(family + at);
     const struct physical_lp *lp = directory_find(&engine->directory, next[NEAR].to);
     const struct member *member = lp->detour & LP_CLONED && lp->family->count <= FEW

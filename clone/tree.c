@@ -76,7 +76,7 @@ static void gather_questions(struct walk *walk)
     const struct effect_list *asked = &cloner->engine->output->totals.questions;
     size_t variations = (size_t)cloner->options.variation_count;
     bool over = walk->leaves && !cloner->saved;
-    ramify_time passed = cloner->saved ? cloner->engine->time->gvt.time : cloner->last_asked;
+    ramify_time passed = cloner->saved ? cloner->engine->time->gvt.time : cloner->limit.last_asked;
     walk->questions = memory_zeroed(asked->count + variations, sizeof *walk->questions);
     walk->headers = memory_zeroed(asked->count + variations, sizeof *walk->headers);
     for (size_t i = 0; i < variations; i++) {
@@ -246,35 +246,36 @@ static void count_leaves(struct cloner *cloner)
         walk_tree(cloner, NULL, known, cloner->engine->wire->transport->size > 1 ? 2 * most : most);
     if (!leaves)
         engine_interrupt(cloner->engine);
-    if (leaves > most && wire_is_first(cloner->engine->wire) && !cloner->doubted_at)
-        cloner->doubted_at = known;
+    if (leaves > most && wire_is_first(cloner->engine->wire) && !cloner->limit.recheck_before)
+        cloner->limit.recheck_before = known;
 }
 
 /* A question counts only once this rank knows that its scenarios had not ended by then. */
 void tree_check_limit(struct cloner *cloner)
 {
     const struct effect_list *questions = &cloner->engine->output->totals.questions;
-    for (; cloner->questions_seen < questions->count; cloner->questions_seen++) {
-        const struct effect *question = questions->items[cloner->questions_seen];
+    for (; cloner->limit.questions_seen < questions->count; cloner->limit.questions_seen++) {
+        const struct effect *question = questions->items[cloner->limit.questions_seen];
         variable_asked(cloner, question);
-        cloner->last_asked = MAX(cloner->last_asked, question->place.time);
+        cloner->limit.last_asked = MAX(cloner->limit.last_asked, question->place.time);
     }
     if (cloner->combinations <= cloner->options.max_scenarios)
         return;
-    if (cloner->doubted_at && cloner->doubted_at <= cloner->heard) {
-        cloner->doubted_at = 0;
-        walk_tree(cloner, NULL, cloner->heard, cloner->options.max_scenarios);
+    if (cloner->limit.recheck_before && cloner->limit.recheck_before <= cloner->limit.heard) {
+        cloner->limit.recheck_before = 0;
+        walk_tree(cloner, NULL, cloner->limit.heard, cloner->options.max_scenarios);
     }
-    bool overdue = cloner->engine->time->now - cloner->counted_at >= RECOUNT_NANOSECONDS;
-    bool grown = questions->count >
-                 cloner->questions_counted + (overdue ? 0 : cloner->questions_counted / 4);
-    bool informed = cloner->counted_until < MIN(cloner->awaited, cloner->engine->time->informed) &&
-                    (overdue || cloner->awaited <= cloner->engine->time->informed);
+    bool overdue = cloner->engine->time->now - cloner->limit.counted_at >= RECOUNT_NANOSECONDS;
+    bool grown = questions->count > cloner->limit.questions_counted +
+                                        (overdue ? 0 : cloner->limit.questions_counted / 4);
+    bool informed = cloner->limit.counted_until <
+                        MIN(cloner->limit.asked_by_count, cloner->engine->time->informed) &&
+                    (overdue || cloner->limit.asked_by_count <= cloner->engine->time->informed);
     if (!grown && !informed)
         return;
-    cloner->counted_at = cloner->engine->time->now;
-    cloner->counted_until = cloner->engine->time->informed;
-    cloner->awaited = cloner->last_asked;
-    cloner->questions_counted = questions->count;
+    cloner->limit.counted_at = cloner->engine->time->now;
+    cloner->limit.counted_until = cloner->engine->time->informed;
+    cloner->limit.asked_by_count = cloner->limit.last_asked;
+    cloner->limit.questions_counted = questions->count;
     count_leaves(cloner);
 }

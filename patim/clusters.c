@@ -5,6 +5,8 @@
 #include "kernel/base/map.h"
 #include "patim/motion.h"
 
+/* Stopping the sweeps early only leaves clusters coarser. The insertion sort gives way to qsort()
+ * after so many moves, at which that is cheaper. */
 enum { MOST_SWEEPS = 12, MOVES_PER_LP = 16 };
 
 struct sweep {
@@ -50,8 +52,10 @@ static void sort_axis(struct sweep *sweep)
 /* How far the sweep has got in one of the clusters that it started with. */
 struct front {
     double high;
-    uint32_t label;      /* plus one */
-    uint32_t tied_until; /* an earlier cluster reaches from behind the front to this place */
+    uint32_t label; /* plus one */
+    uint32_t
+        tied_until; /* the last sorted index of any old cluster met so far: a gap before it would
+                       split that cluster, and must be wider than a gap that only keeps two apart */
 };
 
 static void sweep_axis(struct sweep *sweep)

@@ -84,26 +84,28 @@ void group_receive(struct group *group, struct reader *reader)
     rely_if_whole(group, exchange);
 }
 
-/* Where null messages carry the group, an exchange is needed only when they creep. */
+/* Whether to send this rank's floor now. */
 static bool is_wanted(struct group *group, struct vtime floor, bool blocked)
 {
     const struct engine *engine = group->engine;
 
-    bool lazy = engine->time->now - group->sent_at >= LAZY_EXCHANGE;
-    bool asked = find_exchange(group, group->generation, group->number)->arrived;
+    bool overdue = engine->time->now - group->sent_at >= LAZY_EXCHANGE;
+    bool peer_waits = find_exchange(group, group->generation, group->number)->arrived;
     /* A checkpoint takes speculation back, so no floor may be left waiting for an answer. */
     if (engine->time->frozen)
-        return asked;
-    if (group->number < 2 || (asked && (blocked || lazy)))
+        return peer_waits;
+    /* The first GVT takes two exchanges. Later, a busy rank answers only now and then. */
+    if (group->number < 2 || (peer_waits && (blocked || overdue)))
         return true;
-    bool news = vtime_before(group->told, floor) || vtime_before(floor, group->told) ||
-                vtime_before(group->gvt, floor);
-    if (!news || group->gvt.time >= engine->time->limit ||
-        (floor.time >= engine->time->limit && !lazy))
+    bool gvt_could_change = vtime_before(group->told, floor) || vtime_before(floor, group->told) ||
+                            vtime_before(group->gvt, floor);
+    if (!gvt_could_change || group->gvt.time >= engine->time->limit ||
+        (floor.time >= engine->time->limit && !overdue))
         return false;
+    /* Where null messages carry the group, an exchange is needed only when they creep. */
     if (engine->time->nulls.state == NULLS_ON && !engine->throttle.held_back)
-        return lazy || engine->time->nulls.creep >= NULLS_CREEP_LIMIT;
-    return lazy || blocked || engine->throttle.speculates;
+        return overdue || engine->time->nulls.creep >= NULLS_CREEP_LIMIT;
+    return overdue || blocked || engine->throttle.speculates;
 }
 
 void group_announce(struct group *group, ramify_time horizon, bool blocked)
@@ -113,8 +115,9 @@ void group_announce(struct group *group, ramify_time horizon, bool blocked)
         return;
     struct vtime floor = vtime_min(engine_floor(engine), (struct vtime){horizon, 0});
     floor = vtime_min(floor, (struct vtime){engine->wire->colouring.earliest_since, 0});
-    /* Beyond the notice nothing is committed, so a checkpoint may still take it back. */
-    floor = vtime_min(floor, engine->time->sources.notice);
+    /* This rank cannot commit past the stop horizon, so others must not rely on a floor beyond it.
+     */
+    floor = vtime_min(floor, engine->time->sources.stop_horizon);
     if (!is_wanted(group, floor, blocked))
         return;
     wire_forget_earliest(engine->wire);
@@ -142,7 +145,7 @@ bool group_advance(struct group *group)
         group->gvt = vtime_max(group->gvt, vtime_min(exchange->floor, group->told));
     *exchange = group->open.items[--group->open.count];
     group->sent = false;
-    return group->number++;
+    return group->number++ > 0;
 }
 
 void group_release(struct group *group)

@@ -3,13 +3,13 @@
  * Invariant: when a member has every floor of one exchange, no event of the group is earlier than
  * the least of them, and whatever was sent to it before them has arrived.
  *
- * Why: a member sends its floor after it has had all of the exchange before, and so all that was
- * sent to it before those. What it has sent since its own last floor, it counts into this one, and
- * so it does the horizon, which stands for the other groups. The first exchange only clears the
- * way.
+ * Why: streams are first in, first out. A member sends floor k only when it has every floor k - 1,
+ * so all that was sent to it before those has arrived. Floor k is the least of its pending events,
+ * its sends since floor k - 1, and the horizon, which stands for the other groups. Exchange 0 only
+ * flushes the streams, and gives no GVT.
  *
- * Another member may have finished an exchange that a change of groups cuts short here. So this
- * rank still collects its floors, and takes back nothing before the least of them. */
+ * A change of groups may cut an exchange short here that another member has finished, and committed
+ * on. So this rank still collects its floors, and forbids a retreat below the least of them. */
 #ifndef PATIM_GROUP_H
 #define PATIM_GROUP_H
 
@@ -20,8 +20,8 @@ struct exchange {
     uint64_t generation, number;
     int arrived;
     struct vtime floor;
-    /* If it was cut short after this rank had sent: the floors that it needs, and the epoch by
-     * which all that were sent have arrived. */
+    /* The floors that it needs if it was cut short after this rank had sent, and otherwise 0; and
+     * the epoch by which all that were sent have arrived. */
     int needed;
     uint64_t expires;
 };

@@ -1,12 +1,14 @@
-/* --patim: groups of ranks that are far apart keep their own time.
+/* --patim, proximity-aware time management: groups of ranks that are far apart keep their own time.
  *
  * Invariant: no LP hears, before its group's horizon, a publication from another group. So a rank's
- * safe time is the earlier of that horizon and what its own group allows.
+ * safe time is the earlier of that horizon and what its own group allows. Direct sends need links,
+ * and linked ranks are in one group.
  *
  * Why: a horizon covers what is published after the survey that gave it, and it is adopted only
- * once everything sent before that survey has arrived. The group that is furthest behind is at
- * least half a crossing short of its horizon, so it is never held, and each new survey moves the
- * others' on. Groups that come nearer than the join gap become one. */
+ * once everything sent before that survey has arrived. The group that is furthest behind is short
+ * of its horizon by half the time to cover the gap at top speed, and each new survey moves the
+ * others' on. If that is under a tick, the global rounds still move all groups on. Groups that come
+ * nearer than the join gap become one. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -19,11 +21,10 @@
 enum {
     /* The default join gap takes this many lookaheads to cross. */
     JOIN_LOOKAHEADS = 16,
-    /* Surveys that are only a precaution take at most this small a share of the time. */
-    SURVEY_SHARE = 100,
+    /* Routine surveys are so many times their own cost apart, and so take 1% of the time. */
+    SURVEY_INTERVAL_IN_COSTS = 100,
     SURVEY_NANOSECONDS_AT_LEAST = 20000, /* its rounds cost this even if the clustering is free */
-    /* Halfway to its horizon a group calls a survey, if time has moved by this fraction of the way.
-     */
+    /* Time must have moved by this fraction of the way to the horizon, or across a join gap. */
     SURVEYS_PER_SPAN = 8
 };
 
@@ -33,20 +34,20 @@ struct horizons {
     uint16_t survey_flag;
     int survey_note;
     enum { SURVEY_NONE, SURVEY_CALLED, SURVEY_WAITING } stage;
-    bool fresh;        /* the last survey still describes where the LPs are */
-    uint64_t adopt_at; /* an epoch */
+    bool fresh; /* the last survey still describes where the LPs are */
+    uint64_t adopt_epoch;
     struct survey survey;
     /* At the last survey: this rank's time, GVT, the clock, and what it cost. */
     ramify_time surveyed, surveyed_gvt;
     uint64_t surveyed_at, survey_cost;
-    uint64_t regroup_at; /* a count of surveys, which backs off as attempts are made */
+    uint64_t next_regroup_survey; /* it doubles with each attempt, so those in vain die out */
 
     int *groups; /* by rank, as adopted */
     bool apart;  /* there are several */
     ramify_time horizon;
     ramify_time
         *isolated_until; /* by rank: the latest horizon that ever stood between it and this one */
-    ramify_time voided;  /* the latest of those that a migration has done away with */
+    ramify_time largest_voided; /* the latest of those that a migration has done away with */
     struct group group;
 
     bool blocked; /* the last step ran no event */
@@ -54,16 +55,18 @@ struct horizons {
     struct patim_statistics statistics;
 };
 
+/* A migration phase voids the horizons by rank, since senders change rank. A publication before
+ * both the largest of them and the safe time is still out of range. */
 static bool is_unheard(void *owner, const struct event *event)
 {
     const struct horizons *horizons = owner;
     const struct engine *engine = horizons->feature.engine;
-    /* Moving LPs void the horizons, but what they had shown to be safe still is. */
-    return (event->time < horizons->voided &&
-            vtime_before(event_vtime(event), engine->time->safe)) ||
-           (engine->time->placement != LPS_MOVING &&
-            event->time <
-                horizons->isolated_until[directory_owner(&engine->directory, event->sender)]);
+    if (event->time < horizons->largest_voided &&
+        vtime_before(event_vtime(event), engine->time->safe))
+        return true;
+    return engine->time->placement != LPS_MOVING &&
+           event->time <
+               horizons->isolated_until[directory_owner(&engine->directory, event->sender)];
 }
 
 static int group_of(void *owner, int member)
@@ -74,10 +77,11 @@ static int group_of(void *owner, int member)
 static bool would_regroup(void *owner)
 {
     const struct horizons *horizons = owner;
-    return horizons->fresh && horizons->statistics.surveys >= horizons->regroup_at &&
+    return horizons->fresh && horizons->statistics.surveys >= horizons->next_regroup_survey &&
            horizons->survey.possible_groups > horizons->survey.groups;
 }
 
+/* An LP stays if this rank is allotted to its cluster. One with no position has no home: -1. */
 static int home_of(void *owner, ramify_id id)
 {
     const struct survey *survey = &((struct horizons *)owner)->survey;
@@ -103,22 +107,30 @@ static void set_gaps(struct horizons *horizons)
     clusters->split_gap = horizons->options.split_gap > 0 ? horizons->options.split_gap : 2 * join;
 }
 
+/* A group that is halfway to its horizon needs a new one, unless too little has moved to give any.
+ */
+static bool horizon_is_near(const struct horizons *horizons, ramify_time lvt, ramify_time gvt,
+                            ramify_time crossing)
+{
+    ramify_time span = horizons->horizon - horizons->surveyed;
+    ramify_time moved = MAX(lvt - horizons->surveyed, gvt - horizons->surveyed_gvt);
+    return horizons->apart && horizons->horizon < horizons->feature.engine->time->limit &&
+           horizons->horizon - lvt <= span / 2 && moved > 0 &&
+           moved >= MIN(span, crossing) / SURVEYS_PER_SPAN;
+}
+
 static bool wants_survey(const struct horizons *horizons)
 {
     const struct engine *engine = horizons->feature.engine;
-    if (!horizons->fresh)
-        return true;
-    ramify_time now = space_time(engine), gvt = MIN(engine->time->gvt.time, now);
-    ramify_time span = horizons->horizon - horizons->surveyed;
-    ramify_time moved = MAX(now - horizons->surveyed, gvt - horizons->surveyed_gvt);
+    ramify_time lvt = space_time(engine), gvt = MIN(engine->time->gvt.time, lvt);
     ramify_time crossing = motion_ticks(engine->model, horizons->survey.clusters.join_gap);
-    if (horizons->apart && horizons->horizon < engine->time->limit &&
-        horizons->horizon - now <= span / 2 && moved > 0 &&
-        moved >= MIN(span, crossing) / SURVEYS_PER_SPAN)
+    if (!horizons->fresh || horizon_is_near(horizons, lvt, gvt, crossing))
         return true;
+    /* Two LPs that part at top speed open a join gap in half the time to cross it. One rank is
+     * enough to call a survey that looks for such a split. */
     uint64_t cost = MAX(horizons->survey_cost, SURVEY_NANOSECONDS_AT_LEAST);
     return wire_is_first(engine->wire) && gvt - horizons->surveyed_gvt > crossing / 2 &&
-           engine->time->now - horizons->surveyed_at >= SURVEY_SHARE * cost;
+           engine->time->now - horizons->surveyed_at >= SURVEY_INTERVAL_IN_COSTS * cost;
 }
 
 static void contribute(void *state, struct round *mine)
@@ -154,7 +166,7 @@ static void evaluate(struct horizons *horizons)
     horizons->surveyed_gvt = MIN(engine->time->gvt.time, horizons->surveyed);
     horizons->fresh = true;
     horizons->stage = SURVEY_WAITING;
-    horizons->adopt_at = engine->time->rounds.epoch + EPOCHS_TO_ARRIVE;
+    horizons->adopt_epoch = engine->time->rounds.epoch + EPOCHS_TO_ARRIVE;
     if (wire_is_first(engine->wire))
         patim_statistics_record(&horizons->statistics, &horizons->survey);
 }
@@ -184,11 +196,11 @@ static void dissolve(struct horizons *horizons)
     struct engine *engine = horizons->feature.engine;
     size_t ranks = (size_t)engine->wire->transport->size;
     if (would_regroup(horizons))
-        horizons->regroup_at = 2 * horizons->statistics.surveys + 2;
+        horizons->next_regroup_survey = 2 * horizons->statistics.surveys + 2;
     if (horizons->apart)
         group_form(&horizons->group, NULL);
     for (size_t i = 0; i < ranks; i++)
-        horizons->voided = MAX(horizons->voided, horizons->isolated_until[i]);
+        horizons->largest_voided = MAX(horizons->largest_voided, horizons->isolated_until[i]);
     if (engine->time->placement == LPS_MOVING) {
         memset(horizons->isolated_until, 0, ranks * sizeof *horizons->isolated_until);
         group_forget(&horizons->group);
@@ -209,7 +221,8 @@ static void conclude(void *state, const struct round *all)
     }
     if (horizons->stage == SURVEY_CALLED)
         evaluate(horizons);
-    else if (horizons->stage == SURVEY_WAITING && engine->time->rounds.epoch >= horizons->adopt_at)
+    else if (horizons->stage == SURVEY_WAITING &&
+             engine->time->rounds.epoch >= horizons->adopt_epoch)
         adopt(horizons);
     else if (all->flags & horizons->survey_flag)
         horizons->stage = SURVEY_CALLED;

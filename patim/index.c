@@ -76,6 +76,7 @@ void index_touch(struct spatial_index *index, ramify_id id)
 {
     if (!index->nodes)
         return;
+    /* An LP that is in no leaf yet forces a rebuild. */
     index->changes += index->leaves[id] ? 1 : (uint64_t)REFITS_PER_BUILD * index->count + 1;
     for (uint32_t at = index->leaves[id]; at && !index->nodes[at].stale; at /= 2)
         index->nodes[at].stale = true;

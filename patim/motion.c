@@ -37,7 +37,8 @@ double box_gap(const ramify_box *a, const ramify_box *b)
     return sqrt(squares);
 }
 
-/* A publication from beyond a horizon may come after the LP has passed its time. It is unheard. */
+/* A straggler that could be heard has rolled the LP back by now. One that is still behind the LP's
+ * clock came from beyond a horizon, and is out of range. */
 bool motion_hears(const struct model *model, const struct virtual_lp *self,
                   const struct event *event)
 {
@@ -98,7 +99,7 @@ void ramify_set_velocity(ramify_lp *lp, const double *velocity)
     double squares = 0;
     for (int axis = 0; axis < model->dimensions; axis++)
         squares += velocity[axis] * velocity[axis];
-    if (!(sqrt(squares) <= model->top_speed * (1 + 1e-9)))
+    if (!(sqrt(squares) <= model->top_speed * (1 + ROUNDING_MARGIN)))
         ramify_fail(lp,
                     "its speed would be %g, over the top speed of %g; slow it down, or declare "
                     "more with ramify_set_space()",

@@ -63,10 +63,15 @@ static inline void box_widen(ramify_box *box, int dimensions, double margin)
 /* The distance between the nearest points. */
 double box_gap(const ramify_box *a, const ramify_box *b);
 
-/* How far anything can get in so many ticks, with a margin for rounding. */
+/* Relative margins for rounding: in positions and in the check of a speed, and a wider one in every
+ * bound that has to cover those. */
+#define ROUNDING_MARGIN 1e-9
+#define REACH_MARGIN 1e-6
+
+/* How far anything can get in so many ticks. */
 static inline double motion_reach(const struct model *model, ramify_time ticks)
 {
-    return model->top_speed * (1 + 1e-6) * model_units(model, ticks);
+    return model->top_speed * (1 + REACH_MARGIN) * model_units(model, ticks);
 }
 
 /* The fewest ticks in which anything can cover this distance. */

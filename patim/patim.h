@@ -1,4 +1,4 @@
-/* Space, and proximity-aware time management on top of it. */
+/* Space, and proximity-aware time management (PATiM) on top of it. */
 #ifndef PATIM_PATIM_H
 #define PATIM_PATIM_H
 

@@ -21,7 +21,7 @@ ramify_time space_time(const struct engine *engine)
 static void widen_for_rounding(ramify_box *box, int dimensions)
 {
     for (int axis = 0; axis < dimensions; axis++) {
-        double margin = 1e-9 * (fabs(box->low[axis]) + fabs(box->high[axis]));
+        double margin = ROUNDING_MARGIN * (fabs(box->low[axis]) + fabs(box->high[axis]));
         box->low[axis] -= margin;
         box->high[axis] += margin;
     }
@@ -53,7 +53,8 @@ static struct anchor anchor_of(const struct engine *engine, struct physical_lp *
     uint32_t count;
     const struct member *members = physical_members(lp, &lone, &count);
     struct anchor anchor = {.time = space_time(engine)};
-    /* After a move or a restart, an LP can be committed further than its rank. */
+    /* With no history and no clones, its last change of velocity is final. After a move or a
+     * restart, that can be later than its rank's time. */
     if (!lp->last && count == 1)
         anchor.time = MAX(anchor.time, motion_of(engine->model, members->self)->since);
     for (uint32_t i = 0; i < count; i++)
@@ -126,6 +127,7 @@ static void refresh(struct spatial *spatial)
     space_write_anchors(engine, &anchors);
     space_read_anchors(spatial, (struct reader){anchors.data, anchors.size, false});
     int me = engine->wire->transport->rank;
+    /* Other groups get the anchors from surveys. */
     for (int to = 0; anchors.size && to < engine->wire->transport->size; to++)
         if (to / mode_copies(engine->time->mode) != engine->directory.part &&
             engine_group_of(engine, to) == engine_group_of(engine, me)) {
@@ -180,6 +182,7 @@ static void conclude(void *state, const struct round *all)
 {
     struct spatial *spatial = state;
     struct engine *engine = spatial->feature.engine;
+    /* The first round is that of set-up, before any LP is made or loaded. */
     if (spatial->stage == UNANCHORED && round_is_quiet(all) && engine->time->rounds.epoch > 1) {
         spatial->stage = ANCHORING;
     } else if (spatial->stage == ANCHORING) {

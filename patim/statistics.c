@@ -27,6 +27,7 @@ void patim_statistics_record(struct patim_statistics *statistics, const struct s
     }
     statistics->most_drift = MAX(statistics->most_drift, latest - earliest);
     double seconds = engine->time->phase == PHASE_RUN ? time_run_seconds(engine->time) : 0;
+    /* Early surveys are all kept, as most splits happen then. */
     if (sampler_due(&statistics->timeline, seconds) || statistics->surveys < MOST_SAMPLES / 2)
         sampler_add(&statistics->timeline, seconds,
                     json_pack("{sf sI sI sO}", "seconds", seconds, "clusters",

@@ -39,7 +39,8 @@ void survey_clear(struct survey *survey)
         survey->ranks[i].group = i;
 }
 
-static int group_of(struct survey *survey, int member)
+/* The groups are a union-find forest. */
+static int find_root(struct survey *survey, int member)
 {
     struct surveyed_rank *ranks = survey->ranks;
     while (ranks[member].group != member)
@@ -47,10 +48,10 @@ static int group_of(struct survey *survey, int member)
     return member;
 }
 
-static void tie(struct survey *survey, int a, int b)
+static void unite(struct survey *survey, int a, int b)
 {
-    a = group_of(survey, a);
-    b = group_of(survey, b);
+    a = find_root(survey, a);
+    b = find_root(survey, b);
     survey->ranks[MAX(a, b)].group = MIN(a, b);
 }
 
@@ -60,7 +61,7 @@ void survey_read(void *owner, int from, struct reader *note)
     survey->ranks[from].time = (ramify_time)reader_word(note);
     survey->ranks[from].sync_messages = reader_word(note);
     for (uint64_t links = reader_word(note); links; links--)
-        tie(survey, from, (int)reader_word(note));
+        unite(survey, from, (int)reader_word(note));
     space_read_anchors(spatial_of(survey->engine), *note);
     for (const struct anchored_lp *lp; note->left && (lp = reader_view(note, sizeof *lp));) {
         survey->anchors[lp->id] = lp->anchor;
@@ -76,11 +77,11 @@ static int *form_groups(struct survey *survey)
     for (uint32_t i = 0; i < clusters->placed; i++)
         hosts[clusters->of[clusters->order[0][i]]] = survey->owners[clusters->order[0][i]];
     for (uint32_t i = 0; i < clusters->placed; i++)
-        tie(survey, hosts[clusters->of[clusters->order[0][i]]],
-            survey->owners[clusters->order[0][i]]);
+        unite(survey, hosts[clusters->of[clusters->order[0][i]]],
+              survey->owners[clusters->order[0][i]]);
     survey->groups = 0;
     for (int i = 0; i < survey->engine->wire->transport->size; i++) {
-        survey->ranks[i].group = group_of(survey, i);
+        survey->ranks[i].group = find_root(survey, i);
         survey->groups += survey->ranks[i].group == i;
     }
     return hosts;

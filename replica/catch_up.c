@@ -6,7 +6,7 @@
 
 /* What a catch-up costs: its round trip, and the copying of each LP or pending event. */
 enum { CATCH_UP_NANOSECONDS = 100000, ITEM_NANOSECONDS = 200 };
-/* Events of lag that are always tolerated, and the most for each such item. */
+/* Events of lag that are always tolerated, and the most for each LP or pending event. */
 enum { CON_LAG = 32, OPT_LAG = 4, MOST_LAG_PER_ITEM = 2 };
 
 uint64_t catch_up_events(const struct catch_up *catch_up, const struct engine *engine)
@@ -15,8 +15,9 @@ uint64_t catch_up_events(const struct catch_up *catch_up, const struct engine *e
            catch_up->skipped_events;
 }
 
-/* A catch-up must save more than it costs. It costs OPT its speculation too, so CON, which is
- * never slowed by saving, waits longer before it asks. The cap bounds the events that pile up. */
+/* A catch-up, with a save and a restore of each LP, must take less time than the events that it
+ * skips. The cap bounds the events that pile up meanwhile. CON's request costs OPT its speculation,
+ * so CON tolerates more. */
 static uint64_t tolerable_lag(const struct catch_up *catch_up, const struct engine *engine)
 {
     if (catch_up->lag)
@@ -52,7 +53,7 @@ bool catch_up_can_send(const struct engine *engine)
            engine->time->committed.time >= engine->output->endings.all_over;
 }
 
-/* Charges the emulated cost of copying each LP, and leaves only real events in the pending set. */
+/* Charges the emulated cost of copying each LP, and annihilates events with their anti-messages. */
 static void prepare_copy(struct engine *engine, bool restoring)
 {
     for (uint32_t lp = 0; engine->model->declared->on_save && lp < engine->directory.residents;

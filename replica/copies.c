@@ -42,8 +42,8 @@ static struct copy *heap_pop(struct copy_list *heap)
     return first;
 }
 
-struct copy *copies_find(struct pool *pool, struct source *source, const struct event *event,
-                         struct vtime cause)
+struct copy *copies_find_or_add(struct pool *pool, struct source *source, const struct event *event,
+                                struct vtime cause)
 {
     uint64_t hash = hash_of(event);
     struct copy *first = copy_at(&source->by_content, hash);
@@ -85,7 +85,7 @@ struct copy *copies_take_token(struct source *source, uint32_t token, set_id *se
     return copy;
 }
 
-static bool is_empty(const struct copy *copy)
+static bool is_discarded(const struct copy *copy)
 {
     return copy->event.form & FORM_ANTI;
 }
@@ -93,7 +93,7 @@ static bool is_empty(const struct copy *copy)
 struct copy *copies_settle_first(struct source *source)
 {
     struct copy *copy = heap_pop(&source->unsettled);
-    source->empty -= is_empty(copy);
+    source->discarded -= is_discarded(copy);
     copy->settled = true;
     source->settled++;
     *(source->oldest ? &source->newest->newer : &source->oldest) = copy;
@@ -125,18 +125,18 @@ void copies_drop_oldest(struct pool *pool, struct source *source)
     destroy(pool, source, copy);
 }
 
-/* The heap cannot find an item, so empty ones wait there until they are half of it. */
+/* The heap cannot find an item, so discarded ones wait there until they are half of it. */
 void copies_discard(struct pool *pool, struct source *source, struct copy *copy)
 {
     event_release(pool, &copy->event);
     copy->event.form = FORM_ANTI;
     struct copy_list *heap = &source->unsettled;
-    if (copy->settled || 2 * ++source->empty <= heap->count)
+    if (copy->settled || 2 * ++source->discarded <= heap->count)
         return;
     size_t count = heap->count;
-    source->empty = heap->count = 0;
+    source->discarded = heap->count = 0;
     for (size_t i = 0; i < count; i++)
-        if (is_empty(heap->items[i]))
+        if (is_discarded(heap->items[i]))
             destroy(pool, source, heap->items[i]);
         else
             heap_push(heap, heap->items[i]);

@@ -8,7 +8,7 @@
 struct copy {
     struct event event; /* `set` and `token` are those of what the kernel has been given */
     struct vtime cause;
-    set_id sent[2];
+    set_id sent[2]; /* by side: the scenarios in which it has sent the event */
     bool settled;
     uint64_t hash;
     struct copy *same_hash, *newer;
@@ -48,13 +48,14 @@ struct source {
     } waiting[2];
     struct copy_list unsettled;   /* a heap, by cause */
     struct copy *oldest, *newest; /* settled, and kept until the slower replica has passed them */
-    size_t settled, empty;        /* how many are; the latter among the unsettled */
+    size_t settled;
+    size_t discarded; /* these have FORM_ANTI, and stay in the heap for a while */
     struct map by_content, by_token;
 };
 
 /* Takes over the event. A new copy is unsettled, and has been sent by nobody. */
-struct copy *copies_find(struct pool *pool, struct source *source, const struct event *event,
-                         struct vtime cause);
+struct copy *copies_find_or_add(struct pool *pool, struct source *source, const struct event *event,
+                                struct vtime cause);
 void copies_add_token(struct source *source, struct copy *copy, uint32_t token, set_id set);
 /* The copy that held this token, and its set; or NULL. */
 struct copy *copies_take_token(struct source *source, uint32_t token, set_id *set);

@@ -60,9 +60,9 @@ static void deliver(struct filter *filter, const struct source *source, struct c
             hand_over(filter, copy, set_subtract(engine->model, wanted, given));
         return;
     }
-    /* The OPT replicas have agreed on this among themselves, and CON says otherwise. */
-    if (vtime_before(event_vtime(&copy->event), engine->time->safe) &&
-        !engine->hooks.publications.owner) {
+    /* The OPT replicas have committed past this by their own GVT, and CON says otherwise. A spatial
+     * model has no such GVT, and its late publications are left to the engine. */
+    if (vtime_before(event_vtime(&copy->event), engine->time->safe) && !engine->model->dimensions) {
         dispute(filter, copy, given, wanted);
         return;
     }
@@ -107,12 +107,13 @@ void filter_take(struct filter *filter, struct source *source, enum side side,
         retract(filter, source, event->token);
         return;
     }
-    struct copy *copy = copies_find(filter->engine->pool, source, event, cause);
+    struct copy *copy = copies_find_or_add(filter->engine->pool, source, event, cause);
     if (event->token)
         copies_add_token(source, copy, event->token, set);
     copy->sent[side] = set_unite(engine->model, copy->sent[side], set);
-    /* The leader has passed its cause without sending it, so it is wrong. It is the first in line.
-     */
+    /* The leader has passed this cause, so this is a wrong speculation, or the second copy of a
+     * forgotten event, and is never delivered. Other unsettled causes are later, so it tops the
+     * heap. */
     if (!copy->settled && vtime_before(cause, lead_of(source)))
         copies_settle_first(source);
     filter->filtered += copy->settled || copy->sent[!side] != SET_NONE;
@@ -157,6 +158,7 @@ static bool admit_claim(struct filter *filter, struct source *source, enum side 
 
 void filter_claim(struct filter *filter, struct source *source, enum side side, struct claim claim)
 {
+    /* A newer claim replaces the last one, if both need the same. */
     size_t count = source->waiting[side].count;
     if (count && !vtime_before(source->waiting[side].items[count - 1].needs, claim.needs))
         source->waiting[side].count--;
@@ -165,8 +167,9 @@ void filter_claim(struct filter *filter, struct source *source, enum side side, 
         continue;
 }
 
-/* A second copy is known by its cause alone, so the first is kept only to be compared with it. A
- * replica that is this far behind will skip it anyway. */
+/* A late second copy is recognised by its cause, which is before the leader's progress. So settled
+ * events serve only to check determinism, and a replica that is this far behind will skip them
+ * anyway. */
 static size_t most_kept(const struct filter *filter)
 {
     const struct engine *engine = filter->engine;
@@ -217,8 +220,8 @@ void filter_contribute(const struct filter *filter, struct round *mine)
         mine->flags |= ROUND_UNFINISHED;
 }
 
-/* Replicas stop running a failed scenario at different times, so the verdict waits for that news.
- */
+/* Replicas stop running a failed scenario at different times, so the verdict waits for that news: a
+ * round for the failure to be committed, and then its way here. */
 void filter_judge(struct filter *filter)
 {
     struct engine *engine = filter->engine;

@@ -1,14 +1,16 @@
-/* The filter turns the two streams from a part's replicas into one.
+/* The filter turns the two streams from a part's replicas into one. An event's cause is the virtual
+ * time of the handler that sent it, and a replica's progress is its committed time.
  *
  * Invariant: once either replica's progress has passed an event's cause, the event is settled, and
  * what the kernel has been given of it is exactly what that replica sent. Before that, a CON
  * receiver has only what CON sent, which is final, and an OPT receiver has what either sent.
  *
- * Why it suffices: a replica announces progress only over committed events, and after all that they
+ * Why it suffices: the model is deterministic, so both replicas commit the same events. Streams are
+ * first in, first out, and a replica announces progress only after all that the events before it
  * sent or retracted. An unsettled event is due no earlier than the greater progress plus the
- * lookahead, so that time is safe. Events are matched by name, cause and content, scenario by
- * scenario, since OPT may send a wrong event under the right name, and one replica may share what
- * the other has split. */
+ * lookahead, so that time is safe. Events are matched by key, cause and content, since OPT may send
+ * a wrong event under the right key; and scenario by scenario, since one replica may send one event
+ * for a set where the other sends one for each clone. */
 #ifndef REPLICA_FILTER_H
 #define REPLICA_FILTER_H
 

@@ -6,7 +6,7 @@ void lead_observe(struct lead *lead, const struct engine *engine, enum side side
                   ramify_time progress)
 {
     progress = MIN(progress, engine->time->limit);
-    if (progress <= lead->front || progress == TIME_NEVER || engine->time->phase != PHASE_RUN)
+    if (progress <= lead->furthest || progress == TIME_NEVER || engine->time->phase != PHASE_RUN)
         return;
     lead->changes += lead->started && side != lead->leader;
     lead->unsampled |= !lead->started || side != lead->leader;
@@ -14,12 +14,13 @@ void lead_observe(struct lead *lead, const struct engine *engine, enum side side
     if (lead->unsampled && sampler_due(&lead->timeline, seconds)) {
         sampler_add(&lead->timeline, seconds,
                     json_pack("{sf so ss}", "seconds", seconds, "time",
-                              json_time(engine->model, lead->front), "leader",
+                              json_time(engine->model, lead->furthest), "leader",
                               side == CON ? "con" : "opt"));
         lead->unsampled = false;
     }
-    lead->led[side] += lead->started || !engine->time->resumed ? progress - lead->front : 0;
-    lead->front = progress;
+    /* The stretch before a resume belongs to neither. */
+    lead->led[side] += lead->started || !engine->time->resumed ? progress - lead->furthest : 0;
+    lead->furthest = progress;
     lead->leader = side;
     lead->started = true;
 }

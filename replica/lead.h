@@ -1,5 +1,5 @@
-/* Which replica leads a part, as its CON replica sees it. A stretch of model time belongs to the
- * replica that was first known to have committed it. */
+/* Statistics of which replica leads a part, as its CON replica sees it. A stretch of model time
+ * belongs to the replica that was first known to have committed it. */
 #ifndef REPLICA_LEAD_H
 #define REPLICA_LEAD_H
 
@@ -8,9 +8,9 @@
 #include "replica/copies.h"
 
 struct lead {
-    ramify_time front, led[2];
+    ramify_time furthest, led[2]; /* ticks: committed by either, and by each first */
     enum side leader;
-    bool started, unsampled;
+    bool started, unsampled; /* the latter: a change is not in the timeline yet */
     uint64_t changes;
     struct sampler timeline;
 };

@@ -7,7 +7,7 @@ struct vtime opt_gvt_contribute(struct opt_gvt *opt_gvt, const struct engine *en
     const struct endings *endings = &engine->output->endings;
     if (engine_is_primary(engine))
         return VTIME_NEVER;
-    if (engine->hooks.publications.owner || time->rounds.epoch < opt_gvt->silent_until)
+    if (engine->model->dimensions || time->rounds.epoch < opt_gvt->silent_until)
         return (struct vtime){0, 0};
     opt_gvt->told = vtime_min(engine_floor(engine), catching_up ? time->committed : VTIME_NEVER);
     struct vtime bound = vtime_min(vtime_after(opt_gvt->told, time_lookahead(time)),
@@ -24,7 +24,7 @@ void opt_gvt_conclude(struct opt_gvt *opt_gvt, struct engine *engine, const stru
     if (round_is_valid(all) && !engine_is_primary(engine) &&
         !(all->flags & engine->memory.pressure_flag))
         time_grant(engine->time,
-                   vtime_min(all->fields[opt_gvt->field], engine->time->sources.notice));
+                   vtime_min(all->fields[opt_gvt->field], engine->time->sources.stop_horizon));
 }
 
 bool opt_gvt_may_retreat(const struct opt_gvt *opt_gvt, const struct engine *engine)

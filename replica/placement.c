@@ -60,7 +60,7 @@ struct transport *placement_pair_ranks(struct transport *real, ramify_setup *set
         by_node[i] = i;
     qsort_r(by_node, (size_t)size, sizeof *by_node, compare_by_node, (void *)real->nodes);
     for (int i = 0; i < size; i++) {
-        own->real_rank[i] = by_node[i / 2 + i % 2 * size / 2];
+        own->real_rank[i] = by_node[i / 2 + (i % 2) * (size / 2)];
         own->own_rank[own->real_rank[i]] = i;
     }
     own->transport.rank = own->own_rank[real->rank];

@@ -1,4 +1,5 @@
-/* The kernel gives part p the ranks 2p and 2p + 1, which a launcher would put on one node. */
+/* The kernel gives part p the ranks 2p and 2p + 1, which a launcher would put on one node. Replicas
+ * should be on different nodes, so that a stall of one node does not hit both. */
 #ifndef REPLICA_PLACEMENT_H
 #define REPLICA_PLACEMENT_H
 

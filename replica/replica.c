@@ -112,8 +112,9 @@ static void announce_progress(struct replica *replica)
         lead_observe(&replica->lead, engine, CON, replica->announced.time);
 }
 
-/* Progress creeps as null messages do. It goes to both replicas of every neighbour, so with half as
- * many neighbours a round is already cheaper. */
+/* A blocked replica's progress creeps as null messages do. It costs two messages per neighbour, so
+ * above half the usual number of neighbours one pass uses up the allowance, and a round takes over.
+ */
 static void creep(struct replica *replica)
 {
     struct engine *engine = replica->feature.engine;
@@ -127,25 +128,31 @@ static void creep(struct replica *replica)
     announce_progress(replica);
 }
 
+/* Serves a request for a catch-up, announces progress, and asks for a catch-up if one is due. */
 static void announce(void *state, bool blocked)
 {
     struct replica *replica = state;
     struct engine *engine = replica->feature.engine;
     const struct timekeeper *time = engine->time;
     bool may_retreat = opt_gvt_may_retreat(&replica->opt_gvt, engine);
-    if (replica->catch_up.is_asked && may_retreat && catch_up_can_send(engine)) {
-        replica->catch_up.is_asked = false;
+    if (replica->catch_up.partner_wants_state && may_retreat && catch_up_can_send(engine)) {
+        replica->catch_up.partner_wants_state = false;
         catch_up_send(engine, partner_of(engine), replica->state_frame);
         announce_progress(replica);
     } else if (vtime_before(replica->announced, time->committed) &&
                replica->announced.time < time->limit) {
-        (blocked ? creep : announce_progress)(replica);
+        if (blocked)
+            creep(replica);
+        else
+            announce_progress(replica);
     }
-    engine_finish_tick(engine, replica->catch_up.is_asked && may_retreat);
-    if (!replica->catch_up.asked && !time->frozen && may_retreat &&
+    /* A state can be sent only between two ticks, so a rank that is asked for one stops at the
+     * next. */
+    engine_finish_tick(engine, replica->catch_up.partner_wants_state && may_retreat);
+    if (!replica->catch_up.awaits_state && !time->frozen && may_retreat &&
         catch_up_is_due(&replica->catch_up, engine, replica->partner.claim.progress,
                         replica->partner.events)) {
-        replica->catch_up.asked = true;
+        replica->catch_up.awaits_state = true;
         wire_end_counted(engine->wire,
                          wire_begin(engine->wire, partner_of(engine), replica->request_frame),
                          VTIME_NEVER);
@@ -192,13 +199,13 @@ static void receive_progress(void *owner, struct peer *peer)
 static void receive_request(void *owner, struct peer *peer)
 {
     (void)peer;
-    ((struct replica *)owner)->catch_up.is_asked = true;
+    ((struct replica *)owner)->catch_up.partner_wants_state = true;
 }
 
 static void receive_state(void *owner, struct peer *peer)
 {
     struct replica *replica = owner;
-    replica->catch_up.asked = false;
+    replica->catch_up.awaits_state = false;
     if (!catch_up_receive(&replica->filter, &peer->in.bytes))
         return;
     catch_up_count(&replica->catch_up, replica->feature.engine, replica->partner.events);
@@ -214,8 +221,8 @@ static void contribute(void *state, struct round *mine)
     filter_contribute(&replica->filter, mine);
     mine->fields[replica->opt_gvt.field] =
         opt_gvt_contribute(&replica->opt_gvt, replica->feature.engine,
-                           replica->catch_up.asked || replica->catch_up.is_asked);
-    if (replica->catch_up.is_asked)
+                           replica->catch_up.awaits_state || replica->catch_up.partner_wants_state);
+    if (replica->catch_up.partner_wants_state)
         mine->flags |= ROUND_UNFINISHED;
 }
 

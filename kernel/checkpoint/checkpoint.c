@@ -92,8 +92,9 @@ static void undo_speculation(struct checkpoints *checkpoints)
 {
     struct engine *engine = checkpoints->feature.engine;
     rollback_retreat(engine);
-    time_lower_reached(engine->time,
-                       time_add(MAX(time_final(engine->time).time, engine->last_safe.time), 1));
+    time_lower_reached(
+        engine->time,
+        time_add(MAX(time_retreat_bound(engine->time).time, engine->last_safe.time), 1));
     time_note_event(engine->time, checkpoints->saving.cut.reached - 1);
     checkpoints->stage = UNDOING;
 }

@@ -21,7 +21,8 @@ void bundle_add_final_event(struct packer *packer, const struct event *event);
 
 /* Reads the content of an ITEM_LP into an empty slot, which has `room` bytes behind it. */
 void bundle_read_lp(struct unpacker *unpacker, struct physical_lp *lp, size_t room, ramify_id id);
-/* Takes every item that is left into this rank. An LP replaces any of the same id. */
+/* Takes every item that is left into this rank, which must be the one for its LPs and events, or
+ * allow moves. An LP replaces any of the same id. */
 void bundle_absorb(struct engine *engine, struct unpacker *unpacker);
 /* The same as a frame's reader. */
 void bundle_receive(void *engine, struct peer *peer);

@@ -42,7 +42,8 @@ void engine_emit(struct engine *engine)
         }
     }
     handler->head.sends = 0;
-    handler->unusual = engine->hooks.routing.audit;
+    /* The fast path does not call the audit hook. */
+    handler->unusual = engine->hooks.routing.audit != NULL;
     if (handler->effects.size)
         emit_effects(engine);
 }

@@ -1,5 +1,6 @@
 /* The engine runs one rank's LPs. Events before the safe time run with nothing saved. Later ones
- * wait, or run speculatively with an entry in the history, as in Time Warp.
+ * wait, or run speculatively with an entry in the history, as in Time Warp. Only a safe event that
+ * can extend a costly snapshot interval gets an entry too.
  *
  * Stragglers and anti-messages get no special treatment on arrival. They wait in the pending set,
  * where they sort first, and the LP is rolled back when their turn comes.
@@ -19,15 +20,17 @@
 
 /* memory_guard.h says how this is used. */
 struct memory_guard {
-    size_t cap, threshold, peak;
-    size_t extra;           /* what features hold */
-    bool pressure;          /* some rank is over its threshold */
-    bool keeps_speculation; /* pressure stops speculation, but does not undo it */
+    size_t cap, threshold, peak; /* bytes */
+    size_t extra;                /* what features hold */
+    bool pressure;               /* some rank is over its threshold */
+    bool keeps_speculation;      /* pressure stops speculation, but does not undo it */
     /* While over the threshold: the epoch by which all relief has arrived, and the use before. */
     uint64_t verdict_at;
     size_t used_before;
     uint16_t pressure_flag, draining_flag; /* in a round; the latter while history is left */
 };
+
+enum { CACHE_LINE = 64 };
 
 struct engine {
     ramify_lp handler;
@@ -35,17 +38,17 @@ struct engine {
     struct directory directory;
     struct history history;
     const struct type_entry *types; /* the model's, one load nearer */
-    uint64_t plain, general;   /* events taken by the fast and the general path, not yet counted */
-    bool interrupted;          /* the step ends after the current event */
-    ramify_time plain_until;   /* later events all take the general path */
-    ramify_time families_from; /* and these go on to the family hooks from there */
-    bool prefetches_more;      /* LPs have links, or take more than a cache line */
-    bool single_step;          /* the next step runs one event, so that its time shows */
-    bool finishes_tick;        /* no event runs after the current tick */
-    struct vtime last_safe;    /* the latest event that ran with nothing saved */
-    struct event_list held;    /* a heap of events that wait to be safe, for cautious LPs */
-    struct event_list orphans; /* anti-messages whose events have not arrived */
-    struct event_list group;   /* the events of one key, while they run */
+    uint64_t plain, general;    /* events taken by the fast and the general path, not yet counted */
+    bool interrupted;           /* the step ends after the current event */
+    ramify_time plain_until;    /* later events all take the general path */
+    ramify_time families_from;  /* and these go on to the family hooks from there */
+    bool prefetches_more;       /* LPs have links, or slots that are not one cache line each */
+    bool single_step;           /* the next step runs one event, so that its time shows */
+    bool finishes_tick;         /* no event runs after the current tick */
+    struct vtime last_safe;     /* the latest event that ran with nothing saved */
+    struct event_list held;     /* a heap of events that wait to be safe, for cautious LPs */
+    struct event_list orphans;  /* anti-messages whose events have not arrived */
+    struct event_list same_key; /* events with one place in an LP's order, while they run */
     struct proposals proposals;
     set_id failed_before_finish; /* scenarios, once the finish handlers run */
     struct counts counts;
@@ -84,6 +87,8 @@ void engine_use_families_from(struct engine *engine, ramify_time time);
 /* Stops the LP's speculation, and the rank after this tick until it knows of all earlier endings.
  */
 void engine_await_endings(struct engine *engine, struct physical_lp *lp, ramify_time tick);
+/* These ask the step to end after the running event; to run only one event; and not to pass the
+ * current tick. The last two hold until they are taken back. */
 void engine_interrupt(struct engine *engine);
 void engine_step_singly(struct engine *engine, bool wanted);
 void engine_finish_tick(struct engine *engine, bool wanted);

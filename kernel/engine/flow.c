@@ -41,7 +41,7 @@ ramify_time flow_limit(struct flow *flow, struct timekeeper *time, ramify_time f
 {
     bool grouped = time->pacing == PACED_BY_GROUP;
     ramify_time slowest = MAX(time->gvt.time, grouped ? time->slowest : 0);
-    ramify_time limit = pressure ? time_add(MAX(time->sources.window.time, slowest), 1)
+    ramify_time limit = pressure ? time_add(MAX(time->sources.lbts.time, slowest), 1)
                                  : quota_limit(flow, time, floor, slowest);
     if (time->informed < flow->barrier)
         limit = MIN(limit, flow->barrier);

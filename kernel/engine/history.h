@@ -13,8 +13,9 @@
 
 enum {
     ENTRY_UNDONE = 1,
-    ENTRY_COUNTED = 2,       /* as one event in all scenarios */
-    ENTRY_BUSY = 4,          /* its journal holds more than sends */
+    ENTRY_COUNTED = 2, /* as one event in all scenarios */
+    ENTRY_BUSY =
+        4, /* committing it takes work: it has a large payload, or steps other than sends */
     ENTRY_BASE = 8,          /* it starts a snapshot interval, and holds the snapshot */
     ENTRY_FOLLOWER = 16,     /* it is later in an interval, and holds none */
     ENTRY_ENDS_INTERVAL = 32 /* it changed the heap, so it cannot be coasted through */
@@ -39,7 +40,8 @@ struct history {
     uint64_t collected; /* entries committed so far */
 };
 
-/* An LP's `last` is never 0 for an entry, and survives the dropping of the log's front. */
+/* An LP's `last` survives the dropping of the log's front. Offsets are multiples of 8, so the
+ * lowest bit can tell it from 0, which means none. */
 HOT uint32_t history_mark(const struct history *history, size_t offset)
 {
     return ((uint32_t)offset + history->shift) | 1;
@@ -114,6 +116,7 @@ HOT void history_open_saving(struct history *history, struct physical_lp *lp,
     }
 }
 
+/* `sends` is the number of sends in its journal. */
 HOT void history_close(struct history *history, uint32_t sends)
 {
     struct entry *entry = history_at(history, history->open);

@@ -22,7 +22,8 @@ struct hooks {
         bool (*hears)(const struct model *model, const struct virtual_lp *self,
                       const struct event *event);
     } publications;
-    /* For groups of ranks that keep their own time. */
+    /* For groups of ranks that keep their own time. The last three are for features that place LPs
+     * or send to a group, and must give the same answer on every rank. */
     struct {
         void *owner;
         /* Whether a publication that has just arrived is from too far away to be heard. */

@@ -10,8 +10,6 @@
 #include "kernel/engine/step.h"
 #include "kernel/model/sets.h"
 
-enum { CACHE_LINE = 64 };
-
 void engine_init(struct engine *engine, size_t memory_cap, bool checks)
 {
     struct rounds *rounds = &engine->time->rounds;
@@ -154,6 +152,7 @@ void engine_finish_lps(struct engine *engine)
 
 void engine_release(struct engine *engine)
 {
+    /* This frees what the history holds. The output that it commits to is never read again. */
     fossils_collect(engine, VTIME_NEVER);
     for (size_t i = 0; i < engine->proposals.count; i++)
         free(engine->proposals.items[i].effect);
@@ -161,7 +160,7 @@ void engine_release(struct engine *engine)
     buffer_release(&engine->history.log);
     event_list_release(engine->pool, &engine->held);
     free(engine->orphans.items);
-    free(engine->group.items);
+    free(engine->same_key.items);
     pending_release(&engine->pending, engine->pool);
     directory_release(&engine->directory, engine->model, engine->pool);
     links_release(&engine->links);

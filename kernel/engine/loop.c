@@ -94,7 +94,7 @@ HOT void prefetch_lp(const struct engine *engine, struct loop loop)
     const char *slot = (const char *)find_lp(engine, far, loop);
     __builtin_prefetch(slot, 1);
     if (engine->prefetches_more) {
-        __builtin_prefetch(slot + 63, 1);
+        __builtin_prefetch(slot + CACHE_LINE - 1, 1);
         if (!engine->links.rows)
             return;
         __builtin_prefetch(&engine->links.rows[far]);
@@ -110,13 +110,15 @@ HOT void set_mode(struct engine *engine, bool speculative)
     engine->handler.set = SET_ALL;
 }
 
-/* Time alone does not bound a chain of zero delays, safe or not. */
+/* A limit in ticks does not bound a chain of zero delays. A safe loop stops at the safe depth, and
+ * a speculative one at the end of its window of depths. */
 static bool is_too_deep(const struct engine *engine, const struct event *event, bool speculative)
 {
     struct vtime safe = engine->time->safe;
+    if (!speculative)
+        return !vtime_before(event_vtime(event), safe);
     int64_t depth = event_vtime(event).depth - (event->time == safe.time ? safe.depth : 0);
-    return speculative ? depth >= (int64_t)engine->throttle.depth_window && event->origin < 0
-                       : depth >= 0 && event->time == safe.time;
+    return event->origin < 0 && depth >= (int64_t)engine->throttle.depth_window;
 }
 
 static bool run_generally(struct engine *engine, const struct event *event, bool speculative)
@@ -210,7 +212,8 @@ static size_t count_events(struct engine *engine, bool speculative)
 }
 
 /* One escape serves the whole step. A handler that takes it has ended a scenario, and the step. */
-static size_t run_part(struct engine *engine, size_t events, ramify_time until, bool speculative)
+static size_t run_with_escape(struct engine *engine, size_t events, ramify_time until,
+                              bool speculative)
 {
     if (_setjmp(engine->escape)) {
         engine->handler.self = NULL;
@@ -253,14 +256,14 @@ size_t loop_run(struct engine *engine, struct allowance allowance)
     engine->handler.event.time = engine->handler.event.origin = 0;
     size_t taken = 0;
     if (safe_work_is_left(engine, allowance.safe_until))
-        taken = run_part(engine, allowance.events, allowance.safe_until, false);
+        taken = run_with_escape(engine, allowance.events, allowance.safe_until, false);
 
     size_t fair_share = engine->time->mode->ignores_lookahead ? allowance.events
                                                               : allowance.events / FAIR_SHARE + 1;
     if (allowance.speculative_until && taken < MIN(fair_share, allowance.events) &&
         !engine->interrupted && !safe_work_is_left(engine, allowance.safe_until)) {
         size_t events = MIN(allowance.events - taken, allowance.speculative_events);
-        size_t more = run_part(engine, events, allowance.speculative_until, true);
+        size_t more = run_with_escape(engine, events, allowance.speculative_until, true);
         if (more < events)
             loop_note_stop(engine, allowance);
         taken += more;

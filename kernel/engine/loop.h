@@ -13,7 +13,7 @@ struct allowance {
 };
 
 bool loop_can_run(struct engine *engine, struct allowance allowance);
-/* Returns the number of events that it took from the pending set. */
+/* Returns how often it came to an event, even if that was only annihilated or held. */
 size_t loop_run(struct engine *engine, struct allowance allowance);
 /* Tells the throttle that the allowance had room for more events, but its time did not. */
 void loop_note_stop(struct engine *engine, struct allowance allowance);

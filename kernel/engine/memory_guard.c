@@ -2,8 +2,8 @@
 
 #include "kernel/engine/rollback.h"
 
-/* The epochs for the pressure to be known, speculation to be undone, and the anti-messages to
- * arrive. */
+/* Two epochs for the pressure to be known, and then the time for anti-messages to arrive, and for
+ * those that they cause. */
 enum { EPOCHS_TO_RELIEF = 2 + 2 * EPOCHS_TO_ARRIVE };
 
 bool memory_guard_check(struct engine *engine)

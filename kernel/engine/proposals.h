@@ -2,8 +2,9 @@
  *
  * Invariant: a stop falls on the same tick everywhere. Why: until it is published it holds back its
  * rank's floor, and nothing is safe beyond GVT plus the notice, so no rank has committed anything
- * from that tick on. Other ranks may well have run past a failure. That is harmless, since a failed
- * scenario has no digest, and its output is cut at the failure's place. */
+ * from that tick on. A lone rank has no such cap, but runs no safe event past a proposal, and never
+ * speculates beyond its first tick. Other ranks may well have run past a failure. That is harmless,
+ * since a failed scenario has no digest, and its output is cut at the failure's place. */
 #ifndef KERNEL_ENGINE_PROPOSALS_H
 #define KERNEL_ENGINE_PROPOSALS_H
 

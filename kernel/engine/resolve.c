@@ -6,9 +6,10 @@
 #include "kernel/engine/interval.h"
 #include "kernel/engine/rollback.h"
 
-/* An LP's caution falls by one with each event, so it starts to hold its events once more than one
- * in six is rolled back. Where a save takes over an eighth of an event's time, speculation must
- * seldom be wrong to pay, so one rollback is enough. The cap lets it try again soon. */
+/* An LP's caution rises with each rollback, however long, and falls by one with each speculative or
+ * held event. Where a save takes over an eighth of an event's time, speculation must seldom be
+ * wrong to pay, so one rollback is enough for the LP to hold its events. The cap lets it try again
+ * soon. */
 enum {
     CAUTION_PER_ROLLBACK = 6,
     CAUTION_PER_COSTLY_ROLLBACK = 32,
@@ -27,7 +28,7 @@ static void hold(struct engine *engine, struct physical_lp *lp, const struct eve
 /* Adds an event to the group, unless it meets its opposite there. */
 static void join_group(struct engine *engine, const struct event *event)
 {
-    struct event_list *group = &engine->group;
+    struct event_list *group = &engine->same_key;
     for (size_t i = 0; event->token && i < group->count; i++) {
         struct event *other = &group->items[i];
         if (other->token == event->token && (other->form ^ event->form) & FORM_ANTI) {
@@ -37,6 +38,7 @@ static void join_group(struct engine *engine, const struct event *event)
             return;
         }
     }
+    /* APPEND() alone would cost a call for every event. */
     if (UNLIKELY(group->count == group->capacity))
         *APPEND(group) = *event;
     else
@@ -60,7 +62,8 @@ static int caution_per_rollback(const struct engine *engine)
     return costly ? CAUTION_PER_COSTLY_ROLLBACK : CAUTION_PER_ROLLBACK;
 }
 
-static void roll_back(struct engine *engine, struct physical_lp *lp, const struct event *key)
+static void roll_back_and_retake(struct engine *engine, struct physical_lp *lp,
+                                 const struct event *key)
 {
     uint64_t rollbacks = engine->counts.rollbacks;
     rollback_to(engine, lp, key);
@@ -75,7 +78,7 @@ static void roll_back(struct engine *engine, struct physical_lp *lp, const struc
 static void set_orphans_aside(struct engine *engine, bool speculative)
 {
 
-    struct event_list *group = &engine->group;
+    struct event_list *group = &engine->same_key;
     for (size_t i = group->count; i--;)
         if (UNLIKELY(group->items[i].form & FORM_ANTI)) {
             if (speculative && engine->held.count)
@@ -117,6 +120,8 @@ static void run_single(struct engine *engine, struct physical_lp *lp, const stru
     }
     if (handler->speculative && history->log.size != journal_start)
         history_at(history, history->open)->flags |= ENTRY_ENDS_INTERVAL;
+    /* Only sends may be journalled in an entry that needs no work on commit. A count of 0 says that
+     * there may be more. */
     uint32_t sends =
         handler->effects.size || engine->hooks.publications.owner ? 0 : handler->head.sends;
     engine_emit(engine);
@@ -159,17 +164,19 @@ static bool joins_interval(struct engine *engine, const struct physical_lp *lp)
            interval_has_room(engine, lp);
 }
 
-/* Events of one key are siblings' copies, or an event and what replaces or retracts it. They are
- * taken together, and an earlier run of that key is undone so that it can join them. */
+/* A key is an event's place in its LP's order. Events of one key are copies from clones of one
+ * sender, or an event and what replaces or retracts it. They are taken together, and an earlier run
+ * of that key is undone so that it can join them. */
 void resolve_event(struct engine *engine, const struct event *first, bool speculative)
 {
-    struct event_list *group = &engine->group;
+    struct event_list *group = &engine->same_key;
     struct physical_lp *lp = directory_find(&engine->directory, first->to);
     if (speculative && lp->caution >= CAUTION_HOLD) {
         hold(engine, lp, first);
         return;
     }
-    /* Whether it would have to be cloned depends on which scenarios have failed by now. */
+    /* An irreversible LP cannot be cloned. Whether it would have to be depends on which scenarios
+     * have ended by this tick, so an event that may be for only some waits until that is known. */
     if (lp->caution == CAUTION_IRREVERSIBLE && engine->hooks.families.owner &&
         first->time > engine->time->informed &&
         (first->set != SET_ALL || first->token ||
@@ -182,7 +189,7 @@ void resolve_event(struct engine *engine, const struct event *first, bool specul
     group->count = 0;
     take_key(engine, &key);
     if (group->count && lp->last)
-        roll_back(engine, lp, &key);
+        roll_back_and_retake(engine, lp, &key);
     set_orphans_aside(engine, speculative);
     if (!group->count)
         return;

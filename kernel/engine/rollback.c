@@ -90,9 +90,10 @@ void rollback_abandon(struct engine *engine)
 
 void rollback_retreat(struct engine *engine)
 {
-    rollback_all(engine, time_final(engine->time));
+    rollback_all(engine, time_retreat_bound(engine->time));
     fossils_collect(engine, VTIME_NEVER);
-    /* An ending that was not undone has a safe event after it, so it is final. */
+    /* A proposal that is left lies before the retreat's bound, or has a safe event of its LP after
+     * it. Either way it is final. */
     for (size_t i = 0; i < engine->proposals.count; i++)
         engine->proposals.items[i].serial = 0;
 }

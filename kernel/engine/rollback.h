@@ -12,7 +12,8 @@ void rollback_all(struct engine *engine, struct vtime from);
 void rollback_retreat(struct engine *engine);
 /* The same, for LPs that are about to be overwritten: their states are left unusable. */
 void rollback_abandon(struct engine *engine);
-/* If the oldest entry is later than `next`, it ran far too early and holds up collection. */
+/* If the oldest entry cannot be collected before `next` has run, its LP ran far too early and holds
+ * up all collection. This rolls that LP back. */
 void rollback_blockage(struct engine *engine, struct vtime next);
 /* Takes in a committed ending. A stop undoes what ran after it. Returns whether it was news. */
 bool rollback_for_ending(struct engine *engine, const struct effect *ending);

@@ -5,13 +5,14 @@
 #include "kernel/engine/memory_guard.h"
 #include "kernel/engine/rollback.h"
 
-/* Speculative events with no rollback, after which neighbours seem not to be waiting for news. */
-enum { LONG_RUN = 32 };
+/* If a rollback comes less often than once in so many events, only a save is worth a wait. */
+enum { RARE_ROLLBACK_EVENTS = 32 };
 /* In bytes. About 200,000 metrics, which take many GVT rounds to report. */
 enum { MOST_WAITING_METRICS = 16 << 20 };
 
-/* A bucket that is not open hides the depth of its first event. If events of that tick have run,
- * others may take them to be final, so this rank must do so too before anything undoes them. */
+/* The pending set gives depth 0 for a bucket that is not open. If that tick has partly run, this
+ * opens the bucket, so that the committed time is exact and no retreat undoes what others take as
+ * final. */
 static struct vtime exact_next(struct engine *engine)
 {
     struct vtime next = engine_next(engine);
@@ -75,8 +76,8 @@ void engine_publish_endings(struct engine *engine)
     effect_list_release(&committed);
 }
 
-/* A short wait may make the next event safe, and so spare a costly save. It also lets neighbours
- * hear what has been committed before the next slow event, unless they seem not to need that. */
+/* A short wait may make the next event safe, and so spare a costly save. Where rollbacks are common
+ * it pays even without one, as neighbours then hear of this rank's progress before a slow event. */
 static bool waits_for_safety(struct engine *engine)
 {
     struct snapshots *snapshots = &engine->snapshots;
@@ -86,7 +87,8 @@ static bool waits_for_safety(struct engine *engine)
     const struct event *next = pending_peek(&engine->pending, TIME_NEVER);
     const struct physical_lp *lp = next ? directory_find(&engine->directory, next->to) : NULL;
     return lp && lp->detour & LP_LARGE &&
-           (snapshots_expected_run(snapshots) < LONG_RUN || !interval_has_room(engine, lp));
+           (snapshots_expected_run(snapshots) < RARE_ROLLBACK_EVENTS ||
+            !interval_has_room(engine, lp));
 }
 
 static ramify_time speculation_limit(struct engine *engine)
@@ -94,15 +96,16 @@ static ramify_time speculation_limit(struct engine *engine)
     const struct timekeeper *time = engine->time;
     if (!engine->throttle.speculates || engine->finishes_tick || engine->memory.pressure)
         return 0;
-    /* Until the first round of the run, nothing is known to be safe, though much may be. */
-    if ((time->mode->cautious && !time->sources.notice.time) || waits_for_safety(engine))
+    /* Until the first round of the run has set the stop horizon, nothing is known to be safe,
+     * though much may be. */
+    if ((time->mode->cautious && !time->sources.stop_horizon.time) || waits_for_safety(engine))
         return 0;
     if (history_bytes(&engine->history) > engine->throttle.history_bytes) {
         rollback_blockage(engine, engine_next(engine));
         return 0;
     }
     return time_add(MAX(time->slowest, time->safe.time),
-                    (ramify_time)MIN(engine->throttle.window, 0x1p62));
+                    (ramify_time)MIN(engine->throttle.window, WIDEST_WINDOW));
 }
 
 bool engine_allow(struct engine *engine, struct allowance *allowance)
@@ -121,7 +124,8 @@ bool engine_allow(struct engine *engine, struct allowance *allowance)
     if (engine->finishes_tick)
         limit = MIN(limit, engine->last_safe.time + 1);
     ramify_time safe = time->safe.time;
-    /* An ending is published only once its time is over, and nothing may be final past it. */
+    /* A stop is published only when the committed time passes it. Until then, later ticks must stay
+     * undoable. */
     if (UNLIKELY(engine->proposals.count))
         safe = MIN(safe, proposals_floor(&engine->proposals).time);
     ramify_time speculative = speculation_limit(engine);

@@ -11,7 +11,7 @@ void engine_commit(struct engine *engine);
 void engine_publish_endings(struct engine *engine);
 /* Works out what may run now. Returns false if nothing may. */
 bool engine_allow(struct engine *engine, struct allowance *allowance);
-/* Runs and times the events. Returns the number that it took from the pending set. */
+/* Runs and times the events, and returns what loop_run() does. */
 size_t engine_run(struct engine *engine, struct allowance allowance);
 void engine_contribute(const struct engine *engine, struct round *mine);
 void engine_conclude(struct engine *engine, const struct round *all);

@@ -87,6 +87,7 @@ void throttle_measure(struct throttle *throttle, size_t events, uint64_t nanosec
 {
     double each =
         MIN((double)nanoseconds / (double)events, LARGEST_SAMPLE * throttle->event_nanoseconds);
+    /* The added nanosecond keeps the average above zero. */
     throttle->event_nanoseconds += (each + 1 - throttle->event_nanoseconds) * SAMPLE_WEIGHT;
     if (throttle->speculates)
         review(throttle, events);
@@ -97,7 +98,7 @@ void throttle_relax(struct throttle *throttle, uint64_t now)
     if (throttle->held_back && throttle->waste < tolerable_waste(throttle) / 2) {
         throttle->depth_window = MIN(GROWTH * throttle->depth_window + DEPTH_GAIN, UINT32_MAX);
         double growth = throttle->counts->rolled_back ? GROWTH : UNTRIED_GROWTH;
-        throttle->window = MIN(growth * throttle->window + 1, 0x1p62);
+        throttle->window = MIN(growth * throttle->window + 1, WIDEST_WINDOW);
     }
     throttle->held_back = false;
     throttle->relaxed_at = now;

@@ -6,6 +6,9 @@
 #include "kernel/engine/counts.h"
 #include "kernel/engine/history.h"
 
+/* Ticks. It can be converted and added to a time without overflow. */
+#define WIDEST_WINDOW 0x1p62
+
 struct throttle {
     const struct counts *counts;
     bool speculates;
@@ -36,7 +39,7 @@ void throttle_init(struct throttle *throttle, ramify_time lookahead, size_t larg
 size_t throttle_step_events(struct throttle *throttle, uint64_t now, bool alone, unsigned most);
 /* After each step that ran events. It narrows the window if too many are rolled back. */
 void throttle_measure(struct throttle *throttle, size_t events, uint64_t nanoseconds);
-/* Whenever the slowest rank has moved on. It widens the window if few are rolled back. */
+/* After each round, or whatever stands for one. It widens the window if few are rolled back. */
 void throttle_relax(struct throttle *throttle, uint64_t now);
 
 #endif

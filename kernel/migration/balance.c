@@ -41,11 +41,11 @@ void balance_release(struct balance *balance)
     free(balance->loads);
     free(balance->samples);
     free(balance->transfers.items);
-    for (size_t i = 0; i < sizeof balance->guests / sizeof *balance->guests; i++)
-        free(balance->guests[i].items);
+    for (size_t i = 0; i < sizeof balance->gathered_lps / sizeof *balance->gathered_lps; i++)
+        free(balance->gathered_lps[i].items);
 }
 
-/* Each step shows one event for free. Its cost shows only if the step ran no other. */
+/* Samples the last event of each step. Its time is known only if the step ran no other. */
 void balance_sample(struct balance *balance)
 {
     struct engine *engine = balance->engine;
@@ -78,7 +78,7 @@ static int main_partner(const struct balance *balance)
     return partner;
 }
 
-static ramify_time own_front(const struct engine *engine)
+static ramify_time own_time(const struct engine *engine)
 {
     return MIN(engine_next(engine).time, MAX(engine->time->reached, engine->time->gvt.time));
 }
@@ -94,7 +94,7 @@ static struct load measure(const struct balance *balance)
         .wall = engine->time->now - MAX(balance->since, engine->time->started),
         .useful = executed ? (uint64_t)(busy * (double)kept / (double)executed) : 0,
         .events = kept,
-        .advance = own_front(engine) - balance->front,
+        .advance = own_time(engine) - balance->own_time,
         .speculative = MIN(kept, engine->counts.speculative - balance->counts.speculative),
         .remote = engine->counts.remote_events - balance->counts.remote_events,
         .residents = engine->directory.residents,
@@ -106,7 +106,7 @@ static void start_measuring(struct balance *balance)
 {
     balance->since = balance->engine->time->now;
     balance->gvt = balance->engine->time->gvt.time;
-    balance->front = own_front(balance->engine);
+    balance->own_time = own_time(balance->engine);
     balance->counts = balance->engine->counts;
 }
 

@@ -5,13 +5,14 @@
 
 #include "kernel/migration/move.h"
 
-/* One rank's, since its last report. Times are nanoseconds. */
+/* One rank's, since its last report. */
 struct load {
-    uint64_t wall, useful, events, speculative, remote;
-    ramify_time advance; /* of its own clock */
+    uint64_t wall, useful;                /* nanoseconds: in all, and on events that were kept */
+    uint64_t events, speculative, remote; /* events kept, those of them saved, and those sent */
+    ramify_time advance;                  /* ticks of its own model time */
     uint32_t residents;
-    int32_t node, partner; /* the rank that sends it most; -1 if none does */
-    uint32_t unused;
+    int32_t node, partner; /* the latter is the rank that sends it most, or -1 */
+    uint32_t padding;
 };
 
 /* An event that ran here. */
@@ -35,28 +36,34 @@ struct balance {
     uint64_t measured_at, interval;
     /* At the last report: the wall clock, GVT, this rank's own time, and its counts. */
     uint64_t since;
-    ramify_time gvt, front;
+    ramify_time gvt, own_time;
     struct counts counts;
     struct load *loads; /* by rank */
 
     struct sample *samples; /* a ring */
     uint64_t sample_count, sampled_events, sampled_nanoseconds;
 
-    enum { PLAN_NOTHING, PLAN_LEVEL, PLAN_GATHER, PLAN_SPREAD, PLAN_REGROUP } plan;
+    enum {
+        PLAN_NOTHING,
+        PLAN_LEVEL,  /* carry out `transfers` */
+        PLAN_GATHER, /* use half as many ranks */
+        PLAN_SPREAD, /* undo the last halving */
+        PLAN_REGROUP /* give each cluster of LPs ranks of its own */
+    } plan;
     struct {
         struct transfer *items;
         size_t count, capacity;
     } transfers;
     int levellings;   /* in a row */
     double imbalance; /* before the last one */
-    int calm;         /* reports to let pass before the next one */
+    int cooldown;     /* reports to let pass before the next one */
 
     /* Halving or doubling the ranks in use is a trial, which stands only if the rate goes up. */
     int halvings;
-    struct move_list guests[32]; /* by halving: who came, and from where */
+    struct move_list gathered_lps[32]; /* by halving: who came, and from where */
     bool on_trial;
     double rate_before;
-    int patience, waited;
+    int patience, waited; /* reports: to let pass between trials, and since the last */
     int ranks_announced;
 };
 

@@ -1,15 +1,17 @@
 /* When an LP may move.
  *
- * Invariant: an LP changes rank only while every rank's safe time would hold wherever the LPs were.
+ * Invariant: LPs move only while every rank's safe time is valid for every possible placement.
  *
  * Why: a null message promises something about one rank's LPs, so it cannot survive a move. A GVT
  * round can: if every rank uses the least lookahead between any two LPs, its bound holds for any
- * placement, and an LP in transit, or an event being forwarded to it, is just another counted
- * frame. So moves happen in a migration phase, during which ranks keep running by the rounds alone:
+ * placement, and an LP in transit, or an event being forwarded to it, is just a counted frame. So
+ * moves happen in a migration phase, during which ranks keep running by the rounds alone.
  *
- *   draining   until that bound has overtaken whatever any rank had taken to be safe;
- *   settling   sources send their LPs and forward their events; destinations announce the
- * addresses; once nothing misaddressed can be in flight, ranks work out their new neighbours. */
+ * The phase first drains, until that bound has overtaken whatever any rank had taken to be safe.
+ * Then sources send their LPs and forward their events, and destinations announce the addresses. It
+ * ends EPOCHS_TO_ARRIVE after the last round in which any rank moved or forwarded anything: by then
+ * all addresses are known, and no misaddressed event is in flight. No LP leaves while time is
+ * frozen, or after a final round, so a saved cut never has one in transit. */
 #include "kernel/migration/migration.h"
 
 #include <stdlib.h>
@@ -24,7 +26,7 @@ enum { SHUFFLE_REST = 6, SHUFFLE_WAVES = 4 };
 struct migration {
     struct feature feature;
     struct migration_options options;
-    enum { RESTING, DRAINING, SETTLING } stage;
+    enum { IDLE, DRAINING, MOVING } stage;
     bool balancing;      /* the load manager called this phase */
     int waves, rest;     /* waves still to send, and rounds since the last phase */
     uint64_t settled_at; /* the epoch from which the phase may end */
@@ -36,7 +38,7 @@ struct migration {
     struct balance balance;
     int migrants_frame, receipt_frame, addresses_note;
     uint16_t moving_flag; /* LPs or their events have changed rank */
-    int trusted_field;    /* the latest that any rank takes to be safe */
+    int most_safe_field;  /* the latest that any rank takes to be safe */
     int departures_field;
 };
 
@@ -44,6 +46,8 @@ static void shuffle(struct migration *migration, struct move_list *moves)
 {
     const struct directory *directory = &migration->feature.engine->directory;
     uint32_t wanted = migration->options.shuffle, left = directory->residents;
+    /* Each LP has half the chance that would use up the quota, so the number that move varies too.
+     */
     for (uint32_t slot = 0; slot < directory->used; slot++) {
         if (!directory_slot(directory, slot)->occupied ||
             ramify_below(&migration->random, 2 * (uint64_t)left--) >= wanted)
@@ -78,9 +82,10 @@ static void contribute(void *state, struct round *mine)
     if (time->phase != PHASE_RUN)
         return;
     mine->fields[migration->departures_field].time = (ramify_time)migration->departures;
-    mine->fields[migration->trusted_field] =
+    /* Another rank can rely only on events that have run here. */
+    mine->fields[migration->most_safe_field] =
         vtime_max(time->safe, vtime_min(time->relied_on, (struct vtime){time->reached, 0}));
-    if (migration->stage == RESTING && migration->options.balance)
+    if (migration->stage == IDLE && migration->options.balance)
         balance_contribute(&migration->balance, mine);
     if (migration->moved || migration->forwarded != engine->counts.forwarded)
         mine->flags |= migration->moving_flag;
@@ -118,7 +123,7 @@ static void open_phase(struct migration *migration, bool balancing)
 
 static void close_phase(struct migration *migration)
 {
-    migration->stage = RESTING;
+    migration->stage = IDLE;
     migration->rest = 0;
     engine_survey_links(migration->feature.engine);
     time_set_placement(migration->feature.engine->time, LPS_SETTLED);
@@ -130,8 +135,9 @@ static bool is_drained(const struct migration *migration, const struct round *al
 {
     struct vtime gvt = vtime_min(all->floor, all->in_flight);
     /* An event in flight may have to follow its LP to the rank that is furthest ahead. */
-    struct vtime anywhere = vtime_min(all->in_flight, vtime_after(gvt, all->lookahead));
-    return round_is_valid(all) && !vtime_before(anywhere, all->fields[migration->trusted_field]);
+    struct vtime for_any_placement = vtime_min(all->in_flight, vtime_after(gvt, all->lookahead));
+    return round_is_valid(all) &&
+           !vtime_before(for_any_placement, all->fields[migration->most_safe_field]);
 }
 
 /* Random moves would go on for ever if their own traffic counted as work. */
@@ -141,10 +147,10 @@ static bool may_shuffle(const struct timekeeper *time, const struct round *all)
 }
 
 /* The load manager counts on its plan being carried out, so its wave waits while time is frozen. */
-static void settle(struct migration *migration, const struct round *all)
+static void advance_moves(struct migration *migration, const struct round *all)
 {
     struct timekeeper *time = migration->feature.engine->time;
-    migration->stage = SETTLING;
+    migration->stage = MOVING;
     time_set_placement(time, LPS_MOVING);
     if (migration->waves || all->flags & migration->moving_flag)
         migration->settled_at = time->rounds.epoch + EPOCHS_TO_ARRIVE;
@@ -162,17 +168,17 @@ static void conclude(void *state, const struct round *all)
     struct timekeeper *time = migration->feature.engine->time;
     if (time->phase != PHASE_RUN)
         return;
-    if (migration->stage == RESTING) {
+    if (migration->stage == IDLE) {
         if (migration->options.balance && balance_conclude(&migration->balance, all))
             open_phase(migration, true);
         else if (migration->options.shuffle && may_shuffle(time, all) &&
                  !migration->balance.reporting &&
                  (migration->rest += round_is_valid(all)) > SHUFFLE_REST)
             open_phase(migration, false);
-    } else if (migration->stage == SETTLING || is_drained(migration, all)) {
-        settle(migration, all);
+    } else if (migration->stage == MOVING || is_drained(migration, all)) {
+        advance_moves(migration, all);
     }
-    if (migration->stage != RESTING || migration->options.shuffle ||
+    if (migration->stage != IDLE || migration->options.shuffle ||
         time->nulls.state == NULLS_WANTED || time->nulls.state == NULLS_GREETING)
         time_request_round(time);
 }
@@ -275,7 +281,7 @@ static bool attach(void *state)
         wire_register(engine->wire, FRAME_OF_CONTROL, receive_receipt, state);
     migration->addresses_note = round_add_note(rounds, read_addresses, &engine->directory);
     migration->moving_flag = round_add_flag(rounds);
-    migration->trusted_field = round_add_field(rounds, FIELD_GREATEST);
+    migration->most_safe_field = round_add_field(rounds, FIELD_GREATEST);
     migration->departures_field = round_add_field(rounds, FIELD_SUM);
     if (migration->options.balance)
         balance_init(&migration->balance, engine);
@@ -286,7 +292,7 @@ static const struct option_row option_table[] = {
     {SECTION_TUNING, "balance", NULL, option_flag, offsetof(struct migration_options, balance),
      OPTION_RESERVED, "Migrate LPs to even out the load"},
     {SECTION_DEBUGGING, "shuffle", "N", option_count, offsetof(struct migration_options, shuffle),
-     OPTION_RESERVED, "Test migration by moving N random LPs at every chance"},
+     OPTION_RESERVED, "Test migration by moving up to N random LPs from each rank at every chance"},
     {0}};
 
 const struct feature_type migration_feature = {

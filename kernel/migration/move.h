@@ -1,4 +1,5 @@
-/* The move itself: one message from the source to the destination. */
+/* The move itself: one frame from the source to the destination. It holds the source's clock, its
+ * count of tokens, the LPs' ids and a bundle. */
 #ifndef KERNEL_MIGRATION_MOVE_H
 #define KERNEL_MIGRATION_MOVE_H
 
@@ -6,7 +7,7 @@
 
 struct move {
     ramify_id id;
-    int rank;
+    int rank; /* where it goes; or, in a list of arrivals, where it came from */
 };
 
 struct move_list {

@@ -13,7 +13,7 @@ struct candidate {
     double cost; /* its share of this rank's load */
     uint32_t timings;
     int affinity;
-    bool queued, chosen;
+    bool queued, taken; /* the latter also marks an empty slot */
 };
 
 struct selection {
@@ -35,7 +35,8 @@ static size_t sample_count(const struct balance *balance)
     return MIN(balance->sample_count, BALANCE_SAMPLES);
 }
 
-/* With few timings an LP is taken to be average, unless it has been timed several times itself. */
+/* Blends each LP's measured share with an even one. The two weigh the same at two timings per LP,
+ * and an LP with enough timings of its own gets just its measured share. */
 static void estimate_costs(struct selection *selection)
 {
     const struct directory *directory = selection->directory;
@@ -56,8 +57,8 @@ static void estimate_costs(struct selection *selection)
                            ? 1
                            : timings / (timings + 2.0 * directory->residents);
         candidate->cost = trust * candidate->cost / total + (1 - trust) / directory->residents;
-        candidate->chosen = !directory_slot(directory, slot)->occupied;
-        sum += candidate->chosen ? 0 : candidate->cost;
+        candidate->taken = !directory_slot(directory, slot)->occupied;
+        sum += candidate->taken ? 0 : candidate->cost;
     }
     for (uint32_t slot = 0; slot < directory->used; slot++)
         selection->candidates[slot].cost /= sum;
@@ -74,7 +75,7 @@ static struct link_list links_of(const struct selection *selection, uint32_t slo
 static void enqueue(struct selection *selection, uint32_t slot)
 {
     struct candidate *candidate = &selection->candidates[slot];
-    if (!candidate->queued && !candidate->chosen)
+    if (!candidate->queued && !candidate->taken)
         selection->queue[selection->queued++] = slot;
     candidate->queued = true;
 }
@@ -122,7 +123,7 @@ static void pick(struct selection *selection, struct transfer transfer, struct m
         if (candidate->cost >= HEAVIEST * left)
             continue;
         left -= candidate->cost;
-        candidate->chosen = true;
+        candidate->taken = true;
         *APPEND(moves) = (struct move){directory_id(directory, slot), transfer.to};
         struct link_list links = links_of(selection, slot);
         for (size_t i = 0; i < links.count; i++)
@@ -149,13 +150,13 @@ static void choose_shares(struct balance *balance, struct move_list *moves)
     free(selection.queue);
 }
 
-static void send_guests_home(struct balance *balance, struct move_list *moves)
+static void send_gathered_home(struct balance *balance, struct move_list *moves)
 {
-    struct move_list *guests = &balance->guests[balance->halvings];
-    for (size_t i = 0; i < guests->count; i++)
-        if (directory_is_local(&balance->engine->directory, guests->items[i].id))
-            *APPEND(moves) = guests->items[i];
-    guests->count = 0;
+    struct move_list *gathered_lps = &balance->gathered_lps[balance->halvings];
+    for (size_t i = 0; i < gathered_lps->count; i++)
+        if (directory_is_local(&balance->engine->directory, gathered_lps->items[i].id))
+            *APPEND(moves) = gathered_lps->items[i];
+    gathered_lps->count = 0;
 }
 
 void balance_choose(struct balance *balance, struct move_list *moves)
@@ -167,7 +168,7 @@ void balance_choose(struct balance *balance, struct move_list *moves)
         return;
     }
     if (balance->plan == PLAN_SPREAD) {
-        send_guests_home(balance, moves);
+        send_gathered_home(balance, moves);
         return;
     }
     for (uint32_t slot = 0; slot < directory->used; slot++) {
@@ -183,5 +184,5 @@ void balance_choose(struct balance *balance, struct move_list *moves)
 void balance_welcome(struct balance *balance, const struct move *arrivals, size_t count)
 {
     for (size_t i = 0; balance->plan == PLAN_GATHER && i < count; i++)
-        *APPEND(&balance->guests[balance->halvings - 1]) = arrivals[i];
+        *APPEND(&balance->gathered_lps[balance->halvings - 1]) = arrivals[i];
 }

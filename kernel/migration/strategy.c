@@ -1,27 +1,28 @@
 /* What to do about the loads. Every rank runs this on the same reports, so all agree.
  *
  * Load is time spent on events that were kept, which treats a slow host like a heavy LP. Nothing
- * moves for a small imbalance, and each move that does not help doubles the wait before the next,
- * so the LPs come to rest. */
+ * moves for a small imbalance. After a levelling that did not help, the next waits for 2^n reports,
+ * where n is the number of levellings in a row, so the LPs come to rest. */
 #include <stdlib.h>
 
 #include "kernel/migration/balance.h"
 
 static const double WORTH_LEVELLING = 1.12; /* the largest load over the mean */
-static const double POORLY_USED = 0.62;     /* work that one rank alone would do too, over time */
-static const double WORTH_KEEPING = 1.03;   /* a trial's rate over the one before */
+static const double LOW_EFFICIENCY =
+    0.62; /* parallel efficiency: one rank's work over ranks times wall time */
+static const double WORTH_KEEPING = 1.03; /* a trial's rate over the one before */
 /* Nanoseconds that an event costs only because the run is parallel. */
 static const double SAVING_COST = 25, SENDING_COST = 25;
 /* A levelling has helped if it left at most this share of the excess. */
 static const double HELPFUL = 0.7;
 
 enum {
-    FIRST_PATIENCE = 8,      /* reports before a failed trial is repeated; it then doubles */
-    MOST_PATIENCE = 1 << 20, /* reports; as good as never, and far from overflow */
-    MOST_LEVELLINGS = 3,     /* in a row, after which the load counts as even as it will get */
-    LONGEST_CALM_BITS = 6,   /* the wait after a levelling in vain grows to 2^6 reports */
-    SMALLEST_TRANSFER = 20,  /* a twentieth of a rank's load; less is within the noise */
-    NEAR_BONUS = 2           /* weight of a destination that the source talks to, or on its node */
+    FIRST_PATIENCE = 8,          /* reports before a failed trial is repeated; it then doubles */
+    MOST_PATIENCE = 1 << 20,     /* reports; as good as never, and far from overflow */
+    LEVELLINGS_BEFORE_TRIAL = 3, /* in a row, after which the load counts as even as it will get */
+    LONGEST_COOLDOWN_BITS = 6,   /* the wait after a levelling in vain grows to 2^6 reports */
+    SMALLEST_TRANSFER = 20,      /* a twentieth of a rank's load; less is within the noise */
+    NEAR_BONUS = 2 /* weight of a destination that the source talks to, or on its node */
 };
 
 struct summary {
@@ -117,22 +118,22 @@ static bool level(struct balance *balance)
     return balance->transfers.count;
 }
 
-static bool wants_levelling(struct balance *balance, struct summary now)
+static bool plan_levelling(struct balance *balance, struct summary now)
 {
     if (now.imbalance < WORTH_LEVELLING) {
         balance->levellings = 0;
         return false;
     }
-    if (balance->calm) {
-        balance->calm--;
+    if (balance->cooldown) {
+        balance->cooldown--;
         return false;
     }
     /* Where even the busiest rank mostly waits, the cause is the coupling, not the shares. */
-    if (now.efficiency * now.imbalance < POORLY_USED && balance->waited >= balance->patience)
+    if (now.efficiency * now.imbalance < LOW_EFFICIENCY && balance->waited >= balance->patience)
         return false;
     bool helped = now.imbalance - 1 < HELPFUL * (balance->imbalance - 1);
     if (balance->levellings && !helped)
-        balance->calm = 1 << MIN(balance->levellings, LONGEST_CALM_BITS);
+        balance->cooldown = 1 << MIN(balance->levellings, LONGEST_COOLDOWN_BITS);
     balance->levellings++;
     balance->imbalance = now.imbalance;
     return level(balance);
@@ -173,9 +174,11 @@ static bool has_groups(const struct balance *balance)
 
 static void consider_trial(struct balance *balance, struct summary now)
 {
-    bool even = now.imbalance < WORTH_LEVELLING || balance->levellings >= MOST_LEVELLINGS ||
-                now.efficiency * now.imbalance < POORLY_USED;
-    bool gather = now.used > 1 && even && now.efficiency < POORLY_USED && !has_groups(balance);
+    bool levelled = now.imbalance < WORTH_LEVELLING ||
+                    balance->levellings >= LEVELLINGS_BEFORE_TRIAL ||
+                    now.efficiency * now.imbalance < LOW_EFFICIENCY;
+    bool gather =
+        now.used > 1 && levelled && now.efficiency < LOW_EFFICIENCY && !has_groups(balance);
     if (balance->waited < (gather ? balance->patience : balance->patience + 2 * FIRST_PATIENCE) ||
         (!gather && !balance->halvings))
         return;
@@ -197,7 +200,7 @@ void balance_plan(struct balance *balance)
     else if (engine->hooks.groups.owner && !regrouped && !balance->halvings &&
              engine->hooks.groups.would_regroup(engine->hooks.groups.owner))
         balance->plan = PLAN_REGROUP;
-    else if (wants_levelling(balance, now))
+    else if (plan_levelling(balance, now))
         balance->plan = PLAN_LEVEL;
     else
         consider_trial(balance, now);

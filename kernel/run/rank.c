@@ -172,7 +172,7 @@ static bool round_is_due(const struct rank *rank, bool blocked, bool speculated)
         return true;
     if (blocked && engine_next(&rank->engine).time >= time->limit)
         return since >= IDLE_ROUND_NANOSECONDS;
-    if (blocked && !vtime_before(time->safe, time->sources.notice))
+    if (blocked && !vtime_before(time->safe, time->sources.stop_horizon))
         return true;
     if (time->pacing != PACED_BY_ROUNDS)
         return false;

@@ -21,6 +21,8 @@ static void receive(void *owner, struct peer *peer)
     struct nulls *nulls = owner;
     struct null_message message;
     reader_get(&peer->in.bytes, &message, sizeof message);
+    /* It can only be older, since a whole round passes between nulls_stop() and the next greeting.
+     */
     if (message.generation != nulls->generation)
         return;
     size_t place = map_get(&nulls->places, (uint64_t)peer->rank);
@@ -70,6 +72,7 @@ void nulls_conclude(struct nulls *nulls, const struct rounds *rounds, const stru
         for (size_t i = 0; !crowded && i < reach_count(reach); i++) {
             struct link link = reach_at(reach, i);
             struct channel *output = APPEND(&nulls->outputs);
+            /* A mode with null messages has one rank for each part. */
             *output = (struct channel){.rank = (int)link.to, .lookahead = link.lookahead};
             wire_end_counted(nulls->wire, write_promise(nulls, output), VTIME_NEVER);
         }

@@ -31,7 +31,7 @@ struct nulls {
     struct map places;  /* of the inputs, by rank */
     struct vtime bound; /* the least promise over the inputs */
     bool stale;         /* `bound` has to be worked out again */
-    int creep;          /* times that promises have gone out with no event run in between */
+    int creep;          /* passes of promises made while blocked, since the last event or round */
     uint64_t sent;      /* promises that did not ride on data */
 };
 

@@ -17,7 +17,7 @@ static void combine(struct reduction *reduction, void *head, const void *other_h
     const struct round *other = other_head;
     sum->floor = vtime_min(sum->floor, other->floor);
     sum->in_flight = vtime_min(sum->in_flight, other->in_flight);
-    sum->promise = vtime_min(sum->promise, other->promise);
+    sum->earliest_output = vtime_min(sum->earliest_output, other->earliest_output);
     for (int i = 0; i < rounds->field_count; i++)
         if (rounds->rules[i] == FIELD_SUM)
             sum->fields[i].time += other->fields[i].time;
@@ -99,6 +99,8 @@ void round_start(struct rounds *rounds, struct round *mine)
     if (rounds->change_colour)
         wire_next_colour(wire);
     rounds->change_colour = false;
+    /* There are four colours, so that the old one's count stays apart from those of a rank that is
+     * ahead. */
     mine->balance = wire->colouring.unreceived[(wire->colouring.colour + 3) % 4];
     mine->in_flight = wire->colouring.earliest;
     mine->flags |= wire->colouring.used ? ROUND_TRAFFIC : 0;

@@ -8,7 +8,9 @@
  * it first contributes after a valid round, so its count of the old colour is final. A round is
  * valid if those counts balance: then every frame of the old colour had arrived before its receiver
  * worked out its floor. Frames of the new colour sent before their sender contributed are in
- * `in_flight`, and those sent later are caused by something that is in one of the two. */
+ * `in_flight`, and those sent later are caused by something that is in one of the two. A retreat
+ * has no such cause, so whoever calls one must first make sure that no round under way relies on
+ * what it undoes. */
 #ifndef KERNEL_TIME_ROUND_H
 #define KERNEL_TIME_ROUND_H
 
@@ -27,15 +29,15 @@ enum field_rule { FIELD_LEAST, FIELD_GREATEST, FIELD_SUM };
 struct round {
     struct vtime floor;                /* the earliest pending event */
     struct vtime in_flight;            /* the earliest event sent in the new colour */
-    struct vtime promise;              /* the earliest that one rank can still send to another */
+    struct vtime earliest_output;      /* the floor plus the lookahead to other ranks */
     struct vtime fields[ROUND_FIELDS]; /* see round_add_field() */
     ramify_time reached;               /* after the latest event that has run */
     ramify_time lookahead;             /* the least between any two LPs */
-    int64_t balance; /* frames of the old colour that were sent, less those received */
-    uint64_t executed;
-    uint32_t degree;                  /* the most parts that one part sends to */
+    int64_t balance;   /* frames of the old colour that were sent, less those received */
+    uint64_t executed; /* events */
+    uint32_t degree;   /* the most parts that one part sends to */
     uint32_t model_ones, model_zeros; /* in set-up: the bits of a hash that ranks must agree on */
-    uint16_t flags, status;
+    uint16_t flags, status;           /* the latter is the highest exit status */
 };
 
 /* A note is a few bytes that a round carries from one rank to all. Notes come in no fixed order. */
@@ -46,9 +48,9 @@ struct rounds {
     bool change_colour;
     bool requested; /* something waits for the next result */
     uint64_t epoch; /* valid rounds so far */
-    uint64_t ended; /* the wall clock when the last round did */
+    uint64_t ended; /* the wall clock at the end of the last round */
     struct round last;
-    size_t open_note; /* where it starts */
+    size_t open_note; /* the offset of the note being written */
     int flag_count, field_count, note_count;
     enum field_rule rules[ROUND_FIELDS];
     struct note_kind {
@@ -57,7 +59,8 @@ struct rounds {
     } notes[ROUND_NOTES];
 };
 
-/* Whatever any rank had sent when it took a round's result has arrived this many epochs later. */
+/* Every counted frame that any rank had sent when it took a round's result has arrived this many
+ * epochs later. */
 enum { EPOCHS_TO_ARRIVE = 2 };
 
 static inline bool round_is_valid(const struct round *all)
@@ -81,7 +84,7 @@ static inline bool round_is_final(const struct round *all)
 static inline void round_include(struct round *mine, struct vtime due)
 {
     mine->floor = vtime_min(mine->floor, due);
-    mine->promise = vtime_min(mine->promise, due);
+    mine->earliest_output = vtime_min(mine->earliest_output, due);
 }
 
 /* What this rank would now contribute to `in_flight`. */

@@ -26,9 +26,10 @@ void time_configure(struct timekeeper *time)
 void time_contribute(const struct timekeeper *time, struct vtime floor, struct round *mine)
 {
     bool settled = time->placement == LPS_SETTLED;
+    /* Before the run the floor stays at 0, and so does GVT. */
     if (time->phase == PHASE_RUN)
         mine->floor = floor;
-    mine->promise =
+    mine->earliest_output =
         vtime_after(mine->floor, settled ? time_lookahead(time) : time_least_lookahead(time));
     mine->reached = time->reached;
     mine->lookahead = time->reach.least_anywhere;
@@ -39,20 +40,23 @@ void time_contribute(const struct timekeeper *time, struct vtime floor, struct r
 
 static void take_bounds(struct timekeeper *time, const struct round *all)
 {
-    struct vtime gvt = vtime_min(all->floor, all->in_flight), *notice = &time->sources.notice;
+    struct vtime gvt = vtime_min(all->floor, all->in_flight),
+                 *horizon = &time->sources.stop_horizon;
     time->gvt = vtime_max(time->gvt, gvt);
     /* The LPs are not all there before the run, so the promises made until then are void. */
     if (time->phase != PHASE_RUN)
         return;
+    /* An ending in flight is stamped with the tick after its own. */
     time->informed = MAX(time->informed, MIN(all->floor.time, all->in_flight.time - 1));
     if (time->model->notice == TIME_NEVER || time->wire->transport->size == 1)
-        *notice = VTIME_NEVER;
+        *horizon = VTIME_NEVER;
     else
-        *notice =
-            vtime_max(*notice, vtime_min(all->in_flight, vtime_after(gvt, time->model->notice)));
-    /* A promise rests on speculative floors, which a rank may take back beyond the notice. */
-    struct vtime promised = vtime_min(all->promise, *notice);
-    time->sources.window = vtime_max(time->sources.window, vtime_min(all->in_flight, promised));
+        *horizon =
+            vtime_max(*horizon, vtime_min(all->in_flight, vtime_after(gvt, time->model->notice)));
+    /* A stop rolls ranks back below the floors that they reported, so the round's bound holds only
+     * up to the stop horizon. */
+    struct vtime promised = vtime_min(all->earliest_output, *horizon);
+    time->sources.lbts = vtime_max(time->sources.lbts, vtime_min(all->in_flight, promised));
 }
 
 void time_conclude(struct timekeeper *time, const struct round *all)
@@ -68,9 +72,10 @@ void time_announce(struct timekeeper *time, bool blocked, bool slow)
 {
     if (time->nulls.state != NULLS_ON)
         return;
-    ramify_time common = MAX(time->sources.window.time, time->sources.granted.time);
-    nulls_announce(&time->nulls, &(struct outlook){time->lvt, time->limit, common, blocked,
-                                                   blocked && time_may_creep(time, slow)});
+    ramify_time common = MAX(time->sources.lbts.time, time->sources.granted.time);
+    nulls_announce(&time->nulls,
+                   &(struct outlook){time->lvt, time->limit, common, .blocked = blocked,
+                                     .may_creep = blocked && time_may_creep(time, slow)});
 }
 
 char *time_describe_wait(const struct timekeeper *time, struct vtime floor)
@@ -81,13 +86,15 @@ char *time_describe_wait(const struct timekeeper *time, struct vtime floor)
     if (time->rounds.reduction.active)
         return memory_format("rank %d to join a GVT round",
                              reduction_partner(&time->rounds.reduction));
+    if (time->frozen)
+        return memory_format("%s", time->frozen);
+    for (const struct hold *hold = time->holds; hold->reason; hold++)
+        if (hold->from == time->limit && hold->from != TIME_NEVER && floor.time >= hold->from)
+            return memory_format("the other ranks to reach %s", hold->reason);
     for (size_t i = 0; nulls->state == NULLS_ON && i < nulls->inputs.count; i++)
         if (!vtime_before(nulls->bound, nulls->inputs.items[i].promise))
             return memory_format("a null message from rank %d", nulls->inputs.items[i].rank);
-    for (const struct hold *hold = time->holds; !time->frozen && hold->reason; hold++)
-        if (hold->from == time->limit && hold->from != TIME_NEVER && floor.time >= hold->from)
-            return memory_format("the other ranks to reach %s", hold->reason);
-    return memory_format("%s", time->frozen ? time->frozen : "GVT to advance");
+    return memory_format("GVT to advance");
 }
 
 void time_release(struct timekeeper *time)
@@ -108,7 +115,7 @@ void time_hold(struct timekeeper *time, const char *reason, ramify_time from)
     struct hold *hold = time->holds;
     while (hold->reason && strcmp(hold->reason, reason) != 0)
         hold++;
-    if (hold == time->holds + MOST_HOLDS - 1)
+    if (hold == time->holds + MOST_HOLDS)
         memory_give_up("there are too many reasons for a hold; raise MOST_HOLDS");
     *hold = (struct hold){reason, from};
     time->limit = TIME_NEVER;
@@ -147,7 +154,7 @@ void time_set_placement(struct timekeeper *time, enum placement placement)
     if (placement == LPS_MAY_MOVE) {
         time->safe = vtime_min(time->safe, (struct vtime){time->reached, 0});
         time->committed = vtime_min(time->committed, time->safe);
-        time->sources.window = time->sources.granted = (struct vtime){0, 0};
+        time->sources.lbts = time->sources.granted = (struct vtime){0, 0};
         nulls_stop(&time->nulls);
     } else if (placement == LPS_MOVING) {
         /* LPs move only once the rounds have overtaken all that any rank relied on. */

@@ -1,10 +1,9 @@
 /* What a rank knows about time, and the requests by which others shape it.
  *
  * Invariant: no event or anti-message before `safe` can still arrive. Rounds, null messages and
- * grants each guarantee that by themselves, so the rank takes the best of them.
- *
- * committed <= safe, and lvt <= safe. Events from `safe` up to `limit` can only run speculatively.
- */
+ * grants each guarantee that by themselves, so `safe` is the best of the three, capped by the stop
+ * horizon. The last two count only while no LP may move. Events from `safe` up to `limit` can only
+ * run speculatively. */
 #ifndef KERNEL_TIME_TIMEKEEPER_H
 #define KERNEL_TIME_TIMEKEEPER_H
 
@@ -38,13 +37,13 @@ enum { MOST_HOLDS = 8 };
 struct timekeeper {
     /* The layers above read these, and change them only through the functions below. */
     struct vtime safe;
-    struct vtime lvt;       /* local virtual time: nothing before it is left to run here */
-    struct vtime committed; /* the latest `lvt` so far; what has run here before it is final */
+    struct vtime lvt; /* the earlier of `safe` and the next event; speculation does not move it */
+    struct vtime committed; /* the high-water mark of `lvt`: what has run before it is final */
     struct vtime gvt;
     ramify_time limit;    /* the earliest hold: events from here on wait */
-    ramify_time reached;  /* after the latest event that has run here */
-    ramify_time informed; /* this rank has heard of every ending before this time */
-    ramify_time slowest;  /* about where the slowest rank that matters is */
+    ramify_time reached;  /* one tick past the latest event run here, even speculatively */
+    ramify_time informed; /* every stop, failure and drop before this is known here */
+    ramify_time slowest;  /* where the slowest rank was lately; only for tuning */
     const char *frozen;   /* why no event may run at all, or NULL */
     enum phase phase;
     enum pacing pacing;
@@ -53,17 +52,18 @@ struct timekeeper {
     uint64_t now,
         started; /* the wall clock, in nanoseconds: as last read, and when the run began */
 
-    /* Where `safe` comes from, beside the null messages. */
+    /* Where `safe` comes from, beside the null messages. A stop takes effect the model's notice
+     * after its call, so none that this rank has not heard of can fall before GVT plus that. */
     struct {
-        struct vtime window;  /* the lower bound on timestamps (LBTS) of the last valid round */
-        struct vtime granted; /* see time_grant() */
-        struct vtime notice;  /* a cap: no stop that this rank has not heard of falls before it */
+        struct vtime lbts;         /* the lower bound on timestamps of the last valid round */
+        struct vtime granted;      /* see time_grant() */
+        struct vtime stop_horizon; /* that time, the same on every rank */
     } sources;
     struct vtime relied_on; /* see time_rely() */
     struct hold {
         const char *reason;
         ramify_time from;
-    } holds[MOST_HOLDS];
+    } holds[MOST_HOLDS + 1]; /* the list ends with one that has no reason */
 
     struct rounds rounds;
     struct nulls nulls;
@@ -94,10 +94,10 @@ void time_set_reach(struct timekeeper *time, struct reach reach);
 
 HOT void time_raise_safe(struct timekeeper *time)
 {
-    struct vtime best = time->sources.window;
+    struct vtime best = time->sources.lbts;
     if (time->placement == LPS_SETTLED)
         best = vtime_max(best, vtime_max(time->sources.granted, nulls_bound(&time->nulls)));
-    time->safe = vtime_max(time->safe, vtime_min(best, time->sources.notice));
+    time->safe = vtime_max(time->safe, vtime_min(best, time->sources.stop_horizon));
 }
 
 /* `floor` is the earliest event that this rank has still to run. */
@@ -115,18 +115,21 @@ static inline void time_note_event(struct timekeeper *time, ramify_time tick)
 /* ---- Requests ------------------------------------------------------------------------------- */
 
 /* No event runs from this time on, until the next call with the same reason. TIME_NEVER lifts the
- * hold. Rounds count only the work before the earliest hold, so all ranks must ask alike. */
+ * hold. Work from the earliest hold on does not keep a round from being final, so all ranks must
+ * ask alike. */
 void time_hold(struct timekeeper *time, const char *reason, ramify_time from);
 /* No event runs at all, and rounds follow each other at once, until a call with NULL. */
 void time_freeze(struct timekeeper *time, const char *reason);
 /* The caller knows that nothing before `bound` can arrive. */
 void time_grant(struct timekeeper *time, struct vtime bound);
-/* Another rank may rely on what has run here before `bound`, so a retreat must not undo it. */
+/* Another rank may rely on what has run here before `bound`. So a retreat, which is a voluntary
+ * rollback of all speculation, must not undo that. */
 void time_rely(struct timekeeper *time, struct vtime bound);
 void time_set_pacing(struct timekeeper *time, enum pacing pacing);
 /* Under PACED_BY_GROUP: the group's slowest rank has got here. */
 void time_follow(struct timekeeper *time, ramify_time slowest);
-/* LPS_MAY_MOVE gives up every bound that rests on where LPs are, down to what has been used. */
+/* LPS_MAY_MOVE drops the grants, the null messages and the LBTS, and lowers `safe` to just past the
+ * latest event run. All ranks must call it on the result of the same round. */
 void time_set_placement(struct timekeeper *time, enum placement placement);
 /* Events have come with a migrant, or have been undone, so `lvt` or `reached` falls back. */
 void time_lower_lvt(struct timekeeper *time, struct vtime floor);
@@ -136,14 +139,14 @@ void time_skip(struct timekeeper *time, struct vtime committed, ramify_time reac
 /* The same for all ranks together, before the run. */
 void time_resume(struct timekeeper *time, ramify_time gvt, ramify_time reached);
 
-/* Starts the next round as soon as possible, instead of within a millisecond. */
+/* Asks the run to start the next round as soon as it can, instead of when one is next due. */
 static inline void time_request_round(struct timekeeper *time)
 {
     time->rounds.requested = true;
 }
 
-/* For a feature that sends promises of its own: counts those that needed a message, and how much
- * they have crept. Any sign of real progress ends the creep. */
+/* For a feature that sends promises of its own: counts those that needed a message, and adds to the
+ * passes of promises made while blocked. Any sign of real progress resets the latter. */
 static inline void time_count_promises(struct timekeeper *time, int messages, int creep)
 {
     time->nulls.sent += (uint64_t)messages;
@@ -159,14 +162,15 @@ static inline void time_end_creep(struct timekeeper *time)
 
 /* Whether a blocked rank should send more promises, instead of waiting for a round. */
 bool time_may_creep(const struct timekeeper *time, bool slow);
-/* The least delay that a bound may count on: from this rank to another, and between any two LPs. */
+/* The least delay that a bound may count on from this rank to another. */
 ramify_time time_lookahead(const struct timekeeper *time);
+/* The same between any two LPs, wherever they are. */
 ramify_time time_least_lookahead(const struct timekeeper *time);
 /* Messages that carried no data, with each round counted as one. */
 uint64_t time_sync_messages(const struct timekeeper *time);
 
 /* No retreat goes back before this. */
-static inline struct vtime time_final(const struct timekeeper *time)
+static inline struct vtime time_retreat_bound(const struct timekeeper *time)
 {
     return time->placement == LPS_MOVING ? time->committed
                                          : vtime_max(time->committed, time->relied_on);
