@@ -39,6 +39,8 @@ RAMIFY_LIBRARY([jemalloc], [optional], [libjemalloc-dev], [jemalloc/jemalloc.h],
     [return !mallocx(1, 0);])
 RAMIFY_LIBRARY([metis], [optional], [libmetis-dev], [metis.h], [-lmetis "-lmetis -lGKlib"],
     [idx_t options@<:@METIS_NOPTIONS@:>@; return METIS_SetDefaultOptions(options);])
+RAMIFY_LIBRARY([valgrind], [optional], [valgrind], [valgrind/memcheck.h], [""],
+    [return (int)RUNNING_ON_VALGRIND;])
 RAMIFY_LIBRARY([check], [optional], [check], [check.h],
     ["`pkg-config --libs check 2>/dev/null`" -lcheck "-lcheck -lsubunit -lrt -pthread"],
     [return !srunner_create(suite_create(""));])
@@ -46,7 +48,7 @@ AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])
 RAMIFY_REPORT_MISSING
 
 AC_SUBST([DEPENDENCY_CFLAGS],
-    ["$MPI_CFLAGS $HWLOC_CFLAGS $JANSSON_CFLAGS $XXHASH_CFLAGS $ARGP_CFLAGS $JEMALLOC_CFLAGS $METIS_CFLAGS $CHECK_CFLAGS"])
+    ["$MPI_CFLAGS $HWLOC_CFLAGS $JANSSON_CFLAGS $XXHASH_CFLAGS $ARGP_CFLAGS $JEMALLOC_CFLAGS $METIS_CFLAGS $VALGRIND_CFLAGS $CHECK_CFLAGS"])
 AC_SUBST([DEPENDENCY_LIBS],
     ["$JEMALLOC_LIBS $METIS_LIBS $JANSSON_LIBS $ARGP_LIBS $HWLOC_LIBS $MPI_LIBS -lpthread -lm"])
 
@@ -58,5 +60,6 @@ AC_MSG_NOTICE([
   launcher   ${MPIEXEC:-none found}
   jemalloc   $have_jemalloc
   METIS      $have_metis (for --partition graph)
+  Valgrind   $have_valgrind (its header, so that Memcheck sees a handler overrun its memory)
   Check      $have_check (for the C tests)
   Python     $PYTHON (for the tools and the end-to-end tests)])

@@ -50,7 +50,7 @@ HOT bool may_take(const struct cloner *cloner, const struct physical_lp *lp,
 {
     return !(lp->detour & (LP_DECIDES | LP_HAS_FAILED)) && !lp->last &&
            !(first->form & (FORM_ANTI | FORM_PUBLISHED)) &&
-           !cloner->engine->output->endings.cutoffs.count && !cloner->engine->handler.checks &&
+           !cloner->engine->output->endings.cutoffs.count && !cloner->engine->handler.lender &&
            !cloner->options.entire;
 }
 

@@ -5,6 +5,11 @@
  * depend only on its arguments and on what this API returns, and must change only its own state.
  * `--check` names a handler that does not.
  *
+ * Memory: a handler must keep within each region that it is given (its state, a payload, a heap
+ * block, the opened bytes of one, a container's item), and must not write to a const one. `--check`
+ * names a handler that strays. So do AddressSanitizer and Valgrind, which the library detects at
+ * run time: compile only the model with -fsanitize=address, or run it under valgrind as it is.
+ *
  * Errors: no function returns an error code. Misuse in a handler is a model error, as if by
  * ramify_fail(); misuse during set-up is refused, as if by ramify_refuse(). Both leave through
  * longjmp(), so C++ callers must not hold objects with destructors across calls to the kernel.
@@ -302,7 +307,7 @@ RAMIFY_API void *ramify_write(ramify_lp *lp, ramify_handle handle, size_t offset
 
 /* Containers on the heap. All zeros is an empty one. Every item of a container has the same `size`,
  * given when it is pushed. A push returns the new item, zeroed. A pointer to an item lasts until
- * the next push, pop or clear. */
+ * the next push, pop or clear, and reaches only that item: ask for each by its index. */
 typedef struct ramify_vector {
     ramify_handle items;
     uint32_t item_size, count;

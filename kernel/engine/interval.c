@@ -79,7 +79,7 @@ static void coast_through(struct engine *engine, struct entry *entry)
         coast_through(engine, (void *)((char *)entry - entry->back));
     handler->event = entry->event;
 
-    handler_attempt(handler, entry->lp->single, NULL);
+    handler_call(handler, entry->lp->single, NULL);
     handler_discard(handler);
     engine->counts.coasted++;
 }

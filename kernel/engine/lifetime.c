@@ -8,6 +8,7 @@
 #include "kernel/engine/rollback.h"
 #include "kernel/engine/route.h"
 #include "kernel/engine/step.h"
+#include "kernel/lp/guarded.h"
 #include "kernel/model/sets.h"
 
 void engine_init(struct engine *engine, size_t memory_cap, bool checks)
@@ -21,14 +22,16 @@ void engine_init(struct engine *engine, size_t memory_cap, bool checks)
     engine->memory.draining_flag = round_add_flag(rounds);
     engine->event_frame = wire_register(engine->wire, FRAME_OF_DATA, route_receive, engine);
     engine->bundle_frame = wire_register(engine->wire, FRAME_OF_CONTROL, bundle_receive, engine);
-    engine->plain_until = checks ? 0 : TIME_NEVER;
+    struct lender *lender = guarded_lender(checks);
+    engine->plain_until = lender ? 0 : TIME_NEVER;
     engine->families_from = TIME_NEVER;
     engine->handler = (ramify_lp){.model = engine->model,
                                   .links = &engine->links,
                                   .pool = engine->pool,
                                   .console = engine->console,
                                   .memory_cap = memory_cap,
-                                  .checks = checks};
+                                  .checks = checks,
+                                  .lender = lender};
 }
 
 void engine_place_lps(struct engine *engine, const char *partition)

@@ -1,19 +1,9 @@
-/* --check: a handler that is a function of its state and event does the same on a copy of the state
- * at another address, and over a stack full of other rubbish. */
+/* --check: a handler that is a function of its state and event does the same when it runs again
+ * with every region at another address, and over a stack full of other rubbish. */
 #include <stdlib.h>
 #include <string.h>
 
-#include "kernel/lp/handler.h"
-#include "kernel/lp/journal.h"
-
-enum { STACK_RUBBISH = 16384 };
-
-__attribute__((noinline)) static void soil_stack(int pattern)
-{
-    char rubbish[STACK_RUBBISH];
-    memset(rubbish, pattern, sizeof rubbish);
-    __asm__ volatile("" : : "r"(rubbish) : "memory");
-}
+#include "kernel/lp/guarded.h"
 
 struct outcome {
     struct event_list sends;
@@ -72,69 +62,80 @@ static char *compare_states(const ramify_lp *lp, const struct virtual_lp *a,
     return memory_format("its heap or random stream differed; %s", advice);
 }
 
-/* Undoing the journal must bring back the heap as it was. */
-static char *check_journal(const ramify_lp *lp, struct virtual_lp *trial,
-                           const struct buffer *journal, const struct heap *before)
+static char *compare_runs(ramify_lp *lp, const struct virtual_lp *trial,
+                          const struct virtual_lp *self, const struct outcome *first)
 {
-    for (const char *end = journal->size ? journal->data + journal->size : NULL;
-         end && end != journal->data;) {
-        enum step_kind kind = journal_step_back(&end);
-        journal_undo_step(lp->pool, kind, end);
-    }
-    if (heap_equal(trial->heap, before))
+    char *difference = compare_states(lp, trial, self);
+    if (!difference)
+        difference = compare_sends(lp, &first->sends);
+    if (!difference && (first->effects.size != lp->effects.size ||
+                        first_difference(first->effects.data, lp->effects.data, lp->effects.size) <
+                            lp->effects.size))
+        difference = memory_format("its records or log lines differed; look for a global variable");
+    if (!difference)
         return NULL;
-    return memory_format("it changed heap bytes that it had not opened; call ramify_write() for "
-                         "all that it changes");
+    char *fault =
+        memory_format("the handler is not repeatable: %s, or a read outside a region", difference);
+    free(difference);
+    return fault;
 }
 
 static char *run_twice(ramify_lp *lp, struct virtual_lp *self, struct buffer *journal)
 {
-    struct buffer trial_journal = {0};
     set_id set = lp->set;
     struct virtual_lp *trial = virtual_copy(lp->model, lp->pool, self);
-    struct heap *before = heap_copy(lp->pool, self->heap);
-
-    soil_stack(0xa5);
-    handler_attempt(lp, trial, &trial_journal);
-    struct outcome first = take_outcome(lp);
-
-    lp->set = set;
-    soil_stack(0x5a);
-    handler_attempt(lp, self, journal);
-
-    char *fault = compare_states(lp, trial, self);
-    if (!fault)
-        fault = compare_sends(lp, &first.sends);
-    if (!fault && (first.effects.size != lp->effects.size ||
-                   first_difference(first.effects.data, lp->effects.data, lp->effects.size) <
-                       lp->effects.size))
-        fault = memory_format("its records or log lines differed; look for a global variable");
-    char *unopened = check_journal(lp, trial, &trial_journal, before);
-    if (fault)
-        free(unopened);
-
-    event_list_release(lp->pool, &first.sends);
-    buffer_release(&first.effects);
-    buffer_release(&trial_journal);
-    heap_destroy(lp->pool, before);
+    char *fault = guarded_attempt(lp, trial, NULL, PASS_FIRST);
+    if (fault) {
+        /* The engine knows a straggler by the LP's clock, even if the LP has failed. */
+        virtual_advance(self, trial->clock);
+    } else {
+        struct outcome first = take_outcome(lp);
+        lp->set = set;
+        fault = guarded_attempt(lp, self, journal, PASS_SECOND);
+        if (!fault)
+            fault = compare_runs(lp, trial, self, &first);
+        event_list_release(lp->pool, &first.sends);
+        buffer_release(&first.effects);
+    }
     virtual_destroy(lp->model, lp->pool, trial);
-    return fault ? fault : unopened;
+    return fault;
 }
 
-void handler_call(ramify_lp *lp, struct virtual_lp *self, struct buffer *journal)
+/* Forgets what a faulty handler did, except for its questions: those have split the scenario, and
+ * tell in which branch it failed. */
+static void keep_only_questions(ramify_lp *lp)
 {
-    if (!lp->checks || lp->model->declared->types[self->type].flags & RAMIFY_IRREVERSIBLE) {
-        handler_attempt(lp, self, journal);
-        return;
+    size_t size = lp->effects.size;
+    handler_discard(lp);
+    for (size_t at = 0, step; at < size; at += step) {
+        const struct effect *effect = (void *)(lp->effects.data + at);
+        step = effect_size(effect);
+        if (effect->kind == EFFECT_QUESTION)
+            memmove(buffer_extend(&lp->effects, step), effect, step);
     }
-    char *fault = run_twice(lp, self, journal);
+}
+
+__attribute__((noinline)) static void call_guarded(ramify_lp *lp, struct virtual_lp *self,
+                                                   struct buffer *journal)
+{
+    bool repeats =
+        lp->checks && !(lp->model->declared->types[self->type].flags & RAMIFY_IRREVERSIBLE);
+    char *fault =
+        repeats ? run_twice(lp, self, journal) : guarded_attempt(lp, self, journal, PASS_SECOND);
     if (!fault)
         return;
-
-    char *message = memory_format("--check: the handler is not repeatable: %s", fault);
-    handler_discard(lp);
+    char *message = memory_format("%s%s", lp->checks ? "--check: " : "", fault);
+    keep_only_questions(lp);
     handler_note_failure(lp, self, message);
     self->failed = true;
     free(message);
     free(fault);
+}
+
+void handler_call(ramify_lp *lp, struct virtual_lp *self, struct buffer *journal)
+{
+    if (UNLIKELY(lp->lender))
+        call_guarded(lp, self, journal);
+    else
+        handler_attempt(lp, self, journal);
 }

@@ -1,11 +1,11 @@
-/* The vector and the queue, built on the public heap functions.
+/* The vector and the queue, built on the heap functions.
  *
  * Every slot that holds no item is zero, and an empty container has no block. So a push has nothing
  * to clear, and a removed item leaves no trace that would keep equal clones from merging. A block
  * doubles when full and halves when a quarter full, which makes each operation amortised O(1). */
 #include <string.h>
 
-#include "kernel/ramify.h"
+#include "kernel/lp/handler.h"
 
 enum { FIRST_CAPACITY = 4, SMALL_ITEM_BYTES = 64 };
 
@@ -62,14 +62,28 @@ static size_t offset_of(ramify_lp *lp, const struct ring *ring, size_t index)
     return (slot < ring->capacity ? slot : slot - ring->capacity) * ring->item_size;
 }
 
+__attribute__((noinline)) static void *lend_item(ramify_lp *lp, struct ring ring, size_t index,
+                                                 bool writable)
+{
+    enum region_kind kind =
+        strcmp(ring.kind, "vector") == 0 ? REGION_VECTOR_ITEM : REGION_QUEUE_ITEM;
+    struct region item = {kind, writable, .size = ring.item_size, .number = index,
+                          .handle = ring.items};
+    return handler_lend_item(lp, item, offset_of(lp, &ring, index));
+}
+
 static const void *get(ramify_lp *lp, struct ring ring, size_t index)
 {
+    if (UNLIKELY(lp->lender))
+        return lend_item(lp, ring, index, false);
     size_t offset = offset_of(lp, &ring, index);
     return (const char *)ramify_read(lp, ring.items) + offset;
 }
 
 static void *edit(ramify_lp *lp, struct ring ring, size_t index)
 {
+    if (UNLIKELY(lp->lender))
+        return lend_item(lp, ring, index, true);
     return ramify_write(lp, ring.items, offset_of(lp, &ring, index), ring.item_size);
 }
 
@@ -85,6 +99,7 @@ static void unwrap(ramify_lp *lp, struct ring *ring, size_t bytes)
     memcpy(to, from + ring->head * ring->item_size, first);
     memcpy(to + first, from, used - first);
     ramify_free(lp, ring->items);
+    handler_expire(lp, fresh);
     ring->items = fresh;
     ring->head = 0;
 }
@@ -124,6 +139,7 @@ static void *push(ramify_lp *lp, struct ring *ring, size_t size)
                     "the same size",
                     size, ring->kind, ring->item_size);
     ring->item_size = size;
+    handler_expire(lp, ring->items);
     if (ring->count == ring->capacity)
         grow(lp, ring);
     ring->count++;
@@ -143,6 +159,7 @@ static void pop(ramify_lp *lp, struct ring *ring, bool oldest, void *item)
         return;
     }
     memset(edit(lp, *ring, index), 0, ring->item_size);
+    handler_expire(lp, ring->items);
     ring->count--;
     if (oldest && ++ring->head == ring->capacity)
         ring->head = 0;

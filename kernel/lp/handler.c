@@ -29,6 +29,7 @@ void handler_release(ramify_lp *lp)
     free(lp->pages.items);
     buffer_release(&lp->effects);
     buffer_release(&lp->line);
+    lender_destroy(lp->lender);
 }
 
 void handler_attempt(ramify_lp *lp, struct virtual_lp *self, struct buffer *journal)
@@ -37,15 +38,11 @@ void handler_attempt(ramify_lp *lp, struct virtual_lp *self, struct buffer *jour
     lp->escape = &escape;
     lp->journal = journal;
     if (!_setjmp(escape)) {
-        const ramify_type *type = &lp->model->declared->types[self->type];
+        if (lp->role == ROLE_EVENT)
+            handler_show_event(lp, self);
         handler_enter(lp, self);
         lp->questions = 0;
-        if (lp->role == ROLE_EVENT)
-            handler_enter_event(lp, type->event, self);
-        else if (lp->role == ROLE_INIT && type->init)
-            type->init(lp, self->state);
-        else if (lp->role == ROLE_FINISH && type->finish)
-            type->finish(lp, self->state);
+        handler_dispatch(lp, &lp->model->declared->types[self->type], self->state, &lp->view);
     }
     lp->self = NULL;
     lp->escape = outer;

@@ -5,6 +5,7 @@
 
 #include "kernel/base/console.h"
 #include "kernel/event/effect.h"
+#include "kernel/lp/lender.h"
 #include "kernel/lp/virtual.h"
 #include "kernel/model/links.h"
 
@@ -38,7 +39,8 @@ struct ramify_lp {
         struct event **items;
         size_t count, capacity;
     } pages;
-    jmp_buf *escape; /* where a handler that fails comes out */
+    jmp_buf *escape;       /* where a handler that fails comes out */
+    struct lender *lender; /* NULL unless handlers are guarded */
 };
 
 HOT struct event *outbox_at(ramify_lp *lp, uint32_t index)
@@ -77,7 +79,8 @@ HOT void handler_enter(ramify_lp *lp, struct virtual_lp *self)
     lp->head.ordinal = &self->ordinal;
 }
 
-HOT void handler_enter_event(ramify_lp *lp, event_handler *handle, struct virtual_lp *self)
+/* Fills in `lp->view`, and brings the LP to the time of the event. */
+HOT void handler_show_event(ramify_lp *lp, struct virtual_lp *self)
 {
     const struct event *event = &lp->event;
     lp->view = (ramify_event){event->sender, event->type, event->form, &event->payload};
@@ -87,21 +90,48 @@ HOT void handler_enter_event(ramify_lp *lp, event_handler *handle, struct virtua
         lp->view.payload = event->payload.blob->bytes + hidden;
     }
     virtual_advance(self, event->time);
+}
+
+HOT void handler_enter_event(ramify_lp *lp, event_handler *handle, struct virtual_lp *self)
+{
+    handler_show_event(lp, self);
     handler_enter(lp, self);
     handle(lp, self->state, &lp->view);
 }
 
-/* The caller sets `model`, `links`, `pool`, `console`, `memory_cap` and `checks` first. */
+/* Calls the type's handler for `lp->role`, if it has one. */
+HOT void handler_dispatch(ramify_lp *lp, const ramify_type *type, void *state,
+                          const ramify_event *event)
+{
+    if (lp->role == ROLE_EVENT)
+        type->event(lp, state, event);
+    else if (lp->role == ROLE_INIT && type->init)
+        type->init(lp, state);
+    else if (lp->role == ROLE_FINISH && type->finish)
+        type->finish(lp, state);
+}
+
+/* The caller sets `model`, `links`, `pool`, `console`, `memory_cap`, `checks` and `lender` first.
+ */
 void handler_init(ramify_lp *lp);
 void handler_release(ramify_lp *lp);
 void handler_set_role(ramify_lp *lp, enum role role);
 /* Runs the handler for `lp->role`, and returns even if it fails. Changes to the heap go into
  * `journal`, unless that is NULL. */
 void handler_attempt(ramify_lp *lp, struct virtual_lp *self, struct buffer *journal);
-/* The same, but twice under --check. */
+/* The same, but guarded if there is a lender, and twice under --check. */
 void handler_call(ramify_lp *lp, struct virtual_lp *self, struct buffer *journal);
 /* Forgets what the handler sent and reported. */
 void handler_discard(ramify_lp *lp);
+
+/* Lends a guarded handler a container's item, which lies at `offset` in `item.handle`. */
+void *handler_lend_item(ramify_lp *lp, struct region item, size_t offset);
+/* Declares that the handler's pointers into this block are no longer valid. */
+HOT void handler_expire(ramify_lp *lp, ramify_handle handle)
+{
+    if (UNLIKELY(lp->lender))
+        lender_recall(lp->lender, handle);
+}
 
 /* Sends a publication with a header of PUBLICATION_BYTES, and returns its payload behind that. */
 void *handler_publish(ramify_lp *lp, const void *header, double delay, int type, size_t size);

@@ -49,6 +49,7 @@ void ramify_resize(ramify_lp *lp, ramify_handle handle, size_t size)
 {
     check_size(lp, size);
     const struct blob *old = open_block(lp, handle);
+    handler_expire(lp, handle);
     replace(lp, handle, blob_create(lp->pool, size, old->bytes, old->size));
 }
 
@@ -56,6 +57,7 @@ void ramify_free(ramify_lp *lp, ramify_handle handle)
 {
     if (handle) {
         open_block(lp, handle);
+        handler_expire(lp, handle);
         replace(lp, handle, NULL);
     }
 }
@@ -65,12 +67,22 @@ size_t ramify_size(ramify_lp *lp, ramify_handle handle)
     return handle ? open_block(lp, handle)->size : 0;
 }
 
-const void *ramify_read(ramify_lp *lp, ramify_handle handle)
+__attribute__((noinline)) static void *lend_block(ramify_lp *lp, ramify_handle handle,
+                                                  size_t offset, size_t size, bool writable)
 {
-    return open_block(lp, handle)->bytes;
+    struct blob *block = open_block(lp, handle);
+    struct region region = {REGION_BLOCK, writable,         block->bytes,
+                            block->size,  .number = handle, .handle = handle};
+    return lender_lend_block(lp->lender, region, offset, size);
 }
 
-void *ramify_write(ramify_lp *lp, ramify_handle handle, size_t offset, size_t size)
+const void *ramify_read(ramify_lp *lp, ramify_handle handle)
+{
+    const struct blob *block = open_block(lp, handle);
+    return UNLIKELY(lp->lender) ? lend_block(lp, handle, 0, block->size, false) : block->bytes;
+}
+
+HOT char *open_bytes(ramify_lp *lp, ramify_handle handle, size_t offset, size_t size)
 {
     struct blob *block = open_block(lp, handle);
     if (UNLIKELY(offset > block->size || size > block->size - offset))
@@ -81,4 +93,17 @@ void *ramify_write(ramify_lp *lp, ramify_handle handle, size_t offset, size_t si
     if (lp->journal)
         journal_bytes(lp->journal, block->bytes + offset, size);
     return block->bytes + offset;
+}
+
+void *ramify_write(ramify_lp *lp, ramify_handle handle, size_t offset, size_t size)
+{
+    char *bytes = open_bytes(lp, handle, offset, size);
+    return UNLIKELY(lp->lender) ? lend_block(lp, handle, offset, size, true) : bytes;
+}
+
+void *handler_lend_item(ramify_lp *lp, struct region item, size_t offset)
+{
+    item.home = item.writable ? open_bytes(lp, item.handle, offset, item.size)
+                              : open_block(lp, item.handle)->bytes + offset;
+    return lender_lend_item(lp->lender, item, offset);
 }

@@ -92,6 +92,15 @@ static ramify_time lookahead_to(ramify_lp *lp, ramify_id to, int type)
     return lookahead;
 }
 
+/* What the handler gets for the payload of its latest send: a loan, if it is guarded. */
+static void *hand_out(ramify_lp *lp, enum region_kind kind, char *payload, size_t size, int type)
+{
+    if (LIKELY(!lp->lender))
+        return payload;
+    return lender_lend(lp->lender, (struct region){kind, true, payload, size,
+                                                   .number = lp->head.sends, .type = type});
+}
+
 __attribute__((noinline)) static void *send_checked(ramify_lp *lp, ramify_id to, ramify_time delay,
                                                     int priority, int type, size_t size)
 {
@@ -105,7 +114,7 @@ __attribute__((noinline)) static void *send_checked(ramify_lp *lp, ramify_id to,
         if (!model_needs_links(lp->model))
             lp->head.unchecked_delay = delay;
     }
-    return event_attach(lp->pool, event, size);
+    return hand_out(lp, REGION_SENT, event_attach(lp->pool, event, size), size, type);
 }
 
 HOT void *send_unchecked(ramify_lp *lp, ramify_id to, ramify_time delay, int priority, int type,
@@ -152,7 +161,8 @@ void *handler_publish(ramify_lp *lp, const void *header, double delay, int type,
     lp->unusual = true;
     event->form = FORM_PUBLISHED;
     char *payload = event_attach(lp->pool, event, PUBLICATION_BYTES + size);
-    return (char *)memcpy(payload, header, PUBLICATION_BYTES) + PUBLICATION_BYTES;
+    memcpy(payload, header, PUBLICATION_BYTES);
+    return hand_out(lp, REGION_PUBLISHED, payload + PUBLICATION_BYTES, size, type);
 }
 
 extern inline void *ramify_send(ramify_lp *lp, ramify_id to, double delay, int type, size_t size);

@@ -68,7 +68,8 @@ static const struct option_row option_table[] = {
     {SECTION_RESULTS, "quiet", NULL, option_flag, AT(quiet), OPTION_RESERVED,
      "Print no progress and no summary"},
     {SECTION_DEBUGGING, "check", NULL, option_flag, AT(check), OPTION_RESERVED,
-     "Run each event twice, with the state moved, and name a handler that is not repeatable"},
+     "Run each event twice, with the state moved, and name a handler that is not repeatable or "
+     "overruns its memory"},
     {SECTION_DEBUGGING, "max-depth", "N", option_count, AT(model.max_depth), OPTION_RESERVED,
      "The longest chain of zero-delay events (default: 10000000)"},
     {SECTION_DEBUGGING, "watchdog", "S", option_positive, AT(watchdog), OPTION_RESERVED,

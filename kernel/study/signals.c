@@ -6,6 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "kernel/lp/lender.h"
 #include "kernel/run/rank.h"
 #include "kernel/transport/mpi.h"
 
@@ -96,8 +97,9 @@ static void on_any_exit(void)
         _Exit(STATUS_FAILED);
 }
 
-static void on_crash(int signal)
+static void on_crash(int signal, siginfo_t *details, void *context)
 {
+    lender_catch(signal, details, context);
     restore(crashes);
     if (running.rank)
         rank_report_crash(running.rank, signal, STDERR_FILENO);
@@ -147,7 +149,10 @@ void signals_catch_crashes(const char *name, struct transport *transport, const 
     running.name = name;
     running.transport = transport;
     running.rank = rank;
-    install(crashes, on_crash, SA_ONSTACK);
+    struct sigaction action = {.sa_sigaction = on_crash, .sa_flags = SA_ONSTACK | SA_SIGINFO};
+    sigemptyset(&action.sa_mask);
+    for (const int *signal = crashes; *signal; signal++)
+        sigaction(*signal, &action, NULL);
 }
 
 void signals_end(void)

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "kernel/base/memory.h"
+#include "kernel/base/poison.h"
 #include "kernel/transport/deadline.h"
 #include "kernel/transport/host.h"
 #include "kernel/transport/launch.h"
@@ -144,8 +145,10 @@ static const char *start_mpi(struct process *process, int *argc, char ***argv, s
     if (process->deadline.limit < 0)
         return "RAMIFY_TIMEOUT is not a whole number of seconds; give one, or 0 for no limit";
     deadline_start(&process->deadline, &MPI_STARTS);
-    if (!started)
+    if (!started) {
+        poison_check_leaks(); /* at exit, MPI's own leaks would fail a sanitized model */
         MPI_Init(argc, argv);
+    }
     process->owns_mpi = !started;
     MPI_Comm_size(MPI_COMM_WORLD, &process->transport.size);
     if (process->transport.size > 1)

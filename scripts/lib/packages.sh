@@ -50,5 +50,5 @@ install_build_packages() {
         mpi=()
     fi
     install_packages gcc libc6-dev make autoconf automake libtool pkg-config "${mpi[@]}" \
-        libhwloc-dev libjansson-dev libxxhash-dev libjemalloc-dev libmetis-dev "$@"
+        libhwloc-dev libjansson-dev libxxhash-dev libjemalloc-dev libmetis-dev valgrind "$@"
 }

@@ -14,6 +14,13 @@ check_suites += tests/lp/check
 tests_lp_check_SOURCES = tests/lp/check.c
 tests_lp_check_LDADD = $(expect_libs)
 
+check_suites += tests/lp/guards
+tests_lp_guards_SOURCES = tests/lp/guards.c tests/lp/careless.c tests/lp/careless.h
+tests_lp_guards_LDADD = $(expect_libs)
+
+python_tests += tests/lp/test_memory_tools.py
+EXTRA_DIST += tests/lp/careless_main.c
+
 check_suites += tests/lp/heap
 tests_lp_heap_SOURCES = tests/lp/heap.c
 tests_lp_heap_LDADD = $(test_libs)

@@ -77,7 +77,8 @@ static void compare(ramify_lp *lp, struct store *store)
         const struct item *stacked = ramify_vector_get(lp, &store->vector, i);
         const struct item *queued = ramify_queue_get(lp, &store->queue, i);
         RAMIFY_ASSERT(lp, stacked->value == store->stack[i] && queued->value == store->line[i]);
-        store->wrapped += queued < (const struct item *)ramify_queue_get(lp, &store->queue, 0);
+        store->wrapped +=
+            store->queue.head + i >= ramify_size(lp, store->queue.items) / sizeof *queued;
     }
     check_block(lp, store->vector.items, store->count);
     check_block(lp, store->queue.items, store->count);
