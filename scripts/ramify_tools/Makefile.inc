@@ -17,6 +17,8 @@ nobase_dist_pkgdata_DATA += \
 	scripts/ramify_tools/bench/space.py \
 	scripts/ramify_tools/bench/speed.py \
 	scripts/ramify_tools/bench/stalls.py \
+	scripts/ramify_tools/bench/stopwatch.py \
+	scripts/ramify_tools/bench/studies.py \
 	scripts/ramify_tools/bench/workloads.py \
 	scripts/ramify_tools/cli.py \
 	scripts/ramify_tools/compare.py \

@@ -129,6 +129,10 @@ def run_model(command: Sequence[str], ranks: int, scratch: Path, timeout: float)
     path = scratch / "stats.json"
     path.unlink(missing_ok=True)
     run_program([*command, "--stats", str(path)], timeout)
+    return read_statistics(path, ranks)
+
+
+def read_statistics(path: Path, ranks: int) -> Stats:
     try:
         stats: Stats = json.loads(path.read_bytes())
         started = stats["ranks"]

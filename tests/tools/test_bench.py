@@ -1,6 +1,7 @@
 """scripts/bench's arithmetic and verdicts, on a stand-in model. Nothing here is timed."""
 
 import json
+import shutil
 import sys
 import unittest
 
@@ -17,6 +18,19 @@ seconds = outlier * {(1, 0): 8, (1, 1): 5, (0, 0): 10, (0, 1): 11}[skewed, balan
 json.dump({"ranks": 2, "digest": os.environ["DIGEST"] if balanced else "a",
            "seconds": {"run": seconds}}, open(sys.argv[-1], "w"))
 """
+
+# The environment says what the run of all incidents does.
+ROADS = """
+import json, os, sys, time
+chosen = [word for word in sys.argv if word.startswith("incident=")]
+study = os.environ if "all" in sys.argv and not chosen else {}
+scenarios = [{"name": name, "digest": "a", "metrics": {"hours": int(study.get("HOURS", 1))}}
+             for name in chosen or ["incident=1", "incident=2", "incident=3"]]
+json.dump({"ranks": 1, "digest": "a", "scenarios": scenarios}, open(sys.argv[-1], "w"))
+ballast = b"x" * int(study.get("BYTES", 0))
+time.sleep(int(study.get("SLEEP", 0)))
+"""
+ROAD_FILES = ("--network", "net", "--trips", "trips")
 
 
 class Bench(unittest.TestCase):
@@ -43,6 +57,44 @@ class Bench(unittest.TestCase):
     def test_a_wrong_result_gives_no_figure(self):
         self.assertEqual(self.stand_in("b"), [(None, "not measured")] * 2)
         self.assertIn("WRONG DIGEST", self.output)
+
+    def incidents(self, *arguments, **env):
+        for model in ("phold", "roads"):
+            tools.program(self.folder / f"ramify-{model}", ROADS, sys.executable)
+        (self.folder / "net").write_text("<NUMBER OF LINKS> 3\n")
+        return self.figures("incidents", "--models", ".", "--launcher", "env", "--repeat", 1,
+                            *arguments, expect=1, env=env)
+
+    def test_a_study_is_judged_by_the_memory_of_its_whole_process(self):
+        self.assertEqual(self.incidents(*ROAD_FILES, BYTES="400000000")[1][1], "MISSED")
+
+    def test_a_study_that_reaches_the_time_limit_misses_its_targets(self):
+        self.assertEqual(self.incidents(*ROAD_FILES, "--timeout", 3, SLEEP="100"),
+                         [(None, "MISSED")] * 3)
+
+    def test_a_study_with_a_wrong_metric_gives_no_figure(self):
+        self.assertEqual(self.incidents(*ROAD_FILES, HOURS="2"), [(None, "not measured")] * 3)
+        self.assertIn("WRONG METRICS in scenario incident=1", self.output)
+
+    def test_incidents_are_skipped_without_a_network(self):
+        self.assertEqual(self.incidents(), [(None, "not measured")])
+        self.assertRegex(self.output, "skipped.*--network and --trips")
+
+    def test_the_fault_loop_agrees_with_the_model(self):
+        """The suite gives no figure unless it does. A sample circuit stands in for the two."""
+        for name in ("c7552", "s38417"):
+            for kind in ("bench", "vectors"):
+                shutil.copy(harness.SOURCE / f"models/circuit/accumulator.{kind}",
+                            self.folder / f"{name}.{kind}")
+        figures = self.figures("faults", "--models", harness.BUILD / "bin", "--launcher", "env",
+                               "--netlist", "s38417.bench", "--repeat", 1, expect=None)
+        self.assertEqual([value is None for value, _ in figures], [False] * 2, self.output)
+
+    def test_the_fault_loop_on_public_netlists(self):
+        for name, counts in (("c7552", "7438 6718\n"), ("s5378", "5986 3586\n")):
+            files = [harness.data("circuits", f"{name}.{kind}") for kind in ("bench", "vectors")]
+            self.assertEqual(
+                harness.execute([harness.BUILD / "tests/tools/fault_loop", *files]).stdout, counts)
 
     def test_it_drives_the_real_models(self):
         figures = self.figures("state", "divergence", "districts", "--models",

@@ -14,7 +14,7 @@ from typing import Any, Callable
 from ..cli import DONE, FAILED, Parser, ToolError, positive_integer, positive_real, require_writable
 from ..launch import Launcher, require_program
 from ..text import table
-from . import cloning, pending, replica, space, speed
+from . import cloning, pending, replica, space, speed, studies
 from .measure import Bench, Figure
 
 SUITES: dict[str, Callable[[Bench], list[Figure]]] = {
@@ -29,6 +29,9 @@ SUITES: dict[str, Callable[[Bench], list[Figure]]] = {
     "supply-chain": cloning.supply_chain,
     "districts": cloning.districts,
     "divergence": cloning.divergence,
+    "incidents": studies.incidents,
+    "faults": studies.faults,
+    "unshared": studies.unshared,
     "replica-constant": replica.constant,
     "replica-lists": replica.lists,
     "replica-costly": replica.costly_saves,
@@ -36,6 +39,8 @@ SUITES: dict[str, Callable[[Bench], list[Figure]]] = {
     "patim": space.patim,
     "density": space.density,
 }
+# Names that stand for several suites.
+GROUPS = {"studies": ["incidents", "faults", "unshared"]}
 
 
 def parse(argv: list[str]) -> argparse.Namespace:
@@ -56,6 +61,8 @@ def parse(argv: list[str]) -> argparse.Namespace:
         help="the source of the heap loop (../shared/yardstick.c)")
     add("--netlist", type=Path, default=shared / "data" / "circuits" / "s38417.bench",
         metavar="FILE", help="s38417.bench (in ../shared/data/circuits)")
+    add("--network", type=Path, metavar="FILE", help="ChicagoSketch_net.tntp, for incidents")
+    add("--trips", type=Path, metavar="FILE", help="ChicagoSketch_trips.tntp, for incidents")
     add("--ross", metavar="PROGRAM", help="ROSS's built phold, for the suite speed")
     add("--launcher", default="mpirun", metavar="COMMAND",
         help="starts ranks on this machine (mpirun)")
@@ -63,9 +70,11 @@ def parse(argv: list[str]) -> argparse.Namespace:
     add("--json", type=Path, metavar="FILE", help="also write the figures and timings here")
     add("--verbose", action="store_true", help="print each case's command")
     options = parser.parse_intermixed_args(argv)
+    options.suites = [each for name in options.suites for each in GROUPS.get(name, [name])]
     for name in options.suites:
         if name not in SUITES:
-            raise ToolError(f"no suite is called {name}; choose from {', '.join(SUITES)}")
+            raise ToolError(f"no suite is called {name}; choose from "
+                            f"{', '.join([*SUITES, *GROUPS])}")
     return options
 
 
@@ -85,13 +94,14 @@ def run_suite(name: str, bench: Bench) -> dict[str, Any]:
                      "unit": each.unit, "target": each.target(), "verdict": each.verdict(),
                      "note": each.note} for each in figures],
         "cases": [{"label": case.label, "command": case.command, "error": case.error or None,
-                   "seconds": case.values("seconds.run")} for case in bench.cases]}
+                   "seconds": case.values(case.clock)} for case in bench.cases]}
 
 
 def main(argv: list[str]) -> int:
     options = parse(argv)
     if options.list:
-        print(table([(name, suite.__doc__ or "") for name, suite in SUITES.items()]))
+        print(table([*((name, suite.__doc__ or "") for name, suite in SUITES.items()),
+                     *((name, ", ".join(suites)) for name, suites in GROUPS.items())]))
         return DONE
     if not (options.models / "ramify-phold").exists():
         raise ToolError(f"no models in {options.models}; run scripts/build, or give --models")
@@ -107,7 +117,8 @@ def main(argv: list[str]) -> int:
         for name in options.suites or SUITES:
             results[name] = run_suite(name, Bench(
                 options.models.absolute(), Path(scratch), launcher, options.repeat, options.scale,
-                options.timeout, options.yardstick, options.netlist, ross, options.verbose))
+                options.timeout, options.yardstick, options.netlist, options.network,
+                options.trips, ross, options.verbose))
             if options.json:
                 options.json.write_text(json.dumps(results, indent=1) + "\n")
     verdicts = [figure["verdict"] for suite in results.values() for figure in suite["figures"]]

@@ -5,14 +5,17 @@ from __future__ import annotations
 import contextlib
 import math
 import shlex
+import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Callable, Sequence
 
-from ..launch import Launcher, RunError, run_model
+from ..launch import Launcher, RunError, read_statistics, run_model, run_program
 from ..stats import Stats, number
 from ..text import divide, median, table, with_spread
 from .stalls import Stalls
+
+STOPWATCH = Path(__file__).with_name("stopwatch.py")
 
 
 @dataclass
@@ -22,8 +25,15 @@ class Case:
     command: Sequence[str]
     run: Callable[[], Stats]
     answer: str = ""  # cases with the same answer must give the same digest
+    clock: str = "seconds.run"  # the figure that counts as its time
     runs: list[Stats] = field(default_factory=list)
     error: str = ""
+    timed_out: bool = False
+
+    def reject(self, reason: str) -> None:
+        """Takes back a case whose result has turned out wrong since it was measured."""
+        self.error = reason
+        print(f"{self.label}: {reason}")
 
     def values(self, key: str) -> list[float]:
         return [] if self.error else [number(run, key) for run in self.runs]
@@ -32,11 +42,11 @@ class Case:
         return median(self.values(key))
 
     def rates(self) -> list[float]:
-        return list(map(divide, self.values("events.committed"), self.values("seconds.run")))
+        return list(map(divide, self.values("events.committed"), self.values(self.clock)))
 
     @property
     def seconds(self) -> float:
-        return self.median("seconds.run")
+        return self.median(self.clock)
 
     @property
     def rate(self) -> float:
@@ -55,6 +65,7 @@ class Figure:
     at_least: float | None = None
     at_most: float | None = None
     note: str = ""
+    subject: Case | None = None  # the case that is judged: if it timed out, the target is missed
 
     def target(self) -> str:
         if self.at_least is not None:
@@ -62,6 +73,8 @@ class Figure:
         return "" if self.at_most is None else f"<= {self.at_most:g}"
 
     def verdict(self) -> str:
+        if self.subject and self.subject.timed_out and self.target():
+            return "MISSED"
         if math.isnan(self.value):
             return "not measured"
         if self.at_least is not None:
@@ -90,6 +103,8 @@ class Bench:
     timeout: float
     yardstick: Path
     netlist: Path
+    network: Path | None
+    trips: Path | None
     ross: Path | None
     verbose: bool
     cases: list[Case] = field(default_factory=list)
@@ -102,19 +117,42 @@ class Bench:
         self.cases.append(case)
         return case
 
+    def command(self, problem: str, how: str) -> list[str]:
+        name, *arguments = shlex.split(f"{problem} {how}")
+        return [str(self.models / f"ramify-{name}"), *arguments]
+
     def model(self, label: str, problem: str, how: str = "", ranks: int = 1,
               stalls: Stalls | None = None) -> Case:
         """`problem` is the model and the options that fix its result; `how` must not change it."""
-        name, *arguments = shlex.split(f"{problem} {how}")
         command = [*(self.launcher.prefix(ranks) if ranks > 1 else []),
                    *(stalls.wrapper(self.scratch) if stalls else []),
-                   str(self.models / f"ramify-{name}"), *arguments]
+                   *self.command(problem, how)]
 
         def run() -> Stats:
             with stalls.applied(self.scratch, ranks) if stalls else contextlib.nullcontext():
                 return run_model(command, ranks, self.scratch, self.timeout)
 
         return self.add(Case(label, command, run, answer=problem))
+
+    def timed(self, command: Sequence[str]) -> tuple[str, Stats]:
+        """A program's output, and its wall time and peak memory from launch to exit."""
+        report = self.scratch / "cost"
+        output = run_program([sys.executable, "-I", "-S", str(STOPWATCH), str(report), *command],
+                             self.timeout)
+        seconds, peak = map(float, report.read_text().split())
+        return output, {"seconds": {"wall": seconds}, "memory": {"peak_rss_bytes": peak}}
+
+    def study(self, label: str, problem: str, how: str = "") -> Case:
+        """Like model() on one rank, but its cost includes set-up and all the work at the end."""
+        command = self.command(problem, how)
+        path = self.scratch / "stats.json"
+
+        def run() -> Stats:
+            path.unlink(missing_ok=True)
+            _, cost = self.timed([*command, "--stats", str(path)])
+            return {**read_statistics(path, 1), **cost}
+
+        return self.add(Case(label, command, run, answer=problem, clock="seconds.wall"))
 
     def measure(self) -> None:
         digests: dict[str, str] = {}
@@ -132,6 +170,7 @@ def run_once(case: Case, digests: dict[str, str]) -> None:
         stats = case.run()
     except (RunError, OSError) as error:
         case.error = str(error)
+        case.timed_out = isinstance(error, RunError) and error.kind == "timed out"
         return
     case.runs.append(stats)
     if case.answer and digests.setdefault(case.answer, stats["digest"]) != stats["digest"]:
@@ -141,5 +180,5 @@ def run_once(case: Case, digests: dict[str, str]) -> None:
 def case_row(case: Case) -> Sequence[str]:
     if case.error:
         return case.label, case.error
-    return (case.label, with_spread(case.values("seconds.run")), with_spread(case.rates()),
+    return (case.label, with_spread(case.values(case.clock)), with_spread(case.rates()),
             f"{case.megabytes:.0f}" if case.megabytes else "-")
