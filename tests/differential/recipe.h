@@ -46,6 +46,7 @@ enum feature {
     FEATURE_CAMPS,
     /* Also in "core". A feature's number picks its stream, so a new one goes last. */
     FEATURE_LENGTHY,
+    FEATURE_CHOSEN,
     FEATURE_COUNT
 };
 

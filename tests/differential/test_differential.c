@@ -41,12 +41,13 @@ static const struct slice {
     {"checkpoint", "clone,checkpoint,resume", 200, NULL},
     {"replica", "replica,-cmb,-window,-timewarp,-hybrid", 150, NULL},
     {"space", "space,patim", 300, NULL},
-    {"all", "all,-harsh", 400, NULL},
+    {"all", "all,-harsh,-chosen", 400, NULL},
     {"interrupt", "none,hybrid,partition,links,irreversible,resume", 60,
      is_interrupted_while_holding},
-    {"harsh", "all", 200, is_harsh},
+    {"harsh", "all,-chosen", 200, is_harsh},
     {"camps", "none,timewarp,hybrid,links,space,patim,camps,shuffle,checkpoint", 100,
      saves_as_camps_dissolve},
+    {"chosen", "clone,chosen", 200, NULL},
 };
 
 static bool is_wanted(const struct slice *slice, struct recipe recipe)
@@ -112,13 +113,13 @@ static void expect_agreement(uint64_t seed, const char *features)
 
 START_TEST(cases_that_once_failed_agree_with_the_reference)
 {
-    expect_agreement(regressions[_i], "all,-harsh");
+    expect_agreement(regressions[_i], "all,-harsh,-chosen");
 }
 END_TEST
 
 START_TEST(harsh_cases_that_once_failed_agree_too)
 {
-    expect_agreement(harsh_regressions[_i], "all");
+    expect_agreement(harsh_regressions[_i], "all,-chosen");
 }
 END_TEST
 

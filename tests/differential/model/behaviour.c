@@ -72,8 +72,16 @@ static int ask(struct actor *actor, int number)
     const struct decision *decision = &actor->blueprint->decisions[number];
     int which = (int)ramify_below(&actor->dice, (uint64_t)decision->variables);
     uint32_t index = actor->blueprint->variables[decision->first + which].index;
-    int choice = decision->indexed ? actor->api->decide_indexed(actor->lp, number, index)
+    int choice = 0;
+    if (actor->blueprint->singling > 0 && ramify_chance(&actor->dice, actor->blueprint->singling)) {
+        int count = actor->blueprint->variables[decision->first].count;
+        int single = (int)ramify_below(&actor->dice, (uint64_t)count);
+        choice = decision->indexed ? actor->api->chosen_indexed(actor->lp, number, index, single)
+                                   : actor->api->chosen(actor->lp, number, single);
+    } else {
+        choice = decision->indexed ? actor->api->decide_indexed(actor->lp, number, index)
                                    : actor->api->decide(actor->lp, number);
+    }
     /* Beyond the second, choices act alike, so that siblings can be equal from the start. */
     learn(actor, choice > 1 ? 1 : (uint64_t)choice);
     return choice;

@@ -110,6 +110,7 @@ struct blueprint {
     struct knob knobs[KNOBS]; /* each --vary */
     struct variable variables[MOST_VARIABLES];
     double loudness; /* the chance that an answer changes what is sent */
+    double singling; /* the chance that a question is about a single choice */
 
     struct space space;
 };

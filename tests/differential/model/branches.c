@@ -107,6 +107,9 @@ void blueprint_draw_branches(struct blueprint *blueprint)
     blueprint->loudness = (double)between(&random, 0, 4) / 4;
     draw_knobs(blueprint, &room);
     draw_decisions(blueprint, &room);
+    if (recipe_uses(blueprint->recipe, FEATURE_CHOSEN, 0.7, &random)) {
+        blueprint->singling = (double)between(&random, 1, 2) / 2;
+    }
     if (recipe_uses(blueprint->recipe, FEATURE_CHOOSE, 0.25, &random)) {
         for (int i = 0; i < blueprint->variable_count; i++) {
             struct variable *variable = &blueprint->variables[i];

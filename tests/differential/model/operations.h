@@ -22,6 +22,8 @@ struct operations {
     void (*drop)(ramify_lp *lp);
     __typeof__(ramify_decide) *decide;
     __typeof__(ramify_decide_indexed) *decide_indexed;
+    __typeof__(ramify_chosen) *chosen;
+    __typeof__(ramify_chosen_indexed) *chosen_indexed;
 
     __typeof__(ramify_place) *place;
     __typeof__(ramify_set_velocity) *set_velocity;

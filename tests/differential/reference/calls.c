@@ -156,6 +156,16 @@ static int call_decide_indexed(ramify_lp *lp, int decision, uint32_t index)
     return world_ask(world_of(lp), variable);
 }
 
+static bool call_chosen(ramify_lp *lp, int decision, int choice)
+{
+    return call_decide(lp, decision) == choice;
+}
+
+static bool call_chosen_indexed(ramify_lp *lp, int decision, uint32_t index, int choice)
+{
+    return call_decide_indexed(lp, decision, index) == choice;
+}
+
 static void call_place(ramify_lp *lp, const double *position, const ramify_box *update,
                        const ramify_box *subscribe)
 {
@@ -231,6 +241,8 @@ const struct operations reference_operations = {
     .drop = call_drop,
     .decide = call_decide,
     .decide_indexed = call_decide_indexed,
+    .chosen = call_chosen,
+    .chosen_indexed = call_chosen_indexed,
     .place = call_place,
     .set_velocity = call_set_velocity,
     .position = call_position,
