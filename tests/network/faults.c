@@ -1,6 +1,7 @@
 /* Fault grading by the circuit model, on the simulated network. */
 #include "tests/network/expect.h"
 #include "tests/network/shipped.h"
+#include "tests/network/toy.h"
 
 /* A shift register with feedback, whose outputs share their logic. Nothing reads `spare`. */
 static const char *const NETLIST =
@@ -29,9 +30,30 @@ START_TEST(grading_has_the_sequential_result_and_rows)
     }
 }
 
+static void add_rows_again(ramify_setup *setup)
+{
+    ramify_add_table(setup, &(ramify_table){"rows", "value"});
+}
+
+static void add_deaf_type(ramify_setup *setup)
+{
+    ramify_add_type(setup, &(ramify_type){.name = "deaf"});
+}
+
+/* Grading is what adds types and tables during set-up. */
+START_TEST(an_added_table_or_type_is_checked_like_a_declared_one)
+{
+    struct toy toy = {.lps = 1, .end = 1, .setup = add_rows_again, .event = toy_tick};
+    expect_error(expect_run(2, toy_model(toy), alone(), " "), "table rows is declared twice");
+    toy.setup = add_deaf_type;
+    expect_error(expect_run(2, toy_model(toy), alone(), " "), "type deaf needs an event handler");
+}
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("faults");
-    add_in_every_mode(simulated_case(suite), grading_has_the_sequential_result_and_rows);
+    TCase *tests = simulated_case(suite);
+    add_in_every_mode(tests, grading_has_the_sequential_result_and_rows);
+    tcase_add_test(tests, an_added_table_or_type_is_checked_like_a_declared_one);
     return suite;
 }
