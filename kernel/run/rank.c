@@ -41,6 +41,7 @@ struct rank *rank_create(const ramify_model *model, int argc, char **argv,
                                    .time = &rank->time,
                                    .output = &rank->output};
     rank->created = rank->time.now;
+    rank->opening = transport->opening;
     finish_init(rank);
     start_set_up(rank, argc, argv);
     return rank;

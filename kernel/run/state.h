@@ -31,6 +31,7 @@ struct rank {
     struct progress progress;
     struct finish finish;
     uint64_t created; /* by the wall clock */
+    uint64_t opening; /* nanoseconds in ramify_main() before that, mostly to start MPI */
     const char *program;
 };
 

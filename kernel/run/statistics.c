@@ -118,5 +118,9 @@ json_t *statistics_build(struct rank *rank, const struct scenario_list *scenario
     json_object_set_new(statistics, "timeline", sampler_samples(&rank->progress.timeline));
     EACH_FEATURE (feature, rank->settings.features, report)
         feature->type->report(feature, ranks, statistics);
+    /* This comes last, when the tables are written and only these statistics are left to write. */
+    time_read_clock(&rank->time);
+    json_object_set_new(json_object_get(statistics, "seconds"), "total",
+                        json_real(1e-9 * (double)(rank->opening + rank->time.now - rank->created)));
     return statistics;
 }

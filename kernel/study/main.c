@@ -83,6 +83,7 @@ static int run(const ramify_model *model, int argc, char **argv, struct transpor
 
 int ramify_main(const ramify_model *model, int argc, char **argv)
 {
+    uint64_t entered = host_now();
     signals_begin();
     signals_catch_interrupts(may_save(argc, argv));
     fill_closed_streams();
@@ -94,6 +95,7 @@ int ramify_main(const ramify_model *model, int argc, char **argv)
     int status = STATUS_USAGE;
     struct transport *transport = transport_open(&argc, &argv, &problem);
     if (transport) {
+        transport->opening = host_now() - entered;
         status = run(model, argc, argv, transport);
         transport_close(transport, status);
     } else {

@@ -23,6 +23,7 @@ struct transport {
     bool oversubscribed;  /* the ranks of some node outnumber the CPUs granted to them */
     uint64_t memory;      /* this rank's share of its node's memory in bytes, or 0 if unknown */
     unsigned batch_limit; /* the most events to run in one step, or 0 for no limit */
+    uint64_t opening;     /* nanoseconds that the program took to get this transport */
 
     /* Copies 1 to TRANSPORT_MESSAGE_BYTES bytes for another rank. It always accepts them. */
     void (*send)(struct transport *transport, int to, const void *data, size_t size);

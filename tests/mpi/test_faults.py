@@ -131,6 +131,10 @@ class Grading(unittest.TestCase):
                                  (1 + faults, detected))
                 self.assertEqual(bits(result), netlist.with_suffix(".expected").read_text().split())
 
+    def test_the_total_time_covers_more_than_set_up_and_the_run(self):
+        seconds = grade(*Circuit(0).save(self.folder))[0].stats["seconds"]
+        self.assertGreater(seconds["total"], seconds["setup"] + seconds["run"])
+
     def test_refusals(self):
         files = Circuit(0).save(self.folder)
         inputs.check_refusal(self, "circuit", [*files, "--faults", "some"], "'some'", "--choose")
