@@ -150,7 +150,8 @@ class Bench:
         def run() -> Stats:
             path.unlink(missing_ok=True)
             _, cost = self.timed([*command, "--stats", str(path)])
-            return {**read_statistics(path, 1), **cost}
+            stats = read_statistics(path, 1)
+            return {**stats, **cost, "seconds": {**stats.get("seconds", {}), **cost["seconds"]}}
 
         return self.add(Case(label, command, run, answer=problem, clock="seconds.wall"))
 

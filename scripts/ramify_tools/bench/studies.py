@@ -129,7 +129,8 @@ def unshared(bench: Bench) -> list[Figure]:
     for cloned, count, sample in entries:
         require_same_scenarios(cloned, list(sample.values()), list(sample))
         separate = count * statistics.mean(case.seconds for case in sample.values())
+        running = count * statistics.mean(case.median("seconds.run") for case in sample.values())
+        note = f"{len(sample)} were timed; {divide(running, separate):.0%} of that is seconds.run"
         figures.append(Figure(f"{cloned.label} / separate runs", divide(cloned.seconds, separate),
-                              at_most=1.3, note=f"{len(sample)} of those were timed",
-                              subject=cloned))
+                              at_most=1.3, note=note, subject=cloned))
     return figures
