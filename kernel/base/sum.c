@@ -2,61 +2,27 @@
 
 #include <math.h>
 
-__extension__ typedef unsigned __int128 wide;
-
-/* The word that extends a number whose top word this is. */
-static uint64_t sign_of(uint64_t top)
-{
-    return (uint64_t)((int64_t)top >> 63);
-}
-
 static uint64_t top_of(struct sum sum)
 {
     return sum.words[sum.end - sum.first - 1];
 }
 
-/* Two numbers that each leave the bit below the sign free cannot overflow together. */
-static bool has_spare_bit(uint64_t top)
-{
-    return sign_of(top) == sign_of(top << 1);
-}
-
-HOT void add_words(struct sum total, struct sum term)
+void sum_add(struct sum total, struct sum term)
 {
     uint64_t *word = total.words + (term.first - total.first), carry = 0;
-    uint64_t sign = sign_of(top_of(term));
     for (int i = 0; i < term.end - term.first; i++, word++) {
-        wide both = (wide)*word + term.words[i] + carry;
+        sum_pair both = (sum_pair)*word + term.words[i] + carry;
         *word = (uint64_t)both;
         carry = (uint64_t)(both >> 64);
     }
-    /* What is left to add is 1, -1 or 0. */
-    uint64_t rest = sign + carry;
-    for (int i = term.end; rest && i < total.end; i++, word++) {
-        *word += rest;
-        rest = *word == sign ? rest : 0;
-    }
-}
-
-void sum_add(struct sum total, struct sum term)
-{
-    add_words(total, term);
-}
-
-bool sum_try_add(struct sum total, struct sum term)
-{
-    if (term.first < total.first || term.end > total.end || !has_spare_bit(top_of(total)) ||
-        (term.end == total.end && !has_spare_bit(top_of(term))))
-        return false;
-    add_words(total, term);
-    return true;
+    sum_carry(word, total.end - term.end, sum_sign(top_of(term)), carry);
 }
 
 static uint64_t word_at(struct sum sum, int index)
 {
     if (index < sum.first)
         return 0;
-    return index < sum.end ? sum.words[index - sum.first] : sign_of(top_of(sum));
+    return index < sum.end ? sum.words[index - sum.first] : sum_sign(top_of(sum));
 }
 
 struct sum sum_of_both(struct sum total, struct sum term, uint64_t *words)
@@ -65,16 +31,16 @@ struct sum sum_of_both(struct sum total, struct sum term, uint64_t *words)
     struct sum result = {words, MIN(total.first, term.first), MIN(end + 1, SUM_WORDS)};
     for (int i = result.first; i < result.end; i++)
         words[i - result.first] = word_at(total, i);
-    add_words(result, term);
+    sum_add(result, term);
     uint64_t top = word_at(result, end - 1);
-    if (top_of(result) == sign_of(top) && has_spare_bit(top))
+    if (top_of(result) == sum_sign(top) && sum_has_spare_bit(top))
         result.end = end;
     return result;
 }
 
 double sum_round(struct sum sum)
 {
-    uint64_t sign = sign_of(top_of(sum)), carry = sign & 1, magnitude[SUM_WORDS];
+    uint64_t sign = sum_sign(top_of(sum)), carry = sign & 1, magnitude[SUM_WORDS];
     int top = -1;
     for (int i = 0; i < sum.end - sum.first; i++) {
         magnitude[i] = (sum.words[i] ^ sign) + carry;
@@ -85,7 +51,7 @@ double sum_round(struct sum sum)
         return 0;
     /* The top two words hold over 64 bits, so their last bit can stand for all lower ones. A sum of
      * doubles that is subnormal is a double itself, so scaling does not round a second time. */
-    wide head = (wide)magnitude[top] << 64 | (top ? magnitude[top - 1] : 0);
+    sum_pair head = (sum_pair)magnitude[top] << 64 | (top ? magnitude[top - 1] : 0);
     for (int i = 0; i < top - 1; i++)
         head |= magnitude[i] != 0;
     double value = ldexp((double)head, 64 * (sum.first + top - 1) + SUM_LEAST_EXPONENT);

@@ -32,10 +32,10 @@ static inline const char *metric_name(const struct effect *metric)
     return metric->bytes + metric_sum_bytes(metric);
 }
 
-/* Includes the closing zero. */
-static inline size_t metric_name_bytes(const struct effect *metric)
+/* The name with its closing zero is padded with zeros to so many words. */
+static inline size_t metric_name_words(const struct effect *metric)
 {
-    return metric->size - metric_sum_bytes(metric);
+    return (align8(metric->size) - metric_sum_bytes(metric)) / sizeof(uint64_t);
 }
 
 #endif

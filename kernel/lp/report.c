@@ -70,7 +70,7 @@ void ramify_metric(ramify_lp *lp, const char *name, double value)
     size_t size = strlen(name) + 1, sum_bytes = SUM_TERM_WORDS * sizeof(uint64_t);
     struct effect *effect = open_effect(lp, EFFECT_METRIC, sum_bytes + size);
     effect->detail = metric_detail(sum_of(value, (void *)effect->bytes));
-    memset(effect->bytes + align8(effect->size) - sizeof(uint64_t), 0, sizeof(uint64_t));
+    memset(effect->bytes + sum_bytes + align8(size) - sizeof(uint64_t), 0, sizeof(uint64_t));
     memcpy(effect->bytes + sum_bytes, name, size);
 }
 

@@ -29,16 +29,36 @@ __attribute__((noinline)) static void add_widely(struct effect **known, const st
     free(old);
 }
 
+/* Names are short, so a loop over their words beats a call to hash or compare them. */
+HOT uint64_t name_word(const char *name, size_t index)
+{
+    uint64_t word;
+    memcpy(&word, name + index * sizeof word, sizeof word);
+    return word;
+}
+
+HOT bool has_name(const struct effect *metric, const char *name, size_t words)
+{
+    if (metric_name_words(metric) != words)
+        return false;
+    while (words--)
+        if (name_word(metric_name(metric), words) != name_word(name, words))
+            return false;
+    return true;
+}
+
 HOT void add_to_sum(struct metrics *metrics, const struct effect *metric, set_id set)
 {
     if (set == SET_NONE)
         return;
     const char *name = metric_name(metric);
-    size_t size = metric_name_bytes(metric);
-    uint64_t key = hash_bytes(name, size, set);
+    size_t words = metric_name_words(metric);
+    uint64_t key = set;
+    for (size_t i = 0; i < words; i++)
+        key = hash_word(key) ^ name_word(name, i);
     for (size_t index; (index = map_get(&metrics->indices, key)); key++) {
         struct effect **known = &metrics->sums.items[index - 1];
-        if ((*known)->set == set && strcmp(metric_name(*known), name) == 0) {
+        if ((*known)->set == set && has_name(*known, name, words)) {
             if (UNLIKELY(!sum_try_add(metric_sum(*known), metric_sum(metric))))
                 add_widely(known, metric);
             return;
@@ -48,31 +68,28 @@ HOT void add_to_sum(struct metrics *metrics, const struct effect *metric, set_id
     map_set(&metrics->indices, key, metrics->sums.count);
 }
 
-void metrics_add(struct metrics *metrics, const struct endings *endings,
-                 const struct effect *metric)
+void metrics_add_now(struct metrics *metrics, const struct endings *endings,
+                     const struct effect *metric)
 {
-    if (metric->place.depth == DEPTH_OF_FINISH)
-        add_to_sum(metrics, metric,
-                   set_subtract(endings->model, metric->set, metrics->failed_before_finish));
-    else if (place_is_of_init(&metric->place))
-        add_to_sum(metrics, metric, metric->set);
-    else
-        memcpy(buffer_extend(&metrics->waiting, effect_size(metric)), metric, effect_size(metric));
+    set_id failed = place_is_of_init(&metric->place) ? SET_NONE : metrics->failed_before_finish;
+    add_to_sum(metrics, metric, set_subtract(endings->model, metric->set, failed));
 }
 
 void metrics_settle(struct metrics *metrics, const struct endings *endings, ramify_time time)
 {
     struct buffer *waiting = &metrics->waiting;
-    while (metrics->head < waiting->size) {
-        const struct effect *metric = (void *)(waiting->data + metrics->head);
+    size_t head = metrics->head, end = waiting->size;
+    while (head < end) {
+        const struct effect *metric = (void *)(waiting->data + head);
         if (metric->place.time >= time)
             break;
         set_id set = metric->set;
         if (UNLIKELY(endings->known.count))
             set = set_subtract(endings->model, set, endings_failed_before(endings, &metric->place));
+        head += effect_size(metric);
         add_to_sum(metrics, metric, set);
-        metrics->head += effect_size(metric);
     }
+    metrics->head = head;
     /* Moving the rest only when it is the smaller half moves each byte at most once on average. */
     if (metrics->head > metrics_waiting_bytes(metrics)) {
         waiting->size -= metrics->head;

@@ -22,9 +22,9 @@ struct metrics {
     set_id failed_before_finish;
 };
 
-/* Takes in what a handler reported, or a sum from another rank or from a checkpoint. */
-void metrics_add(struct metrics *metrics, const struct endings *endings,
-                 const struct effect *metric);
+/* Takes in a metric of an init or finish handler, or a sum. */
+void metrics_add_now(struct metrics *metrics, const struct endings *endings,
+                     const struct effect *metric);
 /* Sums up what waits, as far as the first metric from `time` or later. Every ending before that
  * time must be known. */
 void metrics_settle(struct metrics *metrics, const struct endings *endings, ramify_time time);
@@ -32,6 +32,16 @@ void metrics_settle(struct metrics *metrics, const struct endings *endings, rami
 void metrics_begin_finish(struct metrics *metrics, const struct endings *endings, set_id failed);
 /* Leaves it empty, and fit for use. */
 void metrics_release(struct metrics *metrics);
+
+/* Takes in any metric: from a handler, from another rank or from a checkpoint. */
+HOT void metrics_add(struct metrics *metrics, const struct endings *endings,
+                     const struct effect *metric)
+{
+    if (metric->place.depth == DEPTH_OF_FINISH || place_is_of_init(&metric->place))
+        metrics_add_now(metrics, endings, metric);
+    else
+        memcpy(buffer_extend(&metrics->waiting, effect_size(metric)), metric, effect_size(metric));
+}
 
 static inline size_t metrics_waiting_bytes(const struct metrics *metrics)
 {
