@@ -1,6 +1,8 @@
 # The kernel, from the lowest layer up.
 
+kernel_sources += kernel/base/activity.c kernel/base/activity.h
 kernel_sources += kernel/base/buffer.c kernel/base/buffer.h
+kernel_sources += kernel/base/claim.c kernel/base/claim.h
 kernel_sources += kernel/base/console.c kernel/base/console.h
 kernel_sources += kernel/base/digits.c kernel/base/digits.h
 kernel_sources += kernel/base/fenced.c kernel/base/fenced.h
@@ -8,10 +10,13 @@ kernel_sources += kernel/base/files.c kernel/base/files.h
 kernel_sources += kernel/base/hash.c kernel/base/hash.h
 kernel_sources += kernel/base/map.c kernel/base/map.h
 kernel_sources += kernel/base/memory.c kernel/base/memory.h
+kernel_sources += kernel/base/owner.c kernel/base/owner.h
+kernel_sources += kernel/base/paths.c kernel/base/paths.h
 kernel_sources += kernel/base/poison.c kernel/base/poison.h
 kernel_sources += kernel/base/sampler.c kernel/base/sampler.h
 kernel_sources += kernel/base/setup.c kernel/base/setup.h
 kernel_sources += kernel/base/sum.c kernel/base/sum.h
+kernel_sources += kernel/base/ticker.c kernel/base/ticker.h
 
 kernel_sources += kernel/event/annihilate.c
 kernel_sources += kernel/event/bucket.c kernel/event/bucket.h
@@ -95,12 +100,14 @@ kernel_sources += kernel/time/round.c kernel/time/round.h
 kernel_sources += kernel/time/timekeeper.c kernel/time/timekeeper.h
 
 kernel_sources += kernel/output/collate.c kernel/output/collate.h
+kernel_sources += kernel/output/destination.c kernel/output/destination.h
 kernel_sources += kernel/output/endings.c kernel/output/endings.h
 kernel_sources += kernel/output/figures.c kernel/output/figures.h
 kernel_sources += kernel/output/metrics.c kernel/output/metrics.h
 kernel_sources += kernel/output/metrics_json.c kernel/output/metrics_json.h
 kernel_sources += kernel/output/outcomes.c kernel/output/outcomes.h
 kernel_sources += kernel/output/output.c kernel/output/output.h
+kernel_sources += kernel/output/result_file.c kernel/output/result_file.h
 kernel_sources += kernel/output/scenario.c kernel/output/scenario.h
 kernel_sources += kernel/output/spool.c kernel/output/spool.h
 kernel_sources += kernel/output/summary.c kernel/output/summary.h

@@ -1,6 +1,7 @@
 #include "kernel/base/console.h"
 
 #include <stdlib.h>
+#include <sys/stat.h>
 
 #include "kernel/base/memory.h"
 
@@ -13,6 +14,26 @@ void console_abort(struct console *console, int status, const char *format, ...)
     console->error = memory_format_list(format, arguments);
     va_end(arguments);
     console->status = status;
+}
+
+void console_fail_late(struct console *console, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    if (!console->late_error)
+        console->late_error = memory_format_list(format, arguments);
+    va_end(arguments);
+}
+
+FILE *console_stream_at(const struct console *console, const char *path)
+{
+    FILE *const streams[] = {console->out, console->err};
+    struct stat named, opened;
+    for (int i = 0; i < 2 && stat(path, &named) == 0; i++)
+        if (fileno(streams[i]) >= 0 && fstat(fileno(streams[i]), &opened) == 0 &&
+            opened.st_dev == named.st_dev && opened.st_ino == named.st_ino)
+            return streams[i];
+    return NULL;
 }
 
 void console_say(struct console *console, const char *kind, const char *format, ...)

@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "kernel/base/memory.h"
+#include "kernel/base/paths.h"
 
 bool file_write(int file, const void *data, size_t size)
 {
@@ -34,6 +35,35 @@ bool file_read_at(int file, void *data, size_t size, uint64_t offset)
     return true;
 }
 
+bool file_read_start(const char *path, char *text, size_t size)
+{
+    int file = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+    if (file < 0)
+        return false;
+    posix_fadvise(file, 0, 0, POSIX_FADV_DONTNEED);
+    ssize_t count = read(file, text, size - 1);
+    int error = errno;
+    close(file);
+    text[MAX(count, 0)] = 0;
+    errno = error;
+    return count >= 0;
+}
+
+bool file_sync(int file)
+{
+    return fsync(file) == 0 || errno == EINVAL || errno == ENOSYS || errno == ENOTSUP;
+}
+
+bool stream_close_synced(FILE *stream)
+{
+    errno = EIO;
+    int error = fflush(stream) == 0 && !ferror(stream) && file_sync(fileno(stream)) ? 0 : errno;
+    if (fclose(stream) != 0 && !error)
+        return false;
+    errno = error;
+    return !error;
+}
+
 int file_temporary(const char *folder)
 {
     char *path = memory_format("%s/.ramify-XXXXXX", folder);
@@ -50,7 +80,9 @@ bool folder_prepare(const char *path)
     int error = 0;
     for (char *slash = strchr(parent + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
         *slash = 0;
-        if (mkdir(parent, 0777) != 0 && errno != EEXIST && !error)
+        if (mkdir(parent, 0777) == 0)
+            folder_sync_parent(parent);
+        else if (errno != EEXIST && !error)
             error = errno;
         *slash = '/';
     }
@@ -61,14 +93,48 @@ bool folder_prepare(const char *path)
     return probe >= 0 && close(probe) == 0;
 }
 
+static char *go_up(char *path)
+{
+    char *parent = path_parent(path);
+    free(path);
+    return parent;
+}
+
+int folder_missing_levels(const char *path)
+{
+    int levels = 0;
+    char *level = memory_format("%s", path);
+    for (; strchr(level, '/') && access(level, F_OK) != 0 && errno == ENOENT; level = go_up(level))
+        levels++;
+    free(level);
+    return levels;
+}
+
+void folder_remove_levels(const char *path, int levels)
+{
+    char *level = memory_format("%s", path);
+    for (; levels > 0 && strcmp(path_name(level), "..") != 0; levels--, level = go_up(level))
+        rmdir(level);
+    free(level);
+}
+
 bool folder_sync(const char *path)
 {
     int folder = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     if (folder < 0)
         return false;
     /* Some network file systems cannot sync a folder, and need not. */
-    int error = fsync(folder) == 0 || errno == EINVAL ? 0 : errno;
+    int error = file_sync(folder) ? 0 : errno;
     close(folder);
+    errno = error;
+    return !error;
+}
+
+bool folder_sync_parent(const char *path)
+{
+    char *parent = path_parent(path);
+    int error = folder_sync(parent) || errno == EACCES ? 0 : errno;
+    free(parent);
     errno = error;
     return !error;
 }

@@ -5,16 +5,29 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <stdio.h>
 
 bool file_write(int file, const void *data, size_t size);
 bool file_read_at(int file, void *data, size_t size, uint64_t offset);
+/* Reads as much as fits into a string, past any copy that a network file system has cached. */
+bool file_read_start(const char *path, char *text, size_t size);
+/* Waits until the file is on disk. A pipe or a device needs no such wait. */
+bool file_sync(int file);
+/* Flushes, syncs and closes. The stream is closed even if that fails. */
+bool stream_close_synced(FILE *stream);
 /* The descriptor of a new file in `folder` that vanishes when it is closed, or -1. */
 int file_temporary(const char *folder);
 
 /* Makes the folder and its parents if need be, and checks that files can be made in it. */
 bool folder_prepare(const char *path);
+/* How many of an absolute path's last components do not exist yet. */
+int folder_missing_levels(const char *path);
+/* Removes that many again, as far as they are empty. */
+void folder_remove_levels(const char *path, int levels);
 /* Waits until the folder's entries are on disk. */
 bool folder_sync(const char *path);
+/* The same for the folder that holds `path`, unless it may not be read. */
+bool folder_sync_parent(const char *path);
 /* Removes a folder that holds files only. */
 bool folder_delete(const char *path);
 

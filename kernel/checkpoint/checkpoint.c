@@ -29,7 +29,8 @@ struct checkpoints {
     enum { RUNNING, FREEZING, UNDOING, ALIGNING, WRITING, PUBLISHING } stage;
     bool stops; /* after this checkpoint */
     bool end_is_saved;
-    uint16_t save_flag, stop_flag;
+    bool folder_is_checked;
+    uint16_t save_flag, stop_flag, failed_flag;
     ramify_time period, stop_at; /* TIME_NEVER if not given */
     ramify_time next;            /* the time of the next one that is due by model time */
     uint64_t began_at, saved_at;
@@ -61,7 +62,12 @@ static void go_on(struct checkpoints *checkpoints, const struct round *all)
 {
     struct timekeeper *time = checkpoints->feature.engine->time;
     checkpoints->stage = RUNNING;
-    checkpoints->written++;
+    bool failed = all->flags & checkpoints->failed_flag;
+    checkpoints->written += !failed;
+    if (failed)
+        saving_tidy(&checkpoints->saving);
+    else if (checkpoints->end_is_saved)
+        output_allow_interruption(checkpoints->feature.engine->output, time->wire->transport);
     time_freeze(time, NULL);
     time_request_round(time);
     schedule(checkpoints, MAX(all->floor.time, all->reached - 1));
@@ -75,15 +81,18 @@ static void go_on(struct checkpoints *checkpoints, const struct round *all)
 static void reach_limit(struct checkpoints *checkpoints, const struct round *all)
 {
     const struct engine *engine = checkpoints->feature.engine;
+    const struct endings *endings = &engine->output->endings;
     ramify_time limit = engine->time->limit;
-    bool at_end = limit == engine->model->end;
-    if (limit == engine->output->endings.all_over || (at_end && checkpoints->end_is_saved)) {
+    bool at_end = limit == engine->model->end || limit == endings->all_over;
+    /* A run that has only failed has no results, and the checkpoints before are of more use. */
+    bool all_failed = endings_at(endings, limit).failed == SET_ALL;
+    if (all_failed || (at_end && checkpoints->end_is_saved)) {
         checkpoints->stage = RUNNING;
         checkpoints->feature.postpones_end = false;
         return;
     }
     checkpoints->stops = !at_end && (checkpoints->stops || limit == checkpoints->stop_at);
-    checkpoints->end_is_saved = at_end;
+    checkpoints->end_is_saved = checkpoints->saving.is_last = at_end;
     write_part(checkpoints, all);
 }
 
@@ -122,7 +131,7 @@ static void advance(struct checkpoints *checkpoints, const struct round *all)
         write_part(checkpoints, all);
     } else if (checkpoints->stage == WRITING) {
         checkpoints->stage = PUBLISHING;
-        if (wire_is_first(time->wire))
+        if (wire_is_first(time->wire) && !(all->flags & checkpoints->failed_flag))
             saving_publish(&checkpoints->saving);
     } else if (checkpoints->stage == PUBLISHING) {
         go_on(checkpoints, all);
@@ -144,21 +153,31 @@ static void conclude(void *state, const struct round *all)
         if (checkpoints->stop_at <= past)
             checkpoints->stop_at = TIME_NEVER;
     }
-    if (time->phase == PHASE_START && checkpoints->options.folder)
-        schedule(checkpoints, past);
-    else if (checkpoints->options.folder)
+    if (!checkpoints->options.folder)
+        return;
+    if (time->phase != PHASE_START) {
         advance(checkpoints, all);
+        return;
+    }
+    schedule(checkpoints, past);
+    if (!checkpoints->folder_is_checked)
+        saving_check_folder(&checkpoints->saving);
+    else if (round_is_final(all))
+        saving_tidy(&checkpoints->saving);
+    checkpoints->folder_is_checked = true;
 }
 
 static void contribute(void *state, struct round *mine)
 {
     struct checkpoints *checkpoints = state;
     const struct timekeeper *time = checkpoints->feature.engine->time;
-    if (time->phase == PHASE_SETUP)
+    if (time->phase == PHASE_SETUP && checkpoints->options.resume)
         resume_contribute(&checkpoints->resume);
     if (time->phase != PHASE_RUN || !checkpoints->options.folder)
         return;
     double seconds = 1e-9 * (double)(time->now - checkpoints->saved_at);
+    if (time->wire->console->late_error)
+        mine->flags |= checkpoints->failed_flag;
     if (time->wire->transport->interrupted(time->wire->transport))
         mine->flags |= checkpoints->save_flag | checkpoints->stop_flag;
     if (wire_is_first(time->wire) && checkpoints->options.seconds > 0 &&
@@ -175,8 +194,8 @@ static void report(void *state, const json_t *ranks, json_t *statistics)
 static void destroy(void *state)
 {
     struct checkpoints *checkpoints = state;
-    if (checkpoints->stage >= WRITING && wire_is_first(checkpoints->feature.engine->wire))
-        checkpoints_prune(checkpoints->options.folder, 0, 0);
+    if (checkpoints->stage >= WRITING)
+        saving_tidy(&checkpoints->saving);
     json_decref(checkpoints->saving.description);
     resume_release(&checkpoints->resume);
 }
@@ -203,6 +222,9 @@ static void check_options(void *state, const struct sync_mode *mode)
 static void prepare(void *state, struct model *model)
 {
     struct checkpoints *checkpoints = state;
+    struct engine *engine = checkpoints->feature.engine;
+    if (checkpoints->options.folder && wire_is_first(engine->wire))
+        claim_folder(&engine->output->claims, CLAIM_CHECKPOINT, checkpoints->options.folder);
     if (checkpoints->options.resume)
         resume_prepare(&checkpoints->resume, &checkpoints->feature, checkpoints->options.resume,
                        model);
@@ -232,6 +254,7 @@ static bool attach(void *state)
     checkpoints->stop_at = optional_ticks(engine->model->setup, options->stop_at, "--stop-at");
     checkpoints->save_flag = round_add_flag(&engine->time->rounds);
     checkpoints->stop_flag = round_add_flag(&engine->time->rounds);
+    checkpoints->failed_flag = round_add_flag(&engine->time->rounds);
     output_keep_records(engine->output);
     if (mode_copies(engine->time->mode) > 1)
         engine_limit_lead(engine, ALIGNING_NANOSECONDS);
@@ -244,7 +267,7 @@ static bool attach(void *state)
 
 static const struct option_row option_table[] = {
     {SECTION_CHECKPOINTS, "checkpoint", "DIR", option_text, AT(folder), LEFT_OUT,
-     "Where checkpoints go; SIGUSR1 or SIGTERM then means save and stop"},
+     "Where checkpoints go; SIGUSR1, SIGTERM or Ctrl-C then means save and stop"},
     {SECTION_CHECKPOINTS, "checkpoint-every", "T", option_positive, AT(every), LEFT_OUT,
      "Save every T units of model time"},
     {SECTION_CHECKPOINTS, "checkpoint-seconds", "S", option_positive, AT(seconds), LEFT_OUT,

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "kernel/checkpoint/part.h"
 #include "kernel/checkpoint/restore.h"
@@ -10,6 +11,22 @@
 
 static const char *const NOTHING_WHOLE = "--resume: no checkpoint in %s is whole (%s); restore one "
                                          "from a backup, or start a new run";
+
+static const char *const FOLDER_CHANGED =
+    "--resume: the checkpoints in %s changed while they were read, or differ between nodes; if "
+    "another run saves there, stop it or resume from a copy";
+
+/* A note starts with the number of a damaged candidate, or with this if rank 0's list follows. */
+enum { NOTE_OF_LIST = MOST_CANDIDATES };
+
+/* A run that saves in the folder removes each checkpoint whole, so a missing one is not damaged. */
+static bool has_vanished(const struct resume *resume, long number)
+{
+    char *path = checkpoint_path(resume->folder, number, false, NULL);
+    bool vanished = access(path, F_OK) != 0;
+    free(path);
+    return vanished;
+}
 
 static void note_damage(struct resume *resume, int candidate, const char *path, const char *fault)
 {
@@ -41,12 +58,16 @@ static void examine(struct resume *resume, int candidate)
     }
 }
 
-static void read_damage(void *owner, int from, struct reader *note)
+static void read_note(void *owner, int from, struct reader *note)
 {
     (void)from;
-    char **damage = &((struct resume *)owner)->damage[reader_below(note, MOST_CANDIDATES)];
-    if (!*damage)
-        *damage = memory_format("%s", reader_text(note));
+    struct resume *resume = owner;
+    uint64_t subject = reader_below(note, NOTE_OF_LIST + 1);
+    /* Ranks that disagree on the candidates could each load their share of a different one. */
+    for (int i = 0; subject == NOTE_OF_LIST && i < MOST_CANDIDATES; i++)
+        resume->changed |= reader_word(note) != (uint64_t)resume->numbers.newest_first[i];
+    if (subject != NOTE_OF_LIST && !resume->damage[subject])
+        resume->damage[subject] = memory_format("%s", reader_text(note));
 }
 
 void resume_prepare(struct resume *resume, struct feature *feature, const char *folder,
@@ -54,7 +75,7 @@ void resume_prepare(struct resume *resume, struct feature *feature, const char *
 {
     struct engine *engine = feature->engine;
     *resume = (struct resume){engine, feature->all, folder,
-                              .note = round_add_note(&engine->time->rounds, read_damage, resume)};
+                              .note = round_add_note(&engine->time->rounds, read_note, resume)};
     resume->frame = wire_register(engine->wire, FRAME_OF_DATA, bundle_receive, engine);
     if (!checkpoints_list(folder, &resume->numbers))
         ramify_refuse(engine->model->setup,
@@ -66,8 +87,11 @@ void resume_prepare(struct resume *resume, struct feature *feature, const char *
                       "--resume: there is no checkpoint in %s; name the folder that "
                       "was given to --checkpoint, or start without --resume",
                       folder);
+    activity_begin(engine->console->activity, "checking the checkpoints in %s", folder);
     for (int i = 0; i < resume->numbers.count; i++)
         examine(resume, i);
+    if (resume->damage[0] && has_vanished(resume, resume->numbers.newest_first[0]))
+        ramify_refuse(engine->model->setup, FOLDER_CHANGED, folder);
     if (!resume->manifest)
         ramify_refuse(engine->model->setup, NOTHING_WHOLE, folder, resume->damage[0]);
     json_int_t format = json_integer_value(json_object_get(resume->manifest, "format"));
@@ -81,6 +105,13 @@ void resume_prepare(struct resume *resume, struct feature *feature, const char *
 
 void resume_contribute(struct resume *resume)
 {
+    if (wire_is_first(resume->engine->wire)) {
+        struct buffer *note = round_begin_note(&resume->engine->time->rounds, resume->note);
+        buffer_put_word(note, NOTE_OF_LIST);
+        for (int i = 0; i < MOST_CANDIDATES; i++)
+            buffer_put_word(note, (uint64_t)resume->numbers.newest_first[i]);
+        round_end_note(&resume->engine->time->rounds);
+    }
     for (int i = 0; i < resume->numbers.count; i++)
         if (resume->damage[i]) {
             struct buffer *note = round_begin_note(&resume->engine->time->rounds, resume->note);
@@ -109,6 +140,10 @@ static void load(struct resume *resume)
 {
     struct engine *engine = resume->engine;
     const char *folder = resume->folder;
+    if (resume->changed) {
+        console_abort(engine->console, STATUS_USAGE, FOLDER_CHANGED, folder);
+        return;
+    }
     int chosen = 0;
     while (chosen < resume->numbers.count && resume->damage[chosen])
         chosen++;
@@ -123,18 +158,22 @@ static void load(struct resume *resume)
     struct cut cut = resume->cuts[chosen];
     if (!fits_cut(resume, cut))
         return;
+    activity_begin(engine->console->activity, "loading the checkpoint in %s", folder);
     time_resume(engine->time, cut.gvt, cut.reached);
     for (int part = engine->wire->transport->rank; part < cut.parts;
          part += engine->wire->transport->size) {
         char *path = checkpoint_part_path(folder, resume->loaded, false, part);
         const char *fault = part_load(engine, resume->frame, path, cut.stamp, part);
-        if (fault)
+        if (fault && has_vanished(resume, resume->loaded))
+            console_abort(engine->console, STATUS_USAGE, FOLDER_CHANGED, folder);
+        else if (fault)
             console_abort(engine->console, STATUS_USAGE,
                           "--resume: cannot load %s: %s; remove that checkpoint to "
                           "go on from the one before",
                           path, fault);
         free(path);
     }
+    activity_end(engine->console->activity);
 }
 
 static void check_complete(const struct resume *resume)

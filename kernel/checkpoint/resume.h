@@ -13,7 +13,8 @@ struct resume {
     struct checkpoint_numbers numbers;
     struct cut cuts[MOST_CANDIDATES];
     char *damage[MOST_CANDIDATES]; /* what is wrong with each, as far as known */
-    json_t *manifest;              /* the newest that can be read */
+    bool changed;     /* another run has saved or removed a checkpoint since this rank looked */
+    json_t *manifest; /* the newest that can be read */
 
     long loaded; /* the checkpoint's number, once it has been */
 };
@@ -21,7 +22,7 @@ struct resume {
 /* Reads the manifests, checks this rank's share of the files, and restores the options. */
 void resume_prepare(struct resume *resume, struct feature *feature, const char *folder,
                     struct model *model);
-/* In the first round, ranks tell each other of damage. */
+/* In the first round, ranks tell each other of damage, and compare their lists. */
 void resume_contribute(struct resume *resume);
 /* For the rounds before the run. */
 void resume_conclude(struct resume *resume, const struct round *all);

@@ -7,16 +7,10 @@
 
 #include "kernel/base/files.h"
 #include "kernel/base/hash.h"
+#include "kernel/base/paths.h"
 #include "kernel/checkpoint/folder.h"
 #include "kernel/checkpoint/part.h"
 #include "kernel/engine/rollback.h"
-
-static bool same_folder(const char *a, const char *b)
-{
-    struct stat first, second;
-    return a && stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
-           first.st_ino == second.st_ino;
-}
 
 void saving_prepare(struct saving *saving, struct feature *feature, const char *folder,
                     const char *resumed)
@@ -24,29 +18,77 @@ void saving_prepare(struct saving *saving, struct feature *feature, const char *
     struct engine *engine = saving->engine = feature->engine;
     saving->folder = folder;
     struct checkpoint_numbers existing;
-    if (!folder_prepare(folder) || !checkpoints_list(folder, &existing))
+    /* Rank 0 may not have made the folder yet. */
+    if (!checkpoints_list(folder, &existing) && errno != ENOENT)
         ramify_refuse(engine->model->setup,
-                      "--checkpoint: cannot write in %s: %s; name a writable folder", folder,
-                      strerror(errno));
-    if (existing.count && !same_folder(resumed, folder))
+                      "--checkpoint: cannot read %s: %s; name a folder that all ranks can use",
+                      folder, strerror(errno));
+    if (existing.count && !(resumed && path_is_same(resumed, folder)))
         ramify_refuse(engine->model->setup,
                       "--checkpoint: %s holds the checkpoints of an earlier run; add "
                       "--resume to go on from them, or name an empty folder",
                       folder);
     saving->number = saving->previous = existing.newest_first[0];
-    if (wire_is_first(engine->wire)) {
+    if (wire_is_first(engine->wire))
         saving->description = manifest_describe(engine->model, feature->all);
-        checkpoints_prune(folder, 0, 0);
-    }
 }
 
-static void fail(struct engine *engine, const char *path)
+void saving_check_folder(const struct saving *saving)
 {
-    console_abort(
-        engine->console, STATUS_FAILED,
-        "cannot write the checkpoint %s: %s; earlier checkpoints are untouched, so make the "
-        "folder writable for all ranks, with enough room, and use --resume",
-        path, strerror(errno));
+    struct engine *engine = saving->engine;
+    int rank = engine->wire->transport->rank;
+    /* Writing in the folder also makes NFS forget what it has cached of the folder's entries. */
+    if (!folder_prepare(saving->folder))
+        console_abort(engine->console, STATUS_USAGE,
+                      "--checkpoint: rank %d cannot write in %s: %s; name a writable folder that "
+                      "all nodes share",
+                      rank, saving->folder, strerror(errno));
+    else if (!claim_is_visible(CLAIM_CHECKPOINT, saving->folder))
+        console_abort(engine->console, STATUS_USAGE,
+                      "--checkpoint: %s is not the same folder for rank %d as for rank 0; name one "
+                      "that all nodes share",
+                      saving->folder, rank);
+}
+
+static bool holds_folder(const struct saving *saving)
+{
+    return claim_is_held(&saving->engine->output->claims, CLAIM_CHECKPOINT);
+}
+
+void saving_tidy(const struct saving *saving)
+{
+    if (holds_folder(saving))
+        checkpoints_prune(saving->folder, 0, 0);
+}
+
+/* Frees the message. */
+static void fail(const struct saving *saving, char *message)
+{
+    if (saving->is_last)
+        console_fail_late(saving->engine->console, "%s. The run's results are complete", message);
+    else
+        console_abort(saving->engine->console, STATUS_FAILED, "%s", message);
+    free(message);
+}
+
+static void fail_to_write(const struct saving *saving, const char *path)
+{
+    fail(saving, memory_format("cannot write the checkpoint %s: %s; earlier checkpoints are "
+                               "untouched, so make the folder writable for all ranks, with enough "
+                               "room, and use --resume",
+                               path, strerror(errno)));
+}
+
+static bool check_claim(const struct saving *saving)
+{
+    if (holds_folder(saving))
+        return true;
+    fail(saving,
+         memory_format("cannot write the checkpoint: this run's claim on %s was removed, or "
+                       "was taken over while the run was suspended; give each run a folder "
+                       "of its own",
+                       saving->folder));
+    return false;
 }
 
 void saving_write_part(struct saving *saving, const struct round *all)
@@ -60,43 +102,46 @@ void saving_write_part(struct saving *saving, const struct round *all)
         (struct cut){hash_bytes(identity, sizeof identity, 0), engine->wire->transport->size,
                      gvt == TIME_NEVER ? all->reached : gvt, all->reached};
     fossils_collect(engine, VTIME_NEVER);
+    activity_begin(engine->console->activity, "writing a checkpoint in %s", folder);
     char *partial = checkpoint_path(folder, saving->number, true, NULL);
     char *path = checkpoint_part_path(folder, saving->number, true, engine->wire->transport->rank);
     if ((mkdir(partial, 0777) != 0 && errno != EEXIST) ||
         !part_write(engine, path, saving->cut.stamp, engine->wire->transport->rank))
-        fail(engine, path);
+        fail_to_write(saving, path);
+    activity_end(engine->console->activity);
     free(partial);
     free(path);
 }
 
 /* A part that rank 0 cannot see was written to a folder of the same name on another node. */
-static void check_parts(struct engine *engine, const struct saving *saving)
+static bool check_parts(const struct saving *saving)
 {
-    for (int part = 0; part < saving->cut.parts && !engine->console->error; part++) {
+    bool found = true;
+    for (int part = 0; part < saving->cut.parts && found; part++) {
         char *path = checkpoint_part_path(saving->folder, saving->number, true, part);
-        if (stat(path, &(struct stat){0}) != 0)
-            console_abort(engine->console, STATUS_FAILED,
-                          "rank 0 cannot find %s: %s; give --checkpoint a folder "
-                          "that all nodes share",
-                          path, strerror(errno));
+        found = stat(path, &(struct stat){0}) == 0;
+        if (!found)
+            fail(saving, memory_format("rank 0 cannot find %s: %s; give --checkpoint a folder that "
+                                       "all nodes share",
+                                       path, strerror(errno)));
         free(path);
     }
+    return found;
 }
 
 void saving_publish(struct saving *saving)
 {
-    struct engine *engine = saving->engine;
     const char *folder = saving->folder;
+    if (!check_claim(saving) || !check_parts(saving))
+        return;
     char *partial = checkpoint_path(folder, saving->number, true, NULL);
     char *whole = checkpoint_path(folder, saving->number, false, NULL);
     char *manifest = checkpoint_path(folder, saving->number, true, "manifest.json");
-    check_parts(engine, saving);
-    if (!engine->console->error &&
-        !(manifest_write(manifest, saving->description, saving->cut) && folder_sync(partial) &&
-          rename(partial, whole) == 0 && folder_sync(folder)))
-        fail(engine, whole);
-    if (!engine->console->error)
+    if (manifest_write(manifest, saving->description, saving->cut) && folder_sync(partial) &&
+        rename(partial, whole) == 0 && folder_sync(folder))
         checkpoints_prune(folder, saving->number, saving->previous);
+    else
+        fail_to_write(saving, whole);
     saving->previous = saving->number;
     free(partial);
     free(whole);

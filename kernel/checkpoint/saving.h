@@ -10,11 +10,17 @@ struct saving {
     long number, previous; /* of the latest checkpoint, and of the whole one to keep beside it */
     struct cut cut;
     json_t *description; /* on rank 0 */
+    bool is_last;        /* the run is at its end, so a failure must not cost it its results */
 };
 
-/* Makes the folder ready, or refuses it. `resumed` is the folder of --resume, or NULL. */
+/* Refuses a folder that holds another run's checkpoints. `resumed` is that of --resume, or NULL. */
 void saving_prepare(struct saving *saving, struct feature *feature, const char *folder,
                     const char *resumed);
+/* After the first round, when rank 0 has claimed the folder: refuses one that this rank cannot
+ * write in, or does not share. */
+void saving_check_folder(const struct saving *saving);
+/* Removes partial checkpoints, if this is the rank that holds the claim. */
+void saving_tidy(const struct saving *saving);
 /* On every rank, after a round that found the cut consistent. */
 void saving_write_part(struct saving *saving, const struct round *all);
 /* On rank 0, once every part is written. */

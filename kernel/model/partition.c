@@ -6,6 +6,7 @@
 
 #ifdef HAVE_METIS
 #include <metis.h>
+#include <signal.h>
 
 /* The links as an undirected graph. An edge may appear more than once until it is compacted. */
 struct graph {
@@ -55,6 +56,37 @@ static void drop_repeats(struct graph *graph, ramify_id lps, uint32_t *seen)
     }
 }
 
+/* METIS traps SIGTERM and SIGABRT to unwind from errors of its own, and afterwards puts back the
+ * handlers without their flags. So a SIGTERM that has a handler is held back until METIS is done.
+ */
+struct dispositions {
+    struct sigaction terminate, abort;
+    sigset_t mask;
+};
+
+static struct dispositions shield_signals(void)
+{
+    struct dispositions before;
+    sigset_t held;
+    sigaction(SIGTERM, NULL, &before.terminate);
+    sigaction(SIGABRT, NULL, &before.abort);
+    sigemptyset(&held);
+    if (before.terminate.sa_handler != SIG_DFL)
+        sigaddset(&held, SIGTERM);
+    pthread_sigmask(SIG_BLOCK, &held, &before.mask);
+    return before;
+}
+
+/* METIS_ERROR says that METIS has caught a SIGTERM, which should have ended the process. */
+static void restore_signals(const struct dispositions *before, int outcome)
+{
+    sigaction(SIGTERM, &before->terminate, NULL);
+    sigaction(SIGABRT, &before->abort, NULL);
+    pthread_sigmask(SIG_SETMASK, &before->mask, NULL);
+    if (outcome == METIS_ERROR && before->terminate.sa_handler == SIG_DFL)
+        raise(SIGTERM);
+}
+
 static void cut_graph(struct links *links, uint32_t part_count, uint32_t *owners)
 {
     ramify_setup *setup = links->model->setup;
@@ -65,8 +97,11 @@ static void cut_graph(struct links *links, uint32_t part_count, uint32_t *owners
     idx_t options[METIS_NOPTIONS];
     METIS_SetDefaultOptions(options);
     options[METIS_OPTION_SEED] = 1;
-    if (METIS_PartGraphKway(&lps, &constraints, graph.starts, graph.neighbours, NULL, NULL, NULL,
-                            &parts, NULL, NULL, options, &cut, result) != METIS_OK)
+    struct dispositions before = shield_signals();
+    int outcome = METIS_PartGraphKway(&lps, &constraints, graph.starts, graph.neighbours, NULL,
+                                      NULL, NULL, &parts, NULL, NULL, options, &cut, result);
+    restore_signals(&before, outcome);
+    if (outcome != METIS_OK)
         ramify_refuse(setup, "METIS could not partition the links; use --partition=block");
     for (idx_t id = 0; id < lps; id++)
         owners[id] = (uint32_t)result[id];

@@ -55,7 +55,7 @@ struct setting {
 struct options {
     ramify_setup *setup;
     const ramify_model *model;
-    int ranks;
+    int ranks; /* 0 for a trial before MPI has started, which must leave pipes unread */
 
     int parameter_count, input_count;
     struct parameter_value *parameters; /* by index in the model's table */

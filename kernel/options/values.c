@@ -129,7 +129,7 @@ int option_word(const struct options *options, const char *name, const char *tex
 const char *option_input(struct options *options, const char *name, const char *text)
 {
     struct stat status;
-    if (options->ranks > 1 && stat(text, &status) == 0 && !S_ISREG(status.st_mode) &&
+    if (options->ranks != 1 && stat(text, &status) == 0 && !S_ISREG(status.st_mode) &&
         !S_ISDIR(status.st_mode))
         option_refuse(options,
                       "--%s names %s, a pipe or a device, but each of the %d ranks must read it; "

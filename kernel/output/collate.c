@@ -51,7 +51,7 @@ static void read_spool(struct pass *pass)
     struct output *output = pass->output;
     size_t room = MIN(output->spool.room, MOST_WAITING_BYTES);
     struct spool_cursor *cursor = spool_open(&output->spool);
-    for (const struct effect *effect; !output->console->error && (effect = spool_next(cursor));) {
+    for (const struct effect *effect; !output_must_stop(output) && (effect = spool_next(cursor));) {
         uint64_t bits = members_of(pass, effect->set);
         for (; bits && (size_t)__builtin_ctzll(bits) < pass->count; bits &= bits - 1) {
             take(pass, __builtin_ctzll(bits), effect);
@@ -67,7 +67,7 @@ static void read_spool(struct pass *pass)
 static void write_waiting(struct pass *pass, size_t index)
 {
     struct buffer *waiting = &pass->waiting[index];
-    for (size_t at = 0; at < waiting->size && !pass->output->console->error;) {
+    for (size_t at = 0; at < waiting->size && !output_must_stop(pass->output);) {
         const struct effect *effect = (const void *)(waiting->data + at);
         pass->write(pass->context, &pass->scenarios[index], effect);
         at += effect_size(effect);
@@ -78,7 +78,7 @@ static void write_waiting(struct pass *pass, size_t index)
 void collate(struct output *output, const struct scenario_list *scenarios, effect_writer *write,
              void *context)
 {
-    for (size_t done = 0; done < scenarios->count && !output->console->error;) {
+    for (size_t done = 0; done < scenarios->count && !output_must_stop(output);) {
         struct pass pass = {.output = output,
                             .write = write,
                             .context = context,

@@ -7,8 +7,8 @@
 typedef void effect_writer(void *context, const struct scenario *scenario,
                            const struct effect *effect);
 
-/* Shows `write` each scenario's effects in order, one scenario after another, until the console has
- * an error. */
+/* Shows `write` each scenario's effects in order, one scenario after another, until
+ * output_must_stop(). */
 void collate(struct output *output, const struct scenario_list *scenarios, effect_writer *write,
              void *context);
 

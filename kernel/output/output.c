@@ -5,7 +5,7 @@
 void output_init(struct output *output, const struct model *model, struct console *console)
 {
     *output = (struct output){model, console, .endings = {model, .all_over = TIME_NEVER},
-                              .spool.console = console};
+                              .spool.console = console, .claims = {console, model->setup}};
     totals_tally(&output->totals, SET_ALL);
 }
 
@@ -34,8 +34,26 @@ void output_keep(struct output *output, const struct effect *effect)
         spool_add(&output->spool, effect);
 }
 
+void output_allow_interruption(struct output *output, struct transport *transport)
+{
+    output->interrupter = transport;
+}
+
+bool output_is_interrupted(struct output *output)
+{
+    if (output->interrupter && output->interrupter->interrupted(output->interrupter))
+        output->interrupted = true;
+    return output->interrupted;
+}
+
+bool output_must_stop(struct output *output)
+{
+    return output->console->error || output_is_interrupted(output);
+}
+
 void output_release(struct output *output)
 {
+    claims_release(&output->claims);
     endings_release(&output->endings);
     totals_release(&output->totals);
     spool_release(&output->spool);

@@ -2,9 +2,11 @@
 #ifndef KERNEL_OUTPUT_OUTPUT_H
 #define KERNEL_OUTPUT_OUTPUT_H
 
+#include "kernel/base/claim.h"
 #include "kernel/output/endings.h"
 #include "kernel/output/spool.h"
 #include "kernel/output/totals.h"
+#include "kernel/transport/transport.h"
 
 struct output {
     const struct model *model;
@@ -13,6 +15,9 @@ struct output {
     struct totals totals;
     struct endings endings;
     struct spool spool;
+    struct claims claims;          /* on rank 0 */
+    struct transport *interrupter; /* see output_allow_interruption() */
+    bool interrupted;
 };
 
 void output_init(struct output *output, const struct model *model, struct console *console);
@@ -21,6 +26,17 @@ void output_keep_records(struct output *output);
 void output_commit(struct output *output, const struct effect *effect);
 /* The same for one whose digest has been counted already. */
 void output_keep(struct output *output, const struct effect *effect);
+/* Says that the run's end has been saved. A signal may then cut short the writing of results. */
+void output_allow_interruption(struct output *output, struct transport *transport);
+
+static inline bool output_end_is_saved(const struct output *output)
+{
+    return output->interrupter;
+}
+
+bool output_is_interrupted(struct output *output);
+/* Whether the writing of results has been interrupted, or has failed. */
+bool output_must_stop(struct output *output);
 void output_release(struct output *output);
 
 #endif

@@ -43,26 +43,46 @@ static const char *temporary_folder(void)
     return folder && *folder ? folder : "/tmp";
 }
 
+#define CANNOT_SPOOL                                                                               \
+    "cannot spool records in %s: %s; set TMPDIR to a writable folder with more room"
+
 static void give_up(struct spool *spool)
 {
-    console_abort(spool->console, STATUS_FAILED,
-                  "cannot spool records in %s: %s; set TMPDIR to a writable folder with more room",
-                  temporary_folder(), strerror(errno));
+    console_abort(spool->console, STATUS_FAILED, CANNOT_SPOOL, temporary_folder(), strerror(errno));
+}
+
+static bool make_file(struct spool *spool)
+{
+    if (!spool->has_file)
+        spool->file = file_temporary(temporary_folder());
+    return spool->has_file = spool->file >= 0;
+}
+
+void spool_prepare(struct spool *spool, ramify_setup *setup)
+{
+    /* A full disk may still take an empty file. */
+    if (!make_file(spool) || pwrite(spool->file, "", 1, 0) != 1)
+        ramify_refuse(setup, CANNOT_SPOOL, temporary_folder(), strerror(errno));
+}
+
+void spool_allow_overflow(struct spool *spool)
+{
+    spool->may_overflow = true;
 }
 
 static void write_run(struct spool *spool)
 {
-
-    if (!spool->runs.count)
-        spool->file = file_temporary(temporary_folder());
-    if (spool->file < 0) {
-        give_up(spool);
-    } else {
-        sort_recent(spool);
+    sort_recent(spool);
+    if (make_file(spool) && file_write(spool->file, spool->recent.data, spool->recent.size)) {
         uint64_t end = spool->runs.count ? spool->runs.items[spool->runs.count - 1] : 0;
         *APPEND(&spool->runs) = end + spool->recent.size;
-        if (!file_write(spool->file, spool->recent.data, spool->recent.size))
-            give_up(spool);
+    } else if (spool->may_overflow) {
+        console_say(spool->console, "warning", CANNOT_SPOOL ". This run keeps the rest in memory",
+                    temporary_folder(), strerror(errno));
+        spool->overflows = true;
+        return;
+    } else {
+        give_up(spool);
     }
     spool->recent.size = 0;
 }
@@ -73,13 +93,13 @@ void spool_add(struct spool *spool, const struct effect *effect)
     buffer_append(&spool->recent, effect, effect_size(effect));
     spool->recent_sorted = false;
     spool->has_logs |= effect->kind == EFFECT_LOG;
-    if (spool->recent.size >= MIN(RUN_BYTES, spool->room))
+    if (spool->recent.size >= MIN(RUN_BYTES, spool->room) && !spool->overflows)
         write_run(spool);
 }
 
 void spool_release(struct spool *spool)
 {
-    if (spool->runs.count)
+    if (spool->has_file)
         close(spool->file);
     free(spool->runs.items);
     buffer_release(&spool->recent);

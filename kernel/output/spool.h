@@ -5,6 +5,7 @@
 
 #include "kernel/base/buffer.h"
 #include "kernel/base/console.h"
+#include "kernel/base/setup.h"
 #include "kernel/event/effect.h"
 
 struct spool {
@@ -12,13 +13,20 @@ struct spool {
     size_t room; /* bytes of memory that it may fill, and so may whoever reads it */
     struct buffer recent;
     bool recent_sorted, has_logs;
-    int file; /* open once there is a run */
+    bool may_overflow; /* see spool_allow_overflow() */
+    bool overflows;    /* the file has failed, so all further effects stay in `recent` */
+    bool has_file;
+    int file;
     struct {
         uint64_t *items; /* where each run ends */
         size_t count, capacity;
     } runs;
 };
 
+/* Makes the temporary file now, or refuses the run. Otherwise it is made when it is needed. */
+void spool_prepare(struct spool *spool, ramify_setup *setup);
+/* For a run whose events are over: if the file cannot be written, memory is better than a loss. */
+void spool_allow_overflow(struct spool *spool);
 /* Failures of the temporary file end the run, through console_abort(). */
 void spool_add(struct spool *spool, const struct effect *effect);
 void spool_release(struct spool *spool);

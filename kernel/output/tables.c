@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -10,63 +9,7 @@
 #include "kernel/base/files.h"
 #include "kernel/output/collate.h"
 
-struct table_file {
-    FILE *file;
-    char *path, *partial;
-};
-
-/* Leaves an existing file as it is, and no new one behind. */
-static bool can_write(const char *path)
-{
-    struct stat status;
-    if (stat(path, &status) == 0) {
-        errno = EISDIR;
-        return !S_ISDIR(status.st_mode) && access(path, W_OK) == 0;
-    }
-    int file = open(path, O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
-    if (file < 0 || close(file) != 0)
-        return false;
-    /* If the path is a link, the new file is at its other end. */
-    char *made = realpath(path, NULL);
-    bool removed = made && unlink(made) == 0;
-    free(made);
-    return removed;
-}
-
-static void protect_inputs(const struct options *options, const char *option, const char *path)
-{
-    struct stat output, input;
-    if (stat(path, &output) != 0 || !S_ISREG(output.st_mode))
-        return;
-    for (int i = 0; i < options->input_count; i++)
-        if (stat(options->inputs[i].path, &input) == 0 && input.st_dev == output.st_dev &&
-            input.st_ino == output.st_ino)
-            ramify_refuse(options->setup,
-                          "%s: %s is the input of --%s, and would be lost; write somewhere else",
-                          option, path, options->inputs[i].option);
-}
-
-void tables_prepare(const struct model *model, const struct options *options, struct destination to)
-{
-    if (to.folder && !folder_prepare(to.folder))
-        ramify_refuse(options->setup, "--output: cannot write in %s: %s; name a writable folder",
-                      to.folder, strerror(errno));
-    for (int i = 0; to.folder && i < model->table_count; i++) {
-        const char *path =
-            setup_format(options->setup, "%s/%s.csv", to.folder, model->declared->tables[i].name);
-        protect_inputs(options, "--output", path);
-        if (!can_write(path))
-            ramify_refuse(options->setup, "--output: cannot write %s: %s; name another folder",
-                          path, strerror(errno));
-    }
-    if (to.statistics)
-        protect_inputs(options, "--stats", to.statistics);
-    if (to.statistics && !can_write(to.statistics))
-        ramify_refuse(options->setup,
-                      "--stats: cannot write %s: %s; name a file in a folder that exists and is "
-                      "writable",
-                      to.statistics, strerror(errno));
-}
+enum { PIPE_POLL_MICROSECONDS = 20000 }; /* too short to notice, and too long to cost a CPU */
 
 static void fail_to_write(struct console *console, const char *path)
 {
@@ -85,71 +28,121 @@ static bool write_header(FILE *file, const char *columns)
     return fputc('\n', file) != EOF && !ferror(file);
 }
 
-static void open_table(struct console *console, struct table_file *table, const char *folder,
-                       const ramify_table *declared)
+static void open_tables(struct output *output, struct destination *to)
 {
-    table->path = memory_format("%s/%s.csv", folder, declared->name);
-    table->partial = memory_format("%s.partial", table->path);
-    table->file = fopen(table->partial, "we");
-    if (!table->file || !write_header(table->file, declared->columns))
-        fail_to_write(console, table->path);
+    for (int i = 0; i < to->table_count && !output->console->error; i++)
+        if (!result_file_open(&to->tables[i]) ||
+            !write_header(to->tables[i].stream, output->model->declared->tables[i].columns))
+            fail_to_write(output->console, to->tables[i].name);
 }
 
-static void close_table(struct console *console, struct table_file *table)
+static void close_tables(struct output *output, struct destination *to)
 {
-    if (table->file && fclose(table->file) != 0)
-        fail_to_write(console, table->path);
-    if (!console->error && rename(table->partial, table->path) != 0)
-        fail_to_write(console, table->path);
-    if (console->error)
-        unlink(table->partial);
-    free(table->path);
-    free(table->partial);
+    for (int i = 0; i < to->table_count && !output_must_stop(output); i++)
+        if (!result_file_close(&to->tables[i]))
+            fail_to_write(output->console, to->tables[i].name);
+}
+
+static void discard_tables(struct destination *to)
+{
+    for (int i = 0; i < to->table_count; i++)
+        result_file_discard(&to->tables[i]);
+}
+
+static void publish(struct console *console, struct result_file *file)
+{
+    if (!result_file_publish(file))
+        fail_to_write(console, file->name);
+    else if (file->displaced)
+        console_fail_late(console,
+                          "this run's claim on the place for its results was removed or taken "
+                          "over, so they have names like %s; rename them",
+                          file->name);
+}
+
+void tables_try(struct output *output, struct destination *to)
+{
+    open_tables(output, to);
+    close_tables(output, to);
+    discard_tables(to);
 }
 
 struct writer {
     struct output *output;
-    struct table_file *tables;
+    const struct destination *to;
 };
 
 static void write_effect(void *context, const struct scenario *scenario,
                          const struct effect *effect)
 {
     const struct writer *writer = context;
-    const struct table_file *table = &writer->tables[effect->detail];
     struct time_text time = model_time_text(writer->output->model, effect->place.time);
     if (effect->kind == EFFECT_LOG) {
         bool named = json_array_size(scenario->path);
         fprintf(writer->output->console->out, "%s%s[%s] lp %u: %s\n", named ? scenario->name : "",
                 named ? " " : "", time.text, effect->place.lp, effect->bytes);
-    } else if (table->file && fprintf(table->file, "%s,%s,%u,%s\n", scenario->name, time.text,
-                                      effect->place.lp, effect->bytes) < 0) {
-        fail_to_write(writer->output->console, table->path);
+    } else if (writer->to->folder) {
+        const struct result_file *table = &writer->to->tables[effect->detail];
+        if (fprintf(table->stream, "%s,%s,%u,%s\n", scenario->name, time.text, effect->place.lp,
+                    effect->bytes) < 0)
+            fail_to_write(writer->output->console, table->name);
     }
 }
 
 void tables_write(struct output *output, const struct scenario_list *scenarios,
-                  struct destination to)
+                  struct destination *to)
 {
-    const struct model *model = output->model;
-    int count = to.folder ? model->table_count : 0;
-    struct table_file *tables = memory_zeroed((size_t)model->table_count, sizeof *tables);
-    for (int i = 0; i < count; i++)
-        open_table(output->console, &tables[i], to.folder, &model->declared->tables[i]);
-    if (count || output->spool.has_logs)
-        collate(output, scenarios, write_effect, &(struct writer){output, tables});
-    for (int i = 0; i < count; i++)
-        close_table(output->console, &tables[i]);
-    free(tables);
+    open_tables(output, to);
+    if (to->table_count || output->spool.has_logs)
+        collate(output, scenarios, write_effect, &(struct writer){output, to});
+    close_tables(output, to);
+    bool whole = !output_must_stop(output);
+    for (int i = 0; whole && i < to->table_count; i++)
+        publish(output->console, &to->tables[i]);
+    discard_tables(to);
 }
 
-void tables_write_statistics(struct console *console, const char *text, struct destination to)
+/* A blocking open() of a pipe that has no reader would not notice a request to stop. */
+static FILE *open_in_place(struct output *output, const char *path)
 {
-    if (!to.statistics)
+    struct stat status;
+    if (stat(path, &status) != 0 || !S_ISFIFO(status.st_mode))
+        return fopen(path, "we");
+    activity_begin(output->console->activity,
+                   "waiting to write --stats to the pipe %s; start the program that reads it",
+                   path);
+    activity_awaits_pipe(output->console->activity);
+    int file;
+    while ((file = open(path, O_WRONLY | O_NONBLOCK | O_CLOEXEC)) < 0 && errno == ENXIO &&
+           !output_is_interrupted(output))
+        usleep(PIPE_POLL_MICROSECONDS);
+    return file >= 0 && fcntl(file, F_SETFL, 0) == 0 ? fdopen(file, "w") : NULL;
+}
+
+static void write_in_place(struct output *output, const char *text, const char *path)
+{
+    fflush(output->console->out);
+    /* Opening a log file anew would erase what it holds. */
+    FILE *own = console_stream_at(output->console, path);
+    FILE *stream = own ? own : open_in_place(output, path);
+    if (!stream && output->interrupted)
         return;
-    fflush(console->out);
-    FILE *file = fopen(to.statistics, "we");
-    bool written = file && fprintf(file, "%s\n", text) >= 0;
-    if ((file && fclose(file) != 0) || !written)
-        fail_to_write(console, to.statistics);
+    bool written = stream && fprintf(stream, "%s\n", text) >= 0;
+    if ((stream && !(own ? fflush(own) == 0 : stream_close_synced(stream))) || !written)
+        fail_to_write(output->console, path);
+}
+
+void tables_write_statistics(struct output *output, const char *text, struct destination *to)
+{
+    struct result_file *file = &to->statistics_file;
+    if (!to->statistics)
+        return;
+    if (!file->path)
+        write_in_place(output, text, to->statistics);
+    else if (result_file_open(file) && fprintf(file->stream, "%s\n", text) >= 0 &&
+             result_file_close(file))
+        publish(output->console, file);
+    else
+        fail_to_write(output->console, file->name);
+    result_file_discard(file);
 }

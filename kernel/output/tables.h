@@ -1,22 +1,16 @@
-/* The files that a run leaves, and its log lines. Only rank 0 writes them. A write that fails is an
- * error of the run, and a table appears under its name only when it is whole. */
+/* Writing a run's tables, log lines and statistics. Only rank 0 does. A write that fails is an
+ * error of the run. */
 #ifndef KERNEL_OUTPUT_TABLES_H
 #define KERNEL_OUTPUT_TABLES_H
 
-#include "kernel/options/options.h"
+#include "kernel/output/destination.h"
 #include "kernel/output/scenario.h"
 
-/* Either may be NULL. */
-struct destination {
-    const char *folder;     /* --output */
-    const char *statistics; /* --stats */
-};
-
-/* Refuses, before the run starts, a path that cannot be written or that is one of the inputs. */
-void tables_prepare(const struct model *model, const struct options *options,
-                    struct destination to);
+/* Writes each table's heading and removes it again, so that a full disk shows before the run. */
+void tables_try(struct output *output, struct destination *to);
+/* No table appears unless all are whole. Both give up once output_is_interrupted(). */
 void tables_write(struct output *output, const struct scenario_list *scenarios,
-                  struct destination to);
-void tables_write_statistics(struct console *console, const char *text, struct destination to);
+                  struct destination *to);
+void tables_write_statistics(struct output *output, const char *text, struct destination *to);
 
 #endif

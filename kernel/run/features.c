@@ -31,5 +31,5 @@ const char MODES_HELP[] =
 
 const struct sync_mode *mode_by_default(int ranks)
 {
-    return ranks > 1 ? &hybrid : &sequential;
+    return ranks == 1 ? &sequential : &hybrid;
 }

@@ -42,10 +42,15 @@ void finish_begin(struct rank *rank, const char *saved_in)
     finish->seconds = time_run_seconds(&rank->time);
     finish->saved_in = saved_in;
     rank->time.phase = PHASE_FINISH;
+    /* Others may still need this rank's share of the last round, and the handlers can take long. */
+    wire_flush(&rank->wire);
+    spool_allow_overflow(&rank->output.spool);
     /* Whatever is still in the history lies beyond a failure. */
     fossils_collect(engine, VTIME_NEVER);
+    activity_begin(rank->console.activity, "in its LPs' finish handlers");
     if (!saved_in && engine_is_primary(engine))
         engine_finish_lps(engine);
+    activity_end(rank->console.activity);
     finish->own = statistics_describe(rank);
     if (wire_is_first(&rank->wire)) {
         keep_figures(rank, 0, json_incref(finish->own));
@@ -62,6 +67,19 @@ void finish_begin(struct rank *rank, const char *saved_in)
     finish->cursor = spool_open(&rank->output.spool);
 }
 
+/* The next effect that rank 0 needs. Without --output, records are kept only for checkpoints. */
+static const struct effect *next_to_send(struct rank *rank)
+{
+    bool records = rank->settings.files.folder;
+    if (rank->finish.saved_in || output_is_interrupted(&rank->output) ||
+        !(records || rank->output.spool.has_logs))
+        return NULL;
+    const struct effect *effect;
+    while ((effect = spool_next(rank->finish.cursor)) && !records && effect->kind == EFFECT_RECORD)
+        continue;
+    return effect;
+}
+
 /* The figures go last, and tell rank 0 that all else has arrived. */
 static bool send_results(struct rank *rank)
 {
@@ -70,14 +88,15 @@ static bool send_results(struct rank *rank)
         return false;
     struct peer *peer = wire_begin(&rank->wire, 0, rank->engine.bundle_frame);
     const struct effect *effect = NULL;
-    while (!finish->saved_in && peer->out.bytes.size < BYTES_PER_STEP &&
-           (effect = spool_next(finish->cursor)))
+    while (peer->out.bytes.size < BYTES_PER_STEP && (effect = next_to_send(rank)))
         bundle_add_effect(&peer->out, effect);
     wire_end(&rank->wire, peer);
     if (effect)
         return false;
     if (rank->console.error)
         json_object_set_new(finish->own, "failed", json_true());
+    if (rank->output.interrupted)
+        json_object_set_new(finish->own, "interrupted", json_true());
     char *text = json_dumps(finish->own, JSON_COMPACT);
     peer = wire_begin(&rank->wire, 0, finish->figures_frame);
     buffer_put_text(&peer->out.bytes, text);
@@ -90,37 +109,71 @@ static void keep_statistics(struct rank *rank, json_t *statistics)
 {
     rank->finish.statistics = json_dumps(statistics, JSON_INDENT(1));
     json_decref(statistics);
-    tables_write_statistics(&rank->console, rank->finish.statistics, rank->settings.files);
+    activity_begin(rank->console.activity, "writing the summary and the statistics");
+    tables_write_statistics(&rank->output, rank->finish.statistics, &rank->settings.files);
+    activity_end(rank->console.activity);
+}
+
+static bool any_rank_says(const struct rank *rank, const char *what)
+{
+    for (size_t i = 0; i < json_array_size(rank->finish.ranks); i++)
+        if (json_object_get(json_array_get(rank->finish.ranks, i), what))
+            return true;
+    return false;
 }
 
 static bool any_rank_failed(const struct rank *rank)
 {
-    for (size_t i = 0; i < json_array_size(rank->finish.ranks); i++)
-        if (json_object_get(json_array_get(rank->finish.ranks, i), "failed"))
-            return true;
-    return rank->console.error;
+    return rank->console.error || any_rank_says(rank, "failed");
+}
+
+/* The run's end has been saved by then, so it can stop as at any other checkpoint. */
+static void heed_interruption(struct rank *rank)
+{
+    if (rank->output.interrupted || any_rank_says(rank, "interrupted"))
+        rank->finish.saved_in = settings_saves_in(&rank->settings);
+}
+
+/* The summary is printed even if the tables could not be written, so that the metrics survive. */
+static void report(struct rank *rank, const struct scenario_list *scenarios)
+{
+    struct console *console = &rank->console;
+    const char *saved_in = rank->finish.saved_in;
+    json_t *statistics = statistics_build(rank, scenarios);
+    bool failed = summary_print_errors(console, statistics);
+    if (!rank->settings.quiet)
+        summary_print(console->out, &rank->model, statistics, saved_in);
+    if (console->error) {
+        json_decref(statistics);
+        return;
+    }
+    console->status = failed ? STATUS_FAILED : STATUS_DONE;
+    keep_statistics(rank, statistics);
+    heed_interruption(rank);
+    if (!console->error && rank->finish.saved_in)
+        console->status = STATUS_SAVED;
+    if (console->status == STATUS_DONE)
+        destination_conclude(&rank->settings.files);
 }
 
 static void write_results(struct rank *rank)
 {
     struct scenario_list scenarios = {0};
-    const char *saved_in = rank->finish.saved_in;
     console_clear_line(&rank->console);
+    activity_begin(rank->console.activity, "writing the tables, the log lines and the summary");
+    heed_interruption(rank);
     EACH_ACTIVE (feature, rank->active, list_scenarios)
         if (!any_rank_failed(rank))
-            feature->type->list_scenarios(feature, &scenarios, saved_in);
+            feature->type->list_scenarios(feature, &scenarios, rank->finish.saved_in);
     if (!any_rank_failed(rank))
         scenarios_complete(&rank->output, &scenarios);
-    if (!any_rank_failed(rank) && !saved_in)
-        tables_write(&rank->output, &scenarios, rank->settings.files);
     if (!any_rank_failed(rank)) {
-        json_t *statistics = statistics_build(rank, &scenarios);
-        bool failed = summary_print_errors(&rank->console, statistics);
-        if (!rank->settings.quiet)
-            summary_print(rank->console.out, &rank->model, statistics, saved_in);
-        rank->console.status = saved_in ? STATUS_SAVED : failed ? STATUS_FAILED : STATUS_DONE;
-        keep_statistics(rank, statistics);
+        if (!rank->finish.saved_in)
+            tables_write(&rank->output, &scenarios, &rank->settings.files);
+        heed_interruption(rank);
+        report(rank, &scenarios);
     }
+    activity_end(rank->console.activity);
     scenarios_release(&scenarios);
 }
 
@@ -129,17 +182,32 @@ bool finish_step(struct rank *rank)
     struct finish *finish = &rank->finish;
     if (finish->over)
         return true;
-    if (!wire_is_first(&rank->wire))
-        return finish->over = send_results(rank);
-    if (finish->reported < (size_t)rank->wire.transport->size)
+    if (wire_is_first(&rank->wire) ? finish->reported < (size_t)rank->wire.transport->size
+                                   : !send_results(rank))
         return false;
-    write_results(rank);
+    if (wire_is_first(&rank->wire))
+        write_results(rank);
+    if (rank->console.late_error)
+        console_abort(&rank->console, STATUS_FAILED, "%s", rank->console.late_error);
     return finish->over = true;
+}
+
+int finish_awaited_rank(const struct rank *rank)
+{
+    for (size_t i = 0; i < json_array_size(rank->finish.ranks); i++)
+        if (json_is_null(json_array_get(rank->finish.ranks, i)))
+            return (int)i;
+    return 0;
 }
 
 void finish_with_error(struct rank *rank, int status)
 {
-    console_say(&rank->console, "error", "%s", rank->console.error);
+    if (output_end_is_saved(&rank->output))
+        console_say(&rank->console, "error",
+                    "%s. The run is saved, and --resume %s writes its results", rank->console.error,
+                    settings_saves_in(&rank->settings));
+    else
+        console_say(&rank->console, "error", "%s", rank->console.error);
     if (status == STATUS_FAILED && !rank->finish.statistics)
         keep_statistics(rank, statistics_of_failure(rank));
 }

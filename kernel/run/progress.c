@@ -7,8 +7,17 @@
 
 /* Seconds between progress lines. A terminal overwrites its line, and a log keeps them all. */
 static const double TERMINAL_INTERVAL = 0.25, PLAIN_INTERVAL = 10;
-/* Each further report of one standstill waits so many times as long, so as not to flood a log. */
-static const double WATCHDOG_BACKOFF = 4;
+
+double standstill_due(struct standstill *standstill, bool moved, uint64_t now, double patience)
+{
+    if (moved || !standstill->waiting)
+        *standstill = (struct standstill){true, now, patience};
+    double seconds = 1e-9 * (double)(now - standstill->since);
+    if (seconds < standstill->patience)
+        return 0;
+    standstill->patience *= WATCHDOG_BACKOFF;
+    return seconds;
+}
 
 void progress_start(struct progress *progress, const struct engine *engine,
                     const struct settings *settings)
@@ -16,7 +25,7 @@ void progress_start(struct progress *progress, const struct engine *engine,
     int descriptor = fileno(engine->console->err);
     *progress =
         (struct progress){engine, settings, .terminal = descriptor >= 0 && isatty(descriptor),
-                          .patience = settings->watchdog,
+                          .standstill = {true, engine->time->started, settings->watchdog},
                           .printed_time = model_units(engine->model, engine->time->reached)};
 }
 
@@ -80,15 +89,15 @@ void progress_conclude(struct progress *progress, const struct round *all)
 void progress_watch(struct progress *progress)
 {
     const struct engine *engine = progress->engine;
-    double seconds = time_run_seconds(engine->time);
-    if (vtime_before(progress->gvt, engine->time->gvt) ||
-        progress->executed != engine->counts.executed) {
+    bool moved = vtime_before(progress->gvt, engine->time->gvt) ||
+                 progress->executed != engine->counts.executed;
+    if (moved) {
         progress->gvt = engine->time->gvt;
         progress->executed = engine->counts.executed;
-        progress->moved_at = seconds;
-        progress->patience = progress->settings->watchdog;
     }
-    if (seconds - progress->moved_at < progress->patience)
+    double seconds = standstill_due(&progress->standstill, moved, engine->time->now,
+                                    progress->settings->watchdog);
+    if (!seconds)
         return;
     const struct model *model = engine->model;
     char *wait = time_describe_wait(engine->time, engine_next(engine));
@@ -96,9 +105,8 @@ void progress_watch(struct progress *progress)
         engine->console, "watchdog",
         "GVT has stood at %s for %.3g s; rank %d is safe until %s, has its next event at %s, "
         "and waits for %s (a rank that prints no such line is stopped, or inside a handler)",
-        model_time_text(model, engine->time->gvt.time).text, seconds - progress->moved_at,
-        engine->wire->transport->rank, model_time_text(model, engine->time->safe.time).text,
+        model_time_text(model, engine->time->gvt.time).text, seconds, engine->wire->transport->rank,
+        model_time_text(model, engine->time->safe.time).text,
         model_time_text(model, engine_next(engine).time).text, wait);
     free(wait);
-    progress->patience *= WATCHDOG_BACKOFF;
 }

@@ -5,6 +5,16 @@
 #include "kernel/base/sampler.h"
 #include "kernel/run/settings.h"
 
+/* A rank's wait for others, which the watchdog reports at growing intervals. */
+struct standstill {
+    bool waiting;
+    uint64_t since;  /* by the wall clock */
+    double patience; /* seconds from then until the next report */
+};
+
+/* Returns the seconds since the rank last moved if it is time for a report, and otherwise 0. */
+double standstill_due(struct standstill *standstill, bool moved, uint64_t now, double patience);
+
 struct progress {
     const struct engine *engine;
     const struct settings *settings;
@@ -12,10 +22,10 @@ struct progress {
     bool terminal;
     double printed_at, printed_time;
     uint64_t printed_events;
-    /* The watchdog: when GVT or this rank last moved, and how long it waits from then. */
+    /* The watchdog: where GVT and this rank stood when either last moved. */
     struct vtime gvt;
     uint64_t executed;
-    double moved_at, patience;
+    struct standstill standstill;
 };
 
 void progress_start(struct progress *progress, const struct engine *engine,

@@ -21,11 +21,12 @@ enum {
     WIDE_WINDOW_LOOKAHEADS = 4
 };
 
-struct rank *rank_create(const ramify_model *model, int argc, char **argv,
-                         struct transport *transport, FILE *out, FILE *err)
+struct rank *rank_open(const ramify_model *model, int argc, char **argv,
+                       struct transport *transport, FILE *out, FILE *err, struct activity *activity)
 {
     struct rank *rank = memory_zeroed(1, sizeof *rank);
-    rank->console = (struct console){model->name ? model->name : "model", .out = out, .err = err};
+    rank->console = (struct console){model->name ? model->name : "model", .out = out, .err = err,
+                                     .activity = activity};
     rank->program = argc ? argv[0] : model->name;
     rank->setup.model = &rank->model;
     rank->model = (struct model){.declared = model, .setup = &rank->setup};
@@ -42,8 +43,23 @@ struct rank *rank_create(const ramify_model *model, int argc, char **argv,
                                    .output = &rank->output};
     rank->created = rank->time.now;
     rank->opening = transport->opening;
+    rank->settings.watchdog = DEFAULT_WATCHDOG_SECONDS;
+    activity_set_patience(activity, DEFAULT_WATCHDOG_SECONDS);
     finish_init(rank);
-    start_set_up(rank, argc, argv);
+    start_parse(rank, argc, argv);
+    return rank;
+}
+
+void rank_set_up(struct rank *rank)
+{
+    start_set_up(rank);
+}
+
+struct rank *rank_create(const ramify_model *model, int argc, char **argv,
+                         struct transport *transport, FILE *out, FILE *err)
+{
+    struct rank *rank = rank_open(model, argc, argv, transport, out, err, NULL);
+    rank_set_up(rank);
     return rank;
 }
 
@@ -51,6 +67,8 @@ static void leave_set_up(struct rank *rank)
 {
     bool first = wire_is_first(&rank->wire), supplied = false;
     rank->time.phase = PHASE_START;
+    /* Others may still need this rank's share of the round, and making the LPs can take long. */
+    wire_flush(&rank->wire);
     for (size_t i = 0; first && i < rank->setup.warnings.count; i++)
         console_say(&rank->console, "warning", "%s", rank->setup.warnings.items[i]);
     if (first && rank->wire.transport->oversubscribed)
@@ -59,8 +77,10 @@ static void leave_set_up(struct rank *rank)
                     "yield theirs; use fewer ranks for the best speed");
     for (const struct feature *feature = rank->active; feature; feature = feature->next_active)
         supplied |= feature->supplies_lps;
+    activity_begin(rank->console.activity, "in its LPs' init handlers");
     if (!supplied)
         engine_start_lps(&rank->engine);
+    activity_end(rank->console.activity);
 }
 
 static void begin_run(struct rank *rank)
@@ -75,6 +95,9 @@ static void end(struct rank *rank, int status)
 {
     if (wire_is_first(&rank->wire) && rank->console.error)
         finish_with_error(rank, status);
+    if (status == STATUS_USAGE &&
+        (rank->time.phase == PHASE_SETUP || rank->time.phase == PHASE_START))
+        start_withdraw(rank);
     rank->console.status = status;
     rank->time.phase = PHASE_DONE;
 }
@@ -211,6 +234,25 @@ static bool advance_round(struct rank *rank)
     return true;
 }
 
+/* The watchdog for the steps in which no event can run. */
+static void watch_standstill(struct rank *rank, bool busy)
+{
+    const struct timekeeper *time = &rank->time;
+    double seconds = standstill_due(&rank->standstill, busy, time->now, rank->settings.watchdog);
+    if (!seconds || time->phase == PHASE_DONE)
+        return;
+    const char *task = time->phase == PHASE_SETUP   ? "set up"
+                       : time->phase == PHASE_START ? "start or load their LPs"
+                       : time->phase == PHASE_RUN   ? "hear of its error"
+                                                    : "finish their LPs and write the results";
+    int awaited = time->rounds.reduction.active ? reduction_partner(&time->rounds.reduction)
+                                                : finish_awaited_rank(rank);
+    console_say(&rank->console, "watchdog",
+                "rank %d has waited %.3g s for the ranks to %s, and needs rank %d next (a rank "
+                "that prints no line is stopped)",
+                rank->wire.transport->rank, seconds, task, awaited);
+}
+
 enum step rank_step(struct rank *rank)
 {
     struct timekeeper *time = &rank->time;
@@ -224,7 +266,7 @@ enum step rank_step(struct rank *rank)
     if (time->phase == PHASE_RUN && !rank->console.error)
         busy |= run_step(rank);
     else if (time->phase == PHASE_FINISH && !finish_step(rank))
-        busy |= rank->finish.cursor != NULL;
+        busy |= rank->finish.cursor && !rank->wire.transport->congested(rank->wire.transport);
     else if (time->phase != PHASE_DONE && !time->rounds.reduction.active)
         start_round(rank);
     busy |= advance_round(rank);
@@ -234,15 +276,19 @@ enum step rank_step(struct rank *rank)
         uint64_t before = time->now, spent = time_read_clock(time) - before;
         counts->waiting_nanoseconds += time->phase == PHASE_RUN ? spent : 0;
     }
+    if (UNLIKELY(time->phase != PHASE_RUN || rank->console.error))
+        watch_standstill(rank, busy);
     return time->phase == PHASE_DONE ? STEP_DONE : busy ? STEP_BUSY : STEP_IDLE;
 }
 
 bool rank_saves(const struct rank *rank)
 {
-    const struct feature *feature = rank->settings.features;
-    while (feature && !feature->saves_in)
-        feature = feature->next;
-    return feature;
+    return settings_saves_in(&rank->settings);
+}
+
+bool rank_would_save(const ramify_model *model, int argc, char **argv)
+{
+    return start_would_save(model, argc, argv);
 }
 
 int rank_status(const struct rank *rank)
@@ -269,5 +315,6 @@ void rank_destroy(struct rank *rank)
     json_decref(rank->progress.timeline.samples);
     setup_release(&rank->setup);
     free(rank->console.error);
+    free(rank->console.late_error);
     free(rank);
 }

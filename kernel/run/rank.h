@@ -4,7 +4,7 @@
 
 #include <stdio.h>
 
-#include "kernel/ramify.h"
+#include "kernel/base/activity.h"
 #include "kernel/transport/transport.h"
 
 enum step { STEP_BUSY, STEP_IDLE, STEP_DONE };
@@ -15,10 +15,18 @@ struct rank;
  * and the summary go to `out`; errors, warnings and progress go to `err`. */
 struct rank *rank_create(const ramify_model *model, int argc, char **argv,
                          struct transport *transport, FILE *out, FILE *err);
+/* rank_create() in two halves, between which the options are known. If `activity` is not NULL, the
+ * rank tells it of each call that may take long. */
+struct rank *rank_open(const ramify_model *model, int argc, char **argv,
+                       struct transport *transport, FILE *out, FILE *err,
+                       struct activity *activity);
+void rank_set_up(struct rank *rank);
 /* STEP_IDLE means that the rank waits for a message or for the clock. */
 enum step rank_step(struct rank *rank);
-/* Whether SIGUSR1 and SIGTERM should mean "save and stop". */
+/* Whether a signal should mean "save and stop". */
 bool rank_saves(const struct rank *rank);
+/* The same before there is a transport. It is false for options that are refused or name a pipe. */
+bool rank_would_save(const ramify_model *model, int argc, char **argv);
 /* Describes the handler that is running, if any, for a crash report. Async-signal-safe. */
 void rank_report_crash(const struct rank *rank, int signal, int descriptor);
 /* After STEP_DONE: the exit status, which is the same on every rank. */

@@ -96,7 +96,7 @@ bool settings_parse(struct settings *settings, struct options *options, int argc
 {
     *settings = (struct settings){mode_by_default(options->ranks),
                                   .model = {.seed = 1, .max_depth = 10000000}, .partition = "block",
-                                  .watchdog = 60};
+                                  .watchdog = DEFAULT_WATCHDOG_SECONDS};
     options_add(options, option_table, settings);
     struct feature **last = &settings->features;
     for (const struct feature_type *const *type = FEATURES; *type; type++, last = &(*last)->next) {
@@ -112,4 +112,12 @@ bool settings_parse(struct settings *settings, struct options *options, int argc
     EACH_FEATURE (feature, settings->features, check_options)
         feature->type->check_options(feature, settings->mode);
     return true;
+}
+
+const char *settings_saves_in(const struct settings *settings)
+{
+    const struct feature *feature = settings->features;
+    while (feature && !feature->saves_in)
+        feature = feature->next;
+    return feature ? feature->saves_in : NULL;
 }

@@ -5,6 +5,8 @@
 #include "kernel/engine/feature.h"
 #include "kernel/output/tables.h"
 
+enum { DEFAULT_WATCHDOG_SECONDS = 60 };
+
 struct settings {
     const struct sync_mode *mode;
     struct model_settings model;
@@ -20,5 +22,7 @@ struct settings {
 /* Makes the features, in memory from set-up. Otherwise it is like options_parse(). */
 bool settings_parse(struct settings *settings, struct options *options, int argc, char **argv,
                     FILE *out);
+/* The folder in which the run saves itself, or NULL. */
+const char *settings_saves_in(const struct settings *settings);
 
 #endif

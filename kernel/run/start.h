@@ -4,7 +4,13 @@
 
 #include "kernel/run/state.h"
 
-/* Options, the model's set-up, the partition. Whatever is refused becomes the console's error. */
-void start_set_up(struct rank *rank, int argc, char **argv);
+/* Parses the options on trial. See rank_would_save(). */
+bool start_would_save(const ramify_model *model, int argc, char **argv);
+/* Whatever these two refuse becomes the console's error. */
+void start_parse(struct rank *rank, int argc, char **argv);
+/* The places for results, the model's set-up, and the partition. */
+void start_set_up(struct rank *rank);
+/* Undoes on disk what set-up did, for a run that is refused before its first event. */
+void start_withdraw(struct rank *rank);
 
 #endif

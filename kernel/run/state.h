@@ -29,6 +29,7 @@ struct rank {
     struct settings settings;
     struct feature *active; /* the features in use */
     struct progress progress;
+    struct standstill standstill; /* before and after the events */
     struct finish finish;
     uint64_t created; /* by the wall clock */
     uint64_t opening; /* nanoseconds in ramify_main() before that, mostly to start MPI */

@@ -2,6 +2,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <locale.h>
+#include <signal.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -30,18 +31,6 @@ static void fill_closed_streams(void)
         close(descriptor);
 }
 
-/* A signal that comes during set-up must be kept for later if the run saves, but the options are
- * not parsed yet. So this looks for those that could turn saving on. */
-static bool may_save(int argc, char **argv)
-{
-    static const char *const names[] = {"-checkpoint", "-config", "-resume"};
-    for (int i = 1; i < argc; i++)
-        for (size_t j = 0; j < sizeof names / sizeof *names; j++)
-            if (strstr(argv[i], names[j]))
-                return true;
-    return false;
-}
-
 static void step_until_done(struct rank *rank, bool crowded)
 {
     struct idleness idleness = {.crowded = crowded};
@@ -68,32 +57,57 @@ static int run(const ramify_model *model, int argc, char **argv, struct transpor
     const char *name = name_of(model);
     transport->interrupted = signals_interrupted;
     signals_catch_crashes(name, transport, NULL);
-    struct rank *rank = rank_create(model, argc, argv, transport, stdout, stderr);
+    struct activity activity;
+    activity_start(&activity, name, transport->rank);
+    struct rank *rank = rank_open(model, argc, argv, transport, stdout, stderr, &activity);
+    signals_catch_interrupts(rank_saves(rank));
+    rank_set_up(rank);
     signals_catch_crashes(name, transport, rank);
+    /* The model's setup() may have installed handlers of its own. */
     signals_catch_interrupts(rank_saves(rank));
     step_until_done(rank, transport->oversubscribed);
     int status = rank_status(rank);
     signals_catch_crashes(name, NULL, NULL);
+    activity_begin(&activity, "closing its files and standard output");
     rank_destroy(rank);
     /* Before MPI ends, because mpirun kills every rank once one has exited with an error. */
     if (!flush_output(name) && status == STATUS_DONE)
         status = STATUS_FAILED;
+    activity_stop(&activity);
     return status;
+}
+
+/* MPI's threads inherit the mask. A SIGTERM that is held back while METIS runs would otherwise go
+ * to one of them, where METIS's handler crashes. */
+static struct transport *open_transport(int *argc, char ***argv, bool saves, const char **problem)
+{
+    sigset_t held, previous;
+    sigemptyset(&held);
+    if (saves)
+        sigaddset(&held, SIGTERM);
+    pthread_sigmask(SIG_BLOCK, &held, &previous);
+    struct transport *transport = transport_open(argc, argv, problem);
+    pthread_sigmask(SIG_SETMASK, &previous, NULL);
+    return transport;
 }
 
 int ramify_main(const ramify_model *model, int argc, char **argv)
 {
     uint64_t entered = host_now();
     signals_begin();
-    signals_catch_interrupts(may_save(argc, argv));
+    signals_catch_interrupts(true);
     fill_closed_streams();
     /* A thread's own locale overrides whatever the model passes to setlocale(). */
     locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
     locale_t previous = uselocale(plain);
 
+    /* MPI may take long to start, so the meaning of a signal is settled first. */
+    bool saves = rank_would_save(model, argc, argv);
+    signals_catch_interrupts(saves);
+
     const char *problem;
     int status = STATUS_USAGE;
-    struct transport *transport = transport_open(&argc, &argv, &problem);
+    struct transport *transport = open_transport(&argc, &argv, saves, &problem);
     if (transport) {
         transport->opening = host_now() - entered;
         status = run(model, argc, argv, transport);

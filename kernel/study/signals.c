@@ -1,5 +1,6 @@
 #include "kernel/study/signals.h"
 
+#include <errno.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -8,10 +9,15 @@
 
 #include "kernel/lp/lender.h"
 #include "kernel/run/rank.h"
+#include "kernel/transport/host.h"
 #include "kernel/transport/mpi.h"
+
+/* Programs such as timeout signal a process and then its group. That counts as one Ctrl-C. */
+enum { ECHO_NANOSECONDS = 50000000 };
 
 /* Each list ends with 0. */
 static const int interrupts[] = {SIGUSR1, SIGTERM, 0};
+static const int ctrl_c[] = {SIGINT, 0};
 static const int crashes[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, 0};
 static const int write_failures[] = {SIGPIPE, SIGXFSZ, 0};
 
@@ -20,6 +26,7 @@ static stack_t original_stack;
 /* A stack overflow leaves no room for a handler on the ordinary stack. */
 static char crash_stack[128 * 1024];
 static atomic_int interruption; /* a thread of the MPI library may be the one to take the signal */
+static _Atomic uint64_t first_ctrl_c; /* by the wall clock, or 0 */
 
 static struct {
     const char *name;
@@ -57,6 +64,21 @@ static void say(const char *text)
 {
     ssize_t written = write(STDERR_FILENO, text, strlen(text));
     (void)written;
+}
+
+static void on_ctrl_c(int signal)
+{
+    int error = errno;
+    uint64_t now = host_now(), first = 0;
+    if (atomic_compare_exchange_strong(&first_ctrl_c, &first, now)) {
+        interruption = signal;
+        if (running.transport && running.transport->rank == 0)
+            say("\nramify: note: saving; press Ctrl-C again to end at once\n");
+    } else if (now > first + ECHO_NANOSECONDS) {
+        restore(ctrl_c);
+        raise(signal);
+    }
+    errno = error;
 }
 
 static void say_error(const char *text)
@@ -119,20 +141,34 @@ void signals_begin(void)
     }
     running.process = getpid();
     interruption = 0;
+    first_ctrl_c = 0;
     remember(interrupts);
+    remember(ctrl_c);
     remember(crashes);
     remember(write_failures);
     install(write_failures, SIG_IGN, 0);
     sigaltstack(&(stack_t){.ss_sp = crash_stack, .ss_size = sizeof crash_stack}, &original_stack);
 }
 
+/* A handler that the model has installed meanwhile stays. */
+static void restore_ctrl_c(void)
+{
+    struct sigaction current;
+    if (sigaction(SIGINT, NULL, &current) == 0 && current.sa_handler == on_ctrl_c)
+        restore(ctrl_c);
+}
+
 void signals_catch_interrupts(bool caught)
 {
     if (caught) {
         install(interrupts, on_interrupt, SA_RESTART);
+        /* A shell makes its background jobs ignore Ctrl-C, which is meant for another program. */
+        if (original[SIGINT].sa_handler != SIG_IGN)
+            install(ctrl_c, on_ctrl_c, SA_RESTART);
         return;
     }
     restore(interrupts);
+    restore_ctrl_c();
     int signal = atomic_exchange(&interruption, 0);
     if (signal)
         raise(signal);
@@ -158,6 +194,7 @@ void signals_catch_crashes(const char *name, struct transport *transport, const 
 void signals_end(void)
 {
     restore(interrupts);
+    restore_ctrl_c();
     restore(crashes);
     restore(write_failures);
     sigaltstack(&original_stack, NULL);

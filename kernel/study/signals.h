@@ -7,7 +7,8 @@
 
 /* Remembers the program's dispositions, and makes a broken pipe or a full file a failed write. */
 void signals_begin(void);
-/* Whether SIGUSR1 and SIGTERM only raise the flag. If not, one caught earlier takes effect now. */
+/* Whether SIGUSR1, SIGTERM and a first SIGINT only raise the flag. If not, one that was caught
+ * earlier takes effect now. */
 void signals_catch_interrupts(bool caught);
 bool signals_interrupted(struct transport *transport);
 /* Reports a crash through `rank`, or under the name alone while `rank` is NULL. After a crash or

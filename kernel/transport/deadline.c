@@ -1,9 +1,8 @@
 #include "kernel/transport/deadline.h"
 
-#include <signal.h>
+#include <errno.h>
 #include <stdio.h>
 #include <string.h>
-#include <time.h>
 #include <unistd.h>
 
 enum {
@@ -23,60 +22,38 @@ static void report(const struct deadline *deadline, const struct wait *wait, lon
             seconds, wait->object, outcome, wait->advice);
 }
 
-/* Returns false as soon as the deadline is stopped. */
-static bool pass_a_second(struct deadline *deadline)
+static void look_on(void *context)
 {
-    struct timespec until;
-    clock_gettime(CLOCK_REALTIME, &until);
-    until.tv_sec++;
-    return sem_timedwait(&deadline->stopped, &until) != 0;
-}
-
-/* Counts the seconds that it sees pass, so the time that a job spends suspended does not count. */
-static void *look_on(void *argument)
-{
-    struct deadline *deadline = argument;
-    const struct wait *wait = NULL;
-    for (long seconds = 1, next_report = 0; pass_a_second(deadline); seconds++) {
-        if (!wait || wait != deadline->wait) {
-            wait = deadline->wait;
-            seconds = 0;
-            next_report = FIRST_REPORT_SECONDS;
-            if (deadline->limit && deadline->limit <= next_report)
-                next_report = (deadline->limit + 1) / 2;
-        }
-        if (deadline->limit && seconds == deadline->limit && !wait->endless) {
-            report(deadline, wait, seconds, "error", ", which is all that RAMIFY_TIMEOUT allows");
-            deadline->expire(deadline->job);
-        } else if (seconds == next_report) {
-            report(deadline, wait, seconds, "note", "");
-            next_report *= REPORT_BACKOFF;
-        }
+    struct deadline *deadline = context;
+    const struct wait *wait = deadline->wait;
+    if (wait != deadline->timed) {
+        deadline->timed = wait;
+        deadline->seconds = 0;
+        deadline->next_report = FIRST_REPORT_SECONDS;
+        if (deadline->limit && deadline->limit <= FIRST_REPORT_SECONDS)
+            deadline->next_report = (deadline->limit + 1) / 2;
     }
-    return NULL;
+    long seconds = deadline->seconds++;
+    if (deadline->limit && seconds == deadline->limit && !wait->endless) {
+        report(deadline, wait, seconds, "error", ", which is all that RAMIFY_TIMEOUT allows");
+        deadline->expire(deadline->job);
+    } else if (seconds == deadline->next_report) {
+        report(deadline, wait, seconds, "note", "");
+        deadline->next_report *= REPORT_BACKOFF;
+    }
 }
 
 void deadline_start(struct deadline *deadline, const struct wait *first)
 {
     deadline->wait = first;
-    sem_init(&deadline->stopped, 0, 0);
-    /* The thread inherits this mask, and so leaves all signals to the program's own threads. */
-    sigset_t all, previous;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &previous);
-    int error = pthread_create(&deadline->thread, NULL, look_on, deadline);
-    pthread_sigmask(SIG_SETMASK, &previous, NULL);
-    deadline->running = !error;
-    if (error)
+    deadline->timed = NULL;
+    if (!ticker_start(&deadline->ticker, look_on, deadline))
         fprintf(stderr,
                 "ramify: note: cannot start a thread (%s), so nothing limits the wait for %s\n",
-                strerror(error), first->object);
+                strerror(errno), first->object);
 }
 
 void deadline_stop(struct deadline *deadline)
 {
-    sem_post(&deadline->stopped);
-    if (deadline->running)
-        pthread_join(deadline->thread, NULL);
-    sem_destroy(&deadline->stopped);
+    ticker_stop(&deadline->ticker);
 }

@@ -3,9 +3,7 @@
 #ifndef KERNEL_TRANSPORT_DEADLINE_H
 #define KERNEL_TRANSPORT_DEADLINE_H
 
-#include <pthread.h>
-#include <semaphore.h>
-#include <stdbool.h>
+#include "kernel/base/ticker.h"
 
 struct wait {
     const char *object; /* completes "has waited 20 s for" */
@@ -20,9 +18,9 @@ struct deadline {
     void (*expire)(void *job); /* ends the process; the thread calls it at the limit */
     void *job;
     const struct wait *_Atomic wait;
-    pthread_t thread;
-    sem_t stopped;
-    bool running;
+    struct ticker ticker;
+    const struct wait *timed; /* the thread's: the wait that it has last seen, and for how long */
+    long seconds, next_report;
 };
 
 /* From now on, a long wait is reported on standard error, and the limit ends the process. */

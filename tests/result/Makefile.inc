@@ -13,3 +13,12 @@ tests_result_late_news_LDADD = $(expect_libs)
 check_suites += tests/result/numbers
 tests_result_numbers_SOURCES = tests/result/numbers.c
 tests_result_numbers_LDADD = $(expect_libs)
+
+check_suites += tests/result/keeping
+tests_result_keeping_SOURCES = tests/result/keeping.c
+tests_result_keeping_LDADD = $(expect_libs)
+
+check_PROGRAMS += tests/result/staged
+tests_result_staged_SOURCES = tests/result/staged.c
+
+python_tests += tests/result/test_folders.py

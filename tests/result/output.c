@@ -1,5 +1,7 @@
 /* Records and statistics as files: their text, their order, and places that cannot be written. */
+#include <signal.h>
 #include <stdlib.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -178,8 +180,14 @@ START_TEST(records_spooled_in_many_runs_on_disk_come_out_once_and_in_order)
 
 START_TEST(a_spool_that_cannot_be_written_fails_the_run)
 {
-    setenv("TMPDIR", scratch("missing"), 1);
-    expect_error(run_large(1, _i), "cannot spool records in *missing*TMPDIR");
+    struct rlimit usual;
+    ck_assert(getrlimit(RLIMIT_FSIZE, &usual) == 0 && mkdir(scratch("small"), 0777) == 0);
+    setenv("TMPDIR", scratch("small"), 1);
+    signal(SIGXFSZ, SIG_IGN);
+    setrlimit(RLIMIT_FSIZE, &(struct rlimit){60000, usual.rlim_max});
+    const struct run *run = run_large(1, _i);
+    setrlimit(RLIMIT_FSIZE, &usual);
+    expect_error(run, "cannot spool records in *small*TMPDIR");
     ck_assert(!scratch_read("out/rows.csv"));
     unsetenv("TMPDIR");
 }

@@ -1,0 +1,34 @@
+/* A rank that is stuck in one call, such as the model's setup() or a write to a pipe, cannot report
+ * it. So the rank says beforehand what it is about to do, and a thread reports a long stay. */
+#ifndef KERNEL_BASE_ACTIVITY_H
+#define KERNEL_BASE_ACTIVITY_H
+
+#include "kernel/base/ticker.h"
+#include "kernel/ramify.h"
+
+/* Each further report of one standstill waits so many times as long, so as not to flood a log. */
+enum { WATCHDOG_BACKOFF = 4 };
+
+struct activity {
+    const char *model;
+    int rank;
+    double patience; /* seconds before the first report; see activity_set_patience() */
+    struct ticker ticker;
+    pthread_mutex_t lock; /* of what follows */
+    char text[512];       /* empty if nothing is being watched */
+    double seconds, next_report;
+};
+
+/* Reports go to standard error. */
+void activity_start(struct activity *activity, const char *model, int rank);
+void activity_stop(struct activity *activity);
+
+/* These do nothing if `activity` is NULL. Each activity ends the one before it. */
+void activity_set_patience(struct activity *activity, double seconds);
+/* The text completes "rank 3 has spent 60 s". */
+void activity_begin(struct activity *activity, const char *format, ...) RAMIFY_PRINTF(2, 3);
+/* Reports the current activity sooner, since it depends on a program that may never come. */
+void activity_awaits_pipe(struct activity *activity);
+void activity_end(struct activity *activity);
+
+#endif
