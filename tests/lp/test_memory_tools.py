@@ -135,7 +135,8 @@ class Memcheck(unittest.TestCase):
     def test_stray_reads_and_writes_are_reported_with_the_region(self):
         for options, access, words in (
                 ("--region sent --at 8", "write", "0 bytes inside a sent payload's trailing"),
-                ("--region state --at 20 --read", "read", "0 bytes inside a fixed state's trailing"),
+                ("--region state --at 20 --read", "read",
+                 "0 bytes inside a fixed state's trailing"),
                 ("--region freed --read", "read", "inside a heap block")):
             with self.subTest(options):
                 report = self.run_model(options, MEMCHECK_STATUS).stderr
