@@ -31,8 +31,9 @@ struct lender *guarded_lender(bool checks)
     return lender_create();
 }
 
-/* Uninitialised bytes of the handler's then differ between the two runs of --check. */
-__attribute__((noinline)) static void soil_stack(enum pass pass)
+/* Makes a handler's uninitialised bytes differ between the two runs of --check. A sanitizer's red
+ * zone above the array would leave clean just the part of the stack that the handler uses. */
+__attribute__((noinline, no_sanitize_address)) static void soil_stack(enum pass pass)
 {
     char rubbish[STACK_RUBBISH];
     memset(rubbish, pass == PASS_FIRST ? 0xa5 : 0x5a, sizeof rubbish);
