@@ -11,6 +11,5 @@ kernel_sources += clone/options.c clone/options.h
 kernel_sources += clone/questions.c
 kernel_sources += clone/saved.c
 kernel_sources += clone/shortcut.c
-kernel_sources += clone/tallies.c
 kernel_sources += clone/tree.c
 kernel_sources += clone/variables.c

@@ -23,9 +23,9 @@ static set_id subtract(void *owner, set_id a, set_id b)
     return diagram_select(&((struct cloner *)owner)->diagrams, b, SET_NONE, a);
 }
 
-static bool contains(void *owner, set_id set, const uint64_t *answers)
+static set_id given(void *owner, set_id set, const uint64_t *answers, uint32_t level)
 {
-    return diagram_contains(&((struct cloner *)owner)->diagrams, set, answers);
+    return diagram_given(&((struct cloner *)owner)->diagrams, set, answers, level);
 }
 
 static void append_text(char *text, size_t size, const char *more)
@@ -181,7 +181,7 @@ static void extend(void *state, struct model *model)
     misuse_check_options(cloner);
     if (!decision_count(cloner))
         return;
-    model_use_sets(model, (struct set_operations){cloner, intersect, unite, subtract, contains,
+    model_use_sets(model, (struct set_operations){cloner, intersect, unite, subtract, given,
                                                   exchange_write_set, exchange_read_set, name_set,
                                                   questions_number});
     engine_add_hooks(cloner->engine,

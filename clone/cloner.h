@@ -157,11 +157,8 @@ void execute_events(void *owner, struct physical_lp *lp, const struct event *eve
 /* shortcut.c */
 bool shortcut_run(void *owner, const struct event *first);
 
-/* tallies.c */
-void tallies_add_up(struct cloner *cloner, struct scenario_list *scenarios);
-
 /* tree.c */
-/* Lists the leaves with their tallies, or calls console_abort() if there are too many. */
+/* Lists the leaves, or calls console_abort() if there are too many. */
 void tree_list(void *owner, struct scenario_list *scenarios, bool saved);
 /* Ends the run if the questions that this rank knows of make too many scenarios. */
 void tree_check_limit(struct cloner *cloner);

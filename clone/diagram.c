@@ -122,11 +122,10 @@ bool diagram_within(struct diagrams *diagrams, set_id inner, set_id outer)
     return diagram_select(diagrams, outer, SET_NONE, inner) == SET_NONE;
 }
 
-bool diagram_contains(const struct diagrams *diagrams, set_id set, const uint64_t *bits)
+set_id diagram_given(const struct diagrams *diagrams, set_id set, const uint64_t *bits,
+                     uint32_t end)
 {
-    while (set > SET_NONE) {
-        const struct node *node = &diagrams->nodes.items[set];
+    for (const struct node *node; (node = &diagrams->nodes.items[set])->level < end;)
         set = bits[node->level / 64] >> node->level % 64 & 1 ? node->high : node->low;
-    }
-    return set == SET_ALL;
+    return set;
 }

@@ -34,8 +34,9 @@ set_id diagram_select(struct diagrams *diagrams, set_id condition, set_id high, 
 
 /* Whether `outer` holds all of `inner`. It is quick while `inner` fixes one level after another. */
 bool diagram_within(struct diagrams *diagrams, set_id inner, set_id outer);
-/* `bits` holds a bit per level. */
-bool diagram_contains(const struct diagrams *diagrams, set_id set, const uint64_t *bits);
+/* Follows `bits`, which holds a bit per level, through the levels before `end`. */
+set_id diagram_given(const struct diagrams *diagrams, set_id set, const uint64_t *bits,
+                     uint32_t end);
 
 /* Moves one step along the path to the first assignment in a set. Returns the bit that it chose. */
 static inline bool diagram_descend(const struct diagrams *diagrams, set_id *set)

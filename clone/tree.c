@@ -151,6 +151,7 @@ static void add_leaf(struct walk *walk)
         json_array_append_new(leaf.path, json_pack("[ss]", variable_at(walk, walk->path[i])->name,
                                                    label_of(walk, walk->path[i])));
     *APPEND(walk->leaves) = leaf;
+    walk->leaves->words = walk->words;
 }
 
 static bool branch(struct walk *walk, size_t at);
@@ -159,13 +160,23 @@ static bool branch(struct walk *walk, size_t at);
 static bool descend(struct walk *walk, size_t at)
 {
     size_t depth = walk->depth;
-    scenario_find_ending(&walk->cloner->engine->output->endings, &walk->probe);
+    bool ending_found = false;
     for (; at < walk->count; at++) {
+        /* Once every decision has its answer, the other questions need no look. */
+        if (walk->depth == walk->cloner->variables.count) {
+            at = walk->count;
+            break;
+        }
         struct question question = walk->questions[at];
         bool varies = question.effect->size == 0;
         if (walk->options[question.variable] >= 0 ||
-            (varies && question.effect->place.time >= walk->probe.stop) ||
-            !scenario_has(walk->cloner->model, &walk->probe, question.effect))
+            !scenario_is_in(walk->cloner->model, &walk->probe, question.effect->set))
+            continue;
+        if (!ending_found)
+            scenario_find_ending(&walk->cloner->engine->output->endings, &walk->probe);
+        ending_found = true;
+        if ((varies && question.effect->place.time >= walk->probe.stop) ||
+            !scenario_reaches(&walk->probe, question.effect))
             continue;
         walk->path[walk->depth++] = question.variable;
         assign(walk, question.variable, 0);
@@ -231,8 +242,7 @@ void tree_list(void *owner, struct scenario_list *scenarios, bool saved)
 {
     struct cloner *cloner = owner;
     cloner->saved = saved;
-    if (walk_tree(cloner, scenarios, cloner->engine->time->informed, cloner->options.max_scenarios))
-        tallies_add_up(cloner, scenarios);
+    walk_tree(cloner, scenarios, cloner->engine->time->informed, cloner->options.max_scenarios);
 }
 
 /* Without other ranks' latest questions the tree may look larger than it is. So a count that is

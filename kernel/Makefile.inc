@@ -103,6 +103,7 @@ kernel_sources += kernel/output/collate.c kernel/output/collate.h
 kernel_sources += kernel/output/destination.c kernel/output/destination.h
 kernel_sources += kernel/output/endings.c kernel/output/endings.h
 kernel_sources += kernel/output/figures.c kernel/output/figures.h
+kernel_sources += kernel/output/index.c kernel/output/index.h
 kernel_sources += kernel/output/metrics.c kernel/output/metrics.h
 kernel_sources += kernel/output/metrics_json.c kernel/output/metrics_json.h
 kernel_sources += kernel/output/outcomes.c kernel/output/outcomes.h

@@ -43,7 +43,7 @@ struct feature_type {
     /* A round's result, before and after the engine has committed on the strength of it. */
     void (*grant)(void *state, const struct round *all);
     void (*conclude)(void *state, const struct round *all);
-    /* On rank 0, at the end: lists the scenarios, with their tallies, or calls console_abort(). */
+    /* On rank 0, at the end: lists the scenarios, or calls console_abort(). */
     void (*list_scenarios)(void *state, struct scenario_list *scenarios, bool saved);
     /* Adds to this rank's figures, for `report`. */
     void (*describe)(void *state, json_t *figures);

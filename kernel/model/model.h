@@ -31,6 +31,8 @@ struct model_settings {
     struct parameter_value *parameters; /* by index in the model's table */
 };
 
+#define LEVEL_OF_LEAF UINT32_MAX
+
 /* The operations on sets of scenarios, from the feature that represents them. Without one, `owner`
  * is NULL and the only sets are SET_ALL and SET_NONE. */
 struct set_operations {
@@ -38,8 +40,9 @@ struct set_operations {
     set_id (*intersect)(void *owner, set_id a, set_id b);
     set_id (*unite)(void *owner, set_id a, set_id b);
     set_id (*subtract)(void *owner, set_id a, set_id b);
-    /* Whether the set holds the scenario that gave these answers. */
-    bool (*contains)(void *owner, set_id set, const uint64_t *answers);
+    /* What is left of a set once the bits before `level` are known to be those of `answers`. With
+     * LEVEL_OF_LEAF it is SET_ALL or SET_NONE: whether the set holds that scenario. */
+    set_id (*given)(void *owner, set_id set, const uint64_t *answers, uint32_t level);
     /* These two use a form that means the same on every rank. */
     void (*write)(void *owner, struct buffer *buffer, set_id set);
     set_id (*read)(void *owner, struct reader *reader);

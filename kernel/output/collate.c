@@ -2,10 +2,10 @@
  * come, and the others' wait in memory. When that runs short, the last are left to a later pass. */
 #include "kernel/output/collate.h"
 
-enum { BATCH = 63, MOST_WAITING_BYTES = 64 << 20 };
+#include <stdlib.h>
 
-/* A map cannot hold 0, so this bit is set in each of its values. */
-static const uint64_t KNOWN = (uint64_t)1 << BATCH;
+/* Enough for the passes to cost less than the writing, where there are many. */
+enum { MOST_WAITING_BYTES = 64 << 20 };
 
 struct pass {
     struct output *output;
@@ -13,60 +13,58 @@ struct pass {
     void *context;
     const struct scenario *scenarios;
     size_t count;
-    struct map members; /* by set: a bit for each of the scenarios in it */
-    struct place previous[BATCH];
-    struct buffer waiting[BATCH];
+    struct {
+        struct place previous;
+        struct buffer waiting;
+    } * queues; /* by scenario */
     size_t waiting_bytes;
 };
 
-static uint64_t members_of(struct pass *pass, set_id set)
-{
-    uint64_t bits = map_get(&pass->members, set);
-    if (!bits) {
-        for (size_t i = 0; i < pass->count; i++)
-            bits |= (uint64_t)scenario_is_in(pass->output->model, &pass->scenarios[i], set) << i;
-        map_set(&pass->members, set, bits | KNOWN);
-    }
-    return bits & ~KNOWN;
-}
-
 /* Both replicas of a part may have spooled a line, and no two lines of a scenario share a place. */
-static void take(struct pass *pass, int index, const struct effect *effect)
+static void take(struct pass *pass, size_t index, const struct effect *effect)
 {
     const struct scenario *scenario = &pass->scenarios[index];
-    if (!scenario_reaches(scenario, effect) ||
-        place_compare(&pass->previous[index], &effect->place) == 0)
+    if (index >= pass->count || !scenario_reaches(scenario, effect) ||
+        place_compare(&pass->queues[index].previous, &effect->place) == 0)
         return;
-    pass->previous[index] = effect->place;
+    pass->queues[index].previous = effect->place;
     if (index == 0) {
         pass->write(pass->context, scenario, effect);
-    } else {
-        buffer_append(&pass->waiting[index], effect, effect_size(effect));
-        pass->waiting_bytes += effect_size(effect);
+        return;
+    }
+    buffer_append(&pass->queues[index].waiting, effect, effect_size(effect));
+    pass->waiting_bytes += effect_size(effect);
+    while (pass->waiting_bytes > MIN(pass->output->spool.room, MOST_WAITING_BYTES)) {
+        pass->waiting_bytes -= pass->queues[--pass->count].waiting.size;
+        buffer_release(&pass->queues[pass->count].waiting);
     }
 }
 
-static void read_spool(struct pass *pass)
+static void read_spool(struct pass *pass, size_t words)
 {
     struct output *output = pass->output;
-    size_t room = MIN(output->spool.room, MOST_WAITING_BYTES);
+    struct scenario_index index =
+        scenarios_index(output->model, pass->scenarios, pass->count, words);
+    struct group_list cover = {0};
     struct spool_cursor *cursor = spool_open(&output->spool);
     for (const struct effect *effect; !output_must_stop(output) && (effect = spool_next(cursor));) {
-        uint64_t bits = members_of(pass, effect->set);
-        for (; bits && (size_t)__builtin_ctzll(bits) < pass->count; bits &= bits - 1) {
-            take(pass, __builtin_ctzll(bits), effect);
-            while (pass->waiting_bytes > room) {
-                pass->waiting_bytes -= pass->waiting[--pass->count].size;
-                buffer_release(&pass->waiting[pass->count]);
-            }
+        scenario_index_cover(&index, effect->set, &cover);
+        for (size_t i = 0; i < cover.count; i++) {
+            const struct scenario_group *group = &index.groups[cover.items[i]];
+            for (const struct scenario_group *end = group + 2 * group->size - 1; group < end;
+                 group++)
+                if (group->size == 1)
+                    take(pass, group->scenario, effect);
         }
     }
     spool_close(cursor);
+    free(cover.items);
+    scenario_index_release(&index);
 }
 
 static void write_waiting(struct pass *pass, size_t index)
 {
-    struct buffer *waiting = &pass->waiting[index];
+    struct buffer *waiting = &pass->queues[index].waiting;
     for (size_t at = 0; at < waiting->size && !output_must_stop(pass->output);) {
         const struct effect *effect = (const void *)(waiting->data + at);
         pass->write(pass->context, &pass->scenarios[index], effect);
@@ -78,18 +76,19 @@ static void write_waiting(struct pass *pass, size_t index)
 void collate(struct output *output, const struct scenario_list *scenarios, effect_writer *write,
              void *context)
 {
-    for (size_t done = 0; done < scenarios->count && !output_must_stop(output);) {
-        struct pass pass = {.output = output,
-                            .write = write,
-                            .context = context,
-                            .scenarios = scenarios->items + done,
-                            .count = MIN(scenarios->count - done, BATCH)};
+    /* Each batch tries twice as many scenarios as the last one had room for. */
+    for (size_t done = 0, batch = scenarios->count;
+         done < scenarios->count && !output_must_stop(output);) {
+        struct pass pass = {output, write, context, scenarios->items + done,
+                            .count = MIN(scenarios->count - done, batch)};
+        pass.queues = memory_zeroed(pass.count, sizeof *pass.queues);
         for (size_t i = 0; i < pass.count; i++)
-            pass.previous[i].time = -1;
-        read_spool(&pass);
+            pass.queues[i].previous.time = -1;
+        read_spool(&pass, scenarios->words);
         for (size_t i = 1; i < pass.count; i++)
             write_waiting(&pass, i);
-        map_release(&pass.members);
+        free(pass.queues);
         done += pass.count;
+        batch = 2 * pass.count;
     }
 }

@@ -55,19 +55,46 @@ struct metric_columns metric_columns_of(const struct metrics *metrics)
     return columns;
 }
 
-/* NaN if the scenario never reported this metric. */
-static double total_of(const struct metric_columns *columns, const struct metric_column *column,
-                       const struct model *model, const struct scenario *scenario)
+/* One metric's exact total in each group of the index. */
+struct group_sums {
+    int first, end; /* the words of the grid that any of them needs */
+    uint64_t *words;
+    bool *reported;
+};
+
+static struct sum sum_at(const struct group_sums *sums, size_t group)
 {
-    uint64_t words[SUM_WORDS] = {0};
-    struct sum total = {words, 0, SUM_WORDS};
-    bool reported = false;
-    for (size_t i = column->first; i < column->end; i++)
-        if (scenario_is_in(model, scenario, columns->sums[i]->set)) {
-            sum_add(total, metric_sum(columns->sums[i]));
-            reported = true;
+    return (struct sum){sums->words + group * (size_t)(sums->end - sums->first), sums->first,
+                        sums->end};
+}
+
+static struct group_sums add_up(const struct metric_columns *columns,
+                                const struct metric_column *column,
+                                const struct scenario_index *index)
+{
+    struct group_sums sums = {.first = SUM_WORDS};
+    for (size_t i = column->first; i < column->end; i++) {
+        sums.first = MIN(sums.first, metric_sum(columns->sums[i]).first);
+        /* One more word has room for the carries of any number of terms. */
+        sums.end = MAX(sums.end, MIN(metric_sum(columns->sums[i]).end + 1, SUM_WORDS));
+    }
+    sums.words = memory_zeroed(index->count * (size_t)(sums.end - sums.first), sizeof *sums.words);
+    sums.reported = memory_zeroed(index->count, sizeof *sums.reported);
+    struct group_list cover = {0};
+    for (size_t i = column->first; i < column->end; i++) {
+        scenario_index_cover(index, columns->sums[i]->set, &cover);
+        for (size_t j = 0; j < cover.count; j++) {
+            sum_add(sum_at(&sums, cover.items[j]), metric_sum(columns->sums[i]));
+            sums.reported[cover.items[j]] = true;
         }
-    return reported ? sum_round(total) : NAN;
+    }
+    free(cover.items);
+    for (size_t group = 1; group < index->count; group++)
+        if (sums.reported[index->groups[group].parent]) {
+            sum_add(sum_at(&sums, group), sum_at(&sums, index->groups[group].parent));
+            sums.reported[group] = true;
+        }
+    return sums;
 }
 
 static json_t *object_in(json_t *result, const char *key)
@@ -77,21 +104,34 @@ static json_t *object_in(json_t *result, const char *key)
     return json_object_get(result, key);
 }
 
-void metric_columns_describe(struct metric_columns *columns, const struct model *model,
-                             const struct scenario *scenario, json_t *result)
+static void describe_total(struct metric_column *column, double total, json_t *result, bool failed)
 {
-    json_t *totals = object_in(result, scenario->failure ? "incomplete_metrics" : "metrics");
-    for (size_t i = 0; i < columns->count; i++) {
-        struct metric_column *column = &columns->items[i];
-        const char *key = json_string_value(column->key);
-        double total = total_of(columns, column, model, scenario);
-        if (isfinite(total)) {
-            json_object_set_new(totals, key, json_real(total));
-        } else if (isinf(total)) {
-            json_object_set_new(object_in(result, "overflowed_metrics"), key,
-                                json_string(total < 0 ? "-inf" : "inf"));
-            column->overflowed = true;
+    const char *key = json_string_value(column->key);
+    if (isfinite(total)) {
+        json_object_set_new(object_in(result, failed ? "incomplete_metrics" : "metrics"), key,
+                            json_real(total));
+    } else {
+        json_object_set_new(object_in(result, "overflowed_metrics"), key,
+                            json_string(total < 0 ? "-inf" : "inf"));
+        column->overflowed = true;
+    }
+}
+
+void metric_columns_describe(struct metric_columns *columns, const struct scenario_list *scenarios,
+                             json_t *results)
+{
+    for (struct metric_column *column = columns->items;
+         column && column < columns->items + columns->count; column++) {
+        struct group_sums sums = add_up(columns, column, &scenarios->index);
+        for (size_t i = 0; i < scenarios->count; i++) {
+            const struct effect *failure = scenarios->items[i].failure;
+            uint32_t leaf = scenarios->index.leaves[i];
+            if (sums.reported[leaf] && !(failure && failure->kind == EFFECT_DROP))
+                describe_total(column, sum_round(sum_at(&sums, leaf)), json_array_get(results, i),
+                               failure);
         }
+        free(sums.words);
+        free(sums.reported);
     }
 }
 

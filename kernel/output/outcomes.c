@@ -33,7 +33,7 @@ static uint64_t scenario_digest(const struct scenario *scenario)
 }
 
 static json_t *describe_scenario(const struct model *model, const struct scenario *scenario,
-                                 enum ended ended, struct metric_columns *metrics)
+                                 enum ended ended)
 {
     bool whole = ended != CHECKPOINT && !scenario->failure;
     ramify_time time =
@@ -44,10 +44,10 @@ static json_t *describe_scenario(const struct model *model, const struct scenari
         whole ? json_integer((json_int_t)scenario->tally.events) : json_null(), "time",
         ended == CHECKPOINT ? json_null() : json_time(model, time), "path", scenario->path,
         "metrics", json_object());
-    if (whole || ended == FAILED)
-        metric_columns_describe(metrics, model, scenario, result);
-    if (ended == FAILED)
+    if (ended == FAILED) {
+        json_object_set_new(result, "incomplete_metrics", json_object());
         json_object_set_new(result, "error", json_text(scenario->failure->bytes));
+    }
     return result;
 }
 
@@ -61,7 +61,7 @@ void outcomes_add(const struct output *output, const struct scenario_list *scena
     for (size_t i = 0; i < scenarios->count; i++) {
         const struct scenario *scenario = &scenarios->items[i];
         enum ended how = saved ? CHECKPOINT : how_it_ended(scenario);
-        json_t *result = describe_scenario(output->model, scenario, how, &metrics);
+        json_t *result = describe_scenario(output->model, scenario, how);
         json_array_append_new(list, result);
         ended = MIN(ended, how);
         if (json_object_get(result, "error") && !json_object_get(statistics, "error"))
@@ -73,6 +73,8 @@ void outcomes_add(const struct output *output, const struct scenario_list *scena
             whole++;
         }
     }
+    if (!saved)
+        metric_columns_describe(&metrics, scenarios, list);
     json_object_set_new(statistics, "ended", json_string(ENDED_NAMES[ended]));
     json_object_set_new(statistics, "digest", whole ? json_digest(digest) : json_null());
     figures_set(json_object_get(statistics, "events"), "alone", alone);

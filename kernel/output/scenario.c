@@ -6,24 +6,35 @@
 bool scenario_is_in(const struct model *model, const struct scenario *scenario, set_id set)
 {
     return set == SET_ALL ||
-           (model->sets.owner && model->sets.contains(model->sets.owner, set, scenario->answers));
+           (model->sets.owner &&
+            model->sets.given(model->sets.owner, set, scenario->answers, LEVEL_OF_LEAF) == SET_ALL);
+}
+
+/* Keeps the earlier failure and the earlier stop. `failure` may be NULL. */
+static void end_by(struct scenario *scenario, const struct effect *failure, ramify_time stop)
+{
+    scenario->stop = MIN(scenario->stop, stop);
+    if (failure &&
+        (!scenario->failure || place_compare(&failure->place, &scenario->failure->place) < 0))
+        scenario->failure = failure;
+}
+
+static void take_ending(const struct model *model, struct scenario *scenario,
+                        const struct effect *ending)
+{
+    if (ending->kind != EFFECT_STOP)
+        end_by(scenario, ending, TIME_NEVER);
+    else if (ending_time(model, ending) <= model->end)
+        end_by(scenario, NULL, ending_time(model, ending));
 }
 
 void scenario_find_ending(const struct endings *endings, struct scenario *scenario)
 {
-    const struct model *model = endings->model;
     scenario->failure = NULL;
     scenario->stop = TIME_NEVER;
-    for (size_t i = 0; i < endings->known.count; i++) {
-        const struct effect *ending = endings->known.items[i];
-        if (!scenario_is_in(model, scenario, ending->set))
-            continue;
-        if (ending->kind == EFFECT_STOP && ending_time(model, ending) <= model->end)
-            scenario->stop = MIN(scenario->stop, ending_time(model, ending));
-        if (ending->kind != EFFECT_STOP &&
-            (!scenario->failure || place_compare(&ending->place, &scenario->failure->place) < 0))
-            scenario->failure = ending;
-    }
+    for (size_t i = 0; i < endings->known.count; i++)
+        if (scenario_is_in(endings->model, scenario, endings->known.items[i]->set))
+            take_ending(endings->model, scenario, endings->known.items[i]);
 }
 
 bool scenario_reaches(const struct scenario *scenario, const struct effect *effect)
@@ -44,15 +55,59 @@ static int compare_names(const void *a, const void *b)
     return strcmp(((const struct scenario *)a)->name, ((const struct scenario *)b)->name);
 }
 
+/* Each group of the index collects what all its scenarios have, and hands it down. */
+static void add_up(const struct output *output, struct scenario_list *scenarios)
+{
+    const struct scenario_index *index = &scenarios->index;
+    struct scenario *shared = memory_zeroed(index->count, sizeof *shared);
+    struct group_list cover = {0};
+    for (size_t group = 0; group < index->count; group++)
+        shared[group].stop = TIME_NEVER;
+    for (set_id set = 0; set < output->totals.tally_count; set++) {
+        if (tally_is_empty(&output->totals.tallies[set]))
+            continue;
+        scenario_index_cover(index, set, &cover);
+        for (size_t i = 0; i < cover.count; i++)
+            tally_add(&shared[cover.items[i]].tally, &output->totals.tallies[set]);
+    }
+    for (size_t known = 0; known < output->endings.known.count; known++) {
+        const struct effect *ending = output->endings.known.items[known];
+        scenario_index_cover(index, ending->set, &cover);
+        for (size_t i = 0; i < cover.count; i++)
+            take_ending(output->model, &shared[cover.items[i]], ending);
+    }
+    for (size_t group = 1; group < index->count; group++) {
+        const struct scenario *parent = &shared[index->groups[group].parent];
+        tally_add(&shared[group].tally, &parent->tally);
+        end_by(&shared[group], parent->failure, parent->stop);
+    }
+    for (size_t i = 0; i < scenarios->count; i++) {
+        const struct scenario *leaf = &shared[index->leaves[i]];
+        scenarios->items[i].tally = leaf->tally;
+        scenarios->items[i].failure = leaf->failure;
+        scenarios->items[i].stop = leaf->stop;
+    }
+    free(cover.items);
+    free(shared);
+}
+
+struct scenario_index scenarios_index(const struct model *model, const struct scenario *scenarios,
+                                      size_t count, size_t words)
+{
+    const uint64_t **answers = memory_zeroed(count, sizeof *answers);
+    for (size_t i = 0; i < count; i++)
+        answers[i] = scenarios[i].answers;
+    return scenario_index_build(model, answers, count, words);
+}
+
 void scenarios_complete(const struct output *output, struct scenario_list *scenarios)
 {
     if (!scenarios->count)
-        *APPEND(scenarios) = (struct scenario){.name = memory_format("base"),
-                                               .path = json_array(),
-                                               .tally = output->totals.tallies[SET_ALL]};
-    for (size_t i = 0; i < scenarios->count; i++)
-        scenario_find_ending(&output->endings, &scenarios->items[i]);
+        *APPEND(scenarios) = (struct scenario){.name = memory_format("base"), .path = json_array()};
     qsort(scenarios->items, scenarios->count, sizeof *scenarios->items, compare_names);
+    scenarios->index =
+        scenarios_index(output->model, scenarios->items, scenarios->count, scenarios->words);
+    add_up(output, scenarios);
 }
 
 void scenarios_release(struct scenario_list *scenarios)
@@ -63,4 +118,5 @@ void scenarios_release(struct scenario_list *scenarios)
         json_decref(scenarios->items[i].path);
     }
     free(scenarios->items);
+    scenario_index_release(&scenarios->index);
 }

@@ -4,12 +4,13 @@
 
 #include <jansson.h>
 
+#include "kernel/output/index.h"
 #include "kernel/output/output.h"
 
 struct scenario {
     char *name;
     json_t *path;      /* pairs of decision and choice, from the root of the tree */
-    uint64_t *answers; /* for the `contains` of the model's set operations */
+    uint64_t *answers; /* a bit for each level of the model's set operations */
     struct tally tally;
     const struct effect *failure; /* or drop; NULL if there is neither */
     ramify_time stop;             /* TIME_NEVER unless it stopped */
@@ -18,15 +19,20 @@ struct scenario {
 struct scenario_list {
     struct scenario *items;
     size_t count, capacity;
+    size_t words; /* of each one's answers */
+    struct scenario_index index;
 };
 
-/* Finds each one's ending, and sorts them by name. An empty list becomes the one scenario "base".
- */
+/* Sorts them by name, makes the index, and finds each one's tally and ending. An empty list becomes
+ * the one scenario "base". */
 void scenarios_complete(const struct output *output, struct scenario_list *scenarios);
 void scenarios_release(struct scenario_list *scenarios);
+/* An index over some of a list's scenarios. */
+struct scenario_index scenarios_index(const struct model *model, const struct scenario *scenarios,
+                                      size_t count, size_t words);
 
 bool scenario_is_in(const struct model *model, const struct scenario *scenario, set_id set);
-/* Sets `failure` and `stop`. */
+/* Sets `failure` and `stop` of a scenario that is in no list. */
 void scenario_find_ending(const struct endings *endings, struct scenario *scenario);
 /* Whether the effect came before any failure in the scenario. */
 bool scenario_reaches(const struct scenario *scenario, const struct effect *effect);

@@ -36,7 +36,7 @@ static uint64_t table_of(set_id set)
 {
     uint64_t table = 0;
     for (uint64_t row = 0; row < ROWS; row++)
-        table |= (uint64_t)diagram_contains(&diagrams, set, &row) << row;
+        table |= (uint64_t)(diagram_given(&diagrams, set, &row, UINT32_MAX) == SET_ALL) << row;
     return table;
 }
 
