@@ -10,7 +10,7 @@
 
 static set_id intersect(void *owner, set_id a, set_id b)
 {
-    return diagram_select(&((struct cloner *)owner)->diagrams, MIN(a, b), MAX(a, b), SET_NONE);
+    return diagram_intersect(&((struct cloner *)owner)->diagrams, a, b);
 }
 
 static set_id unite(void *owner, set_id a, set_id b)
@@ -20,7 +20,7 @@ static set_id unite(void *owner, set_id a, set_id b)
 
 static set_id subtract(void *owner, set_id a, set_id b)
 {
-    return diagram_select(&((struct cloner *)owner)->diagrams, b, SET_NONE, a);
+    return diagram_subtract(&((struct cloner *)owner)->diagrams, a, b);
 }
 
 static set_id given(void *owner, set_id set, const uint64_t *answers, uint32_t level)
@@ -144,6 +144,7 @@ static void destroy(void *state)
     free(cloner->cells.items);
     free(cloner->untried.items);
     free(cloner->wanted.items);
+    free(cloner->equal.items);
     free(cloner->touched.items);
     free(cloner->by_type);
 }
@@ -186,6 +187,10 @@ static void extend(void *state, struct model *model)
                                                   questions_number});
     engine_add_hooks(cloner->engine,
                      (struct hooks){.families = {cloner, execute_events, shortcut_run}});
+    /* The limit is against runaway trees, and one declared decision is none. */
+    for (int i = 0; !cloner->options.max_scenarios_given && i < model->decision_count; i++)
+        cloner->options.max_scenarios =
+            MAX(cloner->options.max_scenarios, (uint32_t)model->decisions[i].count);
     diagrams_init(&cloner->diagrams);
     *APPEND(&cloner->cells) = SET_ALL;
     cloner->combinations = 1;

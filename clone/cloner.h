@@ -88,6 +88,7 @@ struct cloner {
     struct buffer scratch;   /* the journal of a safe event that may have to run again */
     uint64_t attempts;       /* each is one event on one member, however often that has to run */
     struct set_list untried; /* what the answers of this attempt have left out, the latest last */
+    struct set_list equal;   /* the sets of the events that are being made one */
     struct set_list wanted;  /* the set in which to run each event of one key */
     struct {
         struct virtual_lp **items;

@@ -109,17 +109,77 @@ set_id diagram_select(struct diagrams *diagrams, set_id condition, set_id high, 
     return result;
 }
 
+enum overlap { APART, FIRST_WITHIN, SECOND_WITHIN, UNKNOWN };
+
+/* Follows both sets for as long as only one branch can lead to a common scenario. */
+static enum overlap compare(const struct diagrams *diagrams, set_id a, set_id b)
+{
+    bool a_within = true, b_within = true;
+    while (a > SET_NONE && b > SET_NONE && a != b) {
+        uint32_t level = MIN(diagrams->nodes.items[a].level, diagrams->nodes.items[b].level);
+        struct node x = branches(diagrams, a, level), y = branches(diagrams, b, level);
+        bool low = x.low != SET_NONE && y.low != SET_NONE;
+        if (low && x.high != SET_NONE && y.high != SET_NONE)
+            return UNKNOWN;
+        a_within &= (low ? x.high : x.low) == SET_NONE;
+        b_within &= (low ? y.high : y.low) == SET_NONE;
+        a = low ? x.low : x.high;
+        b = low ? y.low : y.high;
+    }
+    if (a == SET_NONE || b == SET_NONE)
+        return APART;
+    if (a_within && (b == SET_ALL || a == b))
+        return FIRST_WITHIN;
+    return b_within && (a == SET_ALL || a == b) ? SECOND_WITHIN : UNKNOWN;
+}
+
+set_id diagram_intersect(struct diagrams *diagrams, set_id a, set_id b)
+{
+    enum overlap overlap = compare(diagrams, a, b);
+    if (overlap == UNKNOWN)
+        return diagram_select(diagrams, MIN(a, b), MAX(a, b), SET_NONE);
+    return overlap == APART ? SET_NONE : overlap == FIRST_WITHIN ? a : b;
+}
+
+set_id diagram_subtract(struct diagrams *diagrams, set_id a, set_id b)
+{
+    enum overlap overlap = compare(diagrams, a, b);
+    if (overlap == APART || overlap == FIRST_WITHIN)
+        return overlap == APART ? a : SET_NONE;
+    return diagram_select(diagrams, b, SET_NONE, a);
+}
+
+/* Sets that are single paths so far go down one side each. One that needs both is added at the end.
+ */
+set_id diagram_unite_all(struct diagrams *diagrams, set_id *sets, size_t count)
+{
+    uint32_t level = UINT32_MAX;
+    for (size_t i = 0; i < count; i++)
+        level = MIN(level, diagrams->nodes.items[sets[i]].level);
+    size_t lows = 0, paths = 0;
+    for (size_t i = 0; count > 2 && level != UINT32_MAX && i < count; i++) {
+        struct node node = branches(diagrams, sets[i], level);
+        if (node.low != SET_NONE && node.high != SET_NONE)
+            continue;
+        sets[i] = sets[paths];
+        sets[paths++] = node.low == SET_NONE ? node.high : sets[lows];
+        if (node.low != SET_NONE)
+            sets[lows++] = node.low;
+    }
+    set_id result = SET_NONE;
+    if (paths) {
+        set_id low = diagram_unite_all(diagrams, sets, lows);
+        result = diagram_node(diagrams, level, low,
+                              diagram_unite_all(diagrams, sets + lows, paths - lows));
+    }
+    for (size_t i = paths; i < count; i++)
+        result = diagram_select(diagrams, MIN(result, sets[i]), SET_ALL, MAX(result, sets[i]));
+    return result;
+}
+
 bool diagram_within(struct diagrams *diagrams, set_id inner, set_id outer)
 {
-    while (inner > SET_NONE && outer > SET_NONE) {
-        struct node node = diagrams->nodes.items[inner];
-        if ((node.low != SET_NONE && node.high != SET_NONE) ||
-            diagrams->nodes.items[outer].level < node.level)
-            break;
-        struct node cover = branches(diagrams, outer, node.level);
-        outer = diagram_descend(diagrams, &inner) ? cover.high : cover.low;
-    }
-    return diagram_select(diagrams, outer, SET_NONE, inner) == SET_NONE;
+    return diagram_subtract(diagrams, inner, outer) == SET_NONE;
 }
 
 set_id diagram_given(const struct diagrams *diagrams, set_id set, const uint64_t *bits,

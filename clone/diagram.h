@@ -32,6 +32,12 @@ set_id diagram_node(struct diagrams *diagrams, uint32_t level, set_id low, set_i
 /* If-then-else: `high` within `condition`, and `low` outside it. */
 set_id diagram_select(struct diagrams *diagrams, set_id condition, set_id high, set_id low);
 
+/* These two make no node where one set lies within the other, or they are apart, and one of them is
+ * a single path: the usual case, in which an event meets the members of a family one by one. */
+set_id diagram_intersect(struct diagrams *diagrams, set_id a, set_id b);
+set_id diagram_subtract(struct diagrams *diagrams, set_id a, set_id b);
+/* The union of many sets, without the nodes of the unions on the way. It overwrites `sets`. */
+set_id diagram_unite_all(struct diagrams *diagrams, set_id *sets, size_t count);
 /* Whether `outer` holds all of `inner`. It is quick while `inner` fixes one level after another. */
 bool diagram_within(struct diagrams *diagrams, set_id inner, set_id outer);
 /* Follows `bits`, which holds a bit per level, through the levels before `end`. */

@@ -157,14 +157,19 @@ static void deliver(struct cloner *cloner, struct physical_lp *lp, set_id set, s
 /* Equal events from sibling clones become one. Each event gets the set to run it in, or none. */
 static const set_id *share(struct cloner *cloner, const struct event *events, size_t count)
 {
-    struct set_list *wanted = &cloner->wanted;
-    wanted->count = 0;
-    for (size_t i = 0; i < count; i++) {
-        size_t same = 0;
-        while (same < i && !event_same_content(&events[same], &events[i]))
-            same++;
-        *APPEND(wanted) = SET_NONE;
-        wanted->items[same] = set_unite(cloner->model, wanted->items[same], events[i].set);
+    struct set_list *wanted = &cloner->wanted, *equal = &cloner->equal;
+    wanted->items = memory_grow(wanted->items, &wanted->capacity, count, sizeof(set_id));
+    equal->items = memory_grow(equal->items, &equal->capacity, count, sizeof(set_id));
+    for (size_t i = 0; i < count; i++)
+        wanted->items[i] = events[i].set;
+    for (size_t first = 0; first < count; first++) {
+        equal->count = 0;
+        for (size_t i = first; i < count && (equal->count || i == first); i++)
+            if (wanted->items[i] != SET_NONE && event_same_content(&events[first], &events[i])) {
+                equal->items[equal->count++] = wanted->items[i];
+                wanted->items[i] = SET_NONE;
+            }
+        wanted->items[first] = diagram_unite_all(&cloner->diagrams, equal->items, equal->count);
     }
     return wanted->items;
 }

@@ -182,6 +182,7 @@ static bool is_varied(const struct clone_options *options, const char *name)
 
 void clone_complete_options(struct options *parser, struct clone_options *options)
 {
+    options->max_scenarios_given = options->max_scenarios;
     if (!options->max_scenarios)
         options->max_scenarios = DEFAULT_MAX_SCENARIOS;
     /* On resuming, the variation that a choice names may be in the checkpoint. */
@@ -213,5 +214,5 @@ const struct option_row clone_option_table[] = {
      "incremental)"},
     {SECTION_SCENARIOS, "max-scenarios", "N", option_count,
      offsetof(struct clone_options, max_scenarios), OPTION_RESERVED,
-     "The most scenarios in one run (default: 4096)"},
+     "The most scenarios in one run (default: 4096, or the most choices of one decision)"},
     {0}};

@@ -27,6 +27,7 @@ struct restriction {
 struct clone_options {
     bool entire; /* --cloning=entire */
     uint32_t max_scenarios;
+    bool max_scenarios_given;
     int variation_count, restriction_count;
     int saved_variations; /* the first so many came from a saved run */
     struct variation *variations;

@@ -78,6 +78,45 @@ START_TEST(one_set_is_within_another_exactly_if_its_table_is)
     }
 }
 
+/* A table with few rows or with nearly all, as the sets of a study are. */
+static uint64_t lopsided_table(ramify_stream *dice)
+{
+    uint64_t table = 0;
+    for (uint64_t rows = ramify_below(dice, 4); rows--;)
+        table |= (uint64_t)1 << ramify_below(dice, ROWS);
+    return ramify_chance(dice, 0.2) ? ~table : table;
+}
+
+START_TEST(the_short_cuts_give_the_sets_that_selection_would)
+{
+    enum { MOST = 20 };
+    ramify_stream dice = ramify_seed_stream(3, 0);
+    for (int step = 0; step < 5000; step++) {
+        uint64_t a = lopsided_table(&dice), b = lopsided_table(&dice) | (step % 2 ? a : 0), all = 0;
+        ck_assert(diagram_intersect(&diagrams, set_of(a), set_of(b)) == set_of(a & b));
+        ck_assert(diagram_subtract(&diagrams, set_of(a), set_of(b)) == set_of(a & ~b));
+        ck_assert(diagram_subtract(&diagrams, set_of(b), set_of(a)) == set_of(b & ~a));
+        set_id sets[MOST];
+        for (int i = 0; i < step % MOST; i++) {
+            uint64_t table = lopsided_table(&dice);
+            table = step % 3 && __builtin_popcountll(table) > ROWS / 2 ? ~table : table;
+            sets[i] = set_of(table);
+            all |= table;
+        }
+        ck_assert(diagram_unite_all(&diagrams, sets, step % MOST) == set_of(all));
+    }
+}
+
+START_TEST(uniting_single_scenarios_makes_only_the_nodes_of_the_result)
+{
+    set_id sets[ROWS];
+    for (int row = 0; row < ROWS; row++)
+        sets[row] = set_of((uint64_t)1 << (row * 37 % ROWS));
+    size_t nodes = diagrams.nodes.count;
+    ck_assert_uint_eq(diagram_unite_all(&diagrams, sets, ROWS), SET_ALL);
+    ck_assert_uint_eq(diagrams.nodes.count, nodes);
+}
+
 START_TEST(descending_leads_to_a_member)
 {
     for (unsigned member = 0; member < ROWS; member++) {
@@ -99,8 +138,8 @@ START_TEST(the_parity_of_200_levels_takes_a_few_nodes_a_level)
             diagram_select(&diagrams, diagram_node(&diagrams, level, SET_NONE, SET_ALL), even, odd);
     }
     ck_assert_uint_le(diagrams.nodes.count, 3 * 200 + 2);
-    ck_assert(diagram_contains(&diagrams, odd, (uint64_t[]){3, 0, 0, 128}));
-    ck_assert(!diagram_contains(&diagrams, odd, (uint64_t[]){3, 0, 1, 128}));
+    ck_assert(diagram_given(&diagrams, odd, (uint64_t[]){3, 0, 0, 128}, 200) == SET_ALL);
+    ck_assert(diagram_given(&diagrams, odd, (uint64_t[]){3, 0, 1, 128}, 200) == SET_NONE);
 }
 
 Suite *test_suite(void)
@@ -111,6 +150,8 @@ Suite *test_suite(void)
     tcase_add_test(tests, nothing_and_everything_have_their_fixed_handles);
     tcase_add_test(tests, a_selection_has_the_right_members_and_the_one_handle_for_them);
     tcase_add_test(tests, one_set_is_within_another_exactly_if_its_table_is);
+    tcase_add_test(tests, the_short_cuts_give_the_sets_that_selection_would);
+    tcase_add_test(tests, uniting_single_scenarios_makes_only_the_nodes_of_the_result);
     tcase_add_test(tests, descending_leads_to_a_member);
     tcase_add_test(tests, the_parity_of_200_levels_takes_a_few_nodes_a_level);
     suite_add_tcase(suite, tests);

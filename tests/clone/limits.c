@@ -46,6 +46,30 @@ START_TEST(the_default_limit_allows_4096_scenarios)
     expect_text(run->out, "and 4048 more");
 }
 
+static void declare_wide(ramify_setup *setup)
+{
+    ramify_add_decision(setup, "wide", 5000, NULL);
+}
+
+static void ask_wide(ramify_lp *lp, void *state)
+{
+    *(uint64_t *)state = ramify_chosen(lp, 0, 4999);
+}
+
+START_TEST(the_default_limit_grows_to_a_declared_decision_but_a_given_one_holds)
+{
+    const ramify_model *model = toy_model((struct toy){.lps = 1,
+                                                       .end = 1,
+                                                       .first_flags = RAMIFY_DECIDES,
+                                                       .setup = declare_wide,
+                                                       .init = ask_wide,
+                                                       .event = toss_each_unit});
+    ck_assert_uint_eq(json_array_size(run_value(expect_run(0, model, alone(), " "), "scenarios")),
+                      5000);
+    expect_error(expect_run(1, model, alone(), "--max-scenarios=4096"),
+                 "decision wide*limit of 4096 scenarios");
+}
+
 START_TEST(one_more_decision_is_named_before_much_more_work_is_done)
 {
     const struct run *run = expect_run(1, tosser(2, toy_wake_first, toss_each_unit), calm(_i, 2),
@@ -167,6 +191,7 @@ Suite *test_suite(void)
     Suite *suite = suite_create("limits");
     TCase *tests = simulated_case(suite);
     tcase_add_test(tests, the_default_limit_allows_4096_scenarios);
+    tcase_add_test(tests, the_default_limit_grows_to_a_declared_decision_but_a_given_one_holds);
     add_in_every_mode(tests, a_chain_of_zero_delays_that_doubles_the_tree_is_stopped_too);
     add_in_every_mode(tests, one_more_decision_is_named_before_much_more_work_is_done);
     add_in_every_mode(tests, one_handler_that_asks_forty_decisions_meets_the_limit_quickly);

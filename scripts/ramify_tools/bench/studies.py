@@ -96,7 +96,7 @@ def faults(bench: Bench) -> list[Figure]:
         netlist = bench.netlist.with_name(f"{name}.bench")
         vectors = netlist.with_suffix(".vectors")
         problem = ["circuit", "--netlist", str(netlist), "--vectors", str(vectors), "--faults=all"]
-        how = ["--max-scenarios=1000000", "--output", str(bench.scratch / "faults")]
+        how = ["--output", str(bench.scratch / "faults")]
         pairs[name] = (bench.study(f"{name}, --faults all", shlex.join(problem), shlex.join(how)),
                        fault_loop(bench, netlist, vectors))
     bench.measure()
