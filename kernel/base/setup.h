@@ -13,8 +13,8 @@ struct setup_lines {
 };
 
 struct ramify_setup {
-    jmp_buf escape; /* where ramify_refuse() goes */
-    char *refusal;  /* its message */
+    jmp_buf escape;                     /* where ramify_refuse() goes */
+    char *refusal;                      /* its message */
     struct setup_lines notes, warnings; /* kept on every rank, and printed by rank 0 */
     struct setup_block *blocks;
     struct model *model; /* what the declarations go into; opaque to this layer */

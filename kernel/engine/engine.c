@@ -63,7 +63,7 @@ void engine_finish_tick(struct engine *engine, bool wanted)
 
 static void reach_part(struct reach *reach, struct map *places, int part, ramify_time lookahead)
 {
-    size_t place = map_get(places, (uint64_t)part);
+    size_t place = reach->linked.items ? map_get(places, (uint64_t)part) : 0;
     if (!place) {
         *APPEND(&reach->linked) = (struct link){(ramify_id)part, lookahead};
         map_set(places, (uint64_t)part, place = reach->linked.count);

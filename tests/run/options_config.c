@@ -12,10 +12,10 @@ static const char *const spellings[] = {
     "\xef\xbb\xbfName,Value,\nEND,2.5,\n\"label\",\"a, b c\",\nCheck,TRUE,\n,,\nchoose,p=x,\n",
     "end: 2.5\nlabel\t=\t'a, b c'\ncheck;1\nchoose\tp=x\n",
     "name,value\nend,2.5\nlabel,a, b c\ncheck\nchoose,p=x\n",
-    "option,value,notes\nend,2.5,\"soon,\n\"\"or so\"\"\"\nlabel,\"a, b c\",\ncheck,,7\n"
-    "choose,p=x,see #4\n",
-    "Note;Value;Key\nsoon, or so;2.5;--end\n;a, b c;label\nonly a note;;\n#1 rule;yes;check\n"
-    ";p=x;choose\n",
+    ("option,value,notes\nend,2.5,\"soon,\n\"\"or so\"\"\"\nlabel,\"a, b c\",\ncheck,,7\n"
+     "choose,p=x,see #4\n"),
+    ("Note;Value;Key\nsoon, or so;2.5;--end\n;a, b c;label\nonly a note;;\n#1 rule;yes;check\n"
+     ";p=x;choose\n"),
     "My run\nname\tcomment\tvalue\nend\t\t2.5\nlabel\t5\" wide\ta, b c\ncheck\t\t\nchoose\t\tp=x\n",
     "end,2.5,when to stop\nlabel,\"a, b c\",\"free, text\"\ncheck,yes,\nchoose,p=x\n",
 };
