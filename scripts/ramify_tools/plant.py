@@ -21,8 +21,10 @@ BUGS = "tests/planted/bugs.ini"
 SUITE = "tests/differential/test_differential"
 NOT_SOURCE = {".git", "build", "__pycache__", ".mypy_cache", "autom4te.cache", "build-aux",
               "aclocal.m4", "config.h.in", "configure", "Makefile.in"}
-# A bug may make a run grow without end.
+# A bug may make a run grow without end. The limit is on data, because --check reserves much address
+# space that it never touches.
 MOST_BYTES = 4 << 30
+DYING_SECONDS = 5
 
 
 class Bug(NamedTuple):
@@ -97,8 +99,22 @@ def build(tree: Path, what: str) -> None:
 
 def limit_resources() -> None:
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    if resource.getrlimit(resource.RLIMIT_AS)[0] == resource.RLIM_INFINITY:
-        resource.setrlimit(resource.RLIMIT_AS, (MOST_BYTES, MOST_BYTES))
+    if resource.getrlimit(resource.RLIMIT_DATA)[0] == resource.RLIM_INFINITY:
+        resource.setrlimit(resource.RLIMIT_DATA, (MOST_BYTES, MOST_BYTES))
+
+
+@contextmanager
+def scratch_folder() -> Iterator[str]:
+    """A test that was told to end may still be making files while the folder is removed."""
+    folder = tempfile.mkdtemp(prefix="ramify-")
+    try:
+        yield folder
+    finally:
+        deadline = time.monotonic() + DYING_SECONDS
+        shutil.rmtree(folder, ignore_errors=True)
+        while os.path.exists(folder) and time.monotonic() < deadline:
+            time.sleep(0.1)
+            shutil.rmtree(folder, ignore_errors=True)
 
 
 def first_failure(tree: Path, seconds: float | None = None, only: str | None = None) -> str | None:
@@ -111,7 +127,7 @@ def first_failure(tree: Path, seconds: float | None = None, only: str | None = N
         settings["CK_RUN_CASE"] = only
     passes = 0
     # Check passes SIGTERM on to its whole process group, so it needs one of its own.
-    with tempfile.TemporaryDirectory(prefix="ramify-") as scratch, subprocess.Popen(
+    with scratch_folder() as scratch, subprocess.Popen(
             [tree / "build" / SUITE], env={**settings, "TMPDIR": scratch}, text=True,
             errors="replace", stdout=subprocess.PIPE, stderr=subprocess.DEVNULL,
             preexec_fn=limit_resources, start_new_session=True) as suite:
