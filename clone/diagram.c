@@ -4,74 +4,99 @@
 
 #include "kernel/base/hash.h"
 
-/* The computed table has a memo for every two slots of the unique table, while it fits in a cache.
- */
-enum { FIRST_SLOTS = 1024, SLOTS_PER_MEMO = 2, MOST_MEMOS = 1 << 18 };
+/* The computed table has about a memo for each node, while it fits in a cache. */
+enum { FIRST_SLOTS = 1024, FIRST_MEMOS = 512, MOST_MEMOS = 1 << 18 };
 
 static size_t hash_triple(uint32_t a, uint32_t b, uint32_t c)
 {
     return hash_word(hash_word((uint64_t)a << 32 | b) + c);
 }
 
-static size_t memo_count(const struct diagrams *diagrams)
+static bool is_node(const struct diagrams *diagrams, set_id set, struct node wanted)
 {
-    return MIN(diagrams->table_size / SLOTS_PER_MEMO, MOST_MEMOS);
+    const struct node *node = &diagrams->nodes.items[set];
+    return node->level == wanted.level && node->low == wanted.low && node->high == wanted.high;
 }
 
-static set_id *find_node(const struct diagrams *diagrams, struct node wanted)
+static set_id *find_cell(const struct diagrams *diagrams, struct node wanted)
 {
     size_t mask = diagrams->table_size - 1;
+    set_id later_child = MAX(wanted.low, wanted.high);
     for (size_t at = hash_triple(wanted.level, wanted.low, wanted.high);; at++) {
         set_id *cell = &diagrams->unique[at & mask];
-        const struct node *node = &diagrams->nodes.items[*cell];
-        if (!*cell ||
-            (node->level == wanted.level && node->low == wanted.low && node->high == wanted.high))
+        if (!*cell || (*cell > later_child && is_node(diagrams, *cell, wanted)))
             return cell;
     }
 }
 
-static void resize_tables(struct diagrams *diagrams, size_t size)
+static void resize_table(struct diagrams *diagrams, size_t size)
 {
-    free(diagrams->unique);
-    free(diagrams->memos);
+    pages_unmap(diagrams->unique, diagrams->table_size * sizeof(set_id));
     diagrams->table_size = size;
-    diagrams->unique = memory_zeroed(size, sizeof *diagrams->unique);
-    diagrams->memos = memory_zeroed(memo_count(diagrams), sizeof *diagrams->memos);
+    diagrams->unique = pages_map(size * sizeof(set_id));
+    const struct node *nodes = diagrams->nodes.items;
     for (set_id set = SET_NONE + 1; set < diagrams->nodes.count; set++)
-        *find_node(diagrams, diagrams->nodes.items[set]) = set;
+        if (nodes[MAX(nodes[set].low, nodes[set].high)].first_parent != set)
+            *find_cell(diagrams, nodes[set]) = set;
+}
+
+static void resize_memos(struct diagrams *diagrams, size_t count)
+{
+    pages_unmap(diagrams->memos, diagrams->memo_count * sizeof(struct memo));
+    diagrams->memo_count = count;
+    diagrams->memos = pages_map(count * sizeof(struct memo));
 }
 
 void diagrams_init(struct diagrams *diagrams)
 {
-    *APPEND(&diagrams->nodes) = (struct node){UINT32_MAX, SET_ALL, SET_ALL};
-    *APPEND(&diagrams->nodes) = (struct node){UINT32_MAX, SET_NONE, SET_NONE};
-    resize_tables(diagrams, FIRST_SLOTS);
+    *APPEND(&diagrams->nodes) = (struct node){UINT32_MAX, SET_ALL, SET_ALL, 0};
+    *APPEND(&diagrams->nodes) = (struct node){UINT32_MAX, SET_NONE, SET_NONE, 0};
+    resize_table(diagrams, FIRST_SLOTS);
+    resize_memos(diagrams, FIRST_MEMOS);
 }
 
 void diagrams_release(struct diagrams *diagrams)
 {
     free(diagrams->nodes.items);
-    free(diagrams->unique);
-    free(diagrams->memos);
+    pages_unmap(diagrams->unique, diagrams->table_size * sizeof(set_id));
+    pages_unmap(diagrams->memos, diagrams->memo_count * sizeof(struct memo));
 }
 
 size_t diagrams_bytes(const struct diagrams *diagrams)
 {
     return diagrams->nodes.count * sizeof(struct node) + diagrams->table_size * sizeof(set_id) +
-           memo_count(diagrams) * sizeof(struct memo);
+           diagrams->memo_count * sizeof(struct memo);
 }
 
+static set_id add_node(struct diagrams *diagrams, struct node node)
+{
+    if (diagrams->nodes.count > diagrams->memo_count && diagrams->memo_count < MOST_MEMOS)
+        resize_memos(diagrams, 2 * diagrams->memo_count);
+    *APPEND(&diagrams->nodes) = node;
+    return (set_id)diagrams->nodes.count - 1;
+}
+
+/* An operation builds from the bottom up, so most nodes are the first parent of a child that was
+ * made or found just before. Those cost no cache miss in the hash table. */
 set_id diagram_node(struct diagrams *diagrams, uint32_t level, set_id low, set_id high)
 {
     if (low == high)
         return low;
-    if (2 * diagrams->nodes.count > diagrams->table_size)
-        resize_tables(diagrams, 2 * diagrams->table_size);
-    struct node node = {level, low, high};
-    set_id *cell = find_node(diagrams, node);
+    struct node node = {level, low, high, 0};
+    set_id parent = diagrams->nodes.items[MAX(low, high)].first_parent;
+    if (!parent) {
+        parent = add_node(diagrams, node);
+        diagrams->nodes.items[MAX(low, high)].first_parent = parent;
+        return parent;
+    }
+    if (is_node(diagrams, parent, node))
+        return parent;
+    if (2 * diagrams->table_count > diagrams->table_size)
+        resize_table(diagrams, 2 * diagrams->table_size);
+    set_id *cell = find_cell(diagrams, node);
     if (!*cell) {
-        *cell = (set_id)diagrams->nodes.count;
-        *APPEND(&diagrams->nodes) = node;
+        *cell = add_node(diagrams, node);
+        diagrams->table_count++;
     }
     return *cell;
 }
@@ -79,7 +104,7 @@ set_id diagram_node(struct diagrams *diagrams, uint32_t level, set_id low, set_i
 static struct node branches(const struct diagrams *diagrams, set_id set, uint32_t level)
 {
     struct node node = diagrams->nodes.items[set];
-    return node.level == level ? node : (struct node){level, set, set};
+    return node.level == level ? node : (struct node){level, set, set, 0};
 }
 
 set_id diagram_select(struct diagrams *diagrams, set_id condition, set_id high, set_id low)
@@ -93,7 +118,7 @@ set_id diagram_select(struct diagrams *diagrams, set_id condition, set_id high, 
     if (high == SET_ALL && low == SET_NONE)
         return condition;
     size_t hash = hash_triple(condition, high, low);
-    const struct memo *memo = &diagrams->memos[hash & (memo_count(diagrams) - 1)];
+    const struct memo *memo = &diagrams->memos[hash & (diagrams->memo_count - 1)];
     if (memo->condition == condition && memo->high == high && memo->low == low)
         return memo->result;
 
@@ -104,7 +129,7 @@ set_id diagram_select(struct diagrams *diagrams, set_id condition, set_id high, 
     set_id if_low = diagram_select(diagrams, c.low, h.low, l.low);
     set_id if_high = diagram_select(diagrams, c.high, h.high, l.high);
     set_id result = diagram_node(diagrams, level, if_low, if_high);
-    diagrams->memos[hash & (memo_count(diagrams) - 1)] =
+    diagrams->memos[hash & (diagrams->memo_count - 1)] =
         (struct memo){condition, high, low, result};
     return result;
 }

@@ -9,6 +9,7 @@
 struct node {
     uint32_t level;
     set_id low, high;
+    set_id first_parent; /* the first node whose later child this is, or 0 */
 };
 
 struct diagrams {
@@ -16,8 +17,9 @@ struct diagrams {
         struct node *items;
         size_t count, capacity;
     } nodes;
-    size_t table_size;
-    set_id *unique; /* an open hash table of the nodes; 0 is empty */
+    /* An open hash table of the nodes that are nobody's `first_parent`; 0 is empty. */
+    set_id *unique;
+    size_t table_size, table_count, memo_count;
     struct memo {
         set_id condition, high, low, result;
     } * memos;
