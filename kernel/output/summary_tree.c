@@ -104,6 +104,23 @@ static void print_result(FILE *out, const json_t *scenario, const struct table *
     fputc('\n', out);
 }
 
+static void print_ending_counts(FILE *out, const json_t *scenarios)
+{
+    json_t *counts = json_object(), *count;
+    for (size_t i = 0; i < json_array_size(scenarios); i++) {
+        const char *ended = json_text_of(json_object_get(json_array_get(scenarios, i), "ended"));
+        json_int_t before = json_integer_value(json_object_get(counts, ended));
+        json_object_set_new(counts, ended, json_integer(before + 1));
+    }
+    const char *ended, *separator = "endings ";
+    json_object_foreach (counts, ended, count) {
+        fprintf(out, "%s%" JSON_INTEGER_FORMAT " %s", separator, json_integer_value(count), ended);
+        separator = ", ";
+    }
+    fputc('\n', out);
+    json_decref(counts);
+}
+
 void summary_print_tree(FILE *out, const json_t *scenarios)
 {
     size_t count = json_array_size(scenarios);
@@ -132,8 +149,10 @@ void summary_print_tree(FILE *out, const json_t *scenarios)
         print_result(out, order[i], &table, i);
         json_decref(table.metrics[i]);
     }
-    if (count > table.rows)
+    if (count > table.rows) {
         fprintf(out, "  and %zu more; --stats lists them all\n", count - table.rows);
+        print_ending_counts(out, scenarios);
+    }
     if (json_object_size(names) > table.columns)
         fprintf(out, "  %zu of %zu metrics are shown; --stats lists them all\n", table.columns,
                 json_object_size(names));

@@ -131,6 +131,12 @@ class Grading(unittest.TestCase):
                                  (1 + faults, detected))
                 self.assertEqual(bits(result), netlist.with_suffix(".expected").read_text().split())
 
+    def test_the_summary_counts_the_detected_faults(self):
+        circuit = Circuit(0)
+        result, rows = grade(*circuit.save(self.folder))
+        escaped = 1 + 2 * len(circuit.nets) - len(rows)
+        self.assertIn(f"\nendings {escaped} drained, {len(rows)} dropped\n", result.stdout)
+
     def test_the_total_time_covers_more_than_set_up_and_the_run(self):
         seconds = grade(*Circuit(0).save(self.folder))[0].stats["seconds"]
         self.assertGreater(seconds["total"], seconds["setup"] + seconds["run"])
