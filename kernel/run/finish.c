@@ -84,7 +84,8 @@ static const struct effect *next_to_send(struct rank *rank)
 static bool send_results(struct rank *rank)
 {
     struct finish *finish = &rank->finish;
-    if (rank->wire.transport->congested(rank->wire.transport))
+    finish->has_just_sent = !rank->wire.transport->congested(rank->wire.transport);
+    if (!finish->has_just_sent)
         return false;
     struct peer *peer = wire_begin(&rank->wire, 0, rank->engine.bundle_frame);
     const struct effect *effect = NULL;

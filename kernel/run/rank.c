@@ -266,7 +266,7 @@ enum step rank_step(struct rank *rank)
     if (time->phase == PHASE_RUN && !rank->console.error)
         busy |= run_step(rank);
     else if (time->phase == PHASE_FINISH && !finish_step(rank))
-        busy |= rank->finish.cursor && !rank->wire.transport->congested(rank->wire.transport);
+        busy |= rank->finish.has_just_sent;
     else if (time->phase != PHASE_DONE && !time->rounds.reduction.active)
         start_round(rank);
     busy |= advance_round(rank);

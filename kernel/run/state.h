@@ -10,6 +10,7 @@ struct finish {
     double seconds;
     int figures_frame;
     struct spool_cursor *cursor;
+    bool has_just_sent;  /* such a step is not idle, even if it has congested the link */
     json_t *own, *ranks; /* figures: this rank's, and on rank 0 everyone's */
     size_t reported;
     char *statistics;

@@ -123,6 +123,13 @@ START_TEST(harsh_cases_that_once_failed_agree_too)
 }
 END_TEST
 
+/* Its ranks send many records to rank 0 through a congested link, and must not nap between them. */
+START_TEST(a_rank_that_sends_its_results_is_not_idle)
+{
+    expect_agreement(215372, "all,-checkpoint");
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("differential");
@@ -132,6 +139,7 @@ Suite *test_suite(void)
         suite_add_tcase(suite, tests);
     }
     TCase *past = tcase_create("regressions");
+    tcase_add_test(past, a_rank_that_sends_its_results_is_not_idle);
     tcase_add_loop_test(past, cases_that_once_failed_agree_with_the_reference, 0,
                         sizeof regressions / sizeof *regressions);
     tcase_add_loop_test(past, harsh_cases_that_once_failed_agree_too, 0, LENGTH(harsh_regressions));
