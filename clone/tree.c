@@ -119,39 +119,14 @@ static const char *label_of(const struct walk *walk, uint32_t index)
     return variable->labels[variable->choices[walk->options[index]]];
 }
 
-static int compare_names(const void *a, const void *b, void *walk)
-{
-    return strcmp(variable_at(walk, *(const uint32_t *)a)->name,
-                  variable_at(walk, *(const uint32_t *)b)->name);
-}
-
-static char *leaf_name(struct walk *walk)
-{
-    uint32_t *sorted = memory_zeroed(walk->depth, sizeof *sorted);
-    memcpy(sorted, walk->path, walk->depth * sizeof *sorted);
-    qsort_r(sorted, walk->depth, sizeof *sorted, compare_names, walk);
-    struct buffer name = {0};
-    for (size_t i = 0; i < walk->depth; i++) {
-        char *answer = memory_format("%s%s=%s", i ? "/" : "", variable_at(walk, sorted[i])->name,
-                                     label_of(walk, sorted[i]));
-        buffer_append(&name, answer, strlen(answer));
-        free(answer);
-    }
-    buffer_append(&name, walk->depth ? "" : "base", walk->depth ? 1 : sizeof "base");
-    free(sorted);
-    return name.data;
-}
-
 static void add_leaf(struct walk *walk)
 {
-    struct scenario leaf = {.name = leaf_name(walk), .path = json_array()};
-    leaf.answers = memory_zeroed(walk->words, sizeof *leaf.answers);
-    memcpy(leaf.answers, walk->probe.answers, walk->words * sizeof *leaf.answers);
+    struct answer *path = memory_zeroed(walk->depth, sizeof *path);
     for (size_t i = 0; i < walk->depth; i++)
-        json_array_append_new(leaf.path, json_pack("[ss]", variable_at(walk, walk->path[i])->name,
-                                                   label_of(walk, walk->path[i])));
-    *APPEND(walk->leaves) = leaf;
-    walk->leaves->words = walk->words;
+        path[i] =
+            (struct answer){variable_at(walk, walk->path[i])->name, label_of(walk, walk->path[i])};
+    scenarios_add(walk->leaves, path, walk->depth, walk->probe.answers, walk->words);
+    free(path);
 }
 
 static bool branch(struct walk *walk, size_t at);

@@ -150,3 +150,9 @@ bool folder_delete(const char *path)
     closedir(folder);
     return rmdir(path) == 0;
 }
+
+const char *temporary_folder(void)
+{
+    const char *folder = getenv("TMPDIR");
+    return folder && *folder ? folder : "/tmp";
+}

@@ -15,6 +15,8 @@ bool file_read_start(const char *path, char *text, size_t size);
 bool file_sync(int file);
 /* Flushes, syncs and closes. The stream is closed even if that fails. */
 bool stream_close_synced(FILE *stream);
+/* TMPDIR, or its usual value. */
+const char *temporary_folder(void);
 /* The descriptor of a new file in `folder` that vanishes when it is closed, or -1. */
 int file_temporary(const char *folder);
 

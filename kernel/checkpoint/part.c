@@ -1,10 +1,8 @@
 #include "kernel/checkpoint/part.h"
 
+#include "kernel/base/store.h"
 #include "kernel/checkpoint/blocks.h"
 #include "kernel/engine/bundle.h"
-
-/* Large enough for a parallel file system to write well, and small enough to hold in memory. */
-enum { BLOCK_BYTES = 1 << 20 };
 
 struct writer {
     struct blocks blocks;

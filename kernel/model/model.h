@@ -25,8 +25,9 @@ struct type_entry {
 struct model_settings {
     uint64_t seed;
     bool seed_given;
-    double end;         /* units; 0 if not given */
-    uint32_t max_depth; /* the longest chain of zero-delay events */
+    uint32_t replications; /* 0 if not given; `seed` is then that of the running replication */
+    double end;            /* units; 0 if not given */
+    uint32_t max_depth;    /* the longest chain of zero-delay events */
     int parameter_count;
     struct parameter_value *parameters; /* by index in the model's table */
 };

@@ -1,11 +1,13 @@
 #include "kernel/output/outcomes.h"
 
+#include <float.h>
 #include <inttypes.h>
+#include <math.h>
 #include <string.h>
 
 #include "kernel/base/hash.h"
 #include "kernel/output/figures.h"
-#include "kernel/output/metrics_json.h"
+#include "kernel/output/readings.h"
 #include "kernel/output/warnings.h"
 
 static json_t *json_digest(uint64_t digest)
@@ -51,10 +53,81 @@ static json_t *describe_scenario(const struct model *model, const struct scenari
     return result;
 }
 
+struct metric_keys {
+    json_t *results;
+    json_t *keys, *taken; /* the UTF-8 key of each name, and the keys in use */
+    json_t *overflowed;
+};
+
+static void reserve_key(void *context, size_t scenario, const struct reading *reading)
+{
+    (void)scenario;
+    json_object_set_new(((struct metric_keys *)context)->taken, reading->name, json_true());
+}
+
+/* Names that are not UTF-8 lose bytes, and may then read alike. The later ones get a number. */
+static const char *key_of(struct metric_keys *keys, const char *name)
+{
+    if (json_object_get(keys->taken, name) && !json_object_get(keys->keys, name))
+        return name;
+    if (!json_object_get(keys->keys, name)) {
+        json_t *plain = json_text(name), *key = json_incref(plain);
+        for (size_t number = 2; json_object_get(keys->taken, json_string_value(key)); number++) {
+            json_decref(key);
+            key = json_sprintf("%s (%zu)", json_string_value(plain), number);
+        }
+        json_object_set_new(keys->taken, json_string_value(key), json_true());
+        json_object_set_new_nocheck(keys->keys, name, key);
+        json_decref(plain);
+    }
+    return json_string_value(json_object_get(keys->keys, name));
+}
+
+static json_t *object_in(json_t *result, const char *key)
+{
+    if (!json_object_get(result, key))
+        json_object_set_new(result, key, json_object());
+    return json_object_get(result, key);
+}
+
+static void describe_total(void *context, size_t scenario, const struct reading *reading)
+{
+    struct metric_keys *keys = context;
+    json_t *result = json_array_get(keys->results, scenario);
+    const char *key = key_of(keys, reading->name);
+    double total = *reading->values;
+    if (isfinite(total)) {
+        bool failed = json_object_get(result, "error");
+        json_object_set_new(object_in(result, failed ? "incomplete_metrics" : "metrics"), key,
+                            json_real(total));
+    } else {
+        json_object_set_new(object_in(result, "overflowed_metrics"), key,
+                            json_string(total < 0 ? "-inf" : "inf"));
+        json_object_set_new(keys->overflowed, key, json_true());
+    }
+}
+
+static void describe_metrics(const struct output *output, const struct scenario_list *scenarios,
+                             json_t *results, json_t *warnings)
+{
+    struct metric_keys keys = {results, json_object(), json_object(), json_object()};
+    readings_list(output, scenarios, reserve_key, &keys);
+    readings_list(output, scenarios, describe_total, &keys);
+    const char *key;
+    json_t *unused;
+    json_object_foreach (keys.overflowed, key, unused)
+        json_array_append_new(
+            warnings, json_sprintf("the total of the metric %s overflows: its magnitude is over "
+                                   "%g, the largest double; report it in a larger unit",
+                                   key, DBL_MAX));
+    json_decref(keys.keys);
+    json_decref(keys.taken);
+    json_decref(keys.overflowed);
+}
+
 void outcomes_add(const struct output *output, const struct scenario_list *scenarios, bool saved,
                   json_t *statistics)
 {
-    struct metric_columns metrics = metric_columns_of(&output->totals.metrics);
     json_t *list = json_array();
     enum ended ended = DROPPED;
     uint64_t digest = 0, alone = 0, whole = 0;
@@ -73,14 +146,12 @@ void outcomes_add(const struct output *output, const struct scenario_list *scena
             whole++;
         }
     }
-    if (!saved)
-        metric_columns_describe(&metrics, scenarios, list);
     json_object_set_new(statistics, "ended", json_string(ENDED_NAMES[ended]));
     json_object_set_new(statistics, "digest", whole ? json_digest(digest) : json_null());
     figures_set(json_object_get(statistics, "events"), "alone", alone);
     json_object_set_new(statistics, "scenarios", list);
     json_t *warnings = warnings_describe(output, scenarios);
-    metric_columns_warn(&metrics, warnings);
+    if (!saved)
+        describe_metrics(output, scenarios, list, warnings);
     json_object_set_new(statistics, "warnings", warnings);
-    metric_columns_release(&metrics);
 }

@@ -50,6 +50,39 @@ bool scenario_has(const struct model *model, const struct scenario *scenario,
     return scenario_is_in(model, scenario, effect->set) && scenario_reaches(scenario, effect);
 }
 
+static int compare_decisions(const void *a, const void *b)
+{
+    return strcmp(((const struct answer *)a)->decision, ((const struct answer *)b)->decision);
+}
+
+static char *name_of(const struct answer *path, size_t depth)
+{
+    struct answer *sorted = memory_zeroed(depth, sizeof *sorted);
+    memcpy(sorted, path, depth * sizeof *sorted);
+    qsort(sorted, depth, sizeof *sorted, compare_decisions);
+    struct buffer name = {0};
+    for (size_t i = 0; i < depth; i++) {
+        buffer_append(&name, "/", i > 0);
+        buffer_append(&name, sorted[i].decision, strlen(sorted[i].decision));
+        buffer_append(&name, "=", 1);
+        buffer_append(&name, sorted[i].choice, strlen(sorted[i].choice));
+    }
+    buffer_append(&name, depth ? "" : "base", depth ? 1 : sizeof "base");
+    free(sorted);
+    return name.data;
+}
+
+void scenarios_add(struct scenario_list *scenarios, const struct answer *path, size_t depth,
+                   const uint64_t *bits, size_t words)
+{
+    struct scenario leaf = {.name = name_of(path, depth), .path = json_array()};
+    leaf.answers = memcpy(memory_zeroed(words, sizeof *bits), bits, words * sizeof *bits);
+    for (size_t i = 0; i < depth; i++)
+        json_array_append_new(leaf.path, json_pack("[ss]", path[i].decision, path[i].choice));
+    *APPEND(scenarios) = leaf;
+    scenarios->words = words;
+}
+
 static int compare_names(const void *a, const void *b)
 {
     return strcmp(((const struct scenario *)a)->name, ((const struct scenario *)b)->name);

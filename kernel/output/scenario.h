@@ -23,6 +23,13 @@ struct scenario_list {
     struct scenario_index index;
 };
 
+struct answer {
+    const char *decision, *choice;
+};
+
+/* Adds a leaf of the scenario tree, by its path from the root and the `words` of its bits. */
+void scenarios_add(struct scenario_list *scenarios, const struct answer *path, size_t depth,
+                   const uint64_t *bits, size_t words);
 /* Sorts them by name, makes the index, and finds each one's tally and ending. An empty list becomes
  * the one scenario "base". */
 void scenarios_complete(const struct output *output, struct scenario_list *scenarios);

@@ -37,12 +37,6 @@ static void sort_recent(struct spool *spool)
     spool->recent = sorted;
 }
 
-static const char *temporary_folder(void)
-{
-    const char *folder = getenv("TMPDIR");
-    return folder && *folder ? folder : "/tmp";
-}
-
 #define CANNOT_SPOOL                                                                               \
     "cannot spool records in %s: %s; set TMPDIR to a writable folder with more room"
 

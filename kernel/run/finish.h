@@ -12,8 +12,6 @@ void finish_begin(struct rank *rank, const char *saved_in);
 bool finish_step(struct rank *rank);
 /* The rank that must move before this one can do more of its share. */
 int finish_awaited_rank(const struct rank *rank);
-/* On rank 0, when some rank cannot go on. */
-void finish_with_error(struct rank *rank, int status);
 void finish_release(struct finish *finish);
 
 #endif

@@ -9,6 +9,7 @@
 #include "kernel/engine/route.h"
 #include "kernel/engine/step.h"
 #include "kernel/run/finish.h"
+#include "kernel/run/report.h"
 #include "kernel/run/start.h"
 
 enum {
@@ -94,7 +95,7 @@ static void begin_run(struct rank *rank)
 static void end(struct rank *rank, int status)
 {
     if (wire_is_first(&rank->wire) && rank->console.error)
-        finish_with_error(rank, status);
+        report_error(rank, status);
     if (status == STATUS_USAGE &&
         (rank->time.phase == PHASE_SETUP || rank->time.phase == PHASE_START))
         start_withdraw(rank);

@@ -1,0 +1,71 @@
+#include "kernel/base/store.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "kernel/base/files.h"
+
+static void give_up(struct store *store)
+{
+    console_abort(store->console, STATUS_FAILED,
+                  "cannot keep waiting scenarios and their results in %s: %s; set TMPDIR to a "
+                  "writable folder with more room",
+                  temporary_folder(), strerror(errno));
+}
+
+static bool spill(struct store *store, const void *data, size_t size)
+{
+    if (!store->has_file)
+        store->file = file_temporary(temporary_folder());
+    store->has_file = store->file >= 0;
+    store->end += size;
+    return store->has_file && file_write(store->file, data, size);
+}
+
+void parcel_add(struct store *store, struct parcel *parcel, const void *data, size_t size)
+{
+    struct stored_block block = {.offset = store->end, .size = size};
+    if (store->held + size <= store->room || !size) {
+        block.data = memcpy(memory_resize(NULL, size + 1), data, size);
+        store->held += size;
+    } else if (!spill(store, data, size)) {
+        give_up(store);
+    }
+    *APPEND(parcel) = block;
+}
+
+struct reader parcel_read(struct store *store, const struct stored_block *block, size_t offset,
+                          size_t size, struct buffer *scratch)
+{
+    if (block->data)
+        return (struct reader){block->data + offset, size, false};
+    scratch->size = 0;
+    if (store->has_file &&
+        file_read_at(store->file, buffer_extend(scratch, size), size, block->offset + offset))
+        return (struct reader){scratch->data, size, false};
+    give_up(store);
+    return (struct reader){0};
+}
+
+void parcel_release(struct store *store, struct parcel *parcel)
+{
+    for (size_t i = 0; i < parcel->count; i++) {
+        struct stored_block *block = &parcel->items[i];
+        store->held -= block->data ? block->size : 0;
+        /* A file system that cannot punch holes keeps the room until the run ends. */
+        if (!block->data && store->has_file)
+            fallocate(store->file, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, (off_t)block->offset,
+                      (off_t)block->size);
+        free(block->data);
+    }
+    free(parcel->items);
+    *parcel = (struct parcel){0};
+}
+
+void store_release(struct store *store)
+{
+    if (store->has_file)
+        close(store->file);
+}

@@ -1,0 +1,40 @@
+/* Bytes that wait for later: in memory while there is room, and then in a temporary file.
+ * A parcel is a list of blocks in a store, which is written once and read any number of times. */
+#ifndef KERNEL_BASE_STORE_H
+#define KERNEL_BASE_STORE_H
+
+#include "kernel/base/buffer.h"
+#include "kernel/base/console.h"
+
+/* Writers end a block at about this size, so that a reader needs little memory. */
+enum { BLOCK_BYTES = 1 << 20 };
+
+struct store {
+    struct console *console;
+    size_t room, held; /* bytes of memory: the most that it may fill, and what it fills */
+    bool has_file;
+    int file;
+    uint64_t end; /* of the file */
+};
+
+struct parcel {
+    struct stored_block {
+        char *data; /* NULL if it is in the file */
+        uint64_t offset;
+        size_t size;
+    } * items;
+    size_t count, capacity;
+};
+
+/* Copies the bytes into a new last block. A failure of the file ends the run, through
+ * console_abort(). */
+void parcel_add(struct store *store, struct parcel *parcel, const void *data, size_t size);
+/* Reads `size` bytes of a block from `offset`, both multiples of 8. They are valid until `scratch`
+ * is used again or the parcel is released. After a failure of the file, the reader is empty. */
+struct reader parcel_read(struct store *store, const struct stored_block *block, size_t offset,
+                          size_t size, struct buffer *scratch);
+/* Leaves it empty, and fit for use. */
+void parcel_release(struct store *store, struct parcel *parcel);
+void store_release(struct store *store);
+
+#endif
