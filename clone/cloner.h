@@ -14,6 +14,7 @@
 #include "clone/diagram.h"
 #include "clone/options.h"
 #include "kernel/engine/feature.h"
+#include "kernel/model/batch.h"
 
 /* A decision with its index, if it has one. */
 struct variable {
@@ -22,10 +23,11 @@ struct variable {
     const char *const *labels; /* of all the declared choices */
     int *choices;              /* those that --choose leaves open */
     int count;
-    /* An option's number is written on consecutive levels, high bit first. Numbers beyond the last
-     * option mean the last. */
+    struct range range; /* the options in this batch */
+    /* Their numbers share `fixed` leading bits. The other `bits` are written on consecutive levels,
+     * high bit first. Numbers beyond the last option mean the last. */
     uint32_t level;
-    int bits;
+    int fixed, bits;
     uint64_t asked_by; /* the attempt that last logged a question, and its scenarios */
     set_id asked_in;
 };
@@ -62,6 +64,7 @@ struct cloner {
     struct clone_options options;
     struct engine *engine;
     const struct model *model;
+    struct batch batch;
     struct diagrams diagrams;
     struct {
         struct variable *items;
@@ -115,7 +118,11 @@ uint64_t variable_key(int decision, bool indexed, uint32_t index);
 struct variable *variable_find(struct cloner *cloner, uint64_t key);
 /* A choice's place among those that --choose leaves open, or -1. */
 int variable_option(const struct variable *variable, int choice);
+/* The scenarios that take the option, which are none if it is outside the batch. */
 set_id variable_literal(struct cloner *cloner, const struct variable *variable, int option);
+/* Those that take any of the 2^`bits` options from `first`, which is a multiple of that. */
+set_id variable_block(struct cloner *cloner, const struct variable *variable, uint32_t first,
+                      int bits);
 /* An option that some scenario of the set takes. */
 int variable_pick(const struct cloner *cloner, const struct variable *variable, set_id set);
 

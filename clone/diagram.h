@@ -46,6 +46,12 @@ bool diagram_within(struct diagrams *diagrams, set_id inner, set_id outer);
 set_id diagram_given(const struct diagrams *diagrams, set_id set, const uint64_t *bits,
                      uint32_t end);
 
+/* The first level on which the set depends; UINT32_MAX for all and none. */
+static inline uint32_t diagram_level(const struct diagrams *diagrams, set_id set)
+{
+    return diagrams->nodes.items[set].level;
+}
+
 /* Moves one step along the path to the first assignment in a set. Returns the bit that it chose. */
 static inline bool diagram_descend(const struct diagrams *diagrams, set_id *set)
 {

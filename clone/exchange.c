@@ -1,6 +1,7 @@
 /* A set for another rank or a checkpoint: its variables in the writer's order, then its nodes,
  * children first, then its root. The reader may order the variables differently, so it builds the
- * set up again by selection. */
+ * set up again by selection. Its batch may be a part of the writer's, and it then keeps that part.
+ */
 #include <stdlib.h>
 
 #include "clone/cloner.h"
@@ -58,7 +59,7 @@ void exchange_write_set(void *owner, struct buffer *buffer, set_id set)
         const struct variable *variable =
             &cloner->variables.items[cloner->levels.items[node.level]];
         buffer_put_word(buffer, variable->key);
-        buffer_put_word(buffer, node.level - variable->level);
+        buffer_put_word(buffer, node.level - variable->level + (uint32_t)variable->fixed);
         buffer_put_word(buffer, number_nodes(diagrams, &spelling, node.low));
         buffer_put_word(buffer, number_nodes(diagrams, &spelling, node.high));
     }
@@ -72,12 +73,16 @@ static set_id read_node(struct cloner *cloner, struct reader *reader,
 {
     struct diagrams *diagrams = &cloner->diagrams;
     const struct variable *variable = variable_find(cloner, reader_word(reader));
-    uint32_t bit = (uint32_t)reader_below(reader, variable ? (uint64_t)variable->bits : 0);
+    int bits = variable ? variable->fixed + variable->bits : 0;
+    int bit = (int)reader_below(reader, (uint64_t)bits);
     set_id low = earlier->items[reader_below(reader, earlier->count)];
     set_id high = earlier->items[reader_below(reader, earlier->count)];
     if (!variable || reader->failed)
         return SET_NONE;
-    set_id condition = diagram_node(diagrams, variable->level + bit, SET_NONE, SET_ALL);
+    if (bit < variable->fixed)
+        return variable->range.first >> (bits - 1 - bit) & 1 ? high : low;
+    uint32_t level = variable->level + (uint32_t)(bit - variable->fixed);
+    set_id condition = diagram_node(diagrams, level, SET_NONE, SET_ALL);
     return diagram_select(diagrams, condition, high, low);
 }
 

@@ -42,6 +42,23 @@ bool is_among(const char *name, const char *const *names, int count)
     return count;
 }
 
+static struct range range_in_batch(struct cloner *cloner, const struct variable *variable)
+{
+    struct range whole = {variable->key, 0, (uint32_t)variable->count};
+    const struct range *range = batch_find(&cloner->batch, variable->key);
+    if (!range)
+        return whole;
+    uint64_t width = (uint64_t)1 << range_bits(*range);
+    if (range->first % width == 0 && range->end == MIN(range->first + width, whole.end))
+        return *range;
+    console_abort(
+        cloner->engine->console, STATUS_USAGE,
+        "--resume: a saved batch does not fit the decision %s; resume with the binary that "
+        "saved the checkpoint",
+        variable->name);
+    return whole;
+}
+
 static void add_variable(struct cloner *cloner, uint64_t key)
 {
     struct decision decision = decision_at(cloner, (int)(key >> DECISION_SHIFT));
@@ -57,12 +74,14 @@ static void add_variable(struct cloner *cloner, uint64_t key)
                       is_among(decision.choices[choice], only->choices, only->count)))
             variable.choices[variable.count++] = choice;
     variable.level = (uint32_t)cloner->levels.count;
-    variable.bits = bit_width((uint64_t)variable.count - 1);
+    variable.range = range_in_batch(cloner, &variable);
+    variable.bits = range_bits(variable.range);
+    variable.fixed = bit_width((uint64_t)variable.count - 1) - variable.bits;
     for (int bit = 0; bit < variable.bits; bit++)
         *APPEND(&cloner->levels) = (uint32_t)cloner->variables.count;
     *APPEND(&cloner->variables) = variable;
     map_set(&cloner->places, key, cloner->variables.count);
-    cloner->combinations *= variable.count;
+    cloner->combinations *= variable.range.end - variable.range.first;
 }
 
 struct variable *variable_find(struct cloner *cloner, uint64_t key)
@@ -89,6 +108,8 @@ int variable_option(const struct variable *variable, int choice)
 
 set_id variable_literal(struct cloner *cloner, const struct variable *variable, int option)
 {
+    if ((uint32_t)option < variable->range.first || (uint32_t)option >= variable->range.end)
+        return SET_NONE;
     set_id set = SET_ALL;
     set_id greater = option == variable->count - 1 ? SET_ALL : SET_NONE;
     for (int bit = 0; bit < variable->bits; bit++) {
@@ -99,10 +120,22 @@ set_id variable_literal(struct cloner *cloner, const struct variable *variable, 
     return set;
 }
 
+set_id variable_block(struct cloner *cloner, const struct variable *variable, uint32_t first,
+                      int bits)
+{
+    set_id set = SET_ALL;
+    for (int bit = bits; bit < variable->bits; bit++) {
+        uint32_t level = variable->level + (uint32_t)(variable->bits - 1 - bit);
+        set = first >> bit & 1 ? diagram_node(&cloner->diagrams, level, SET_NONE, set)
+                               : diagram_node(&cloner->diagrams, level, set, SET_NONE);
+    }
+    return set;
+}
+
 int variable_pick(const struct cloner *cloner, const struct variable *variable, set_id set)
 {
     uint32_t end = variable->level + (uint32_t)variable->bits;
-    int option = 0;
+    int option = (int)variable->range.first;
     for (uint32_t level; (level = cloner->diagrams.nodes.items[set].level) < end;)
         if (diagram_descend(&cloner->diagrams, &set) && level >= variable->level)
             option |= 1 << (end - 1 - level);

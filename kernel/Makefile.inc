@@ -61,6 +61,7 @@ kernel_sources += kernel/transport/segment.c kernel/transport/segment.h
 kernel_sources += kernel/transport/shared.c kernel/transport/shared.h
 kernel_sources += kernel/transport/transport.h
 
+kernel_sources += kernel/model/batch.h
 kernel_sources += kernel/model/declarations.c
 kernel_sources += kernel/model/links.c kernel/model/links.h
 kernel_sources += kernel/model/model.c kernel/model/model.h
