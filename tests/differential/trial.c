@@ -61,7 +61,7 @@ static struct run perform(struct trial *trial, struct errand errand, const char 
                  : run_model(&trial->model, leg->ranks, leg->conditions, "%s", options);
     if (trial->settings->verbose) {
         printf("%s%s  exit status %d after %" PRIu64 " steps and %" PRIu64 " messages\n", run.out,
-               run.err, run.status, run.traffic.steps, run.traffic.messages);
+               run.err, run.status, run.traffic.steps - run.traffic.polls, run.traffic.messages);
     }
     free(options);
     return run;

@@ -36,3 +36,7 @@ tests_network_faults_LDADD = $(expect_libs)
 check_suites += tests/network/roads
 tests_network_roads_SOURCES = tests/network/roads.c
 tests_network_roads_LDADD = $(expect_libs)
+
+check_suites += tests/network/limits
+tests_network_limits_SOURCES = tests/network/limits.c
+tests_network_limits_LDADD = $(expect_libs)

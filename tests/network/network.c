@@ -249,6 +249,7 @@ void network_end_step(struct network *network, enum step outcome)
     } else {
         /* The rank may be waiting for the clock, so it is polled, but ever more rarely. */
         uint64_t nap = POLL + (host->idle / 2);
+        network->traffic.polls += host->idle > 0;
         host->idle += nap;
         host->clock += MESSAGE_COST * host->drag;
         wake_at(host, host->clock + nap);

@@ -34,15 +34,25 @@ static void start_member(struct job *job, int rank, const ramify_model *model, c
         model, (int)count + 1, argv, network_transport(job->network, rank), job->out, job->err);
 }
 
+/* Returns false if all ranks are done. */
+static bool take_step(struct job *job)
+{
+    int rank = network_begin_step(job->network);
+    if (rank < 0) {
+        return false;
+    }
+    enum step outcome = rank_step(job->members[rank].rank);
+    job->members[rank].done = outcome == STEP_DONE;
+    network_end_step(job->network, outcome);
+    return true;
+}
+
 /* Whether all ranks finished within the limits. */
 static bool advance(struct job *job, uint64_t step_limit, uint64_t time_limit)
 {
-    for (int rank = 0; (rank = network_begin_step(job->network)) >= 0;) {
-        enum step outcome = rank_step(job->members[rank].rank);
-        job->members[rank].done = outcome == STEP_DONE;
-        network_end_step(job->network, outcome);
+    while (take_step(job)) {
         struct traffic traffic = network_traffic(job->network);
-        if (traffic.steps > step_limit || traffic.nanoseconds > time_limit) {
+        if (traffic.steps - traffic.polls > step_limit || traffic.nanoseconds > time_limit) {
             return false;
         }
     }
@@ -54,7 +64,9 @@ static int report_hang(struct job *job)
     struct traffic traffic = network_traffic(job->network);
     /* Ranks that spin use up the steps long before their watchdog would say what they wait for. */
     network_suspend(job->network, 100 * UINT64_C(1000000000));
-    advance(job, traffic.steps + (200 * (uint64_t)job->size), UINT64_MAX);
+    for (int steps = 200 * job->size; steps && take_step(job);) {
+        steps--;
+    }
     (void)fprintf(job->err, "network: hung after %llu steps and %g virtual seconds; unfinished:",
                   (unsigned long long)traffic.steps, (double)traffic.nanoseconds / 1e9);
     for (int rank = 0; rank < job->size; rank++) {
