@@ -124,7 +124,8 @@ static void add_leaf(struct walk *walk)
     struct answer *path = memory_zeroed(walk->depth, sizeof *path);
     for (size_t i = 0; i < walk->depth; i++)
         path[i] =
-            (struct answer){variable_at(walk, walk->path[i])->name, label_of(walk, walk->path[i])};
+            (struct answer){variable_at(walk, walk->path[i])->name, label_of(walk, walk->path[i]),
+                            (uint32_t)walk->options[walk->path[i]]};
     scenarios_add(walk->leaves, path, walk->depth, walk->probe.answers, walk->words);
     free(path);
 }

@@ -27,6 +27,13 @@ HOT void *buffer_extend(struct buffer *buffer, size_t size)
 
 /* Appends with no padding, for text. */
 void buffer_append(struct buffer *buffer, const void *data, size_t size);
+
+static inline void buffer_append_text(struct buffer *buffer, const char *text)
+{
+    size_t length = strlen(text);
+    memcpy(buffer_extend(buffer, length), text, length);
+}
+
 void buffer_put(struct buffer *buffer, const void *data, size_t size);
 void buffer_put_word(struct buffer *buffer, uint64_t word);
 void buffer_put_text(struct buffer *buffer, const char *text);

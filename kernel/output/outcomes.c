@@ -3,155 +3,181 @@
 #include <float.h>
 #include <inttypes.h>
 #include <math.h>
-#include <string.h>
+#include <stdlib.h>
 
 #include "kernel/base/hash.h"
 #include "kernel/output/figures.h"
-#include "kernel/output/readings.h"
-#include "kernel/output/warnings.h"
 
-static json_t *json_digest(uint64_t digest)
+const char *const ENDED_NAMES[ENDED_KINDS] = {"checkpoint", "failed",  "end-time",
+                                              "stopped",    "drained", "dropped"};
+
+const struct measured *outcome_reading(const struct outcome *outcome, size_t measure)
 {
-    return json_sprintf("%016" PRIx64, digest);
+    EACH_READING (reading, outcome)
+        if (reading->measure == measure)
+            return reading;
+    return NULL;
 }
 
-/* A run ended as the first of these that any of its scenarios did. */
-enum ended { CHECKPOINT, FAILED, END_TIME, STOPPED, DRAINED, DROPPED };
-static const char *const ENDED_NAMES[] = {"checkpoint", "failed",  "end-time",
-                                          "stopped",    "drained", "dropped"};
-
-static enum ended how_it_ended(const struct scenario *scenario)
+uint32_t outcomes_measure(struct outcomes *outcomes, const char *name, enum reading_kind kind)
 {
-    if (scenario->failure)
-        return scenario->failure->kind == EFFECT_DROP ? DROPPED : FAILED;
-    if (scenario->stop != TIME_NEVER)
-        return STOPPED;
-    return scenario->tally.pending ? END_TIME : DRAINED;
-}
-
-static uint64_t scenario_digest(const struct scenario *scenario)
-{
-    return hash_bytes(&scenario->tally.events, sizeof(uint64_t), scenario->tally.digest);
-}
-
-static json_t *describe_scenario(const struct model *model, const struct scenario *scenario,
-                                 enum ended ended)
-{
-    bool whole = ended != CHECKPOINT && !scenario->failure;
-    ramify_time time =
-        scenario->failure ? scenario->failure->place.time : MIN(scenario->stop, model->end);
-    json_t *result = json_pack(
-        "{so ss so so so sO so}", "name", json_text(scenario->name), "ended", ENDED_NAMES[ended],
-        "digest", whole ? json_digest(scenario_digest(scenario)) : json_null(), "events",
-        whole ? json_integer((json_int_t)scenario->tally.events) : json_null(), "time",
-        ended == CHECKPOINT ? json_null() : json_time(model, time), "path", scenario->path,
-        "metrics", json_object());
-    if (ended == FAILED) {
-        json_object_set_new(result, "incomplete_metrics", json_object());
-        json_object_set_new(result, "error", json_text(scenario->failure->bytes));
+    if (!outcomes->measure_numbers)
+        outcomes->measure_numbers = json_object();
+    char *both = memory_format("%d %s", kind, name);
+    json_t *number = json_object_get(outcomes->measure_numbers, both);
+    if (!number) {
+        number = json_integer((json_int_t)outcomes->measures.count);
+        json_object_set_new_nocheck(outcomes->measure_numbers, both, number);
+        struct measure measure = {memory_format("%s", name), .kind = kind};
+        while (reading_fields(kind)[measure.fields])
+            measure.fields++;
+        *APPEND(&outcomes->measures) = measure;
     }
-    return result;
+    free(both);
+    return (uint32_t)json_integer_value(number);
 }
 
-struct metric_keys {
-    json_t *results;
-    json_t *keys, *taken; /* the UTF-8 key of each name, and the keys in use */
-    json_t *overflowed;
-};
-
-static void reserve_key(void *context, size_t scenario, const struct reading *reading)
+static int compare_measures(const void *left, const void *right)
 {
-    (void)scenario;
-    json_object_set_new(((struct metric_keys *)context)->taken, reading->name, json_true());
+    const struct measure *a = left, *b = right;
+    int order = strcmp(a->name, b->name);
+    return order ? order : (int)a->kind - (int)b->kind;
+}
+
+static void sort_measures(struct outcomes *outcomes)
+{
+    struct measure *measures = outcomes->measures.items;
+    size_t count = outcomes->measures.count, sorted = 1;
+    while (sorted < count && compare_measures(&measures[sorted - 1], &measures[sorted]) < 0)
+        sorted++;
+    if (sorted >= count)
+        return;
+    qsort(measures, count, sizeof *measures, compare_measures);
+    uint32_t *renumbered = memory_zeroed(count, sizeof *renumbered);
+    for (uint32_t i = 0; i < count; i++)
+        renumbered[outcomes_measure(outcomes, measures[i].name, measures[i].kind)] = i;
+    for (size_t i = 0; i < outcomes->count; i++)
+        EACH_READING (reading, outcomes->items[i])
+            reading->measure = renumbered[reading->measure];
+    free(renumbered);
 }
 
 /* Names that are not UTF-8 lose bytes, and may then read alike. The later ones get a number. */
-static const char *key_of(struct metric_keys *keys, const char *name)
+static void make_keys(struct outcomes *outcomes)
 {
-    if (json_object_get(keys->taken, name) && !json_object_get(keys->keys, name))
-        return name;
-    if (!json_object_get(keys->keys, name)) {
-        json_t *plain = json_text(name), *key = json_incref(plain);
-        for (size_t number = 2; json_object_get(keys->taken, json_string_value(key)); number++) {
-            json_decref(key);
-            key = json_sprintf("%s (%zu)", json_string_value(plain), number);
+    struct measure *first = outcomes->measures.items;
+    json_t *taken = json_object();
+    for (size_t i = 0; i < outcomes->measures.count; i++)
+        if (json_object_set_new(taken, first[i].name, json_true()) == 0)
+            first[i].key = memory_format("%s", first[i].name);
+    for (size_t i = 0; i < outcomes->measures.count; i++) {
+        if (first[i].key)
+            continue;
+        json_t *plain = json_text(first[i].name);
+        char *key = memory_format("%s", json_string_value(plain));
+        for (size_t number = 2; json_object_get(taken, key); number++) {
+            free(key);
+            key = memory_format("%s (%zu)", json_string_value(plain), number);
         }
-        json_object_set_new(keys->taken, json_string_value(key), json_true());
-        json_object_set_new_nocheck(keys->keys, name, key);
+        json_object_set_new(taken, key, json_true());
         json_decref(plain);
+        first[i].key = key;
     }
-    return json_string_value(json_object_get(keys->keys, name));
+    json_decref(taken);
 }
 
-static json_t *object_in(json_t *result, const char *key)
+static int compare_names(const void *a, const void *b, void *answers)
 {
-    if (!json_object_get(result, key))
-        json_object_set_new(result, key, json_object());
-    return json_object_get(result, key);
+    return answers_compare(answers, outcome_path(*(struct outcome *const *)a),
+                           outcome_path(*(struct outcome *const *)b));
 }
 
-static void describe_total(void *context, size_t scenario, const struct reading *reading)
+void outcomes_complete(struct outcomes *outcomes)
 {
-    struct metric_keys *keys = context;
-    json_t *result = json_array_get(keys->results, scenario);
-    const char *key = key_of(keys, reading->name);
-    double total = *reading->values;
-    if (isfinite(total)) {
-        bool failed = json_object_get(result, "error");
-        json_object_set_new(object_in(result, failed ? "incomplete_metrics" : "metrics"), key,
-                            json_real(total));
-    } else {
-        json_object_set_new(object_in(result, "overflowed_metrics"), key,
-                            json_string(total < 0 ? "-inf" : "inf"));
-        json_object_set_new(keys->overflowed, key, json_true());
+    struct outcome **items = outcomes->items;
+    size_t sorted = 1;
+    while (sorted < outcomes->count &&
+           compare_names(&items[sorted - 1], &items[sorted], &outcomes->answers) < 0)
+        sorted++;
+    if (sorted < outcomes->count)
+        qsort_r(items, outcomes->count, sizeof(struct outcome *), compare_names,
+                &outcomes->answers);
+    sort_measures(outcomes);
+    make_keys(outcomes);
+}
+
+static void forget_measures(struct outcomes *outcomes)
+{
+    for (size_t i = 0; i < outcomes->measures.count; i++) {
+        free(outcomes->measures.items[i].name);
+        free(outcomes->measures.items[i].key);
     }
+    outcomes->measures.count = 0;
 }
 
-static void describe_metrics(const struct output *output, const struct scenario_list *scenarios,
-                             json_t *results, json_t *warnings)
+void outcomes_suspend(struct outcomes *outcomes)
 {
-    struct metric_keys keys = {results, json_object(), json_object(), json_object()};
-    readings_list(output, scenarios, reserve_key, &keys);
-    readings_list(output, scenarios, describe_total, &keys);
-    const char *key;
-    json_t *unused;
-    json_object_foreach (keys.overflowed, key, unused)
-        json_array_append_new(
-            warnings, json_sprintf("the total of the metric %s overflows: its magnitude is over "
-                                   "%g, the largest double; report it in a larger unit",
-                                   key, DBL_MAX));
-    json_decref(keys.keys);
-    json_decref(keys.taken);
-    json_decref(keys.overflowed);
+    for (size_t i = 0; i < outcomes->count; i++) {
+        outcomes->items[i]->ended = ENDED_CHECKPOINT;
+        outcomes->items[i]->reading_bytes = 0;
+    }
+    forget_measures(outcomes);
 }
 
-void outcomes_add(const struct output *output, const struct scenario_list *scenarios, bool saved,
-                  json_t *statistics)
+static void warn_of_overflows(const struct outcomes *outcomes, json_t *warnings)
 {
-    json_t *list = json_array();
-    enum ended ended = DROPPED;
+    bool *overflows = memory_zeroed(outcomes->measures.count, sizeof *overflows);
+    for (size_t i = 0; i < outcomes->count; i++)
+        EACH_READING (reading, outcomes->items[i])
+            overflows[reading->measure] |= !isfinite(*reading->values);
+    for (size_t i = 0; i < outcomes->measures.count; i++)
+        if (overflows[i] && outcomes->measures.items[i].kind == READING_SUM)
+            json_array_append_new(
+                warnings,
+                json_sprintf("the total of the metric %s overflows: its magnitude is over %g, the "
+                             "largest double; report it in a larger unit",
+                             outcomes->measures.items[i].key, DBL_MAX));
+    free(overflows);
+}
+
+void outcomes_add(const struct outcomes *outcomes, json_t *statistics)
+{
+    uint32_t ended = ENDED_DROPPED;
     uint64_t digest = 0, alone = 0, whole = 0;
-    for (size_t i = 0; i < scenarios->count; i++) {
-        const struct scenario *scenario = &scenarios->items[i];
-        enum ended how = saved ? CHECKPOINT : how_it_ended(scenario);
-        json_t *result = describe_scenario(output->model, scenario, how);
-        json_array_append_new(list, result);
-        ended = MIN(ended, how);
-        if (json_object_get(result, "error") && !json_object_get(statistics, "error"))
-            json_object_set(statistics, "error", json_object_get(result, "error"));
-        alone += scenario->tally.events;
-        if (!scenario->failure && !saved) {
-            digest = hash_bytes(scenario->name, strlen(scenario->name),
-                                digest ^ scenario_digest(scenario));
+    struct buffer name = {0};
+    for (size_t i = 0; i < outcomes->count; i++) {
+        const struct outcome *outcome = outcomes->items[i];
+        ended = MIN(ended, outcome->ended);
+        if (outcome->ended == ENDED_FAILED && !json_object_get(statistics, "error"))
+            json_object_set_new(statistics, "error", json_text(outcome_error(outcome)));
+        alone += outcome->events;
+        if (outcome_is_whole(outcome)) {
+            answers_name(&outcomes->answers, outcome_path(outcome), &name);
+            digest = hash_bytes(name.data, name.size, digest ^ outcome->digest);
             whole++;
         }
     }
+    buffer_release(&name);
     json_object_set_new(statistics, "ended", json_string(ENDED_NAMES[ended]));
-    json_object_set_new(statistics, "digest", whole ? json_digest(digest) : json_null());
+    json_object_set_new(statistics, "digest",
+                        whole ? json_sprintf("%016" PRIx64, digest) : json_null());
     figures_set(json_object_get(statistics, "events"), "alone", alone);
-    json_object_set_new(statistics, "scenarios", list);
-    json_t *warnings = warnings_describe(output, scenarios);
-    if (!saved)
-        describe_metrics(output, scenarios, list, warnings);
+    json_object_set_new(statistics, "scenarios", json_array());
+    json_t *warnings = warnings_describe(&outcomes->warnings);
+    warn_of_overflows(outcomes, warnings);
     json_object_set_new(statistics, "warnings", warnings);
+}
+
+void outcomes_release(struct outcomes *outcomes)
+{
+    forget_measures(outcomes);
+    for (size_t i = 0; i < outcomes->blocks.count; i++)
+        free(outcomes->blocks.items[i]);
+    free(outcomes->blocks.items);
+    free(outcomes->measures.items);
+    free(outcomes->items);
+    json_decref(outcomes->measure_numbers);
+    answers_release(&outcomes->answers);
+    warnings_release(&outcomes->warnings);
+    *outcomes = (struct outcomes){0};
 }

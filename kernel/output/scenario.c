@@ -1,5 +1,6 @@
 #include "kernel/output/scenario.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -50,42 +51,73 @@ bool scenario_has(const struct model *model, const struct scenario *scenario,
     return scenario_is_in(model, scenario, effect->set) && scenario_reaches(scenario, effect);
 }
 
-static int compare_decisions(const void *a, const void *b)
+struct scenario_list scenarios_begin(const struct model *model)
 {
-    return strcmp(((const struct answer *)a)->decision, ((const struct answer *)b)->decision);
+    struct scenario_list scenarios = {0};
+    if (model->settings.replications)
+        snprintf(scenarios.seed, sizeof scenarios.seed, "%" PRIu64, model->settings.seed);
+    buffer_reserve(&scenarios.paths, 0);
+    return scenarios;
 }
 
-static char *name_of(const struct answer *path, size_t depth)
+static int compare_decisions(const void *a, const void *b, void *path)
 {
-    struct answer *sorted = memory_zeroed(depth, sizeof *sorted);
-    memcpy(sorted, path, depth * sizeof *sorted);
-    qsort(sorted, depth, sizeof *sorted, compare_decisions);
-    struct buffer name = {0};
+    const struct answer *answers = path;
+    return strcmp(answers[*(const uint32_t *)a].decision, answers[*(const uint32_t *)b].decision);
+}
+
+/* The tree is walked depth first, so a leaf mostly has the answers of the one before it, and very
+ * often all of its decisions. Those need not be looked up or sorted again. */
+static void add_path(struct scenario_list *scenarios, const struct answer *path, size_t depth,
+                     struct scenario *leaf)
+{
+    size_t seeds = *scenarios->seed != 0, capacity = scenarios->latest.capacity;
+    leaf->depth = depth += seeds;
+    leaf->path = scenarios->paths.size / sizeof(uint32_t);
+    struct answer *latest = scenarios->latest.answers =
+        memory_grow(scenarios->latest.answers, &capacity, depth, sizeof *latest);
+    uint32_t *order = scenarios->latest.order =
+        memory_grow(scenarios->latest.order, &scenarios->latest.capacity, depth, sizeof *order);
+    uint32_t *numbers = buffer_extend(&scenarios->paths, 2 * depth * sizeof *numbers);
+    struct path before = {0};
+    if (scenarios->count)
+        before = scenario_path(scenarios, &scenarios->items[scenarios->count - 1]);
+    bool same_decisions = before.depth == depth;
     for (size_t i = 0; i < depth; i++) {
-        buffer_append(&name, "/", i > 0);
-        buffer_append(&name, sorted[i].decision, strlen(sorted[i].decision));
-        buffer_append(&name, "=", 1);
-        buffer_append(&name, sorted[i].choice, strlen(sorted[i].choice));
+        struct answer answer =
+            i < seeds ? (struct answer){"seed", scenarios->seed, OPTION_OF_SEED} : path[i - seeds];
+        bool same = i < before.depth && answer.decision == latest[i].decision;
+        same_decisions &= same;
+        numbers[i] = same && answer.choice == latest[i].choice
+                         ? before.from_root[i]
+                         : answers_number(&scenarios->known, answer);
+        latest[i] = answer;
     }
-    buffer_append(&name, depth ? "" : "base", depth ? 1 : sizeof "base");
-    free(sorted);
-    return name.data;
+    if (!same_decisions) {
+        for (uint32_t i = 0; i < depth; i++)
+            order[i] = i;
+        qsort_r(order, depth, sizeof *order, compare_decisions, latest);
+    }
+    for (size_t i = 0; i < depth; i++)
+        numbers[depth + i] = numbers[order[i]];
 }
 
 void scenarios_add(struct scenario_list *scenarios, const struct answer *path, size_t depth,
                    const uint64_t *bits, size_t words)
 {
-    struct scenario leaf = {.name = name_of(path, depth), .path = json_array()};
-    leaf.answers = memcpy(memory_zeroed(words, sizeof *bits), bits, words * sizeof *bits);
-    for (size_t i = 0; i < depth; i++)
-        json_array_append_new(leaf.path, json_pack("[ss]", path[i].decision, path[i].choice));
+    struct scenario leaf = {.answers = memory_zeroed(words, sizeof *bits)};
+    if (words)
+        memcpy(leaf.answers, bits, words * sizeof *bits);
+    add_path(scenarios, path, depth, &leaf);
     *APPEND(scenarios) = leaf;
     scenarios->words = words;
 }
 
-static int compare_names(const void *a, const void *b)
+static int compare_names(const void *a, const void *b, void *list)
 {
-    return strcmp(((const struct scenario *)a)->name, ((const struct scenario *)b)->name);
+    const struct scenario_list *scenarios = list;
+    return answers_compare(&scenarios->known, scenario_path(scenarios, a),
+                           scenario_path(scenarios, b));
 }
 
 /* Each group of the index collects what all its scenarios have, and hands it down. */
@@ -136,8 +168,8 @@ struct scenario_index scenarios_index(const struct model *model, const struct sc
 void scenarios_complete(const struct output *output, struct scenario_list *scenarios)
 {
     if (!scenarios->count)
-        *APPEND(scenarios) = (struct scenario){.name = memory_format("base"), .path = json_array()};
-    qsort(scenarios->items, scenarios->count, sizeof *scenarios->items, compare_names);
+        return;
+    qsort_r(scenarios->items, scenarios->count, sizeof *scenarios->items, compare_names, scenarios);
     scenarios->index =
         scenarios_index(output->model, scenarios->items, scenarios->count, scenarios->words);
     add_up(output, scenarios);
@@ -145,11 +177,12 @@ void scenarios_complete(const struct output *output, struct scenario_list *scena
 
 void scenarios_release(struct scenario_list *scenarios)
 {
-    for (size_t i = 0; i < scenarios->count; i++) {
-        free(scenarios->items[i].name);
+    for (size_t i = 0; i < scenarios->count; i++)
         free(scenarios->items[i].answers);
-        json_decref(scenarios->items[i].path);
-    }
+    free(scenarios->latest.answers);
+    free(scenarios->latest.order);
+    buffer_release(&scenarios->paths);
+    answers_release(&scenarios->known);
     free(scenarios->items);
     scenario_index_release(&scenarios->index);
 }

@@ -1,9 +1,11 @@
 #include "kernel/output/summary.h"
 
 #include <float.h>
+#include <math.h>
 #include <string.h>
 
 #include "kernel/base/digits.h"
+#include "kernel/output/figures.h"
 #include "kernel/output/summary_tree.h"
 
 enum { MOST_ERRORS = 10 };
@@ -25,33 +27,38 @@ static const char *text(const json_t *object, const char *name)
     return value ? value : "none";
 }
 
-bool summary_print_errors(struct console *console, const json_t *statistics)
+bool summary_print_errors(struct console *console, const json_t *statistics,
+                          const struct outcomes *outcomes)
 {
-    const json_t *scenarios = json_object_get(statistics, "scenarios");
     const json_t *warnings = json_object_get(statistics, "warnings");
     for (size_t i = 0; i < json_array_size(warnings); i++)
         console_say(console, "warning", "%s", json_string_value(json_array_get(warnings, i)));
     size_t failed = 0;
-    for (size_t i = 0; i < json_array_size(scenarios); i++) {
-        const json_t *scenario = json_array_get(scenarios, i);
-        if (!json_object_get(scenario, "error") || failed++ >= MOST_ERRORS)
+    struct buffer name = {0};
+    for (size_t i = 0; i < outcomes->count; i++) {
+        const struct outcome *outcome = outcomes->items[i];
+        if (outcome->ended != ENDED_FAILED || failed++ >= MOST_ERRORS)
             continue;
-        if (json_array_size(json_object_get(scenario, "path")))
-            console_say(console, "error", "scenario %s: %s", text(scenario, "name"),
-                        text(scenario, "error"));
+        json_t *error = json_text(outcome_error(outcome));
+        if (outcome->depth)
+            console_say(console, "error", "scenario %s: %s",
+                        answers_name(&outcomes->answers, outcome_path(outcome), &name),
+                        json_string_value(error));
         else
-            console_say(console, "error", "%s", text(scenario, "error"));
+            console_say(console, "error", "%s", json_string_value(error));
+        json_decref(error);
     }
+    buffer_release(&name);
     if (failed > MOST_ERRORS)
         console_say(console, "error", "%zu more scenarios failed; --stats lists them all",
                     failed - MOST_ERRORS);
     return failed;
 }
 
-static void print_ending(FILE *out, const json_t *statistics, const char *saved_in)
+static void print_ending(FILE *out, const json_t *statistics, const struct outcomes *outcomes,
+                         const char *saved_in)
 {
     const char *ended = text(statistics, "ended");
-    const json_t *scenarios = json_object_get(statistics, "scenarios");
     fprintf(out, "ended   %s", ended);
     if (strcmp(ended, "end-time") == 0)
         fprintf(out, ": time %s was reached", exact_text(number(statistics, "end", NULL)).text);
@@ -59,9 +66,8 @@ static void print_ending(FILE *out, const json_t *statistics, const char *saved_
         fputs(": no event was left", out);
     else if (strcmp(ended, "checkpoint") == 0)
         fprintf(out, ": saved; go on with --resume %s", saved_in);
-    else if (json_array_size(scenarios) == 1)
-        fprintf(out, " at time %s",
-                exact_text(number(json_array_get(scenarios, 0), "time", NULL)).text);
+    else if (outcomes->count == 1)
+        fprintf(out, " at time %s", exact_text(outcomes->items[0]->time).text);
     fputc('\n', out);
 }
 
@@ -91,41 +97,57 @@ static void print_work(FILE *out, const json_t *statistics)
                 smallest, declared);
 }
 
-static void print_metrics(FILE *out, const json_t *scenario)
+static void print_reading(FILE *out, const struct measure *measure, const struct measured *reading)
 {
-    const char *remark = json_object_get(scenario, "error") ? " (incomplete)" : "", *name;
-    json_t *metrics = metrics_shown(scenario), *value;
-    json_object_foreach (metrics, name, value)
-        fprintf(out, "metric  %s = %s%s\n", name, metric_text(value, DBL_DIG).text, remark);
-    json_decref(metrics);
+    enum { FIELD_DIGITS = 6 };
+    if (measure->kind == READING_SUM) {
+        fprintf(out, "metric  %s = %s", measure->key, reading_text(reading, DBL_DIG).text);
+        return;
+    }
+    fprintf(out, "%-8s%s", measure->kind == READING_LEVEL ? "level" : "sample", measure->key);
+    for (size_t i = 0; i < reading->count; i++)
+        if (!isnan(reading->values[i]))
+            fprintf(out, "%s %s %s", i ? "," : ":", reading_fields(measure->kind)[i],
+                    number_text(reading->values[i], FIELD_DIGITS).text);
 }
 
-static void print_scenarios(FILE *out, const json_t *statistics)
+/* Totals that have overflowed come last. */
+static void print_readings(FILE *out, const struct outcomes *outcomes)
 {
-    const json_t *scenarios = json_object_get(statistics, "scenarios");
-    const json_t *first = json_array_get(scenarios, 0);
+    const struct outcome *outcome = outcomes->items[0];
+    for (int finite = 1; finite >= 0; finite--)
+        EACH_READING (reading, outcome) {
+            if ((bool)isfinite(*reading->values) != finite)
+                continue;
+            print_reading(out, &outcomes->measures.items[reading->measure], reading);
+            fputs(outcome->ended == ENDED_FAILED ? " (incomplete)\n" : "\n", out);
+        }
+}
+
+static void print_scenarios(FILE *out, const json_t *statistics, const struct outcomes *outcomes)
+{
     double alone = number(statistics, "events", "alone");
-    if (json_array_size(json_object_get(first, "path")))
-        summary_print_tree(out, scenarios);
+    if (outcomes->count == 1 && !outcomes->items[0]->depth)
+        print_readings(out, outcomes);
     else
-        print_metrics(out, first);
-    if (json_array_size(scenarios) > 1 && alone > 0)
+        summary_print_tree(out, outcomes);
+    if (outcomes->count > 1 && alone > 0)
         fprintf(out, "shared  %.1f%% of the %.0f events that %zu separate runs would take\n",
                 100 * (1 - number(statistics, "events", "committed") / alone), alone,
-                json_array_size(scenarios));
+                outcomes->count);
 }
 
 void summary_print(FILE *out, const struct model *model, const json_t *statistics,
-                   const char *saved_in)
+                   const struct outcomes *outcomes, const char *saved_in)
 {
     double ranks = number(statistics, "ranks", NULL);
     fprintf(out, "%s: %u LPs, %s on %.0f rank%s\n", model->declared->name, model->lps,
             text(statistics, "sync"), ranks, ranks > 1 ? "s" : "");
     for (size_t i = 0; i < model->setup->notes.count; i++)
         fprintf(out, "note    %s\n", model->setup->notes.items[i]);
-    print_ending(out, statistics, saved_in);
+    print_ending(out, statistics, outcomes, saved_in);
     print_work(out, statistics);
-    print_scenarios(out, statistics);
+    print_scenarios(out, statistics, outcomes);
     if (json_is_string(json_object_get(statistics, "digest")))
         fprintf(out, "digest  %s\n", text(statistics, "digest"));
 }

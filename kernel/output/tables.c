@@ -8,6 +8,7 @@
 
 #include "kernel/base/files.h"
 #include "kernel/output/collate.h"
+#include "kernel/output/listing.h"
 
 enum { PIPE_POLL_MICROSECONDS = 20000 }; /* too short to notice, and too long to cost a CPU */
 
@@ -69,37 +70,77 @@ void tables_try(struct output *output, struct destination *to)
 
 struct writer {
     struct output *output;
-    const struct destination *to;
+    struct destination *to;
+    const struct answer_table *answers;
+    const struct scenario_list *scenarios; /* if the rows come from the spool */
+    struct path path;                      /* of the scenario whose turn it is */
+    const uint32_t *named;                 /* the path that `name` was made from */
+    struct buffer name, row;
 };
+
+static void write_row(void *context, const struct row *row)
+{
+    struct writer *writer = context;
+    bool logs = row->table == TABLE_OF_LOG;
+    if (!logs && !writer->to->folder)
+        return;
+    struct buffer *name = &writer->name;
+    if (!name->size || writer->named != writer->path.from_root)
+        answers_name(writer->answers, writer->path, name);
+    writer->named = writer->path.from_root;
+    name->data[name->size] = logs ? ' ' : ',';
+    FILE *stream = logs ? writer->output->console->out : writer->to->tables[row->table].stream;
+    bool written =
+        ((logs && !writer->path.depth) || fwrite(name->data, name->size + 1, 1, stream) == 1) &&
+        fwrite(row->text, row->length, 1, stream) == 1;
+    if (!written && !logs)
+        fail_to_write(writer->output->console, writer->to->tables[row->table].name);
+}
 
 static void write_effect(void *context, const struct scenario *scenario,
                          const struct effect *effect)
 {
-    const struct writer *writer = context;
-    struct time_text time = model_time_text(writer->output->model, effect->place.time);
-    if (effect->kind == EFFECT_LOG) {
-        bool named = json_array_size(scenario->path);
-        fprintf(writer->output->console->out, "%s%s[%s] lp %u: %s\n", named ? scenario->name : "",
-                named ? " " : "", time.text, effect->place.lp, effect->bytes);
-    } else if (writer->to->folder) {
-        const struct result_file *table = &writer->to->tables[effect->detail];
-        if (fprintf(table->stream, "%s,%s,%u,%s\n", scenario->name, time.text, effect->place.lp,
-                    effect->bytes) < 0)
-            fail_to_write(writer->output->console, table->name);
-    }
+    struct writer *writer = context;
+    if (effect->kind != EFFECT_LOG && !writer->to->folder)
+        return;
+    writer->path = scenario_path(writer->scenarios, scenario);
+    writer->row.size = 0;
+    row_format(writer->output->model, effect, &writer->row);
+    write_row(writer, (const struct row *)writer->row.data);
+}
+
+static void finish_tables(struct writer *writer)
+{
+    struct destination *to = writer->to;
+    close_tables(writer->output, to);
+    bool whole = !output_must_stop(writer->output);
+    for (int i = 0; whole && i < to->table_count; i++)
+        publish(writer->output->console, &to->tables[i]);
+    discard_tables(to);
+    buffer_release(&writer->name);
+    buffer_release(&writer->row);
 }
 
 void tables_write(struct output *output, const struct scenario_list *scenarios,
                   struct destination *to)
 {
+    struct writer writer = {output, to, &scenarios->known, .scenarios = scenarios};
     open_tables(output, to);
     if (to->table_count || output->spool.has_logs)
-        collate(output, scenarios, write_effect, &(struct writer){output, to});
-    close_tables(output, to);
-    bool whole = !output_must_stop(output);
-    for (int i = 0; whole && i < to->table_count; i++)
-        publish(output->console, &to->tables[i]);
-    discard_tables(to);
+        collate(output, scenarios, write_effect, &writer);
+    finish_tables(&writer);
+}
+
+void tables_write_results(struct output *output, struct results *results, struct destination *to)
+{
+    const struct outcomes *outcomes = &results->outcomes;
+    struct writer writer = {output, to, .answers = &outcomes->answers};
+    open_tables(output, to);
+    for (size_t i = 0; i < outcomes->count; i++) {
+        writer.path = outcome_path(outcomes->items[i]);
+        results_list_rows(results, output, outcomes->items[i], write_row, &writer);
+    }
+    finish_tables(&writer);
 }
 
 /* A blocking open() of a pipe that has no reader would not notice a request to stop. */
@@ -119,7 +160,8 @@ static FILE *open_in_place(struct output *output, const char *path)
     return file >= 0 && fcntl(file, F_SETFL, 0) == 0 ? fdopen(file, "w") : NULL;
 }
 
-static void write_in_place(struct output *output, const char *text, const char *path)
+static void write_in_place(struct output *output, const char *frame,
+                           const struct outcomes *outcomes, const char *path)
 {
     fflush(output->console->out);
     /* Opening a log file anew would erase what it holds. */
@@ -127,19 +169,20 @@ static void write_in_place(struct output *output, const char *text, const char *
     FILE *stream = own ? own : open_in_place(output, path);
     if (!stream && output->interrupted)
         return;
-    bool written = stream && fprintf(stream, "%s\n", text) >= 0;
+    bool written = stream && listing_write(stream, frame, outcomes);
     if ((stream && !(own ? fflush(own) == 0 : stream_close_synced(stream))) || !written)
         fail_to_write(output->console, path);
 }
 
-void tables_write_statistics(struct output *output, const char *text, struct destination *to)
+void tables_write_statistics(struct output *output, const char *frame,
+                             const struct outcomes *outcomes, struct destination *to)
 {
     struct result_file *file = &to->statistics_file;
     if (!to->statistics)
         return;
     if (!file->path)
-        write_in_place(output, text, to->statistics);
-    else if (result_file_open(file) && fprintf(file->stream, "%s\n", text) >= 0 &&
+        write_in_place(output, frame, outcomes, to->statistics);
+    else if (result_file_open(file) && listing_write(file->stream, frame, outcomes) &&
              result_file_close(file))
         publish(output->console, file);
     else

@@ -41,6 +41,7 @@ void finish_begin(struct rank *rank, const char *saved_in)
     time_read_clock(&rank->time);
     finish->seconds = time_run_seconds(&rank->time);
     finish->saved_in = saved_in;
+    finish->has_scenarios = true;
     rank->time.phase = PHASE_FINISH;
     /* Others may still need this rank's share of the last round, and the handlers can take long. */
     wire_flush(&rank->wire);
@@ -135,4 +136,5 @@ void finish_release(struct finish *finish)
     json_decref(finish->own);
     json_decref(finish->ranks);
     free(finish->statistics);
+    free(finish->listing);
 }

@@ -42,6 +42,8 @@ struct rank *rank_open(const ramify_model *model, int argc, char **argv,
                                    .wire = &rank->wire,
                                    .time = &rank->time,
                                    .output = &rank->output};
+    rank->store.console = &rank->console;
+    rank->results.store = &rank->store;
     rank->created = rank->time.now;
     rank->opening = transport->opening;
     rank->settings.watchdog = DEFAULT_WATCHDOG_SECONDS;
@@ -297,9 +299,9 @@ int rank_status(const struct rank *rank)
     return rank->console.status;
 }
 
-const char *rank_statistics(const struct rank *rank)
+const char *rank_statistics(struct rank *rank)
 {
-    return rank->finish.statistics;
+    return report_statistics(rank);
 }
 
 void rank_destroy(struct rank *rank)
@@ -312,6 +314,8 @@ void rank_destroy(struct rank *rank)
             feature->type->destroy(feature);
     time_release(&rank->time);
     wire_release(&rank->wire);
+    results_release(&rank->results);
+    store_release(&rank->store);
     output_release(&rank->output);
     json_decref(rank->progress.timeline.samples);
     setup_release(&rank->setup);

@@ -32,7 +32,7 @@ void rank_report_crash(const struct rank *rank, int signal, int descriptor);
 /* After STEP_DONE: the exit status, which is the same on every rank. */
 int rank_status(const struct rank *rank);
 /* After STEP_DONE, on rank 0: the JSON text that --stats writes, or NULL if nothing ran. */
-const char *rank_statistics(const struct rank *rank);
+const char *rank_statistics(struct rank *rank);
 void rank_destroy(struct rank *rank);
 
 #endif

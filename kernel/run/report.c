@@ -1,14 +1,16 @@
 #include "kernel/run/report.h"
 
+#include "kernel/output/listing.h"
 #include "kernel/output/summary.h"
 #include "kernel/run/statistics.h"
 
 static void keep_statistics(struct rank *rank, json_t *statistics)
 {
-    rank->finish.statistics = json_dumps(statistics, JSON_INDENT(1));
+    rank->finish.statistics = listing_frame(statistics);
     json_decref(statistics);
     activity_begin(rank->console.activity, "writing the summary and the statistics");
-    tables_write_statistics(&rank->output, rank->finish.statistics, &rank->settings.files);
+    tables_write_statistics(&rank->output, rank->finish.statistics, &rank->results.outcomes,
+                            &rank->settings.files);
     activity_end(rank->console.activity);
 }
 
@@ -33,14 +35,17 @@ static void heed_interruption(struct rank *rank)
 }
 
 /* The summary is printed even if the tables could not be written, so that the metrics survive. */
-static void report(struct rank *rank, const struct scenario_list *scenarios)
+static void report(struct rank *rank)
 {
     struct console *console = &rank->console;
     const char *saved_in = rank->finish.saved_in;
-    json_t *statistics = statistics_build(rank, scenarios);
-    bool failed = summary_print_errors(console, statistics);
+    struct outcomes *outcomes = &rank->results.outcomes;
+    if (saved_in)
+        outcomes_suspend(outcomes);
+    json_t *statistics = statistics_build(rank);
+    bool failed = summary_print_errors(console, statistics, outcomes);
     if (!rank->settings.quiet)
-        summary_print(console->out, &rank->model, statistics, saved_in);
+        summary_print(console->out, &rank->model, statistics, outcomes, saved_in);
     if (console->error) {
         json_decref(statistics);
         return;
@@ -54,25 +59,92 @@ static void report(struct rank *rank, const struct scenario_list *scenarios)
         destination_conclude(&rank->settings.files);
 }
 
+/* Returns false after an error. A run in which no feature lists scenarios has the one, "base". */
+static bool list_scenarios(struct rank *rank, struct scenario_list *scenarios)
+{
+    bool listed = false;
+    *scenarios = scenarios_begin(&rank->model);
+    EACH_ACTIVE (feature, rank->active, list_scenarios) {
+        if (!any_rank_failed(rank))
+            feature->type->list_scenarios(feature, scenarios, rank->finish.saved_in);
+        listed = true;
+    }
+    if (any_rank_failed(rank))
+        return false;
+    if (!listed)
+        scenarios_add(scenarios, NULL, 0, NULL, 0);
+    scenarios_complete(&rank->output, scenarios);
+    return true;
+}
+
+size_t report_pack(struct rank *rank, struct parcel *parcel)
+{
+    struct scenario_list scenarios;
+    heed_interruption(rank);
+    if (list_scenarios(rank, &scenarios))
+        pack_results(&rank->output, &scenarios, rank->finish.saved_in ? PACK_UNFINISHED : PACK_ALL,
+                     &rank->store, parcel);
+    heed_interruption(rank);
+    size_t count = scenarios.count;
+    scenarios_release(&scenarios);
+    if (!any_rank_failed(rank))
+        return count;
+    parcel_release(&rank->store, parcel);
+    return 0;
+}
+
+/* These two write the tables and make the outcomes. They return whether there are any to report. */
+static bool write_only_run(struct rank *rank)
+{
+    struct scenario_list scenarios;
+    bool listed = list_scenarios(rank, &scenarios);
+    if (listed)
+        results_of_run(&rank->results, &rank->output, &scenarios, rank->finish.saved_in);
+    if (listed && !rank->finish.saved_in)
+        tables_write(&rank->output, &scenarios, &rank->settings.files);
+    scenarios_release(&scenarios);
+    return listed;
+}
+
+static bool write_batches(struct rank *rank)
+{
+    struct parcel own = {0};
+    if (rank->finish.has_scenarios)
+        report_pack(rank, &own);
+    results_take(&rank->results, &own);
+    if (!any_rank_failed(rank))
+        results_unpack(&rank->results);
+    if (any_rank_failed(rank))
+        return false;
+    if (!rank->finish.saved_in)
+        tables_write_results(&rank->output, &rank->results, &rank->settings.files);
+    return true;
+}
+
 void report_results(struct rank *rank)
 {
-    struct scenario_list scenarios = {0};
     console_clear_line(&rank->console);
     activity_begin(rank->console.activity, "writing the tables, the log lines and the summary");
     heed_interruption(rank);
-    EACH_ACTIVE (feature, rank->active, list_scenarios)
-        if (!any_rank_failed(rank))
-            feature->type->list_scenarios(feature, &scenarios, rank->finish.saved_in);
-    if (!any_rank_failed(rank))
-        scenarios_complete(&rank->output, &scenarios);
-    if (!any_rank_failed(rank)) {
-        if (!rank->finish.saved_in)
-            tables_write(&rank->output, &scenarios, &rank->settings.files);
+    bool alone = rank->finish.has_scenarios && !rank->results.parcels.count;
+    if (alone ? write_only_run(rank) : write_batches(rank)) {
         heed_interruption(rank);
-        report(rank, &scenarios);
+        report(rank);
     }
     activity_end(rank->console.activity);
-    scenarios_release(&scenarios);
+}
+
+const char *report_statistics(struct rank *rank)
+{
+    struct finish *finish = &rank->finish;
+    size_t size;
+    FILE *stream =
+        finish->statistics && !finish->listing ? open_memstream(&finish->listing, &size) : NULL;
+    if (stream) {
+        listing_write(stream, finish->statistics, &rank->results.outcomes);
+        fclose(stream);
+    }
+    return finish->listing;
 }
 
 void report_error(struct rank *rank, int status)
@@ -83,6 +155,8 @@ void report_error(struct rank *rank, int status)
                     settings_saves_in(&rank->settings));
     else
         console_say(&rank->console, "error", "%s", rank->console.error);
-    if (status == STATUS_FAILED && !rank->finish.statistics)
-        keep_statistics(rank, statistics_of_failure(rank));
+    if (status != STATUS_FAILED || rank->finish.statistics)
+        return;
+    outcomes_release(&rank->results.outcomes);
+    keep_statistics(rank, statistics_of_failure(rank));
 }

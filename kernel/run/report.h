@@ -5,8 +5,15 @@
 
 #include "kernel/run/state.h"
 
-/* Once every rank's results and figures have arrived. */
+/* On a team's first rank, once all of a batch's results have arrived. Packs them into the parcel,
+ * in the rank's store, for results_take(), and returns the number of scenarios. With
+ * `finish.saved_in`, the batch is packed as unfinished. After an error the parcel is empty. */
+size_t report_pack(struct rank *rank, struct parcel *parcel);
+/* Once every rank's results and figures have arrived. Reports all that the results have taken, and
+ * this run's own scenarios if `finish.has_scenarios`. */
 void report_results(struct rank *rank);
+/* The text that --stats writes, or NULL if nothing has been reported. The rank owns it. */
+const char *report_statistics(struct rank *rank);
 /* When some rank cannot go on. */
 void report_error(struct rank *rank, int status);
 

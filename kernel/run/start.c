@@ -74,6 +74,7 @@ static void build(struct rank *rank)
     rank->time.mode = settings->mode;
     rank->model.settings = settings->model;
     rank->output.keeps_records = settings->files.folder;
+    rank->store.room = memory_cap(rank) / BUFFER_SHARE;
     rank->output.spool.room = memory_cap(rank) / BUFFER_SHARE;
     engine_init(&rank->engine, memory_cap(rank), settings->check);
     for (struct feature *feature = settings->features; feature; feature = feature->next)

@@ -6,6 +6,7 @@
 
 struct finish {
     const char *saved_in; /* set if the run stops at a checkpoint, and so has no results yet */
+    bool has_scenarios;   /* whether this run's own scenarios belong in the report */
     bool over;
     double seconds;
     int figures_frame;
@@ -13,7 +14,7 @@ struct finish {
     bool has_just_sent;  /* such a step is not idle, even if it has congested the link */
     json_t *own, *ranks; /* figures: this rank's, and on rank 0 everyone's */
     size_t reported;
-    char *statistics;
+    char *statistics, *listing; /* as text: without the scenarios, and with them if asked for */
 };
 
 struct rank {
@@ -32,8 +33,10 @@ struct rank {
     struct progress progress;
     struct standstill standstill; /* before and after the events */
     struct finish finish;
-    uint64_t created; /* by the wall clock */
-    uint64_t opening; /* nanoseconds in ramify_main() before that, mostly to start MPI */
+    struct store store;     /* these two outlive a run */
+    struct results results; /* on rank 0 */
+    uint64_t created;       /* by the wall clock */
+    uint64_t opening;       /* nanoseconds in ramify_main() before that, mostly to start MPI */
     const char *program;
 };
 

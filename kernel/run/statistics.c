@@ -86,12 +86,11 @@ static json_t *describe_ranks(const json_t *ranks)
     return list;
 }
 
-json_t *statistics_build(struct rank *rank, const struct scenario_list *scenarios)
+json_t *statistics_build(struct rank *rank)
 {
     const json_t *ranks = rank->finish.ranks;
     json_t *statistics = describe_run(rank);
-    json_t *events =
-        json_pack("{sI}", "committed", (json_int_t)totals_events(&rank->output.totals));
+    json_t *events = json_pack("{sI}", "committed", (json_int_t)rank->results.outcomes.committed);
     json_t *messages =
         json_pack("{sI}", "reductions", (json_int_t)rank->time.rounds.reduction.started);
     add_sums(events, ranks, (const char *[]){"executed", "speculative", "rolled_back", NULL});
@@ -108,7 +107,7 @@ json_t *statistics_build(struct rank *rank, const struct scenario_list *scenario
                   figures_sum(ranks, "peak_rss")));
     add_sums(statistics, ranks,
              (const char *[]){"rollbacks", "anti_messages", "snapshots", "coasted", "held", NULL});
-    outcomes_add(&rank->output, scenarios, rank->finish.saved_in, statistics);
+    outcomes_add(&rank->results.outcomes, statistics);
     json_t *types = json_array();
     for (int i = 0; i < rank->model.type_count; i++)
         json_array_append_new(

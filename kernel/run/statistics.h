@@ -5,7 +5,8 @@
 #include "kernel/run/state.h"
 
 json_t *statistics_describe(struct rank *rank);
-json_t *statistics_build(struct rank *rank, const struct scenario_list *scenarios);
+/* From the figures and the results' outcomes. The list of scenarios is left empty. */
+json_t *statistics_build(struct rank *rank);
 /* The little that is known when the kernel itself could not go on. */
 json_t *statistics_of_failure(struct rank *rank);
 

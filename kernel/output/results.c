@@ -1,0 +1,192 @@
+#include "kernel/output/results.h"
+
+#include <stdlib.h>
+
+void results_take(struct results *results, struct parcel *parcel)
+{
+    if (parcel->count)
+        *APPEND(&results->parcels) = *parcel;
+    else
+        parcel_release(results->store, parcel);
+    *parcel = (struct parcel){0};
+}
+
+static bool is_unfinished(struct results *results, const struct parcel *parcel)
+{
+    const struct stored_block *last = &parcel->items[parcel->count - 1];
+    struct reader reader = parcel_read(results->store, last, 0, last->size, &results->scratch);
+    return reader_word(&reader) == BLOCK_OF_BATCH && reader_word(&reader);
+}
+
+void results_forget_unfinished(struct results *results)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < results->parcels.count; i++) {
+        if (is_unfinished(results, &results->parcels.items[i]))
+            parcel_release(results->store, &results->parcels.items[i]);
+        else
+            results->parcels.items[kept++] = results->parcels.items[i];
+    }
+    results->parcels.count = kept;
+}
+
+/* A parcel may have come back from a checkpoint, so nothing in it is taken on trust. */
+static void refuse_damage(struct store *store)
+{
+    console_abort(store->console, STATUS_FAILED,
+                  "the kept results of earlier scenarios are damaged; run the study again");
+}
+
+struct unpacker {
+    struct outcomes *outcomes;
+    uint32_t parcel;
+    /* The study's numbers for the parcel's answers and measures. */
+    struct numbering {
+        uint32_t *items;
+        size_t count, capacity;
+    } answers, measures;
+};
+
+static bool renumber(const struct numbering *numbering, uint32_t *number)
+{
+    if (*number >= numbering->count)
+        return false;
+    *number = numbering->items[*number];
+    return true;
+}
+
+static bool adopt_readings(struct unpacker *unpacker, struct outcome *outcome)
+{
+    struct reader reader = {(char *)outcome_readings(outcome), outcome->reading_bytes, false};
+    while (reader.left) {
+        struct measured *reading = (struct measured *)reader_view(&reader, sizeof *reading);
+        if (!reading || !renumber(&unpacker->measures, &reading->measure) ||
+            reading->count != unpacker->outcomes->measures.items[reading->measure].fields)
+            return false;
+        reader_view(&reader, reading->count * sizeof(double));
+    }
+    return !reader.failed;
+}
+
+/* The outcome stays where it is, in a block that the study's outcomes own. */
+static bool adopt_outcome(struct unpacker *unpacker, struct reader *reader)
+{
+    struct outcome *outcome = (struct outcome *)reader_view(reader, sizeof *outcome);
+    if (!outcome || outcome->ended >= ENDED_KINDS ||
+        !reader_view(reader, 2 * sizeof *outcome->path * outcome->depth + outcome->reading_bytes +
+                                 outcome->error_bytes))
+        return false;
+    for (size_t i = 0; i < 2 * (size_t)outcome->depth; i++)
+        if (!renumber(&unpacker->answers, &outcome->path[i]))
+            return false;
+    if (!adopt_readings(unpacker, outcome) ||
+        (outcome->ended == ENDED_FAILED &&
+         !memchr(outcome_error(outcome), 0, outcome->error_bytes)))
+        return false;
+    outcome->rows.parcel = unpacker->parcel;
+    *APPEND(unpacker->outcomes) = outcome;
+    return true;
+}
+
+static void unpack_item(struct unpacker *unpacker, enum block_kind kind, struct reader *reader)
+{
+    struct outcomes *outcomes = unpacker->outcomes;
+    if (kind == BLOCK_OF_ANSWERS) {
+        struct answer answer = {.decision = reader_text(reader)};
+        answer.choice = reader_text(reader);
+        answer.option = (uint32_t)reader_word(reader);
+        *APPEND(&unpacker->answers) = answers_number(&outcomes->answers, answer);
+    } else if (kind == BLOCK_OF_MEASURES) {
+        const char *name = reader_text(reader);
+        enum reading_kind measures = (enum reading_kind)reader_below(reader, READING_LEVEL + 1);
+        *APPEND(&unpacker->measures) = outcomes_measure(outcomes, name, measures);
+    } else if (kind == BLOCK_OF_WARNINGS) {
+        warnings_read(&outcomes->warnings, reader);
+    } else if (kind == BLOCK_OF_BATCH) {
+        reader_word(reader);
+        outcomes->committed += reader_word(reader);
+    } else if (!adopt_outcome(unpacker, reader)) {
+        reader_fail(reader);
+    }
+}
+
+static void unpack_block(struct unpacker *unpacker, struct store *store,
+                         const struct stored_block *block, struct buffer *scratch)
+{
+    struct reader reader =
+        parcel_read(store, block, 0, MIN(block->size, sizeof(uint64_t)), scratch);
+    enum block_kind kind = (enum block_kind)reader_below(&reader, BLOCK_KINDS);
+    if (kind != BLOCK_OF_ROWS) {
+        reader = parcel_read(store, block, 0, block->size, scratch);
+        reader_word(&reader);
+    }
+    if (kind == BLOCK_OF_OUTCOMES && reader.left)
+        reader.next = *APPEND(&unpacker->outcomes->blocks) =
+            memcpy(memory_resize(NULL, reader.left), reader.next, reader.left);
+    while (reader.left)
+        unpack_item(unpacker, kind, &reader);
+    if (reader.failed)
+        refuse_damage(store);
+}
+
+static void unpack(struct results *results, struct store *store, const struct parcel *parcel,
+                   size_t number)
+{
+    struct unpacker unpacker = {&results->outcomes, .parcel = (uint32_t)number};
+    for (size_t i = 0; i < parcel->count && !store->console->error; i++)
+        unpack_block(&unpacker, store, &parcel->items[i], &results->scratch);
+    free(unpacker.answers.items);
+    free(unpacker.measures.items);
+}
+
+void results_unpack(struct results *results)
+{
+    for (size_t i = 0; i < results->parcels.count; i++)
+        unpack(results, results->store, &results->parcels.items[i], i);
+    outcomes_complete(&results->outcomes);
+}
+
+/* A store that never spills, since a run without records does not depend on TMPDIR. */
+void results_of_run(struct results *results, struct output *output,
+                    const struct scenario_list *scenarios, bool unfinished)
+{
+    struct store memory = {output->console, .room = SIZE_MAX};
+    struct parcel parcel = {0};
+    pack_results(output, scenarios, unfinished ? PACK_UNFINISHED : PACK_WITHOUT_ROWS, &memory,
+                 &parcel);
+    unpack(results, &memory, &parcel, 0);
+    parcel_release(&memory, &parcel);
+    outcomes_complete(&results->outcomes);
+}
+
+void results_list_rows(struct results *results, struct output *output,
+                       const struct outcome *outcome, row_writer *write, void *context)
+{
+    const struct parcel *parcel = &results->parcels.items[outcome->rows.parcel];
+    for (struct row_span span = outcome->rows; span.bytes && !output_must_stop(output);) {
+        const struct stored_block *block =
+            span.block < parcel->count ? &parcel->items[span.block] : NULL;
+        if (!block || span.offset > block->size || span.offset % 8) {
+            refuse_damage(results->store);
+            return;
+        }
+        size_t bytes = MIN(span.bytes, block->size - span.offset);
+        struct reader reader =
+            parcel_read(results->store, block, span.offset, bytes, &results->scratch);
+        for (const struct row *row; reader.left && (row = row_read(output->model, &reader));)
+            write(context, row);
+        if (reader.failed)
+            refuse_damage(results->store);
+        span = (struct row_span){span.parcel, span.block + 1, sizeof(uint64_t), span.bytes - bytes};
+    }
+}
+
+void results_release(struct results *results)
+{
+    for (size_t i = 0; i < results->parcels.count; i++)
+        parcel_release(results->store, &results->parcels.items[i]);
+    free(results->parcels.items);
+    outcomes_release(&results->outcomes);
+    buffer_release(&results->scratch);
+    *results = (struct results){.store = results->store};
+}

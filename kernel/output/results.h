@@ -1,0 +1,33 @@
+/* The results of a study's batches, on rank 0. They wait in their parcels until the study ends, so
+ * meanwhile they fill no more memory than the store allows. */
+#ifndef KERNEL_OUTPUT_RESULTS_H
+#define KERNEL_OUTPUT_RESULTS_H
+
+#include "kernel/output/packing.h"
+
+/* The caller sets the first member. */
+struct results {
+    struct store *store;
+    struct {
+        struct parcel *items; /* a checkpoint may save these, and hand them to results_take() */
+        size_t count, capacity;
+    } parcels;
+    struct outcomes outcomes; /* empty until the study ends */
+    struct buffer scratch;
+};
+
+/* Takes over a parcel of pack_results() that lies in the results' store, and leaves it empty. */
+void results_take(struct results *results, struct parcel *parcel);
+/* Drops the batches that were packed as unfinished. */
+void results_forget_unfinished(struct results *results);
+/* Fills `outcomes` from all that was taken. A damaged parcel ends the run, by console_abort(). */
+void results_unpack(struct results *results);
+/* The same for a study of one run, whose rows stay in its spool. */
+void results_of_run(struct results *results, struct output *output,
+                    const struct scenario_list *scenarios, bool unfinished);
+/* Shows `write` an outcome's rows in order, until output_must_stop(). */
+void results_list_rows(struct results *results, struct output *output,
+                       const struct outcome *outcome, row_writer *write, void *context);
+void results_release(struct results *results);
+
+#endif
