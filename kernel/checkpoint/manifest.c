@@ -30,8 +30,14 @@ const char *manifest_hash_file(ramify_setup *setup, const char *option, const ch
     uint64_t hash = 0;
     for (size_t size; (size = fread(bytes, 1, HASHED_AT_ONCE, file));)
         hash = hash_bytes(bytes, size, hash);
+    int error = ferror(file) ? errno : 0;
     free(bytes);
     fclose(file);
+    if (error)
+        ramify_refuse(setup,
+                      "--%s: a checkpoint needs to read %s again, but that failed (%s); check the "
+                      "file system, or give the path of a copy",
+                      option, path, strerror(error));
     return setup_format(setup, "%016" PRIx64, hash);
 }
 

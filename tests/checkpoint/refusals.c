@@ -6,6 +6,7 @@
 #include "tests/checkpoint/workshop.h"
 #include "tests/network/expect.h"
 #include "tests/network/shipped.h"
+#include "tests/network/toy.h"
 
 /* Leaves checkpoints 1 and 2, each of two parts. */
 static void save(void)
@@ -48,6 +49,28 @@ START_TEST(a_changed_state_layout_or_table_is_refused)
     model = workshop_model;
     model.tables = (const ramify_table[]){{"jobs", "task"}, {0}};
     expect_error(resume(2, &model, ""), "jobs*task");
+}
+
+static bool reads_fail;
+
+/* Stands in for the C library's, so that a file can open and then fail, as on a broken disk. */
+size_t fread(void *ptr, size_t size, size_t n, FILE *stream)
+{
+    if (reads_fail) {
+        close(fileno(stream));
+    }
+    return fread_unlocked(ptr, size, n, stream);
+}
+
+START_TEST(an_input_file_whose_reading_fails_is_refused)
+{
+    const char *input = scratch_file("input", "content");
+    reads_fail = true;
+    const struct run *run =
+        expect_run(2, toy_model((struct toy){.lps = 1, .end = 1, .event = toy_tick}), alone(),
+                   "--input=%s --checkpoint=%s", input, scratch("saved"));
+    reads_fail = false;
+    expect_error(run, "--input: a checkpoint needs to read */input again, but that failed (*)");
 }
 
 START_TEST(a_changed_or_missing_input_file_is_refused_but_a_moved_one_is_not)
@@ -157,6 +180,7 @@ Suite *test_suite(void)
     TCase *tests = simulated_case(suite);
     tcase_add_test(tests, another_model_is_refused);
     tcase_add_test(tests, a_changed_state_layout_or_table_is_refused);
+    tcase_add_test(tests, an_input_file_whose_reading_fails_is_refused);
     tcase_add_test(tests, a_changed_or_missing_input_file_is_refused_but_a_moved_one_is_not);
     tcase_add_loop_test(tests, a_conflicting_option_or_a_decision_in_the_past_is_refused, 0,
                         LENGTH(conflicts));
