@@ -61,15 +61,14 @@ void engine_finish_tick(struct engine *engine, bool wanted)
     engine->finishes_tick = wanted;
 }
 
-static void reach_part(struct reach *reach, struct map *places, int part, ramify_time lookahead)
+/* `least` maps each part that is reached so far to its least lookahead, plus 1. */
+static void reach_part(struct reach *reach, struct map *least, int part, ramify_time lookahead)
 {
-    size_t place = reach->linked.items ? map_get(places, (uint64_t)part) : 0;
-    if (!place) {
-        *APPEND(&reach->linked) = (struct link){(ramify_id)part, lookahead};
-        map_set(places, (uint64_t)part, place = reach->linked.count);
-    }
-    struct link *link = &reach->linked.items[place - 1];
-    link->lookahead = MIN(link->lookahead, lookahead);
+    uint64_t known = map_get(least, (uint64_t)part);
+    if (!known)
+        APPEND(&reach->linked)->to = (ramify_id)part;
+    if (!known || (uint64_t)lookahead < known - 1)
+        map_set(least, (uint64_t)part, (uint64_t)lookahead + 1);
     reach->least = MIN(reach->least, lookahead);
 }
 
@@ -86,16 +85,19 @@ void engine_survey_links(struct engine *engine)
     struct reach reach = {directory->part, directory->parts,
                           everyone,        everyone ? model->lookahead : TIME_NEVER,
                           links->least,    {0}};
-    struct map places = {0};
+    struct map least = {0};
     for (uint32_t slot = 0; links->rows && directory->parts > 1 && slot < directory->used; slot++) {
         ramify_id id = directory_id(directory, slot);
         struct link_list row = links_from(links, id);
         for (size_t i = 0; i < row.count && directory_is_local(directory, id); i++)
             if (!directory_is_local(directory, row.items[i].to))
-                reach_part(&reach, &places, directory_owner(directory, row.items[i].to),
+                reach_part(&reach, &least, directory_owner(directory, row.items[i].to),
                            row.items[i].lookahead);
     }
-    map_release(&places);
+    for (size_t i = 0; i < reach.linked.count; i++)
+        reach.linked.items[i].lookahead =
+            (ramify_time)(map_get(&least, reach.linked.items[i].to) - 1);
+    map_release(&least);
     time_set_reach(engine->time, reach);
 }
 
