@@ -77,7 +77,6 @@ kernel_sources += kernel/options/values.c kernel/options/values.h
 
 kernel_sources += kernel/lp/check.c
 kernel_sources += kernel/lp/containers.c
-kernel_sources += kernel/lp/delay.c kernel/lp/delay.h
 kernel_sources += kernel/lp/guarded.c kernel/lp/guarded.h
 kernel_sources += kernel/lp/handler.c kernel/lp/handler.h
 kernel_sources += kernel/lp/handles.c

@@ -53,9 +53,9 @@ static void sort_axis(struct sweep *sweep)
 struct front {
     double high;
     uint32_t label; /* plus one */
-    uint32_t
-        tied_until; /* the last sorted index of any old cluster met so far: a gap before it would
-                       split that cluster, and must be wider than a gap that only keeps two apart */
+    /* The last sorted index of any old cluster met so far. A gap before it would split that
+     * cluster, and must be wider than a gap that only keeps two apart. */
+    uint32_t tied_until;
 };
 
 static void sweep_axis(struct sweep *sweep)

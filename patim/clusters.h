@@ -1,5 +1,4 @@
-/* Clusters of LPs, by sweep and prune. Any two are apart by more than the join gap along some axis.
- */
+/* Clusters of LPs, by sweep and prune. Along some axis, any two are over the join gap apart. */
 #ifndef PATIM_CLUSTERS_H
 #define PATIM_CLUSTERS_H
 

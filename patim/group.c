@@ -26,7 +26,6 @@ static struct exchange *find_exchange(struct group *group, uint64_t generation, 
 
 static void rely_if_whole(struct group *group, const struct exchange *exchange)
 {
-
     if (exchange->arrived == exchange->needed)
         time_rely(group->engine->time, exchange->floor);
 }
@@ -69,8 +68,10 @@ void group_forget(struct group *group)
     drop_old_exchanges(group, UINT64_MAX);
 }
 
-void group_receive(struct group *group, struct reader *reader)
+void group_receive(void *owner, struct peer *peer)
 {
+    struct group *group = owner;
+    struct reader *reader = &peer->in.bytes;
     uint64_t generation = reader_word(reader), number = reader_word(reader);
     struct vtime floor;
     reader_get(reader, &floor, sizeof floor);
@@ -115,8 +116,7 @@ void group_announce(struct group *group, ramify_time horizon, bool blocked)
         return;
     struct vtime floor = vtime_min(engine_floor(engine), (struct vtime){horizon, 0});
     floor = vtime_min(floor, (struct vtime){engine->wire->colouring.earliest_since, 0});
-    /* This rank cannot commit past the stop horizon, so others must not rely on a floor beyond it.
-     */
+    /* This rank cannot commit past the stop horizon, so none may rely on a floor beyond it. */
     floor = vtime_min(floor, engine->time->sources.stop_horizon);
     if (!is_wanted(group, floor, blocked))
         return;

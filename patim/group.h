@@ -48,7 +48,8 @@ struct group {
 void group_form(struct group *group, const int *groups);
 /* LPs are about to move, so the exchanges that were cut short are void. */
 void group_forget(struct group *group);
-void group_receive(struct group *group, struct reader *reader);
+/* Reads the frame that group_announce() sends. Its owner is the group. */
+void group_receive(void *owner, struct peer *peer);
 /* Sends this rank's floor if it is wanted. */
 void group_announce(struct group *group, ramify_time horizon, bool blocked);
 /* Returns true if an exchange has ended and given a new `gvt`. */

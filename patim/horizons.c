@@ -45,9 +45,8 @@ struct horizons {
     int *groups; /* by rank, as adopted */
     bool apart;  /* there are several */
     ramify_time horizon;
-    ramify_time
-        *isolated_until; /* by rank: the latest horizon that ever stood between it and this one */
-    ramify_time largest_voided; /* the latest of those that a migration has done away with */
+    ramify_time *isolated_until; /* by rank: the latest horizon ever between it and this one */
+    ramify_time largest_voided;  /* the latest of those that a migration has done away with */
     struct group group;
 
     bool blocked; /* the last step ran no event */
@@ -107,8 +106,7 @@ static void set_gaps(struct horizons *horizons)
     clusters->split_gap = horizons->options.split_gap > 0 ? horizons->options.split_gap : 2 * join;
 }
 
-/* A group that is halfway to its horizon needs a new one, unless too little has moved to give any.
- */
+/* A group that is halfway to its horizon needs a new one, unless too little has moved for it. */
 static bool horizon_is_near(const struct horizons *horizons, ramify_time lvt, ramify_time gvt,
                             ramify_time crossing)
 {
@@ -140,7 +138,6 @@ static void contribute(void *state, struct round *mine)
     if (spatial_of(engine)->stage != ANCHORED || engine->time->placement != LPS_SETTLED)
         return;
     if (horizons->stage == SURVEY_CALLED) {
-        survey_clear(&horizons->survey);
         survey_write(&horizons->survey,
                      round_begin_note(&engine->time->rounds, horizons->survey_note));
         round_end_note(&engine->time->rounds);
@@ -291,11 +288,6 @@ static void destroy(void *state)
     free(horizons->isolated_until);
 }
 
-static void receive_floor(void *owner, struct peer *peer)
-{
-    group_receive(owner, &peer->in.bytes);
-}
-
 static void check_options(void *state, const struct sync_mode *mode)
 {
     const struct horizons *horizons = state;
@@ -324,7 +316,7 @@ static bool attach(void *state)
     horizons->survey_note = round_add_note(&engine->time->rounds, survey_read, &horizons->survey);
     horizons->group.engine = engine;
     horizons->group.frame =
-        wire_register(engine->wire, FRAME_OF_CONTROL, receive_floor, &horizons->group);
+        wire_register(engine->wire, FRAME_OF_CONTROL, group_receive, &horizons->group);
     horizons->groups = memory_zeroed(ranks, sizeof *horizons->groups);
     horizons->isolated_until = memory_zeroed(ranks, sizeof *horizons->isolated_until);
     engine_charge_memory(engine, (ptrdiff_t)(engine->model->lps * sizeof(struct anchor)));

@@ -1,5 +1,4 @@
-/* An LP's trajectory, which the kernel keeps behind the model's state, and the geometry of boxes.
- */
+/* An LP's trajectory, which is kept behind the model's state, and the geometry of boxes. */
 #ifndef PATIM_MOTION_H
 #define PATIM_MOTION_H
 

@@ -25,18 +25,14 @@ void survey_release(struct survey *survey)
 void survey_write(struct survey *survey, struct buffer *note)
 {
     struct engine *engine = survey->engine;
+    for (int i = 0; i < engine->wire->transport->size; i++)
+        survey->ranks[i].group = i;
     buffer_put_word(note, (uint64_t)space_time(engine));
     buffer_put_word(note, time_sync_messages(engine->time));
     buffer_put_word(note, engine->time->reach.linked.count);
     for (size_t i = 0; i < engine->time->reach.linked.count; i++)
         buffer_put_word(note, engine->time->reach.linked.items[i].to);
     space_write_anchors(engine, note);
-}
-
-void survey_clear(struct survey *survey)
-{
-    for (int i = 0; i < survey->engine->wire->transport->size; i++)
-        survey->ranks[i].group = i;
 }
 
 /* The groups are a union-find forest. */

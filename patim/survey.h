@@ -21,8 +21,7 @@ struct survey {
     int groups;
     ramify_time horizon; /* this rank's group hears nothing from another before this */
     struct clusters clusters;
-    /* For --balance: the ranks that each cluster should have, and the groups that this would give.
-     */
+    /* For --balance: the ranks that each cluster should have, and the groups that would result. */
     struct allotment {
         int first, count;
     } * allotments;
@@ -32,9 +31,8 @@ struct survey {
 void survey_init(struct survey *survey, struct engine *engine);
 void survey_release(struct survey *survey);
 
+/* Begins a survey: forgets the last one's groups, and writes this rank's note. */
 void survey_write(struct survey *survey, struct buffer *note);
-/* Call before the first note of a round. */
-void survey_clear(struct survey *survey);
 void survey_read(void *owner, int from, struct reader *note);
 void survey_evaluate(struct survey *survey);
 

@@ -39,13 +39,6 @@ bool catch_up_is_due(const struct catch_up *catch_up, const struct engine *engin
            partner_events >= catch_up_events(catch_up, engine) + tolerable_lag(catch_up, engine);
 }
 
-void catch_up_count(struct catch_up *catch_up, const struct engine *engine, uint64_t partner_events)
-{
-    uint64_t events = catch_up_events(catch_up, engine);
-    catch_up->skipped_events += MAX(partner_events, events) - events;
-    catch_up->count++;
-}
-
 bool catch_up_can_send(const struct engine *engine)
 {
     /* If every scenario has failed by then, that time will never be finished, and need not be. */
@@ -105,7 +98,8 @@ static bool discard_superseded(void *context, const struct event *event)
     return true;
 }
 
-bool catch_up_receive(struct filter *filter, struct reader *reader)
+bool catch_up_receive(struct catch_up *catch_up, struct filter *filter, struct reader *reader,
+                      uint64_t partner_events)
 {
     struct engine *engine = filter->engine;
 
@@ -126,5 +120,8 @@ bool catch_up_receive(struct filter *filter, struct reader *reader)
     map_release(&state.sets);
     if (state.bytes.failed)
         reader_fail(reader);
+    uint64_t events = catch_up_events(catch_up, engine);
+    catch_up->skipped_events += MAX(partner_events, events) - events;
+    catch_up->count++;
     return true;
 }

@@ -19,15 +19,13 @@ uint64_t catch_up_events(const struct catch_up *catch_up, const struct engine *e
 /* Whether to ask a partner that has this progress, and has got through so many events. */
 bool catch_up_is_due(const struct catch_up *catch_up, const struct engine *engine,
                      struct vtime ahead, uint64_t partner_events);
-/* After the partner's state has been taken over. */
-void catch_up_count(struct catch_up *catch_up, const struct engine *engine,
-                    uint64_t partner_events);
 
 /* The state is that before the committed time, so no event of that very time may have run without a
  * snapshot: it could not be undone. */
 bool catch_up_can_send(const struct engine *engine);
 void catch_up_send(struct engine *engine, int partner, int frame);
 /* Returns false, and changes nothing, if this rank is no longer behind. */
-bool catch_up_receive(struct filter *filter, struct reader *reader);
+bool catch_up_receive(struct catch_up *catch_up, struct filter *filter, struct reader *reader,
+                      uint64_t partner_events);
 
 #endif

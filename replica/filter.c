@@ -208,10 +208,8 @@ void filter_contribute(const struct filter *filter, struct round *mine)
     for (size_t i = 0; i < filter->sources.count; i++) {
         const struct source *source = &filter->sources.items[i];
         const struct copy *first = source->unsettled.count ? source->unsettled.items[0] : NULL;
-        if (first) {
-            struct vtime due = vtime_after(first->cause, source->lookahead);
-            round_include(mine, due);
-        }
+        if (first)
+            round_include(mine, vtime_after(first->cause, source->lookahead));
         if ((first && first->cause.time < limit) ||
             (source->oldest && source->oldest->cause.time < limit))
             mine->flags |= ROUND_UNFINISHED;

@@ -113,8 +113,7 @@ static void announce_progress(struct replica *replica)
 }
 
 /* A blocked replica's progress creeps as null messages do. It costs two messages per neighbour, so
- * above half the usual number of neighbours one pass uses up the allowance, and a round takes over.
- */
+ * above half the usual number of neighbours one pass uses up the allowance; a round takes over. */
 static void creep(struct replica *replica)
 {
     struct engine *engine = replica->feature.engine;
@@ -206,9 +205,9 @@ static void receive_state(void *owner, struct peer *peer)
 {
     struct replica *replica = owner;
     replica->catch_up.awaits_state = false;
-    if (!catch_up_receive(&replica->filter, &peer->in.bytes))
+    if (!catch_up_receive(&replica->catch_up, &replica->filter, &peer->in.bytes,
+                          replica->partner.events))
         return;
-    catch_up_count(&replica->catch_up, replica->feature.engine, replica->partner.events);
     opt_gvt_note_skip(&replica->opt_gvt, replica->feature.engine);
     announce_progress(replica);
 }

@@ -90,15 +90,6 @@ static int create(const struct claims *claims, const char *path)
     return -1;
 }
 
-static void explain_wait(struct claims *claims, const char *path, const struct content *seen)
-{
-    char *name = owner_name(record_in(seen));
-    console_say(claims->console, "note",
-                "%s was left by another run (%s); waiting up to %d s for a sign that it lives",
-                path, name, LEASE_SECONDS);
-    free(name);
-}
-
 enum verdict { ABANDONED, IN_USE, CHANGED_HANDS };
 
 static enum verdict watch(struct claims *claims, const char *path, const struct content *seen)
@@ -119,7 +110,10 @@ static enum verdict watch(struct claims *claims, const char *path, const struct 
         if (looks == LEASE_SECONDS * LOOKS_PER_SECOND)
             break;
         if (looks == NOTE_SECONDS * LOOKS_PER_SECOND)
-            explain_wait(claims, path, seen);
+            console_say(
+                claims->console, "note",
+                "%s was left by another run (%s); waiting up to %d s for a sign that it lives",
+                path, owner_name(record).text, LEASE_SECONDS);
         usleep(1000000 / LOOKS_PER_SECOND);
     }
     free(claims->lapsed);
@@ -174,15 +168,11 @@ static bool take(struct claims *claims, enum claim_kind kind, const char *path, 
                     strerror(errno), shown);
     claim->path = path_absolute(path);
     claim->file = acquire(claims, claim->path, &rival);
-    if (claim->file < 0 && errno == EBUSY) {
-        char name[MOST_CLAIM_BYTES], *owner = owner_name(record_in(&rival));
-        snprintf(name, sizeof name, "%s", owner);
-        free(owner);
+    if (claim->file < 0 && errno == EBUSY)
         ramify_refuse(claims->setup,
                       "%s: %s is in use by another run (%s); name another, or wait for that run "
                       "to end",
-                      KINDS[kind].option, shown, name);
-    }
+                      KINDS[kind].option, shown, owner_name(record_in(&rival)).text);
     claim->held = claim->file >= 0;
     return claim->file >= 0;
 }

@@ -145,8 +145,7 @@ bool folder_delete(const char *path)
     if (!folder)
         return errno == ENOENT;
     for (const struct dirent *entry; (entry = readdir(folder));)
-        if (strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0)
-            unlinkat(dirfd(folder), entry->d_name, 0);
+        unlinkat(dirfd(folder), entry->d_name, 0); /* which leaves "." and ".." alone */
     closedir(folder);
     return rmdir(path) == 0;
 }

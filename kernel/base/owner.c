@@ -15,7 +15,7 @@
 #include "kernel/base/memory.h"
 
 enum { LINE_NAME, LINE_NUMBERS, LINE_PLACE, LINE_JOB, LINE_UNIQUE };
-enum { LONGEST_NAME = 400, SHORT_TEXT = 256 };
+enum { SHORT_TEXT = 256 };
 
 static const char NO_JOB[] = "-";
 
@@ -100,12 +100,12 @@ char *owner_record(void)
     return record;
 }
 
-char *owner_name(const char *record)
+struct owner_name owner_name(const char *record)
 {
-    int length = 0;
-    while (length < LONGEST_NAME && isprint((unsigned char)record[length]))
-        length++;
-    return length ? memory_format("%.*s", length, record) : memory_format("which left no name");
+    struct owner_name name = {""};
+    for (size_t i = 0; i < sizeof name.text - 1 && isprint((unsigned char)record[i]); i++)
+        name.text[i] = record[i];
+    return *name.text ? name : (struct owner_name){"which left no name"};
 }
 
 enum owner_state owner_judge(const char *record)

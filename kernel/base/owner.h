@@ -9,11 +9,15 @@ enum owner_state {
     OWNER_UNKNOWN   /* it cannot be seen from this node or container */
 };
 
+struct owner_name {
+    char text[401];
+};
+
 /* This process's record, to be freed. No two calls give the same record. */
 char *owner_record(void);
 
-/* These accept any text. The name gives host, process, job and start, and is to be freed. */
-char *owner_name(const char *record);
+/* These accept any text. The name gives host, process, job and start. */
+struct owner_name owner_name(const char *record);
 enum owner_state owner_judge(const char *record);
 
 #endif

@@ -13,6 +13,11 @@ struct setup_block {
     max_align_t bytes[];
 };
 
+static struct setup_block *block_of(void *memory)
+{
+    return memory ? (void *)((char *)memory - offsetof(struct setup_block, bytes)) : NULL;
+}
+
 static void attach(ramify_setup *setup, struct setup_block *block)
 {
     block->next = setup->blocks;
@@ -35,11 +40,9 @@ void *ramify_setup_array(ramify_setup *setup, void *memory, size_t count, size_t
         ramify_refuse(setup, "set-up asked for %zu items of %zu bytes; use a smaller input", count,
                       size);
     size_t bytes = count * size;
-    struct setup_block *old = NULL;
-    if (memory) {
-        old = (void *)((char *)memory - offsetof(struct setup_block, bytes));
+    struct setup_block *old = block_of(memory);
+    if (old)
         detach(old);
-    }
     if (count == 0) {
         free(old);
         return NULL;
@@ -57,6 +60,12 @@ void *ramify_setup_array(ramify_setup *setup, void *memory, size_t count, size_t
     block->size = bytes;
     attach(setup, block);
     return block->bytes;
+}
+
+void *setup_grow(ramify_setup *setup, void *items, size_t count, size_t size)
+{
+    bool has_room = items && block_of(items)->size > count * size;
+    return has_room ? items : ramify_setup_array(setup, items, MAX(2 * count, 1), size);
 }
 
 static char *format_list(ramify_setup *setup, const char *format, va_list arguments)
@@ -90,19 +99,13 @@ void ramify_refuse(ramify_setup *setup, const char *format, ...)
     longjmp(setup->escape, 1);
 }
 
-static void add_line(ramify_setup *setup, struct setup_lines *lines, char *line)
-{
-    lines->items = ramify_setup_array(setup, lines->items, lines->count + 1, sizeof *lines->items);
-    lines->items[lines->count++] = line;
-}
-
 void ramify_setup_note(ramify_setup *setup, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
     char *note = format_list(setup, format, arguments);
     va_end(arguments);
-    add_line(setup, &setup->notes, note);
+    *SETUP_APPEND(setup, setup->notes.items, setup->notes.count) = note;
 }
 
 void ramify_setup_warn(ramify_setup *setup, const char *format, ...)
@@ -111,7 +114,7 @@ void ramify_setup_warn(ramify_setup *setup, const char *format, ...)
     va_start(arguments, format);
     char *warning = format_list(setup, format, arguments);
     va_end(arguments);
-    add_line(setup, &setup->warnings, warning);
+    *SETUP_APPEND(setup, setup->warnings.items, setup->warnings.count) = warning;
 }
 
 void setup_release(ramify_setup *setup)

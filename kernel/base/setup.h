@@ -31,6 +31,11 @@ struct parameter_value {
 bool setup_allows_name(const char *name);
 /* Formats into memory that lasts for the run. */
 char *setup_format(ramify_setup *setup, const char *format, ...) RAMIFY_PRINTF(2, 3);
+/* Returns `items`, which is NULL or from ramify_setup_array(), with room for one beyond `count`. */
+void *setup_grow(ramify_setup *setup, void *items, size_t count, size_t size);
+/* The place for one more item in such an array. Earlier pointers into it go stale. */
+#define SETUP_APPEND(setup, items, count)                                                          \
+    ((items) = setup_grow(setup, items, (size_t)(count), sizeof *(items)), &(items)[(count)++])
 /* Frees everything that ramify_setup_array() gave out. */
 void setup_release(ramify_setup *setup);
 

@@ -60,7 +60,6 @@ void handler_discard(ramify_lp *lp)
  * speculative event may yet be undone, so it is left to the memory guard. */
 void handler_check_room(ramify_lp *lp, size_t size, const char *what)
 {
-
     if (size <= lp->memory_cap || lp->speculative)
         return;
     console_abort(
@@ -79,7 +78,6 @@ double ramify_now(const ramify_lp *lp)
 
 double ramify_look_up_number(ramify_lp *lp, int parameter)
 {
-
     if (parameter < 0 || parameter >= lp->model->settings.parameter_count)
         ramify_fail(lp, "ramify_number() was given parameter %d, but the model's table has %d",
                     parameter, lp->model->settings.parameter_count);

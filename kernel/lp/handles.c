@@ -1,5 +1,4 @@
-/* The heap as a handler sees it. Whatever it changes goes into the journal first, if there is one.
- */
+/* The heap as a handler sees it. Whatever it changes first goes into the journal, if any. */
 #include "kernel/lp/handler.h"
 #include "kernel/lp/journal.h"
 

@@ -1,6 +1,5 @@
 /* A loan is the copy of a region that a guarded handler works on. It has a red zone on each side,
- * filled with a known pattern and poisoned, so a stray access damages nothing and leaves a trace.
- */
+ * filled with a known pattern and poisoned, so a stray access does no harm and leaves a trace. */
 #ifndef KERNEL_LP_LOAN_H
 #define KERNEL_LP_LOAN_H
 

@@ -6,8 +6,7 @@
 
 static const char push_size[] = "push items of their full size, and ask for each by its index";
 
-/* By kind of region: its noun, the remedy for an overrun, and that for a write to a constant one.
- */
+/* By kind of region: its noun, the remedy for an overrun, and that for a forbidden write. */
 static const struct wording {
     const char *noun, *outside, *read_only;
 } wording[] = {
@@ -78,43 +77,36 @@ static char *explain_outside(const struct region *region, const char *name, stru
                          under ? "look for a negative index" : wording[region->kind].outside);
 }
 
-static char *explain_read_only(const struct region *region, const char *name, struct fault fault)
-{
-    const char *what = region->kind == REGION_BLOCK
-                           ? "it changed heap bytes that it had not opened, by an overrun of "
-                             "opened ones or through ramify_read()"
-                           : "it wrote to read-only bytes";
-    return memory_format("%s: byte %td of %s; %s", what, fault.offset, name,
-                         wording[region->kind].read_only);
-}
-
-static char *explain_expired(const struct region *region, const char *name, struct fault fault)
+static char *explain(const struct region *region, const char *name, struct fault fault)
 {
     bool block = region->kind == REGION_BLOCK;
-    return memory_format("it %s byte %td of %s after %s; %s", verb(fault), fault.offset, name,
-                         block ? "the block was freed or resized" : "a push, pop or clear",
-                         block ? "get a new pointer after ramify_resize(), and use none after "
-                                 "ramify_free()"
-                               : "copy the item first, or ask for it again");
-}
-
-static char *explain_unopened(const struct region *region, const char *name, struct fault fault)
-{
-    (void)region;
-    return memory_format("overrun of the bytes opened with ramify_write(): it %s byte %td of %s; "
-                         "open all that it changes, and get the rest with ramify_read()",
-                         verb(fault), fault.offset, name);
+    switch (fault.kind) {
+    case FAULT_READ_ONLY:
+        return memory_format("%s: byte %td of %s; %s",
+                             block ? "it changed heap bytes that it had not opened, by an overrun "
+                                     "of opened ones or through ramify_read()"
+                                   : "it wrote to read-only bytes",
+                             fault.offset, name, wording[region->kind].read_only);
+    case FAULT_EXPIRED:
+        return memory_format(
+            "it %s byte %td of %s after %s", verb(fault), fault.offset, name,
+            block ? "the block was freed or resized; get a new pointer after "
+                    "ramify_resize(), and use none after ramify_free()"
+                  : "a push, pop or clear; copy the item first, or ask for it again");
+    case FAULT_UNOPENED:
+        return memory_format(
+            "overrun of the bytes opened with ramify_write(): it %s byte %td of %s; "
+            "open all that it changes, and get the rest with ramify_read()",
+            verb(fault), fault.offset, name);
+    default:
+        return explain_outside(region, name, fault);
+    }
 }
 
 char *region_explain(const struct region *region, struct fault fault)
 {
-    static char *(*const explainers[])(const struct region *, const char *,
-                                       struct fault) = {[FAULT_OUTSIDE] = explain_outside,
-                                                        [FAULT_READ_ONLY] = explain_read_only,
-                                                        [FAULT_UNOPENED] = explain_unopened,
-                                                        [FAULT_EXPIRED] = explain_expired};
     char *name = region_name(region);
-    char *text = explainers[fault.kind](region, name, fault);
+    char *text = explain(region, name, fault);
     free(name);
     return text;
 }

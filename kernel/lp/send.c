@@ -1,7 +1,7 @@
 /* Sending: every check that a send must pass, in every mode, and a short path for the usual one. */
+#include <math.h>
 #include <string.h>
 
-#include "kernel/lp/delay.h"
 #include "kernel/lp/handler.h"
 
 /* The event is copied in 16-byte pieces right afterwards. A processor can pass those on from its
@@ -50,8 +50,7 @@ static void check_header(ramify_lp *lp, ramify_time delay, int type, size_t size
                     lp->model->settings.max_depth, type);
 }
 
-/* The next event of the outbox, with its header filled in. `lookahead` is the least delay allowed.
- */
+/* The next event of the outbox, with its header filled in. No delay may be below `lookahead`. */
 static struct event *post(ramify_lp *lp, ramify_id to, ramify_time delay, ramify_time lookahead,
                           int type, size_t size)
 {
@@ -75,7 +74,6 @@ static struct event *post(ramify_lp *lp, ramify_id to, ramify_time delay, ramify
 
 static ramify_time lookahead_to(ramify_lp *lp, ramify_id to, int type)
 {
-
     if (to >= lp->head.lps)
         ramify_fail(lp, "an event of type %d goes to LP %u, but the LPs are 0 to %u", type, to,
                     lp->head.lps - 1);
@@ -146,6 +144,38 @@ void *ramify_send_ticks(ramify_lp *lp, ramify_id to, ramify_time delay, int prio
     if (delay < lp->head.unchecked_delay)
         return send_by_link(lp, to, delay, priority, type, size);
     return send_unchecked(lp, to, delay, priority, type, size);
+}
+
+/* The delay of an event of `type`. Fails the handler if the clock cannot hold it. */
+static ramify_time delay_ticks(ramify_lp *lp, double units, int type)
+{
+    ramify_time ticks = ticks_from_units(lp->model->ticks_per_unit, units);
+    if (ticks < 0 && units > 0 && isfinite(units))
+        ramify_fail(lp,
+                    "an event of type %d has the delay %g, which overflows the clock; use a "
+                    "shorter delay or fewer ticks per unit",
+                    type, units);
+    if (ticks < 0)
+        ramify_fail(lp,
+                    "an event of type %d has the delay %g; a delay must be finite and not "
+                    "negative",
+                    type, units);
+    if (model_is_below_a_tick(lp->model, units))
+        handler_warn(lp, WARN_SHORT_DELAY, units);
+    return ticks;
+}
+
+ramify_time ramify_ticks(ramify_lp *lp, double units)
+{
+    ramify_time ticks = ticks_from_units(lp->model->ticks_per_unit, units);
+    if (ticks < 0)
+        ramify_fail(lp,
+                    "%g units cannot be given in ticks; a time must be finite, not negative, "
+                    "and below 2^63 ticks",
+                    units);
+    if (model_is_below_a_tick(lp->model, units))
+        handler_warn(lp, WARN_SHORT_TIME, units);
+    return ticks;
 }
 
 void *ramify_send_odd(ramify_lp *lp, ramify_id to, double delay, int type, size_t size)

@@ -3,8 +3,7 @@
 #include <stdlib.h>
 
 enum {
-    /* Nanoseconds between load reports. They start short, and lengthen while nothing has to move.
-     */
+    /* Nanoseconds between load reports. They start short, and grow while nothing has to move. */
     SHORTEST_INTERVAL = 4000000,
     LONGEST_INTERVAL = 128000000,
     /* Nanoseconds. A migration phase waits for the slowest rank to reach the furthest. */

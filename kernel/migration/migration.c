@@ -46,8 +46,7 @@ static void shuffle(struct migration *migration, struct move_list *moves)
 {
     const struct directory *directory = &migration->feature.engine->directory;
     uint32_t wanted = migration->options.shuffle, left = directory->residents;
-    /* Each LP has half the chance that would use up the quota, so the number that move varies too.
-     */
+    /* Each LP has half the chance that would use up the quota, so the number that move varies. */
     for (uint32_t slot = 0; slot < directory->used; slot++) {
         if (!directory_slot(directory, slot)->occupied ||
             ramify_below(&migration->random, 2 * (uint64_t)left--) >= wanted)
@@ -61,7 +60,6 @@ static void shuffle(struct migration *migration, struct move_list *moves)
 
 static void send_wave(struct migration *migration)
 {
-
     struct move_list moves = {0};
     if (migration->balancing)
         balance_choose(&migration->balance, &moves);

@@ -8,9 +8,8 @@
 #include "kernel/migration/balance.h"
 
 static const double WORTH_LEVELLING = 1.12; /* the largest load over the mean */
-static const double LOW_EFFICIENCY =
-    0.62; /* parallel efficiency: one rank's work over ranks times wall time */
-static const double WORTH_KEEPING = 1.03; /* a trial's rate over the one before */
+static const double LOW_EFFICIENCY = 0.62;  /* one rank's work over ranks times wall time */
+static const double WORTH_KEEPING = 1.03;   /* a trial's rate over the one before */
 /* Nanoseconds that an event costs only because the run is parallel. */
 static const double SAVING_COST = 25, SENDING_COST = 25;
 /* A levelling has helped if it left at most this share of the excess. */
@@ -91,11 +90,11 @@ static double *excesses(const struct balance *balance)
         sums[engine_group_of(balance->engine, i)] += weight_of(&balance->loads[i]);
         counts[engine_group_of(balance->engine, i)] += balance_uses(balance, i);
     }
-    for (int i = 0; i < (int)ranks; i++)
+    for (int i = 0; i < (int)ranks; i++) {
+        int group = engine_group_of(balance->engine, i);
         if (balance_uses(balance, i))
-            excess[i] =
-                weight_of(&balance->loads[i]) - sums[engine_group_of(balance->engine, i)] /
-                                                    counts[engine_group_of(balance->engine, i)];
+            excess[i] = weight_of(&balance->loads[i]) - sums[group] / counts[group];
+    }
     return excess;
 }
 

@@ -124,8 +124,7 @@ int ramify_add_decision(ramify_setup *setup, const char *name, int count,
     if (repeated)
         ramify_refuse(setup, "the decision %s has the choice %s twice; give each its own name",
                       name, repeated);
-    model->decisions = ramify_setup_array(
-        setup, model->decisions, (size_t)model->decision_count + 1, sizeof *model->decisions);
-    model->decisions[model->decision_count] = (struct decision){name, count, names};
-    return model->decision_count++;
+    *SETUP_APPEND(setup, model->decisions, model->decision_count) =
+        (struct decision){name, count, names};
+    return model->decision_count - 1;
 }

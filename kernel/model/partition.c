@@ -57,34 +57,30 @@ static void drop_repeats(struct graph *graph, ramify_id lps, uint32_t *seen)
 }
 
 /* METIS traps SIGTERM and SIGABRT to unwind from errors of its own, and afterwards puts back the
- * handlers without their flags. So a SIGTERM that has a handler is held back until METIS is done.
- */
-struct dispositions {
-    struct sigaction terminate, abort;
-    sigset_t mask;
-};
-
-static struct dispositions shield_signals(void)
+ * handlers without their flags. So a SIGTERM that has a handler waits until METIS is done. */
+static bool call_metis(struct graph graph, idx_t lps, idx_t parts, idx_t *result)
 {
-    struct dispositions before;
-    sigset_t held;
-    sigaction(SIGTERM, NULL, &before.terminate);
-    sigaction(SIGABRT, NULL, &before.abort);
+    idx_t options[METIS_NOPTIONS], constraints = 1, cut;
+    METIS_SetDefaultOptions(options);
+    options[METIS_OPTION_SEED] = 1;
+
+    struct sigaction on_terminate, on_abort;
+    sigset_t held, mask;
+    sigaction(SIGTERM, NULL, &on_terminate);
+    sigaction(SIGABRT, NULL, &on_abort);
     sigemptyset(&held);
-    if (before.terminate.sa_handler != SIG_DFL)
+    if (on_terminate.sa_handler != SIG_DFL)
         sigaddset(&held, SIGTERM);
-    pthread_sigmask(SIG_BLOCK, &held, &before.mask);
-    return before;
-}
-
-/* METIS_ERROR says that METIS has caught a SIGTERM, which should have ended the process. */
-static void restore_signals(const struct dispositions *before, int outcome)
-{
-    sigaction(SIGTERM, &before->terminate, NULL);
-    sigaction(SIGABRT, &before->abort, NULL);
-    pthread_sigmask(SIG_SETMASK, &before->mask, NULL);
-    if (outcome == METIS_ERROR && before->terminate.sa_handler == SIG_DFL)
+    pthread_sigmask(SIG_BLOCK, &held, &mask);
+    int outcome = METIS_PartGraphKway(&lps, &constraints, graph.starts, graph.neighbours, NULL,
+                                      NULL, NULL, &parts, NULL, NULL, options, &cut, result);
+    sigaction(SIGTERM, &on_terminate, NULL);
+    sigaction(SIGABRT, &on_abort, NULL);
+    pthread_sigmask(SIG_SETMASK, &mask, NULL);
+    /* METIS_ERROR says that METIS has caught a SIGTERM, which should have ended the process. */
+    if (outcome == METIS_ERROR && on_terminate.sa_handler == SIG_DFL)
         raise(SIGTERM);
+    return outcome == METIS_OK;
 }
 
 static void cut_graph(struct links *links, uint32_t part_count, uint32_t *owners)
@@ -92,16 +88,9 @@ static void cut_graph(struct links *links, uint32_t part_count, uint32_t *owners
     ramify_setup *setup = links->model->setup;
     struct graph graph = mirror_links(links);
     drop_repeats(&graph, links->model->lps, owners);
-    idx_t lps = (idx_t)links->model->lps, parts = (idx_t)part_count, constraints = 1, cut;
+    idx_t lps = (idx_t)links->model->lps;
     idx_t *result = ramify_setup_array(setup, NULL, (size_t)lps, sizeof *result);
-    idx_t options[METIS_NOPTIONS];
-    METIS_SetDefaultOptions(options);
-    options[METIS_OPTION_SEED] = 1;
-    struct dispositions before = shield_signals();
-    int outcome = METIS_PartGraphKway(&lps, &constraints, graph.starts, graph.neighbours, NULL,
-                                      NULL, NULL, &parts, NULL, NULL, options, &cut, result);
-    restore_signals(&before, outcome);
-    if (outcome != METIS_OK)
+    if (!call_metis(graph, lps, (idx_t)part_count, result))
         ramify_refuse(setup, "METIS could not partition the links; use --partition=block");
     for (idx_t id = 0; id < lps; id++)
         owners[id] = (uint32_t)result[id];

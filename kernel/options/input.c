@@ -20,13 +20,7 @@ static void add_setting(struct options *options, const struct option_entry *opti
         option_refuse(options, "--%s needs a value; write %s%s%s%s", row->name,
                       options->file ? "" : "--", row->name, options->file ? " = " : "=",
                       row->value ? row->value : "yes|no");
-    if (options->setting_count == options->setting_capacity) {
-        options->setting_capacity = 2 * options->setting_capacity + 16;
-        options->settings =
-            ramify_setup_array(options->setup, options->settings, options->setting_capacity,
-                               sizeof *options->settings);
-    }
-    options->settings[options->setting_count++] =
+    *SETUP_APPEND(options->setup, options->settings, options->setting_count) =
         (struct setting){option, value, word, options->file, options->line};
 }
 

@@ -73,7 +73,7 @@ struct options {
     } * entries;
     int entry_count;
     struct setting *settings;
-    size_t setting_count, setting_capacity;
+    size_t setting_count;
     ramify_text *file; /* with `line`, the place that a refusal blames; NULL for none */
     long line;
 };

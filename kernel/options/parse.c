@@ -17,8 +17,9 @@ static const struct option_row own_options[] = {
 void options_add(struct options *options, const struct option_row *table, void *values)
 {
     for (; table && table->name; table++)
-        table_add(options, *table, (char *)values + table->offset)->long_name =
-            setup_format(options->setup, "ramify-%s", table->name);
+        *SETUP_APPEND(options->setup, options->entries, options->entry_count) =
+            (struct option_entry){*table, (char *)values + table->offset,
+                                  setup_format(options->setup, "ramify-%s", table->name)};
 }
 
 void options_expect_restore(struct options *options)

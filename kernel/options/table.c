@@ -17,14 +17,6 @@ static const char *const headings[] = {
     [SECTION_ABOUT] = "About this program:",
 };
 
-struct option_entry *table_add(struct options *options, struct option_row row, void *field)
-{
-    options->entries = ramify_setup_array(options->setup, options->entries,
-                                          options->entry_count + 1, sizeof *options->entries);
-    options->entries[options->entry_count] = (struct option_entry){row, field, NULL};
-    return &options->entries[options->entry_count++];
-}
-
 void table_add_parameter(struct options *options, const ramify_parameter *parameter,
                          option_reader *read, void *field)
 {
@@ -56,9 +48,8 @@ void table_add_parameter(struct options *options, const ramify_parameter *parame
     if (parameter->preset)
         help = setup_format(options->setup, "%s%s(default: %s)", help, *help ? " " : "",
                             parameter->preset);
-    table_add(options,
-              (struct option_row){SECTION_MODEL, name, values[parameter->kind], read, 0, 0, help},
-              field);
+    *SETUP_APPEND(options->setup, options->entries, options->entry_count) = (struct option_entry){
+        {SECTION_MODEL, name, values[parameter->kind], read, 0, 0, help}, field, NULL};
 }
 
 const char *table_suggest(const struct options *options, const char *typed)
@@ -105,10 +96,9 @@ void table_print_help(const struct options *options, FILE *out)
 {
     enum { FIRST_LONG_KEY = 256 }; /* argp takes a lower key for a short option */
     const ramify_model *model = options->model;
-    struct argp_option *table = ramify_setup_array(options->setup, NULL,
-                                                   options->entry_count + SECTION_ABOUT + 1,
-                                                   sizeof *table),
-                       *next = table;
+    size_t rows = (size_t)options->entry_count + SECTION_ABOUT + 1;
+    struct argp_option *table = ramify_setup_array(options->setup, NULL, rows, sizeof *table);
+    struct argp_option *next = table;
     for (int i = 0; i < options->entry_count; i++) {
         const struct option_row *row = &options->entries[i].row;
         bool flag = !row->value && row->section != SECTION_ABOUT;
@@ -125,8 +115,7 @@ void table_print_help(const struct options *options, FILE *out)
     const char *text = setup_format(
         options->setup,
         "%s\vRuns alone, or under mpirun or srun. Both --name value and --name=value work, and "
-        "every "
-        "option but the model's also answers to --ramify-name.\n\n"
+        "every option but the model's also answers to --ramify-name.\n\n"
         "Exit status: 0 done, 1 the run failed, 2 bad usage or input, 75 saved and stopped.",
         model->summary ? model->summary : "A Ramify model.");
     struct argp argp = {.options = table, .doc = text};

@@ -6,8 +6,6 @@
 
 #include "kernel/options/options.h"
 
-/* Earlier pointers to entries go stale. */
-struct option_entry *table_add(struct options *options, struct option_row row, void *field);
 /* Call it after the kernel's options have been added. It refuses a bad declaration. */
 void table_add_parameter(struct options *options, const ramify_parameter *parameter,
                          option_reader *read, void *field);

@@ -135,9 +135,7 @@ const char *option_input(struct options *options, const char *name, const char *
                       "--%s names %s, a pipe or a device, but each of the %d ranks must read it; "
                       "save it to a file first",
                       name, text_excerpt(options->setup, text), options->ranks);
-    options->inputs = ramify_setup_array(options->setup, options->inputs, options->input_count + 1,
-                                         sizeof *options->inputs);
-    options->inputs[options->input_count++] =
+    *SETUP_APPEND(options->setup, options->inputs, options->input_count) =
         (struct input_file){name, setup_format(options->setup, "%s", text)};
     return text;
 }

@@ -14,23 +14,15 @@
 
 enum { MOST_TITLES = 3 }; /* lines above a header; beyond them, the file is taken to have none */
 
-static void add_entry(struct config *config, ramify_text *text, struct config_entry entry)
+/* Cuts the value out of single quotes. Returns false if they do not enclose it. */
+static bool strip_single_quotes(char **value)
 {
-    config->entries =
-        ramify_setup_array(text->setup, config->entries, config->count + 1, sizeof entry);
-    config->entries[config->count++] = entry;
-}
-
-static bool is_single_quoted(const char *value)
-{
-    const char *closing = *value == '\'' ? strchr(value + 1, '\'') : NULL;
-    return closing && !closing[1];
-}
-
-static char *strip_ends(char *value)
-{
-    value[strlen(value) - 1] = '\0';
-    return value + 1;
+    char *closing = **value == '\'' ? strchr(*value + 1, '\'') : NULL;
+    if (!closing || closing[1])
+        return false;
+    *closing = '\0';
+    ++*value;
+    return true;
 }
 
 /* ---- Lines ---------------------------------------------------------------------------------- */
@@ -39,8 +31,8 @@ static char *strip_ends(char *value)
 static char *cut_value(ramify_text *text, char *rest)
 {
     char *value = text_trim(rest, TEXT_SEPARATORS);
-    if (is_single_quoted(value))
-        return strip_ends(value);
+    if (strip_single_quotes(&value))
+        return value;
     if (strchr(value, '"')) {
         bool opened = *value == '"';
         value = ramify_text_field(&rest);
@@ -76,7 +68,8 @@ static struct config read_lines(ramify_text *text)
         const char *value = cut_value(text, row);
         if (!first || !value || !ramify_csv_is_heading(name, NAME_HEADINGS) ||
             !ramify_csv_is_heading(value, "value"))
-            add_entry(&config, text, (struct config_entry){name, value, text->line});
+            *SETUP_APPEND(text->setup, config.entries, config.count) =
+                (struct config_entry){name, value, text->line};
     }
     return config;
 }
@@ -143,12 +136,11 @@ static struct config read_rows(const ramify_csv *csv, const ramify_row *first,
         char *value = *ramify_csv_cell(row, columns[1]) ? row->cells[columns[1]] : NULL;
         if (!*name && value)
             ramify_text_refuse(csv->text, row->line, "the value has no name; add its option's");
-        if (value && is_single_quoted(value))
-            value = strip_ends(value);
+        if (value)
+            strip_single_quotes(&value);
         if (*name)
-            add_entry(
-                &config, csv->text,
-                (struct config_entry){name + 2 * (strncmp(name, "--", 2) == 0), value, row->line});
+            *SETUP_APPEND(csv->text->setup, config.entries, config.count) =
+                (struct config_entry){name + 2 * (strncmp(name, "--", 2) == 0), value, row->line};
     }
     return config;
 }

@@ -3,6 +3,7 @@
 #include <ctype.h>
 #include <string.h>
 
+#include "kernel/base/setup.h"
 #include "kernel/text/lines.h"
 #include "kernel/text/padding.h"
 #include "kernel/text/separator.h"
@@ -19,14 +20,6 @@ struct table {
     size_t width; /* of the last row that had the separator; 0 before the first */
     size_t notes; /* the column that the header gives to notes, or RAMIFY_NO_COLUMN */
 };
-
-/* Makes room for item number `count`. The capacity is the next power of two. */
-static void *extend(ramify_text *text, void *array, size_t count, size_t size)
-{
-    if (count & (count - 1))
-        return array;
-    return ramify_setup_array(text->setup, array, count ? 2 * count : 1, size);
-}
 
 /* Spreadsheets may announce their separator in a first line such as `sep=;`. */
 static char choose_separator(ramify_text *text, struct record *record)
@@ -104,19 +97,19 @@ static void add_row(struct table *table)
 {
     ramify_csv *csv = &table->csv;
     const struct record *record = &table->record;
-    csv->rows = extend(csv->text, csv->rows, csv->count, sizeof *csv->rows);
-    csv->rows[csv->count++] = (ramify_row){NULL, record->count, csv->text->line};
-    for (size_t i = 0; i < record->count; i++) {
-        table->cells = extend(csv->text, table->cells, table->cell_count, sizeof *table->cells);
-        table->cells[table->cell_count++] = cut_cell(csv->text, record->cells[i]);
-    }
+    ramify_setup *setup = csv->text->setup;
+    *SETUP_APPEND(setup, csv->rows, csv->count) =
+        (ramify_row){NULL, record->count, csv->text->line};
+    for (size_t i = 0; i < record->count; i++)
+        *SETUP_APPEND(setup, table->cells, table->cell_count) =
+            cut_cell(csv->text, record->cells[i]);
 }
 
 static void add_comment(ramify_csv *csv, const struct record *record)
 {
     *record->end = '\0';
-    csv->comments = extend(csv->text, csv->comments, csv->comment_count, sizeof *csv->comments);
-    csv->comments[csv->comment_count++] = text_require_utf8(csv->text, record->comment, true);
+    *SETUP_APPEND(csv->text->setup, csv->comments, csv->comment_count) =
+        text_require_utf8(csv->text, record->comment, true);
 }
 
 static bool is_empty(const struct record *record)
@@ -152,11 +145,11 @@ ramify_csv *ramify_csv_read(ramify_text *text, const char *comment)
     text_remove_invisible(text->rest);
     table->notes = RAMIFY_NO_COLUMN;
     csv->text = text;
-    csv->rows = extend(text, NULL, 0, sizeof *csv->rows); /* so that `rows + count` is defined */
+    csv->rows = setup_grow(text->setup, NULL, 0, sizeof *csv->rows); /* `rows + 0` needs an array */
     csv->separator = choose_separator(text, &table->record);
     while (*text->rest)
         read_record(table);
-    record_release(&table->record);
+    ramify_setup_array(text->setup, table->record.cells, 0, 1);
     for (size_t i = 0, first = 0; i < csv->count; first += csv->rows[i++].count)
         csv->rows[i].cells = table->cells + first;
     if (csv->count > 0)

@@ -17,15 +17,12 @@ char *text_trim(char *string, const char *characters)
     return string;
 }
 
-/* The quote that closes a field which starts with one, or NULL if it is not properly quoted. */
-static char *closing_quote(char *field)
+char *text_closing_quote(char *opening)
 {
-    if (*field != '"')
-        return NULL;
-    char *quote = strchr(field + 1, '"');
+    char *quote = strchr(opening + 1, '"');
     while (quote && quote[1] == '"')
         quote = strchr(quote + 2, '"');
-    return quote && (!quote[1] || strchr(TEXT_SEPARATORS, quote[1])) ? quote : NULL;
+    return quote;
 }
 
 /* Inside quotes, two quotes stand for one. */
@@ -43,8 +40,8 @@ char *ramify_text_field(char **cursor)
         char *field = *cursor + strspn(*cursor, TEXT_SEPARATORS);
         if (!*field)
             break;
-        char *end = closing_quote(field);
-        if (end)
+        char *end = *field == '"' ? text_closing_quote(field) : NULL;
+        if (end && (!end[1] || strchr(TEXT_SEPARATORS, end[1])))
             unquote(field, end);
         else
             end = field + strcspn(field, TEXT_SEPARATORS);

@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "kernel/base/setup.h"
 #include "kernel/text/text.h"
 
 enum { LONGEST_NOTES_HEADING = 16 }; /* bytes, with room for punctuation */
@@ -82,9 +83,7 @@ static char *scan_plain(struct span *cell, char *start, char separator, const ch
  * `"fast" unit`, they are only text. */
 static char *scan_quoted(struct record *record, struct span *cell, char *start, char separator)
 {
-    char *quote = strchr(start + 1, '"');
-    while (quote && quote[1] == '"')
-        quote = strchr(quote + 2, '"');
+    char *quote = text_closing_quote(start);
     if (quote) {
         *cell = (struct span){start + 1, quote, true};
         char *after = skip_blanks(quote + 1, separator);
@@ -98,16 +97,6 @@ static char *scan_quoted(struct record *record, struct span *cell, char *start, 
     return NULL;
 }
 
-static struct span *add_cell(struct record *record)
-{
-    if (record->count == record->capacity) {
-        record->capacity = 2 * record->capacity + 1;
-        record->cells = ramify_setup_array(record->setup, record->cells, record->capacity,
-                                           sizeof *record->cells);
-    }
-    return &record->cells[record->count++];
-}
-
 void record_scan(struct record *record, char *start, char separator, size_t literal)
 {
     record->count = 0;
@@ -119,7 +108,7 @@ void record_scan(struct record *record, char *start, char separator, size_t lite
         if (separator == RECORD_SPACED && (ends_line(*at) || among(*at, record->marks)))
             break;
         const char *marks = record->count < literal ? "" : record->marks;
-        struct span *cell = add_cell(record);
+        struct span *cell = SETUP_APPEND(record->setup, record->cells, record->count);
         char *after = *at == '"' ? scan_quoted(record, cell, at, separator) : NULL;
         at = after ? after : scan_plain(cell, at, separator, marks);
         if (!separates(*at, separator))
@@ -128,11 +117,6 @@ void record_scan(struct record *record, char *start, char separator, size_t lite
     }
     record->comment = ends_line(*at) ? NULL : at;
     record->end = strchrnul(at, '\n');
-}
-
-void record_release(struct record *record)
-{
-    ramify_setup_array(record->setup, record->cells, 0, sizeof *record->cells);
 }
 
 size_t record_numbers(const struct record *record)

@@ -18,7 +18,7 @@ struct record {
     ramify_setup *setup;
     const char *marks; /* the characters that start a comment */
     struct span *cells;
-    size_t count, capacity;
+    size_t count;
     char *comment;  /* its mark, or NULL */
     char *end;      /* the line break or NUL that ends the record */
     bool delimited; /* the separator occurs outside quotes and comments */
@@ -27,7 +27,6 @@ struct record {
 
 /* Scans the record at `start`. No comment starts in its first `literal` cells. */
 void record_scan(struct record *record, char *start, char separator, size_t literal);
-void record_release(struct record *record);
 /* The number of cells that look like numbers. */
 size_t record_numbers(const struct record *record);
 

@@ -11,6 +11,8 @@
 
 /* Removes `characters` from both ends, in place. */
 char *text_trim(char *string, const char *characters);
+/* The next quote that is not doubled, or NULL. */
+char *text_closing_quote(char *opening);
 /* Like ramify_text_integer(), but it takes 1e6 too, and nothing that a double would round. */
 bool text_whole(const char *text, double *number);
 

@@ -3,6 +3,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "kernel/base/memory.h"
 #include "kernel/base/setup.h"
 #include "kernel/text/text.h"
 
@@ -20,11 +21,6 @@ const char *text_excerpt(ramify_setup *setup, const char *string)
     return copy;
 }
 
-static int smaller(int a, int b)
-{
-    return a < b ? a : b;
-}
-
 /* The Damerau-Levenshtein distance, ignoring case: the fewest insertions, deletions, substitutions
  * and swaps of adjacent letters that turn `a` into `b`. */
 static int edit_distance(const char *a, int rows, const char *b, int columns)
@@ -37,10 +33,10 @@ static int edit_distance(const char *a, int rows, const char *b, int columns)
     for (int i = 1; i <= rows; i++)
         for (int j = 1; j <= columns; j++) {
             bool differ = tolower((unsigned char)a[i - 1]) != tolower((unsigned char)b[j - 1]);
-            int best = smaller(cost[i - 1][j], cost[i][j - 1]) + 1;
-            best = smaller(best, cost[i - 1][j - 1] + differ);
+            int best = MIN(cost[i - 1][j], cost[i][j - 1]) + 1;
+            best = MIN(best, cost[i - 1][j - 1] + differ);
             if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
-                best = smaller(best, cost[i - 2][j - 2] + 1);
+                best = MIN(best, cost[i - 2][j - 2] + 1);
             cost[i][j] = best;
         }
     return cost[rows][columns];
@@ -55,7 +51,7 @@ void suggestion_consider(struct suggestion *suggestion, const char *name)
     if (!abbreviated && distance > 1 + length / 4)
         return;
     /* Distances are doubled, so that an abbreviation can rank between one typing error and two. */
-    distance = abbreviated ? smaller(2 * distance, 3) : 2 * distance;
+    distance = abbreviated ? MIN(2 * distance, 3) : 2 * distance;
     if (!suggestion->name || distance < suggestion->distance) {
         suggestion->name = name;
         suggestion->distance = distance;

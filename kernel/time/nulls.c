@@ -21,8 +21,7 @@ static void receive(void *owner, struct peer *peer)
     struct nulls *nulls = owner;
     struct null_message message;
     reader_get(&peer->in.bytes, &message, sizeof message);
-    /* It can only be older, since a whole round passes between nulls_stop() and the next greeting.
-     */
+    /* It can only be older: a whole round passes between nulls_stop() and the next greeting. */
     if (message.generation != nulls->generation)
         return;
     size_t place = map_get(&nulls->places, (uint64_t)peer->rank);

@@ -17,7 +17,7 @@ struct deadline {
     _Atomic int rank;          /* for the messages; negative while it is unknown */
     void (*expire)(void *job); /* ends the process; the thread calls it at the limit */
     void *job;
-    const struct wait *_Atomic wait;
+    const struct wait *_Atomic wait; /* set it to begin the next, which has the whole limit anew */
     struct ticker ticker;
     const struct wait *timed; /* the thread's: the wait that it has last seen, and for how long */
     long seconds, next_report;
@@ -26,11 +26,5 @@ struct deadline {
 /* From now on, a long wait is reported on standard error, and the limit ends the process. */
 void deadline_start(struct deadline *deadline, const struct wait *first);
 void deadline_stop(struct deadline *deadline);
-
-/* The next wait begins, with the whole limit to itself. */
-static inline void deadline_next(struct deadline *deadline, const struct wait *wait)
-{
-    deadline->wait = wait;
-}
 
 #endif

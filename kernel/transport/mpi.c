@@ -106,9 +106,9 @@ static void join_world(struct process *process, struct quota quota)
     process->deadline.rank = transport->rank;
     process->must_abort = !launch_ends_job_on_crash();
     /* If the kernel started MPI, then every rank has been seen to arrive. */
-    deadline_next(&process->deadline, process->owns_mpi ? &RANKS_CONNECT : &RANKS_ARRIVE);
+    process->deadline.wait = process->owns_mpi ? &RANKS_CONNECT : &RANKS_ARRIVE;
     MPI_Comm_dup(MPI_COMM_WORLD, &process->world);
-    deadline_next(&process->deadline, &RANKS_CONNECT);
+    process->deadline.wait = &RANKS_CONNECT;
     MPI_Comm_set_errhandler(process->world, MPI_ERRORS_ARE_FATAL);
     MPI_Comm_split_type(process->world, MPI_COMM_TYPE_SHARED, transport->rank, MPI_INFO_NULL,
                         &node);
@@ -214,10 +214,9 @@ static void leave_world(struct process *process)
 {
     deadline_start(&process->deadline, &MPI_ENDS);
     if (process->transport.size > 1) {
-        deadline_next(&process->deadline,
-                      process->transport.rank ? &WRITER_FINISHES : &RANKS_FINISH);
+        process->deadline.wait = process->transport.rank ? &WRITER_FINISHES : &RANKS_FINISH;
         await_everyone(process);
-        deadline_next(&process->deadline, &MPI_ENDS);
+        process->deadline.wait = &MPI_ENDS;
         if (process->remote)
             remote_close(process->remote);
         if (process->shared)

@@ -7,18 +7,16 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "kernel/base/files.h"
+
 /* A file's first or second number. It is infinite where the file is absent or says "max" or -1. */
 static double read_limit(const char *folder, const char *name, int field)
 {
     char path[2 * PATH_MAX], line[64];
     snprintf(path, sizeof path, "%s/%s", folder, name);
-    FILE *file = fopen(path, "re");
-    if (!file)
+    if (!file_read_start(path, line, sizeof line))
         return INFINITY;
-    const char *text = fgets(line, sizeof line, file);
-    fclose(file);
-    if (text && field == 1)
-        text = strchr(text, ' ');
+    const char *text = field == 1 ? strchr(line, ' ') : line;
     long long value = text ? strtoll(text, NULL, 10) : 0;
     return value > 0 ? (double)value : INFINITY;
 }

@@ -217,13 +217,9 @@ void remote_close(struct remote *remote)
         }
         MPI_Request_free(&remote->receives[i]);
     }
-    for (int large = 0; large < 2; large++) {
-        for (struct send_buffer *buffer = remote->spares[large].first, *next; buffer;
-             buffer = next) {
-            next = buffer->next;
-            free(buffer);
-        }
-    }
+    for (int large = 0; large < 2; large++)
+        while (remote->spares[large].count)
+            free(take_buffer(remote, large ? TRANSPORT_MESSAGE_BYTES : SMALL_BUFFER));
     free(remote->ring);
     free(remote->sends);
     free(remote->buffers);
