@@ -73,8 +73,8 @@ typedef struct ramify_type {
     /* Optional. Runs once at time 0, before any event. */
     void (*init)(ramify_lp *lp, void *state);
     void (*event)(ramify_lp *lp, void *state, const ramify_event *event);
-    /* Optional. Runs when the scenario ends, unless it failed or was dropped. It may record, log
-     * and report metrics, but not send. */
+    /* Optional. Runs when the scenario ends, unless it failed or was dropped. It may record, log,
+     * observe and report metrics, but not send. */
     void (*finish)(ramify_lp *lp, const void *state);
     unsigned flags;
 } ramify_type;
@@ -279,6 +279,17 @@ RAMIFY_API void ramify_log(ramify_lp *lp, const char *format, ...) RAMIFY_PRINTF
  * total is rounded once, so it does not depend on their order. A total beyond the range of a double
  * gets a warning in place of a value. */
 RAMIFY_API void ramify_metric(ramify_lp *lp, const char *name, double value);
+/* Adds a value to a named distribution of the scenario, such as that of the customers' waits. The
+ * run reports its count, mean, standard deviation, least, most, and quantiles within 1%. */
+RAMIFY_API void ramify_observe(ramify_lp *lp, const char *name, double value);
+/* Raises or lowers a named level of the scenario, such as the number of customers who wait. A level
+ * starts at 0. The run reports its mean over time, up to the scenario's end, and its final height.
+ * A finish handler cannot change one.
+ *
+ * Metrics, observations and levels take values from all LPs, and are no part of any LP's state. A
+ * name serves only one of the three. It is read during the call, so it may lie in a buffer that is
+ * then reused. `--warmup T` leaves out what came before T, but a level keeps its height. */
+RAMIFY_API void ramify_level(ramify_lp *lp, const char *name, double change);
 /* Ends the scenario once the notice of ramify_set_stop_notice() has run out. */
 RAMIFY_API void ramify_stop(ramify_lp *lp);
 /* Fails the scenario at this event. The earliest failure is reported, and the run exits with 1. */

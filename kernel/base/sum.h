@@ -1,6 +1,7 @@
-/* Exact sums of doubles. A sum is a two's complement integer on a fixed grid of 64-bit words that
- * spans the whole range of a double: a long accumulator, in Kulisch's term. Only the words that a
- * sum has needed are stored, which is two or three unless its terms differ widely in magnitude. */
+/* Exact sums of doubles and of their products. A sum is a two's complement integer on a fixed grid
+ * of 64-bit words that spans their whole range: a long accumulator, in Kulisch's term. Only the
+ * words that a sum has needed are stored, which is two or three unless its terms differ widely in
+ * magnitude. */
 #ifndef KERNEL_BASE_SUM_H
 #define KERNEL_BASE_SUM_H
 
@@ -11,83 +12,127 @@
 #include "kernel/base/memory.h"
 
 enum {
-    /* Word i counts units of 2^(64 i + SUM_LEAST_EXPONENT). The grid starts below the least double,
-     * at a point that makes word SUM_USUAL_WORD count the 2^-40 of checkpoint format 1. */
-    SUM_USUAL_WORD = 17,
+    /* Word i counts units of 2^(64 i + SUM_LEAST_EXPONENT). The grid starts below the square of the
+     * least double, at a point that makes word SUM_USUAL_WORD count the 2^-40 of checkpoint format
+     * 1. */
+    SUM_USUAL_WORD = 35,
     SUM_LEAST_EXPONENT = -40 - 64 * SUM_USUAL_WORD,
-    SUM_WORDS = 35, /* room for 2^87 of the largest double */
-    SUM_TERM_WORDS = 2
+    SUM_UNIT_PLACE = -SUM_LEAST_EXPONENT, /* the bit that counts 1 */
+    /* The words that a sum of up to 2^63 doubles can need, and the end of those for their squares.
+     */
+    SUM_DOUBLES_FIRST = 18,
+    SUM_DOUBLES_END = 54,
+    SUM_SQUARES_END = 71,
+    SUM_WORDS = 80 /* with room to multiply the latter by a count */
 };
-
-__extension__ typedef unsigned __int128 sum_pair;
 
 /* The grid's words from `first` up to `end`, lowest first. The last holds the sign. */
 struct sum {
-    uint64_t *words;
+    const uint64_t *words;
     int first, end;
 };
 
-/* A finite value as a sum, in SUM_TERM_WORDS words that the caller provides. */
-static inline struct sum sum_of(double value, uint64_t *words)
+/* An integer whose lowest bit stands at this bit of the grid. */
+struct term {
+    int64_t digits;
+    unsigned place;
+};
+
+__extension__ typedef __int128 sum_lane __attribute__((aligned(8)));
+
+enum { NEAR_LANES = 2 }; /* enough for all values from 2^-52 to 2^12, and for zero */
+
+/* A sum that is still growing. Each word has a lane of 128 bits, which keeps its own carries, so no
+ * addition has to look at its neighbours or can overflow. All zeros is an empty one. */
+struct accumulator {
+    uint32_t first, count; /* words of the grid */
+    union {
+        sum_lane near[NEAR_LANES];
+        sum_lane *far; /* if there are more */
+    };
+};
+
+/* The value must be finite. */
+HOT struct term term_of(double value)
 {
-    enum { FRACTION_BITS = 52, EXPONENT_MASK = 0x7ff, BIAS = 1023 + FRACTION_BITS };
+    enum { FRACTION_BITS = 52, EXPONENT_OF_ONE = 1023 };
     uint64_t bits;
     memcpy(&bits, &value, sizeof bits);
-    int exponent = (int)(bits >> FRACTION_BITS & EXPONENT_MASK);
+    unsigned exponent = (unsigned)(bits << 1 >> (FRACTION_BITS + 1));
     int64_t digits = (int64_t)(bits & (((uint64_t)1 << FRACTION_BITS) - 1));
     digits |= (int64_t)(exponent > 0) << FRACTION_BITS;
-    unsigned place = digits ? (unsigned)(MAX(exponent, 1) - BIAS - SUM_LEAST_EXPONENT)
-                            : 64 * (unsigned)SUM_USUAL_WORD;
-    digits = value < 0 ? -digits : digits;
-    words[0] = (uint64_t)digits << place % 64;
-    words[1] = (uint64_t)(digits >> 1 >> (63 - place % 64));
-    return (struct sum){words, (int)(place / 64), (int)(place / 64) + SUM_TERM_WORDS};
+    /* Zero gets the place of 1, so that it needs no lanes of its own. */
+    exponent = MAX(exponent, 1) | (-(unsigned)!digits & EXPONENT_OF_ONE);
+    int64_t sign = (int64_t)bits >> 63;
+    return (struct term){(digits ^ sign) - sign,
+                         exponent + SUM_UNIT_PLACE - EXPONENT_OF_ONE - FRACTION_BITS};
 }
 
-/* The word that extends a number whose top word this is. */
-static inline uint64_t sum_sign(uint64_t top)
+HOT struct term term_of_integer(int64_t value)
 {
-    return (uint64_t)((int64_t)top >> 63);
+    return (struct term){value, SUM_UNIT_PLACE};
 }
 
-/* Two numbers that each leave the bit below the sign free cannot overflow together. */
-static inline bool sum_has_spare_bit(uint64_t top)
+HOT sum_lane *accumulator_lanes(const struct accumulator *total)
 {
-    return !sum_sign(top ^ top << 1);
+    return total->count > NEAR_LANES ? total->far : (sum_lane *)total->near;
 }
 
-/* Adds a term's sign and the carry out of its words, together 1, -1 or 0, to the words above. */
-HOT void sum_carry(uint64_t *words, int count, uint64_t sign, uint64_t carry)
+/* Gives it lanes for these words. Like every function here that adds, it returns the number of
+ * bytes by which its memory has grown. */
+size_t accumulator_widen(struct accumulator *total, uint32_t first, uint32_t count);
+
+HOT size_t accumulator_reach(struct accumulator *total, uint32_t first, uint32_t count)
 {
-    uint64_t rest = sign + carry;
-    for (int i = 0; rest && i < count; i++) {
-        words[i] += rest;
-        rest = words[i] == sign ? rest : 0;
-    }
+    bool has_room = first >= total->first && first + count <= total->first + total->count;
+    return LIKELY(has_room) ? 0 : accumulator_widen(total, first, count);
 }
 
-/* The usual addition: in place, of a term of SUM_TERM_WORDS. Returns false, and changes nothing, if
- * the term is longer or the result may need more words. */
-HOT bool sum_try_add(struct sum total, struct sum term)
+HOT size_t accumulator_add(struct accumulator *total, struct term term)
 {
-    if (term.end - term.first != SUM_TERM_WORDS || term.first < total.first ||
-        term.end > total.end || !sum_has_spare_bit(total.words[total.end - total.first - 1]) ||
-        !sum_has_spare_bit(term.words[1]))
-        return false;
-    uint64_t *words = total.words + (term.first - total.first);
-    sum_pair more = (sum_pair)term.words[1] << 64 | term.words[0];
-    sum_pair both = ((sum_pair)words[1] << 64 | words[0]) + more;
-    words[0] = (uint64_t)both;
-    words[1] = (uint64_t)(both >> 64);
-    sum_carry(words + SUM_TERM_WORDS, total.end - term.end, sum_sign(term.words[1]), both < more);
-    return true;
+    unsigned word = term.place / 64, shift = term.place % 64;
+    size_t grown = accumulator_reach(total, word, 2);
+    sum_lane *lanes = accumulator_lanes(total) + (word - total->first);
+    lanes[0] += (uint64_t)term.digits << shift;
+    lanes[1] += term.digits >> 1 >> (63 - shift);
+    return grown;
 }
 
-/* Adds in place, to a total that has the term's words and room for the result. */
-void sum_add(struct sum total, struct sum term);
-/* The result of adding the two, in some of SUM_WORDS `words` that the caller provides. */
-struct sum sum_of_both(struct sum total, struct sum term, uint64_t *words);
-/* The nearest double, with ties to even; an infinity if the sum is beyond their range. */
-double sum_round(struct sum sum);
+HOT size_t accumulator_add_product(struct accumulator *total, struct term a, struct term b)
+{
+    unsigned place = a.place + b.place - SUM_UNIT_PLACE, word = place / 64, shift = place % 64;
+    size_t grown = accumulator_reach(total, word, 3);
+    sum_lane *lanes = accumulator_lanes(total) + (word - total->first);
+    sum_lane product = (sum_lane)a.digits * b.digits;
+    uint64_t low = (uint64_t)product;
+    int64_t high = (int64_t)(product >> 64);
+    lanes[0] += low << shift;
+    lanes[1] += (uint64_t)high << shift | low >> 1 >> (63 - shift);
+    lanes[2] += high >> 1 >> (63 - shift);
+    return grown;
+}
+
+size_t accumulator_add_sum(struct accumulator *total, struct sum sum);
+/* Adds the product of two accumulators' sums, or of one's sum and an integer. */
+size_t accumulator_add_times(struct accumulator *total, const struct accumulator *a,
+                             const struct accumulator *b);
+size_t accumulator_add_multiple(struct accumulator *total, const struct accumulator *a,
+                                int64_t factor);
+/* Adds another's sum if `sign` is 1, and subtracts it if it is -1. */
+size_t accumulator_merge(struct accumulator *total, const struct accumulator *other, int sign);
+/* Its value, in as few as possible of SUM_WORDS `words` that the caller provides. */
+struct sum accumulator_sum(const struct accumulator *total, uint64_t *words);
+/* What it has allocated. */
+size_t accumulator_bytes(const struct accumulator *total);
+/* Both leave it at zero. The first keeps its lanes for the next use. */
+void accumulator_clear(struct accumulator *total);
+void accumulator_release(struct accumulator *total);
+
+/* The double that is nearest to its sum divided by a positive number, with ties to even; an
+ * infinity if that is beyond their range. */
+double accumulator_quotient(const struct accumulator *total, uint64_t divisor);
+/* The square root of its sum's magnitude over a positive divisor. Only the result
+ * has to be within the range of a double. */
+double accumulator_root(const struct accumulator *total, double divisor);
 
 #endif

@@ -107,6 +107,7 @@ json_t *manifest_describe(const struct model *model, struct feature *features)
                   (json_int_t)settings->max_depth, "model", escaped(model->declared->name), "seed",
                   (json_int_t)settings->seed, "end", (json_int_t)model->end, "parameters",
                   parameters, "vary", "choose", "shape", manifest_describe_model(model));
+    json_object_set_new(manifest, "warmup", json_integer(model->warmup));
     EACH_FEATURE (feature, features, save_options)
         feature->type->save_options(feature, manifest);
     return manifest;

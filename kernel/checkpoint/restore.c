@@ -127,4 +127,6 @@ void restore_model(struct model *model, const json_t *manifest)
         ramify_refuse(setup, "--resume: %s; resume with the binary that saved the checkpoint",
                       message);
     model_default_end(model, json_integer_value(json_object_get(manifest, "end")));
+    json_int_t warmup = json_integer_value(json_object_get(manifest, "warmup"));
+    model_restore_warmup(model, MAX(warmup, 0));
 }

@@ -115,15 +115,17 @@ void bundle_add_tally(struct packer *packer, set_id set, const struct tally *tal
     buffer_put(&packer->bytes, tally, sizeof *tally);
 }
 
+static void add_exported(void *packer, const struct effect *effect)
+{
+    bundle_add_effect(packer, effect);
+}
+
 void bundle_add_sums(struct packer *packer, const struct totals *totals)
 {
     for (set_id set = 0; set < totals->tally_count; set++)
         if (!tally_is_empty(&totals->tallies[set]))
             bundle_add_tally(packer, set, &totals->tallies[set]);
-    bundle_add_effects(packer, &totals->metrics.sums);
-    for (const struct effect *metric = NULL;
-         (metric = metrics_next_waiting(&totals->metrics, metric));)
-        bundle_add_effect(packer, metric);
+    metrics_export(&totals->metrics, add_exported, packer);
     bundle_add_effects(packer, &totals->warnings);
 }
 

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "kernel/engine/route.h"
+#include "kernel/model/sets.h"
 
 static void emit_effects(struct engine *engine)
 {
@@ -28,6 +29,28 @@ static void emit_effects(struct engine *engine)
     handler->outputs = 0;
 }
 
+static void emit_samples(struct engine *engine)
+{
+    ramify_lp *handler = &engine->handler;
+    struct metrics *metrics = &engine->output->totals.metrics;
+    for (size_t at = 0; at < handler->samples.size; at += sizeof(struct sample)) {
+        struct sample *sample = (void *)(handler->samples.data + at);
+        if (handler->role == ROLE_EVENT) {
+            struct sample *kept = handler->speculative
+                                      ? journal_add(&engine->history.log, DID_SAMPLE, sizeof *kept)
+                                      : sample_queue_push(&metrics->waiting);
+            *kept = *sample;
+            kept->set = handler->set;
+        } else {
+            sample->set = handler->role == ROLE_INIT ? handler->set
+                                                     : set_subtract(engine->model, handler->set,
+                                                                    engine->failed_before_finish);
+            metrics_add_now(metrics, engine->model, sample);
+        }
+    }
+    handler->samples.size = 0;
+}
+
 void engine_emit(struct engine *engine)
 {
     ramify_lp *handler = &engine->handler;
@@ -46,4 +69,6 @@ void engine_emit(struct engine *engine)
     handler->unusual = engine->hooks.routing.audit != NULL;
     if (handler->effects.size)
         emit_effects(engine);
+    if (handler->samples.size)
+        emit_samples(engine);
 }

@@ -144,7 +144,8 @@ size_t engine_memory(const struct engine *engine)
     return (engine->pending.count + engine->held.count) * sizeof(struct event) +
            engine->pool->used + history_bytes(&engine->history) +
            directory_bytes(&engine->directory) + engine->links.stored.count * sizeof(struct link) +
-           engine->output->spool.recent.size + engine->memory.extra;
+           engine->output->spool.recent.size + metrics_bytes(&engine->output->totals.metrics) +
+           engine->memory.extra;
 }
 
 int engine_group_of(const struct engine *engine, int member)

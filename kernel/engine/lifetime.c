@@ -29,6 +29,7 @@ void engine_init(struct engine *engine, size_t memory_cap, bool checks)
                                   .links = &engine->links,
                                   .pool = engine->pool,
                                   .console = engine->console,
+                                  .sample_queue = &engine->output->totals.metrics.waiting,
                                   .memory_cap = memory_cap,
                                   .checks = checks,
                                   .lender = lender};
@@ -137,7 +138,7 @@ void engine_finish_lps(struct engine *engine)
             engine->failed_before_finish =
                 set_unite(engine->model, engine->failed_before_finish, ending->set);
     }
-    metrics_begin_finish(&engine->output->totals.metrics, endings, engine->failed_before_finish);
+    metrics_settle(&engine->output->totals.metrics, endings, TIME_NEVER);
     set_id left = set_subtract(engine->model, SET_ALL, engine->failed_before_finish);
     for (size_t i = 0; i < endings->cutoffs.count; i++) {
         struct cutoff cutoff = endings->cutoffs.items[i];

@@ -123,7 +123,9 @@ static void run_single(struct engine *engine, struct physical_lp *lp, const stru
     /* Only sends may be journalled in an entry that needs no work on commit. A count of 0 says that
      * there may be more. */
     uint32_t sends =
-        handler->effects.size || engine->hooks.publications.owner ? 0 : handler->head.sends;
+        handler->effects.size || handler->samples.size || engine->hooks.publications.owner
+            ? 0
+            : handler->head.sends;
     engine_emit(engine);
     if (handler->speculative)
         history_close(history, sends);

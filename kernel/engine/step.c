@@ -7,7 +7,7 @@
 
 /* If a rollback comes less often than once in so many events, only a save is worth a wait. */
 enum { RARE_ROLLBACK_EVENTS = 32 };
-/* In bytes. About 200,000 metrics, which take many GVT rounds to report. */
+/* In bytes. About 350,000 samples, which take many GVT rounds to report. */
 enum { MOST_WAITING_METRICS = 16 << 20 };
 
 /* The pending set gives depth 0 for a bucket that is not open. If that tick has partly run, this

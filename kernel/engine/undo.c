@@ -61,6 +61,9 @@ void commit_steps(struct engine *engine, const char *begin, const char *end)
             virtual_destroy(engine->model, engine->pool, ((const struct member *)step)->self);
         else if (kind == DID_EFFECT)
             output_commit(engine->output, step);
+        else if (kind == DID_SAMPLE)
+            *sample_queue_push(&engine->output->totals.metrics.waiting) =
+                *(const struct sample *)step;
         else if (kind == DID_REPLACE)
             journal_commit_block(engine->pool, step);
     }

@@ -3,6 +3,17 @@
 #include <stdlib.h>
 #include <string.h>
 
+struct place place_of_event(const struct event *event, uint32_t salt)
+{
+    return (struct place){.time = event->time,
+                          .sent = event_send_time(event),
+                          .depth = (uint32_t)event_vtime(event).depth,
+                          .priority = event->priority,
+                          .sender_order = sender_order(event->sender, salt),
+                          .ordinal = event->ordinal,
+                          .lp = event->to};
+}
+
 int place_compare(const struct place *a, const struct place *b)
 {
     const int64_t fields[][2] = {
@@ -32,6 +43,28 @@ int warning_compare(const struct effect *a, const struct effect *b)
 {
     int order = place_compare(&a->place, &b->place);
     return order ? order : memcmp(a->bytes, b->bytes, sizeof(double));
+}
+
+void effect_begin(struct buffer *bytes, enum effect_kind kind, uint16_t detail, set_id set)
+{
+    struct effect header = {.set = set, .kind = (uint16_t)kind, .detail = detail};
+    bytes->size = 0;
+    buffer_put(bytes, &header, sizeof header);
+}
+
+const struct effect *effect_end(struct buffer *bytes, const char *text)
+{
+    size_t before = bytes->size - sizeof(struct effect), size = strlen(text) + 1;
+    buffer_put(bytes, text, size);
+    struct effect *effect = (void *)bytes->data;
+    effect->size = before + size;
+    return effect;
+}
+
+const char *effect_last_text(const struct reader *content)
+{
+    bool whole = !content->failed && content->left && !content->next[content->left - 1];
+    return whole ? content->next : NULL;
 }
 
 struct effect *effect_copy(const struct effect *effect)

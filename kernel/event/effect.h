@@ -4,6 +4,7 @@
 
 #include <string.h>
 
+#include "kernel/base/buffer.h"
 #include "kernel/event/event.h"
 
 /* Where an effect stands in the output. Inits come before all events and finishes after them. */
@@ -19,15 +20,17 @@ struct place {
 #define DEPTH_OF_FINISH UINT32_MAX
 
 enum effect_kind {
-    EFFECT_RECORD,   /* `detail` is the table; the text is its cells */
-    EFFECT_LOG,      /* the text is the line */
-    EFFECT_METRIC,   /* see metric.h */
-    EFFECT_QUESTION, /* a word that names the decision; `detail` counts the handler's earlier ones
-                      */
+    EFFECT_RECORD,     /* `detail` is the table; the text is its cells */
+    EFFECT_LOG,        /* the text is the line */
+    EFFECT_OLD_METRIC, /* in checkpoint format 1: a 128-bit count of 2^-40, and a name */
+    EFFECT_QUESTION,   /* a word that names the decision; `detail` counts the handler's earlier ones
+                        */
     EFFECT_STOP,
     EFFECT_DROP,
-    EFFECT_FAILURE, /* the text is the message */
-    EFFECT_WARNING, /* `detail` is the topic; the bytes are the double that it is about */
+    EFFECT_FAILURE,   /* the text is the message */
+    EFFECT_WARNING,   /* `detail` is the topic; the bytes are the double that it is about */
+    EFFECT_AGGREGATE, /* between ranks and in checkpoints; see aggregate.h */
+    EFFECT_SAMPLE,    /* likewise; see sample.h */
     EFFECT_KINDS
 };
 
@@ -64,10 +67,16 @@ static inline bool effect_ends(const struct effect *effect)
     return effect->kind >= EFFECT_STOP && effect->kind <= EFFECT_FAILURE;
 }
 
+static inline bool effect_measures(const struct effect *effect)
+{
+    return effect->kind == EFFECT_OLD_METRIC || effect->kind == EFFECT_AGGREGATE ||
+           effect->kind == EFFECT_SAMPLE;
+}
+
 /* Whether it travels with the tallies, of which each partition has one copy that counts. */
 static inline bool effect_is_tallied(const struct effect *effect)
 {
-    return effect->kind == EFFECT_METRIC || effect->kind == EFFECT_WARNING;
+    return effect_measures(effect) || effect->kind == EFFECT_WARNING;
 }
 
 /* An event at time 0 was sent with no delay, so it has a depth. */
@@ -83,9 +92,17 @@ static inline bool starts_formula(char first)
     return first && strchr("=+-@\t\r", first);
 }
 
+/* The place of the first effect of an event's handler. */
+struct place place_of_event(const struct event *event, uint32_t salt);
 int place_compare(const struct place *a, const struct place *b);
 int question_compare(const struct effect *a, const struct effect *b);
 int warning_compare(const struct effect *a, const struct effect *b);
+/* These build an effect that has no place: the first starts `bytes` afresh, the caller adds the
+ * content, and the second closes that with a text. */
+void effect_begin(struct buffer *bytes, enum effect_kind kind, uint16_t detail, set_id set);
+const struct effect *effect_end(struct buffer *bytes, const char *text);
+/* That text, if it is all that is left to read of an effect's content. Otherwise NULL. */
+const char *effect_last_text(const struct reader *content);
 struct effect *effect_copy(const struct effect *effect);
 void effect_list_release(struct effect_list *list);
 

@@ -7,15 +7,15 @@
 
 struct outcome {
     struct event_list sends;
-    struct buffer effects;
+    struct buffer effects, samples;
 };
 
 static struct outcome take_outcome(ramify_lp *lp)
 {
-    struct outcome outcome = {.effects = lp->effects};
+    struct outcome outcome = {.effects = lp->effects, .samples = lp->samples};
     for (uint32_t i = 0; i < lp->head.sends; i++)
         *APPEND(&outcome.sends) = *outbox_at(lp, i);
-    lp->effects = (struct buffer){0};
+    lp->effects = lp->samples = (struct buffer){0};
     lp->head.sends = lp->outputs = 0;
     return outcome;
 }
@@ -26,6 +26,11 @@ static size_t first_difference(const char *a, const char *b, size_t size)
     while (at < size && a[at] == b[at])
         at++;
     return at;
+}
+
+static bool same_bytes(const struct buffer *a, const struct buffer *b)
+{
+    return a->size == b->size && first_difference(a->data, b->data, a->size) == a->size;
 }
 
 static char *compare_sends(ramify_lp *lp, const struct event_list *first)
@@ -68,10 +73,10 @@ static char *compare_runs(ramify_lp *lp, const struct virtual_lp *trial,
     char *difference = compare_states(lp, trial, self);
     if (!difference)
         difference = compare_sends(lp, &first->sends);
-    if (!difference && (first->effects.size != lp->effects.size ||
-                        first_difference(first->effects.data, lp->effects.data, lp->effects.size) <
-                            lp->effects.size))
+    if (!difference && !same_bytes(&first->effects, &lp->effects))
         difference = memory_format("its records or log lines differed; look for a global variable");
+    if (!difference && !same_bytes(&first->samples, &lp->samples))
+        difference = memory_format("what it measured differed; look for a global variable");
     if (!difference)
         return NULL;
     char *fault =
@@ -96,6 +101,7 @@ static char *run_twice(ramify_lp *lp, struct virtual_lp *self, struct buffer *jo
             fault = compare_runs(lp, trial, self, &first);
         event_list_release(lp->pool, &first.sends);
         buffer_release(&first.effects);
+        buffer_release(&first.samples);
     }
     virtual_destroy(lp->model, lp->pool, trial);
     return fault;
@@ -134,8 +140,10 @@ __attribute__((noinline)) static void call_guarded(ramify_lp *lp, struct virtual
 
 void handler_call(ramify_lp *lp, struct virtual_lp *self, struct buffer *journal)
 {
+    lp->provisional = true;
     if (UNLIKELY(lp->lender))
         call_guarded(lp, self, journal);
     else
         handler_attempt(lp, self, journal);
+    lp->provisional = false;
 }

@@ -28,6 +28,7 @@ void handler_release(ramify_lp *lp)
         free(lp->pages.items[i]);
     free(lp->pages.items);
     buffer_release(&lp->effects);
+    buffer_release(&lp->samples);
     buffer_release(&lp->line);
     lender_destroy(lp->lender);
 }
@@ -53,7 +54,7 @@ void handler_discard(ramify_lp *lp)
     for (uint32_t i = 0; i < lp->head.sends; i++)
         event_release(lp->pool, outbox_at(lp, i));
     lp->head.sends = lp->outputs = 0;
-    lp->effects.size = 0;
+    lp->effects.size = lp->samples.size = 0;
 }
 
 /* This ends the run instead of failing the scenario, since a checkpoint would keep a failure. A

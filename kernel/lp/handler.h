@@ -4,7 +4,7 @@
 #define KERNEL_LP_HANDLER_H
 
 #include "kernel/base/console.h"
-#include "kernel/event/effect.h"
+#include "kernel/event/sample.h"
 #include "kernel/lp/lender.h"
 #include "kernel/lp/virtual.h"
 #include "kernel/model/links.h"
@@ -22,11 +22,14 @@ struct ramify_lp {
     struct buffer *journal;  /* NULL if nothing has to be undone */
     set_id set;              /* the scenarios in which it runs; a question may narrow them */
     bool speculative;
-    bool unusual; /* there is more to pass on than the outbox's first page */
+    bool unusual;     /* there is more to pass on than the outbox's first page */
+    bool provisional; /* within handler_call(): what it does may yet be narrowed or discarded */
     enum role role;
     uint32_t outputs; /* records and log lines so far */
     uint16_t questions;
     struct buffer effects, line;
+    struct buffer samples; /* only while it is provisional */
+    struct sample_queue *sample_queue;
     const struct model *model;
     const struct links *links;
     struct pool *pool;
@@ -111,7 +114,8 @@ HOT void handler_dispatch(ramify_lp *lp, const ramify_type *type, void *state,
         type->finish(lp, state);
 }
 
-/* The caller sets `model`, `links`, `pool`, `console`, `memory_cap`, `checks` and `lender` first.
+/* The caller sets `model`, `links`, `pool`, `console`, `sample_queue`, `memory_cap`, `checks` and
+ * `lender` first.
  */
 void handler_init(ramify_lp *lp);
 void handler_release(ramify_lp *lp);

@@ -19,6 +19,7 @@ enum step_kind {
     DID_REMOVE,  /* a member */
     DID_COUNT,   /* the set in which an event ran */
     DID_EFFECT,  /* an effect that waits for commit */
+    DID_SAMPLE,  /* a sample that waits for commit */
     DID_END      /* the serial number of a tentative ending */
 };
 

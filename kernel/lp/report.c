@@ -1,42 +1,28 @@
-/* What a handler reports: log lines, metrics, warnings, stops, drops and failures. Each becomes an
+/* What a handler reports: log lines, warnings, stops, drops and failures. Each becomes an
  * effect, which waits in the handler's context like a send. */
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "kernel/event/metric.h"
 #include "kernel/lp/handler.h"
 #include "kernel/random/misuse.h"
 
-HOT struct place current_place(const ramify_lp *lp)
+static struct place current_place(const ramify_lp *lp)
 {
-    const struct event *event = &lp->event;
-    struct place place = {.time = event->time, .lp = event->to, .outputs = lp->outputs};
+    struct place place = {.time = lp->event.time, .lp = lp->event.to};
     if (lp->role == ROLE_FINISH)
         place.depth = DEPTH_OF_FINISH;
-    if (lp->role == ROLE_EVENT) {
-        place.sent = event_send_time(event);
-        place.depth = (uint32_t)event_vtime(event).depth;
-        place.priority = event->priority;
-        place.sender_order = sender_order(event->sender, model_salt(lp->model));
-        place.ordinal = event->ordinal;
-    }
+    if (lp->role == ROLE_EVENT)
+        place = place_of_event(&lp->event, model_salt(lp->model));
+    place.outputs = lp->outputs;
     return place;
-}
-
-/* The caller writes all the bytes, and the padding behind them. */
-HOT struct effect *open_effect(ramify_lp *lp, enum effect_kind kind, size_t size)
-{
-    struct effect *effect = buffer_extend(&lp->effects, sizeof *effect + align8(size));
-    *effect = (struct effect){.place = current_place(lp), .kind = (uint16_t)kind, .size = size};
-    lp->unusual = true;
-    return effect;
 }
 
 struct effect *effect_add(ramify_lp *lp, enum effect_kind kind, size_t size)
 {
-    struct effect *effect = open_effect(lp, kind, size);
+    struct effect *effect = buffer_extend(&lp->effects, sizeof *effect + align8(size));
+    *effect = (struct effect){.place = current_place(lp), .kind = (uint16_t)kind, .size = size};
     memset(effect->bytes, 0, align8(size));
+    lp->unusual = true;
     lp->outputs += kind == EFFECT_RECORD || kind == EFFECT_LOG;
     return effect;
 }
@@ -58,20 +44,6 @@ void ramify_log(ramify_lp *lp, const char *format, ...)
         text[length - 1] = 0;
     add_text(lp, EFFECT_LOG, text);
     free(text);
-}
-
-void ramify_metric(ramify_lp *lp, const char *name, double value)
-{
-    if (!isfinite(value))
-        ramify_fail(lp,
-                    "the metric %s was given %g; a value must be finite, so look for a division "
-                    "by zero or an overflow",
-                    name, value);
-    size_t size = strlen(name) + 1, sum_bytes = SUM_TERM_WORDS * sizeof(uint64_t);
-    struct effect *effect = open_effect(lp, EFFECT_METRIC, sum_bytes + size);
-    effect->detail = metric_detail(sum_of(value, (void *)effect->bytes));
-    memset(effect->bytes + sum_bytes + align8(size) - sizeof(uint64_t), 0, sizeof(uint64_t));
-    memcpy(effect->bytes + sum_bytes, name, size);
 }
 
 void handler_warn(ramify_lp *lp, enum warning_topic topic, double value)

@@ -56,7 +56,7 @@ void balance_sample(struct balance *balance)
         return;
     const struct event *event = &engine->handler.event;
     balance->samples[balance->sample_count++ % BALANCE_SAMPLES] =
-        (struct sample){event->to, event->sender, events == 1 ? nanoseconds : 0};
+        (struct load_sample){event->to, event->sender, events == 1 ? nanoseconds : 0};
     engine_step_singly(engine, balance->sample_count % TIME_ONE_STEP_IN == 0);
 }
 
@@ -66,7 +66,7 @@ static int main_partner(const struct balance *balance)
     const struct directory *directory = &balance->engine->directory;
     int partner = -1, votes = 0;
     for (uint64_t i = 1; i <= MIN(balance->sample_count, VOTING_SAMPLES); i++) {
-        const struct sample *sample =
+        const struct load_sample *sample =
             &balance->samples[(balance->sample_count - i) % BALANCE_SAMPLES];
         int owner = directory_owner(directory, sample->sender);
         if (owner == directory->part)

@@ -16,7 +16,7 @@ struct load {
 };
 
 /* An event that ran here. */
-struct sample {
+struct load_sample {
     ramify_id lp, sender;
     uint64_t nanoseconds; /* 0 unless it ran in a step of its own */
 };
@@ -40,7 +40,7 @@ struct balance {
     struct counts counts;
     struct load *loads; /* by rank */
 
-    struct sample *samples; /* a ring */
+    struct load_sample *samples; /* a ring */
     uint64_t sample_count, sampled_events, sampled_nanoseconds;
 
     enum {

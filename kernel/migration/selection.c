@@ -42,7 +42,7 @@ static void estimate_costs(struct selection *selection)
     const struct directory *directory = selection->directory;
     double total = 1, timings = 0, sum = 0;
     for (size_t i = 0; i < sample_count(selection->balance); i++) {
-        struct sample sample = selection->balance->samples[i];
+        struct load_sample sample = selection->balance->samples[i];
         if (!sample.nanoseconds || !directory_is_local(directory, sample.lp))
             continue;
         struct candidate *candidate = &selection->candidates[slot_of(directory, sample.lp)];
@@ -92,7 +92,7 @@ static void enqueue_border(struct selection *selection, int to)
             candidate->affinity += directory_owner(directory, links.items[i].to) == to;
     }
     for (size_t i = 0; i < sample_count(selection->balance); i++) {
-        struct sample sample = selection->balance->samples[i];
+        struct load_sample sample = selection->balance->samples[i];
         if (sample.sender == sample.lp || !directory_is_local(directory, sample.lp))
             continue;
         int from = directory_owner(directory, sample.sender);

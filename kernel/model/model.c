@@ -179,12 +179,15 @@ void model_build(struct model *model)
         ramify_refuse(setup, "the model's set-up did not call ramify_set_lps()");
     if (model->settings.end > 0)
         model->end = model_setup_ticks(setup, model->settings.end, "--end");
+    if (model->settings.warmup > 0)
+        model->warmup = model_setup_ticks(setup, model->settings.warmup, "--warmup");
     model->types = ramify_setup_array(setup, NULL, (size_t)model->type_count, sizeof *model->types);
     for (int type = 0; type < model->type_count; type++)
         model->types[type] = (struct type_entry){model->declared->types[type].event,
                                                  align8(model->declared->types[type].state_size)};
     const int64_t facts[] = {model->lps,    model->lookahead,      model->end,
-                             model->notice, model->decision_count, (int64_t)model->settings.seed};
+                             model->notice, model->decision_count, (int64_t)model->settings.seed,
+                             model->warmup};
     uint64_t hash = hash_bytes(model->numbers, parameters * sizeof *model->numbers, 0);
     model->fingerprint = (uint32_t)hash_bytes(facts, sizeof facts, hash);
 }
@@ -193,6 +196,27 @@ void model_default_end(struct model *model, ramify_time end)
 {
     if (model->settings.end == 0)
         model->end = end;
+}
+
+void model_restore_warmup(struct model *model, ramify_time warmup)
+{
+    if (model->settings.warmup >= 0 && model->warmup != warmup)
+        ramify_refuse(model->setup,
+                      "--resume: --warmup is %s, but in the checkpoint it is %s; leave it out, or "
+                      "start a new run",
+                      model_time_text(model, model->warmup).text,
+                      model_time_text(model, warmup).text);
+    model->warmup = warmup;
+}
+
+void model_check_warmup(const struct model *model)
+{
+    if (model->warmup && model->warmup >= model->end)
+        ramify_refuse(model->setup,
+                      "--warmup is %s, but the run ends at %s, so nothing would be measured; give "
+                      "a shorter warm-up, or a later --end",
+                      model_time_text(model, model->warmup).text,
+                      model_time_text(model, model->end).text);
 }
 
 void model_extend_states(struct model *model, size_t bytes)

@@ -27,6 +27,7 @@ struct model_settings {
     bool seed_given;
     uint32_t replications; /* 0 if not given; `seed` is then that of the running replication */
     double end;            /* units; 0 if not given */
+    double warmup;         /* units; negative if not given */
     uint32_t max_depth;    /* the longest chain of zero-delay events */
     int parameter_count;
     struct parameter_value *parameters; /* by index in the model's table */
@@ -64,6 +65,7 @@ struct model {
     ramify_time ticks_per_unit;
     ramify_time lookahead;
     ramify_time end, notice; /* TIME_NEVER if there is none */
+    ramify_time warmup;      /* measuring starts here */
     double *numbers;         /* by parameter */
     bool *shapes_model;      /* by parameter: set-up has read it */
     int decision_count;
@@ -81,11 +83,15 @@ void model_check(struct model *model);
 void model_restore(struct model *model, uint64_t seed, uint32_t max_depth);
 /* Calls the model's set-up, which may refuse. */
 void model_build(struct model *model);
-/* Features may call these three right after that. The first sets the end, unless --end has. */
+/* Features may call these four right after that. The first sets the end, unless --end has. */
 void model_default_end(struct model *model, ramify_time end);
+/* Takes over a saved run's warm-up, and refuses a --warmup that differs. */
+void model_restore_warmup(struct model *model, ramify_time warmup);
 /* Adds bytes behind each LP's state, which are saved, cloned and moved with it. */
 void model_extend_states(struct model *model, size_t bytes);
 void model_use_sets(struct model *model, struct set_operations sets);
+/* Once the end is final: refuses a warm-up that lasts until then. */
+void model_check_warmup(const struct model *model);
 
 /* Seeds the order in which an LP takes simultaneous events from different senders. */
 static inline uint32_t model_salt(const struct model *model)

@@ -61,6 +61,12 @@ void option_positive(struct options *options, const char *name, const char *text
     *(double *)field = number;
 }
 
+void option_not_negative(struct options *options, const char *name, const char *text, void *field)
+{
+    if (!ramify_text_real(text, field) || *(double *)field < 0)
+        refuse_value(options, name, text, "a number that is 0 or more");
+}
+
 void option_count(struct options *options, const char *name, const char *text, void *field)
 {
     double number;

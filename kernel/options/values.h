@@ -8,8 +8,10 @@
 RAMIFY_NORETURN void option_refuse(const struct options *options, const char *format, ...)
     RAMIFY_PRINTF(2, 3);
 
-/* Readers for fields of the types bool, double, uint32_t, uint64_t (twice) and const char *. */
-option_reader option_flag, option_positive, option_count, option_size, option_seed, option_text;
+/* Readers for fields of the types bool, double (twice), uint32_t, uint64_t (twice) and const char
+ * *. */
+option_reader option_flag, option_positive, option_not_negative, option_count, option_size,
+    option_seed, option_text;
 /* The index of `text` in `words`, which ends with NULL. */
 int option_word(const struct options *options, const char *name, const char *text,
                 const char *const *words);

@@ -1,113 +1,113 @@
 #include "kernel/output/metrics.h"
 
-#include <stdlib.h>
-
-#include "kernel/base/hash.h"
 #include "kernel/model/sets.h"
 #include "kernel/output/endings.h"
 
-static struct effect *create_sum(set_id set, struct sum sum, const char *name)
+/* Before the warm-up, a sum only gets to be known, and a level only gains its height. */
+HOT void add_sample(struct shelves *by_set, const struct sample *sample, set_id set,
+                    ramify_time warmup)
 {
-    size_t sum_bytes = (size_t)(sum.end - sum.first) * sizeof *sum.words;
-    struct effect header = {.set = set,
-                            .kind = EFFECT_METRIC,
-                            .detail = metric_detail(sum),
-                            .size = sum_bytes + strlen(name) + 1};
-    struct effect *metric = memory_zeroed(1, effect_size(&header));
-    *metric = header;
-    memcpy(metric->bytes, sum.words, sum_bytes);
-    memcpy(metric->bytes + sum_bytes, name, header.size - sum_bytes);
-    return metric;
-}
-
-__attribute__((noinline)) static void add_widely(struct effect **known, const struct effect *metric)
-{
-    uint64_t words[SUM_WORDS];
-    struct effect *old = *known;
-    struct sum total = sum_of_both(metric_sum(old), metric_sum(metric), words);
-    *known = create_sum(old->set, total, metric_name(old));
-    free(old);
-}
-
-/* Names are short, so a loop over their words beats a call to hash or compare them. */
-HOT uint64_t name_word(const char *name, size_t index)
-{
-    uint64_t word;
-    memcpy(&word, name + index * sizeof word, sizeof word);
-    return word;
-}
-
-HOT bool has_name(const struct effect *metric, const char *name, size_t words)
-{
-    if (metric_name_words(metric) != words)
-        return false;
-    while (words--)
-        if (name_word(metric_name(metric), words) != name_word(name, words))
-            return false;
-    return true;
-}
-
-HOT void add_to_sum(struct metrics *metrics, const struct effect *metric, set_id set)
-{
-    if (set == SET_NONE)
+    bool counts = sample->time >= warmup;
+    if (UNLIKELY(set == SET_NONE || (!counts && sample->kind == MEASURE_OBSERVATION)))
         return;
-    const char *name = metric_name(metric);
-    size_t words = metric_name_words(metric);
-    uint64_t key = set;
-    for (size_t i = 0; i < words; i++)
-        key = hash_word(key) ^ name_word(name, i);
-    for (size_t index; (index = map_get(&metrics->indices, key)); key++) {
-        struct effect **known = &metrics->sums.items[index - 1];
-        if ((*known)->set == set && has_name(*known, name, words)) {
-            if (UNLIKELY(!sum_try_add(metric_sum(*known), metric_sum(metric))))
-                add_widely(known, metric);
-            return;
-        }
-    }
-    *APPEND(&metrics->sums) = create_sum(set, metric_sum(metric), name);
-    map_set(&metrics->indices, key, metrics->sums.count);
+    struct aggregate *aggregate = shelves_get(by_set, set, sample->name, sample->kind);
+    size_t grown = 0;
+    if (sample->kind == MEASURE_OBSERVATION)
+        grown = aggregate_add_observation(aggregate, sample->value);
+    else if (sample->kind == MEASURE_LEVEL)
+        grown = aggregate_add_change(aggregate, sample->value, MAX(sample->time, warmup));
+    else if (counts)
+        grown = accumulator_add(&aggregate->total, term_of(sample->value));
+    if (UNLIKELY(grown))
+        by_set->bytes += grown;
 }
 
-void metrics_add_now(struct metrics *metrics, const struct endings *endings,
-                     const struct effect *metric)
+void metrics_add_now(struct metrics *metrics, const struct model *model,
+                     const struct sample *sample)
 {
-    set_id failed = place_is_of_init(&metric->place) ? SET_NONE : metrics->failed_before_finish;
-    add_to_sum(metrics, metric, set_subtract(endings->model, metric->set, failed));
+    add_sample(&metrics->by_set, sample, sample->set, model->warmup);
+}
+
+static struct sample *waiting_at(const struct sample_queue *queue, size_t offset)
+{
+    return (struct sample *)(queue->committed.data + offset);
+}
+
+__attribute__((noinline)) static set_id unfailed_part(const struct endings *endings,
+                                                      const struct sample *sample)
+{
+    struct place place = sample_place(sample, model_salt(endings->model));
+    return set_subtract(endings->model, sample->set, endings_failed_before(endings, &place));
 }
 
 void metrics_settle(struct metrics *metrics, const struct endings *endings, ramify_time time)
 {
-    struct buffer *waiting = &metrics->waiting;
-    size_t head = metrics->head, end = waiting->size;
-    while (head < end) {
-        const struct effect *metric = (void *)(waiting->data + head);
-        if (metric->place.time >= time)
-            break;
-        set_id set = metric->set;
-        if (UNLIKELY(endings->known.count))
-            set = set_subtract(endings->model, set, endings_failed_before(endings, &metric->place));
-        head += effect_size(metric);
-        add_to_sum(metrics, metric, set);
+    struct sample_queue *queue = &metrics->waiting;
+    if (!metrics_waiting_bytes(metrics))
+        return;
+    const struct sample *sample = waiting_at(queue, queue->head),
+                        *end = waiting_at(queue, queue->committed.size);
+    ramify_time warmup = endings->model->warmup;
+    ramify_time endless_until = endings->cutoffs.count ? endings->cutoffs.items->time - 1 : time;
+    for (; sample < end && sample->time < time; sample++) {
+        set_id set =
+            LIKELY(sample->time < endless_until) ? sample->set : unfailed_part(endings, sample);
+        add_sample(&metrics->by_set, sample, set, warmup);
     }
-    metrics->head = head;
+    queue->head = (size_t)((const char *)sample - queue->committed.data);
     /* Moving the rest only when it is the smaller half moves each byte at most once on average. */
-    if (metrics->head > metrics_waiting_bytes(metrics)) {
-        waiting->size -= metrics->head;
-        memmove(waiting->data, waiting->data + metrics->head, waiting->size);
-        metrics->head = 0;
+    if (queue->head > metrics_waiting_bytes(metrics)) {
+        queue->committed.size -= queue->head;
+        memmove(queue->committed.data, sample, queue->committed.size);
+        queue->head = 0;
     }
-}
-
-void metrics_begin_finish(struct metrics *metrics, const struct endings *endings, set_id failed)
-{
-    metrics_settle(metrics, endings, TIME_NEVER);
-    metrics->failed_before_finish = failed;
 }
 
 void metrics_release(struct metrics *metrics)
 {
-    effect_list_release(&metrics->sums);
-    map_release(&metrics->indices);
-    buffer_release(&metrics->waiting);
-    *metrics = (struct metrics){0};
+    shelves_release(&metrics->by_set);
+    names_release(&metrics->waiting.names);
+    buffer_release(&metrics->waiting.committed);
+    metrics->waiting.head = 0;
+}
+
+void metrics_export(const struct metrics *metrics,
+                    void (*take)(void *context, const struct effect *effect), void *context)
+{
+    const struct sample_queue *queue = &metrics->waiting;
+    struct buffer bytes = {0};
+    for (set_id set = 0; set < metrics->by_set.count; set++)
+        for (const struct aggregate *aggregate = NULL;
+             (aggregate = shelves_next(&metrics->by_set, set, aggregate));)
+            take(context, aggregate_write(&bytes, aggregate, set,
+                                          names_get(&queue->names, aggregate->name)->text));
+    for (size_t at = queue->head; at < queue->committed.size; at += sizeof(struct sample)) {
+        const struct sample *sample = waiting_at(queue, at);
+        take(context, sample_write(&bytes, sample, names_get(&queue->names, sample->name)->text));
+    }
+    buffer_release(&bytes);
+}
+
+void metrics_import(struct metrics *metrics, const struct effect *effect)
+{
+    struct measure_names *names = &metrics->waiting.names;
+    if (effect->kind == EFFECT_SAMPLE) {
+        struct sample *sample = sample_queue_push(&metrics->waiting);
+        const char *name = sample_read(effect, sample);
+        sample->name = names_number(names, sample->kind, name);
+        return;
+    }
+    struct aggregate aggregate;
+    const char *name = aggregate_read(effect, &aggregate);
+    aggregate.name = names_number(names, aggregate.kind, name);
+    shelves_merge(&metrics->by_set, effect->set, &aggregate);
+    aggregate_release(&aggregate);
+}
+
+void metrics_visit_sets(struct metrics *metrics, void (*visit)(void *context, set_id *set),
+                        void *context)
+{
+    const struct sample_queue *queue = &metrics->waiting;
+    for (size_t at = queue->head; at < queue->committed.size; at += sizeof(struct sample))
+        visit(context, &waiting_at(queue, at)->set);
 }

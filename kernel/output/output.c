@@ -26,8 +26,8 @@ void output_commit(struct output *output, const struct effect *effect)
 
 void output_keep(struct output *output, const struct effect *effect)
 {
-    if (effect->kind == EFFECT_METRIC)
-        metrics_add(&output->totals.metrics, &output->endings, effect);
+    if (effect_measures(effect))
+        metrics_import(&output->totals.metrics, effect);
     else if (effect->kind == EFFECT_QUESTION || effect->kind == EFFECT_WARNING)
         totals_add(&output->totals, effect);
     else if (effect->kind == EFFECT_LOG || output->keeps_records)

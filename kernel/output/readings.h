@@ -19,7 +19,8 @@ const char *const *reading_fields(enum reading_kind kind);
 
 typedef void reading_taker(void *context, size_t scenario, const struct reading *reading);
 /* Shows each measure, in the order of their names, for each scenario that has reported it and was
- * not dropped. A reading lasts only for the call. */
+ * not dropped. A reading lasts only for the call. A level has none unless the scenario
+ * lasted beyond the warm-up. A name that has two kinds is a late error of the run. */
 void readings_list(const struct output *output, const struct scenario_list *scenarios,
                    reading_taker *take, void *context);
 

@@ -52,6 +52,9 @@ static const struct option_row option_table[] = {
     {SECTION_RUN, "sync", "MODE", read_mode, AT(mode), LEFT_OUT, MODES_HELP},
     {SECTION_RUN, "end", "T", option_positive, AT(model.end), OPTION_RESERVED,
      "End time in model units (default: the model's, else when no event is left)"},
+    {SECTION_RUN, "warmup", "T", option_not_negative, AT(model.warmup), 0,
+     "Leave what was measured before this time out of metrics, observations and the means of "
+     "levels (default: 0)"},
     {SECTION_RUN, "seed", "N", read_seed, AT(model), OPTION_RESERVED,
      "Seed of all random streams (default: 1)"},
     {SECTION_RUN, "partition", "HOW", read_partition, AT(partition), LEFT_OUT,
@@ -95,8 +98,8 @@ bool settings_parse(struct settings *settings, struct options *options, int argc
                     FILE *out)
 {
     *settings = (struct settings){mode_by_default(options->ranks),
-                                  .model = {.seed = 1, .max_depth = 10000000}, .partition = "block",
-                                  .watchdog = DEFAULT_WATCHDOG_SECONDS};
+                                  .model = {.seed = 1, .warmup = -1, .max_depth = 10000000},
+                                  .partition = "block", .watchdog = DEFAULT_WATCHDOG_SECONDS};
     options_add(options, option_table, settings);
     struct feature **last = &settings->features;
     for (const struct feature_type *const *type = FEATURES; *type; type++, last = &(*last)->next) {

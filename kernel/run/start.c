@@ -90,6 +90,7 @@ static void build(struct rank *rank)
         prepare_results(rank);
     EACH_FEATURE (feature, settings->features, extend)
         feature->type->extend(feature, &rank->model);
+    model_check_warmup(&rank->model);
     time_configure(&rank->time);
     activity_begin(rank->console.activity, "placing its LPs by --partition %s",
                    settings->partition);

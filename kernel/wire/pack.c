@@ -1,6 +1,6 @@
 #include "kernel/wire/pack.h"
 
-#include "kernel/event/metric.h"
+#include "kernel/event/aggregate.h"
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "packed bytes are little-endian");
 
@@ -82,14 +82,22 @@ void pack_effect(struct packer *packer, const struct effect *effect)
     buffer_put(&packer->bytes, effect->bytes, effect->size);
 }
 
+static bool aggregate_is_sound(const struct effect *effect)
+{
+    struct aggregate aggregate;
+    bool sound = aggregate_read(effect, &aggregate);
+    aggregate_release(&aggregate);
+    return sound;
+}
+
 static bool effect_is_sound(const struct model *model, const struct effect *effect)
 {
-    bool metric = effect->kind == EFFECT_METRIC;
-    size_t before_text = metric ? metric_sum_bytes(effect) : 0;
     if (effect->place.time < 0 || effect->kind >= EFFECT_KINDS)
         return false;
-    if (metric && (metric_sum(effect).first < 0 || metric_sum(effect).end > SUM_WORDS))
-        return false;
+    if (effect->kind == EFFECT_SAMPLE)
+        return sample_read(effect, &(struct sample){0});
+    if (effect_measures(effect))
+        return aggregate_is_sound(effect);
     if (effect->kind == EFFECT_WARNING)
         return effect->detail < WARNING_TOPICS && effect->place.lp < model->lps &&
                effect->size == sizeof(double);
@@ -97,7 +105,7 @@ static bool effect_is_sound(const struct model *model, const struct effect *effe
         return model->sets.owner && effect->size == sizeof(uint64_t);
     if (effect->kind == EFFECT_STOP || effect->kind == EFFECT_DROP)
         return effect->size == 0;
-    return effect->size > before_text && !effect->bytes[effect->size - 1] &&
+    return effect->size && !effect->bytes[effect->size - 1] &&
            (effect->kind != EFFECT_RECORD || effect->detail < model->table_count);
 }
 
