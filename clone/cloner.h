@@ -112,6 +112,8 @@ struct cloner {
 /* The model's decisions are numbered first, and then those of --vary. */
 int decision_count(const struct cloner *cloner);
 struct decision decision_at(const struct cloner *cloner, int number);
+/* The --choose of just that name, or NULL. */
+const struct restriction *restriction_on(const struct clone_options *options, const char *name);
 bool is_among(const char *name, const char *const *names, int count);
 uint64_t variable_key(int decision, bool indexed, uint32_t index);
 /* NULL if the key names no decision. The pointer lasts until the next call. */

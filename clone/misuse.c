@@ -1,7 +1,8 @@
-/* Refuses a --choose or --vary that does not fit the model. */
+/* Refuses a --choose, --vary or --baseline that does not fit the model. */
 #include <string.h>
 
 #include "clone/cloner.h"
+#include "kernel/output/baseline.h"
 
 static const char *join(ramify_setup *setup, const char *const *names, int count)
 {
@@ -23,7 +24,9 @@ static bool names_decision(const char *name, const char *decision, bool can_be_i
            (*index != '0' || !index[1]);
 }
 
-static void check_restriction(struct cloner *cloner, const struct restriction *restriction)
+/* Returns the decision that it names. */
+static struct decision check_choices(struct cloner *cloner, const char *option,
+                                     const struct restriction *restriction)
 {
     ramify_setup *setup = cloner->model->setup;
     int count = decision_count(cloner), number = 0;
@@ -34,14 +37,40 @@ static void check_restriction(struct cloner *cloner, const struct restriction *r
                                              number < cloner->model->decision_count))
         number++;
     if (number == count)
-        ramify_refuse(setup, "--choose: this run has no decision %s; its decisions are: %s",
+        ramify_refuse(setup, "%s: this run has no decision %s; its decisions are: %s", option,
                       restriction->decision, join(setup, names, count));
     struct decision decision = decision_at(cloner, number);
     for (int i = 0; i < restriction->count; i++)
         if (!is_among(restriction->choices[i], decision.choices, decision.count))
-            ramify_refuse(setup, "--choose: the decision %s has no choice %s; its choices are: %s",
-                          decision.name, restriction->choices[i],
+            ramify_refuse(setup, "%s: the decision %s has no choice %s; its choices are: %s",
+                          option, decision.name, restriction->choices[i],
                           join(setup, decision.choices, decision.count));
+    return decision;
+}
+
+/* Whether a handler will ask the decision, or use its index, is known only after the run. */
+static void check_baseline(struct cloner *cloner, const struct answer *given)
+{
+    struct answer answer = *given;
+    ramify_setup *setup = cloner->model->setup;
+    if (cloner->model->settings.replications && strcmp(answer.decision, "seed") == 0)
+        ramify_refuse(setup,
+                      "--baseline: each scenario is compared with the baseline of its own seed; "
+                      "leave out seed=%s",
+                      answer.choice);
+    struct decision decision = check_choices(
+        cloner, "--baseline", &(struct restriction){answer.decision, 1, &answer.choice});
+    const struct restriction *own = restriction_on(&cloner->options, answer.decision);
+    for (int i = 0; i < cloner->options.restriction_count; i++) {
+        const struct restriction *only = &cloner->options.restrictions[i];
+        bool applies = baseline_answer(cloner->engine->output->baseline, only->decision) == given;
+        if ((applies || (!own && strcmp(only->decision, decision.name) == 0)) &&
+            !is_among(answer.choice, only->choices, only->count))
+            ramify_refuse(setup,
+                          "--baseline: --choose leaves out %s=%s; add that choice, or take one "
+                          "of: %s",
+                          only->decision, answer.choice, join(setup, only->choices, only->count));
+    }
 }
 
 static void check_variation(struct cloner *cloner, const struct variation *variation)
@@ -65,5 +94,8 @@ void misuse_check_options(struct cloner *cloner)
     for (int i = 0; i < cloner->options.variation_count; i++)
         check_variation(cloner, &cloner->options.variations[i]);
     for (int i = 0; i < cloner->options.restriction_count; i++)
-        check_restriction(cloner, &cloner->options.restrictions[i]);
+        check_choices(cloner, "--choose", &cloner->options.restrictions[i]);
+    const struct baseline *baseline = cloner->engine->output->baseline;
+    for (int i = 0; i < baseline->count; i++)
+        check_baseline(cloner, &baseline->answers[i]);
 }

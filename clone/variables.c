@@ -26,8 +26,7 @@ struct decision decision_at(const struct cloner *cloner, int number)
     return (struct decision){variation->name, variation->count, variation->labels};
 }
 
-static const struct restriction *restriction_on(const struct clone_options *options,
-                                                const char *name)
+const struct restriction *restriction_on(const struct clone_options *options, const char *name)
 {
     for (int i = 0; i < options->restriction_count; i++)
         if (strcmp(options->restrictions[i].decision, name) == 0)

@@ -2,6 +2,7 @@
 
 kernel_sources += kernel/base/activity.c kernel/base/activity.h
 kernel_sources += kernel/base/buffer.c kernel/base/buffer.h
+kernel_sources += kernel/base/cell.c kernel/base/cell.h
 kernel_sources += kernel/base/claim.c kernel/base/claim.h
 kernel_sources += kernel/base/console.c kernel/base/console.h
 kernel_sources += kernel/base/digits.c kernel/base/digits.h
@@ -10,12 +11,14 @@ kernel_sources += kernel/base/files.c kernel/base/files.h
 kernel_sources += kernel/base/hash.c kernel/base/hash.h
 kernel_sources += kernel/base/map.c kernel/base/map.h
 kernel_sources += kernel/base/memory.c kernel/base/memory.h
+kernel_sources += kernel/base/notation.c kernel/base/notation.h
 kernel_sources += kernel/base/owner.c kernel/base/owner.h
 kernel_sources += kernel/base/paths.c kernel/base/paths.h
 kernel_sources += kernel/base/poison.c kernel/base/poison.h
 kernel_sources += kernel/base/sampler.c kernel/base/sampler.h
 kernel_sources += kernel/base/setup.c kernel/base/setup.h
 kernel_sources += kernel/base/store.c kernel/base/store.h
+kernel_sources += kernel/base/student.c kernel/base/student.h
 kernel_sources += kernel/base/sum.c kernel/base/sum.h
 kernel_sources += kernel/base/ticker.c kernel/base/ticker.h
 
@@ -103,9 +106,12 @@ kernel_sources += kernel/time/round.c kernel/time/round.h
 kernel_sources += kernel/time/timekeeper.c kernel/time/timekeeper.h
 
 kernel_sources += kernel/output/answers.c kernel/output/answers.h
+kernel_sources += kernel/output/baseline.c kernel/output/baseline.h
 kernel_sources += kernel/output/collate.c kernel/output/collate.h
+kernel_sources += kernel/output/comparison.c kernel/output/comparison.h
 kernel_sources += kernel/output/destination.c kernel/output/destination.h
 kernel_sources += kernel/output/endings.c kernel/output/endings.h
+kernel_sources += kernel/output/estimates.c kernel/output/estimates.h
 kernel_sources += kernel/output/figures.c kernel/output/figures.h
 kernel_sources += kernel/output/index.c kernel/output/index.h
 kernel_sources += kernel/output/listing.c kernel/output/listing.h
@@ -121,6 +127,7 @@ kernel_sources += kernel/output/scenario.c kernel/output/scenario.h
 kernel_sources += kernel/output/shelves.c kernel/output/shelves.h
 kernel_sources += kernel/output/spool.c kernel/output/spool.h
 kernel_sources += kernel/output/summary.c kernel/output/summary.h
+kernel_sources += kernel/output/summary_ranking.c kernel/output/summary_ranking.h
 kernel_sources += kernel/output/summary_tree.c kernel/output/summary_tree.h
 kernel_sources += kernel/output/tables.c kernel/output/tables.h
 kernel_sources += kernel/output/totals.c kernel/output/totals.h

@@ -38,7 +38,8 @@ static const struct {
     const char *option, *suffix;
 } KINDS[CLAIM_KINDS] = {{"--checkpoint", ".ramify-checkpoint-claim"},
                         {"--output", ".ramify-output-claim"},
-                        {"--stats", ".ramify-claim"}};
+                        {"--stats", ".ramify-claim"},
+                        {"--summary", ".ramify-claim"}};
 
 struct content {
     char text[MOST_CLAIM_BYTES];

@@ -85,13 +85,6 @@ static inline bool place_is_of_init(const struct place *place)
     return !place->time && !place->depth;
 }
 
-/* A spreadsheet takes a cell that starts like this for a formula, unless an apostrophe stands
- * before it. */
-static inline bool starts_formula(char first)
-{
-    return first && strchr("=+-@\t\r", first);
-}
-
 /* The place of the first effect of an event's handler. */
 struct place place_of_event(const struct event *event, uint32_t salt);
 int place_compare(const struct place *a, const struct place *b);

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "kernel/base/cell.h"
 #include "kernel/lp/handler.h"
 
 struct conversion {
@@ -49,23 +50,6 @@ static const char *parse_conversion(const char *text, struct conversion *convers
     return is_printable(conversion) ? text + prefix + length + 1 : NULL;
 }
 
-static void append_text_cell(struct buffer *line, const char *text)
-{
-    bool formula = starts_formula(*text);
-    bool quoted = strpbrk(text, ",\"\r\n");
-    if (quoted)
-        buffer_append(line, "\"", 1);
-    if (formula)
-        buffer_append(line, "'", 1);
-    for (const char *quote; (quote = strchr(text, '"')); text = quote + 1) {
-        buffer_append(line, text, (size_t)(quote - text));
-        buffer_append(line, "\"\"", 2);
-    }
-    buffer_append(line, text, strlen(text));
-    if (quoted)
-        buffer_append(line, "\"", 1);
-}
-
 static void append_format(struct buffer *line, const char *format, ...)
 {
     va_list arguments, again;
@@ -99,7 +83,7 @@ static void append_cell(struct buffer *line, const struct conversion *conversion
             letter[0] = (char)va_arg(*arguments, int);
         end[0] = 's';
         char *text = memory_format(format, value);
-        append_text_cell(line, text);
+        cell_append(line, text);
         free(text);
     } else if (!strchr("diuoxX", conversion->letter)) {
         double real = va_arg(*arguments, double);

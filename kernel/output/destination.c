@@ -77,23 +77,40 @@ static void prepare_tables(struct destination *to, struct output *output,
     }
 }
 
-static void prepare_statistics(struct destination *to, struct output *output,
-                               const struct options *options)
+static void refuse_same_place(const struct destination *to, const struct single_file *single,
+                              const char *path, ramify_setup *setup)
+{
+    for (int i = 0; path && i < to->table_count; i++)
+        if (strcmp(path, to->tables[i].path) == 0)
+            ramify_refuse(setup, "%s: %s is one of the tables of --output; name another file",
+                          single->option, single->name);
+    for (const struct single_file *other = to->singles; path && other < single; other++)
+        if (other->file.path && strcmp(path, other->file.path) == 0)
+            ramify_refuse(setup, "%s: %s is the file of %s too; name another file", single->option,
+                          single->name, other->option);
+}
+
+static void prepare_single(struct destination *to, int which, struct output *output,
+                           const struct options *options)
 {
     ramify_setup *setup = options->setup;
-    const char *name = to->statistics;
-    to->statistics_file = (struct result_file){&output->claims, CLAIM_STATISTICS, .name = name};
-    protect_inputs(options, "--stats", name);
+    struct single_file *single = &to->singles[which];
+    const char *name = single->name;
+    enum claim_kind kind = which == SINGLE_SUMMARY ? CLAIM_SUMMARY : CLAIM_STATISTICS;
+    single->option = which == SINGLE_SUMMARY ? "--summary" : "--stats";
+    single->file = (struct result_file){&output->claims, kind, .name = name};
+    protect_inputs(options, single->option, name);
     if (console_stream_at(output->console, name))
         return;
     const char *path = keep(setup, path_of_ordinary_file(name));
-    bool claimed = path && claim_file(&output->claims, CLAIM_STATISTICS, path);
+    refuse_same_place(to, single, path, setup);
+    bool claimed = path && claim_file(&output->claims, kind, path);
     if (!can_write(name))
         ramify_refuse(setup,
-                      "--stats: cannot write %s: %s; name a file in a folder that exists and is "
+                      "%s: cannot write %s: %s; name a file in a folder that exists and is "
                       "writable",
-                      name, strerror(errno));
-    to->statistics_file.path = claimed ? path : NULL;
+                      single->option, name, strerror(errno));
+    single->file.path = claimed ? path : NULL;
 }
 
 void destination_prepare(struct destination *to, struct output *output,
@@ -101,26 +118,38 @@ void destination_prepare(struct destination *to, struct output *output,
 {
     if (to->folder)
         prepare_tables(to, output, options);
-    if (to->statistics && !to->statistics_file.name)
-        prepare_statistics(to, output, options);
-    for (int i = 0; to->statistics_file.path && i < to->table_count; i++)
-        if (strcmp(to->statistics_file.path, to->tables[i].path) == 0)
-            ramify_refuse(options->setup,
-                          "--stats: %s is one of the tables of --output; name another file",
-                          to->statistics);
+    for (int i = 0; i < SINGLE_FILES; i++) {
+        struct single_file *single = &to->singles[i];
+        if (single->file.name)
+            refuse_same_place(to, single, single->file.path, options->setup);
+        else if (single->name)
+            prepare_single(to, i, output, options);
+    }
 }
 
-static void warn_of_old_statistics(const struct destination *to, struct output *output)
+static void warn_of_old_content(const struct single_file *single, struct output *output)
 {
     ramify_setup *setup = output->claims.setup;
-    const char *path = keep(setup, path_of_ordinary_file(to->statistics));
+    const char *path = keep(setup, path_of_ordinary_file(single->name));
     struct stat status;
     if (path && stat(path, &status) == 0 && status.st_size &&
         !console_stream_at(output->console, path))
         ramify_setup_warn(setup,
-                          "--stats: %s cannot be renamed, so it keeps its old content until this "
-                          "run ends; name a file in a writable folder",
-                          to->statistics);
+                          "%s: %s cannot be renamed, so it keeps its old content until this run "
+                          "ends; name a file in a writable folder",
+                          single->option, single->name);
+}
+
+static void clear_single(struct single_file *single, struct output *output)
+{
+    if (!single->name || single->cleared)
+        return;
+    single->cleared = true;
+    /* A file that is mounted into a container, for one, can be written but not renamed. */
+    if (single->file.path && !result_file_set_aside(&single->file))
+        single->file.path = NULL;
+    if (!single->file.path)
+        warn_of_old_content(single, output);
 }
 
 void destination_clear(struct destination *to, struct output *output)
@@ -128,27 +157,23 @@ void destination_clear(struct destination *to, struct output *output)
     for (int i = 0; i < to->table_count && !output->console->error; i++)
         if (!result_file_set_aside(&to->tables[i]))
             refuse_table(output->claims.setup, to->tables[i].name);
-    if (to->statistics_cleared)
-        return;
-    to->statistics_cleared = true;
-    /* A file that is mounted into a container, for one, can be written but not renamed. */
-    if (to->statistics_file.path && !result_file_set_aside(&to->statistics_file))
-        to->statistics_file.path = NULL;
-    if (to->statistics && !to->statistics_file.path)
-        warn_of_old_statistics(to, output);
+    for (int i = 0; i < SINGLE_FILES; i++)
+        clear_single(&to->singles[i], output);
 }
 
 void destination_restore(struct destination *to)
 {
     for (int i = 0; i < to->table_count; i++)
         result_file_put_back(&to->tables[i]);
-    result_file_put_back(&to->statistics_file);
+    for (int i = 0; i < SINGLE_FILES; i++)
+        result_file_put_back(&to->singles[i].file);
 }
 
 void destination_conclude(const struct destination *to)
 {
     for (int i = 0; i < to->table_count; i++)
         result_file_remove_earlier(&to->tables[i]);
-    if (to->statistics_file.path)
-        result_file_remove_earlier(&to->statistics_file);
+    for (int i = 0; i < SINGLE_FILES; i++)
+        if (to->singles[i].file.path)
+            result_file_remove_earlier(&to->singles[i].file);
 }

@@ -7,16 +7,23 @@
 #include "kernel/output/output.h"
 #include "kernel/output/result_file.h"
 
-/* The options set the first two members. Either may be NULL. */
-struct destination {
-    const char *folder;     /* --output */
-    const char *statistics; /* --stats */
+/* A result that has a file to itself, named by an option. */
+struct single_file {
+    const char *name; /* NULL if the option was not given */
+    const char *option;
+    /* It has no path if it is written in place, as to a pipe or a device. */
+    struct result_file file;
+    bool cleared;
+};
 
-    int table_count; /* 0 without a folder */
+enum { SINGLE_STATISTICS, SINGLE_SUMMARY, SINGLE_FILES };
+
+/* The options set the folder and the single files' names. */
+struct destination {
+    const char *folder; /* --output, or NULL */
+    int table_count;    /* 0 without a folder */
     struct result_file *tables;
-    /* It has no path if the statistics are written in place, as to a pipe or a device. */
-    struct result_file statistics_file;
-    bool statistics_cleared;
+    struct single_file singles[SINGLE_FILES];
 };
 
 /* Refuses a path that cannot be written, is in use, or is one of the inputs. Call this and the next

@@ -4,12 +4,13 @@
 #include <stdlib.h>
 
 #include "kernel/base/digits.h"
+#include "kernel/output/estimates.h"
 #include "kernel/output/figures.h"
 
 enum { WRITE_BYTES = 1 << 16 }; /* at a time: few calls, and the text stays in the cache */
 
-/* A string holds no bare line feed, so this can only be the key at the top level. */
-static const char OPENING[] = "\n \"scenarios\": [";
+/* A string holds no bare line feed, so these can only be the keys at the top level. */
+static const char SCENARIOS[] = "\n \"scenarios\": [", ESTIMATES[] = "\n \"estimates\": [";
 
 char *listing_frame(const json_t *statistics)
 {
@@ -62,11 +63,45 @@ static void put_digest(struct buffer *text, uint64_t digest)
 }
 
 struct listing {
+    FILE *stream;
     const struct outcomes *outcomes;
+    const struct comparison *comparison;
+    const char *rest; /* of the frame */
+    size_t items;     /* so far, in the list that is open */
+    bool failed;
     struct buffer text, name;
     struct buffer pairs; /* each answer as an item of a path, one after another */
     size_t *pair_starts; /* by answer, and then where the last one ends */
 };
+
+static void flush(struct listing *listing)
+{
+    listing->failed =
+        listing->failed || fwrite(listing->text.data, listing->text.size, 1, listing->stream) != 1;
+    listing->text.size = 0;
+}
+
+static void open_list(struct listing *listing, const char *opening)
+{
+    const char *inside = strstr(listing->rest, opening) + strlen(opening);
+    buffer_append(&listing->text, listing->rest, (size_t)(inside - listing->rest));
+    listing->rest = inside;
+    listing->items = 0;
+}
+
+static void open_item(struct listing *listing, const char *first_key)
+{
+    if (listing->text.size >= WRITE_BYTES)
+        flush(listing);
+    buffer_append_text(&listing->text, listing->items++ ? "\n  },\n  {\n   \"" : "\n  {\n   \"");
+    buffer_append_text(&listing->text, first_key);
+    buffer_append_text(&listing->text, "\": ");
+}
+
+static void close_list(struct listing *listing)
+{
+    buffer_append_text(&listing->text, listing->items ? "\n  }\n " : "");
+}
 
 static void format_pairs(struct listing *listing)
 {
@@ -164,7 +199,7 @@ static void put_outcome(struct listing *listing, const struct outcome *outcome)
 {
     struct buffer *text = &listing->text;
     struct path path = outcome_path(outcome);
-    buffer_append_text(text, "\n  {\n   \"name\": ");
+    open_item(listing, "name");
     put_string(text, answers_name(&listing->outcomes->answers, path, &listing->name));
     buffer_append_text(text, ",\n   \"ended\": ");
     put_string(text, ENDED_NAMES[outcome->ended]);
@@ -180,31 +215,46 @@ static void put_outcome(struct listing *listing, const struct outcome *outcome)
     put_real(text, outcome->ended == ENDED_CHECKPOINT ? INFINITY : outcome->time);
     put_path(listing, path);
     put_readings(listing, outcome);
-    buffer_append_text(text, "\n  }");
 }
 
-bool listing_write(FILE *stream, const char *frame, const struct outcomes *outcomes)
+static void put_estimate(void *context, const struct estimate *estimate)
 {
-    const char *rest = strstr(frame, OPENING) + strlen(OPENING);
-    struct listing listing = {.outcomes = outcomes};
-    struct buffer *text = &listing.text;
-    bool written = true;
-    format_pairs(&listing);
-    buffer_append(text, frame, (size_t)(rest - frame));
-    for (size_t i = 0; i < outcomes->count && written; i++) {
-        put_outcome(&listing, outcomes->items[i]);
-        buffer_append_text(text, i + 1 < outcomes->count ? "," : "\n ");
-        if (text->size >= WRITE_BYTES) {
-            written = fwrite(text->data, text->size, 1, stream) == 1;
-            text->size = 0;
-        }
+    struct listing *listing = context;
+    struct buffer *text = &listing->text;
+    open_item(listing, "scenario");
+    put_string(text, alternative_name(listing->comparison, estimate->alternative, &listing->name));
+    buffer_append_text(text, ",\n   \"metric\": ");
+    put_string(text, estimate_name(listing->comparison, estimate, &listing->name));
+    buffer_append_text(text, ",\n   \"n\": ");
+    buffer_append_text(text, count_text(estimate->value.count).text);
+    for (int column = 0; column < ESTIMATE_COLUMNS; column++) {
+        buffer_append_text(text, ",\n   ");
+        put_string(text, ESTIMATE_COLUMN_NAMES[column]);
+        buffer_append_text(text, ": ");
+        put_real(text, estimate_column(estimate, column));
     }
-    buffer_append_text(text, rest);
-    buffer_append_text(text, "\n");
-    written = written && fwrite(text->data, text->size, 1, stream) == 1;
-    buffer_release(text);
+}
+
+bool listing_write(FILE *stream, const char *frame, const struct results *results)
+{
+    const struct outcomes *outcomes = &results->outcomes;
+    struct listing listing = {stream, outcomes, &results->comparison, .rest = frame};
+    format_pairs(&listing);
+    open_list(&listing, SCENARIOS);
+    for (size_t i = 0; i < outcomes->count && !listing.failed; i++)
+        put_outcome(&listing, outcomes->items[i]);
+    close_list(&listing);
+    if (results->comparison.seeds) {
+        open_list(&listing, ESTIMATES);
+        estimates_list(listing.comparison, outcomes->measures.count, false, put_estimate, &listing);
+        close_list(&listing);
+    }
+    buffer_append_text(&listing.text, listing.rest);
+    buffer_append_text(&listing.text, "\n");
+    flush(&listing);
+    buffer_release(&listing.text);
     buffer_release(&listing.name);
     buffer_release(&listing.pairs);
     free(listing.pair_starts);
-    return written;
+    return !listing.failed;
 }

@@ -11,7 +11,8 @@
 struct output {
     const struct model *model;
     struct console *console;
-    bool keeps_records; /* otherwise a record only counts towards the digest */
+    const struct baseline *baseline; /* for the feature that knows the decisions to check */
+    bool keeps_records;              /* otherwise a record only counts towards the digest */
     struct totals totals;
     struct endings endings;
     struct spool spool;

@@ -144,6 +144,14 @@ void results_unpack(struct results *results)
     for (size_t i = 0; i < results->parcels.count; i++)
         unpack(results, results->store, &results->parcels.items[i], i);
     outcomes_complete(&results->outcomes);
+    /* Within one batch, readings_list() has found this out. */
+    const struct measure *measures = results->outcomes.measures.items;
+    for (size_t i = 1; i < results->outcomes.measures.count; i++)
+        if (strcmp(measures[i - 1].name, measures[i].name) == 0)
+            console_fail_late(results->store->console,
+                              "the name %s was given to two kinds of measure, in different "
+                              "scenarios; give each measure a name of its own",
+                              measures[i].key);
 }
 
 /* A store that never spills, since a run without records does not depend on TMPDIR. */
@@ -186,6 +194,7 @@ void results_release(struct results *results)
     for (size_t i = 0; i < results->parcels.count; i++)
         parcel_release(results->store, &results->parcels.items[i]);
     free(results->parcels.items);
+    comparison_release(&results->comparison);
     outcomes_release(&results->outcomes);
     buffer_release(&results->scratch);
     *results = (struct results){.store = results->store};

@@ -6,6 +6,7 @@
 
 #include "kernel/base/digits.h"
 #include "kernel/output/figures.h"
+#include "kernel/output/summary_ranking.h"
 #include "kernel/output/summary_tree.h"
 
 enum { MOST_ERRORS = 10 };
@@ -124,30 +125,36 @@ static void print_readings(FILE *out, const struct outcomes *outcomes)
         }
 }
 
-static void print_scenarios(FILE *out, const json_t *statistics, const struct outcomes *outcomes)
+/* After a ranking, a tree of many scenarios or of replications would only bury it. */
+static void print_scenarios(FILE *out, const json_t *statistics, const struct results *results,
+                            const char *file)
 {
+    const struct outcomes *outcomes = &results->outcomes;
     double alone = number(statistics, "events", "alone");
+    bool ranked = summary_print_ranking(out, &results->comparison, file);
     if (outcomes->count == 1 && !outcomes->items[0]->depth)
         print_readings(out, outcomes);
+    else if (ranked && (results->comparison.seeds > 1 || outcomes->count > TREE_ROWS))
+        summary_print_endings(out, outcomes);
     else
         summary_print_tree(out, outcomes);
-    if (outcomes->count > 1 && alone > 0)
+    if (outcomes->count > MAX(results->comparison.seeds, 1) && alone > 0)
         fprintf(out, "shared  %.1f%% of the %.0f events that %zu separate runs would take\n",
                 100 * (1 - number(statistics, "events", "committed") / alone), alone,
                 outcomes->count);
 }
 
 void summary_print(FILE *out, const struct model *model, const json_t *statistics,
-                   const struct outcomes *outcomes, const char *saved_in)
+                   const struct results *results, const char *saved_in, const char *file)
 {
     double ranks = number(statistics, "ranks", NULL);
     fprintf(out, "%s: %u LPs, %s on %.0f rank%s\n", model->declared->name, model->lps,
             text(statistics, "sync"), ranks, ranks > 1 ? "s" : "");
     for (size_t i = 0; i < model->setup->notes.count; i++)
         fprintf(out, "note    %s\n", model->setup->notes.items[i]);
-    print_ending(out, statistics, outcomes, saved_in);
+    print_ending(out, statistics, &results->outcomes, saved_in);
     print_work(out, statistics);
-    print_scenarios(out, statistics, outcomes);
+    print_scenarios(out, statistics, results, file);
     if (json_is_string(json_object_get(statistics, "digest")))
         fprintf(out, "digest  %s\n", text(statistics, "digest"));
 }

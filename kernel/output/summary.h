@@ -2,13 +2,14 @@
 #ifndef KERNEL_OUTPUT_SUMMARY_H
 #define KERNEL_OUTPUT_SUMMARY_H
 
-#include "kernel/output/outcomes.h"
+#include "kernel/output/results.h"
 
 /* Prints the warnings, and the failed scenarios' errors. Returns whether any scenario failed. */
 bool summary_print_errors(struct console *console, const json_t *statistics,
                           const struct outcomes *outcomes);
-/* `saved_in` is the folder to resume from, if the run stopped at a checkpoint. */
+/* `saved_in` is the folder to resume from, if the run stopped at a checkpoint. `file` is that of
+ * --summary, if any. */
 void summary_print(FILE *out, const struct model *model, const json_t *statistics,
-                   const struct outcomes *outcomes, const char *saved_in);
+                   const struct results *results, const char *saved_in, const char *file);
 
 #endif

@@ -5,12 +5,12 @@
 #include <math.h>
 
 /* What fits on a screen. Widths are in characters, and a column grows if its numbers need it. */
-enum { MOST_ROWS = 48, MOST_METRICS = 8, LABEL_WIDTH = 28, METRIC_WIDTH = 12, METRIC_DIGITS = 7 };
+enum { MOST_METRICS = 8, LABEL_WIDTH = 28, METRIC_WIDTH = 12, METRIC_DIGITS = 7 };
 
 struct table {
     const struct outcomes *outcomes;
     size_t rows, columns;
-    const struct outcome *row[MOST_ROWS + 1];
+    const struct outcome *row[TREE_ROWS + 1];
     struct column {
         size_t measure;
         int digits, width;
@@ -43,14 +43,14 @@ static void choose_rows(struct table *table)
         for (; at && compare_paths(table, outcome, table->row[at - 1]) < 0; at--)
             table->row[at] = table->row[at - 1];
         table->row[at] = outcome;
-        table->rows += table->rows < MOST_ROWS;
+        table->rows += table->rows < TREE_ROWS;
     }
 }
 
 static bool hides_a_difference(const struct table *table, struct column column)
 {
-    const struct measured *readings[MOST_ROWS];
-    struct number_text cells[MOST_ROWS];
+    const struct measured *readings[TREE_ROWS];
+    struct number_text cells[TREE_ROWS];
     for (size_t i = 0; i < table->rows; i++) {
         readings[i] = outcome_reading(table->row[i], column.measure);
         cells[i] = reading_text(readings[i], column.digits);
@@ -109,7 +109,7 @@ static void print_result(FILE *out, const struct table *table, const struct outc
     fputc('\n', out);
 }
 
-static void print_ending_counts(FILE *out, const struct outcomes *outcomes)
+void summary_print_endings(FILE *out, const struct outcomes *outcomes)
 {
     size_t counts[ENDED_KINDS] = {0}, kinds = 0;
     uint32_t order[ENDED_KINDS] = {0};
@@ -138,7 +138,7 @@ void summary_print_tree(FILE *out, const struct outcomes *outcomes)
     }
     if (outcomes->count > table.rows) {
         fprintf(out, "  and %zu more; --stats lists them all\n", outcomes->count - table.rows);
-        print_ending_counts(out, outcomes);
+        summary_print_endings(out, outcomes);
     }
     if (outcomes->measures.count > table.columns)
         fprintf(out, "  %zu of %zu metrics are shown; --stats lists them all\n", table.columns,

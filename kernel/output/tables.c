@@ -6,16 +6,19 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "kernel/base/cell.h"
 #include "kernel/base/files.h"
 #include "kernel/output/collate.h"
+#include "kernel/output/estimates.h"
 #include "kernel/output/listing.h"
 
 enum { PIPE_POLL_MICROSECONDS = 20000 }; /* too short to notice, and too long to cost a CPU */
 
+#define CANNOT_WRITE "cannot write %s: %s; make room, or name another place"
+
 static void fail_to_write(struct console *console, const char *path)
 {
-    console_abort(console, STATUS_FAILED, "cannot write %s: %s; make room, or name another place",
-                  path, strerror(errno));
+    console_abort(console, STATUS_FAILED, CANNOT_WRITE, path, strerror(errno));
 }
 
 static bool write_header(FILE *file, const char *columns)
@@ -50,15 +53,16 @@ static void discard_tables(struct destination *to)
         result_file_discard(&to->tables[i]);
 }
 
-static void publish(struct console *console, struct result_file *file)
+static bool publish(struct console *console, struct result_file *file)
 {
     if (!result_file_publish(file))
-        fail_to_write(console, file->name);
-    else if (file->displaced)
+        return false;
+    if (file->displaced)
         console_fail_late(console,
                           "this run's claim on the place for its results was removed or taken "
                           "over, so they have names like %s; rename them",
                           file->name);
+    return true;
 }
 
 void tables_try(struct output *output, struct destination *to)
@@ -115,7 +119,8 @@ static void finish_tables(struct writer *writer)
     close_tables(writer->output, to);
     bool whole = !output_must_stop(writer->output);
     for (int i = 0; whole && i < to->table_count; i++)
-        publish(writer->output->console, &to->tables[i]);
+        if (!publish(writer->output->console, &to->tables[i]))
+            fail_to_write(writer->output->console, to->tables[i].name);
     discard_tables(to);
     buffer_release(&writer->name);
     buffer_release(&writer->row);
@@ -144,14 +149,15 @@ void tables_write_results(struct output *output, struct results *results, struct
 }
 
 /* A blocking open() of a pipe that has no reader would not notice a request to stop. */
-static FILE *open_in_place(struct output *output, const char *path)
+static FILE *open_in_place(struct output *output, const struct single_file *single)
 {
+    const char *path = single->name;
     struct stat status;
     if (stat(path, &status) != 0 || !S_ISFIFO(status.st_mode))
         return fopen(path, "we");
     activity_begin(output->console->activity,
-                   "waiting to write --stats to the pipe %s; start the program that reads it",
-                   path);
+                   "waiting to write %s to the pipe %s; start the program that reads it",
+                   single->option, path);
     activity_awaits_pipe(output->console->activity);
     int file;
     while ((file = open(path, O_WRONLY | O_NONBLOCK | O_CLOEXEC)) < 0 && errno == ENXIO &&
@@ -160,32 +166,52 @@ static FILE *open_in_place(struct output *output, const char *path)
     return file >= 0 && fcntl(file, F_SETFL, 0) == 0 ? fdopen(file, "w") : NULL;
 }
 
-static void write_in_place(struct output *output, const char *frame,
-                           const struct outcomes *outcomes, const char *path)
+/* These three return false with errno set. Without a `frame`, the content is the summary. */
+static bool write_content(FILE *stream, const char *frame, const struct results *results)
+{
+    return frame ? listing_write(stream, frame, results)
+                 : estimates_write(stream, &results->comparison);
+}
+
+static bool write_in_place(struct output *output, const struct single_file *single,
+                           const char *frame, const struct results *results)
 {
     fflush(output->console->out);
     /* Opening a log file anew would erase what it holds. */
-    FILE *own = console_stream_at(output->console, path);
-    FILE *stream = own ? own : open_in_place(output, path);
-    if (!stream && output->interrupted)
+    FILE *own = console_stream_at(output->console, single->name);
+    FILE *stream = own ? own : open_in_place(output, single);
+    if (!stream)
+        return output->interrupted;
+    bool written = write_content(stream, frame, results);
+    return (own ? fflush(own) == 0 : stream_close_synced(stream)) && written;
+}
+
+static bool write_single(struct output *output, struct single_file *single, const char *frame,
+                         const struct results *results)
+{
+    struct result_file *file = &single->file;
+    if (!file->path)
+        return write_in_place(output, single, frame, results);
+    return result_file_open(file) && write_content(file->stream, frame, results) &&
+           result_file_close(file) && publish(output->console, file);
+}
+
+void tables_write_summary(struct output *output, const struct results *results,
+                          struct destination *to)
+{
+    struct single_file *single = &to->singles[SINGLE_SUMMARY];
+    if (!single->name || output_must_stop(output) || write_single(output, single, NULL, results))
         return;
-    bool written = stream && listing_write(stream, frame, outcomes);
-    if ((stream && !(own ? fflush(own) == 0 : stream_close_synced(stream))) || !written)
-        fail_to_write(output->console, path);
+    console_fail_late(output->console, CANNOT_WRITE, single->file.name, strerror(errno));
+    result_file_discard(&single->file);
+    single->file.path = NULL; /* so that destination_conclude() leaves the earlier run's file */
 }
 
 void tables_write_statistics(struct output *output, const char *frame,
-                             const struct outcomes *outcomes, struct destination *to)
+                             const struct results *results, struct destination *to)
 {
-    struct result_file *file = &to->statistics_file;
-    if (!to->statistics)
-        return;
-    if (!file->path)
-        write_in_place(output, frame, outcomes, to->statistics);
-    else if (result_file_open(file) && listing_write(file->stream, frame, outcomes) &&
-             result_file_close(file))
-        publish(output->console, file);
-    else
-        fail_to_write(output->console, file->name);
-    result_file_discard(file);
+    struct single_file *single = &to->singles[SINGLE_STATISTICS];
+    if (single->name && !write_single(output, single, frame, results))
+        fail_to_write(output->console, single->file.name ? single->file.name : single->name);
+    result_file_discard(&single->file);
 }

@@ -1,5 +1,5 @@
-/* Writing a run's tables, log lines and statistics. Only rank 0 does. A write that fails is an
- * error of the run. */
+/* Writing a run's tables, log lines, summary file and statistics. Only rank 0 does. A write that
+ * fails is an error of the run. */
 #ifndef KERNEL_OUTPUT_TABLES_H
 #define KERNEL_OUTPUT_TABLES_H
 
@@ -14,8 +14,11 @@ void tables_write(struct output *output, const struct scenario_list *scenarios,
                   struct destination *to);
 /* This one takes them from the parcels, after results_unpack(). */
 void tables_write_results(struct output *output, struct results *results, struct destination *to);
-/* The arguments in the middle are those of listing_write(). */
+/* If this one fails, the run fails only once its statistics are written too. */
+void tables_write_summary(struct output *output, const struct results *results,
+                          struct destination *to);
+/* `frame` is from listing_frame(). */
 void tables_write_statistics(struct output *output, const char *frame,
-                             const struct outcomes *outcomes, struct destination *to);
+                             const struct results *results, struct destination *to);
 
 #endif

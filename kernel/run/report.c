@@ -9,7 +9,7 @@ static void keep_statistics(struct rank *rank, json_t *statistics)
     rank->finish.statistics = listing_frame(statistics);
     json_decref(statistics);
     activity_begin(rank->console.activity, "writing the summary and the statistics");
-    tables_write_statistics(&rank->output, rank->finish.statistics, &rank->results.outcomes,
+    tables_write_statistics(&rank->output, rank->finish.statistics, &rank->results,
                             &rank->settings.files);
     activity_end(rank->console.activity);
 }
@@ -40,12 +40,15 @@ static void report(struct rank *rank)
     struct console *console = &rank->console;
     const char *saved_in = rank->finish.saved_in;
     struct outcomes *outcomes = &rank->results.outcomes;
-    if (saved_in)
+    if (saved_in) {
+        comparison_release(&rank->results.comparison);
         outcomes_suspend(outcomes);
+    }
     json_t *statistics = statistics_build(rank);
     bool failed = summary_print_errors(console, statistics, outcomes);
     if (!rank->settings.quiet)
-        summary_print(console->out, &rank->model, statistics, outcomes, saved_in);
+        summary_print(console->out, &rank->model, statistics, &rank->results, saved_in,
+                      rank->settings.files.singles[SINGLE_SUMMARY].name);
     if (console->error) {
         json_decref(statistics);
         return;
@@ -121,6 +124,18 @@ static bool write_batches(struct rank *rank)
     return true;
 }
 
+static void compare_scenarios(struct rank *rank)
+{
+    heed_interruption(rank);
+    if (rank->finish.saved_in)
+        return;
+    comparison_make(&rank->results.comparison, &rank->results.outcomes, &rank->settings.baseline,
+                    model_units(&rank->model, rank->model.warmup));
+    tables_write_summary(&rank->output, &rank->results, &rank->settings.files);
+    activity_begin(rank->console.activity, "writing the summary");
+    heed_interruption(rank);
+}
+
 void report_results(struct rank *rank)
 {
     console_clear_line(&rank->console);
@@ -128,7 +143,7 @@ void report_results(struct rank *rank)
     heed_interruption(rank);
     bool alone = rank->finish.has_scenarios && !rank->results.parcels.count;
     if (alone ? write_only_run(rank) : write_batches(rank)) {
-        heed_interruption(rank);
+        compare_scenarios(rank);
         report(rank);
     }
     activity_end(rank->console.activity);
@@ -141,7 +156,7 @@ const char *report_statistics(struct rank *rank)
     FILE *stream =
         finish->statistics && !finish->listing ? open_memstream(&finish->listing, &size) : NULL;
     if (stream) {
-        listing_write(stream, finish->statistics, &rank->results.outcomes);
+        listing_write(stream, finish->statistics, &rank->results);
         fclose(stream);
     }
     return finish->listing;
@@ -157,6 +172,6 @@ void report_error(struct rank *rank, int status)
         console_say(&rank->console, "error", "%s", rank->console.error);
     if (status != STATUS_FAILED || rank->finish.statistics)
         return;
-    outcomes_release(&rank->results.outcomes);
+    results_release(&rank->results);
     keep_statistics(rank, statistics_of_failure(rank));
 }

@@ -11,6 +11,7 @@ struct settings {
     const struct sync_mode *mode;
     struct model_settings model;
     struct destination files;
+    struct baseline baseline;
     const char *partition; /* "block", "cyclic", "graph" or a path */
     uint64_t memory;       /* bytes; 0 if not given */
     bool check, quiet;

@@ -73,6 +73,7 @@ static void build(struct rank *rank)
         rank->wire.transport = settings->mode->pair_ranks(rank->wire.transport, &rank->setup);
     rank->time.mode = settings->mode;
     rank->model.settings = settings->model;
+    rank->output.baseline = &settings->baseline;
     rank->output.keeps_records = settings->files.folder;
     rank->store.room = memory_cap(rank) / BUFFER_SHARE;
     rank->output.spool.room = memory_cap(rank) / BUFFER_SHARE;

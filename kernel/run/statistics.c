@@ -108,6 +108,7 @@ json_t *statistics_build(struct rank *rank)
     add_sums(statistics, ranks,
              (const char *[]){"rollbacks", "anti_messages", "snapshots", "coasted", "held", NULL});
     outcomes_add(&rank->results.outcomes, statistics);
+    comparison_add(&rank->results.comparison, &rank->settings.baseline, statistics);
     json_t *types = json_array();
     for (int i = 0; i < rank->model.type_count; i++)
         json_array_append_new(

@@ -23,6 +23,7 @@ nobase_dist_pkgdata_DATA += \
 	scripts/ramify_tools/cli.py \
 	scripts/ramify_tools/compare.py \
 	scripts/ramify_tools/comparison.py \
+	scripts/ramify_tools/estimates.py \
 	scripts/ramify_tools/launch.py \
 	scripts/ramify_tools/markup.py \
 	scripts/ramify_tools/new.py \
@@ -33,6 +34,8 @@ nobase_dist_pkgdata_DATA += \
 	scripts/ramify_tools/schedulers.py \
 	scripts/ramify_tools/sections.py \
 	scripts/ramify_tools/stats.py \
+	scripts/ramify_tools/study_plots.py \
+	scripts/ramify_tools/study_sections.py \
 	scripts/ramify_tools/submit.py \
 	scripts/ramify_tools/supervise.py \
 	scripts/ramify_tools/sweep.py \

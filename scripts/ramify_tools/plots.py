@@ -16,6 +16,7 @@ from .text import printable
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#555555")
 WIDTH = 9.6
+LONGEST_LABEL = 48
 
 matplotlib.rcParams.update({
     "axes.prop_cycle": (matplotlib.cycler(linestyle=["-", "--", ":"])
@@ -29,7 +30,9 @@ Points = Sequence["tuple[float, float]"]
 def label(text: str) -> str:
     """Matplotlib would read what stands between two dollar signs as a formula."""
     text = printable(text)
-    return (text if len(text) <= 48 else text[:47] + "…").replace("$", r"\$")
+    if len(text) > LONGEST_LABEL:
+        text = text[:LONGEST_LABEL - 1] + "…"
+    return text.replace("$", r"\$")
 
 
 def chart(height: float, x: str, y: str = "") -> Any:

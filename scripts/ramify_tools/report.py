@@ -38,9 +38,10 @@ def tell_apart(runs: list[Run]) -> None:
 
 
 def body(results: Results) -> Iterator[Html]:
-    from . import sections  # which needs Matplotlib
+    from . import sections, study_sections  # which need Matplotlib
 
     parts: list[Html] = []
+    comparisons: list[Html] = []
     digests = set()
     for run in (run for run in results.runs if not run.problem):
         try:
@@ -48,11 +49,16 @@ def body(results: Results) -> Iterator[Html]:
             sections.run_row(run)
             sections.over_time(run.stats.get("timeline", []), "gvt")
             digest = run.stats["digest"]
-            parts += sections.details(run, with_scenarios=digest is None or digest not in digests)
+            is_new = digest is None or digest not in digests
+            if is_new:
+                suffix = f": {run.label}" if len(results.runs) > 1 else ""
+                comparisons += study_sections.comparison(run.stats, suffix)
+            parts += sections.details(run, with_scenarios=is_new)
             digests.add(digest)
-        except (KeyError, TypeError, ValueError, AttributeError) as error:
+        except (KeyError, TypeError, ValueError, AttributeError, IndexError) as error:
             raise malformed(run.source, error) from None
     yield from sections.overview(results.runs, results.verdicts)
+    yield from comparisons
     yield from sections.progress(results.runs)
     yield from parts
 

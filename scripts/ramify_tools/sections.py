@@ -6,6 +6,7 @@ import math
 from typing import Iterator, Sequence
 
 from . import plots
+from .estimates import values_of
 from .markup import Html, element, image, table
 from .results import Run
 from .stats import Stats, number
@@ -13,6 +14,7 @@ from .text import amount, divide
 
 MOST_BARS = 24
 MOST_METRICS = 6
+MOST_LEAVES = 4096  # in the tree; a browser takes seconds to lay out many more
 
 
 def count(stats: Stats, key: str) -> str:
@@ -84,7 +86,7 @@ def tree_rows(leaves: Sequence[Stats], metrics: Sequence[str]) -> Iterator[Seque
         if leaf.get("digest") is None:
             yield name, ": ".join(str(leaf[key]) for key in ("ended", "error") if leaf.get(key))
             continue
-        values = leaf.get("metrics", {})
+        values = values_of(leaf)
         yield (name, *(metric_text(values.get(each)) for each in metrics),
                count(leaf, "events"), str(leaf["ended"]), str(leaf["digest"]))
 
@@ -102,15 +104,20 @@ def in_tree_order(leaves: Sequence[Stats]) -> list[Stats]:
 
 def scenarios(stats: Stats) -> Iterator[Html]:
     leaves = in_tree_order(stats.get("scenarios", []))
-    metrics = list(dict.fromkeys(name for leaf in leaves for name in leaf.get("metrics", {})))
+    metrics = list(dict.fromkeys(name for leaf in leaves for name in values_of(leaf)))
     if len(leaves) < 2 and not metrics and not any(leaf.get("error") for leaf in leaves):
         return
     yield element("h3", "Scenario tree" if len(leaves) > 1 else "Result")
-    yield table(("scenario", *metrics, "events", "ended", "digest"), tree_rows(leaves, metrics))
+    yield table(("scenario", *metrics, "events", "ended", "digest"),
+                tree_rows(leaves[:MOST_LEAVES], metrics))
+    if len(leaves) > MOST_LEAVES:
+        yield element("p", f"And {len(leaves) - MOST_LEAVES:,} more, which the statistics list.")
     if len(leaves) < 2:
         return
     yield from shared_work(stats, leaves)
-    for metric in metrics[:MOST_METRICS] if len(leaves) <= MOST_BARS else []:
+    # Statistics that name a baseline get the charts of the comparison instead.
+    has_bars = len(leaves) <= MOST_BARS and "baseline" not in stats
+    for metric in metrics[:MOST_METRICS] if has_bars else []:
         values = [(str(leaf["name"]), float(leaf["metrics"][metric])) for leaf in leaves
                   if metric in leaf.get("metrics", {})]
         yield image(plots.bars(values, metric), f"{metric} in each scenario")

@@ -13,13 +13,14 @@ from pathlib import Path
 
 from .batch import Job, script
 from .cli import DONE, FAILED, Parser, ToolError, positive_integer, take_option, whole_number
-from .launch import Launcher, has_checkpoint, require_program
+from .launch import Launcher, RunError, has_checkpoint, require_program, run_program
 from .schedulers import SUBMITTERS, choose_scheduler
 from .sweep import plan_tasks
 from .text import file_name
 
 LONGEST_MARGIN = 65535  # the most that sbatch --signal takes
 EARLIEST_WARNING = 60  # the seconds by which Slurm may send that signal early
+HELP_SECONDS = 30  # for a model to print its options, which may start MPI
 
 
 def duration(text: str) -> int:
@@ -89,13 +90,25 @@ def parse(argv: list[str]) -> tuple[argparse.Namespace, list[str]]:
     return parser.parse_with_command(join_directives(argv))
 
 
+def names_summary_file(command: list[str]) -> bool:
+    """A model may have a parameter of its own called summary, which only its --help shows."""
+    if not any(word.partition("=")[0] in ("--summary", "--ramify-summary") for word in command):
+        return False
+    try:
+        listing = run_program([command[0], "--help"], HELP_SECONDS)
+    except (RunError, OSError):
+        return True
+    return bool(re.search(r"--summary=FILE\s+Write each scenario", listing))
+
+
 def result_paths(command: list[str], options: argparse.Namespace) -> tuple[dict[str, Path],
                                                                            list[str]]:
     """Takes the options that name results out of the command, so each task can have its own."""
     paths = {"--stats": Path("stats.json")}
     if not options.no_checkpoint:
         paths["--checkpoint"] = Path("checkpoints")
-    for option in ("--stats", "--output", "--checkpoint"):
+    summary = ["--summary"] if options.sweep and names_summary_file(command) else []
+    for option in ("--stats", *summary, "--output", "--checkpoint"):
         value, command = take_option(command, option)
         if value is None:
             continue

@@ -8,8 +8,8 @@ START_TEST(defaults_depend_only_on_the_rank_count)
     command_accept(1, "");
     ck_assert(strcmp(parsed.mode->name, sync_name(SYNC_SEQUENTIAL)) == 0 &&
               parsed.model.seed == 1 && !parsed.model.seed_given);
-    ck_assert(parsed.model.end == 0 && !parsed.files.statistics && !parsed.check &&
-              !cloning->entire);
+    ck_assert(parsed.model.end == 0 && !parsed.files.singles[SINGLE_STATISTICS].name &&
+              !parsed.check && !cloning->entire);
     ck_assert(parsed.model.max_depth == 10000000 && parsed.watchdog == 60);
     ck_assert(cloning->max_scenarios == 4096 && parsed.model.parameter_count == 6);
     ck_assert_str_eq(parsed.partition, "block");
@@ -32,7 +32,7 @@ START_TEST(every_kernel_option_reaches_its_field)
     ck_assert(strcmp(parsed.mode->name, sync_name(SYNC_WINDOW)) == 0 && parsed.model.end == 2.5);
     ck_assert(parsed.model.seed == UINT64_MAX && parsed.model.seed_given &&
               parsed.memory == 512 << 20);
-    ck_assert(*parsed.files.statistics == 's' && *parsed.files.folder == 'o');
+    ck_assert(*parsed.files.singles[SINGLE_STATISTICS].name == 's' && *parsed.files.folder == 'o');
     ck_assert_str_eq(parsed.partition, "cyclic");
     ck_assert(parsed.check && parsed.quiet && cloning->entire && migration->balance &&
               patim->wanted);

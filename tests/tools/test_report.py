@@ -96,6 +96,36 @@ class Report(unittest.TestCase):
             self.assertIn(text, page.texts)
         self.assertIn("$1x$", page.charts[f"{HOSTILE} in each scenario"])
 
+    def test_a_study_shows_differences_and_a_curve(self):
+        stats = harness.run("queues", "--end", 200, "--vary", "service=1,1.2,1.4@0",
+                            "--vary", "servers=2,3@0", "--baseline", "service@0=1.2").stats
+        page = self.report(self.save("s.json", stats))
+        self.assertIn("Comparison of scenarios", page.headings)
+        waits = {leaf["name"]: leaf["metrics"]["mean_wait"] for leaf in stats["scenarios"]}
+        chart = page.charts["mean_wait: differences from the baseline"]
+        self.assertEqual([text.split()[0] for text in chart if text.startswith("servers@0")],
+                         sorted(waits, key=waits.get))
+        worst = max(waits.values()) - waits["servers@0=2/service@0=1.2"]
+        self.assertIn(f"{worst:+.4g}", chart)
+        self.assertIn("servers@0=3", page.charts["mean_wait against service@0"])
+        self.assertTrue(any("One seed cannot tell" in text for text in page.texts))
+
+    def test_thousands_of_scenarios_show_their_extremes(self):
+        leaves = [{"name": f"way={way}", "path": [["way", str(way)]], "ended": "drained",
+                   "digest": "0", "events": 1, "metrics": {HOSTILE: 5e9 + (way * 7 + 50) % 3000},
+                   "observations": {"wait": {"mean": way, "p05": 0, "p25": 1, "p50": 2, "p75": 3,
+                                             "p95": 4}}} for way in range(3000)]
+        page = self.report(self.save("s.json", {
+            "format": 1, "model": "many", "sync": "cmb", "ranks": 1, "ended": "drained",
+            "digest": "0", "scenarios": leaves, "baseline": "way=0", "estimates": []}))
+        chart = page.charts[f"{HOSTILE}: differences from the baseline"]
+        for text in ("2,979 more", "way=0 (baseline)", "at 5,000,000,050", "-50", "+2,949"):
+            self.assertIn(text, chart)
+        self.assertIn("Against the baseline: 50 lower, 2,949 higher, 0 equal.", page.texts)
+        self.assertIn("scenarios, ranked", page.charts["wait: all differences, ranked"])
+        self.assertIn("median", page.charts["wait: the observed values"])
+        self.assertFalse(page.tags & {"script", "link", "iframe"})
+
     def test_bad_files(self):
         self.report(self.save("good.json", harness.run("phold", "--end", 1).stats))
         (self.folder / "cut.json").write_text('{"format": 1, "mod')

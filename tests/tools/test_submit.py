@@ -80,6 +80,14 @@ class Submit(unittest.TestCase):
             self.assertEqual((arguments[0], arguments[-1]), (f"--p={value}", f"{folder}/o"))
         self.assertEqual(len(list(job.glob("*/log"))), 4)
 
+    def test_a_sweep_moves_the_summary_file_but_not_a_model_s_own_parameter(self):
+        kernel = f'"{harness.binary("queues")}" --help'
+        for listing, place in ((kernel, "{}/0-p=1/s.csv"), ("echo --summary=WORD", "s.csv")):
+            job = self.submit("slurm", ["--sweep", "p=1"], "--summary", "s.csv", behaviour=listing)
+            arguments = self.start(job / "job.sh", SLURM_ARRAY_TASK_ID="0")
+            self.assertEqual(arguments[arguments.index("--summary") + 1], place.format(job))
+            shutil.rmtree(job)
+
     def test_requeues_resume_and_are_bounded(self):
         job = self.submit("slurm", ["--max-requeues", 1], "--resume", "older", behaviour=SAVES)
         (self.folder / "older").mkdir()
