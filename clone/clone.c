@@ -15,7 +15,7 @@ static set_id intersect(void *owner, set_id a, set_id b)
 
 static set_id unite(void *owner, set_id a, set_id b)
 {
-    return diagram_select(&((struct cloner *)owner)->diagrams, MIN(a, b), SET_ALL, MAX(a, b));
+    return diagram_unite(&((struct cloner *)owner)->diagrams, a, b);
 }
 
 static set_id subtract(void *owner, set_id a, set_id b)
@@ -25,7 +25,7 @@ static set_id subtract(void *owner, set_id a, set_id b)
 
 static set_id given(void *owner, set_id set, const uint64_t *answers, uint32_t level)
 {
-    return diagram_given(&((struct cloner *)owner)->diagrams, set, answers, level);
+    return diagram_settle(&((struct cloner *)owner)->diagrams, set, answers, level);
 }
 
 static void append_text(char *text, size_t size, const char *more)
@@ -39,9 +39,10 @@ static void name_set(void *owner, set_id set, char *text, size_t size)
 {
     const struct cloner *cloner = owner;
     const struct variable *named = NULL;
-    for (set_id rest = set; rest > SET_NONE; diagram_descend(&cloner->diagrams, &rest)) {
-        uint32_t level = cloner->diagrams.nodes.items[rest].level;
-        const struct variable *variable = &cloner->variables.items[cloner->levels.items[level]];
+    for (set_id rest = set; rest > SET_NONE;) {
+        uint32_t end;
+        diagram_descend(&cloner->diagrams, &rest, &end);
+        const struct variable *variable = &cloner->variables.items[cloner->levels.items[end - 1]];
         if (variable == named)
             continue;
         append_text(text, size, named ? "/" : "");
@@ -82,6 +83,7 @@ static void conclude(void *state, const struct round *all)
 static bool step(void *state)
 {
     struct cloner *cloner = state;
+    collect_if_due(cloner);
     size_t bytes = diagrams_bytes(&cloner->diagrams) +
                    cloner->engine->output->totals.tally_count * sizeof(struct tally);
     engine_charge_memory(cloner->engine, (ptrdiff_t)(bytes - cloner->bytes));
@@ -91,12 +93,19 @@ static bool step(void *state)
     return false;
 }
 
+/* The results take time for each set that has totals. */
+static void finish(void *state)
+{
+    fold_totals(state, &(struct set_marks){0});
+}
+
 static void describe(void *state, json_t *figures)
 {
     const struct cloner *cloner = state;
     figures_set(figures, "active", cloner->active);
     figures_set(figures, "passive", cloner->passive);
     figures_set(figures, "merged", cloner->merged);
+    figures_set(figures, "sets_freed", cloner->sets_freed);
     json_t *types = json_array();
     for (int i = 0; i < cloner->model->type_count; i++)
         json_array_append_new(types, json_pack("[II]", (json_int_t)cloner->by_type[i].count,
@@ -107,9 +116,10 @@ static void describe(void *state, json_t *figures)
 static void report(void *state, const json_t *ranks, json_t *statistics)
 {
     json_object_set_new(statistics, "clones",
-                        json_pack("{sI sI sI}", "active", figures_sum(ranks, "active"), "passive",
-                                  figures_sum(ranks, "passive"), "merged",
-                                  figures_sum(ranks, "merged")));
+                        json_pack("{sI sI sI sI}", "active", figures_sum(ranks, "active"),
+                                  "passive", figures_sum(ranks, "passive"), "merged",
+                                  figures_sum(ranks, "merged"), "sets_freed",
+                                  figures_sum(ranks, "sets_freed")));
     size_t type;
     json_t *entry;
     json_array_foreach (json_object_get(statistics, "lp_types"), type, entry) {
@@ -146,6 +156,9 @@ static void destroy(void *state)
     free(cloner->wanted.items);
     free(cloner->equal.items);
     free(cloner->touched.items);
+    free(cloner->ended.items);
+    chains_release(&cloner->alike);
+    chains_release(&cloner->groups);
     free(cloner->by_type);
 }
 
@@ -235,6 +248,7 @@ const struct feature_type clone_feature = {sizeof(struct cloner),
                                            .attach = attach,
                                            .step = step,
                                            .conclude = conclude,
+                                           .finish = finish,
                                            .list_scenarios = tree_list,
                                            .describe = describe,
                                            .report = report,

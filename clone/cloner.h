@@ -6,12 +6,13 @@
  *
  * A set of scenarios is a set of answers to every conceivable decision, asked or not, kept as a
  * binary decision diagram. So a decision needs no announcement, no global numbering and no barrier,
- * and undoing one leaves only an unused set behind. Which decisions were really asked is known from
- * the committed questions alone. */
+ * and undoing one leaves only an unused set to be freed. Which decisions were really asked is known
+ * from the committed questions alone. */
 #ifndef CLONE_CLONER_H
 #define CLONE_CLONER_H
 
-#include "clone/diagram.h"
+#include "clone/algebra.h"
+#include "clone/chains.h"
 #include "clone/options.h"
 #include "kernel/engine/feature.h"
 #include "kernel/model/batch.h"
@@ -37,10 +38,20 @@ struct varied {
     uint32_t variable;
 };
 
+/* Of sets, or of the indices of members. */
 struct set_list {
     set_id *items;
     size_t count, capacity;
 };
+
+/* APPEND() alone would cost a call for every event. */
+HOT void list_push(struct set_list *list, set_id item)
+{
+    if (UNLIKELY(list->count == list->capacity))
+        *APPEND(list) = item;
+    else
+        list->items[list->count++] = item;
+}
 
 /* Every rank counts the leaves of the tree that it knows, now and then. Without other ranks'
  * questions that may look larger than it is. So only a count of twice the limit ends the run at
@@ -91,12 +102,12 @@ struct cloner {
     struct buffer scratch;   /* the journal of a safe event that may have to run again */
     uint64_t attempts;       /* each is one event on one member, however often that has to run */
     struct set_list untried; /* what the answers of this attempt have left out, the latest last */
-    struct set_list equal;   /* the sets of the events that are being made one */
+    struct set_list equal;   /* the sets of the events or members that are being made one */
     struct set_list wanted;  /* the set in which to run each event of one key */
-    struct {
-        struct virtual_lp **items;
-        size_t count, capacity;
-    } touched;
+    struct set_list touched; /* the members on which these events have run */
+    struct set_list ended;   /* those that they reached, and whose scenarios have all failed */
+    /* Events or members by a hash of their bytes, and by the one that they are joining. */
+    struct chains alike, groups;
 
     /* Clones from an LP's own question, and from an event for some of its scenarios. Those that
      * were rolled back count too. */
@@ -105,6 +116,9 @@ struct cloner {
         uint64_t count;
         ramify_time first;
     } * by_type;
+    /* The nodes that the last collection left, and how many of them were not just for peers. */
+    size_t nodes_kept, nodes_needed;
+    uint64_t steps, sets_freed;
     size_t bytes; /* last reported to the memory guard */
 };
 
@@ -127,6 +141,14 @@ set_id variable_block(struct cloner *cloner, const struct variable *variable, ui
                       int bits);
 /* An option that some scenario of the set takes. */
 int variable_pick(const struct cloner *cloner, const struct variable *variable, set_id set);
+
+/* collect.c */
+/* Frees the unused sets, if enough have been made since the last time. Only between steps. */
+void collect_if_due(struct cloner *cloner);
+
+/* fold.c */
+/* Moves the tallies and sums of the sets that are not `kept` to a few simple sets, where it can. */
+void fold_totals(struct cloner *cloner, const struct set_marks *kept);
 
 /* misuse.c */
 void misuse_check_options(struct cloner *cloner);
@@ -156,10 +178,22 @@ set_id exchange_read_set(void *owner, struct reader *reader);
 /* Moves `part` of a member's set to a new member with this virtual LP, and returns its index. */
 uint32_t members_split(struct cloner *cloner, struct physical_lp *lp, uint32_t index, set_id part,
                        struct virtual_lp *self);
-void members_merge(struct cloner *cloner, struct physical_lp *lp, struct virtual_lp *self);
-void members_merge_all(struct cloner *cloner, struct physical_lp *lp);
 void members_learn_split(struct cloner *cloner, set_id set);
 void members_split_entirely(struct cloner *cloner, struct physical_lp *lp);
+
+/* merge.c: these are journalled too. */
+/* Merges the members in `touched` and `ended` where it can, and empties both lists. */
+void merge_touched(struct cloner *cloner, struct physical_lp *lp);
+void merge_all(struct cloner *cloner, struct physical_lp *lp);
+
+/* Whether two members have this fingerprint. */
+HOT bool family_has_twin(const struct family *family, uint32_t fingerprint)
+{
+    uint32_t equal = 0;
+    for (uint32_t i = 0; i < family->count; i++)
+        equal += family->members[i].fingerprint == fingerprint;
+    return equal > 1;
+}
 
 /* execute.c */
 void execute_events(void *owner, struct physical_lp *lp, const struct event *events, size_t count);

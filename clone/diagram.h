@@ -1,50 +1,110 @@
-/* Sets as reduced, ordered binary decision diagrams. Each is stored once, so equal sets have equal
- * handles, and a node's handle is greater than its children's. Levels are in the order in which
- * this rank met them, which keeps a decision above those that depend on it. */
+/* Sets as reduced, ordered binary decision diagrams, with truth tables for leaves.
+ *
+ * Levels are in the order in which this rank met them, which keeps a decision above those that
+ * depend on it. A variable's digit is its last DIGIT_BITS levels, or all if it has fewer.
+ *
+ * Invariant: each set is stored once, so equal sets have equal handles. Why: a set that depends on
+ * one digit alone is always a leaf, whose table starts at the first level that matters, and any
+ * other is an inner node on its first level, with two different children. */
 #ifndef CLONE_DIAGRAM_H
 #define CLONE_DIAGRAM_H
 
-#include "kernel/event/event.h"
+#include "clone/truth.h"
+#include "kernel/model/sets.h"
 
 struct node {
-    uint32_t level;
-    set_id low, high;
-    set_id first_parent; /* the first node whose later child this is, or 0 */
+    uint32_t level; /* the first on which the set depends */
+    /* A leaf's shape is the end of its digit, and the order of its table. An inner node has the
+     * shape of the leaves below it if they all have one, and otherwise 0. */
+    uint32_t shape : 31, is_leaf : 1;
+    union {
+        struct {
+            set_id low, high;
+        };
+        struct {
+            uint32_t first_word, word_count; /* of a leaf's mixed words */
+        };
+    };
+    /* A leaf's masks. In an inner node, they say which words are set in any and in all of the
+     * tables below. So they can tell that two sets of one shape are apart, or one within the other.
+     */
+    uint64_t some, full;
 };
+
+enum { ORDER_BITS = 3 }; /* the low bits of a shape */
 
 struct diagrams {
     struct {
-        struct node *items;
+        struct node *items; /* by handle */
         size_t count, capacity;
     } nodes;
-    /* An open hash table of the nodes that are nobody's `first_parent`; 0 is empty. */
-    set_id *unique;
-    size_t table_size, table_count, memo_count;
+    struct {
+        /* For each leaf a word with its handle and `word_count`, and then its mixed words. There is
+         * room for at least one more. */
+        uint64_t *items;
+        size_t count, capacity;
+    } words;
+    struct {
+        uint32_t *items; /* by level: the end of the digit that it is in, or 0 */
+        size_t count, capacity;
+    } digit_ends;
+    size_t used;       /* nodes, apart from all and none */
+    set_id first_free; /* unused nodes are chained through `low`; 0 ends the chain */
+    /* An open hash table of the nodes in use. */
+    struct unique {
+        uint32_t hash;
+        set_id set; /* 0 if the cell is empty */
+    } * unique;
+    size_t table_size, memo_count;
+    /* A cache of operations. */
     struct memo {
-        set_id condition, high, low, result;
+        uint32_t operation;
+        set_id a, b, result;
     } * memos;
+};
+
+struct sides {
+    set_id low, high;
 };
 
 void diagrams_init(struct diagrams *diagrams);
 void diagrams_release(struct diagrams *diagrams);
 size_t diagrams_bytes(const struct diagrams *diagrams);
+/* Adds the levels of a variable after all others, and returns the first. */
+uint32_t diagrams_add_variable(struct diagrams *diagrams, int bits);
+/* Marks every node below a marked one, and returns how many are marked then. */
+size_t diagrams_mark_below(const struct diagrams *diagrams, struct set_marks *marks);
+/* Frees the sets that are not marked, after diagrams_mark_below(). The others keep their handles.
+ */
+void diagrams_sweep(struct diagrams *diagrams, const struct set_marks *marks);
 
 /* The children must have only later levels. */
 set_id diagram_node(struct diagrams *diagrams, uint32_t level, set_id low, set_id high);
-/* If-then-else: `high` within `condition`, and `low` outside it. */
-set_id diagram_select(struct diagrams *diagrams, set_id condition, set_id high, set_id low);
-
-/* These two make no node where one set lies within the other, or they are apart, and one of them is
- * a single path: the usual case, in which an event meets the members of a family one by one. */
-set_id diagram_intersect(struct diagrams *diagrams, set_id a, set_id b);
-set_id diagram_subtract(struct diagrams *diagrams, set_id a, set_id b);
-/* The union of many sets, without the nodes of the unions on the way. It overwrites `sets`. */
-set_id diagram_unite_all(struct diagrams *diagrams, set_id *sets, size_t count);
-/* Whether `outer` holds all of `inner`. It is quick while `inner` fixes one level after another. */
-bool diagram_within(struct diagrams *diagrams, set_id inner, set_id outer);
+/* The set of a table over the last levels of the digit that ends before `end`. */
+set_id diagram_leaf(struct diagrams *diagrams, uint32_t end, struct draft *draft);
+/* The set in which the `bits` levels from `level` hold this number, high bit first, and which goes
+ * on as `rest` in the levels after them. */
+set_id diagram_number(struct diagrams *diagrams, uint32_t level, int bits, uint32_t number,
+                      set_id rest);
+/* What is left of a leaf once the bit of its first level is known. */
+set_id diagram_half(struct diagrams *diagrams, set_id leaf, bool bit);
 /* Follows `bits`, which holds a bit per level, through the levels before `end`. */
-set_id diagram_given(const struct diagrams *diagrams, set_id set, const uint64_t *bits,
-                     uint32_t end);
+set_id diagram_given(struct diagrams *diagrams, set_id set, const uint64_t *bits, uint32_t end);
+/* The same, but it makes no node: a leaf that the bits leave undecided is returned whole. */
+set_id diagram_settle(const struct diagrams *diagrams, set_id set, const uint64_t *bits,
+                      uint32_t end);
+/* Moves one node along the path to the first assignment in a set. Returns the bits that it chose,
+ * as a number whose lowest bit is that of the level before `*end`. It allocates nothing. */
+uint32_t diagram_descend(const struct diagrams *diagrams, set_id *set, uint32_t *end);
+
+/* Puts a node back into the hash table. */
+static inline void diagrams_file_cell(struct diagrams *diagrams, struct unique cell)
+{
+    size_t at = cell.hash, mask = diagrams->table_size - 1;
+    while (diagrams->unique[at & mask].set)
+        at++;
+    diagrams->unique[at & mask] = cell;
+}
 
 /* The first level on which the set depends; UINT32_MAX for all and none. */
 static inline uint32_t diagram_level(const struct diagrams *diagrams, set_id set)
@@ -52,12 +112,32 @@ static inline uint32_t diagram_level(const struct diagrams *diagrams, set_id set
     return diagrams->nodes.items[set].level;
 }
 
-/* Moves one step along the path to the first assignment in a set. Returns the bit that it chose. */
-static inline bool diagram_descend(const struct diagrams *diagrams, set_id *set)
+/* What is left of a set for each bit of a level, which must not be after the set's first. */
+HOT struct sides diagram_sides(struct diagrams *diagrams, set_id set, uint32_t level)
 {
-    const struct node *node = &diagrams->nodes.items[*set];
-    *set = node->low == SET_NONE ? node->high : node->low;
-    return node->low == SET_NONE;
+    const struct node *node = &diagrams->nodes.items[set];
+    if (node->level != level)
+        return (struct sides){set, set};
+    if (!node->is_leaf)
+        return (struct sides){node->low, node->high};
+    set_id low = diagram_half(diagrams, set, false);
+    return (struct sides){low, diagram_half(diagrams, set, true)};
+}
+
+/* It lasts until the next set is made. */
+HOT struct truth leaf_table(const struct diagrams *diagrams, const struct node *leaf)
+{
+    return (struct truth){leaf->some, leaf->full, diagrams->words.items + leaf->first_word};
+}
+
+HOT uint32_t leaf_end(const struct node *leaf)
+{
+    return leaf->shape >> ORDER_BITS;
+}
+
+HOT int leaf_order(const struct node *leaf)
+{
+    return leaf->shape & ((1 << ORDER_BITS) - 1);
 }
 
 #endif

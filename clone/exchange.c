@@ -1,10 +1,15 @@
 /* A set for another rank or a checkpoint: its variables in the writer's order, then its nodes,
  * children first, then its root. The reader may order the variables differently, so it builds the
  * set up again by selection. Its batch may be a part of the writer's, and it then keeps that part.
- */
+ *
+ * A node starts with its variable's key and the number of its first bit. An inner node goes on with
+ * the numbers of its children. A leaf, which checkpoint format 1 does not have, has LEAF in the
+ * second word, and goes on with its two masks and its mixed words. */
 #include <stdlib.h>
 
 #include "clone/cloner.h"
+
+static const uint64_t LEAF = (uint64_t)1 << 32;
 
 struct spelling {
     struct map numbers; /* of the nodes, by handle; 0 and 1 are all and none */
@@ -16,8 +21,10 @@ static uint64_t number_nodes(const struct diagrams *diagrams, struct spelling *s
     uint64_t number = set <= SET_NONE ? set : map_get(&spelling->numbers, set);
     if (number || set == SET_ALL)
         return number;
-    number_nodes(diagrams, spelling, diagrams->nodes.items[set].low);
-    number_nodes(diagrams, spelling, diagrams->nodes.items[set].high);
+    if (!diagrams->nodes.items[set].is_leaf) {
+        number_nodes(diagrams, spelling, diagrams->nodes.items[set].low);
+        number_nodes(diagrams, spelling, diagrams->nodes.items[set].high);
+    }
     *APPEND(&spelling->nodes) = set;
     map_set(&spelling->numbers, set, spelling->nodes.count + SET_NONE);
     return spelling->nodes.count + SET_NONE;
@@ -59,13 +66,41 @@ void exchange_write_set(void *owner, struct buffer *buffer, set_id set)
         const struct variable *variable =
             &cloner->variables.items[cloner->levels.items[node.level]];
         buffer_put_word(buffer, variable->key);
-        buffer_put_word(buffer, node.level - variable->level + (uint32_t)variable->fixed);
-        buffer_put_word(buffer, number_nodes(diagrams, &spelling, node.low));
-        buffer_put_word(buffer, number_nodes(diagrams, &spelling, node.high));
+        uint64_t bit = node.level - variable->level + (uint32_t)variable->fixed;
+        buffer_put_word(buffer, node.is_leaf ? bit | LEAF : bit);
+        if (node.is_leaf) {
+            buffer_put_word(buffer, node.some);
+            buffer_put_word(buffer, node.full);
+            buffer_put(buffer, leaf_table(diagrams, &node).mixed,
+                       node.word_count * sizeof(uint64_t));
+        } else {
+            buffer_put_word(buffer, number_nodes(diagrams, &spelling, node.low));
+            buffer_put_word(buffer, number_nodes(diagrams, &spelling, node.high));
+        }
     }
     buffer_put_word(buffer, root);
     map_release(&spelling.numbers);
     free(spelling.nodes.items);
+}
+
+/* The table is over the variable's last `bits` bits, and the batch may have fixed some of them. */
+static set_id read_leaf(struct cloner *cloner, struct reader *reader,
+                        const struct variable *variable, int bits)
+{
+    struct draft written, kept;
+    draft_begin(&written, MAX(bits - WORD_BITS, 0));
+    uint64_t some = reader_word(reader), full = reader_word(reader);
+    if (bits > DIGIT_BITS || full & ~some || some & ~all_words(written.order)) {
+        reader_fail(reader);
+        return SET_NONE;
+    }
+    for (; some; some &= some - 1)
+        draft_add(&written, lowest_bit(some),
+                  full & lowest_bit(some) ? UINT64_MAX : reader_word(reader));
+    written.mixed[written.count] = 0;
+    draft_slice(&kept, (struct truth){written.some, written.full, written.mixed},
+                variable->range.first & ((1U << bits) - 1), MIN(bits, variable->bits));
+    return diagram_leaf(&cloner->diagrams, variable->level + (uint32_t)variable->bits, &kept);
 }
 
 static set_id read_node(struct cloner *cloner, struct reader *reader,
@@ -74,16 +109,20 @@ static set_id read_node(struct cloner *cloner, struct reader *reader,
     struct diagrams *diagrams = &cloner->diagrams;
     const struct variable *variable = variable_find(cloner, reader_word(reader));
     int bits = variable ? variable->fixed + variable->bits : 0;
-    int bit = (int)reader_below(reader, (uint64_t)bits);
+    uint64_t word = reader_word(reader);
+    if (!variable || (word & ~LEAF) >= (uint64_t)bits) {
+        reader_fail(reader);
+        return SET_NONE;
+    }
+    int bit = (int)(word & ~LEAF);
+    if (word & LEAF)
+        return read_leaf(cloner, reader, variable, bits - bit);
     set_id low = earlier->items[reader_below(reader, earlier->count)];
     set_id high = earlier->items[reader_below(reader, earlier->count)];
-    if (!variable || reader->failed)
-        return SET_NONE;
     if (bit < variable->fixed)
         return variable->range.first >> (bits - 1 - bit) & 1 ? high : low;
     uint32_t level = variable->level + (uint32_t)(bit - variable->fixed);
-    set_id condition = diagram_node(diagrams, level, SET_NONE, SET_ALL);
-    return diagram_select(diagrams, condition, high, low);
+    return diagram_select(diagrams, diagram_node(diagrams, level, SET_NONE, SET_ALL), high, low);
 }
 
 set_id exchange_read_set(void *owner, struct reader *reader)

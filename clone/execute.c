@@ -5,6 +5,7 @@
  * member only if it belongs to all the member's scenarios; if it belongs to some, the member is
  * split first. */
 #include "clone/cloner.h"
+#include "kernel/base/hash.h"
 #include "kernel/engine/emit.h"
 #include "kernel/engine/undo.h"
 #include "kernel/model/sets.h"
@@ -31,16 +32,6 @@ static struct buffer *choose_journal(struct cloner *cloner, const struct physica
     struct buffer *scratch = &cloner->scratch;
     scratch->size = 0;
     return scratch;
-}
-
-static void touch(struct cloner *cloner, struct member *member)
-{
-    member_refresh(cloner->model, member);
-    /* APPEND() alone would cost a call for every event. */
-    if (UNLIKELY(cloner->touched.count == cloner->touched.capacity))
-        *APPEND(&cloner->touched) = member->self;
-    else
-        cloner->touched.items[cloner->touched.count++] = member->self;
 }
 
 /* Depth first: the next run is for the scenarios that the latest answer excluded. Starting from all
@@ -86,7 +77,8 @@ static bool run_once(struct cloner *cloner, struct physical_lp *lp, uint32_t ind
     } else if (journal && !handler->speculative) {
         commit_steps(cloner->engine, journal->data, journal->data + journal->size);
     }
-    touch(cloner, &lp->family->members[index]);
+    member_refresh(cloner->model, &lp->family->members[index]);
+    list_push(&cloner->touched, index);
     if (handler->role == ROLE_EVENT)
         engine_count_event(cloner->engine);
     engine_emit(cloner->engine);
@@ -118,12 +110,18 @@ static bool takes(const struct engine *engine, const struct virtual_lp *self)
 static void run_part(struct cloner *cloner, struct physical_lp *lp, uint32_t index, set_id part,
                      set_id failed)
 {
+    struct diagrams *diagrams = &cloner->diagrams;
     struct member member = lp->family->members[index];
-    if (!takes(cloner->engine, member.self) || set_within(cloner->model, part, failed))
+    if (failed != SET_NONE && diagram_within(diagrams, part, failed)) {
+        if (part == member.set && cloner->engine->handler.role == ROLE_EVENT)
+            list_push(&cloner->ended, index);
+        return;
+    }
+    if (!takes(cloner->engine, member.self))
         return;
     if (part != member.set &&
         (failed == SET_NONE ||
-         !set_within(cloner->model, set_subtract(cloner->model, member.set, part), failed))) {
+         !diagram_within(diagrams, diagram_subtract(diagrams, member.set, part), failed))) {
         if (lp->caution == CAUTION_IRREVERSIBLE) {
             fail_part(cloner->engine, member.self, part,
                       "an irreversible LP cannot be cloned, but its scenarios differ here; fix the "
@@ -146,7 +144,13 @@ static void deliver(struct cloner *cloner, struct physical_lp *lp, set_id set, s
             return;
         }
     for (uint32_t i = 0; i < count; i++) {
-        set_id part = set_intersect(cloner->model, lp->family->members[i].set, set);
+        set_id own = lp->family->members[i].set;
+        const struct node *nodes = cloner->diagrams.nodes.items;
+        if (masks_are_apart(&nodes[own], &nodes[set]))
+            continue;
+        set_id part = set == SET_ALL || masks_are_within(&nodes[own], &nodes[set])
+                          ? own
+                          : diagram_intersect(&cloner->diagrams, own, set);
         if (part != SET_NONE)
             run_part(cloner, lp, i, part, failed);
         if (part == set)
@@ -154,22 +158,40 @@ static void deliver(struct cloner *cloner, struct physical_lp *lp, set_id set, s
     }
 }
 
+/* The first of the events that is equal to this one. Events must be asked about in their order. */
+static uint32_t first_equal(struct cloner *cloner, const struct event *events, uint32_t count,
+                            uint32_t index)
+{
+    enum { FEW = 8 }; /* events, which cost less to compare than to hash */
+    const struct event *event = &events[index];
+    uint32_t hash =
+        count <= FEW ? 0
+                     : (uint32_t)hash_bytes(event_payload(event), event_size(event), event->type);
+    for (uint32_t first = chains_first(&cloner->alike, hash); first != CHAIN_END;
+         first = cloner->alike.next[first])
+        if (event_same_content(&events[first], event))
+            return first;
+    chains_add(&cloner->alike, hash, index);
+    return index;
+}
+
 /* Equal events from sibling clones become one. Each event gets the set to run it in, or none. */
-static const set_id *share(struct cloner *cloner, const struct event *events, size_t count)
+static const set_id *share(struct cloner *cloner, const struct event *events, uint32_t count)
 {
     struct set_list *wanted = &cloner->wanted, *equal = &cloner->equal;
-    wanted->items = memory_grow(wanted->items, &wanted->capacity, count, sizeof(set_id));
-    equal->items = memory_grow(equal->items, &equal->capacity, count, sizeof(set_id));
-    for (size_t i = 0; i < count; i++)
-        wanted->items[i] = events[i].set;
-    for (size_t first = 0; first < count; first++) {
+    chains_reset(&cloner->alike, count);
+    chains_reset(&cloner->groups, count);
+    for (uint32_t i = 0; i < count; i++)
+        chains_add(&cloner->groups, first_equal(cloner, events, count, i), i);
+    wanted->count = 0;
+    for (uint32_t first = 0; first < count; first++) {
         equal->count = 0;
-        for (size_t i = first; i < count && (equal->count || i == first); i++)
-            if (wanted->items[i] != SET_NONE && event_same_content(&events[first], &events[i])) {
-                equal->items[equal->count++] = wanted->items[i];
-                wanted->items[i] = SET_NONE;
-            }
-        wanted->items[first] = diagram_unite_all(&cloner->diagrams, equal->items, equal->count);
+        for (uint32_t i = chains_first(&cloner->groups, first); i != CHAIN_END;
+             i = cloner->groups.next[i])
+            list_push(equal, events[i].set);
+        list_push(wanted, equal->count
+                              ? diagram_unite_all(&cloner->diagrams, equal->items, equal->count)
+                              : SET_NONE);
     }
     return wanted->items;
 }
@@ -180,7 +202,7 @@ static void prepare_family(struct cloner *cloner, struct physical_lp *lp, const 
     const struct family *family = family_open(cloner->model, cloner->engine->pool, lp);
     if (!cloner->options.entire) {
         if (cloner->engine->handler.event.time > family->merge_after)
-            members_merge_all(cloner, lp);
+            merge_all(cloner, lp);
     } else if (cloner->engine->handler.role != ROLE_FINISH) {
         for (size_t i = 0; i < count; i++)
             members_learn_split(cloner, sets[i]);
@@ -212,11 +234,10 @@ void execute_events(void *owner, struct physical_lp *lp, const struct event *eve
         ended.failed =
             set_intersect(cloner->model, cloner->engine->failed_before_finish,
                           endings_at(&cloner->engine->output->endings, events->time).failed);
-    const set_id *sets = count == 1 ? &events->set : share(cloner, events, count);
+    const set_id *sets = count == 1 ? &events->set : share(cloner, events, (uint32_t)count);
     uint64_t active = cloner->active;
     handler_take(handler, events, SET_ALL);
     prepare_family(cloner, lp, sets, count);
-    cloner->touched.count = 0;
     for (size_t i = 0; i < count && !cloner->engine->console->error; i++) {
         set_id set = set_subtract(cloner->model, sets[i], ended.stopped);
         if (set != SET_NONE) {
@@ -224,8 +245,7 @@ void execute_events(void *owner, struct physical_lp *lp, const struct event *eve
             deliver(cloner, lp, set, ended.failed);
         }
     }
-    for (size_t i = 0; !cloner->options.entire && i < cloner->touched.count; i++)
-        members_merge(cloner, lp, cloner->touched.items[i]);
+    merge_touched(cloner, lp);
     /* With more members than --max-scenarios, the run is most likely past its limit. It waits until
      * all earlier endings are known, so that the leaves can be counted. */
     if (lp->family->count > cloner->options.max_scenarios && active != cloner->active)

@@ -215,4 +215,7 @@ const struct option_row clone_option_table[] = {
     {SECTION_SCENARIOS, "max-scenarios", "N", option_count,
      offsetof(struct clone_options, max_scenarios), OPTION_RESERVED,
      "The most scenarios in one run (default: 4096, or the most choices of one decision)"},
+    {SECTION_DEBUGGING, "collect-every", "N", option_count,
+     offsetof(struct clone_options, collect_every), 0,
+     "Test the freeing of unused sets of scenarios by doing it after every N steps"},
     {0}};

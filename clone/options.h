@@ -27,6 +27,7 @@ struct restriction {
 struct clone_options {
     bool entire; /* --cloning=entire */
     uint32_t max_scenarios;
+    uint32_t collect_every; /* steps; 0 if not given */
     bool max_scenarios_given;
     int variation_count, restriction_count;
     int saved_variations; /* the first so many came from a saved run */

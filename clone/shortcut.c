@@ -16,14 +16,6 @@ HOT struct member *exact_member(struct family *family, set_id set)
     return found ? &family->members[found - 1] : NULL;
 }
 
-HOT bool has_twin(const struct family *family, uint32_t fingerprint)
-{
-    uint32_t equal = 0;
-    for (uint32_t i = 0; i < family->count; i++)
-        equal += family->members[i].fingerprint == fingerprint;
-    return equal > 1;
-}
-
 /* A member is three dependent loads away from its event, so it is fetched in stages. The event loop
  * has fetched the physical LP. */
 HOT void prefetch_members(const struct engine *engine)
@@ -45,12 +37,19 @@ HOT void prefetch_members(const struct engine *engine)
     }
 }
 
+/* Whether some of the event's scenarios have stopped, or all have failed. */
+static bool meets_endings(struct cloner *cloner, const struct event *event)
+{
+    struct cutoff ended = endings_at(&cloner->engine->output->endings, event->time);
+    return diagram_meets(&cloner->diagrams, event->set, ended.stopped) ||
+           diagram_within(&cloner->diagrams, event->set, ended.failed);
+}
+
 HOT bool may_take(const struct cloner *cloner, const struct physical_lp *lp,
                   const struct event *first)
 {
     return !(lp->detour & (LP_DECIDES | LP_HAS_FAILED)) && !lp->last &&
-           !(first->form & (FORM_ANTI | FORM_PUBLISHED)) &&
-           !cloner->engine->output->endings.cutoffs.count && !cloner->engine->handler.lender &&
+           !(first->form & (FORM_ANTI | FORM_PUBLISHED)) && !cloner->engine->handler.lender &&
            !cloner->options.entire;
 }
 
@@ -62,20 +61,22 @@ bool shortcut_run(void *owner, const struct event *first)
         may_take(cloner, lp, first) ? questions_settled(cloner, first->set, first->time) : NULL;
     if (!numbers)
         return false;
-    if (!(lp->detour & LP_CLONED)) {
-        if (first->set != SET_ALL)
-            return false;
+    bool cloned = lp->detour & LP_CLONED;
+    struct member *member = cloned ? exact_member(lp->family, first->set) : NULL;
+    if (cloned ? !member || first->time > lp->family->merge_after : first->set != SET_ALL)
+        return false;
+    if (UNLIKELY(cloner->engine->output->endings.cutoffs.count) && meets_endings(cloner, first))
+        return false;
+    if (!cloned) {
         engine_run_first(cloner->engine, first, lp->single, numbers);
         return true;
     }
-    struct member *member = exact_member(lp->family, first->set);
-    if (!member || first->time > lp->family->merge_after)
-        return false;
     prefetch_members(cloner->engine);
     engine_run_first(cloner->engine, first, member->self, numbers);
     member_refresh(cloner->model, member);
-    if (UNLIKELY(has_twin(lp->family, member->fingerprint))) {
-        members_merge(cloner, lp, member->self);
+    if (UNLIKELY(family_has_twin(lp->family, member->fingerprint))) {
+        list_push(&cloner->touched, (uint32_t)(member - lp->family->members));
+        merge_touched(cloner, lp);
         family_close(cloner->engine->pool, lp);
     }
     return true;

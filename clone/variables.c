@@ -72,10 +72,10 @@ static void add_variable(struct cloner *cloner, uint64_t key)
         if (!only || (variable.count < only->count &&
                       is_among(decision.choices[choice], only->choices, only->count)))
             variable.choices[variable.count++] = choice;
-    variable.level = (uint32_t)cloner->levels.count;
     variable.range = range_in_batch(cloner, &variable);
     variable.bits = range_bits(variable.range);
     variable.fixed = bit_width((uint64_t)variable.count - 1) - variable.bits;
+    variable.level = diagrams_add_variable(&cloner->diagrams, variable.bits);
     for (int bit = 0; bit < variable.bits; bit++)
         *APPEND(&cloner->levels) = (uint32_t)cloner->variables.count;
     *APPEND(&cloner->variables) = variable;
@@ -109,12 +109,13 @@ set_id variable_literal(struct cloner *cloner, const struct variable *variable, 
 {
     if ((uint32_t)option < variable->range.first || (uint32_t)option >= variable->range.end)
         return SET_NONE;
+    if (option < variable->count - 1)
+        return variable_block(cloner, variable, (uint32_t)option, 0);
     set_id set = SET_ALL;
-    set_id greater = option == variable->count - 1 ? SET_ALL : SET_NONE;
     for (int bit = 0; bit < variable->bits; bit++) {
         uint32_t level = variable->level + (uint32_t)(variable->bits - 1 - bit);
         set = option >> bit & 1 ? diagram_node(&cloner->diagrams, level, SET_NONE, set)
-                                : diagram_node(&cloner->diagrams, level, set, greater);
+                                : diagram_node(&cloner->diagrams, level, set, SET_ALL);
     }
     return set;
 }
@@ -122,21 +123,17 @@ set_id variable_literal(struct cloner *cloner, const struct variable *variable, 
 set_id variable_block(struct cloner *cloner, const struct variable *variable, uint32_t first,
                       int bits)
 {
-    set_id set = SET_ALL;
-    for (int bit = bits; bit < variable->bits; bit++) {
-        uint32_t level = variable->level + (uint32_t)(variable->bits - 1 - bit);
-        set = first >> bit & 1 ? diagram_node(&cloner->diagrams, level, SET_NONE, set)
-                               : diagram_node(&cloner->diagrams, level, set, SET_NONE);
-    }
-    return set;
+    return diagram_number(&cloner->diagrams, variable->level, MAX(variable->bits - bits, 0),
+                          first >> bits, SET_ALL);
 }
 
 int variable_pick(const struct cloner *cloner, const struct variable *variable, set_id set)
 {
-    uint32_t end = variable->level + (uint32_t)variable->bits;
-    int option = (int)variable->range.first;
-    for (uint32_t level; (level = cloner->diagrams.nodes.items[set].level) < end;)
-        if (diagram_descend(&cloner->diagrams, &set) && level >= variable->level)
-            option |= 1 << (end - 1 - level);
-    return MIN(option, variable->count - 1);
+    uint32_t end = variable->level + (uint32_t)variable->bits, option = variable->range.first;
+    while (diagram_level(&cloner->diagrams, set) < end) {
+        uint32_t reached, bits = diagram_descend(&cloner->diagrams, &set, &reached);
+        if (reached > variable->level)
+            option |= bits << (end - reached);
+    }
+    return MIN((int)option, variable->count - 1);
 }

@@ -145,6 +145,7 @@ kernel_sources += kernel/engine/hooks.h
 kernel_sources += kernel/engine/interval.c kernel/engine/interval.h
 kernel_sources += kernel/engine/lifetime.c kernel/engine/lifetime.h
 kernel_sources += kernel/engine/loop.c kernel/engine/loop.h
+kernel_sources += kernel/engine/marking.c kernel/engine/marking.h
 kernel_sources += kernel/engine/memory_guard.c kernel/engine/memory_guard.h
 kernel_sources += kernel/engine/physical.c kernel/engine/physical.h
 kernel_sources += kernel/engine/proposals.c kernel/engine/proposals.h

@@ -194,6 +194,12 @@ static void conclude(void *state, const struct round *all)
     }
 }
 
+static void mark_sets(void *state, struct set_marks *marks)
+{
+    const struct spatial *spatial = state;
+    set_mark_events(marks, spatial->postponed.items, spatial->postponed.count);
+}
+
 static void destroy(void *state)
 {
     struct spatial *spatial = state;
@@ -236,5 +242,5 @@ static bool attach(void *state)
 }
 
 const struct feature_type space_feature = {
-    sizeof(struct spatial),   .extend = extend,     .attach = attach,  .announce = announce,
-    .contribute = contribute, .conclude = conclude, .destroy = destroy};
+    sizeof(struct spatial),   .extend = extend,     .attach = attach,       .announce = announce,
+    .contribute = contribute, .conclude = conclude, .mark_sets = mark_sets, .destroy = destroy};

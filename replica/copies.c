@@ -142,6 +142,23 @@ void copies_discard(struct pool *pool, struct source *source, struct copy *copy)
             heap_push(heap, heap->items[i]);
 }
 
+static void mark_copy(const struct copy *copy, struct set_marks *marks)
+{
+    set_mark(marks, copy->event.set);
+    set_mark(marks, copy->sent[CON]);
+    set_mark(marks, copy->sent[OPT]);
+    for (size_t i = 0; i < copy->tentative.count; i++)
+        set_mark(marks, copy->tentative.items[i].set);
+}
+
+void copies_mark_sets(const struct source *source, struct set_marks *marks)
+{
+    for (size_t i = 0; i < source->unsettled.count; i++)
+        mark_copy(source->unsettled.items[i], marks);
+    for (const struct copy *copy = source->oldest; copy; copy = copy->newer)
+        mark_copy(copy, marks);
+}
+
 void copies_release(struct pool *pool, struct source *source)
 {
     while (source->unsettled.count)

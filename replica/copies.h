@@ -3,7 +3,7 @@
 #define REPLICA_COPIES_H
 
 #include "kernel/base/map.h"
-#include "kernel/event/event.h"
+#include "kernel/model/sets.h"
 
 struct copy {
     struct event event; /* `set` and `token` are those of what the kernel has been given */
@@ -65,6 +65,7 @@ struct copy *copies_settle_first(struct source *source);
 void copies_drop_oldest(struct pool *pool, struct source *source);
 /* For a copy that nobody stands by any more. It matches nothing from now on, and may be freed. */
 void copies_discard(struct pool *pool, struct source *source, struct copy *copy);
+void copies_mark_sets(const struct source *source, struct set_marks *marks);
 void copies_release(struct pool *pool, struct source *source);
 
 #endif

@@ -244,6 +244,14 @@ void filter_judge(struct filter *filter)
                 filter->disputes.count * sizeof *filter->disputes.items);
 }
 
+void filter_mark_sets(const struct filter *filter, struct set_marks *marks)
+{
+    for (size_t i = 0; i < filter->sources.count; i++)
+        copies_mark_sets(&filter->sources.items[i], marks);
+    for (size_t i = 0; i < filter->disputes.count; i++)
+        set_mark(marks, filter->disputes.items[i].event.set);
+}
+
 void filter_release(struct filter *filter)
 {
     for (size_t i = 0; i < filter->sources.count; i++) {

@@ -50,6 +50,7 @@ struct vtime filter_bound(const struct filter *filter);
 void filter_contribute(const struct filter *filter, struct round *mine);
 /* Ends the run if the replicas have differed in a scenario that had not failed. */
 void filter_judge(struct filter *filter);
+void filter_mark_sets(const struct filter *filter, struct set_marks *marks);
 void filter_release(struct filter *filter);
 
 #endif

@@ -267,6 +267,11 @@ static void report(void *state, const json_t *ranks, json_t *statistics)
                                   figures_sum(ranks, "catch_ups"), "partitions", partitions));
 }
 
+static void mark_sets(void *state, struct set_marks *marks)
+{
+    filter_mark_sets(&((struct replica *)state)->filter, marks);
+}
+
 static void destroy(void *state)
 {
     struct replica *replica = state;
@@ -317,7 +322,8 @@ static const struct option_row option_table[] = {
     {0}};
 
 const struct feature_type replica_feature = {
-    sizeof(struct replica),   option_table,     &mode,
-    .attach = attach,         .step = step,     .announce = announce,
-    .contribute = contribute, .grant = grant,   .conclude = conclude,
-    .describe = describe,     .report = report, .destroy = destroy};
+    sizeof(struct replica),   option_table,         &mode,
+    .attach = attach,         .step = step,         .announce = announce,
+    .contribute = contribute, .grant = grant,       .conclude = conclude,
+    .mark_sets = mark_sets,   .describe = describe, .report = report,
+    .destroy = destroy};

@@ -43,6 +43,10 @@ struct feature_type {
     /* A round's result, before and after the engine has committed on the strength of it. */
     void (*grant)(void *state, const struct round *all);
     void (*conclude)(void *state, const struct round *all);
+    /* Marks the sets of scenarios that it keeps from step to step, those of events included. */
+    void (*mark_sets)(void *state, struct set_marks *marks);
+    /* After the finish handlers, and before this rank's totals go into the results. */
+    void (*finish)(void *state);
     /* On rank 0, at the end: lists the scenarios, or calls console_abort(). */
     void (*list_scenarios)(void *state, struct scenario_list *scenarios, bool saved);
     /* Adds to this rank's figures, for `report`. */

@@ -128,7 +128,7 @@ static void visit_all(struct engine *engine, ramify_time time, set_id set)
 /* Scenarios that stopped at different times finish apart, since a handler can ask for the time. */
 void engine_finish_lps(struct engine *engine)
 {
-    const struct endings *endings = &engine->output->endings;
+    struct endings *endings = &engine->output->endings;
     tally_final_states(engine);
     /* Failed finish handlers on other ranks do not count, since one here could come before them. */
     engine->failed_before_finish = SET_NONE;
@@ -144,9 +144,6 @@ void engine_finish_lps(struct engine *engine)
         struct cutoff cutoff = endings->cutoffs.items[i];
         if (cutoff.time > engine->model->end)
             break;
-        /* The last cutoff of a tick includes the others, so its scenarios finish together. */
-        if (i + 1 < endings->cutoffs.count && endings->cutoffs.items[i + 1].time == cutoff.time)
-            continue;
         visit_all(engine, cutoff.time, set_intersect(engine->model, left, cutoff.stopped));
         left = set_subtract(engine->model, left, cutoff.stopped);
     }

@@ -104,7 +104,9 @@ bool rollback_for_ending(struct engine *engine, const struct effect *ending)
         return false;
     ramify_time time = ending_time(engine->model, ending);
     time_hold(engine->time, "the end of every scenario", engine->output->endings.all_over);
-    if (ending->set != SET_ALL)
+    /* An event may run in scenarios that have failed, but must leave out those that have stopped.
+     */
+    if (ending->kind == EFFECT_STOP && ending->set != SET_ALL)
         engine_use_families_from(engine, time);
     if (ending->kind == EFFECT_STOP)
         rollback_all(engine, (struct vtime){time, 0});

@@ -85,7 +85,21 @@ void pending_sift(struct pending *pending, event_taker *take, void *context)
     rebuild(pending, pending->shape, take, context);
 }
 
-static void sample_events(struct time_sample *sample, const struct event *events, size_t count)
+void pending_visit(const struct pending *pending, event_visitor *visit, void *context)
+{
+    visit(context, pending->next, (size_t)(pending->run_end - pending->next));
+    visit(context, pending->near.items, pending->near.count);
+    visit(context, pending->far.items, pending->far.count);
+    for (size_t i = 0; i < pending->shape.buckets; i++)
+        if (pending->ring[i].end) {
+            const struct chunk *chunk = bucket_newest(&pending->ring[i]);
+            visit(context, chunk->events, (size_t)(pending->ring[i].end - chunk->events));
+            while ((chunk = chunk->older))
+                visit(context, chunk->events, CHUNK_EVENTS);
+        }
+}
+
+static void sample_events(void *sample, const struct event *events, size_t count)
 {
     for (size_t i = 0; i < count; i++)
         time_sample_add(sample, events[i].time);
@@ -94,16 +108,7 @@ static void sample_events(struct time_sample *sample, const struct event *events
 static struct calendar_shape fit_shape(struct pending *pending)
 {
     struct time_sample sample = {.stride = pending->count / TIME_SAMPLE_SIZE + 1};
-    sample_events(&sample, pending->next, (size_t)(pending->run_end - pending->next));
-    sample_events(&sample, pending->near.items, pending->near.count);
-    sample_events(&sample, pending->far.items, pending->far.count);
-    for (size_t i = 0; i < pending->shape.buckets; i++)
-        if (pending->ring[i].end) {
-            const struct chunk *chunk = bucket_newest(&pending->ring[i]);
-            sample_events(&sample, chunk->events, (size_t)(pending->ring[i].end - chunk->events));
-            while ((chunk = chunk->older))
-                sample_events(&sample, chunk->events, CHUNK_EVENTS);
-        }
+    pending_visit(pending, sample_events, &sample);
     return tuner_fit(&pending->tuner, &sample, pending->count);
 }
 

@@ -99,6 +99,10 @@ HOT void pending_pop_next(struct pending *pending)
 /* A lower bound on all pending events. Its time is exact, as is its depth in the open bucket. */
 struct vtime pending_floor(const struct pending *pending);
 
+/* Shows `visit` all events, some at a time and in no order. */
+typedef void event_visitor(void *context, const struct event *events, size_t count);
+void pending_visit(const struct pending *pending, event_visitor *visit, void *context);
+
 /* Shows every event to `take`, in no order, and removes those for which it returns true. `take`
  * must not touch the pending set. */
 typedef bool event_taker(void *context, const struct event *event);

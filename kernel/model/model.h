@@ -42,8 +42,8 @@ struct set_operations {
     set_id (*intersect)(void *owner, set_id a, set_id b);
     set_id (*unite)(void *owner, set_id a, set_id b);
     set_id (*subtract)(void *owner, set_id a, set_id b);
-    /* What is left of a set once the bits before `level` are known to be those of `answers`. With
-     * LEVEL_OF_LEAF it is SET_ALL or SET_NONE: whether the set holds that scenario. */
+    /* A set that agrees with this one wherever the bits before `level` are those of `answers`. It
+     * is SET_ALL or SET_NONE if those bits decide, as they always do with LEVEL_OF_LEAF. */
     set_id (*given)(void *owner, set_id set, const uint64_t *answers, uint32_t level);
     /* These two use a form that means the same on every rank. */
     void (*write)(void *owner, struct buffer *buffer, set_id set);

@@ -2,6 +2,7 @@
 #ifndef KERNEL_MODEL_SETS_H
 #define KERNEL_MODEL_SETS_H
 
+#include "kernel/event/effect.h"
 #include "kernel/model/model.h"
 
 static inline set_id set_intersect(const struct model *model, set_id a, set_id b)
@@ -28,6 +29,38 @@ static inline set_id set_subtract(const struct model *model, set_id a, set_id b)
 static inline bool set_within(const struct model *model, set_id a, set_id b)
 {
     return set_subtract(model, a, b) == SET_NONE;
+}
+
+/* The sets that are still in use, as a bit per handle. All zeros is empty. Between two steps of a
+ * run, any set that nobody marks may be freed, and its handle given to another. */
+struct set_marks {
+    uint64_t *words;
+    size_t capacity;
+};
+
+HOT void set_mark(struct set_marks *marks, set_id set)
+{
+    if (UNLIKELY(set / 64 >= marks->capacity))
+        marks->words = memory_grow(marks->words, &marks->capacity, set / 64 + 1, sizeof(uint64_t));
+    marks->words[set / 64] |= (uint64_t)1 << set % 64;
+}
+
+HOT bool set_is_marked(const struct set_marks *marks, set_id set)
+{
+    return set / 64 < marks->capacity && marks->words[set / 64] >> set % 64 & 1;
+}
+
+static inline void set_mark_events(struct set_marks *marks, const struct event *events,
+                                   size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        set_mark(marks, events[i].set);
+}
+
+static inline void set_mark_effects(struct set_marks *marks, const struct effect_list *effects)
+{
+    for (size_t i = 0; i < effects->count; i++)
+        set_mark(marks, effects->items[i]->set);
 }
 
 #endif

@@ -3,8 +3,9 @@
 #ifndef KERNEL_OUTPUT_ENDINGS_H
 #define KERNEL_OUTPUT_ENDINGS_H
 
+#include "kernel/base/map.h"
 #include "kernel/event/effect.h"
-#include "kernel/model/model.h"
+#include "kernel/model/sets.h"
 
 /* The scenarios in which no event runs from this time on. */
 struct cutoff {
@@ -16,10 +17,21 @@ struct endings {
     const struct model *model;
     struct effect_list known;
     struct {
-        struct cutoff *items; /* by time; each includes the earlier ones */
+        struct cutoff *items; /* one for each time, in order; each includes the earlier ones */
         size_t count, capacity;
     } cutoffs;
     ramify_time all_over; /* from when every scenario has ended */
+    /* The failures and drops among those known. The first `ordered` are in the order of their
+     * places, and have their `so_far`. */
+    struct {
+        struct failure {
+            const struct place *place;
+            set_id set, so_far; /* its own scenarios, and those of all up to it */
+        } * items;
+        size_t count, capacity;
+    } failures;
+    size_t ordered;
+    struct map earliest; /* by set: its earliest failure's index in `known`, plus 1 */
 };
 
 /* Returns whether it was news. */
@@ -28,7 +40,8 @@ bool endings_learn(struct endings *endings, const struct effect *effect);
 ramify_time ending_time(const struct model *model, const struct effect *ending);
 struct cutoff endings_at(const struct endings *endings, ramify_time time);
 /* The scenarios that have failed, or been dropped, before the place of an event. */
-set_id endings_failed_before(const struct endings *endings, const struct place *place);
+set_id endings_failed_before(struct endings *endings, const struct place *place);
+void endings_mark_sets(const struct endings *endings, struct set_marks *marks);
 void endings_release(struct endings *endings);
 
 #endif

@@ -33,14 +33,14 @@ static struct sample *waiting_at(const struct sample_queue *queue, size_t offset
     return (struct sample *)(queue->committed.data + offset);
 }
 
-__attribute__((noinline)) static set_id unfailed_part(const struct endings *endings,
+__attribute__((noinline)) static set_id unfailed_part(struct endings *endings,
                                                       const struct sample *sample)
 {
     struct place place = sample_place(sample, model_salt(endings->model));
     return set_subtract(endings->model, sample->set, endings_failed_before(endings, &place));
 }
 
-void metrics_settle(struct metrics *metrics, const struct endings *endings, ramify_time time)
+void metrics_settle(struct metrics *metrics, struct endings *endings, ramify_time time)
 {
     struct sample_queue *queue = &metrics->waiting;
     if (!metrics_waiting_bytes(metrics))
@@ -104,10 +104,9 @@ void metrics_import(struct metrics *metrics, const struct effect *effect)
     aggregate_release(&aggregate);
 }
 
-void metrics_visit_sets(struct metrics *metrics, void (*visit)(void *context, set_id *set),
-                        void *context)
+void metrics_mark_sets(const struct metrics *metrics, struct set_marks *marks)
 {
     const struct sample_queue *queue = &metrics->waiting;
     for (size_t at = queue->head; at < queue->committed.size; at += sizeof(struct sample))
-        visit(context, &waiting_at(queue, at)->set);
+        set_mark(marks, waiting_at(queue, at)->set);
 }

@@ -13,6 +13,7 @@
 
 struct endings;
 struct model;
+struct set_marks;
 
 /* All zeros is empty. */
 struct metrics {
@@ -25,7 +26,7 @@ void metrics_add_now(struct metrics *metrics, const struct model *model,
                      const struct sample *sample);
 /* Adds up what waits, as far as the first sample from `time` or later. Every ending before that
  * time must be known. */
-void metrics_settle(struct metrics *metrics, const struct endings *endings, ramify_time time);
+void metrics_settle(struct metrics *metrics, struct endings *endings, ramify_time time);
 /* Leaves it empty, and fit for use. It forgets the names too, so no sample may be left elsewhere.
  */
 void metrics_release(struct metrics *metrics);
@@ -35,9 +36,8 @@ void metrics_export(const struct metrics *metrics,
                     void (*take)(void *context, const struct effect *effect), void *context);
 /* Takes in such an effect, from another rank or a checkpoint. */
 void metrics_import(struct metrics *metrics, const struct effect *effect);
-/* Shows `visit` the set of each waiting sample, which it may renumber. */
-void metrics_visit_sets(struct metrics *metrics, void (*visit)(void *context, set_id *set),
-                        void *context);
+/* Marks the sets of the waiting samples. */
+void metrics_mark_sets(const struct metrics *metrics, struct set_marks *marks);
 
 static inline size_t metrics_waiting_bytes(const struct metrics *metrics)
 {

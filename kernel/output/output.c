@@ -1,5 +1,7 @@
 #include "kernel/output/output.h"
 
+#include <stdlib.h>
+
 #include "kernel/base/hash.h"
 
 void output_init(struct output *output, const struct model *model, struct console *console)
@@ -24,6 +26,12 @@ void output_commit(struct output *output, const struct effect *effect)
     output_keep(output, effect);
 }
 
+static void add_to_spool(struct output *output, const struct effect *effect)
+{
+    set_mark(&output->spooled, effect->set);
+    spool_add(&output->spool, effect);
+}
+
 void output_keep(struct output *output, const struct effect *effect)
 {
     if (effect_measures(effect))
@@ -31,7 +39,18 @@ void output_keep(struct output *output, const struct effect *effect)
     else if (effect->kind == EFFECT_QUESTION || effect->kind == EFFECT_WARNING)
         totals_add(&output->totals, effect);
     else if (effect->kind == EFFECT_LOG || output->keeps_records)
-        spool_add(&output->spool, effect);
+        add_to_spool(output, effect);
+}
+
+void output_mark_sets(const struct output *output, struct set_marks *marks)
+{
+    for (size_t word = 0; word < output->spooled.capacity; word++)
+        for (uint64_t left = output->spooled.words[word]; left; left &= left - 1)
+            set_mark(marks, (set_id)(64 * word) + (set_id)__builtin_ctzll(left));
+    set_mark_effects(marks, &output->totals.questions);
+    set_mark_effects(marks, &output->totals.warnings);
+    metrics_mark_sets(&output->totals.metrics, marks);
+    endings_mark_sets(&output->endings, marks);
 }
 
 void output_allow_interruption(struct output *output, struct transport *transport)
@@ -57,4 +76,5 @@ void output_release(struct output *output)
     endings_release(&output->endings);
     totals_release(&output->totals);
     spool_release(&output->spool);
+    free(output->spooled.words);
 }

@@ -3,6 +3,7 @@
 #define KERNEL_OUTPUT_OUTPUT_H
 
 #include "kernel/base/claim.h"
+#include "kernel/model/sets.h"
 #include "kernel/output/endings.h"
 #include "kernel/output/spool.h"
 #include "kernel/output/totals.h"
@@ -16,6 +17,7 @@ struct output {
     struct totals totals;
     struct endings endings;
     struct spool spool;
+    struct set_marks spooled;      /* the sets of what has gone there */
     struct claims claims;          /* on rank 0 */
     struct transport *interrupter; /* see output_allow_interruption() */
     bool interrupted;
@@ -27,6 +29,8 @@ void output_keep_records(struct output *output);
 void output_commit(struct output *output, const struct effect *effect);
 /* The same for one whose digest has been counted already. */
 void output_keep(struct output *output, const struct effect *effect);
+/* Marks every set that it refers to, except for the sake of a tally or an aggregate. */
+void output_mark_sets(const struct output *output, struct set_marks *marks);
 /* Says that the run's end has been saved. A signal may then cut short the writing of results. */
 void output_allow_interruption(struct output *output, struct transport *transport);
 

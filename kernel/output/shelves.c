@@ -82,6 +82,15 @@ void shelves_merge(struct shelves *shelves, uint32_t number, const struct aggreg
     shelves->bytes += aggregate_merge(known, aggregate);
 }
 
+void shelves_spread(struct shelves *shelves, const uint32_t *numbers, size_t count,
+                    const struct aggregate *sum, int sign)
+{
+    for (size_t i = 0; i < count; i++) {
+        struct aggregate *known = shelves_get(shelves, numbers[i], sum->name, MEASURE_SUM);
+        shelves->bytes += accumulator_merge(&known->total, &sum->total, sign);
+    }
+}
+
 void shelves_forget(struct shelves *shelves, uint32_t number)
 {
     struct shelf *shelf = shelf_of(shelves, number);

@@ -32,6 +32,12 @@ void totals_add(struct totals *totals, const struct effect *effect)
     map_set(&totals->places, key, list->count);
 }
 
+void totals_shift(struct totals *totals, set_id set, struct tally more)
+{
+    tally_add(totals_tally(totals, set), &more);
+    totals_tally(totals, SET_NONE)->events -= more.events;
+}
+
 uint64_t totals_events(const struct totals *totals)
 {
     uint64_t events = 0;

@@ -24,8 +24,15 @@ static inline void tally_add(struct tally *sum, const struct tally *more)
     sum->pending += more->pending;
 }
 
+static inline struct tally tally_negated(struct tally tally)
+{
+    return (struct tally){-tally.events, -tally.digest, -tally.pending};
+}
+
 struct totals {
-    struct tally *tallies; /* by set */
+    /* By set. That of SET_NONE belongs to no scenario, and keeps the sum of all `events` equal to
+     * the events that ran, when one set's tally has been spread over several. */
+    struct tally *tallies;
     size_t tally_count;
     struct metrics metrics;
     struct effect_list questions; /* one per set and decision, at its earliest place */
@@ -41,8 +48,18 @@ static inline struct tally *totals_tally(struct totals *totals, set_id set)
     return &totals->tallies[set];
 }
 
+/* Whether a set has a tally or an aggregate. */
+static inline bool totals_has_sums(const struct totals *totals, set_id set)
+{
+    const struct shelves *by_set = &totals->metrics.by_set;
+    return (set < totals->tally_count && !tally_is_empty(&totals->tallies[set])) ||
+           (set < by_set->count && by_set->items[set]);
+}
+
 /* Takes in a question or a warning. */
 void totals_add(struct totals *totals, const struct effect *effect);
+/* Adds to a set's tally, but leaves the sum of all events as it is. */
+void totals_shift(struct totals *totals, set_id set, struct tally more);
 uint64_t totals_events(const struct totals *totals);
 /* Forgets tallies and metrics. */
 void totals_clear_sums(struct totals *totals);

@@ -52,6 +52,8 @@ void finish_begin(struct rank *rank, const char *saved_in)
     if (!saved_in && engine_is_primary(engine))
         engine_finish_lps(engine);
     activity_end(rank->console.activity);
+    EACH_ACTIVE (feature, rank->active, finish)
+        feature->type->finish(feature);
     finish->own = statistics_describe(rank);
     if (wire_is_first(&rank->wire)) {
         keep_figures(rank, 0, json_incref(finish->own));

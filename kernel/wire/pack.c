@@ -4,16 +4,24 @@
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "packed bytes are little-endian");
 
-static const uint64_t SPELT_OUT = (uint64_t)1 << 32;
+static const uint64_t SPELT_OUT = (uint64_t)1 << 32, AFRESH = (uint64_t)1 << 33;
 
 void pack_set(struct packer *packer, set_id set)
 {
-    bool known = set <= SET_NONE || map_get(&packer->sets, set);
-    buffer_put_word(&packer->bytes, known ? set : set | SPELT_OUT);
-    if (!known) {
-        map_set(&packer->sets, set, 1);
-        packer->model->sets.write(packer->model->sets.owner, &packer->bytes, set);
+    if (set <= SET_NONE || map_get(&packer->sets, set)) {
+        buffer_put_word(&packer->bytes, set);
+        return;
     }
+    buffer_put_word(&packer->bytes, set | SPELT_OUT | (packer->has_forgotten ? AFRESH : 0));
+    packer->has_forgotten = false;
+    map_set(&packer->sets, set, 1);
+    packer->model->sets.write(packer->model->sets.owner, &packer->bytes, set);
+}
+
+void packer_forget_sets(struct packer *packer)
+{
+    packer->has_forgotten |= packer->sets.count > 0;
+    map_release(&packer->sets);
 }
 
 set_id unpack_set(struct unpacker *unpacker)
@@ -22,6 +30,9 @@ set_id unpack_set(struct unpacker *unpacker)
     uint64_t word = reader_word(&unpacker->bytes);
     if (word <= SET_NONE)
         return (set_id)word;
+    if (word & AFRESH)
+        map_release(&unpacker->sets);
+    word &= ~AFRESH;
     if (word & SPELT_OUT && sets->owner)
         map_set(&unpacker->sets, word & ~SPELT_OUT,
                 (uint64_t)sets->read(sets->owner, &unpacker->bytes) + 1);
@@ -29,6 +40,12 @@ set_id unpack_set(struct unpacker *unpacker)
     if (!found)
         reader_fail(&unpacker->bytes);
     return found ? (set_id)(found - 1) : SET_NONE;
+}
+
+void unpacker_mark_sets(const struct unpacker *unpacker, struct set_marks *marks)
+{
+    for (const struct map_cell *cell = NULL; (cell = map_next(&unpacker->sets, cell));)
+        set_mark(marks, (set_id)(cell->value - 1));
 }
 
 /* In the packed header, `set` is 1 if a set follows, and a blob's size stands for its address. */

@@ -174,6 +174,14 @@ void wire_keep_rest(struct arrival arrival)
         memmove(partial->data, arrival.next, partial->size = left);
 }
 
+void wire_review_sets(struct wire *wire, struct set_marks *marks)
+{
+    for (size_t i = 0; i < wire->peers.count; i++) {
+        unpacker_mark_sets(&wire->peers.items[i]->in, marks);
+        packer_forget_sets(&wire->peers.items[i]->out);
+    }
+}
+
 void wire_release(struct wire *wire)
 {
     for (size_t i = 0; i < wire->peers.count; i++) {

@@ -78,6 +78,8 @@ void wire_send_plain_event(struct wire *wire, int to, const struct event *event)
 void wire_flush(struct wire *wire);
 void wire_next_colour(struct wire *wire);
 void wire_forget_earliest(struct wire *wire);
+/* Before sets are freed: marks those that peers have spelt out, and forgets those spelt to them. */
+void wire_review_sets(struct wire *wire, struct set_marks *marks);
 void wire_release(struct wire *wire);
 
 /* The frames of one message that have not been read yet. */

@@ -13,3 +13,7 @@ tests_clone_diagram_LDADD = $(test_libs)
 check_suites += tests/clone/records
 tests_clone_records_SOURCES = tests/clone/records.c
 tests_clone_records_LDADD = $(expect_libs)
+
+check_suites += tests/clone/wide
+tests_clone_wide_SOURCES = tests/clone/wide.c
+tests_clone_wide_LDADD = $(expect_libs)

@@ -69,6 +69,9 @@ static void add_tuning(FILE *line, const struct leg *leg)
     if (leg->shuffle) {
         fprintf(line, " --shuffle=%u", leg->shuffle);
     }
+    if (leg->collect_every) {
+        fprintf(line, " --collect-every=%u", leg->collect_every);
+    }
     if (leg->replica_lag) {
         fprintf(line, " --replica-lag=%u", leg->replica_lag);
     }

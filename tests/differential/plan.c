@@ -130,6 +130,9 @@ static void draw_leg(struct leg *leg, const struct blueprint *blueprint, int num
     draw_partition(leg, blueprint, recipe);
     leg->entire = recipe_uses(recipe, FEATURE_ENTIRE, 0.3, &random);
     leg->check = recipe_uses(recipe, FEATURE_CHECK, 0.08, &random);
+    if (recipe_uses(recipe, FEATURE_COLLECT, 0.6, &random)) {
+        leg->collect_every = 1U << (2 * between(&random, 0, 2));
+    }
     draw_cap(leg, recipe);
     if (recipe_uses(recipe, FEATURE_CHECKPOINT, 0.12, &random)) {
         leg->period = 1 + (blueprint->end / between(&random, 2, 12));

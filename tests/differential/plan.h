@@ -22,7 +22,7 @@ struct leg {
     const char *partition; /* NULL for a file that holds `owners` */
     int owners[MOST_LPS];
     bool entire, check, balance, patim, resumes;
-    unsigned shuffle, replica_lag;
+    unsigned shuffle, replica_lag, collect_every;
     double split_gap, join_gap;
     unsigned headroom; /* --memory, as a multiple of what a sequential run needs; 0 for no cap */
     double squeeze;    /* a tighter cap to try first, as a multiple of a part's share of that */

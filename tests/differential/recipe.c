@@ -8,7 +8,7 @@ static const char *const names[FEATURE_COUNT] = {
     "heap",   "large",   "payload",  "links",  "irreversible", "stop",    "fail",    "endless",
     "decide", "vary",    "choose",   "entire", "drop",         "shuffle", "balance", "checkpoint",
     "resume", "replica", "space",    "patim",  "chain",        "squeeze", "finish",  "revary",
-    "costly", "camps",   "lengthy",  "chosen"};
+    "costly", "camps",   "lengthy",  "chosen", "collect"};
 
 #define ALL (WITH(COUNT) - 1)
 #define CORE ((WITH(DECIDE) - 1) | WITH(LENGTHY))

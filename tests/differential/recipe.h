@@ -47,6 +47,7 @@ enum feature {
     /* Also in "core". A feature's number picks its stream, so a new one goes last. */
     FEATURE_LENGTHY,
     FEATURE_CHOSEN,
+    FEATURE_COLLECT,
     FEATURE_COUNT
 };
 

@@ -117,6 +117,7 @@ static const struct counter {
     {counted, "clones.active", WITH(DECIDE)},
     {counted, "clones.passive", WITH(DECIDE)},
     {counted, "clones.merged", WITH(DECIDE)},
+    {counted, "clones.sets_freed", WITH(DECIDE) | WITH(COLLECT)},
     {counted, "migrations", WITH(SHUFFLE)},
     {counted, "migration.forwarded", WITH(SHUFFLE)},
     {counted, "migration.overtaken", WITH(SHUFFLE) | WITH(TIMEWARP)},

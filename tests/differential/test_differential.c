@@ -27,6 +27,11 @@ static bool saves_as_camps_dissolve(const struct blueprint *blueprint, const str
            leg->seconds > 0 && leg->seconds < 0.002 && leg->ranks <= 8;
 }
 
+static bool frees_sets(const struct blueprint *blueprint, const struct leg *leg)
+{
+    return blueprint->variable_count && leg->collect_every;
+}
+
 /* A narrow slice meets its protocol's rare turns far more often than the mixed one does. */
 static const struct slice {
     const char *name; /* for CK_RUN_CASE */
@@ -41,13 +46,14 @@ static const struct slice {
     {"checkpoint", "clone,checkpoint,resume", 200, NULL},
     {"replica", "replica,-cmb,-window,-timewarp,-hybrid", 150, NULL},
     {"space", "space,patim", 300, NULL},
-    {"all", "all,-harsh,-chosen", 400, NULL},
+    {"all", "all,-harsh,-chosen,-collect", 400, NULL},
     {"interrupt", "none,hybrid,partition,links,irreversible,resume", 60,
      is_interrupted_while_holding},
-    {"harsh", "all,-chosen", 200, is_harsh},
+    {"harsh", "all,-chosen,-collect", 200, is_harsh},
     {"camps", "none,timewarp,hybrid,links,space,patim,camps,shuffle,checkpoint", 100,
      saves_as_camps_dissolve},
     {"chosen", "clone,chosen", 200, NULL},
+    {"collect", "clone,chosen,collect,replica,shuffle,resume", 250, frees_sets},
 };
 
 static bool is_wanted(const struct slice *slice, struct recipe recipe)
@@ -113,13 +119,13 @@ static void expect_agreement(uint64_t seed, const char *features)
 
 START_TEST(cases_that_once_failed_agree_with_the_reference)
 {
-    expect_agreement(regressions[_i], "all,-harsh,-chosen");
+    expect_agreement(regressions[_i], "all,-harsh,-chosen,-collect");
 }
 END_TEST
 
 START_TEST(harsh_cases_that_once_failed_agree_too)
 {
-    expect_agreement(harsh_regressions[_i], "all,-chosen");
+    expect_agreement(harsh_regressions[_i], "all,-chosen,-collect");
 }
 END_TEST
 

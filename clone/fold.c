@@ -1,0 +1,192 @@
+/* Folding totals away, so that a set need not be kept for their sake.
+ *
+ * A tally or a sum counts in every scenario of its set. A cube is a set that fixes some bits and
+ * leaves the rest open, and a set is a signed sum of few cubes: some single scenarios, say, or all
+ * minus some. So its totals move to those cubes, with their signs. Both kinds of total are exact,
+ * so no scenario's result changes. There are about as many cubes as scenarios, however many sets
+ * come and go.
+ *
+ * A scenario has a metric only if one of its sets has, even with a sum of 0. So the cubes' sums are
+ * confined to the union of the sets that they came from. Outside it they cancel anyway.
+ *
+ * The extremes of observations and levels cannot be subtracted, so their sets stay. */
+#include <stdlib.h>
+
+#include "clone/cloner.h"
+
+/* The cubes over many variables could far outnumber the sets, and so could those of one intricate
+ * set. A set stays if a path through it meets more variables, or its paths more nodes, than this.
+ */
+enum { MOST_VARIABLES = 3, MOST_VISITS = 4096 };
+
+/* The part of a cube in which `bits` levels from `level` hold a number. Cube 0 is everything. */
+struct cube {
+    uint32_t parent, level, number;
+    int bits;
+    struct tally tally;
+};
+
+struct folding {
+    struct cloner *cloner;
+    struct {
+        struct cube *items;
+        size_t count, capacity;
+    } cubes;
+    /* A cube's parts on one level are found in a row of `parts`, which holds 0 for those that have
+     * not been needed. The row for an inner node has two, and that for a leaf one for each row of
+     * its table and then one for each word. */
+    struct set_list parts;
+    struct map rows;          /* where each starts, plus 1 */
+    struct set_list terms[2]; /* of the set at hand: the cubes to add, and those to subtract */
+    uint32_t visits;
+    struct shelves sums;      /* by cube */
+    struct set_list reported; /* by name: the union of the sets that had a sum of that name */
+};
+
+static size_t find_row(struct folding *folding, uint32_t cube, const struct node *node, size_t size)
+{
+    uint64_t key = (uint64_t)cube << 32 | node->level << 1 | node->is_leaf;
+    size_t start = map_get(&folding->rows, key);
+    if (start)
+        return start - 1;
+    struct set_list *parts = &folding->parts;
+    map_set(&folding->rows, key, parts->count + 1);
+    parts->count += size;
+    parts->items = memory_grow(parts->items, &parts->capacity, parts->count, sizeof *parts->items);
+    return parts->count - size;
+}
+
+/* The cube at this place in `parts`, which is `wanted`. */
+HOT uint32_t find_part(struct folding *folding, size_t place, struct cube wanted)
+{
+    if (UNLIKELY(!folding->parts.items[place])) {
+        folding->parts.items[place] = (uint32_t)folding->cubes.count;
+        *APPEND(&folding->cubes) = wanted;
+    }
+    return folding->parts.items[place];
+}
+
+/* The table, and then each word, is taken as nothing plus some rows or as all minus some, whichever
+ * has fewer terms. */
+static void expand_leaf(struct folding *folding, uint32_t cube, const struct node *leaf)
+{
+    int bits = (int)(leaf_end(leaf) - leaf->level), order = leaf_order(leaf);
+    size_t rows = (size_t)1 << bits, start = find_row(folding, cube, leaf, rows + (1U << order));
+    uint64_t words = all_words(order), in_word = all_words(bits - order);
+    bool negative = count_bits(leaf->full) > count_bits(words & ~leaf->some);
+    if (negative)
+        list_push(&folding->terms[0], cube);
+    struct truth table = leaf_table(&folding->cloner->diagrams, leaf);
+    for (words &= negative ? ~leaf->full : leaf->some; words; words &= words - 1) {
+        uint32_t at = (uint32_t)__builtin_ctzll(words);
+        uint64_t word = (truth_read(&table, lowest_bit(words)) ^ -(uint64_t)negative) & in_word;
+        bool most = word & (word - 1) && 2 * count_bits(word) > 1U << (bits - order);
+        if (most)
+            list_push(&folding->terms[negative],
+                      find_part(folding, start + rows + at,
+                                (struct cube){cube, leaf->level, at, .bits = order}));
+        for (word ^= most ? in_word : 0; word; word &= word - 1) {
+            uint32_t row = 64 * at + (uint32_t)__builtin_ctzll(word);
+            list_push(&folding->terms[negative != most],
+                      find_part(folding, start + row,
+                                (struct cube){cube, leaf->level, row, .bits = bits}));
+        }
+    }
+}
+
+/* Lists the terms of a set within a cube that has met so many variables, or returns false. */
+static bool expand(struct folding *folding, uint32_t cube, set_id set, int variables)
+{
+    const struct cloner *cloner = folding->cloner;
+    if (set == SET_ALL) {
+        list_push(&folding->terms[0], cube);
+        return true;
+    }
+    const struct node *node = &cloner->diagrams.nodes.items[set];
+    const uint32_t *variable_of = cloner->levels.items;
+    variables += !cube || variable_of[node->level] != variable_of[folding->cubes.items[cube].level];
+    if (variables > MOST_VARIABLES || ++folding->visits > MOST_VISITS)
+        return false;
+    if (node->is_leaf) {
+        expand_leaf(folding, cube, node);
+        return true;
+    }
+    size_t start = find_row(folding, cube, node, 2);
+    for (uint32_t bit = 0; bit < 2; bit++) {
+        set_id side = bit ? node->high : node->low;
+        struct cube part = {cube, node->level, bit, .bits = 1};
+        if (side != SET_NONE &&
+            !expand(folding, find_part(folding, start + bit, part), side, variables))
+            return false;
+    }
+    return true;
+}
+
+static void take_sum(struct folding *folding, set_id set, const struct aggregate *sum)
+{
+    while (folding->reported.count <= sum->name)
+        list_push(&folding->reported, SET_NONE);
+    set_id *reported = &folding->reported.items[sum->name];
+    *reported = diagram_unite(&folding->cloner->diagrams, *reported, set);
+    for (int negative = 0; negative < 2; negative++)
+        shelves_spread(&folding->sums, folding->terms[negative].items,
+                       folding->terms[negative].count, sum, negative ? -1 : 1);
+}
+
+static void take_set(struct folding *folding, struct totals *totals, set_id set)
+{
+    struct shelves *by_set = &totals->metrics.by_set;
+    for (const struct aggregate *each = NULL; (each = shelves_next(by_set, set, each));)
+        if (each->kind != MEASURE_SUM)
+            return;
+    folding->terms[0].count = folding->terms[1].count = folding->visits = 0;
+    if (!expand(folding, 0, set, 0))
+        return;
+    struct tally tally = *totals_tally(totals, set);
+    const struct tally signed_tally[2] = {tally, tally_negated(tally)};
+    totals_shift(totals, set, signed_tally[1]);
+    for (int negative = 0; negative < 2; negative++)
+        for (size_t i = 0; i < folding->terms[negative].count; i++)
+            tally_add(&folding->cubes.items[folding->terms[negative].items[i]].tally,
+                      &signed_tally[negative]);
+    for (const struct aggregate *sum = NULL; (sum = shelves_next(by_set, set, sum));)
+        take_sum(folding, set, sum);
+    shelves_forget(by_set, set);
+}
+
+static void put_back(struct folding *folding, struct totals *totals, uint32_t number)
+{
+    struct diagrams *diagrams = &folding->cloner->diagrams;
+    const struct cube *cubes = folding->cubes.items;
+    const struct aggregate *sum = shelves_next(&folding->sums, number, NULL);
+    if (!sum && tally_is_empty(&cubes[number].tally))
+        return;
+    set_id set = SET_ALL;
+    for (const struct cube *cube = &cubes[number]; cube != cubes; cube = &cubes[cube->parent])
+        set = diagram_number(diagrams, cube->level, cube->bits, cube->number, set);
+    totals_shift(totals, set, cubes[number].tally);
+    for (; sum; sum = shelves_next(&folding->sums, number, sum)) {
+        set_id confined = diagram_intersect(diagrams, set, folding->reported.items[sum->name]);
+        if (confined != SET_NONE)
+            shelves_merge(&totals->metrics.by_set, confined, sum);
+    }
+}
+
+void fold_totals(struct cloner *cloner, const struct set_marks *kept)
+{
+    struct totals *totals = &cloner->engine->output->totals;
+    struct folding folding = {.cloner = cloner};
+    *APPEND(&folding.cubes) = (struct cube){0};
+    for (set_id set = SET_NONE + 1, end = (set_id)cloner->diagrams.nodes.count; set < end; set++)
+        if (!set_is_marked(kept, set) && totals_has_sums(totals, set))
+            take_set(&folding, totals, set);
+    for (uint32_t cube = 0; cube < folding.cubes.count; cube++)
+        put_back(&folding, totals, cube);
+    free(folding.cubes.items);
+    free(folding.parts.items);
+    free(folding.terms[0].items);
+    free(folding.terms[1].items);
+    free(folding.reported.items);
+    map_release(&folding.rows);
+    shelves_release(&folding.sums);
+}

@@ -1,0 +1,149 @@
+/* Merging the members of a family, after an event has run on some of them.
+ *
+ * Members with equal bytes become one. So do those whose scenarios have all failed or been dropped:
+ * nothing that happens in those counts any more, so any state will do for them. Each member that
+ * goes is first assigned to one that stays, and the sets of each group are then united at once. */
+#include "clone/cloner.h"
+
+static uint32_t sends_at(const struct virtual_lp *self, ramify_time now)
+{
+    return self->clock == now ? self->ordinal : 0;
+}
+
+/* Equal states that have sent different numbers of events on this tick would name their next ones
+ * differently, so they must wait for a later tick. */
+static bool can_merge(struct cloner *cloner, struct family *family, const struct member *a,
+                      const struct member *b)
+{
+    ramify_time now = cloner->engine->handler.event.time;
+    if (!virtual_equal(cloner->model, a->self, b->self))
+        return false;
+    if (sends_at(a->self, now) == sends_at(b->self, now))
+        return true;
+    family_merge_after(family, MIN(family->merge_after, now));
+    return false;
+}
+
+/* A member is assigned if it is in a chain of `groups`, and is then absorbed by that chain's key.
+ */
+static const uint32_t UNASSIGNED = CHAIN_END - 1;
+
+static bool is_assigned(const struct cloner *cloner, uint32_t index)
+{
+    return cloner->groups.next[index] != UNASSIGNED;
+}
+
+/* Whatever was assigned to the member goes with it. */
+static void assign(struct cloner *cloner, uint32_t gone, uint32_t kept)
+{
+    struct chains *groups = &cloner->groups;
+    for (uint32_t follower; (follower = groups->first[gone]) != CHAIN_END;) {
+        groups->first[gone] = groups->next[follower];
+        chains_add(groups, kept, follower);
+    }
+    chains_add(groups, kept, gone);
+}
+
+/* The first of equal members stays, since it may lie in its LP's slot, where it is quickest to
+ * reach. Chains are in rising order, so every member of a group finds that same one. */
+static void assign_twin(struct cloner *cloner, struct family *family, uint32_t index)
+{
+    const struct member *member = &family->members[index];
+    for (uint32_t other = chains_first(&cloner->alike, member->fingerprint); other != CHAIN_END;
+         other = cloner->alike.next[other])
+        if (family->members[other].fingerprint == member->fingerprint && other != index &&
+            !is_assigned(cloner, other) &&
+            can_merge(cloner, family, member, &family->members[other])) {
+            assign(cloner, MAX(index, other), MIN(index, other));
+            return;
+        }
+}
+
+/* Roughly how many scenarios a member holds. */
+static uint32_t breadth(const struct cloner *cloner, const struct member *member)
+{
+    const struct node *node = &cloner->diagrams.nodes.items[member->set];
+    return count_bits(node->some) + count_bits(node->full);
+}
+
+/* The broadest member takes in the ended ones, which fills the gaps in its set and in the sets of
+ * its events. But a question would split them off again, so where one can come they stay together.
+ */
+static void assign_ended(struct cloner *cloner, const struct physical_lp *lp)
+{
+    const struct family *family = lp->family;
+    uint32_t heir = cloner->ended.items[0];
+    bool asks = lp->detour & LP_DECIDES || cloner->options.variation_count;
+    for (uint32_t i = 0; !asks && i < family->count; i++)
+        if (breadth(cloner, &family->members[i]) > breadth(cloner, &family->members[heir]))
+            heir = i;
+    for (size_t i = 0; i < cloner->ended.count; i++)
+        if (cloner->ended.items[i] != heir && !is_assigned(cloner, cloner->ended.items[i]))
+            assign(cloner, cloner->ended.items[i], heir);
+}
+
+static void absorb_groups(struct cloner *cloner, struct family *family)
+{
+    struct buffer *journal = engine_journal(cloner->engine);
+    for (uint32_t kept = 0; kept < family->count; kept++) {
+        uint32_t gone = chains_first(&cloner->groups, kept);
+        if (gone == CHAIN_END)
+            continue;
+        cloner->equal.count = 0;
+        for (; gone != CHAIN_END; gone = cloner->groups.next[gone])
+            list_push(&cloner->equal, family->members[gone].set);
+        list_push(&cloner->equal, family->members[kept].set);
+        member_relabel(
+            journal, &family->members[kept],
+            diagram_unite_all(&cloner->diagrams, cloner->equal.items, cloner->equal.count));
+    }
+    /* A removal moves the last member into the gap, so they go from the back. */
+    for (uint32_t i = family->count; i--;) {
+        if (!is_assigned(cloner, i))
+            continue;
+        if (journal)
+            member_journal(journal, DID_REMOVE, &family->members[i]);
+        else
+            virtual_destroy(cloner->model, cloner->engine->pool, family->members[i].self);
+        family_remove(family, &family->members[i]);
+        cloner->merged++;
+    }
+}
+
+/* Usually there is nothing to merge. After a few runs, that is quickest to see without chains. */
+static bool may_merge(const struct cloner *cloner, const struct family *family)
+{
+    enum { FEW_RUNS = 8 };
+    bool found = cloner->ended.count || cloner->touched.count > FEW_RUNS;
+    for (size_t i = 0; !found && i < cloner->touched.count; i++)
+        found = family_has_twin(family, family->members[cloner->touched.items[i]].fingerprint);
+    return found;
+}
+
+void merge_touched(struct cloner *cloner, struct physical_lp *lp)
+{
+    struct family *family = lp->family;
+    if (family->count > 1 && !cloner->options.entire && may_merge(cloner, family)) {
+        chains_reset(&cloner->alike, family->count);
+        chains_reset(&cloner->groups, family->count);
+        for (uint32_t i = family->count; i--;) {
+            chains_add(&cloner->alike, family->members[i].fingerprint, i);
+            cloner->groups.next[i] = UNASSIGNED;
+        }
+        if (cloner->ended.count)
+            assign_ended(cloner, lp);
+        for (size_t i = 0; i < cloner->touched.count; i++)
+            if (!is_assigned(cloner, cloner->touched.items[i]))
+                assign_twin(cloner, family, cloner->touched.items[i]);
+        absorb_groups(cloner, family);
+    }
+    cloner->touched.count = cloner->ended.count = 0;
+}
+
+void merge_all(struct cloner *cloner, struct physical_lp *lp)
+{
+    family_merge_after(lp->family, TIME_NEVER);
+    for (uint32_t i = 0; i < lp->family->count; i++)
+        list_push(&cloner->touched, i);
+    merge_touched(cloner, lp);
+}
