@@ -25,6 +25,7 @@ check_suites =
 python_tests =
 bin_PROGRAMS =
 bin_SCRIPTS =
+noinst_PROGRAMS =
 check_PROGRAMS =
 check_LIBRARIES =
 check_LTLIBRARIES =

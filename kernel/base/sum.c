@@ -12,14 +12,19 @@ static uint64_t sign_of(uint64_t top)
     return (uint64_t)((int64_t)top >> 63);
 }
 
+static sum_pair lane_value(struct lane lane)
+{
+    return (sum_pair)((word_pair)lane.high << 64 | lane.low);
+}
+
 size_t accumulator_bytes(const struct accumulator *total)
 {
-    return total->count > NEAR_LANES ? total->count * sizeof(sum_lane) : 0;
+    return total->count > NEAR_LANES ? total->count * sizeof(struct lane) : 0;
 }
 
 void accumulator_clear(struct accumulator *total)
 {
-    memset(accumulator_lanes(total), 0, total->count * sizeof(sum_lane));
+    memset(accumulator_lanes(total), 0, total->count * sizeof(struct lane));
 }
 
 void accumulator_release(struct accumulator *total)
@@ -39,10 +44,10 @@ size_t accumulator_widen(struct accumulator *total, uint32_t first, uint32_t cou
     }
     *total = (struct accumulator){.first = first, .count = end - first};
     if (total->count > NEAR_LANES)
-        total->far = memory_zeroed(total->count, sizeof(sum_lane));
+        total->far = memory_zeroed(total->count, sizeof(struct lane));
     if (old.count)
         memcpy(accumulator_lanes(total) + (old.first - first), accumulator_lanes(&old),
-               old.count * sizeof(sum_lane));
+               old.count * sizeof(struct lane));
     size_t grown = accumulator_bytes(total) - accumulator_bytes(&old);
     accumulator_release(&old);
     return grown;
@@ -52,10 +57,10 @@ size_t accumulator_add_sum(struct accumulator *total, struct sum sum)
 {
     int count = sum.end - sum.first;
     size_t grown = accumulator_reach(total, (uint32_t)sum.first, (uint32_t)count);
-    sum_lane *lanes = accumulator_lanes(total) + ((uint32_t)sum.first - total->first);
+    struct lane *lanes = accumulator_lanes(total) + ((uint32_t)sum.first - total->first);
     for (int i = 0; i < count - 1; i++)
-        lanes[i] += sum.words[i];
-    lanes[count - 1] += (int64_t)sum.words[count - 1];
+        lane_add(&lanes[i], sum.words[i], 0);
+    lane_add_signed(&lanes[count - 1], (int64_t)sum.words[count - 1]);
     return grown;
 }
 
@@ -64,20 +69,22 @@ size_t accumulator_merge(struct accumulator *total, const struct accumulator *ot
     if (!other->count)
         return 0;
     size_t grown = accumulator_reach(total, other->first, other->count);
-    sum_lane *lanes = accumulator_lanes(total) + (other->first - total->first);
-    const sum_lane *more = accumulator_lanes(other);
-    for (uint32_t i = 0; i < other->count; i++)
-        lanes[i] += sign * more[i];
+    struct lane *lanes = accumulator_lanes(total) + (other->first - total->first);
+    const struct lane *more = accumulator_lanes(other);
+    for (uint32_t i = 0; i < other->count; i++) {
+        word_pair term = (word_pair)(sign * lane_value(more[i]));
+        lane_add(&lanes[i], (uint64_t)term, (uint64_t)(term >> 64));
+    }
     return grown;
 }
 
 struct sum accumulator_sum(const struct accumulator *total, uint64_t *words)
 {
-    const sum_lane *lanes = accumulator_lanes(total);
+    const struct lane *lanes = accumulator_lanes(total);
     uint32_t low = 0, top = total->count;
-    sum_lane carry = 0;
+    sum_pair carry = 0;
     for (uint32_t i = 0; i < top; i++, carry >>= 64) {
-        carry += lanes[i];
+        carry += lane_value(lanes[i]);
         words[i] = (uint64_t)carry;
     }
     words[top] = (uint64_t)carry;

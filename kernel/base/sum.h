@@ -38,7 +38,12 @@ struct term {
     unsigned place;
 };
 
-__extension__ typedef __int128 sum_lane __attribute__((aligned(8)));
+__extension__ typedef __int128 sum_pair;
+
+/* A signed number of 128 bits. Compilers make better code of its halves than of a sum_pair. */
+struct lane {
+    uint64_t low, high;
+};
 
 enum { NEAR_LANES = 2 }; /* enough for all values from 2^-52 to 2^12, and for zero */
 
@@ -47,8 +52,8 @@ enum { NEAR_LANES = 2 }; /* enough for all values from 2^-52 to 2^12, and for ze
 struct accumulator {
     uint32_t first, count; /* words of the grid */
     union {
-        sum_lane near[NEAR_LANES];
-        sum_lane *far; /* if there are more */
+        struct lane near[NEAR_LANES];
+        struct lane *far; /* if there are more */
     };
 };
 
@@ -73,9 +78,9 @@ HOT struct term term_of_integer(int64_t value)
     return (struct term){value, SUM_UNIT_PLACE};
 }
 
-HOT sum_lane *accumulator_lanes(const struct accumulator *total)
+HOT struct lane *accumulator_lanes(const struct accumulator *total)
 {
-    return total->count > NEAR_LANES ? total->far : (sum_lane *)total->near;
+    return total->count > NEAR_LANES ? total->far : (struct lane *)total->near;
 }
 
 /* Gives it lanes for these words. Like every function here that adds, it returns the number of
@@ -88,13 +93,23 @@ HOT size_t accumulator_reach(struct accumulator *total, uint32_t first, uint32_t
     return LIKELY(has_room) ? 0 : accumulator_widen(total, first, count);
 }
 
+HOT void lane_add(struct lane *lane, uint64_t low, uint64_t high)
+{
+    lane->high += high + __builtin_add_overflow(lane->low, low, &lane->low);
+}
+
+HOT void lane_add_signed(struct lane *lane, int64_t word)
+{
+    lane_add(lane, (uint64_t)word, (uint64_t)(word >> 63));
+}
+
 HOT size_t accumulator_add(struct accumulator *total, struct term term)
 {
     unsigned word = term.place / 64, shift = term.place % 64;
     size_t grown = accumulator_reach(total, word, 2);
-    sum_lane *lanes = accumulator_lanes(total) + (word - total->first);
-    lanes[0] += (uint64_t)term.digits << shift;
-    lanes[1] += term.digits >> 1 >> (63 - shift);
+    struct lane *lanes = accumulator_lanes(total) + (word - total->first);
+    lane_add(&lanes[0], (uint64_t)term.digits << shift, 0);
+    lane_add_signed(&lanes[1], term.digits >> 1 >> (63 - shift));
     return grown;
 }
 
@@ -102,13 +117,13 @@ HOT size_t accumulator_add_product(struct accumulator *total, struct term a, str
 {
     unsigned place = a.place + b.place - SUM_UNIT_PLACE, word = place / 64, shift = place % 64;
     size_t grown = accumulator_reach(total, word, 3);
-    sum_lane *lanes = accumulator_lanes(total) + (word - total->first);
-    sum_lane product = (sum_lane)a.digits * b.digits;
+    struct lane *lanes = accumulator_lanes(total) + (word - total->first);
+    sum_pair product = (sum_pair)a.digits * b.digits;
     uint64_t low = (uint64_t)product;
     int64_t high = (int64_t)(product >> 64);
-    lanes[0] += low << shift;
-    lanes[1] += (uint64_t)high << shift | low >> 1 >> (63 - shift);
-    lanes[2] += high >> 1 >> (63 - shift);
+    lane_add(&lanes[0], low << shift, 0);
+    lane_add(&lanes[1], (uint64_t)high << shift | low >> 1 >> (63 - shift), 0);
+    lane_add_signed(&lanes[2], high >> 1 >> (63 - shift));
     return grown;
 }
 

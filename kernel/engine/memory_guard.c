@@ -39,13 +39,14 @@ void memory_guard_fail(struct engine *engine)
     console_abort(
         engine->console, STATUS_FAILED,
         "out of memory near time %s: rank %d needs %s, over its limit of %s, "
-        "with %zu pending events (%s) and %s of payloads, heaps and clones; "
+        "with %zu pending events (%s), %s of measures and %s of payloads, heaps and clones; "
         "raise --memory, use more ranks, or see whether the model sends more events than "
         "it handles",
         model_time_text(engine->model, MAX(engine->time->reached - 1, 0)).text,
         engine->wire->transport->rank, memory_size_text(engine_memory(engine)).text,
         memory_size_text(engine->memory.cap).text, engine->pending.count,
         memory_size_text((engine->pending.count + engine->held.count) * sizeof(struct event)).text,
+        memory_size_text(metrics_bytes(&engine->output->totals.metrics)).text,
         memory_size_text(engine->pool->used).text);
 }
 

@@ -38,7 +38,7 @@ HOT uint64_t bucket_of(double value)
 {
     uint64_t bits;
     memcpy(&bits, &value, sizeof bits);
-    uint64_t steps = ((bits << 1 >> BUCKET_SHIFT) + 2) >> 2, sign = (uint64_t)((int64_t)bits >> 63);
+    uint64_t steps = ((bits << 1 >> BUCKET_SHIFT) + 1) >> 1, sign = (uint64_t)((int64_t)bits >> 63);
     return BUCKET_OF_ZERO + ((steps ^ sign) - sign);
 }
 

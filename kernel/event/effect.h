@@ -38,6 +38,7 @@ enum effect_kind {
 enum warning_topic {
     WARN_SHORT_DELAY,
     WARN_SHORT_TIME,
+    WARN_STOP_IN_WARMUP,
     WARN_DRAW, /* plus an `enum misused_draw` */
     WARNING_TOPICS = WARN_DRAW + 3
 };

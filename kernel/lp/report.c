@@ -81,8 +81,12 @@ void ramify_stop(ramify_lp *lp)
     if (lp->model->notice == TIME_NEVER)
         ramify_fail(lp, "ramify_stop() needs a notice period; call ramify_set_stop_notice() during "
                         "set-up");
-    if (lp->role != ROLE_FINISH)
-        effect_add(lp, EFFECT_STOP, 0);
+    if (lp->role == ROLE_FINISH)
+        return;
+    ramify_time stop = time_add(lp->event.time, lp->model->notice);
+    if (stop <= lp->model->warmup)
+        handler_warn(lp, WARN_STOP_IN_WARMUP, model_units(lp->model, stop));
+    effect_add(lp, EFFECT_STOP, 0);
 }
 
 /* The state is half changed and the sends half filled in, so neither may be used. */

@@ -3,20 +3,22 @@
 #include "kernel/model/sets.h"
 #include "kernel/output/endings.h"
 
-/* Before the warm-up, a sum only gets to be known, and a level only gains its height. */
+/* During the warm-up a metric stays at 0, and a level's changes count as if they came at its end.
+ */
 HOT void add_sample(struct shelves *by_set, const struct sample *sample, set_id set,
                     ramify_time warmup)
 {
-    bool counts = sample->time >= warmup;
-    if (UNLIKELY(set == SET_NONE || (!counts && sample->kind == MEASURE_OBSERVATION)))
+    bool early = UNLIKELY(sample->time < warmup);
+    enum measure_kind kind = sample->kind;
+    if (UNLIKELY(set == SET_NONE) || (early && kind == MEASURE_OBSERVATION))
         return;
-    struct aggregate *aggregate = shelves_get(by_set, set, sample->name, sample->kind);
+    struct aggregate *aggregate = shelves_get(by_set, set, sample->name, kind);
     size_t grown = 0;
-    if (sample->kind == MEASURE_OBSERVATION)
+    if (kind == MEASURE_OBSERVATION)
         grown = aggregate_add_observation(aggregate, sample->value);
-    else if (sample->kind == MEASURE_LEVEL)
+    else if (kind == MEASURE_LEVEL)
         grown = aggregate_add_change(aggregate, sample->value, MAX(sample->time, warmup));
-    else if (counts)
+    else if (!early)
         grown = accumulator_add(&aggregate->total, term_of(sample->value));
     if (UNLIKELY(grown))
         by_set->bytes += grown;
@@ -48,10 +50,10 @@ void metrics_settle(struct metrics *metrics, struct endings *endings, ramify_tim
     const struct sample *sample = waiting_at(queue, queue->head),
                         *end = waiting_at(queue, queue->committed.size);
     ramify_time warmup = endings->model->warmup;
-    ramify_time endless_until = endings->cutoffs.count ? endings->cutoffs.items->time - 1 : time;
+    ramify_time before_endings = endings->cutoffs.count ? endings->cutoffs.items->time - 1 : time;
     for (; sample < end && sample->time < time; sample++) {
         set_id set =
-            LIKELY(sample->time < endless_until) ? sample->set : unfailed_part(endings, sample);
+            LIKELY(sample->time < before_endings) ? sample->set : unfailed_part(endings, sample);
         add_sample(&metrics->by_set, sample, set, warmup);
     }
     queue->head = (size_t)((const char *)sample - queue->committed.data);

@@ -13,6 +13,10 @@ static char *explain(const struct model *model, const struct effect *warning)
     memcpy(&value, warning->bytes, sizeof value);
     if (warning->detail >= WARN_DRAW)
         return misuse_explain((enum misused_draw)(warning->detail - WARN_DRAW), value);
+    if (warning->detail == WARN_STOP_IN_WARMUP)
+        return memory_format("it stopped its scenario at %g, within the warm-up, so no event of "
+                             "that scenario was measured; give a shorter --warmup",
+                             value);
     return memory_format(
         "%s %g is shorter than a tick of %g, and became one tick, as did any other "
         "such; raise the model's ticks_per_unit, or use a smaller unit of time",

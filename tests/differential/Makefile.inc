@@ -28,6 +28,8 @@ tests_differential_libdifferential_a_SOURCES = \
 	tests/differential/reference/calls.c \
 	tests/differential/reference/heap.c \
 	tests/differential/reference/reference.h \
+	tests/differential/reference/series.c \
+	tests/differential/reference/series.h \
 	tests/differential/reference/total.c \
 	tests/differential/reference/total.h \
 	tests/differential/reference/tree.c \

@@ -23,6 +23,10 @@ static void add_question(FILE *line, const struct blueprint *blueprint, const st
     if (!blueprint->endless) {
         fprintf(line, " --end=%s", blueprint_decimal(blueprint, question->end).text);
     }
+    /* A resumed run may leave it to the checkpoint. */
+    if (blueprint->warmup && !(errand->leg->resumes && blueprint->recipe.seed % 2)) {
+        fprintf(line, " --warmup=%s", blueprint_decimal(blueprint, blueprint->warmup).text);
+    }
     for (int i = 0; i < question->knob_count; i++) {
         const struct knob *knob = &blueprint->knobs[i];
         fprintf(line, " --vary=%s", knob_parameters[knob->parameter].name);

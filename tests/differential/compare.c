@@ -40,6 +40,47 @@ static char *compare_metrics(const json_t *scenario, const char *key, const stru
     return NULL;
 }
 
+/* The keys of a scenario that ran to its end, and of one that failed. */
+static const struct measure_keys {
+    const char *metrics, *observations, *levels;
+} whole = {"metrics", "observations", "levels"},
+  incomplete = {"incomplete_metrics", "incomplete_observations", "incomplete_levels"};
+
+static char *compare_figures(const json_t *measures, const char *name, const struct leaf *leaf,
+                             const struct figure *figure)
+{
+    const json_t *measure = json_object_get(measures, name);
+    if (measure && !figure->name) {
+        return text_of("scenario %s should not have the measure %s", leaf->name, name);
+    }
+    for (; figure->name; figure++) {
+        const json_t *found = json_object_get(measure, figure->name);
+        /* The statistics have null for a value beyond the range of a double. */
+        double absent = json_is_null(found) ? INFINITY : NAN;
+        double value = json_is_number(found) ? json_number_value(found) : absent;
+        if (value != figure->value && !(fabs(value - figure->value) <= figure->slack)) {
+            return text_of("in scenario %s, the %s of %s is %.17g, not %.17g", leaf->name,
+                           figure->name, name, value, figure->value);
+        }
+    }
+    return NULL;
+}
+
+static char *compare_measures(const json_t *scenario, struct measure_keys keys,
+                              const struct leaf *leaf)
+{
+    char *difference = compare_metrics(scenario, keys.metrics, leaf);
+    for (int i = 0; !difference && i < OBSERVATIONS; i++) {
+        difference = compare_figures(json_object_get(scenario, keys.observations),
+                                     behaviour_observations[i], leaf, leaf->observations[i]);
+    }
+    for (int i = 0; !difference && i < LEVELS; i++) {
+        difference = compare_figures(json_object_get(scenario, keys.levels), behaviour_levels[i],
+                                     leaf, leaf->levels[i]);
+    }
+    return difference;
+}
+
 static char *compare_totals(const json_t *scenario, const struct leaf *leaf)
 {
     const json_t *events = json_object_get(scenario, "events");
@@ -50,13 +91,13 @@ static char *compare_totals(const json_t *scenario, const struct leaf *leaf)
         if (!bare) {
             return text_of("scenario %s has a digest, events or metrics", leaf->name);
         }
-        return *leaf->error ? compare_metrics(scenario, "incomplete_metrics", leaf) : NULL;
+        return *leaf->error ? compare_measures(scenario, incomplete, leaf) : NULL;
     }
     if (!json_is_integer(events) || (uint64_t)json_integer_value(events) != leaf->events) {
         return text_of("scenario %s has %lld events, not %" PRIu64, leaf->name,
                        json_integer_value(events), leaf->events);
     }
-    return compare_metrics(scenario, "metrics", leaf);
+    return compare_measures(scenario, whole, leaf);
 }
 
 static char *compare_ending(const json_t *scenario, const struct blueprint *blueprint,
@@ -195,6 +236,21 @@ static char *compare_field(const json_t *actual, const json_t *expected, const c
                    name ? name : "the run", text_in(actual, key), text_in(expected, key));
 }
 
+/* The reference allows these some slack, but between two runs of the kernel there is none. */
+static char *compare_bit_for_bit(const json_t *actual, const json_t *expected)
+{
+    const char *keys[] = {whole.observations, whole.levels, incomplete.observations,
+                          incomplete.levels};
+    for (size_t i = 0; i < sizeof keys / sizeof *keys; i++) {
+        const json_t *measures = json_object_get(actual, keys[i]);
+        if (measures && !json_equal(measures, json_object_get(expected, keys[i]))) {
+            return text_of("the %s of %s differ from the sequential run's", keys[i],
+                           text_in(actual, "name"));
+        }
+    }
+    return NULL;
+}
+
 char *compare_digests(const struct run *run, const struct run *model)
 {
     const json_t *scenarios = run_value(run, "scenarios");
@@ -203,6 +259,7 @@ char *compare_digests(const struct run *run, const struct run *model)
         const json_t *namesake = find_scenario(model, text_in(scenario, "name"));
         char *difference = compare_field(scenario, namesake, "digest");
         difference = difference ? difference : compare_field(scenario, namesake, "error");
+        difference = difference ? difference : compare_bit_for_bit(scenario, namesake);
         if (difference) {
             return difference;
         }

@@ -175,6 +175,7 @@ static void narrow_first_leg(struct leg *leg, const struct blueprint *blueprint,
     for (int i = 0; i < question->knob_count; i++) {
         earliest = blueprint->knobs[i].from > earliest ? blueprint->knobs[i].from : earliest;
     }
+    earliest = blueprint->warmup > earliest ? blueprint->warmup : earliest;
     if (!blueprint->endless && ramify_chance(random, 0.3)) {
         question->end = between(random, earliest + 1, blueprint->end);
     }

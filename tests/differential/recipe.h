@@ -48,6 +48,8 @@ enum feature {
     FEATURE_LENGTHY,
     FEATURE_CHOSEN,
     FEATURE_COLLECT,
+    FEATURE_MEASURES,
+    FEATURE_WARMUP, /* only together with the one before */
     FEATURE_COUNT
 };
 

@@ -70,6 +70,16 @@ static bool varied_twice(struct sighting seen)
     return seen.errand->leg->question.knob_count > 1 && seen.blueprint->knobs[1].parameter == 0;
 }
 
+static bool described(struct sighting seen)
+{
+    return json_object_get(json_array_get(run_value(seen.run, "scenarios"), 0), seen.name);
+}
+
+static bool warmed_up(struct sighting seen)
+{
+    return seen.blueprint->warmup && run_value(seen.run, "scenarios.0.levels");
+}
+
 /* Past half its cap, a rank puts all under pressure. */
 static bool pressed(struct sighting seen)
 {
@@ -134,6 +144,9 @@ static const struct counter {
     {camped, "camps", WITH(CAMPS) | WITH(SPACE) | WITH(PATIM)},
     {said, "in finish", WITH(FINISH)},
     {varied_twice, "a parameter varied twice", WITH(VARY) | WITH(REVARY)},
+    {described, "observations", WITH(MEASURES)},
+    {described, "incomplete_levels", WITH(MEASURES) | WITH(FAIL)},
+    {warmed_up, "a warm-up", WITH(MEASURES) | WITH(WARMUP)},
     {said, "out of memory", WITH(SQUEEZE)},
     {pressed, "pressure", WITH(SQUEEZE)},
     {pressed_in_groups, "pressure on groups", WITH(SQUEEZE) | WITH(SPACE) | WITH(PATIM)},

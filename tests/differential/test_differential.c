@@ -46,12 +46,14 @@ static const struct slice {
     {"checkpoint", "clone,checkpoint,resume", 200, NULL},
     {"replica", "replica,-cmb,-window,-timewarp,-hybrid", 150, NULL},
     {"space", "space,patim", 300, NULL},
-    {"all", "all,-harsh,-chosen,-collect", 400, NULL},
+    {"all", "all,-harsh,-chosen,-collect,-measures", 400, NULL},
     {"interrupt", "none,hybrid,partition,links,irreversible,resume", 60,
      is_interrupted_while_holding},
-    {"harsh", "all,-chosen,-collect", 200, is_harsh},
+    {"harsh", "all,-chosen,-collect,-measures", 200, is_harsh},
     {"camps", "none,timewarp,hybrid,links,space,patim,camps,shuffle,checkpoint", 100,
      saves_as_camps_dissolve},
+    {"measures", "clone,finish,shuffle,checkpoint,resume,replica,collect,measures,warmup", 300,
+     NULL},
     {"chosen", "clone,chosen", 200, NULL},
     {"collect", "clone,chosen,collect,replica,shuffle,resume", 250, frees_sets},
 };
@@ -119,20 +121,20 @@ static void expect_agreement(uint64_t seed, const char *features)
 
 START_TEST(cases_that_once_failed_agree_with_the_reference)
 {
-    expect_agreement(regressions[_i], "all,-harsh,-chosen,-collect");
+    expect_agreement(regressions[_i], "all,-harsh,-chosen,-collect,-measures");
 }
 END_TEST
 
 START_TEST(harsh_cases_that_once_failed_agree_too)
 {
-    expect_agreement(harsh_regressions[_i], "all,-chosen,-collect");
+    expect_agreement(harsh_regressions[_i], "all,-chosen,-collect,-measures");
 }
 END_TEST
 
 /* Its ranks send many records to rank 0 through a congested link, and must not nap between them. */
 START_TEST(a_rank_that_sends_its_results_is_not_idle)
 {
-    expect_agreement(215372, "all,-checkpoint");
+    expect_agreement(215372, "all,-checkpoint,-measures");
 }
 END_TEST
 

@@ -30,3 +30,11 @@ check_PROGRAMS += tests/result/staged
 tests_result_staged_SOURCES = tests/result/staged.c
 
 python_tests += tests/result/test_folders.py
+
+check_suites += tests/result/measures
+tests_result_measures_SOURCES = tests/result/measures.c
+tests_result_measures_LDADD = $(expect_libs)
+
+# scripts/bench runs this one, so an ordinary build makes it.
+noinst_PROGRAMS += tests/result/measure_bench
+tests_result_measure_bench_SOURCES = tests/result/measure_bench.c

@@ -3,11 +3,14 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 const ramify_table behaviour_tables[TABLES + 1] = {
     [TABLE_TRACE] = {"trace", "sender,type,hash"}, [TABLE_FINAL] = {"final", "hash"}, {0}};
 const char *const behaviour_metrics[METRICS] = {"during", "after"};
+const char *const behaviour_observations[OBSERVATIONS] = {"wait", "waits"};
+const char *const behaviour_levels[LEVELS] = {"stock", "store"};
 
 uint64_t mix_bytes(uint64_t hash, const void *bytes, size_t size)
 {
@@ -129,6 +132,34 @@ static void report_measure(const struct actor *actor, int metric)
     }
 }
 
+static bool is_measuring(const struct actor *actor, uint64_t salt)
+{
+    uint64_t odds = actor->blueprint->measuring;
+    return odds && mix(actor->hash, salt) % odds == 0;
+}
+
+/* The first observation has values like a metric's. The second has few, with zero among them, or
+ * else a mean that dwarfs their deviation. Both names pass through one buffer. */
+static void report_observation(const struct actor *actor)
+{
+    char name[NAME_BYTES];
+    uint64_t hash = mix(actor->hash, 8);
+    double few = (double)(hash % 301) - 100 + (actor->blueprint->recipe.seed % 3 ? 0 : 1e15);
+    int which = (int)(hash >> 32U & 1U);
+    (void)snprintf(name, sizeof name, "%s", behaviour_observations[which]);
+    actor->api->observe(actor->lp, name, which ? few : measure(actor, hash));
+}
+
+/* A change is a whole number of some unit, which the model's seed picks. */
+static void report_change(const struct actor *actor)
+{
+    static const int powers[] = {0, -30, 17, -1074, 950};
+    uint64_t hash = mix(actor->hash, 9), seed = mix(actor->blueprint->recipe.seed, 9);
+    double units = (double)(hash % 2000001) - 1000000;
+    actor->api->level(actor->lp, behaviour_levels[hash >> 32U & 1U],
+                      ldexp(units, powers[seed % (sizeof powers / sizeof *powers)]));
+}
+
 static void report(struct actor *actor, ramify_id sender, int type)
 {
     const struct operations *api = actor->api;
@@ -140,6 +171,12 @@ static void report(struct actor *actor, ramify_id sender, int type)
     }
     if (ramify_chance(&actor->dice, 0.2)) {
         report_measure(actor, 0);
+    }
+    if (is_measuring(actor, 20)) {
+        report_observation(actor);
+    }
+    if (is_measuring(actor, 21)) {
+        report_change(actor);
     }
 }
 
@@ -275,6 +312,9 @@ void behaviour_finish(struct actor actor, const void *state)
         }
     }
     report_measure(&actor, 1);
+    if (is_measuring(&actor, 20)) {
+        report_observation(&actor);
+    }
     if (strikes(&actor, &actor.blueprint->last_failure, 4)) {
         give_up(&actor);
     }

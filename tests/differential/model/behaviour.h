@@ -6,10 +6,12 @@
 #include "tests/differential/model/operations.h"
 
 enum { TABLE_TRACE, TABLE_FINAL, TABLES };
-enum { METRICS = 2, BLOCKS = 3, BULK_WORDS = 640 };
+enum { METRICS = 2, OBSERVATIONS = 2, LEVELS = 2, BLOCKS = 3, BULK_WORDS = 640 };
 
 extern const ramify_table behaviour_tables[TABLES + 1];
 extern const char *const behaviour_metrics[METRICS];
+extern const char *const behaviour_observations[OBSERVATIONS];
+extern const char *const behaviour_levels[LEVELS];
 
 /* A small LP has only the first of these parts, and only a large one has the last. */
 struct state {

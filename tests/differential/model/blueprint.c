@@ -224,6 +224,20 @@ static void draw_extras(struct blueprint *blueprint)
     }
 }
 
+static void draw_measures(struct blueprint *blueprint)
+{
+    ramify_stream random;
+    if (!recipe_uses(blueprint->recipe, FEATURE_MEASURES, 0.8, &random)) {
+        return;
+    }
+    blueprint->measuring = UINT64_C(1) << between(&random, 0, 5);
+    if (recipe_uses(blueprint->recipe, FEATURE_WARMUP, 0.5, &random)) {
+        /* Events tend to fall on whole grains, and those at the warm-up's very end must count. */
+        blueprint->warmup =
+            between(&random, 0, (blueprint->end - 1) / blueprint->grain) * blueprint->grain;
+    }
+}
+
 void blueprint_draw(struct blueprint *blueprint, struct recipe recipe)
 {
     ramify_stream random = ramify_seed_stream(recipe.seed, 1);
@@ -243,6 +257,7 @@ void blueprint_draw(struct blueprint *blueprint, struct recipe recipe)
     draw_links(blueprint);
     draw_extras(blueprint);
     draw_costs(blueprint);
+    draw_measures(blueprint);
     blueprint->stop = draw_hazard(blueprint, FEATURE_STOP, 0.2);
     blueprint->failure = draw_hazard(blueprint, FEATURE_FAIL, 0.15);
     blueprint->drop = draw_hazard(blueprint, FEATURE_DROP, 0.1);

@@ -96,6 +96,8 @@ struct blueprint {
     uint32_t longest_chain; /* of the long ones with zero delays; 0 if there are none */
     double chaining;        /* the chance that a token starts one */
     double remote, sparks, recording;
+    uint64_t measuring; /* one handler in so many observes and changes levels; 0 for none */
+    ramify_time warmup;
     size_t largest_payload;
     /* Virtual nanoseconds: per event in the first half of the LPs; per event; per state saved. */
     uint64_t work, event_cost, save_cost;

@@ -17,6 +17,8 @@ struct operations {
     __typeof__(ramify_record) *record;
     __typeof__(ramify_log) *log;
     __typeof__(ramify_metric) *metric;
+    __typeof__(ramify_observe) *observe;
+    __typeof__(ramify_level) *level;
     __typeof__(ramify_stop) *stop;
     void (*fail)(ramify_lp *lp, const char *format, ...) RAMIFY_PRINTF(2, 3);
     void (*drop)(ramify_lp *lp);

@@ -100,13 +100,37 @@ RAMIFY_PRINTF(2, 3) static void call_log(ramify_lp *lp, const char *format, ...)
     va_end(values);
 }
 
+static int index_of(const char *name, const char *const *names, int count)
+{
+    int index = 0;
+    while (index < count && strcmp(name, names[index]) != 0) {
+        index++;
+    }
+    MUST(index < count);
+    return index;
+}
+
 static void call_metric(ramify_lp *lp, const char *name, double value)
 {
-    for (int i = 0; i < METRICS; i++) {
-        if (strcmp(name, behaviour_metrics[i]) == 0) {
-            total_add(&world_of(lp)->totals[i], value);
-        }
+    struct world *world = world_of(lp);
+    total_add(&world->totals[index_of(name, behaviour_metrics, METRICS)],
+              world->now < world->blueprint->warmup ? 0 : value);
+}
+
+static void call_observe(ramify_lp *lp, const char *name, double value)
+{
+    struct world *world = world_of(lp);
+    if (world->now >= world->blueprint->warmup) {
+        series_add(&world->observations[index_of(name, behaviour_observations, OBSERVATIONS)],
+                   world->now, value);
     }
+}
+
+static void call_level(ramify_lp *lp, const char *name, double change)
+{
+    struct world *world = world_of(lp);
+    series_add(&world->levels[index_of(name, behaviour_levels, LEVELS)], world->now, change);
+    world->last_change = world->now;
 }
 
 static void call_stop(ramify_lp *lp)
@@ -236,6 +260,8 @@ const struct operations reference_operations = {
     .record = call_record,
     .log = call_log,
     .metric = call_metric,
+    .observe = call_observe,
+    .level = call_level,
     .stop = call_stop,
     .fail = call_fail,
     .drop = call_drop,

@@ -5,6 +5,7 @@
 #define TESTS_DIFFERENTIAL_REFERENCE_REFERENCE_H
 
 #include "tests/differential/model/behaviour.h"
+#include "tests/differential/reference/series.h"
 
 enum { LOG = TABLES, OUTPUTS };
 
@@ -16,7 +17,8 @@ struct leaf {
     ramify_time time;
     uint64_t events;
     double metrics[METRICS]; /* NaN if never reported */
-    char *outputs[OUTPUTS];  /* lines, without the scenario's name */
+    struct figure observations[OBSERVATIONS][MOST_FIGURES + 1], levels[LEVELS][MOST_FIGURES + 1];
+    char *outputs[OUTPUTS]; /* lines, without the scenario's name */
     uint64_t witnesses[MOST_LPS];
 };
 

@@ -32,13 +32,24 @@ static bool spell(const struct total *total, int sign, char *digits)
     return carry == 0;
 }
 
+enum { TEXT_BYTES = POWERS / 4 + 16 };
+
+static const char *as_text(const struct total *total, char text[TEXT_BYTES])
+{
+    char digits[POWERS / 4 + 1] = "";
+    bool negative = !spell(total, 1, digits) && spell(total, -1, digits);
+    (void)snprintf(text, TEXT_BYTES, "%s0x%sp%d", negative ? "-" : "", digits, LEAST_POWER);
+    return total->used ? text : "nan";
+}
+
 double total_value(const struct total *total)
 {
-    if (!total->used) {
-        return NAN;
-    }
-    char digits[POWERS / 4 + 1] = "", text[sizeof digits + 16];
-    bool negative = !spell(total, 1, digits) && spell(total, -1, digits);
-    (void)snprintf(text, sizeof text, "%s0x%sp%d", negative ? "-" : "", digits, LEAST_POWER);
-    return strtod(text, NULL);
+    char text[TEXT_BYTES];
+    return strtod(as_text(total, text), NULL);
+}
+
+long double total_long_value(const struct total *total)
+{
+    char text[TEXT_BYTES];
+    return strtold(as_text(total, text), NULL);
 }

@@ -18,5 +18,6 @@ struct total {
 void total_add(struct total *total, double value);
 /* Correctly rounded, so infinite if it overflows. NaN if nothing was added. */
 double total_value(const struct total *total);
+long double total_long_value(const struct total *total);
 
 #endif

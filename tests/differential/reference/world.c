@@ -221,6 +221,14 @@ void world_run(const struct blueprint *blueprint, struct question question, stru
     for (int i = 0; i < METRICS; i++) {
         leaf->metrics[i] = total_value(&world.totals[i]);
     }
+    for (int i = 0; i < OBSERVATIONS; i++) {
+        series_describe_observations(&world.observations[i], leaf->observations[i]);
+    }
+    for (int i = 0; i < LEVELS; i++) {
+        series_describe_level(&world.levels[i], blueprint->warmup,
+                              world.now == INT64_MAX ? world.last_change : world.now,
+                              leaf->levels[i]);
+    }
     leaf->time = world.now;
     destroy(&world);
 }

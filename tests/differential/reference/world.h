@@ -61,8 +61,10 @@ struct world {
     int64_t depth;
     FILE *outputs[OUTPUTS];
     struct total totals[METRICS];
-    bool over;      /* it has failed or been dropped, so only metrics count any more */
-    jmp_buf escape; /* after a failure or a drop */
+    struct series observations[OBSERVATIONS], levels[LEVELS];
+    ramify_time last_change; /* of any level */
+    bool over;               /* it has failed or been dropped, so only measures count any more */
+    jmp_buf escape;          /* after a failure or a drop */
 };
 
 extern const struct operations reference_operations;
