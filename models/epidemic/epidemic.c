@@ -53,6 +53,7 @@ static void infect(ramify_lp *lp)
     const struct epidemic *epidemic = ramify_data(lp);
     double fixed = epidemic->fixed_delay;
     record_infection(lp, &epidemic->graph);
+    ramify_level(lp, "sick", 1);
     ramify_send(lp, ramify_self(lp), RECOVERY_TIME * (fixed > 0 ? fixed : 1), RECOVER, 0);
     double transmission = ramify_number(lp, TRANSMISSION);
     ramify_stream contacts = ramify_new_stream(lp, 0);
@@ -83,6 +84,7 @@ static void node_event(ramify_lp *lp, void *state, const ramify_event *event)
     uint8_t *health = state;
     if (event->type == RECOVER) {
         *health = RECOVERED;
+        ramify_level(lp, "sick", -1);
     } else if (*health == SUSCEPTIBLE) {
         *health = event->type == CLOSE ? SHIELDED : INFECTIOUS;
         if (*health == INFECTIOUS)

@@ -58,6 +58,8 @@ static void serve(ramify_lp *lp, struct station *station)
     while (station->busy < station->servers && station->waiting.count > 0) {
         double came = 0;
         ramify_queue_pop(lp, &station->waiting, &came);
+        ramify_level(lp, "waiting", -1);
+        ramify_observe(lp, "wait", ramify_now(lp) - came);
         station->waited += ramify_now(lp) - came;
         station->served++;
         station->busy++;
@@ -79,6 +81,7 @@ static void handle(ramify_lp *lp, void *state, const ramify_event *event)
     } else {
         double *came = ramify_queue_push(lp, &station->waiting, sizeof *came);
         *came = ramify_now(lp);
+        ramify_level(lp, "waiting", 1);
     }
     serve(lp, station);
 }

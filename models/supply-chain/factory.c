@@ -74,6 +74,7 @@ static void take_order(ramify_lp *lp, struct factory *factory, uint32_t agent, u
     } else {
         order.unmade = units;
         factory->backlog += units;
+        ramify_level(lp, "unmade_units", units);
     }
     *(struct order *)ramify_vector_push(lp, &factory->orders, sizeof order) = order;
 }
@@ -86,6 +87,7 @@ static void produce(ramify_lp *lp, struct factory *factory, uint32_t units, uint
         uint32_t made = smaller(units, order->unmade);
         units -= made;
         factory->backlog -= made;
+        ramify_level(lp, "unmade_units", -(double)made);
         order->unmade -= made;
         order->premium += premium * made;
         if (order->unmade > 0)

@@ -42,6 +42,17 @@ class Queues(unittest.TestCase):
                         values = [float(row[column]) for row in rows[place::4]]
                         self.assert_within_interval(values, expected)
 
+    def test_the_measures_obey_little_s_law_in_every_mode(self):
+        model = ("queues", "--end", 2000, "--warmup", 500)
+        alone, = harness.run(*model).stats["scenarios"]
+        wait = alone["observations"]["wait"]
+        self.assertAlmostEqual(alone["levels"]["waiting"]["mean"],
+                               wait["mean"] * wait["count"] / 1500, delta=0.5)
+        for sync in ("cmb", "window", "timewarp", "hybrid", "replica"):
+            with self.subTest(sync=sync):
+                self.assertEqual(harness.run(*model, "--sync", sync, ranks=2).stats["scenarios"],
+                                 [alone])
+
     def test_handlers_are_repeatable(self):
         model = ("queues", "--end", 300)
         self.assertEqual(harness.run(*model, "--check").digest, harness.run(*model).digest)

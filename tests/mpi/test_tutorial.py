@@ -47,6 +47,14 @@ class Manual(unittest.TestCase):
         parallel = [result.digest for line, result in results.items() if line.startswith("mpirun")]
         self.assertEqual(parallel, [results["./queues --output results"].digest] * 3)
 
+    def test_the_measures_are_those_in_the_text(self):
+        whole, = harness.run("queues").stats["scenarios"]
+        self.assertIn(f"a mean of {whole['observations']['wait']['mean']:.2f} minutes, and "
+                      f"{whole['levels']['waiting']['mean']:.0f} customers", TUTORIAL)
+        warm = harness.run("queues", "--vary", "servers=2,3,4@5000", "--warmup", 5000)
+        waits = [each["observations"]["wait"]["mean"] for each in warm.stats["scenarios"]]
+        self.assertIn("is now {:.2f}, {:.2f} and {:.2f} minutes".format(*waits), TUTORIAL)
+
     def test_a_chosen_scenario_equals_its_branch(self):
         what_if = ("queues", "--end", 400, "--vary", "servers=2,3,4@200")
         branches = {s["name"]: s["digest"] for s in harness.run(*what_if).stats["scenarios"]}
