@@ -9,6 +9,7 @@ nobase_dist_pkgdata_DATA += \
 	scripts/ramify_tools/__init__.py \
 	scripts/ramify_tools/batch.py \
 	scripts/ramify_tools/bench/__init__.py \
+	scripts/ramify_tools/bench/calls.py \
 	scripts/ramify_tools/bench/cloning.py \
 	scripts/ramify_tools/bench/main.py \
 	scripts/ramify_tools/bench/measure.py \

@@ -97,7 +97,7 @@ class Bench(unittest.TestCase):
                 harness.execute([harness.BUILD / "tests/tools/fault_loop", *files]).stdout, counts)
 
     def test_it_drives_the_real_models(self):
-        figures = self.figures("state", "divergence", "districts", "--models",
+        figures = self.figures("state", "divergence", "districts", "calls", "--models",
                                harness.BUILD / "bin", "--launcher", tools.launcher(),
                                "--repeat", 1, "--scale", 0.005, expect=None)
-        self.assertEqual([value is None for value, _ in figures], [False] * 6, self.output)
+        self.assertEqual([value is None for value, _ in figures], [False] * 9, self.output)

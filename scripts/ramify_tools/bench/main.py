@@ -14,7 +14,7 @@ from typing import Any, Callable
 from ..cli import DONE, FAILED, Parser, ToolError, positive_integer, positive_real, require_writable
 from ..launch import Launcher, require_program
 from ..text import table
-from . import cloning, pending, replica, space, speed, studies
+from . import calls, cloning, pending, replica, space, speed, studies
 from .measure import Bench, Figure
 
 SUITES: dict[str, Callable[[Bench], list[Figure]]] = {
@@ -25,6 +25,7 @@ SUITES: dict[str, Callable[[Bench], list[Figure]]] = {
     "size": speed.size,
     "flat": speed.flat,
     "pending": pending.pending,
+    "calls": calls.calls,
     "balance": speed.balance,
     "supply-chain": cloning.supply_chain,
     "districts": cloning.districts,
