@@ -16,20 +16,21 @@ struct time_text model_time_text(const struct model *model, ramify_time ticks)
     struct time_text result = {"inf"};
     if (ticks == TIME_NEVER)
         return result;
-    int digits = 0;
     ramify_time scale = model->ticks_per_unit;
-    for (; scale % 10 == 0; scale /= 10)
-        digits++;
-    if (scale != 1) {
+    while (scale % 10 == 0)
+        scale /= 10;
+    if (scale != 1 || ticks < 0) {
         snprintf(result.text, sizeof result.text, "%.17g", model_units(model, ticks));
         return result;
     }
-    int length = snprintf(result.text, sizeof result.text, "%lld.%0*lld",
-                          (long long)(ticks / model->ticks_per_unit), MIN(digits, 18),
-                          (long long)(ticks % model->ticks_per_unit));
-    while (result.text[length - 1] == '0')
-        length--;
-    result.text[length - (result.text[length - 1] == '.')] = 0;
+    /* Every row of a table has a time, and printf() would be most of the row's cost. */
+    char *end = stpcpy(result.text, count_text((uint64_t)(ticks / model->ticks_per_unit)).text);
+    ramify_time rest = ticks % model->ticks_per_unit;
+    if (rest)
+        *end++ = '.';
+    for (ramify_time place = model->ticks_per_unit / 10; rest; rest %= place, place /= 10)
+        *end++ = (char)('0' + rest / place);
+    *end = 0;
     return result;
 }
 

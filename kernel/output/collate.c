@@ -40,11 +40,13 @@ static void take(struct pass *pass, size_t index, const struct effect *effect)
     }
 }
 
-static void read_spool(struct pass *pass, size_t words)
+static void read_spool(struct pass *pass, const struct scenario_list *all)
 {
     struct output *output = pass->output;
+    bool has_all = pass->count == all->count;
     struct scenario_index index =
-        scenarios_index(output->model, pass->scenarios, pass->count, words);
+        has_all ? all->index
+                : scenarios_index(output->model, pass->scenarios, pass->count, all->words);
     struct group_list cover = {0};
     struct spool_cursor *cursor = spool_open(&output->spool);
     for (const struct effect *effect; !output_must_stop(output) && (effect = spool_next(cursor));) {
@@ -59,7 +61,8 @@ static void read_spool(struct pass *pass, size_t words)
     }
     spool_close(cursor);
     free(cover.items);
-    scenario_index_release(&index);
+    if (!has_all)
+        scenario_index_release(&index);
 }
 
 static void write_waiting(struct pass *pass, size_t index)
@@ -84,7 +87,7 @@ void collate(struct output *output, const struct scenario_list *scenarios, effec
         pass.queues = memory_zeroed(pass.count, sizeof *pass.queues);
         for (size_t i = 0; i < pass.count; i++)
             pass.queues[i].previous.time = -1;
-        read_spool(&pass, scenarios->words);
+        read_spool(&pass, scenarios);
         for (size_t i = 1; i < pass.count; i++)
             write_waiting(&pass, i);
         free(pass.queues);
