@@ -119,6 +119,7 @@ kernel_sources += kernel/output/metrics.c kernel/output/metrics.h
 kernel_sources += kernel/output/outcomes.c kernel/output/outcomes.h
 kernel_sources += kernel/output/output.c kernel/output/output.h
 kernel_sources += kernel/output/packing.c kernel/output/packing.h
+kernel_sources += kernel/output/ranking.c kernel/output/ranking.h
 kernel_sources += kernel/output/readings.c kernel/output/readings.h
 kernel_sources += kernel/output/result_file.c kernel/output/result_file.h
 kernel_sources += kernel/output/results.c kernel/output/results.h

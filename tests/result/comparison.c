@@ -183,6 +183,24 @@ START_TEST(a_long_list_shows_its_extremes_with_enough_digits)
                  "rest    --summary FILE writes every scenario and measure\nendings 300 drained\n");
 }
 
+static void pass_gates(ramify_lp *lp, void *state, const ramify_event *event)
+{
+    (void)state, (void)event;
+    for (uint32_t gate = 0; gate < 5; gate++)
+        ramify_metric(lp, "toll", ramify_decide_indexed(lp, ROUTE, gate) << gate);
+}
+
+START_TEST(long_names_keep_only_what_differs_from_the_baseline)
+{
+    struct toy toy = shop;
+    toy.event = pass_gates;
+    EXPECT_PARTS(summarise(0, toy, "")->out, "the answers that they share are left out\n",
+                 "    (no change) ", "baseline      0\n    route.0=east ",
+                 "+1      1\n    route.1=east ",
+                 "\n    route.0=east/route.1=east/route.2=east/route.3=east/route.4=east\n    ",
+                 "+31     31\n");
+}
+
 static void measure(ramify_lp *lp, void *state, const ramify_event *event)
 {
     (void)state, (void)event;
@@ -245,6 +263,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, an_unknown_baseline_is_refused_before_the_run);
     tcase_add_test(tests, a_baseline_that_turns_out_wrong_costs_no_results);
     tcase_add_test(tests, a_long_list_shows_its_extremes_with_enough_digits);
+    tcase_add_test(tests, long_names_keep_only_what_differs_from_the_baseline);
     tcase_add_test(tests, observations_and_levels_have_a_row_for_each_field);
     tcase_add_test(tests, the_file_is_kept_as_safely_as_the_statistics);
     if (access("/dev/full", W_OK) == 0)
