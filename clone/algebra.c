@@ -9,11 +9,11 @@ HOT set_id apply_at_once(const struct diagrams *diagrams, enum operation operati
                          set_id b)
 {
     const struct node *x = &diagrams->nodes.items[a], *y = &diagrams->nodes.items[b];
-    if (a == b || a == SET_NONE || b == SET_ALL || masks_are_within(x, y))
+    if (a == b || a == SET_NONE || b == SET_ALL || outlines_are_within(x, y))
         return operation == INTERSECT ? a : operation == UNITE ? b : SET_NONE;
-    if (operation != SUBTRACT && (b == SET_NONE || a == SET_ALL || masks_are_within(y, x)))
+    if (operation != SUBTRACT && (b == SET_NONE || a == SET_ALL || outlines_are_within(y, x)))
         return operation == INTERSECT ? b : a;
-    if (operation != UNITE && (b == SET_NONE || masks_are_apart(x, y)))
+    if (operation != UNITE && (b == SET_NONE || outlines_are_apart(x, y)))
         return operation == INTERSECT ? SET_NONE : a;
     return UNKNOWN;
 }
@@ -21,6 +21,19 @@ HOT set_id apply_at_once(const struct diagrams *diagrams, enum operation operati
 HOT bool are_like_leaves(const struct node *a, const struct node *b)
 {
     return a->is_leaf && b->is_leaf && a->shape == b->shape;
+}
+
+/* Whether all its rows are in one word, as those of a single scenario nearly always are. */
+HOT bool is_one_word(struct truth table)
+{
+    return table.count == 1 && !continuation((uint32_t)*table.entries);
+}
+
+/* The word of a result in which `small` has its rows. */
+HOT uint32_t combine_word(enum operation operation, struct truth small, struct truth other)
+{
+    return combine_words(operation, (uint32_t)*small.entries,
+                         truth_word(other, entry_index(*small.entries)));
 }
 
 static struct memo *memo_for(const struct diagrams *diagrams, enum operation operation, set_id a,
@@ -46,23 +59,29 @@ static void remember(struct diagrams *diagrams, enum operation operation, set_id
 static set_id apply_to_leaves(struct diagrams *diagrams, enum operation operation, set_id a,
                               set_id b)
 {
-    const struct node *x = &diagrams->nodes.items[a], *y = &diagrams->nodes.items[b];
+    const struct node *nodes = diagrams->nodes.items;
+    if (operation == INTERSECT && nodes[b].entry_count < nodes[a].entry_count)
+        return apply_to_leaves(diagrams, operation, b, a);
+    struct truth x = leaf_table(diagrams, &nodes[a]), y = leaf_table(diagrams, &nodes[b]);
+    if (operation != UNITE && is_one_word(x)) {
+        uint32_t word = combine_word(operation, x, y);
+        if (!word || word == (uint32_t)*x.entries)
+            return word ? a : SET_NONE;
+    }
     struct draft draft;
-    draft_combine(&draft, operation, leaf_table(diagrams, x), leaf_table(diagrams, y),
-                  leaf_order(x));
-    if (draft_equals(&draft, leaf_table(diagrams, x)))
+    draft_combine(&draft, operation, x, y);
+    if (truth_equal(draft_table(&draft), x))
         return a;
-    return draft_equals(&draft, leaf_table(diagrams, y))
+    return truth_equal(draft_table(&draft), y)
                ? b
-               : diagram_leaf(diagrams, leaf_end(x), &draft);
+               : diagram_leaf(diagrams, leaf_end(&nodes[a]), &draft);
 }
 
 static set_id complement_leaf(struct diagrams *diagrams, const struct node *leaf)
 {
     struct truth table = leaf_table(diagrams, leaf);
-    uint64_t all = all_words(leaf_order(leaf));
     struct draft draft;
-    draft_combine(&draft, SUBTRACT, (struct truth){all, all, table.mixed}, table, leaf_order(leaf));
+    draft_combine(&draft, SUBTRACT, truth_constant(true, table.order), table);
     return diagram_leaf(diagrams, leaf_end(leaf), &draft);
 }
 
@@ -127,6 +146,33 @@ set_id diagram_select(struct diagrams *diagrams, set_id condition, set_id high, 
     return diagram_unite(diagrams, inside, diagram_subtract(diagrams, low, condition));
 }
 
+/* A word of a set over the one variable that ends here. Its inner nodes are all above the words. */
+static uint32_t word_of(const struct diagrams *diagrams, set_id set, uint32_t end, uint32_t index)
+{
+    const struct node *node;
+    while (set > SET_NONE && !(node = &diagrams->nodes.items[set])->is_leaf)
+        set = index >> (end - WORD_BITS - 1 - node->level) & 1 ? node->high : node->low;
+    if (set <= SET_NONE)
+        return set == SET_ALL ? UINT32_MAX : 0;
+    struct truth table = leaf_table(diagrams, node);
+    return truth_word(table, index & ((1U << table.order) - 1));
+}
+
+/* has_any() for a leaf and a set over its variable, such as all the scenarios that have ended. It
+ * looks up the leaf's words in turn, which spares making its halves. */
+static bool leaf_has_any(const struct diagrams *diagrams, enum operation operation,
+                         const struct node *leaf, set_id other)
+{
+    struct truth table = leaf_table(diagrams, leaf);
+    for (uint32_t i = 0; i < table.count; i++) {
+        uint32_t word = (uint32_t)table.entries[i], index = entry_index(table.entries[i]);
+        for (; word && index < truth_next_index(table, i); index++, word = continuation(word))
+            if (combine_words(operation, word, word_of(diagrams, other, leaf_end(leaf), index)))
+                return true;
+    }
+    return false;
+}
+
 /* Whether an intersection or a difference would hold anything. The first scenario that is found
  * ends the search, so only an empty result is worth a memo. */
 static bool has_any(struct diagrams *diagrams, enum operation operation, set_id a, set_id b)
@@ -135,8 +181,11 @@ static bool has_any(struct diagrams *diagrams, enum operation operation, set_id 
     if (result != UNKNOWN || a == SET_ALL)
         return result != SET_NONE;
     const struct node *first = &diagrams->nodes.items[a], *second = &diagrams->nodes.items[b];
-    if (are_like_leaves(first, second))
+    if (are_like_leaves(first, second) && !is_one_word(leaf_table(diagrams, first)))
         return truth_any(operation, leaf_table(diagrams, first), leaf_table(diagrams, second));
+    if (first->is_leaf && second->has_one_variable && first->level <= second->level &&
+        second->level < leaf_end(first))
+        return leaf_has_any(diagrams, operation, first, b);
     uint32_t level = MIN(first->level, second->level);
     struct sides x = diagram_sides(diagrams, a, level), y = diagram_sides(diagrams, b, level);
     set_id low = apply_at_once(diagrams, operation, x.low, y.low);
@@ -166,62 +215,51 @@ bool diagram_within(struct diagrams *diagrams, set_id inner, set_id outer)
     return !has_any(diagrams, SUBTRACT, inner, outer);
 }
 
-/* Moves the leaves that are like `top` to the front, and sets `*taken` to their number. */
-static set_id unite_leaves(struct diagrams *diagrams, set_id *sets, size_t count, struct node top,
-                           size_t *taken)
+/* Inner nodes on the first level that have only one side go down that side together. Any other set
+ * is added at the end. */
+static set_id unite_by_level(struct diagrams *diagrams, set_id *sets, size_t count)
 {
-    uint64_t words[DIGIT_WORDS], seen = 0, full = 0;
-    for (size_t i = 0; i < count; i++) {
-        const struct node *leaf = &diagrams->nodes.items[sets[i]];
-        if (!are_like_leaves(leaf, &top))
-            continue;
-        const uint64_t *mixed = leaf_table(diagrams, leaf).mixed;
-        for (uint64_t left = leaf->some & ~leaf->full; left; left &= left - 1) {
-            uint64_t *word = &words[__builtin_ctzll(left)];
-            *word = (seen & lowest_bit(left) ? *word : 0) | *mixed++;
-        }
-        seen |= leaf->some & ~leaf->full;
-        full |= leaf->full;
-        sets[i] = sets[(*taken)++];
-    }
-    struct draft draft;
-    draft_begin(&draft, leaf_order(&top));
-    draft.some = draft.full = full;
-    for (seen &= ~full; seen; seen &= seen - 1)
-        draft_add(&draft, lowest_bit(seen), words[__builtin_ctzll(seen)]);
-    return diagram_leaf(diagrams, leaf_end(&top), &draft);
-}
-
-/* The same for inner nodes on this level that have only one side. Each goes down that side. */
-static set_id unite_paths(struct diagrams *diagrams, set_id *sets, size_t count, uint32_t level,
-                          size_t *taken)
-{
-    size_t lows = 0;
-    for (size_t i = 0; i < count; i++) {
+    uint32_t level = UINT32_MAX;
+    for (size_t i = 0; i < count; i++)
+        level = MIN(level, diagram_level(diagrams, sets[i]));
+    size_t lows = 0, paths = 0;
+    for (size_t i = 0; level != UINT32_MAX && i < count; i++) {
         struct node node = diagrams->nodes.items[sets[i]];
         if (node.level != level || node.is_leaf || (node.low != SET_NONE && node.high != SET_NONE))
             continue;
-        sets[i] = sets[*taken];
-        sets[(*taken)++] = node.low == SET_NONE ? node.high : sets[lows];
+        sets[i] = sets[paths];
+        sets[paths++] = node.low == SET_NONE ? node.high : sets[lows];
         if (node.low != SET_NONE)
             sets[lows++] = node.low;
     }
     set_id low = diagram_unite_all(diagrams, sets, lows);
-    return diagram_node(diagrams, level, low,
-                        diagram_unite_all(diagrams, sets + lows, *taken - lows));
-}
-
-set_id diagram_unite_all(struct diagrams *diagrams, set_id *sets, size_t count)
-{
-    set_id top = SET_NONE, result = SET_NONE;
-    for (size_t i = 0; count > 2 && i < count; i++)
-        top = diagram_level(diagrams, sets[i]) < diagram_level(diagrams, top) ? sets[i] : top;
-    size_t taken = 0;
-    if (diagrams->nodes.items[top].is_leaf)
-        result = unite_leaves(diagrams, sets, count, diagrams->nodes.items[top], &taken);
-    else if (top != SET_NONE)
-        result = unite_paths(diagrams, sets, count, diagram_level(diagrams, top), &taken);
-    for (size_t i = taken; i < count; i++)
+    set_id result =
+        diagram_node(diagrams, level, low, diagram_unite_all(diagrams, sets + lows, paths - lows));
+    for (size_t i = paths; i < count; i++)
         result = diagram_unite(diagrams, result, sets[i]);
     return result;
+}
+
+/* A row of like leaves is first united in drafts, for as long as those are fit for a leaf. */
+set_id diagram_unite_all(struct diagrams *diagrams, set_id *sets, size_t count)
+{
+    if (count <= 2)
+        return count == 2 ? diagram_unite(diagrams, sets[0], sets[1]) : count ? *sets : SET_NONE;
+    size_t made = 0;
+    for (size_t next = 0; next < count;) {
+        const struct node *nodes = diagrams->nodes.items, *first = &nodes[sets[next]];
+        struct draft drafts[2], *latest = NULL;
+        sets[made] = sets[next++];
+        for (; next < count && are_like_leaves(first, &nodes[sets[next]]) &&
+               (!latest || latest->count <= MOST_ENTRIES);
+             next++) {
+            struct truth so_far = latest ? draft_table(latest) : leaf_table(diagrams, first);
+            latest = &drafts[latest == drafts];
+            draft_combine(latest, UNITE, so_far, leaf_table(diagrams, &nodes[sets[next]]));
+        }
+        if (latest)
+            sets[made] = diagram_leaf(diagrams, leaf_end(first), latest);
+        made++;
+    }
+    return unite_by_level(diagrams, sets, made);
 }

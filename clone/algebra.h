@@ -1,5 +1,4 @@
-/* Operations on diagrams. Two leaves of one shape take a few word operations for each word that is
- * mixed in them. A result that equals an operand, or is empty, makes no node on the way. */
+/* Operations on diagrams. Two leaves of one shape take one pass over their entries. */
 #ifndef CLONE_ALGEBRA_H
 #define CLONE_ALGEBRA_H
 
@@ -16,15 +15,16 @@ set_id diagram_unite_all(struct diagrams *diagrams, set_id *sets, size_t count);
 bool diagram_meets(struct diagrams *diagrams, set_id a, set_id b);
 bool diagram_within(struct diagrams *diagrams, set_id inner, set_id outer);
 
-/* What the masks alone can tell. False means only that they cannot. */
-HOT bool masks_are_apart(const struct node *a, const struct node *b)
+/* What the outlines alone can tell. False means only that they cannot. */
+HOT bool outlines_are_apart(const struct node *a, const struct node *b)
 {
-    return a->shape == b->shape && a->shape && !(a->some & b->some);
+    return a->shape == b->shape && a->shape && !(a->outline.some & b->outline.some);
 }
 
-HOT bool masks_are_within(const struct node *inner, const struct node *outer)
+HOT bool outlines_are_within(const struct node *inner, const struct node *outer)
 {
-    return inner->shape == outer->shape && inner->shape && !(inner->some & ~outer->full);
+    return inner->shape == outer->shape && inner->shape &&
+           !(inner->outline.some & ~outer->outline.full);
 }
 
 #endif

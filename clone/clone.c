@@ -157,6 +157,7 @@ static void destroy(void *state)
     free(cloner->equal.items);
     free(cloner->touched.items);
     free(cloner->ended.items);
+    free(cloner->sends.items);
     chains_release(&cloner->alike);
     chains_release(&cloner->groups);
     free(cloner->by_type);

@@ -104,10 +104,17 @@ struct cloner {
     struct set_list untried; /* what the answers of this attempt have left out, the latest last */
     struct set_list equal;   /* the sets of the events or members that are being made one */
     struct set_list wanted;  /* the set in which to run each event of one key */
+    struct event_list sends; /* of the members that have run one event so far */
     struct set_list touched; /* the members on which these events have run */
     struct set_list ended;   /* those that they reached, and whose scenarios have all failed */
     /* Events or members by a hash of their bytes, and by the one that they are joining. */
     struct chains alike, groups;
+    /* Where prefetching stands in the sorted run, and a bit for each of the latest events that have
+     * no member with just their set. */
+    struct lookout {
+        const struct event *next, *run_end;
+        uint32_t unmatched;
+    } lookout;
 
     /* Clones from an LP's own question, and from an event for some of its scenarios. Those that
      * were rolled back count too. */
@@ -175,9 +182,10 @@ void exchange_write_set(void *owner, struct buffer *buffer, set_id set);
 set_id exchange_read_set(void *owner, struct reader *reader);
 
 /* members.c: every change to a member is journalled if the running event is speculative. */
-/* Moves `part` of a member's set to a new member with this virtual LP, and returns its index. */
-uint32_t members_split(struct cloner *cloner, struct physical_lp *lp, uint32_t index, set_id part,
-                       struct virtual_lp *self);
+/* Leaves a member the `rest` of its set, and gives `part` to a new member with this virtual LP.
+ * Returns the index of that one. */
+uint32_t members_split(struct cloner *cloner, struct physical_lp *lp, uint32_t index, set_id rest,
+                       set_id part, struct virtual_lp *self);
 void members_learn_split(struct cloner *cloner, set_id set);
 void members_split_entirely(struct cloner *cloner, struct physical_lp *lp);
 
@@ -194,6 +202,26 @@ HOT bool family_has_twin(const struct family *family, uint32_t fingerprint)
         equal += family->members[i].fingerprint == fingerprint;
     return equal > 1;
 }
+
+/* The index of the member with exactly this set, or UINT32_MAX. Which one it is cannot be
+ * predicted, so the search does not branch on it. */
+HOT uint32_t family_find_set(const struct family *family, set_id set)
+{
+    uint32_t found = 0;
+    for (uint32_t i = 0; i < family->count; i++)
+        found += (i + 1) & -(uint32_t)(family->members[i].set == set);
+    return found - 1;
+}
+
+/* share.c */
+/* For each of the events of one key, the set to run it in, which is none for a copy. */
+const set_id *share_arrivals(struct cloner *cloner, const struct event *events, uint32_t count);
+/* Passes on `sends`, from so many runs of a handler. `covered` is the union of the sets of those
+ * runs, or none if that is not known. */
+void share_sends(struct cloner *cloner, size_t runs, set_id covered);
+
+/* prefetch.c */
+void prefetch_ahead(struct cloner *cloner);
 
 /* execute.c */
 void execute_events(void *owner, struct physical_lp *lp, const struct event *events, size_t count);

@@ -31,9 +31,10 @@ void diagrams_init(struct diagrams *diagrams)
 {
     *diagrams = (struct diagrams){0};
     *APPEND(&diagrams->nodes) = (struct node){UINT32_MAX, .low = SET_ALL, .high = SET_ALL,
-                                              .some = UINT64_MAX, .full = UINT64_MAX};
+                                              .outline = {UINT64_MAX, UINT64_MAX}};
     *APPEND(&diagrams->nodes) = (struct node){UINT32_MAX, .low = SET_NONE, .high = SET_NONE};
-    diagrams->words.items = memory_grow(NULL, &diagrams->words.capacity, 1, sizeof(uint64_t));
+    diagrams->entries.items =
+        memory_grow(NULL, &diagrams->entries.capacity, 1, sizeof(truth_entry));
     resize_table(diagrams, FIRST_SLOTS);
     resize_memos(diagrams, FIRST_MEMOS);
 }
@@ -41,24 +42,25 @@ void diagrams_init(struct diagrams *diagrams)
 void diagrams_release(struct diagrams *diagrams)
 {
     free(diagrams->nodes.items);
-    free(diagrams->words.items);
-    free(diagrams->digit_ends.items);
+    free(diagrams->entries.items);
+    free(diagrams->ends.items);
     pages_unmap(diagrams->unique, diagrams->table_size * sizeof(struct unique));
     pages_unmap(diagrams->memos, diagrams->memo_count * sizeof(struct memo));
 }
 
 size_t diagrams_bytes(const struct diagrams *diagrams)
 {
-    return diagrams->nodes.count * sizeof(struct node) + diagrams->words.count * sizeof(uint64_t) +
+    return diagrams->nodes.count * sizeof(struct node) +
+           diagrams->entries.count * sizeof(truth_entry) +
            diagrams->table_size * sizeof(struct unique) +
            diagrams->memo_count * sizeof(struct memo);
 }
 
 uint32_t diagrams_add_variable(struct diagrams *diagrams, int bits)
 {
-    uint32_t first = (uint32_t)diagrams->digit_ends.count;
+    uint32_t first = (uint32_t)diagrams->ends.count;
     for (int left = bits; left; left--)
-        *APPEND(&diagrams->digit_ends) = left <= DIGIT_BITS ? first + (uint32_t)bits : 0;
+        *APPEND(&diagrams->ends) = first + (uint32_t)bits;
     return first;
 }
 
@@ -82,83 +84,100 @@ static set_id add_node(struct diagrams *diagrams, struct unique *cell, uint32_t 
     return set;
 }
 
-/* Each word is scrambled on its own, so that the multiplications overlap. */
-static uint32_t hash_leaf(uint32_t shape, const struct draft *draft)
+/* Each entry is scrambled on its own, so that the multiplications overlap. */
+static uint32_t hash_table(uint32_t shape, struct truth table)
 {
-    uint64_t hash = hash_word(hash_word(draft->some + shape) + draft->full);
-    for (uint32_t i = 0; i < draft->count; i++)
-        hash = (hash << 7 | hash >> 57) + hash_word(draft->mixed[i]);
+    uint64_t hash = shape;
+    for (uint32_t i = 0; i < table.count; i++)
+        hash += hash_word(table.entries[i]);
     return (uint32_t)hash_word(hash);
 }
 
-static uint32_t store_words(struct diagrams *diagrams, set_id leaf, const struct draft *draft)
+static uint32_t store_table(struct diagrams *diagrams, set_id leaf, struct truth table)
 {
-    size_t first = diagrams->words.count + 1;
-    diagrams->words.count = first + draft->count;
-    if (UNLIKELY(diagrams->words.count >= diagrams->words.capacity)) {
-        if (diagrams->words.count > UINT32_MAX)
+    size_t first = diagrams->entries.count + 1;
+    diagrams->entries.count = first + table.count;
+    if (UNLIKELY(diagrams->entries.count >= diagrams->entries.capacity)) {
+        if (diagrams->entries.count > UINT32_MAX)
             memory_give_up("the sets of scenarios take over 32 GiB on one rank; use more ranks");
-        diagrams->words.capacity = 2 * diagrams->words.count;
-        diagrams->words.items =
-            memory_resize(diagrams->words.items, diagrams->words.capacity * sizeof(uint64_t));
+        diagrams->entries.capacity = 2 * diagrams->entries.count;
+        diagrams->entries.items = memory_resize(diagrams->entries.items,
+                                                diagrams->entries.capacity * sizeof(truth_entry));
     }
-    diagrams->words.items[first - 1] = (uint64_t)draft->count << 32 | leaf;
-    memcpy(diagrams->words.items + first, draft->mixed, draft->count * sizeof(uint64_t));
-    diagrams->words.items[diagrams->words.count] = 0;
+    diagrams->entries.items[first - 1] = END_OF_TABLE | (truth_entry)table.count << 32 | leaf;
+    memcpy(diagrams->entries.items + first, table.entries, (table.count + 1) * sizeof(truth_entry));
     return (uint32_t)first;
+}
+
+/* The set of 2^`bits` rows of a table. */
+static set_id slice_table(struct diagrams *diagrams, uint32_t end, struct truth table,
+                          uint32_t first, int bits)
+{
+    struct draft draft;
+    draft_slice(&draft, table, first, bits);
+    return diagram_leaf(diagrams, end, &draft);
 }
 
 set_id diagram_leaf(struct diagrams *diagrams, uint32_t end, struct draft *draft)
 {
-    int bits = draft->some ? draft_reduce(draft) : 0;
+    int bits = draft_reduce(draft);
+    struct truth table = draft_table(draft);
     if (!bits)
-        return draft->some ? SET_ALL : SET_NONE;
-    uint32_t shape = end << ORDER_BITS | (uint32_t)draft->order, hash = hash_leaf(shape, draft);
+        return table.count ? SET_ALL : SET_NONE;
+    if (UNLIKELY(table.count > MOST_ENTRIES)) {
+        set_id low = slice_table(diagrams, end, table, 0, bits - 1);
+        return diagram_node(diagrams, end - (uint32_t)bits, low,
+                            slice_table(diagrams, end, table, 1U << (bits - 1), bits - 1));
+    }
+    uint32_t shape = end << ORDER_BITS | (uint32_t)table.order, hash = hash_table(shape, table);
+    /* Most leaves are new, and this much can be done while the cell is being fetched. */
+    __builtin_prefetch(&diagrams->unique[hash & (diagrams->table_size - 1)], 1);
+    struct node leaf = {
+        end - (uint32_t)bits,           shape, true, true, .entry_count = table.count,
+        .outline = truth_outline(table)};
     struct unique *cell;
     for (size_t at = hash; (cell = &diagrams->unique[at & (diagrams->table_size - 1)])->set; at++) {
         const struct node *node = &diagrams->nodes.items[cell->set];
         if (cell->hash == hash && node->is_leaf && node->shape == shape &&
-            draft_equals(draft, leaf_table(diagrams, node)))
+            truth_equal(table, leaf_table(diagrams, node)))
             return cell->set;
     }
-    set_id leaf =
-        add_node(diagrams, cell, hash,
-                 (struct node){end - (uint32_t)bits, shape, true, .word_count = draft->count,
-                               .some = draft->some, .full = draft->full});
-    diagrams->nodes.items[leaf].first_word = store_words(diagrams, leaf, draft);
-    return leaf;
+    set_id set = add_node(diagrams, cell, hash, leaf);
+    diagrams->nodes.items[set].first_entry = store_table(diagrams, set, table);
+    return set;
 }
 
-static bool is_within_digit(const struct diagrams *diagrams, set_id set, uint32_t end)
+/* Whether a set depends on nothing but the variable that ends here. */
+static bool is_of_variable(const struct diagrams *diagrams, set_id set, uint32_t end)
 {
     const struct node *node = &diagrams->nodes.items[set];
-    return set <= SET_NONE || (node->is_leaf && leaf_end(node) == end);
+    return set <= SET_NONE || (node->has_one_variable && node->level < end);
 }
 
-static set_id join_leaves(struct diagrams *diagrams, uint32_t level, uint32_t end, set_id low,
-                          set_id high)
+/* Makes the table of 2^`bits` rows with these two sets for halves, if that is fit for a leaf. */
+static bool join(const struct diagrams *diagrams, struct draft *draft, struct sides sides, int bits)
 {
     struct truth halves[2];
-    int orders[2], bits = (int)(end - level);
     for (int side = 0; side < 2; side++) {
-        const struct node *node = &diagrams->nodes.items[side ? high : low];
-        orders[side] = node->is_leaf ? leaf_order(node) : MAX(bits - 1 - WORD_BITS, 0);
-        uint64_t mask = node->some & all_words(orders[side]);
-        halves[side] = node->is_leaf ? leaf_table(diagrams, node)
-                                     : (struct truth){mask, mask, diagrams->words.items};
+        set_id set = side ? sides.high : sides.low;
+        halves[side] = truth_constant(set == SET_ALL, MAX(bits - 1 - WORD_BITS, 0));
+        if (diagrams->nodes.items[set].is_leaf)
+            halves[side] = leaf_table(diagrams, &diagrams->nodes.items[set]);
+        else if (set > SET_NONE)
+            return false;
     }
-    struct draft draft;
-    draft_join(&draft, halves, orders, bits);
-    return diagram_leaf(diagrams, end, &draft);
+    return halves[0].count + halves[1].count <= MOST_ENTRIES + 1 && draft_join(draft, halves, bits);
 }
 
 set_id diagram_node(struct diagrams *diagrams, uint32_t level, set_id low, set_id high)
 {
     if (low == high)
         return low;
-    uint32_t end = level < diagrams->digit_ends.count ? diagrams->digit_ends.items[level] : 0;
-    if (end && is_within_digit(diagrams, low, end) && is_within_digit(diagrams, high, end))
-        return join_leaves(diagrams, level, end, low, high);
+    uint32_t end = level < diagrams->ends.count ? diagrams->ends.items[level] : 0;
+    bool alone = end && is_of_variable(diagrams, low, end) && is_of_variable(diagrams, high, end);
+    struct draft draft;
+    if (alone && join(diagrams, &draft, (struct sides){low, high}, (int)(end - level)))
+        return diagram_leaf(diagrams, end, &draft);
     const struct node *nodes = diagrams->nodes.items;
     uint32_t hash = (uint32_t)hash_word(hash_word((uint64_t)low << 32 | high) + level);
     struct unique *cell;
@@ -170,31 +189,29 @@ set_id diagram_node(struct diagrams *diagrams, uint32_t level, set_id low, set_i
     }
     const struct node *x = &nodes[MIN(low, high)], *y = &nodes[MAX(low, high)];
     bool one_shape = MIN(low, high) <= SET_NONE || x->shape == y->shape;
+    struct outline outline = {x->outline.some | y->outline.some, x->outline.full & y->outline.full};
     return add_node(diagrams, cell, hash,
-                    (struct node){level, one_shape ? y->shape : 0, false, .low = low, .high = high,
-                                  .some = x->some | y->some, .full = x->full & y->full});
+                    (struct node){level, one_shape ? y->shape : 0, false, alone, .low = low,
+                                  .high = high, .outline = outline});
 }
 
 set_id diagram_number(struct diagrams *diagrams, uint32_t level, int bits, uint32_t number,
                       set_id rest)
 {
     uint32_t end = level + (uint32_t)bits;
-    int done = 0;
-    /* A whole word or more of a digit is made at once. */
-    if (rest == SET_ALL && bits >= WORD_BITS && end <= diagrams->digit_ends.count &&
-        diagrams->digit_ends.items[end - WORD_BITS] == end) {
-        while (done < bits && diagrams->digit_ends.items[end - 1 - (uint32_t)done] == end)
-            done++;
-        uint32_t row = number & ((1U << done) - 1);
+    if (rest == SET_ALL && bits >= WORD_BITS && level < diagrams->ends.count &&
+        diagrams->ends.items[level] == end) {
+        uint32_t index = (number & ((1U << bits) - 1)) >> WORD_BITS;
         struct draft draft;
-        draft_begin(&draft, done - WORD_BITS);
-        draft_add(&draft, (uint64_t)1 << row / 64, (uint64_t)1 << row % 64);
-        rest = diagram_leaf(diagrams, end, &draft);
+        draft_begin(&draft, bits - WORD_BITS);
+        draft_add(&draft, index, 1U << number % WORD_ROWS);
+        if (index + 1 < 1U << draft.order)
+            draft_add(&draft, index + 1, 0);
+        return diagram_leaf(diagrams, end, &draft);
     }
-    for (; done < bits; done++)
-        rest = number >> done & 1
-                   ? diagram_node(diagrams, end - 1 - (uint32_t)done, SET_NONE, rest)
-                   : diagram_node(diagrams, end - 1 - (uint32_t)done, rest, SET_NONE);
+    for (; end-- > level; number >>= 1)
+        rest = number & 1 ? diagram_node(diagrams, end, SET_NONE, rest)
+                          : diagram_node(diagrams, end, rest, SET_NONE);
     return rest;
 }
 
@@ -203,9 +220,7 @@ static set_id slice_leaf(struct diagrams *diagrams, const struct node *leaf, uin
                          int known)
 {
     int left = (int)(leaf_end(leaf) - leaf->level) - known;
-    struct draft draft;
-    draft_slice(&draft, leaf_table(diagrams, leaf), number << left, left);
-    return diagram_leaf(diagrams, leaf_end(leaf), &draft);
+    return slice_table(diagrams, leaf_end(leaf), leaf_table(diagrams, leaf), number << left, left);
 }
 
 set_id diagram_half(struct diagrams *diagrams, set_id leaf, bool bit)
@@ -213,16 +228,16 @@ set_id diagram_half(struct diagrams *diagrams, set_id leaf, bool bit)
     return slice_leaf(diagrams, &diagrams->nodes.items[leaf], bit, 1);
 }
 
-/* The number on the levels from `first` up to `end`, which are between 1 and 16. The first level is
+/* The number on the levels from `first` up to `end`, which are between 1 and 32. The first level is
  * its highest bit, so the bits are reversed. */
 static uint32_t read_number(const uint64_t *bits, uint32_t first, uint32_t end)
 {
     uint64_t word = bits[first / 64] >> first % 64 | bits[(end - 1) / 64] << 1 << (63 - first % 64);
-    uint32_t number = __builtin_bswap16((uint16_t)word);
-    number = (number & 0x0f0f) << 4 | (number >> 4 & 0x0f0f);
-    number = (number & 0x3333) << 2 | (number >> 2 & 0x3333);
-    number = (number & 0x5555) << 1 | (number >> 1 & 0x5555);
-    return number >> (16 - (end - first));
+    uint32_t number = __builtin_bswap32((uint32_t)word);
+    number = (number & 0x0f0f0f0f) << 4 | (number >> 4 & 0x0f0f0f0f);
+    number = (number & 0x33333333) << 2 | (number >> 2 & 0x33333333);
+    number = (number & 0x55555555) << 1 | (number >> 1 & 0x55555555);
+    return number >> (32 - (end - first));
 }
 
 set_id diagram_settle(const struct diagrams *diagrams, set_id set, const uint64_t *bits,
@@ -236,16 +251,13 @@ set_id diagram_settle(const struct diagrams *diagrams, set_id set, const uint64_
     end = MIN(end, leaf_end(node));
     int left = (int)(leaf_end(node) - end);
     uint32_t first = read_number(bits, node->level, end) << left;
-    /* The rows that are left are some words of the masks, or some bits of one word. */
     struct truth table = leaf_table(diagrams, node);
-    uint64_t some = table.some, full = table.full, wanted;
-    if (left >= WORD_BITS) {
-        wanted = all_words(left - WORD_BITS) << first / 64;
-    } else {
-        some = full = truth_read(&table, (uint64_t)1 << first / 64);
-        wanted = all_words(left) << first % 64;
-    }
-    return !(some & wanted) ? SET_NONE : (full & wanted) == wanted ? SET_ALL : set;
+    uint32_t index = first >> WORD_BITS, rank = truth_rank(table, index);
+    if (entry_index(table.entries[rank]) < index + (1U << left >> WORD_BITS))
+        return set;
+    uint32_t wanted = first_rows(MIN(left, WORD_BITS));
+    uint32_t rows = truth_word_at(table, index, rank) >> first % WORD_ROWS & wanted;
+    return !rows ? SET_NONE : rows == wanted ? SET_ALL : set;
 }
 
 set_id diagram_given(struct diagrams *diagrams, set_id set, const uint64_t *bits, uint32_t end)
@@ -265,9 +277,8 @@ uint32_t diagram_descend(const struct diagrams *diagrams, set_id *set, uint32_t 
         *set = node->low == SET_NONE ? node->high : node->low;
         return node->low == SET_NONE;
     }
-    struct truth table = leaf_table(diagrams, node);
+    truth_entry first = *leaf_table(diagrams, node).entries;
     *end = leaf_end(node);
     *set = SET_ALL;
-    return (uint32_t)(64 * __builtin_ctzll(node->some) +
-                      __builtin_ctzll(truth_read(&table, lowest_bit(node->some))));
+    return entry_index(first) * WORD_ROWS + (uint32_t)__builtin_ctz((uint32_t)first);
 }

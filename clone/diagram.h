@@ -1,11 +1,12 @@
 /* Sets as reduced, ordered binary decision diagrams, with truth tables for leaves.
  *
  * Levels are in the order in which this rank met them, which keeps a decision above those that
- * depend on it. A variable's digit is its last DIGIT_BITS levels, or all if it has fewer.
+ * depend on it. A variable has consecutive levels.
  *
  * Invariant: each set is stored once, so equal sets have equal handles. Why: a set that depends on
- * one digit alone is always a leaf, whose table starts at the first level that matters, and any
- * other is an inner node on its first level, with two different children. */
+ * one variable alone is a leaf if its table, from the first level that matters, has no more than
+ * MOST_ENTRIES. Any other set is an inner node on its first level, with two different children. A
+ * table has no fewer entries than either half, so no set with an inner child could be a leaf. */
 #ifndef CLONE_DIAGRAM_H
 #define CLONE_DIAGRAM_H
 
@@ -14,40 +15,39 @@
 
 struct node {
     uint32_t level; /* the first on which the set depends */
-    /* A leaf's shape is the end of its digit, and the order of its table. An inner node has the
+    /* A leaf's shape is the end of its variable, and the order of its table. An inner node has the
      * shape of the leaves below it if they all have one, and otherwise 0. */
-    uint32_t shape : 31, is_leaf : 1;
+    uint32_t shape : 30, is_leaf : 1, has_one_variable : 1;
     union {
         struct {
             set_id low, high;
         };
         struct {
-            uint32_t first_word, word_count; /* of a leaf's mixed words */
+            uint32_t first_entry, entry_count; /* of a leaf */
         };
     };
-    /* A leaf's masks. In an inner node, they say which words are set in any and in all of the
-     * tables below. So they can tell that two sets of one shape are apart, or one within the other.
-     */
-    uint64_t some, full;
+    /* That of a leaf's table, or one that holds for all the tables below. It can often tell that
+     * two sets of one shape are apart, or that one is within the other. */
+    struct outline outline;
 };
 
-enum { ORDER_BITS = 3 }; /* the low bits of a shape */
+enum { ORDER_BITS = 5 }; /* the low bits of a shape */
 
 struct diagrams {
     struct {
         struct node *items; /* by handle */
         size_t count, capacity;
     } nodes;
+    /* The leaves' tables. Before each stands END_OF_TABLE with the `entry_count` for an index and
+     * the handle for a word, and after the last stands one more that `count` leaves out. */
     struct {
-        /* For each leaf a word with its handle and `word_count`, and then its mixed words. There is
-         * room for at least one more. */
-        uint64_t *items;
+        truth_entry *items;
         size_t count, capacity;
-    } words;
+    } entries;
     struct {
-        uint32_t *items; /* by level: the end of the digit that it is in, or 0 */
+        uint32_t *items; /* by level: the first level after its variable */
         size_t count, capacity;
-    } digit_ends;
+    } ends;
     size_t used;       /* nodes, apart from all and none */
     set_id first_free; /* unused nodes are chained through `low`; 0 ends the chain */
     /* An open hash table of the nodes in use. */
@@ -80,7 +80,7 @@ void diagrams_sweep(struct diagrams *diagrams, const struct set_marks *marks);
 
 /* The children must have only later levels. */
 set_id diagram_node(struct diagrams *diagrams, uint32_t level, set_id low, set_id high);
-/* The set of a table over the last levels of the digit that ends before `end`. */
+/* The set of a table over the last levels of the variable that ends before `end`. */
 set_id diagram_leaf(struct diagrams *diagrams, uint32_t end, struct draft *draft);
 /* The set in which the `bits` levels from `level` hold this number, high bit first, and which goes
  * on as `rest` in the levels after them. */
@@ -124,20 +124,16 @@ HOT struct sides diagram_sides(struct diagrams *diagrams, set_id set, uint32_t l
     return (struct sides){low, diagram_half(diagrams, set, true)};
 }
 
-/* It lasts until the next set is made. */
-HOT struct truth leaf_table(const struct diagrams *diagrams, const struct node *leaf)
-{
-    return (struct truth){leaf->some, leaf->full, diagrams->words.items + leaf->first_word};
-}
-
 HOT uint32_t leaf_end(const struct node *leaf)
 {
     return leaf->shape >> ORDER_BITS;
 }
 
-HOT int leaf_order(const struct node *leaf)
+/* It lasts until the next set is made. */
+HOT struct truth leaf_table(const struct diagrams *diagrams, const struct node *leaf)
 {
-    return leaf->shape & ((1 << ORDER_BITS) - 1);
+    return (struct truth){diagrams->entries.items + leaf->first_entry, leaf->entry_count,
+                          leaf->shape & ((1 << ORDER_BITS) - 1)};
 }
 
 #endif

@@ -4,7 +4,7 @@
  *
  * A node starts with its variable's key and the number of its first bit. An inner node goes on with
  * the numbers of its children. A leaf, which checkpoint format 1 does not have, has LEAF in the
- * second word, and goes on with its two masks and its mixed words. */
+ * second word, and goes on with the number of its entries and then those. */
 #include <stdlib.h>
 
 #include "clone/cloner.h"
@@ -69,10 +69,9 @@ void exchange_write_set(void *owner, struct buffer *buffer, set_id set)
         uint64_t bit = node.level - variable->level + (uint32_t)variable->fixed;
         buffer_put_word(buffer, node.is_leaf ? bit | LEAF : bit);
         if (node.is_leaf) {
-            buffer_put_word(buffer, node.some);
-            buffer_put_word(buffer, node.full);
-            buffer_put(buffer, leaf_table(diagrams, &node).mixed,
-                       node.word_count * sizeof(uint64_t));
+            buffer_put_word(buffer, node.entry_count);
+            buffer_put(buffer, leaf_table(diagrams, &node).entries,
+                       node.entry_count * sizeof(truth_entry));
         } else {
             buffer_put_word(buffer, number_nodes(diagrams, &spelling, node.low));
             buffer_put_word(buffer, number_nodes(diagrams, &spelling, node.high));
@@ -89,17 +88,18 @@ static set_id read_leaf(struct cloner *cloner, struct reader *reader,
 {
     struct draft written, kept;
     draft_begin(&written, MAX(bits - WORD_BITS, 0));
-    uint64_t some = reader_word(reader), full = reader_word(reader);
-    if (bits > DIGIT_BITS || full & ~some || some & ~all_words(written.order)) {
-        reader_fail(reader);
-        return SET_NONE;
+    uint64_t least_index = 0;
+    for (uint64_t count = reader_below(reader, MOST_ENTRIES + 1); count; count--) {
+        truth_entry entry = reader_word(reader);
+        if (entry_index(entry) < least_index || entry_index(entry) >> written.order) {
+            reader_fail(reader);
+            return SET_NONE;
+        }
+        draft_add(&written, entry_index(entry), (uint32_t)entry);
+        least_index = entry_index(entry) + 1;
     }
-    for (; some; some &= some - 1)
-        draft_add(&written, lowest_bit(some),
-                  full & lowest_bit(some) ? UINT64_MAX : reader_word(reader));
-    written.mixed[written.count] = 0;
-    draft_slice(&kept, (struct truth){written.some, written.full, written.mixed},
-                variable->range.first & ((1U << bits) - 1), MIN(bits, variable->bits));
+    draft_slice(&kept, draft_table(&written), variable->range.first & ((1U << bits) - 1),
+                MIN(bits, variable->bits));
     return diagram_leaf(&cloner->diagrams, variable->level + (uint32_t)variable->bits, &kept);
 }
 

@@ -5,7 +5,6 @@
  * member only if it belongs to all the member's scenarios; if it belongs to some, the member is
  * split first. */
 #include "clone/cloner.h"
-#include "kernel/base/hash.h"
 #include "kernel/engine/emit.h"
 #include "kernel/engine/undo.h"
 #include "kernel/model/sets.h"
@@ -70,7 +69,8 @@ static bool run_once(struct cloner *cloner, struct physical_lp *lp, uint32_t ind
     if (!whole) {
         struct virtual_lp *after = virtual_copy(cloner->model, cloner->engine->pool, member.self);
         undo_since(cloner->engine, lp, journal, start);
-        index = members_split(cloner, lp, index, handler->set, after);
+        set_id rest = diagram_subtract(&cloner->diagrams, member.set, handler->set);
+        index = members_split(cloner, lp, index, rest, handler->set, after);
         cloner->active++;
         if (cloner->options.entire)
             members_learn_split(cloner, handler->set);
@@ -81,11 +81,13 @@ static bool run_once(struct cloner *cloner, struct physical_lp *lp, uint32_t ind
     list_push(&cloner->touched, index);
     if (handler->role == ROLE_EVENT)
         engine_count_event(cloner->engine);
+    engine_take_sends(cloner->engine, &cloner->sends);
     engine_emit(cloner->engine);
     return whole;
 }
 
-static void run_member(struct cloner *cloner, struct physical_lp *lp, uint32_t index)
+/* Returns whether the event has run in all the member's scenarios. */
+static bool run_member(struct cloner *cloner, struct physical_lp *lp, uint32_t index)
 {
     cloner->attempts++;
     cloner->untried.count = 0;
@@ -95,8 +97,9 @@ static void run_member(struct cloner *cloner, struct physical_lp *lp, uint32_t i
             struct member member = lp->family->members[index];
             fail_part(cloner->engine, member.self, member.set,
                       "too many scenarios; raise --max-scenarios");
-            return;
+            return false;
         }
+    return true;
 }
 
 static bool takes(const struct engine *engine, const struct virtual_lp *self)
@@ -106,8 +109,9 @@ static bool takes(const struct engine *engine, const struct virtual_lp *self)
                              engine->hooks.publications.hears(engine->model, self, event));
 }
 
-/* What happens in a scenario after it has failed matters to nobody, so it needs no clone. */
-static void run_part(struct cloner *cloner, struct physical_lp *lp, uint32_t index, set_id part,
+/* What happens in a scenario after it has failed matters to nobody, so it needs no clone. Returns
+ * whether the event has run in just the scenarios of `part`. */
+static bool run_part(struct cloner *cloner, struct physical_lp *lp, uint32_t index, set_id part,
                      set_id failed)
 {
     struct diagrams *diagrams = &cloner->diagrams;
@@ -115,85 +119,48 @@ static void run_part(struct cloner *cloner, struct physical_lp *lp, uint32_t ind
     if (failed != SET_NONE && diagram_within(diagrams, part, failed)) {
         if (part == member.set && cloner->engine->handler.role == ROLE_EVENT)
             list_push(&cloner->ended, index);
-        return;
+        return false;
     }
     if (!takes(cloner->engine, member.self))
-        return;
-    if (part != member.set &&
-        (failed == SET_NONE ||
-         !diagram_within(diagrams, diagram_subtract(diagrams, member.set, part), failed))) {
-        if (lp->caution == CAUTION_IRREVERSIBLE) {
-            fail_part(cloner->engine, member.self, part,
-                      "an irreversible LP cannot be cloned, but its scenarios differ here; fix the "
-                      "decisions with --choose");
-            return;
-        }
-        index = members_split(cloner, lp, index, part,
-                              virtual_copy(cloner->model, cloner->engine->pool, member.self));
-        cloner->passive++;
+        return false;
+    set_id rest = part == member.set ? SET_NONE : diagram_subtract(diagrams, member.set, part);
+    if (rest == SET_NONE || (failed != SET_NONE && diagram_within(diagrams, rest, failed)))
+        return run_member(cloner, lp, index) && rest == SET_NONE;
+    if (lp->caution == CAUTION_IRREVERSIBLE) {
+        fail_part(cloner->engine, member.self, part,
+                  "an irreversible LP cannot be cloned, but its scenarios differ here; fix the "
+                  "decisions with --choose");
+        return false;
     }
-    run_member(cloner, lp, index);
+    index = members_split(cloner, lp, index, rest, part,
+                          virtual_copy(cloner->model, cloner->engine->pool, member.self));
+    cloner->passive++;
+    return run_member(cloner, lp, index);
+}
+
+/* The scenarios that a member and an event have in common. */
+HOT set_id common_part(struct diagrams *diagrams, set_id member, set_id event)
+{
+    const struct node *own = &diagrams->nodes.items[member], *other = &diagrams->nodes.items[event];
+    if (event == SET_ALL || outlines_are_within(own, other))
+        return member;
+    return outlines_are_apart(own, other) ? SET_NONE : diagram_intersect(diagrams, member, event);
 }
 
 static void deliver(struct cloner *cloner, struct physical_lp *lp, set_id set, set_id failed)
 {
-    uint32_t count = lp->family->count;
-    for (uint32_t i = 0; i < count; i++)
-        if (lp->family->members[i].set == set) {
-            run_part(cloner, lp, i, set, failed);
-            return;
-        }
-    for (uint32_t i = 0; i < count; i++) {
-        set_id own = lp->family->members[i].set;
-        const struct node *nodes = cloner->diagrams.nodes.items;
-        if (masks_are_apart(&nodes[own], &nodes[set]))
-            continue;
-        set_id part = set == SET_ALL || masks_are_within(&nodes[own], &nodes[set])
-                          ? own
-                          : diagram_intersect(&cloner->diagrams, own, set);
+    uint32_t count = lp->family->count, exact = family_find_set(lp->family, set);
+    size_t earlier_runs = cloner->touched.count;
+    bool covered = true;
+    for (uint32_t i = exact < count ? exact : 0; i < count; i++) {
+        set_id part =
+            i == exact ? set : common_part(&cloner->diagrams, lp->family->members[i].set, set);
         if (part != SET_NONE)
-            run_part(cloner, lp, i, part, failed);
+            covered &= run_part(cloner, lp, i, part, failed);
         if (part == set)
-            return;
+            break;
     }
-}
-
-/* The first of the events that is equal to this one. Events must be asked about in their order. */
-static uint32_t first_equal(struct cloner *cloner, const struct event *events, uint32_t count,
-                            uint32_t index)
-{
-    enum { FEW = 8 }; /* events, which cost less to compare than to hash */
-    const struct event *event = &events[index];
-    uint32_t hash =
-        count <= FEW ? 0
-                     : (uint32_t)hash_bytes(event_payload(event), event_size(event), event->type);
-    for (uint32_t first = chains_first(&cloner->alike, hash); first != CHAIN_END;
-         first = cloner->alike.next[first])
-        if (event_same_content(&events[first], event))
-            return first;
-    chains_add(&cloner->alike, hash, index);
-    return index;
-}
-
-/* Equal events from sibling clones become one. Each event gets the set to run it in, or none. */
-static const set_id *share(struct cloner *cloner, const struct event *events, uint32_t count)
-{
-    struct set_list *wanted = &cloner->wanted, *equal = &cloner->equal;
-    chains_reset(&cloner->alike, count);
-    chains_reset(&cloner->groups, count);
-    for (uint32_t i = 0; i < count; i++)
-        chains_add(&cloner->groups, first_equal(cloner, events, count, i), i);
-    wanted->count = 0;
-    for (uint32_t first = 0; first < count; first++) {
-        equal->count = 0;
-        for (uint32_t i = chains_first(&cloner->groups, first); i != CHAIN_END;
-             i = cloner->groups.next[i])
-            list_push(equal, events[i].set);
-        list_push(wanted, equal->count
-                              ? diagram_unite_all(&cloner->diagrams, equal->items, equal->count)
-                              : SET_NONE);
-    }
-    return wanted->items;
+    share_sends(cloner, cloner->touched.count - earlier_runs, covered ? set : SET_NONE);
 }
 
 static void prepare_family(struct cloner *cloner, struct physical_lp *lp, const set_id *sets,
@@ -234,7 +201,8 @@ void execute_events(void *owner, struct physical_lp *lp, const struct event *eve
         ended.failed =
             set_intersect(cloner->model, cloner->engine->failed_before_finish,
                           endings_at(&cloner->engine->output->endings, events->time).failed);
-    const set_id *sets = count == 1 ? &events->set : share(cloner, events, (uint32_t)count);
+    const set_id *sets =
+        count == 1 ? &events->set : share_arrivals(cloner, events, (uint32_t)count);
     uint64_t active = cloner->active;
     handler_take(handler, events, SET_ALL);
     prepare_family(cloner, lp, sets, count);

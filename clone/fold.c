@@ -33,8 +33,8 @@ struct folding {
         size_t count, capacity;
     } cubes;
     /* A cube's parts on one level are found in a row of `parts`, which holds 0 for those that have
-     * not been needed. The row for an inner node has two, and that for a leaf one for each row of
-     * its table and then one for each word. */
+     * not been needed. The row for an inner node has two, and that for a leaf one for each aligned
+     * block of its table. */
     struct set_list parts;
     struct map rows;          /* where each starts, plus 1 */
     struct set_list terms[2]; /* of the set at hand: the cubes to add, and those to subtract */
@@ -66,31 +66,66 @@ HOT uint32_t find_part(struct folding *folding, size_t place, struct cube wanted
     return folding->parts.items[place];
 }
 
-/* The table, and then each word, is taken as nothing plus some rows or as all minus some, whichever
- * has fewer terms. */
+/* A leaf's table, within a cube. Its blocks of rows are numbered as in a binary heap. */
+struct blocks {
+    uint32_t cube, level;
+    int bits;
+    size_t start; /* in `parts` */
+};
+
+/* Adds a term for the 2^`size` rows from `first`. */
+HOT void add_block(struct folding *folding, const struct blocks *blocks, uint32_t first, int size,
+                   bool negative)
+{
+    int bits = blocks->bits - size;
+    struct cube block = {blocks->cube, blocks->level, first >> size, .bits = bits};
+    list_push(&folding->terms[negative],
+              find_part(folding, blocks->start + (1U << bits) + block.number, block));
+}
+
+static void add_words(struct folding *folding, const struct blocks *blocks, uint32_t first,
+                      uint32_t end, bool negative)
+{
+    for (int size; first < end; first += 1U << size) {
+        size = MIN(__builtin_ctz(first | 1U << 31), bit_width(end - first) - 1);
+        add_block(folding, blocks, first << WORD_BITS, size + WORD_BITS, negative);
+    }
+}
+
+/* A word with both its end rows set is taken as all its rows minus some. */
+HOT void add_rows(struct folding *folding, const struct blocks *blocks, uint32_t index,
+                  uint32_t word, bool negative)
+{
+    int size = MIN(blocks->bits, WORD_BITS);
+    bool most = word & 1 && continuation(word);
+    if (most)
+        add_block(folding, blocks, index << WORD_BITS, size, negative);
+    for (word = (most ? ~word : word) & first_rows(size); word; word &= word - 1)
+        add_block(folding, blocks, index << WORD_BITS | (uint32_t)__builtin_ctz(word), 0,
+                  negative != most);
+}
+
+/* A table that is set between most of its entries is taken as all rows minus some. */
 static void expand_leaf(struct folding *folding, uint32_t cube, const struct node *leaf)
 {
-    int bits = (int)(leaf_end(leaf) - leaf->level), order = leaf_order(leaf);
-    size_t rows = (size_t)1 << bits, start = find_row(folding, cube, leaf, rows + (1U << order));
-    uint64_t words = all_words(order), in_word = all_words(bits - order);
-    bool negative = count_bits(leaf->full) > count_bits(words & ~leaf->some);
-    if (negative)
-        list_push(&folding->terms[0], cube);
     struct truth table = leaf_table(&folding->cloner->diagrams, leaf);
-    for (words &= negative ? ~leaf->full : leaf->some; words; words &= words - 1) {
-        uint32_t at = (uint32_t)__builtin_ctzll(words);
-        uint64_t word = (truth_read(&table, lowest_bit(words)) ^ -(uint64_t)negative) & in_word;
-        bool most = word & (word - 1) && 2 * count_bits(word) > 1U << (bits - order);
-        if (most)
-            list_push(&folding->terms[negative],
-                      find_part(folding, start + rows + at,
-                                (struct cube){cube, leaf->level, at, .bits = order}));
-        for (word ^= most ? in_word : 0; word; word &= word - 1) {
-            uint32_t row = 64 * at + (uint32_t)__builtin_ctzll(word);
-            list_push(&folding->terms[negative != most],
-                      find_part(folding, start + row,
-                                (struct cube){cube, leaf->level, row, .bits = bits}));
-        }
+    int bits = (int)(leaf_end(leaf) - leaf->level);
+    struct blocks blocks = {cube, leaf->level, bits,
+                            find_row(folding, cube, leaf, (size_t)2 << bits)};
+    uint32_t set_runs = 0;
+    for (uint32_t i = 0; i < table.count; i++)
+        set_runs += continuation((uint32_t)table.entries[i]) & 1;
+    bool negative = table.order && 2 * set_runs > table.count;
+    uint32_t flip = negative ? UINT32_MAX : 0;
+    if (negative) {
+        list_push(&folding->terms[0], cube);
+        add_words(folding, &blocks, 0, entry_index(*table.entries), true);
+    }
+    for (uint32_t i = 0; i < table.count; i++) {
+        uint32_t index = entry_index(table.entries[i]), word = (uint32_t)table.entries[i] ^ flip;
+        add_rows(folding, &blocks, index, word, negative);
+        if (continuation(word))
+            add_words(folding, &blocks, index + 1, truth_next_index(table, i), negative);
     }
 }
 

@@ -2,13 +2,12 @@
 #include "clone/cloner.h"
 #include "kernel/model/sets.h"
 
-uint32_t members_split(struct cloner *cloner, struct physical_lp *lp, uint32_t index, set_id part,
-                       struct virtual_lp *self)
+uint32_t members_split(struct cloner *cloner, struct physical_lp *lp, uint32_t index, set_id rest,
+                       set_id part, struct virtual_lp *self)
 {
     struct member *member = &lp->family->members[index];
     struct type_clones *clones = &cloner->by_type[lp->type];
-    member_relabel(engine_journal(cloner->engine), member,
-                   diagram_subtract(&cloner->diagrams, member->set, part));
+    member_relabel(engine_journal(cloner->engine), member, rest);
     member_journal(engine_journal(cloner->engine), DID_ADD,
                    family_add(cloner->model, cloner->engine->pool, lp, self, part));
     clones->count++;
@@ -43,7 +42,7 @@ void members_split_entirely(struct cloner *cloner, struct physical_lp *lp)
             struct member member = lp->family->members[i];
             set_id part = set_intersect(cloner->model, member.set, cloner->cells.items[cell]);
             if (part != SET_NONE && part != member.set) {
-                members_split(cloner, lp, i, part,
+                members_split(cloner, lp, i, set_subtract(cloner->model, member.set, part), part,
                               virtual_copy(cloner->model, cloner->engine->pool, member.self));
                 cloner->passive++;
             }

@@ -60,10 +60,10 @@ static void assign_twin(struct cloner *cloner, struct family *family, uint32_t i
 }
 
 /* Roughly how many scenarios a member holds. */
-static uint32_t breadth(const struct cloner *cloner, const struct member *member)
+static int breadth(const struct cloner *cloner, const struct member *member)
 {
     const struct node *node = &cloner->diagrams.nodes.items[member->set];
-    return count_bits(node->some) + count_bits(node->full);
+    return __builtin_popcountll(node->outline.some) + __builtin_popcountll(node->outline.full);
 }
 
 /* The broadest member takes in the ended ones, which fills the gaps in its set and in the sets of

@@ -25,7 +25,7 @@ size_t diagrams_mark_below(const struct diagrams *diagrams, struct set_marks *ma
             mark_children(diagrams, marks, (set_id)(64 * word) + (set_id)__builtin_ctzll(left));
     size_t count = 0;
     for (size_t word = 0; word < marks->capacity; word++)
-        count += count_bits(marks->words[word]);
+        count += (size_t)__builtin_popcountll(marks->words[word]);
     return count;
 }
 
@@ -44,22 +44,23 @@ static void sweep_table(struct diagrams *diagrams, const struct set_marks *marks
     }
 }
 
-static void sweep_words(struct diagrams *diagrams, const struct set_marks *marks)
+static void sweep_entries(struct diagrams *diagrams, const struct set_marks *marks)
 {
-    uint64_t *words = diagrams->words.items;
+    truth_entry *entries = diagrams->entries.items;
     size_t kept = 0;
-    for (size_t at = 0, size; at < diagrams->words.count; at += size) {
-        set_id leaf = (set_id)words[at];
-        size = 1 + (words[at] >> 32);
+    for (size_t at = 0, size; at < diagrams->entries.count; at += size) {
+        set_id leaf = (set_id)entries[at];
+        size = 1 + entry_index(entries[at] & ~END_OF_TABLE);
         if (!set_is_marked(marks, leaf))
             continue;
         if (kept != at) {
-            memmove(words + kept, words + at, size * sizeof *words);
-            diagrams->nodes.items[leaf].first_word = (uint32_t)kept + 1;
+            memmove(entries + kept, entries + at, size * sizeof *entries);
+            diagrams->nodes.items[leaf].first_entry = (uint32_t)kept + 1;
         }
         kept += size;
     }
-    diagrams->words.count = kept;
+    entries[kept] = END_OF_TABLE;
+    diagrams->entries.count = kept;
 }
 
 /* The lowest handles are used again first, which keeps the tables by handle short. */
@@ -81,7 +82,7 @@ static void sweep_nodes(struct diagrams *diagrams, const struct set_marks *marks
 void diagrams_sweep(struct diagrams *diagrams, const struct set_marks *marks)
 {
     sweep_table(diagrams, marks);
-    sweep_words(diagrams, marks);
+    sweep_entries(diagrams, marks);
     sweep_nodes(diagrams, marks);
     memset(diagrams->memos, 0, diagrams->memo_count * sizeof *diagrams->memos);
 }

@@ -1,33 +1,79 @@
 #include "clone/truth.h"
 
-#include <string.h>
-
 /* For each bit of a row's number, the rows of a word in which that bit is 1. */
-static const uint64_t ROWS_WITH[WORD_BITS] = {0xaaaaaaaaaaaaaaaa, 0xcccccccccccccccc,
-                                              0xf0f0f0f0f0f0f0f0, 0xff00ff00ff00ff00,
-                                              0xffff0000ffff0000, 0xffffffff00000000};
+static const uint32_t ROWS_WITH[WORD_BITS] = {0xaaaaaaaa, 0xcccccccc, 0xf0f0f0f0, 0xff00ff00,
+                                              0xffff0000};
 
-/* The masks settle most words. Only those in `open` are read. */
-HOT void combine(struct draft *restrict draft, enum operation operation, struct truth a,
-                 struct truth b)
+struct truth truth_constant(bool set, int order)
 {
-    uint64_t full = operation == INTERSECT ? a.full & b.full
-                    : operation == UNITE   ? a.full | b.full
-                                           : a.full & ~b.some;
-    uint64_t open = operation == INTERSECT ? a.some & b.some
-                    : operation == UNITE   ? a.some | b.some
-                                           : a.some & ~b.full;
-    draft->some = draft->full = full;
-    for (open &= ~full; open; open &= open - 1) {
-        uint64_t bit = lowest_bit(open), x = truth_read(&a, bit), y = truth_read(&b, bit);
-        draft_add(draft, bit, operation == INTERSECT ? x & y : operation == UNITE ? x | y : x & ~y);
-    }
+    static const truth_entry entries[] = {UINT32_MAX, END_OF_TABLE};
+    return (struct truth){entries + !set, set, order};
 }
 
-void draft_combine(struct draft *draft, enum operation operation, struct truth a, struct truth b,
-                   int order)
+struct cursor {
+    const truth_entry *next;
+    uint32_t word; /* the last that was read */
+};
+
+/* The first index at which either table has an entry left. */
+HOT truth_entry first_of(struct cursor a, struct cursor b)
 {
-    draft_begin(draft, order);
+    return MIN(*a.next, *b.next) & ~(truth_entry)UINT32_MAX;
+}
+
+/* Which table has the next entry cannot be predicted, so this does not branch on it. */
+HOT uint32_t read_word(struct cursor *cursor, truth_entry at)
+{
+    uint32_t listed = entry_index(*cursor->next) == entry_index(at);
+    uint32_t usual = continuation(cursor->word);
+    cursor->word = usual ^ (((uint32_t)*cursor->next ^ usual) & -listed);
+    cursor->next += listed;
+    return cursor->word;
+}
+
+bool truth_any(enum operation operation, struct truth a, struct truth b)
+{
+    struct cursor x = {a.entries, 0}, y = {b.entries, 0};
+    uint32_t flip = operation == SUBTRACT ? UINT32_MAX : 0;
+    for (truth_entry at; !((at = first_of(x, y)) & END_OF_TABLE);)
+        if (read_word(&x, at) & (read_word(&y, at) ^ flip))
+            return true;
+    return false;
+}
+
+struct outline truth_outline(struct truth table)
+{
+    enum { BLOCK_BITS = 6 };
+    int shift = MAX(table.order - BLOCK_BITS, 0);
+    uint64_t listed = 0, ends_set = 0, all = UINT64_MAX >> (64 - (1 << (table.order - shift)));
+    uint32_t before = 0;
+    for (uint32_t i = 0; i < table.count; i++) {
+        uint32_t block = entry_index(table.entries[i]) >> shift, word = (uint32_t)table.entries[i];
+        listed |= (uint64_t)1 << block;
+        ends_set ^= (uint64_t)((int64_t)(int32_t)(word ^ before) >> 63) << block;
+        before = word;
+    }
+    return (struct outline){(ends_set | listed) & all, ends_set & ~listed & all};
+}
+
+HOT void combine(struct draft *draft, enum operation operation, struct truth a, struct truth b)
+{
+    struct cursor x = {a.entries, 0}, y = {b.entries, 0};
+    truth_entry *next = draft->entries;
+    uint32_t usual = 0;
+    for (truth_entry at; !((at = first_of(x, y)) & END_OF_TABLE);) {
+        uint32_t word = combine_words(operation, read_word(&x, at), read_word(&y, at));
+        *next = at | word;
+        next += word != usual;
+        usual = continuation(word);
+    }
+    *next = END_OF_TABLE;
+    draft->count = (uint32_t)(next - draft->entries);
+    draft->order = a.order;
+}
+
+void draft_combine(struct draft *draft, enum operation operation, struct truth a, struct truth b)
+{
     if (operation == INTERSECT)
         combine(draft, INTERSECT, a, b);
     else if (operation == UNITE)
@@ -38,65 +84,65 @@ void draft_combine(struct draft *draft, enum operation operation, struct truth a
 
 void draft_slice(struct draft *draft, struct truth table, uint32_t first, int bits)
 {
-    uint32_t skipped = first >> WORD_BITS;
+    uint32_t start = first >> WORD_BITS, rank = truth_rank(table, start);
+    uint32_t word = truth_word_at(table, start, rank);
     draft_begin(draft, MAX(bits - WORD_BITS, 0));
-    if (bits < WORD_BITS) {
-        uint64_t word = truth_read(&table, (uint64_t)1 << skipped) >> first % 64 & all_words(bits);
-        for (; bits < WORD_BITS; bits++)
-            word |= word << (1 << bits);
-        draft_add(draft, 1, word);
-        return;
-    }
-    draft->some = draft->full = table.full >> skipped & all_words(draft->order);
-    uint64_t open = (table.some & ~table.full) >> skipped & all_words(draft->order);
-    for (; open; open &= open - 1)
-        draft_add(draft, lowest_bit(open), truth_read(&table, lowest_bit(open) << skipped));
+    word = word >> first % WORD_ROWS & first_rows(MIN(bits, WORD_BITS));
+    for (; bits < WORD_BITS; bits++)
+        word |= word << (1 << bits);
+    draft_add(draft, 0, word);
+    for (; entry_index(table.entries[rank]) < start + (1U << draft->order); rank++)
+        draft_add(draft, entry_index(table.entries[rank]) - start, (uint32_t)table.entries[rank]);
 }
 
-void draft_join(struct draft *draft, const struct truth halves[2], const int orders[2], int bits)
+bool draft_join(struct draft *draft, const struct truth halves[2], int bits)
 {
     draft_begin(draft, MAX(bits - WORD_BITS, 0));
     if (bits <= WORD_BITS) {
-        struct truth low = halves[0], high = halves[1];
-        uint64_t upper = ROWS_WITH[bits - 1];
-        draft_add(draft, 1, (truth_read(&low, 1) & ~upper) | (truth_read(&high, 1) & upper));
-        return;
+        uint32_t upper = ROWS_WITH[bits - 1];
+        draft_add(draft, 0,
+                  (truth_word(halves[0], 0) & ~upper) | (truth_word(halves[1], 0) & upper));
+        return true;
     }
-    for (int at = 0; at < 1 << draft->order;) {
-        int side = at >> (draft->order - 1);
-        struct truth half = halves[side];
-        uint32_t count = count_bits(half.some & ~half.full);
-        draft->some |= half.some << at;
-        draft->full |= half.full << at;
-        memcpy(draft->mixed + draft->count, half.mixed, count * sizeof *half.mixed);
-        draft->count += count;
-        at += 1 << orders[side];
+    for (uint32_t start = 0; start < 1U << draft->order && draft->count <= MOST_ENTRIES;) {
+        struct truth half = halves[start >> (draft->order - 1)];
+        if (entry_index(*half.entries))
+            draft_add(draft, start, 0);
+        for (uint32_t i = 0; i < half.count; i++)
+            draft_add(draft, start + entry_index(half.entries[i]), (uint32_t)half.entries[i]);
+        start += 1U << half.order;
     }
+    return draft->count <= MOST_ENTRIES;
 }
 
-static bool halves_are_equal(const struct draft *draft)
+/* One word and its counterpart nearly always show that the halves differ. */
+static bool try_to_halve(struct draft *draft)
 {
-    int half = 1 << (draft->order - 1);
-    uint64_t low = all_words(draft->order - 1);
-    return (draft->some & low) == draft->some >> half &&
-           (draft->full & low) == draft->full >> half &&
-           memcmp(draft->mixed, draft->mixed + draft->count / 2,
-                  draft->count / 2 * sizeof *draft->mixed) == 0;
+    struct truth table = draft_table(draft);
+    truth_entry probe = draft->entries[draft->count / 2];
+    uint32_t half = 1U << (draft->order - 1);
+    if (draft->count && truth_word(table, entry_index(probe) ^ half) != (uint32_t)probe)
+        return false;
+    struct draft low, high;
+    draft_slice(&low, table, 0, WORD_BITS + draft->order - 1);
+    draft_slice(&high, table, half << WORD_BITS, WORD_BITS + draft->order - 1);
+    if (!truth_equal(draft_table(&low), draft_table(&high)))
+        return false;
+    draft->order--;
+    draft->count = low.count;
+    draft->entries[low.count] = END_OF_TABLE;
+    return true;
 }
 
 int draft_reduce(struct draft *draft)
 {
-    while (draft->order && halves_are_equal(draft)) {
-        draft->order--;
-        draft->some &= all_words(draft->order);
-        draft->full &= all_words(draft->order);
-        draft->count /= 2;
-    }
-    if (draft->order)
-        return WORD_BITS + draft->order;
-    int bits = draft->count ? WORD_BITS : 0;
-    while (bits &&
-           !((draft->mixed[0] ^ draft->mixed[0] << (1 << (bits - 1))) & ROWS_WITH[bits - 1]))
+    if (!draft->count || (draft->count == 1 && draft->entries[0] == UINT32_MAX))
+        return 0;
+    while (draft->order && try_to_halve(draft))
+        continue;
+    int bits = WORD_BITS + draft->order;
+    uint32_t word = (uint32_t)draft->entries[0];
+    while (bits && bits <= WORD_BITS && !((word ^ word << (1 << (bits - 1))) & ROWS_WITH[bits - 1]))
         bits--;
     return bits;
 }

@@ -1,9 +1,9 @@
 /* Compressed truth tables, which are the leaves of the diagrams.
  *
- * A table has a row, of one bit, for each number below 2^DIGIT_BITS or a lower power of two. Rows
- * are packed into words, and a table of fewer than 64 rows is repeated to fill its word. The sets
- * of a study hold few scenarios or nearly all, so most words are all zeros or all ones. Two masks
- * say which those are, and only the other words are stored. */
+ * A table has a row, of one bit, for each number below some power of two. Rows are packed into 2^n
+ * words, where n is the table's order, and a table of fewer rows is repeated to fill its word. The
+ * sets of a study hold few scenarios, nearly all, or a range, so most words only continue the last
+ * row before them. A table lists the other words, as if a 0 came before its first row. */
 #ifndef CLONE_TRUTH_H
 #define CLONE_TRUTH_H
 
@@ -11,103 +11,135 @@
 
 #include "kernel/base/memory.h"
 
-/* The bits of a row's number: so many select the bit within a word, and as many again the word. */
-enum { WORD_BITS = 6, DIGIT_BITS = 2 * WORD_BITS, DIGIT_WORDS = 1 << WORD_BITS };
-
-struct truth {
-    uint64_t some, full;   /* a bit per word: it is not zero; it is all ones */
-    const uint64_t *mixed; /* the words in `some` but not in `full`; one more must be readable */
+enum {
+    WORD_BITS = 5, /* of a row's number, which select the row within its word */
+    WORD_ROWS = 1 << WORD_BITS,
+    /* A longer table is split, so that a small change to a large set shares most of it. Any set of
+     * up to 4,096 options fits. */
+    MOST_ENTRIES = 128
 };
 
-/* A table under construction, of 2^`order` words. */
-struct draft {
-    uint64_t some, full;
+/* A word's index in the high half, and the word in the low half. A table is an array of these by
+ * rising index, which ends with any value that has END_OF_TABLE set. */
+typedef uint64_t truth_entry;
+#define END_OF_TABLE ((truth_entry)1 << 63)
+
+struct truth {
+    const truth_entry *entries;
+    uint32_t count;
     int order;
-    uint32_t count; /* of mixed words */
-    uint64_t mixed[DIGIT_WORDS + 1];
+};
+
+/* A table under construction. */
+struct draft {
+    uint32_t count;
+    int order;
+    truth_entry entries[2 * MOST_ENTRIES + 2];
 };
 
 enum operation { INTERSECT, UNITE, SUBTRACT };
 
-/* Compilers make this one instruction where the target has it, but call a function for their own
- * built-in where it has not. */
-HOT uint32_t count_bits(uint64_t word)
+HOT uint32_t entry_index(truth_entry entry)
 {
-    word -= word >> 1 & 0x5555555555555555;
-    word = (word & 0x3333333333333333) + (word >> 2 & 0x3333333333333333);
-    return (uint32_t)(((word + (word >> 4)) & 0x0f0f0f0f0f0f0f0f) * 0x0101010101010101 >> 56);
+    return (uint32_t)(entry >> 32);
 }
 
-HOT uint64_t lowest_bit(uint64_t mask)
+/* The words that follow this one until the next entry. */
+HOT uint32_t continuation(uint32_t word)
 {
-    return mask & -mask;
+    return (uint32_t)((int32_t)word >> 31);
 }
 
-/* The mask of all the words of a table. */
-HOT uint64_t all_words(int order)
+HOT uint32_t combine_words(enum operation operation, uint32_t a, uint32_t b)
 {
-    return UINT64_MAX >> (64 - (1 << order));
+    return operation == INTERSECT ? a & b : operation == UNITE ? a | b : a & ~b;
 }
 
-/* Returns the word that `bit` stands for in the masks. The table then lacks its mixed words up to
- * that one, so a caller that reads several does so in rising order. */
-HOT uint64_t truth_read(struct truth *table, uint64_t bit)
+/* The mask of a word's first 2^`bits` rows. */
+HOT uint32_t first_rows(int bits)
 {
-    uint64_t mixed = table->some & ~table->full;
-    if (mixed & (bit - 1))
-        table->mixed += count_bits(mixed & (bit - 1));
-    uint64_t stored = (mixed & bit) != 0;
-    uint64_t word = (*table->mixed & -stored) | -(uint64_t)((table->full & bit) != 0);
-    table->mixed += stored;
-    table->some &= -bit ^ bit;
-    return word;
+    return UINT32_MAX >> (WORD_ROWS - (1 << bits));
 }
 
-/* Whether a row is in `a`, and in `b` as well (INTERSECT) or not in `b` (SUBTRACT). */
-HOT bool truth_any(enum operation operation, struct truth a, struct truth b)
+/* The number of entries up to and including this index. The search does not branch on them. */
+HOT uint32_t truth_rank(struct truth table, uint32_t index)
 {
-    uint64_t flip = operation == SUBTRACT ? UINT64_MAX : 0;
-    uint64_t some = flip ? ~b.full : b.some, full = flip ? ~b.some : b.full;
-    if ((a.some & full) | (a.full & some))
-        return true;
-    for (uint64_t open = a.some & some; open; open &= open - 1)
-        if (truth_read(&a, lowest_bit(open)) & (truth_read(&b, lowest_bit(open)) ^ flip))
-            return true;
-    return false;
+    const truth_entry *low = table.entries;
+    for (uint32_t left = table.count; left > 1; left -= left / 2)
+        low += entry_index(low[left / 2]) <= index ? left / 2 : 0;
+    return (uint32_t)(low - table.entries) + (entry_index(*low) <= index);
 }
 
-static inline void draft_begin(struct draft *draft, int order)
+/* The word at an index, given its rank. */
+HOT uint32_t truth_word_at(struct truth table, uint32_t index, uint32_t rank)
 {
-    draft->some = draft->full = draft->count = 0;
+    truth_entry entry = rank ? table.entries[rank - 1] : 0;
+    return entry_index(entry) == index ? (uint32_t)entry : continuation((uint32_t)entry);
+}
+
+HOT uint32_t truth_word(struct truth table, uint32_t index)
+{
+    return truth_word_at(table, index, truth_rank(table, index));
+}
+
+/* Where the continuation of an entry ends. */
+HOT uint32_t truth_next_index(struct truth table, uint32_t place)
+{
+    return MIN(entry_index(table.entries[place + 1]), 1U << table.order);
+}
+
+HOT void draft_begin(struct draft *draft, int order)
+{
+    draft->count = 0;
     draft->order = order;
+    draft->entries[0] = END_OF_TABLE;
 }
 
-/* Words must be added in rising order. Those that are left out are zero. */
-HOT void draft_add(struct draft *draft, uint64_t bit, uint64_t word)
+/* Words must be added by rising index. Those that are left out continue the one before. */
+HOT void draft_add(struct draft *draft, uint32_t index, uint32_t word)
 {
-    draft->some |= word ? bit : 0;
-    draft->full |= word == UINT64_MAX ? bit : 0;
-    draft->mixed[draft->count] = word;
-    draft->count += word + 1 > 1;
+    uint32_t before = draft->count ? (uint32_t)draft->entries[draft->count - 1] : 0;
+    if (word == continuation(before))
+        return;
+    draft->entries[draft->count++] = (truth_entry)index << 32 | word;
+    draft->entries[draft->count] = END_OF_TABLE;
 }
 
-HOT bool draft_equals(const struct draft *draft, struct truth table)
+HOT struct truth draft_table(const struct draft *draft)
 {
-    if (draft->some != table.some || draft->full != table.full)
+    return (struct truth){draft->entries, draft->count, draft->order};
+}
+
+HOT bool truth_equal(struct truth a, struct truth b)
+{
+    if (a.count != b.count)
         return false;
-    for (uint32_t i = 0; i < draft->count; i++)
-        if (draft->mixed[i] != table.mixed[i])
+    for (uint32_t i = 0; i < a.count; i++)
+        if (a.entries[i] != b.entries[i])
             return false;
     return true;
 }
 
-/* The result of an operation on two tables of 2^`order` words. */
-void draft_combine(struct draft *draft, enum operation operation, struct truth a, struct truth b,
-                   int order);
+/* The table with every row set, or with none. */
+struct truth truth_constant(bool set, int order);
+/* Whether an intersection or a difference of two tables of one order has any row. */
+bool truth_any(enum operation operation, struct truth a, struct truth b);
+
+/* Over 64 equal blocks of a table, or its words if it has fewer: those that may have a row set, and
+ * some that have all set. */
+struct outline {
+    uint64_t some, full;
+};
+
+struct outline truth_outline(struct truth table);
+
+/* The result of an operation on two tables of one order, with up to MOST_ENTRIES each. */
+void draft_combine(struct draft *draft, enum operation operation, struct truth a, struct truth b);
 /* The 2^`bits` rows of a table from `first`, which is a multiple of that. */
 void draft_slice(struct draft *draft, struct truth table, uint32_t first, int bits);
-/* A table of 2^`bits` rows, from its halves. Each is repeated if it has too few words. */
-void draft_join(struct draft *draft, const struct truth halves[2], const int orders[2], int bits);
+/* A table of 2^`bits` rows, from its halves, each repeated if it has too few words. Returns false
+ * if that takes more than MOST_ENTRIES. */
+bool draft_join(struct draft *draft, const struct truth halves[2], int bits);
 /* Halves the table for as long as its halves are equal. Returns the number of low bits of a row's
  * number on which the table depends. */
 int draft_reduce(struct draft *draft);

@@ -51,18 +51,41 @@ static void emit_samples(struct engine *engine)
     handler->samples.size = 0;
 }
 
+HOT void send(struct engine *engine, struct event *event)
+{
+    if (UNLIKELY(event->form & FORM_PUBLISHED)) {
+        engine->hooks.publications.fan_out(engine->hooks.publications.owner, event);
+    } else {
+        route_send(engine, event, engine->handler.speculative);
+        route_audit(engine, event);
+    }
+}
+
+void engine_send(struct engine *engine, struct event *event)
+{
+    send(engine, event);
+}
+
+void engine_take_sends(struct engine *engine, struct event_list *sends)
+{
+    ramify_lp *handler = &engine->handler;
+    if (UNLIKELY(sends->count + handler->head.sends > sends->capacity))
+        sends->items = memory_grow(sends->items, &sends->capacity,
+                                   sends->count + handler->head.sends, sizeof *sends->items);
+    for (uint32_t i = 0; i < handler->head.sends; i++) {
+        sends->items[sends->count] = *outbox_at(handler, i);
+        sends->items[sends->count++].set = handler->set;
+    }
+    handler->head.sends = 0;
+}
+
 void engine_emit(struct engine *engine)
 {
     ramify_lp *handler = &engine->handler;
     for (uint32_t i = 0; i < handler->head.sends; i++) {
         struct event *event = outbox_at(handler, i);
         event->set = handler->set;
-        if (UNLIKELY(event->form & FORM_PUBLISHED)) {
-            engine->hooks.publications.fan_out(engine->hooks.publications.owner, event);
-        } else {
-            route_send(engine, event, handler->speculative);
-            route_audit(engine, event);
-        }
+        send(engine, event);
     }
     handler->head.sends = 0;
     /* The fast path does not call the audit hook. */

@@ -6,6 +6,10 @@
 
 /* Routes its sends and takes in its effects, as belonging to the handler's set of scenarios. */
 void engine_emit(struct engine *engine);
+/* Before that, moves its sends to the end of a list instead. The caller passes each to
+ * engine_send(), or releases it, before the family hook returns. */
+void engine_take_sends(struct engine *engine, struct event_list *sends);
+void engine_send(struct engine *engine, struct event *event);
 
 /* Counts an event that the family hooks have run, in the handler's set of scenarios. */
 HOT void engine_count_event(struct engine *engine)

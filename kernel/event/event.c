@@ -45,7 +45,11 @@ int event_compare(const struct event *a, const struct event *b, uint32_t salt)
 
 bool event_same_content(const struct event *a, const struct event *b)
 {
-    return a->type == b->type && a->form == b->form && event_size(a) == event_size(b) &&
+    if (a->type != b->type || a->form != b->form)
+        return false;
+    if (!(a->form & FORM_BLOB) && a->payload.word == b->payload.word)
+        return true;
+    return event_size(a) == event_size(b) &&
            memcmp(event_payload(a), event_payload(b), event_size(a)) == 0;
 }
 

@@ -44,6 +44,7 @@ __attribute__((noinline)) static set_id unfailed_part(struct endings *endings,
 
 void metrics_settle(struct metrics *metrics, struct endings *endings, ramify_time time)
 {
+    enum { AHEAD = 12 }; /* samples; together they outlast a cache miss */
     struct sample_queue *queue = &metrics->waiting;
     if (!metrics_waiting_bytes(metrics))
         return;
@@ -52,6 +53,8 @@ void metrics_settle(struct metrics *metrics, struct endings *endings, ramify_tim
     ramify_time warmup = endings->model->warmup;
     ramify_time before_endings = endings->cutoffs.count ? endings->cutoffs.items->time - 1 : time;
     for (; sample < end && sample->time < time; sample++) {
+        if (endings->model->sets.owner && end - sample > 2 * AHEAD)
+            shelves_prefetch(&metrics->by_set, sample[2 * AHEAD].set, sample[AHEAD].set);
         set_id set =
             LIKELY(sample->time < before_endings) ? sample->set : unfailed_part(endings, sample);
         add_sample(&metrics->by_set, sample, set, warmup);

@@ -34,6 +34,15 @@ HOT struct aggregate *shelves_get(struct shelves *shelves, uint32_t number, name
     return shelves_provide(shelves, number, name, kind);
 }
 
+/* Fetches the way to one number's shelf, and the shelf of another whose way has been fetched. */
+HOT void shelves_prefetch(const struct shelves *shelves, uint32_t later, uint32_t sooner)
+{
+    if (MAX(later, sooner) >= shelves->count)
+        return;
+    __builtin_prefetch(&shelves->items[later]);
+    __builtin_prefetch(shelves->items[sooner], 1);
+}
+
 /* A number's aggregate after `previous`, or its first if that is NULL. NULL after the last. */
 const struct aggregate *shelves_next(const struct shelves *shelves, uint32_t number,
                                      const struct aggregate *previous);

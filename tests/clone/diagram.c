@@ -181,9 +181,9 @@ static void draw_wide(struct wide *wide, const int *layout, ramify_stream *dice)
             used = ((1U << *layout) - 1) >> ramify_below(dice, 4) / 3 << (WIDE_LEVELS - end);
     }
     bool chosen[WIDE_ROWS] = {false}, rest = ramify_chance(dice, 0.4);
-    for (uint64_t runs = ramify_below(dice, 1 << ramify_below(dice, 7)); runs--;) {
+    for (uint64_t runs = ramify_below(dice, 1 << ramify_below(dice, 11)); runs--;) {
         uint64_t first = ramify_below(dice, WIDE_ROWS), stride = 1 + ramify_below(dice, 2);
-        for (uint64_t i = ramify_chance(dice, 0.9) ? 1 : ramify_below(dice, 600); i--;)
+        for (uint64_t i = ramify_chance(dice, 0.97) ? 1 : ramify_below(dice, 600); i--;)
             chosen[(first + i * stride) & used] = true;
     }
     for (uint32_t row = 0; row < WIDE_ROWS; row++)
@@ -292,12 +292,12 @@ START_TEST(a_number_is_the_set_of_the_rows_that_hold_it)
         }
 }
 
-START_TEST(all_but_some_options_of_a_digit_are_one_node)
+START_TEST(all_but_some_options_of_a_wide_variable_are_one_node)
 {
-    uint32_t level = diagrams_add_variable(&diagrams, DIGIT_BITS);
+    uint32_t level = diagrams_add_variable(&diagrams, 20);
     set_id set = SET_ALL;
-    for (uint32_t option = 1; option < 1000; option += 37) {
-        set_id literal = diagram_number(&diagrams, level, DIGIT_BITS, option, SET_ALL);
+    for (uint32_t option = 1; option < 1000000; option += 37003) {
+        set_id literal = diagram_number(&diagrams, level, 20, option, SET_ALL);
         size_t before = diagrams.used;
         set = diagram_subtract(&diagrams, set, literal);
         ck_assert(diagrams.used == before + 1);
@@ -323,7 +323,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, a_sweep_keeps_the_marked_sets_and_gives_the_other_handles_out_again,
                         0, layouts);
     tcase_add_loop_test(tests, a_number_is_the_set_of_the_rows_that_hold_it, 0, layouts);
-    tcase_add_test(tests, all_but_some_options_of_a_digit_are_one_node);
+    tcase_add_test(tests, all_but_some_options_of_a_wide_variable_are_one_node);
     suite_add_tcase(suite, tests);
     return suite;
 }

@@ -6,7 +6,7 @@ enum { SITE, WAY };
 enum { TICK, SHOCK };
 enum { LPS = 6, SHOCKS_PER_TICK = 6, DROPPED_EVERY = 13, STOPPED_EVERY = 17 };
 
-/* One digit of several words, and two digits. */
+/* Any set of the first number of options is one leaf, and not every set of the second is. */
 enum { SOME_SITES = 300, MANY_SITES = 4200 };
 
 static struct study {
