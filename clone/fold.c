@@ -9,7 +9,8 @@
  * A scenario has a metric only if one of its sets has, even with a sum of 0. So the cubes' sums are
  * confined to the union of the sets that they came from. Outside it they cancel anyway.
  *
- * The extremes of observations and levels cannot be subtracted, so their sets stay. */
+ * A level consists of sums too. But extremes cannot be subtracted, so a set stays if it has an
+ * observation, or a level in a run with no end time, which is averaged until its last change. */
 #include <stdlib.h>
 
 #include "clone/cloner.h"
@@ -172,7 +173,8 @@ static void take_set(struct folding *folding, struct totals *totals, set_id set)
 {
     struct shelves *by_set = &totals->metrics.by_set;
     for (const struct aggregate *each = NULL; (each = shelves_next(by_set, set, each));)
-        if (each->kind != MEASURE_SUM)
+        if (each->kind == MEASURE_OBSERVATION ||
+            (each->kind == MEASURE_LEVEL && folding->cloner->model->end == TIME_NEVER))
             return;
     folding->terms[0].count = folding->terms[1].count = folding->visits = 0;
     if (!expand(folding, 0, set, 0))

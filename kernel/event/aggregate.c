@@ -22,11 +22,19 @@ size_t aggregate_init(struct aggregate *aggregate, name_id name, enum measure_ki
     return aggregate_bytes(aggregate);
 }
 
+size_t aggregate_merge_sums(struct aggregate *aggregate, const struct aggregate *other, int sign)
+{
+    size_t grown = accumulator_merge(&aggregate->total, &other->total, sign);
+    if (aggregate->moments)
+        grown += accumulator_merge(&aggregate->moments->products, &other->moments->products, sign);
+    return grown;
+}
+
 size_t aggregate_merge(struct aggregate *aggregate, const struct aggregate *other)
 {
     struct moments *moments = aggregate->moments;
     const struct moments *more = other->moments;
-    size_t grown = accumulator_merge(&aggregate->total, &other->total, 1);
+    size_t grown = aggregate_merge_sums(aggregate, other, 1);
     if (!moments)
         return grown;
     moments->least = MIN(moments->least, more->least);
@@ -34,7 +42,7 @@ size_t aggregate_merge(struct aggregate *aggregate, const struct aggregate *othe
     moments->latest = MAX(moments->latest, more->latest);
     for (const struct map_cell *cell = NULL; (cell = map_next(&more->counts, cell));)
         grown += map_count(&moments->counts, cell->key, cell->value);
-    return grown + accumulator_merge(&moments->products, &more->products, 1);
+    return grown;
 }
 
 size_t aggregate_bytes(const struct aggregate *aggregate)

@@ -71,6 +71,8 @@ HOT size_t aggregate_add_change(struct aggregate *aggregate, double change, rami
 
 /* Adds another aggregate of the same kind. */
 size_t aggregate_merge(struct aggregate *aggregate, const struct aggregate *other);
+/* Adds only the other's exact sums, or subtracts them if `sign` is -1. */
+size_t aggregate_merge_sums(struct aggregate *aggregate, const struct aggregate *other, int sign);
 /* What it has allocated. */
 size_t aggregate_bytes(const struct aggregate *aggregate);
 void aggregate_release(struct aggregate *aggregate);

@@ -86,8 +86,8 @@ void shelves_spread(struct shelves *shelves, const uint32_t *numbers, size_t cou
                     const struct aggregate *sum, int sign)
 {
     for (size_t i = 0; i < count; i++) {
-        struct aggregate *known = shelves_get(shelves, numbers[i], sum->name, MEASURE_SUM);
-        shelves->bytes += accumulator_merge(&known->total, &sum->total, sign);
+        struct aggregate *known = shelves_get(shelves, numbers[i], sum->name, sum->kind);
+        shelves->bytes += aggregate_merge_sums(known, sum, sign);
     }
 }
 

@@ -48,7 +48,7 @@ const struct aggregate *shelves_next(const struct shelves *shelves, uint32_t num
                                      const struct aggregate *previous);
 /* Adds an aggregate, which may be one of another number, to this number's of the same name. */
 void shelves_merge(struct shelves *shelves, uint32_t number, const struct aggregate *aggregate);
-/* Adds a sum to that of the same name at each of some numbers, or subtracts it if `sign` is -1. */
+/* Applies aggregate_merge_sums() to the aggregate of the same name at each of some numbers. */
 void shelves_spread(struct shelves *shelves, const uint32_t *numbers, size_t count,
                     const struct aggregate *sum, int sign);
 /* Drops all aggregates of this number. */
