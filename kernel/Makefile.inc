@@ -109,6 +109,7 @@ kernel_sources += kernel/output/answers.c kernel/output/answers.h
 kernel_sources += kernel/output/baseline.c kernel/output/baseline.h
 kernel_sources += kernel/output/collate.c kernel/output/collate.h
 kernel_sources += kernel/output/comparison.c kernel/output/comparison.h
+kernel_sources += kernel/output/describe.c kernel/output/describe.h
 kernel_sources += kernel/output/destination.c kernel/output/destination.h
 kernel_sources += kernel/output/endings.c kernel/output/endings.h
 kernel_sources += kernel/output/estimates.c kernel/output/estimates.h

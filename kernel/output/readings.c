@@ -1,69 +1,45 @@
-/* Each set's measures are first added to the groups of the index that cover the set. A walk down
- * the index then keeps the sum of the groups above it: it adds a group's measure on the way in, and
- * subtracts it on the way out. Neighbouring scenarios with the same sum share one evaluation. */
+/* Each set's aggregates are first added to the groups of the index that cover the set. A walk down
+ * the index then keeps the sum of the groups above it: it adds a group's aggregate on the way in,
+ * and subtracts it on the way out. Neighbouring scenarios with the same sum share their figures. */
 #include "kernel/output/readings.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-enum { MEAN, COUNT, DEVIATION, LEAST, MOST, FIRST_QUANTILE };
-enum { FINAL = MEAN + 1 };
-
-static const char *const SUM_FIELDS[] = {"total", NULL};
-static const char *const LEVEL_FIELDS[] = {"mean", "final", NULL};
-static const char *const OBSERVATION_FIELDS[] = {"mean", "count", "deviation", "least", "most",
-                                                 "p01",  "p05",   "p10",       "p25",   "p50",
-                                                 "p75",  "p90",   "p95",       "p99",   NULL};
-static const uint64_t PERCENTS[] = {1, 5, 10, 25, 50, 75, 90, 95, 99};
-enum { QUANTILES = sizeof PERCENTS / sizeof *PERCENTS };
+#include "kernel/output/describe.h"
 
 static const struct {
     enum reading_kind reading;
     const char *noun, *call;
-    const char *const *fields;
-    size_t field_count;
-} KINDS[] = {[MEASURE_SUM] = {READING_SUM, "metric", "ramify_metric()", SUM_FIELDS, 1},
-             [MEASURE_OBSERVATION] = {READING_OBSERVATION, "observation", "ramify_observe()",
-                                      OBSERVATION_FIELDS, FIRST_QUANTILE + QUANTILES},
-             [MEASURE_LEVEL] = {READING_LEVEL, "level", "ramify_level()", LEVEL_FIELDS, FINAL + 1}};
-
-struct number_list {
-    uint32_t *items;
-    size_t count, capacity;
-};
-
-/* The parts of a sum that cannot be subtracted again, and so are handed down the index. */
-struct extremes {
-    double least, most;
-    bool reported;
-};
+} KINDS[] = {[MEASURE_SUM] = {READING_SUM, "metric", "ramify_metric()"},
+             [MEASURE_OBSERVATION] = {READING_OBSERVATION, "observation", "ramify_observe()"},
+             [MEASURE_LEVEL] = {READING_LEVEL, "level", "ramify_level()"}};
 
 struct walk {
     const struct model *model;
     const struct scenario_list *scenarios;
     struct shelves by_group;
-    struct number_list *holders; /* by name: the groups that have a measure of it, in their order */
-    ramify_time *last_change;    /* of any level, by group; NULL if the run has an end time */
+    struct group_list *holders; /* by name: the groups that have an aggregate of it, in order */
+    ramify_time *last_change;   /* of any level, by group; NULL if the run has an end time */
 
     /* The rest is about one name. */
     const struct measure_name *name;
-    const uint32_t *next_holder, *holders_end;
-    struct accumulator total, products, scratch;
-    struct number_list buckets; /* those that any group uses, in their order */
-    uint64_t *counts;           /* by bucket */
-    uint64_t count;
-    bool changed;          /* since the last evaluation */
-    ramify_time last_end;  /* for which a level was last evaluated */
-    struct buffer values;  /* of each evaluation */
-    uint32_t *evaluations; /* by scenario: the number of its own from 1, or 0 if it has none */
+    const struct aggregate **aggregates; /* of its holders */
+    size_t reached;                      /* holders so far */
+    struct running_sum sum;
+    bool changed;          /* the sum, since the last figures */
+    ramify_time last_end;  /* of the span for the last figures */
+    size_t figure_count;   /* in a reading */
+    struct buffer figures; /* of each reading */
+    uint32_t *readings;    /* by scenario: the number of its own from 1, or 0 if it has none */
 };
 
 const char *const *reading_fields(enum reading_kind kind)
 {
-    int aggregate = 0;
-    while (KINDS[aggregate].reading != kind)
-        aggregate++;
-    return KINDS[aggregate].fields;
+    enum measure_kind measure = MEASURE_SUM;
+    while (KINDS[measure].reading != kind)
+        measure++;
+    return figure_names(measure);
 }
 
 static void sort_into_groups(struct walk *walk, const struct shelves *by_set)
@@ -103,159 +79,78 @@ static ramify_time end_of(const struct walk *walk, uint32_t leaf)
     return end == TIME_NEVER ? walk->last_change[leaf] : end;
 }
 
-/* Each change counts from its own time to the end. */
-static void evaluate_level(struct walk *walk, ramify_time end, double *values)
-{
-    struct accumulator *area = &walk->scratch;
-    accumulator_add_multiple(area, &walk->total, end);
-    accumulator_merge(area, &walk->products, -1);
-    values[MEAN] = accumulator_quotient(area, (uint64_t)(end - walk->model->warmup));
-    values[FINAL] = accumulator_quotient(&walk->total, 1);
-    accumulator_clear(area);
-}
-
-/* The variance is (n times the sum of squares, less the square of the sum) over n (n - 1). The
- * difference is exact, so it loses nothing to cancellation. */
-static double deviation(struct walk *walk)
-{
-    struct accumulator *opposite = &walk->scratch;
-    double count = (double)walk->count;
-    accumulator_add_multiple(opposite, &walk->products, -(int64_t)(walk->count & INT64_MAX));
-    accumulator_add_times(opposite, &walk->total, &walk->total);
-    double value = count > 1 ? accumulator_root(opposite, count * (count - 1)) : 0;
-    accumulator_clear(opposite);
-    return value;
-}
-
-/* A quantile is the least observation that so many percent of them do not exceed. */
-static void evaluate_observation(struct walk *walk, struct extremes extremes, double *values)
-{
-    uint64_t count = walk->count, below = 0;
-    values[MEAN] = accumulator_quotient(&walk->total, count);
-    values[COUNT] = (double)count;
-    values[DEVIATION] = deviation(walk);
-    /* Adding zero turns -0 into 0. Which of the two is an extreme depends on their order. */
-    values[LEAST] = extremes.least + 0.0;
-    values[MOST] = extremes.most + 0.0;
-    size_t next = 0;
-    for (int i = 0; i < QUANTILES; i++) {
-        uint64_t rank = count / 100 * PERCENTS[i] + (count % 100 * PERCENTS[i] + 99) / 100;
-        while (below < rank && next < walk->buckets.count)
-            below += walk->counts[walk->buckets.items[next++]];
-        double value = bucket_value(walk->buckets.items[next - 1]);
-        values[FIRST_QUANTILE + i] = fmin(fmax(value, values[LEAST]), values[MOST]);
-    }
-}
-
 static void visit_leaf(struct walk *walk, uint32_t leaf, struct extremes extremes)
 {
     enum measure_kind kind = walk->name->kind;
-    ramify_time end = kind == MEASURE_LEVEL ? end_of(walk, leaf) : TIME_NEVER;
-    if (end <= walk->model->warmup || (kind == MEASURE_OBSERVATION && !walk->count))
+    extremes.until = kind == MEASURE_LEVEL ? end_of(walk, leaf) : TIME_NEVER;
+    if (extremes.until <= extremes.from || (kind == MEASURE_OBSERVATION && !walk->sum.count))
         return;
-    size_t size = KINDS[kind].field_count * sizeof(double);
-    if (walk->changed || end != walk->last_end) {
-        double *values = buffer_extend(&walk->values, size);
-        if (kind == MEASURE_SUM)
-            *values = accumulator_quotient(&walk->total, 1);
-        else if (kind == MEASURE_LEVEL)
-            evaluate_level(walk, end, values);
-        else
-            evaluate_observation(walk, extremes, values);
-        walk->changed = false;
-        walk->last_end = end;
-    }
-    walk->evaluations[walk->scenarios->index.groups[leaf].scenario] =
-        (uint32_t)(walk->values.size / size);
+    size_t size = walk->figure_count * sizeof(double);
+    if (walk->changed || extremes.until != walk->last_end)
+        running_sum_describe(&walk->sum, kind, extremes, buffer_extend(&walk->figures, size));
+    walk->changed = false;
+    walk->last_end = extremes.until;
+    walk->readings[walk->scenarios->index.groups[leaf].scenario] =
+        (uint32_t)(walk->figures.size / size);
 }
 
-/* Adds a group's measure to the walk's sum if `sign` is 1, and subtracts it if it is -1. */
 static void apply(struct walk *walk, const struct aggregate *aggregate, int sign)
 {
-    const struct moments *moments = aggregate->moments;
+    running_sum_apply(&walk->sum, aggregate, sign);
     walk->changed = true;
-    accumulator_merge(&walk->total, &aggregate->total, sign);
-    if (!moments)
-        return;
-    accumulator_merge(&walk->products, &moments->products, sign);
-    for (const struct map_cell *cell = NULL; (cell = map_next(&moments->counts, cell));) {
-        walk->counts[cell->key] += (uint64_t)sign * cell->value;
-        walk->count += (uint64_t)sign * cell->value;
-    }
 }
 
-static void visit(struct walk *walk, uint32_t at, struct extremes extremes)
+/* `reported` says whether a group above this one has an aggregate. */
+static void visit(struct walk *walk, uint32_t at, struct extremes extremes, bool reported)
 {
     const struct scenario_group *group = &walk->scenarios->index.groups[at];
-    uint32_t holder = walk->next_holder < walk->holders_end ? *walk->next_holder : UINT32_MAX;
-    const struct aggregate *aggregate = NULL;
-    if (holder == at) {
-        walk->next_holder++;
-        aggregate = shelves_find(&walk->by_group, at, walk->name->id);
-        apply(walk, aggregate, 1);
-        if (aggregate->moments) {
-            extremes.least = MIN(extremes.least, aggregate->moments->least);
-            extremes.most = MAX(extremes.most, aggregate->moments->most);
-        }
-        extremes.reported = true;
-    } else if (!extremes.reported && holder >= at + 2 * group->size - 1) {
+    const struct group_list *holders = &walk->holders[walk->name->id];
+    uint32_t holder = walk->reached < holders->count ? holders->items[walk->reached] : UINT32_MAX;
+    const struct aggregate *own = holder == at ? walk->aggregates[walk->reached++] : NULL;
+    if (!reported && holder >= at + 2 * group->size - 1)
         return;
+    if (own)
+        apply(walk, own, 1);
+    if (own && own->moments) {
+        extremes.least = MIN(extremes.least, own->moments->least);
+        extremes.most = MAX(extremes.most, own->moments->most);
     }
     if (group->size == 1) {
         visit_leaf(walk, at, extremes);
     } else {
-        visit(walk, at + 1, extremes);
-        visit(walk, at + 2 * group[1].size, extremes);
+        visit(walk, at + 1, extremes, reported || own);
+        visit(walk, at + 2 * group[1].size, extremes, reported || own);
     }
-    if (aggregate)
-        apply(walk, aggregate, -1);
+    if (own)
+        apply(walk, own, -1);
 }
 
-static int compare_numbers(const void *a, const void *b)
+static void find_readings(struct walk *walk, const struct measure_name *name)
 {
-    return (int)*(const uint32_t *)a - (int)*(const uint32_t *)b;
-}
-
-/* `counts` is all zeros between two walks, so it can serve to mark the buckets that are listed. */
-static void list_buckets(struct walk *walk)
-{
-    struct number_list *buckets = &walk->buckets;
-    if (!walk->counts)
-        walk->counts = memory_zeroed(BUCKETS, sizeof *walk->counts);
-    buckets->count = 0;
-    for (const uint32_t *group = walk->next_holder; group < walk->holders_end; group++) {
-        const struct map *counts =
-            &shelves_find(&walk->by_group, *group, walk->name->id)->moments->counts;
-        for (const struct map_cell *cell = NULL; (cell = map_next(counts, cell));)
-            if (!walk->counts[cell->key]++)
-                *APPEND(buckets) = (uint32_t)cell->key;
-    }
-    for (size_t i = 0; i < buckets->count; i++)
-        walk->counts[buckets->items[i]] = 0;
-    if (buckets->count)
-        qsort(buckets->items, buckets->count, sizeof *buckets->items, compare_numbers);
-}
-
-static void list_one(struct walk *walk, const struct measure_name *name, const char *shown,
-                     reading_taker *take, void *context)
-{
-    const struct scenario_list *scenarios = walk->scenarios;
+    const struct group_list *holders = &walk->holders[name->id];
     walk->name = name;
-    walk->next_holder = walk->holders[name->id].items;
-    walk->holders_end = walk->next_holder + walk->holders[name->id].count;
-    walk->values.size = 0;
-    if (name->kind == MEASURE_OBSERVATION)
-        list_buckets(walk);
-    visit(walk, 0, (struct extremes){INFINITY, -INFINITY, false});
-    for (size_t i = 0; i < scenarios->count; i++) {
-        if (!walk->evaluations[i])
+    walk->reached = walk->figures.size = walk->figure_count = 0;
+    while (figure_names(name->kind)[walk->figure_count])
+        walk->figure_count++;
+    walk->aggregates = memory_zeroed(holders->count, sizeof(struct aggregate *));
+    for (size_t i = 0; i < holders->count; i++)
+        walk->aggregates[i] = shelves_find(&walk->by_group, holders->items[i], name->id);
+    running_sum_prepare(&walk->sum, walk->aggregates, holders->count);
+    visit(walk, 0, (struct extremes){INFINITY, -INFINITY, .from = walk->model->warmup}, false);
+    free(walk->aggregates);
+}
+
+static void show_readings(struct walk *walk, const char *name, reading_taker *take, void *context)
+{
+    for (size_t i = 0; i < walk->scenarios->count; i++) {
+        if (!walk->readings[i])
             continue;
-        const struct effect *failure = scenarios->items[i].failure;
-        const double *values = (const double *)walk->values.data +
-                               (walk->evaluations[i] - 1) * KINDS[name->kind].field_count;
+        const struct effect *failure = walk->scenarios->items[i].failure;
+        const double *figures =
+            (const double *)walk->figures.data + (walk->readings[i] - 1) * walk->figure_count;
         if (!failure || failure->kind != EFFECT_DROP)
-            take(context, i, &(struct reading){shown, KINDS[name->kind].reading, values});
-        walk->evaluations[i] = 0;
+            take(context, i, &(struct reading){name, KINDS[walk->name->kind].reading, figures});
+        walk->readings[i] = 0;
     }
 }
 
@@ -285,13 +180,9 @@ static void release_walk(struct walk *walk, size_t names)
         free(walk->holders[id].items);
     free(walk->holders);
     free(walk->last_change);
-    accumulator_release(&walk->total);
-    accumulator_release(&walk->products);
-    accumulator_release(&walk->scratch);
-    free(walk->buckets.items);
-    free(walk->counts);
-    buffer_release(&walk->values);
-    free(walk->evaluations);
+    running_sum_release(&walk->sum);
+    buffer_release(&walk->figures);
+    free(walk->readings);
 }
 
 void readings_list(const struct output *output, const struct scenario_list *scenarios,
@@ -301,7 +192,7 @@ void readings_list(const struct output *output, const struct scenario_list *scen
     const struct measure_names *names = &metrics->waiting.names;
     struct walk walk = {output->model, scenarios,
                         .holders = memory_zeroed(names->all.count + 1, sizeof *walk.holders),
-                        .evaluations = memory_zeroed(scenarios->count, sizeof *walk.evaluations)};
+                        .readings = memory_zeroed(scenarios->count, sizeof *walk.readings)};
     if (output->model->end == TIME_NEVER)
         walk.last_change = memory_zeroed(scenarios->index.count, sizeof *walk.last_change);
     sort_into_groups(&walk, &metrics->by_set);
@@ -315,7 +206,8 @@ void readings_list(const struct output *output, const struct scenario_list *scen
     for (size_t i = 0; i < count; i++) {
         bool clashes = i && strcmp(used[i - 1].text, used[i].text) == 0;
         char *apart = clashes ? name_apart(output->console, &used[i - 1], &used[i]) : NULL;
-        list_one(&walk, &used[i], apart ? apart : used[i].text, take, context);
+        find_readings(&walk, &used[i]);
+        show_readings(&walk, apart ? apart : used[i].text, take, context);
         free(apart);
     }
     free(used);

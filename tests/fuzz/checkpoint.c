@@ -32,6 +32,8 @@ static void wander(ramify_lp *lp, void *state, const ramify_event *event)
         ramify_drop(lp);
     ramify_record(lp, 0, "%d", *sum);
     ramify_metric(lp, "rate", ramify_number(lp, RATE));
+    ramify_observe(lp, "sum", *sum);
+    ramify_level(lp, "tokens", 1);
     uint8_t *payload = ramify_send(lp, (self + 1) % ramify_lps(lp), 1.5, TOKEN, 1 + 8 * (self % 2));
     *payload = (uint8_t)(self == 1 && ramify_now(lp) > 1 ? ramify_decide(lp, 0) : 0);
 }
