@@ -31,6 +31,10 @@ tests_result_staged_SOURCES = tests/result/staged.c
 
 python_tests += tests/result/test_folders.py
 
+check_suites += tests/result/aggregates
+tests_result_aggregates_SOURCES = tests/result/aggregates.c
+tests_result_aggregates_LDADD = $(test_libs)
+
 check_suites += tests/result/measures
 tests_result_measures_SOURCES = tests/result/measures.c
 tests_result_measures_LDADD = $(expect_libs)
