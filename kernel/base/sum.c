@@ -145,7 +145,7 @@ struct head {
 
 static struct head divide(const struct accumulator *total, uint64_t divisor)
 {
-    uint64_t words[SUM_WORDS], magnitude[SUM_WORDS];
+    uint64_t words[SUM_WORDS] = {0}, magnitude[SUM_WORDS];
     struct sum sum = accumulator_sum(total, words);
     int at = sum.end - sum.first;
     uint64_t sign = sign_of(sum.words[at - 1]), carry = sign & 1, rest = 0;

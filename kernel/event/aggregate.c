@@ -79,8 +79,9 @@ const struct effect *aggregate_write(struct buffer *bytes, const struct aggregat
     const struct moments *moments = aggregate->moments;
     effect_begin(bytes, EFFECT_AGGREGATE, (uint16_t)aggregate->kind, set);
     write_sum(bytes, &aggregate->total);
-    if (moments)
-        write_sum(bytes, &moments->products);
+    if (!moments)
+        return effect_end(bytes, name);
+    write_sum(bytes, &moments->products);
     if (aggregate->kind == MEASURE_LEVEL)
         buffer_put_word(bytes, (uint64_t)moments->latest);
     if (aggregate->kind == MEASURE_OBSERVATION) {
@@ -122,6 +123,15 @@ static void read_distribution(struct reader *reader, struct moments *moments)
     }
 }
 
+static void read_moments(struct reader *reader, enum measure_kind kind, struct moments *moments)
+{
+    read_sum(reader, &moments->products, 0, SUM_SQUARES_END);
+    if (kind == MEASURE_LEVEL)
+        moments->latest = (ramify_time)reader_below(reader, TIME_NEVER);
+    else
+        read_distribution(reader, moments);
+}
+
 const char *aggregate_read(const struct effect *effect, struct aggregate *aggregate)
 {
     struct reader reader = {effect->bytes, effect->size, false};
@@ -133,10 +143,6 @@ const char *aggregate_read(const struct effect *effect, struct aggregate *aggreg
     else
         read_sum(&reader, &aggregate->total, SUM_DOUBLES_FIRST, SUM_DOUBLES_END);
     if (aggregate->moments)
-        read_sum(&reader, &aggregate->moments->products, 0, SUM_SQUARES_END);
-    if (aggregate->kind == MEASURE_LEVEL)
-        aggregate->moments->latest = (ramify_time)reader_below(&reader, TIME_NEVER);
-    if (aggregate->kind == MEASURE_OBSERVATION)
-        read_distribution(&reader, aggregate->moments);
+        read_moments(&reader, aggregate->kind, aggregate->moments);
     return known ? effect_last_text(&reader) : NULL;
 }
