@@ -52,10 +52,10 @@ static const struct slice {
     {"harsh", "all,-chosen,-collect,-measures", 200, is_harsh},
     {"camps", "none,timewarp,hybrid,links,space,patim,camps,shuffle,checkpoint", 100,
      saves_as_camps_dissolve},
-    {"measures", "clone,finish,shuffle,checkpoint,resume,replica,collect,measures,warmup", 300,
-     NULL},
     {"chosen", "clone,chosen", 200, NULL},
     {"collect", "clone,chosen,collect,replica,shuffle,resume", 250, frees_sets},
+    {"measures", "clone,finish,shuffle,checkpoint,resume,replica,collect,measures,warmup", 300,
+     NULL},
 };
 
 static bool is_wanted(const struct slice *slice, struct recipe recipe)
