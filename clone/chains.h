@@ -4,6 +4,7 @@
 #define CLONE_CHAINS_H
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "kernel/base/memory.h"
 
@@ -25,8 +26,7 @@ HOT void chains_reset(struct chains *chains, uint32_t count)
         chains->next = chains->first + size;
     }
     chains->mask = size - 1;
-    for (uint32_t key = 0; key < size; key++)
-        chains->first[key] = CHAIN_END;
+    memset(chains->first, 0xff, size * sizeof *chains->first);
 }
 
 /* Puts a number at the front of a chain. It must be in no other. */

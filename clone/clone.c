@@ -84,8 +84,8 @@ static bool step(void *state)
 {
     struct cloner *cloner = state;
     collect_if_due(cloner);
-    size_t bytes = diagrams_bytes(&cloner->diagrams) +
-                   cloner->engine->output->totals.tally_count * sizeof(struct tally);
+    size_t bytes =
+        diagrams_bytes(&cloner->diagrams) + cloner->diagrams.nodes.count * sizeof(struct tally);
     engine_charge_memory(cloner->engine, (ptrdiff_t)(bytes - cloner->bytes));
     cloner->bytes = bytes;
     forward_questions(cloner);

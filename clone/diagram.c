@@ -30,20 +30,24 @@ static void resize_memos(struct diagrams *diagrams, size_t count)
 void diagrams_init(struct diagrams *diagrams)
 {
     *diagrams = (struct diagrams){0};
-    *APPEND(&diagrams->nodes) = (struct node){UINT32_MAX, .low = SET_ALL, .high = SET_ALL,
-                                              .outline = {UINT64_MAX, UINT64_MAX}};
-    *APPEND(&diagrams->nodes) = (struct node){UINT32_MAX, .low = SET_NONE, .high = SET_NONE};
-    diagrams->entries.items =
-        memory_grow(NULL, &diagrams->entries.capacity, 1, sizeof(truth_entry));
+    struct node *nodes = pages_grow(NULL, &diagrams->nodes.capacity, SET_NONE + 1, sizeof *nodes);
+    nodes[SET_ALL] = (struct node){UINT32_MAX, .low = SET_ALL, .high = SET_ALL,
+                                   .outline = {UINT64_MAX, UINT64_MAX}};
+    nodes[SET_NONE] = (struct node){UINT32_MAX, .low = SET_NONE, .high = SET_NONE};
+    diagrams->nodes.items = nodes;
+    diagrams->nodes.count = SET_NONE + 1;
+    diagrams->entries.items = pages_grow(NULL, &diagrams->entries.capacity, 1, sizeof(truth_entry));
     resize_table(diagrams, FIRST_SLOTS);
     resize_memos(diagrams, FIRST_MEMOS);
+    diagrams->recent = pages_map(RECENT_LEAVES * sizeof *diagrams->recent);
 }
 
 void diagrams_release(struct diagrams *diagrams)
 {
-    free(diagrams->nodes.items);
-    free(diagrams->entries.items);
+    pages_unmap(diagrams->nodes.items, diagrams->nodes.capacity * sizeof(struct node));
+    pages_unmap(diagrams->entries.items, diagrams->entries.capacity * sizeof(truth_entry));
     free(diagrams->ends.items);
+    pages_unmap(diagrams->recent, RECENT_LEAVES * sizeof *diagrams->recent);
     pages_unmap(diagrams->unique, diagrams->table_size * sizeof(struct unique));
     pages_unmap(diagrams->memos, diagrams->memo_count * sizeof(struct memo));
 }
@@ -71,11 +75,13 @@ static set_id add_node(struct diagrams *diagrams, struct unique *cell, uint32_t 
     set_id set = diagrams->first_free;
     if (set) {
         diagrams->first_free = diagrams->nodes.items[set].low;
-        diagrams->nodes.items[set] = node;
+        __builtin_prefetch(&diagrams->nodes.items[diagrams->first_free], 1);
     } else {
-        set = (set_id)diagrams->nodes.count;
-        *APPEND(&diagrams->nodes) = node;
+        set = (set_id)diagrams->nodes.count++;
+        diagrams->nodes.items = pages_grow(diagrams->nodes.items, &diagrams->nodes.capacity,
+                                           diagrams->nodes.count, sizeof node);
     }
+    diagrams->nodes.items[set] = node;
     *cell = (struct unique){hash, set};
     if (2 * ++diagrams->used > diagrams->table_size)
         resize_table(diagrams, 2 * diagrams->table_size);
@@ -100,9 +106,8 @@ static uint32_t store_table(struct diagrams *diagrams, set_id leaf, struct truth
     if (UNLIKELY(diagrams->entries.count >= diagrams->entries.capacity)) {
         if (diagrams->entries.count > UINT32_MAX)
             memory_give_up("the sets of scenarios take over 32 GiB on one rank; use more ranks");
-        diagrams->entries.capacity = 2 * diagrams->entries.count;
-        diagrams->entries.items = memory_resize(diagrams->entries.items,
-                                                diagrams->entries.capacity * sizeof(truth_entry));
+        diagrams->entries.items = pages_grow(diagrams->entries.items, &diagrams->entries.capacity,
+                                             diagrams->entries.count + 1, sizeof(truth_entry));
     }
     diagrams->entries.items[first - 1] = END_OF_TABLE | (truth_entry)table.count << 32 | leaf;
     memcpy(diagrams->entries.items + first, table.entries, (table.count + 1) * sizeof(truth_entry));
@@ -118,6 +123,14 @@ static set_id slice_table(struct diagrams *diagrams, uint32_t end, struct truth 
     return diagram_leaf(diagrams, end, &draft);
 }
 
+HOT bool is_leaf_of(const struct diagrams *diagrams, struct unique cell, uint32_t hash,
+                    uint32_t shape, struct truth table)
+{
+    const struct node *node = &diagrams->nodes.items[cell.set];
+    return cell.hash == hash && node->is_leaf && node->shape == shape &&
+           truth_equal(table, leaf_table(diagrams, node));
+}
+
 set_id diagram_leaf(struct diagrams *diagrams, uint32_t end, struct draft *draft)
 {
     int bits = draft_reduce(draft);
@@ -130,20 +143,27 @@ set_id diagram_leaf(struct diagrams *diagrams, uint32_t end, struct draft *draft
                             slice_table(diagrams, end, table, 1U << (bits - 1), bits - 1));
     }
     uint32_t shape = end << ORDER_BITS | (uint32_t)table.order, hash = hash_table(shape, table);
-    /* Most leaves are new, and this much can be done while the cell is being fetched. */
+    struct unique *recent =
+        table.count <= SHORT_TABLE ? &diagrams->recent[hash % RECENT_LEAVES] : NULL;
+    if (recent && is_leaf_of(diagrams, *recent, hash, shape, table))
+        return recent->set;
+    /* This much can be done while the cell is being fetched. */
     __builtin_prefetch(&diagrams->unique[hash & (diagrams->table_size - 1)], 1);
     struct node leaf = {
         end - (uint32_t)bits,           shape, true, true, .entry_count = table.count,
         .outline = truth_outline(table)};
     struct unique *cell;
-    for (size_t at = hash; (cell = &diagrams->unique[at & (diagrams->table_size - 1)])->set; at++) {
-        const struct node *node = &diagrams->nodes.items[cell->set];
-        if (cell->hash == hash && node->is_leaf && node->shape == shape &&
-            truth_equal(table, leaf_table(diagrams, node)))
-            return cell->set;
+    size_t at = hash;
+    while ((cell = &diagrams->unique[at++ & (diagrams->table_size - 1)])->set &&
+           !is_leaf_of(diagrams, *cell, hash, shape, table))
+        continue;
+    set_id set = cell->set;
+    if (!set) {
+        set = add_node(diagrams, cell, hash, leaf);
+        diagrams->nodes.items[set].first_entry = store_table(diagrams, set, table);
     }
-    set_id set = add_node(diagrams, cell, hash, leaf);
-    diagrams->nodes.items[set].first_entry = store_table(diagrams, set, table);
+    if (recent)
+        *recent = (struct unique){hash, set};
     return set;
 }
 

@@ -33,6 +33,8 @@ struct node {
 
 enum { ORDER_BITS = 5 }; /* the low bits of a shape */
 
+enum { SHORT_TABLE = 3, RECENT_LEAVES = 1 << 14 }; /* entries; cells, which take 128 KiB */
+
 struct diagrams {
     struct {
         struct node *items; /* by handle */
@@ -55,6 +57,9 @@ struct diagrams {
         uint32_t hash;
         set_id set; /* 0 if the cell is empty */
     } * unique;
+    /* The cells of some leaves with short tables, by hash. The same few are wanted again and again,
+     * and in `unique` each would take a cache line of its own. */
+    struct unique *recent;
     size_t table_size, memo_count;
     /* A cache of operations. */
     struct memo {

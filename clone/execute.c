@@ -9,6 +9,9 @@
 #include "kernel/engine/undo.h"
 #include "kernel/model/sets.h"
 
+/* Sends wait for their copies from other members only while they fit in the cache. */
+enum { MOST_SENDS_KEPT = 2048 };
+
 /* Fails the scenarios of `set`, while the virtual LP goes on serving its others. */
 static void fail_part(struct engine *engine, const struct virtual_lp *self, set_id set,
                       const char *message)
@@ -81,7 +84,8 @@ static bool run_once(struct cloner *cloner, struct physical_lp *lp, uint32_t ind
     list_push(&cloner->touched, index);
     if (handler->role == ROLE_EVENT)
         engine_count_event(cloner->engine);
-    engine_take_sends(cloner->engine, &cloner->sends);
+    if (cloner->sends.count + handler->head.sends <= MOST_SENDS_KEPT)
+        engine_take_sends(cloner->engine, &cloner->sends);
     engine_emit(cloner->engine);
     return whole;
 }
@@ -123,6 +127,7 @@ static bool run_part(struct cloner *cloner, struct physical_lp *lp, uint32_t ind
     }
     if (!takes(cloner->engine, member.self))
         return false;
+    totals_prefetch(&cloner->engine->output->totals, part);
     set_id rest = part == member.set ? SET_NONE : diagram_subtract(diagrams, member.set, part);
     if (rest == SET_NONE || (failed != SET_NONE && diagram_within(diagrams, rest, failed)))
         return run_member(cloner, lp, index) && rest == SET_NONE;

@@ -122,9 +122,10 @@ static bool may_merge(const struct cloner *cloner, const struct family *family)
 
 void merge_touched(struct cloner *cloner, struct physical_lp *lp)
 {
+    enum { SPREAD = 4 }; /* chains per member, so that most have theirs to themselves */
     struct family *family = lp->family;
     if (family->count > 1 && !cloner->options.entire && may_merge(cloner, family)) {
-        chains_reset(&cloner->alike, family->count);
+        chains_reset(&cloner->alike, SPREAD * family->count);
         chains_reset(&cloner->groups, family->count);
         for (uint32_t i = family->count; i--;) {
             chains_add(&cloner->alike, family->members[i].fingerprint, i);

@@ -8,7 +8,7 @@ enum {
     STAGE_EVENTS = 3, /* between two stages; together they outlast a cache miss */
     LOOKOUT_EVENTS = 3 * STAGE_EVENTS,
     /* With more members, going through them costs more than the misses of an event for a few. */
-    MOST_MEMBERS = 48
+    MOST_MEMBERS = 96
 };
 
 HOT const struct family *family_of(const struct engine *engine, const struct event *event)
@@ -37,11 +37,9 @@ HOT void fetch_table(const struct diagrams *diagrams, set_id set)
 
 HOT void fetch_member(const struct cloner *cloner, const struct member *member)
 {
-    const struct totals *totals = &cloner->engine->output->totals;
     __builtin_prefetch(member->self, 1);
     __builtin_prefetch(member->self->state + sizeof(struct virtual_lp) / 2, 1);
-    if (member->set < totals->tally_count)
-        __builtin_prefetch(&totals->tallies[member->set], 1);
+    totals_prefetch(&cloner->engine->output->totals, member->set);
 }
 
 /* Returns whether the event will have to be matched with each member. */

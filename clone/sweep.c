@@ -84,5 +84,6 @@ void diagrams_sweep(struct diagrams *diagrams, const struct set_marks *marks)
     sweep_table(diagrams, marks);
     sweep_entries(diagrams, marks);
     sweep_nodes(diagrams, marks);
+    memset(diagrams->recent, 0, RECENT_LEAVES * sizeof *diagrams->recent);
     memset(diagrams->memos, 0, diagrams->memo_count * sizeof *diagrams->memos);
 }

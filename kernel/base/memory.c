@@ -116,6 +116,25 @@ void pages_unmap(void *pages, size_t size)
         munmap(pages, mapped_size(size));
 }
 
+void *pages_grow(void *items, size_t *capacity, size_t needed, size_t size)
+{
+    enum { LEAST_BYTES = 16 << 10 };
+    if (items && needed <= *capacity)
+        return items;
+    size_t old = *capacity * size;
+    *capacity = MAX(MAX(needed, 2 * *capacity), LEAST_BYTES / size);
+    void *pages = pages_map(*capacity * size);
+#ifdef MREMAP_FIXED
+    if (old >= HUGE_PAGE && mremap(items, mapped_size(old), mapped_size(old),
+                                   MREMAP_MAYMOVE | MREMAP_FIXED, pages) != MAP_FAILED)
+        return pages;
+#endif
+    if (items)
+        memcpy(pages, items, old);
+    pages_unmap(items, old);
+    return pages;
+}
+
 void *pool_get(struct pool *pool, size_t size)
 {
 #ifdef HAVE_JEMALLOC

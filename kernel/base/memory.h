@@ -13,6 +13,8 @@
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
 
+enum { CACHE_LINE = 64 }; /* bytes */
+
 static inline size_t align8(size_t size)
 {
     return (size + 7) & ~(size_t)7;
@@ -53,6 +55,11 @@ void *memory_grow(void *items, size_t *capacity, size_t needed, size_t size)
 /* Zeroed memory that costs nothing until it is touched. A large range asks for huge pages. */
 void *pages_map(size_t size) __attribute__((returns_nonnull));
 void pages_unmap(void *pages, size_t size);
+/* Like memory_grow(), for a table that may get large: it moves pages instead of copying
+ * them, and touches no new room.
+ * The caller releases `*capacity` items with pages_unmap(). */
+void *pages_grow(void *items, size_t *capacity, size_t needed, size_t size)
+    __attribute__((returns_nonnull));
 
 /* No one buffer, such as the history or the spool, takes more than an eighth of --memory. */
 enum { BUFFER_SHARE = 8 };

@@ -30,7 +30,6 @@ struct memory_guard {
     uint16_t pressure_flag, draining_flag; /* in a round; the latter while history is left */
 };
 
-enum { CACHE_LINE = 64 };
 
 struct engine {
     ramify_lp handler;

@@ -10,7 +10,6 @@
 
 enum { FIRST_SLAB = 256 << 10, LATER_SLAB = 2 << 20 }; /* bytes: for a small model; a huge page */
 enum { SLOT_BITS = 1 }; /* gives 2 to 4 slots an event, so that few events share a slot */
-enum { CACHE_LINE = 64 };
 
 static struct chunk *get_chunk(struct chunk_store *store)
 {
@@ -115,8 +114,7 @@ void bucket_sort(struct chunk_store *store, struct bucket *bucket, int width, st
     struct chunk *newest = bucket_newest(bucket);
     for (const struct chunk *chunk = newest; chunk; chunk = chunk->older) {
         const struct event *end = chunk == newest ? bucket->end : chunk->events + CHUNK_EVENTS;
-        for (size_t at = 0; chunk->older && at < CHUNK_BYTES; at += CACHE_LINE)
-            __builtin_prefetch((const char *)chunk->older + at);
+        chunk_prefetch(chunk->older);
         for (const struct event *event = chunk->events; event < end; event++)
             starts[(size_t)(event->time >> shift) & mask]++;
     }

@@ -45,6 +45,13 @@ static inline struct chunk *bucket_newest(const struct bucket *bucket)
     return (struct chunk *)(last - (uintptr_t)last % CHUNK_BYTES);
 }
 
+/* The chunk may be NULL. */
+HOT void chunk_prefetch(const struct chunk *chunk)
+{
+    for (size_t at = 0; chunk && at < CHUNK_BYTES; at += CACHE_LINE)
+        __builtin_prefetch((const char *)chunk + at);
+}
+
 static inline size_t bucket_count(const struct bucket *bucket)
 {
     const struct chunk *newest = bucket_newest(bucket);

@@ -93,9 +93,11 @@ void pending_visit(const struct pending *pending, event_visitor *visit, void *co
     for (size_t i = 0; i < pending->shape.buckets; i++)
         if (pending->ring[i].end) {
             const struct chunk *chunk = bucket_newest(&pending->ring[i]);
-            visit(context, chunk->events, (size_t)(pending->ring[i].end - chunk->events));
-            while ((chunk = chunk->older))
-                visit(context, chunk->events, CHUNK_EVENTS);
+            for (size_t count = (size_t)(pending->ring[i].end - chunk->events); chunk;
+                 chunk = chunk->older, count = CHUNK_EVENTS) {
+                chunk_prefetch(chunk->older);
+                visit(context, chunk->events, count);
+            }
         }
 }
 

@@ -54,7 +54,7 @@ void totals_clear_sums(struct totals *totals)
 
 void totals_release(struct totals *totals)
 {
-    free(totals->tallies);
+    pages_unmap(totals->tallies, totals->tally_count * sizeof *totals->tallies);
     metrics_release(&totals->metrics);
     effect_list_release(&totals->warnings);
     effect_list_release(&totals->questions);

@@ -44,8 +44,14 @@ static inline struct tally *totals_tally(struct totals *totals, set_id set)
 {
     if (UNLIKELY(set >= totals->tally_count))
         totals->tallies =
-            memory_grow(totals->tallies, &totals->tally_count, set + 1, sizeof(struct tally));
+            pages_grow(totals->tallies, &totals->tally_count, set + 1, sizeof(struct tally));
     return &totals->tallies[set];
+}
+
+HOT void totals_prefetch(const struct totals *totals, set_id set)
+{
+    if (set < totals->tally_count)
+        __builtin_prefetch(&totals->tallies[set], 1);
 }
 
 /* Whether a set has a tally or an aggregate. */
