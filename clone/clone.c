@@ -157,6 +157,8 @@ static void destroy(void *state)
     free(cloner->equal.items);
     free(cloner->touched.items);
     free(cloner->ended.items);
+    free(cloner->hashes.items);
+    free(cloner->hints);
     free(cloner->sends.items);
     chains_release(&cloner->alike);
     chains_release(&cloner->groups);

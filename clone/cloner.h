@@ -70,6 +70,9 @@ struct scenario_limit {
     ramify_time recheck_before; /* the tree before this looked too large; 0 if it did not */
 };
 
+/* With more members, going through them all costs more than an event for a few of them. */
+enum { LARGE_FAMILY = 96 };
+
 struct cloner {
     struct feature feature;
     struct clone_options options;
@@ -109,6 +112,11 @@ struct cloner {
     struct set_list ended;   /* those that they reached, and whose scenarios have all failed */
     /* Events or members by a hash of their bytes, and by the one that they are joining. */
     struct chains alike, groups;
+    struct set_list hashes; /* of the members in `alike` */
+    /* For large families: where a member was last found, by a hash of its LP and set; and the runs
+     * since one was last searched for equal members. */
+    uint32_t *hints;
+    size_t hint_count, unmerged_runs;
     /* Where prefetching stands in the sorted run, and a bit for each of the latest events that have
      * no member with just their set. */
     struct lookout {
@@ -211,6 +219,15 @@ HOT uint32_t family_find_set(const struct family *family, set_id set)
     for (uint32_t i = 0; i < family->count; i++)
         found += (i + 1) & -(uint32_t)(family->members[i].set == set);
     return found - 1;
+}
+
+/* The same for a large family, where it usually takes no search. */
+uint32_t members_find_set(struct cloner *cloner, const struct physical_lp *lp, set_id set);
+
+HOT uint32_t member_with_set(struct cloner *cloner, const struct physical_lp *lp, set_id set)
+{
+    return LIKELY(lp->family->count <= LARGE_FAMILY) ? family_find_set(lp->family, set)
+                                                     : members_find_set(cloner, lp, set);
 }
 
 /* share.c */

@@ -154,7 +154,7 @@ HOT set_id common_part(struct diagrams *diagrams, set_id member, set_id event)
 
 static void deliver(struct cloner *cloner, struct physical_lp *lp, set_id set, set_id failed)
 {
-    uint32_t count = lp->family->count, exact = family_find_set(lp->family, set);
+    uint32_t count = lp->family->count, exact = member_with_set(cloner, lp, set);
     size_t earlier_runs = cloner->touched.count;
     bool covered = true;
     for (uint32_t i = exact < count ? exact : 0; i < count; i++) {

@@ -1,4 +1,4 @@
-/* Splitting the virtual LPs behind a physical one. */
+/* Finding and splitting the virtual LPs behind a physical one. */
 #include "clone/cloner.h"
 #include "kernel/model/sets.h"
 
@@ -13,6 +13,25 @@ uint32_t members_split(struct cloner *cloner, struct physical_lp *lp, uint32_t i
     clones->count++;
     clones->first = MIN(clones->first, cloner->engine->handler.event.time);
     return lp->family->count - 1;
+}
+
+uint32_t members_find_set(struct cloner *cloner, const struct physical_lp *lp, set_id set)
+{
+    enum { HINTS_PER_MEMBER = 16 }; /* so that there is room for several such families */
+    const struct family *family = lp->family;
+    if (cloner->hint_count < HINTS_PER_MEMBER * (size_t)family->count) {
+        free(cloner->hints);
+        cloner->hint_count = (size_t)HINTS_PER_MEMBER << bit_width(family->count);
+        cloner->hints = memory_zeroed(cloner->hint_count, sizeof *cloner->hints);
+    }
+    uint32_t *hint = &cloner->hints[(hash_word((uintptr_t)lp) + set) & (cloner->hint_count - 1)];
+    if (*hint < family->count && family->members[*hint].set == set)
+        return *hint;
+    /* The first member usually holds the scenarios in which nothing has happened to the LP yet. */
+    if (diagram_meets(&cloner->diagrams, set, family->members[0].set))
+        return family->members[0].set == set ? 0 : UINT32_MAX;
+    uint32_t found = family_find_set(family, set);
+    return found < family->count ? *hint = found : found;
 }
 
 void members_learn_split(struct cloner *cloner, set_id set)

@@ -45,18 +45,53 @@ static void assign(struct cloner *cloner, uint32_t gone, uint32_t kept)
 }
 
 /* The first of equal members stays, since it may lie in its LP's slot, where it is quickest to
- * reach. Chains are in rising order, so every member of a group finds that same one. */
-static void assign_twin(struct cloner *cloner, struct family *family, uint32_t index)
+ * reach. Chains are in rising order, so every member of a group finds that same one. Returns the
+ * number of members that had the same hash, but were not equal. */
+static size_t assign_twin(struct cloner *cloner, struct family *family, uint32_t index)
 {
-    const struct member *member = &family->members[index];
-    for (uint32_t other = chains_first(&cloner->alike, member->fingerprint); other != CHAIN_END;
-         other = cloner->alike.next[other])
-        if (family->members[other].fingerprint == member->fingerprint && other != index &&
-            !is_assigned(cloner, other) &&
-            can_merge(cloner, family, member, &family->members[other])) {
+    const uint32_t *hashes = cloner->hashes.items;
+    size_t unequal = 0;
+    for (uint32_t other = chains_first(&cloner->alike, hashes[index]); other != CHAIN_END;
+         other = cloner->alike.next[other]) {
+        if (hashes[other] != hashes[index] || other == index || is_assigned(cloner, other))
+            continue;
+        if (can_merge(cloner, family, &family->members[index], &family->members[other])) {
             assign(cloner, MAX(index, other), MIN(index, other));
-            return;
+            break;
         }
+        unequal++;
+    }
+    return unequal;
+}
+
+/* Chains the members by their fingerprints, or by a hash of all their bytes. */
+static void chain_members(struct cloner *cloner, const struct family *family, bool thoroughly)
+{
+    enum { SPREAD = 4 }; /* chains per member, so that most have theirs to themselves */
+    chains_reset(&cloner->alike, SPREAD * family->count);
+    struct set_list *hashes = &cloner->hashes;
+    hashes->items = memory_grow(hashes->items, &hashes->capacity, family->count, sizeof(uint32_t));
+    for (uint32_t i = family->count; i--;) {
+        const struct member *member = &family->members[i];
+        hashes->items[i] =
+            thoroughly ? (uint32_t)virtual_digest(cloner->model, member->self, 0) : member->fingerprint;
+        chains_add(&cloner->alike, hashes->items[i], i);
+    }
+}
+
+/* A fingerprint misses differences in the heap. If it keeps failing, all pairs would be compared. */
+static void assign_twins(struct cloner *cloner, struct family *family)
+{
+    enum { COMPARISONS_PER_DIGEST = 4 }; /* about equal in cost, since a comparison ends early */
+    size_t unequal = 0;
+    bool thoroughly = false;
+    chain_members(cloner, family, false);
+    for (size_t i = 0; i < cloner->touched.count; i++) {
+        if (!thoroughly && unequal > COMPARISONS_PER_DIGEST * (size_t)family->count)
+            chain_members(cloner, family, thoroughly = true);
+        if (!is_assigned(cloner, cloner->touched.items[i]))
+            unequal += assign_twin(cloner, family, cloner->touched.items[i]);
+    }
 }
 
 /* Roughly how many scenarios a member holds. */
@@ -120,31 +155,42 @@ static bool may_merge(const struct cloner *cloner, const struct family *family)
     return found;
 }
 
-void merge_touched(struct cloner *cloner, struct physical_lp *lp)
+static void merge(struct cloner *cloner, struct physical_lp *lp)
 {
-    enum { SPREAD = 4 }; /* chains per member, so that most have theirs to themselves */
     struct family *family = lp->family;
-    if (family->count > 1 && !cloner->options.entire && may_merge(cloner, family)) {
-        chains_reset(&cloner->alike, SPREAD * family->count);
-        chains_reset(&cloner->groups, family->count);
-        for (uint32_t i = family->count; i--;) {
-            chains_add(&cloner->alike, family->members[i].fingerprint, i);
-            cloner->groups.next[i] = UNASSIGNED;
-        }
-        if (cloner->ended.count)
-            assign_ended(cloner, lp);
-        for (size_t i = 0; i < cloner->touched.count; i++)
-            if (!is_assigned(cloner, cloner->touched.items[i]))
-                assign_twin(cloner, family, cloner->touched.items[i]);
-        absorb_groups(cloner, family);
-    }
+    chains_reset(&cloner->groups, family->count);
+    for (uint32_t i = 0; i < family->count; i++)
+        cloner->groups.next[i] = UNASSIGNED;
+    if (cloner->ended.count)
+        assign_ended(cloner, lp);
+    assign_twins(cloner, family);
+    absorb_groups(cloner, family);
     cloner->touched.count = cloner->ended.count = 0;
 }
 
 void merge_all(struct cloner *cloner, struct physical_lp *lp)
 {
     family_merge_after(lp->family, TIME_NEVER);
+    cloner->touched.count = 0;
     for (uint32_t i = 0; i < lp->family->count; i++)
         list_push(&cloner->touched, i);
-    merge_touched(cloner, lp);
+    merge(cloner, lp);
+}
+
+/* A large family is searched only once there have been as many runs as it has members. Until then
+ * its equal members run apart, which costs no more than those runs. */
+void merge_touched(struct cloner *cloner, struct physical_lp *lp)
+{
+    uint32_t count = lp->family->count;
+    bool merges = count > 1 && !cloner->options.entire;
+    if (merges && count > LARGE_FAMILY) {
+        cloner->unmerged_runs += cloner->touched.count + cloner->ended.count;
+        if (cloner->unmerged_runs >= count) {
+            cloner->unmerged_runs = 0;
+            merge_all(cloner, lp);
+        }
+    } else if (merges && may_merge(cloner, lp->family)) {
+        merge(cloner, lp);
+    }
+    cloner->touched.count = cloner->ended.count = 0;
 }

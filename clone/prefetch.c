@@ -6,9 +6,7 @@
 
 enum {
     STAGE_EVENTS = 3, /* between two stages; together they outlast a cache miss */
-    LOOKOUT_EVENTS = 3 * STAGE_EVENTS,
-    /* With more members, going through them costs more than the misses of an event for a few. */
-    MOST_MEMBERS = 96
+    LOOKOUT_EVENTS = 3 * STAGE_EVENTS
 };
 
 HOT const struct family *family_of(const struct engine *engine, const struct event *event)
@@ -46,7 +44,7 @@ HOT void fetch_member(const struct cloner *cloner, const struct member *member)
 HOT bool fetch_members(const struct cloner *cloner, const struct event *event)
 {
     const struct family *family = family_of(cloner->engine, event);
-    if (!family || family->count > MOST_MEMBERS) {
+    if (!family || family->count > LARGE_FAMILY) {
         fetch_table(&cloner->diagrams, event->set);
         return false;
     }

@@ -29,7 +29,7 @@ bool shortcut_run(void *owner, const struct event *first)
     if (!numbers)
         return false;
     bool cloned = lp->detour & LP_CLONED;
-    uint32_t index = cloned ? family_find_set(lp->family, first->set) : 0;
+    uint32_t index = cloned ? member_with_set(cloner, lp, first->set) : 0;
     if (cloned ? index >= lp->family->count || first->time > lp->family->merge_after
                : first->set != SET_ALL)
         return false;
@@ -42,7 +42,7 @@ bool shortcut_run(void *owner, const struct event *first)
     struct member *member = &lp->family->members[index];
     engine_run_first(cloner->engine, first, member->self, numbers);
     member_refresh(cloner->model, member);
-    if (UNLIKELY(family_has_twin(lp->family, member->fingerprint))) {
+    if (UNLIKELY(lp->family->count > LARGE_FAMILY || family_has_twin(lp->family, member->fingerprint))) {
         list_push(&cloner->touched, index);
         merge_touched(cloner, lp);
         family_close(cloner->engine->pool, lp);

@@ -26,10 +26,10 @@ static void hold(struct engine *engine, struct physical_lp *lp, const struct eve
 }
 
 /* Adds an event to the group, unless it meets its opposite there. */
-static void join_group(struct engine *engine, const struct event *event)
+static void join_group(struct engine *engine, const struct event *event, bool may_meet)
 {
     struct event_list *group = &engine->same_key;
-    for (size_t i = 0; event->token && i < group->count; i++) {
+    for (size_t i = 0; may_meet && event->token && i < group->count; i++) {
         struct event *other = &group->items[i];
         if (other->token == event->token && (other->form ^ event->form) & FORM_ANTI) {
             event_release(engine->pool, other);
@@ -47,9 +47,12 @@ static void join_group(struct engine *engine, const struct event *event)
 
 static void take_key(struct engine *engine, const struct event *key)
 {
+    /* Without an anti-message, the many copies from a large family need not be searched. */
+    bool may_meet = engine->same_key.count > 0;
     for (const struct event *event;
          (event = pending_peek(&engine->pending, key->time + 1)) && event_same_key(event, key);) {
-        join_group(engine, event);
+        may_meet |= event->form & FORM_ANTI;
+        join_group(engine, event, may_meet);
         pending_pop(&engine->pending, event);
     }
 }
