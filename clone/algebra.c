@@ -134,6 +134,31 @@ set_id diagram_subtract(struct diagrams *diagrams, set_id a, set_id b)
     return apply(diagrams, SUBTRACT, a, b);
 }
 
+static struct sides split_leaves(struct diagrams *diagrams, set_id a, set_id b)
+{
+    const struct node *nodes = diagrams->nodes.items;
+    struct truth x = leaf_table(diagrams, &nodes[a]), y = leaf_table(diagrams, &nodes[b]);
+    uint32_t end = leaf_end(&nodes[a]);
+    struct draft outside, inside;
+    draft_split(&outside, &inside, x, y);
+    if (!outside.count || !inside.count)
+        return outside.count ? (struct sides){a, SET_NONE} : (struct sides){SET_NONE, a};
+    if (truth_equal(draft_table(&inside), y))
+        return (struct sides){diagram_leaf(diagrams, end, &outside), b};
+    diagram_expect_leaf(diagrams, end, &inside);
+    set_id low = diagram_leaf(diagrams, end, &outside);
+    return (struct sides){low, diagram_leaf(diagrams, end, &inside)};
+}
+
+struct sides diagram_split(struct diagrams *diagrams, set_id a, set_id b)
+{
+    const struct node *x = &diagrams->nodes.items[a], *y = &diagrams->nodes.items[b];
+    if (are_like_leaves(x, y) && x->entry_count > 1 && y->entry_count > 1)
+        return split_leaves(diagrams, a, b);
+    set_id inside = diagram_intersect(diagrams, a, b);
+    return (struct sides){inside == SET_NONE ? a : diagram_subtract(diagrams, a, inside), inside};
+}
+
 set_id diagram_select(struct diagrams *diagrams, set_id condition, set_id high, set_id low)
 {
     uint32_t level = diagram_level(diagrams, condition);

@@ -7,6 +7,8 @@
 set_id diagram_intersect(struct diagrams *diagrams, set_id a, set_id b);
 set_id diagram_unite(struct diagrams *diagrams, set_id a, set_id b);
 set_id diagram_subtract(struct diagrams *diagrams, set_id a, set_id b);
+/* What of `a` is outside `b`, as the low side, and what is inside it. */
+struct sides diagram_split(struct diagrams *diagrams, set_id a, set_id b);
 /* If-then-else: `high` within `condition`, and `low` outside it. */
 set_id diagram_select(struct diagrams *diagrams, set_id condition, set_id high, set_id low);
 /* The union of many sets, without most of the unions on the way. It overwrites `sets`. */

@@ -111,7 +111,17 @@ static uint32_t store_table(struct diagrams *diagrams, set_id leaf, struct truth
     }
     diagrams->entries.items[first - 1] = END_OF_TABLE | (truth_entry)table.count << 32 | leaf;
     memcpy(diagrams->entries.items + first, table.entries, (table.count + 1) * sizeof(truth_entry));
+    /* The room for the next tables is cold, and a store that misses holds up those behind it. */
+    enum { LINE = CACHE_LINE / sizeof(truth_entry), AHEAD = 16 * LINE };
+    for (size_t at = first + AHEAD; at < MIN(diagrams->entries.count + AHEAD + 1, diagrams->entries.capacity); at += LINE)
+        __builtin_prefetch(diagrams->entries.items + at, 1);
     return (uint32_t)first;
+}
+
+void diagram_expect_leaf(const struct diagrams *diagrams, uint32_t end, const struct draft *draft)
+{
+    uint32_t hash = hash_table(end << ORDER_BITS | (uint32_t)draft->order, draft_table(draft));
+    __builtin_prefetch(&diagrams->unique[hash & (diagrams->table_size - 1)], 1);
 }
 
 /* The set of 2^`bits` rows of a table. */

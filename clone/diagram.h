@@ -87,6 +87,8 @@ void diagrams_sweep(struct diagrams *diagrams, const struct set_marks *marks);
 set_id diagram_node(struct diagrams *diagrams, uint32_t level, set_id low, set_id high);
 /* The set of a table over the last levels of the variable that ends before `end`. */
 set_id diagram_leaf(struct diagrams *diagrams, uint32_t end, struct draft *draft);
+/* Starts the cache miss that diagram_leaf() is likely to have with this table. */
+void diagram_expect_leaf(const struct diagrams *diagrams, uint32_t end, const struct draft *draft);
 /* The set in which the `bits` levels from `level` hold this number, high bit first, and which goes
  * on as `rest` in the levels after them. */
 set_id diagram_number(struct diagrams *diagrams, uint32_t level, int bits, uint32_t number,

@@ -114,8 +114,8 @@ static bool takes(const struct engine *engine, const struct virtual_lp *self)
 }
 
 /* What happens in a scenario after it has failed matters to nobody, so it needs no clone. Returns
- * whether the event has run in just the scenarios of `part`. */
-static bool run_part(struct cloner *cloner, struct physical_lp *lp, uint32_t index, set_id part,
+ * whether the event has run in just the member's `part`, and not in its `rest`. */
+static bool run_part(struct cloner *cloner, struct physical_lp *lp, uint32_t index, set_id rest, set_id part,
                      set_id failed)
 {
     struct diagrams *diagrams = &cloner->diagrams;
@@ -128,7 +128,6 @@ static bool run_part(struct cloner *cloner, struct physical_lp *lp, uint32_t ind
     if (!takes(cloner->engine, member.self))
         return false;
     totals_prefetch(&cloner->engine->output->totals, part);
-    set_id rest = part == member.set ? SET_NONE : diagram_subtract(diagrams, member.set, part);
     if (rest == SET_NONE || (failed != SET_NONE && diagram_within(diagrams, rest, failed)))
         return run_member(cloner, lp, index) && rest == SET_NONE;
     if (lp->caution == CAUTION_IRREVERSIBLE) {
@@ -143,13 +142,14 @@ static bool run_part(struct cloner *cloner, struct physical_lp *lp, uint32_t ind
     return run_member(cloner, lp, index);
 }
 
-/* The scenarios that a member and an event have in common. */
-HOT set_id common_part(struct diagrams *diagrams, set_id member, set_id event)
+/* A member's scenarios that an event lacks, as the low side, and those that it has. */
+HOT struct sides match(struct diagrams *diagrams, set_id member, set_id event)
 {
     const struct node *own = &diagrams->nodes.items[member], *other = &diagrams->nodes.items[event];
-    if (event == SET_ALL || outlines_are_within(own, other))
-        return member;
-    return outlines_are_apart(own, other) ? SET_NONE : diagram_intersect(diagrams, member, event);
+    if (event == member || event == SET_ALL || outlines_are_within(own, other))
+        return (struct sides){SET_NONE, member};
+    return outlines_are_apart(own, other) ? (struct sides){member, SET_NONE}
+                                          : diagram_split(diagrams, member, event);
 }
 
 static void deliver(struct cloner *cloner, struct physical_lp *lp, set_id set, set_id failed)
@@ -158,11 +158,10 @@ static void deliver(struct cloner *cloner, struct physical_lp *lp, set_id set, s
     size_t earlier_runs = cloner->touched.count;
     bool covered = true;
     for (uint32_t i = exact < count ? exact : 0; i < count; i++) {
-        set_id part =
-            i == exact ? set : common_part(&cloner->diagrams, lp->family->members[i].set, set);
-        if (part != SET_NONE)
-            covered &= run_part(cloner, lp, i, part, failed);
-        if (part == set)
+        struct sides sides = match(&cloner->diagrams, lp->family->members[i].set, set);
+        if (sides.high != SET_NONE)
+            covered &= run_part(cloner, lp, i, sides.low, sides.high, failed);
+        if (sides.high == set)
             break;
     }
     share_sends(cloner, cloner->touched.count - earlier_runs, covered ? set : SET_NONE);

@@ -15,28 +15,43 @@ struct cursor {
     uint32_t word; /* the last that was read */
 };
 
-/* The first index at which either table has an entry left. */
-HOT truth_entry first_of(struct cursor a, struct cursor b)
-{
-    return MIN(*a.next, *b.next) & ~(truth_entry)UINT32_MAX;
-}
+struct writer {
+    truth_entry *next;
+    uint32_t usual; /* the word that needs no entry */
+};
+
+/* The words of two tables at the first index where either has an entry left. */
+struct column {
+    truth_entry at; /* the index, in its place in an entry */
+    uint32_t a, b;
+};
 
 /* Which table has the next entry cannot be predicted, so this does not branch on it. */
-HOT uint32_t read_word(struct cursor *cursor, truth_entry at)
+HOT uint32_t read_word(struct cursor *cursor, truth_entry entry, bool listed)
 {
-    uint32_t listed = entry_index(*cursor->next) == entry_index(at);
     uint32_t usual = continuation(cursor->word);
-    cursor->word = usual ^ (((uint32_t)*cursor->next ^ usual) & -listed);
     cursor->next += listed;
-    return cursor->word;
+    return cursor->word = usual ^ (((uint32_t)entry ^ usual) & -(uint32_t)listed);
+}
+
+/* Returns false at the end of both. */
+HOT bool read_column(struct cursor *a, struct cursor *b, struct column *column)
+{
+    truth_entry x = *a->next, y = *b->next;
+    if (x & y & END_OF_TABLE)
+        return false;
+    column->at = MIN(x, y) & ~(truth_entry)UINT32_MAX;
+    column->a = read_word(a, x, entry_index(x) <= entry_index(y));
+    column->b = read_word(b, y, entry_index(y) <= entry_index(x));
+    return true;
 }
 
 bool truth_any(enum operation operation, struct truth a, struct truth b)
 {
     struct cursor x = {a.entries, 0}, y = {b.entries, 0};
     uint32_t flip = operation == SUBTRACT ? UINT32_MAX : 0;
-    for (truth_entry at; !((at = first_of(x, y)) & END_OF_TABLE);)
-        if (read_word(&x, at) & (read_word(&y, at) ^ flip))
+    for (struct column column; read_column(&x, &y, &column);)
+        if (column.a & (column.b ^ flip))
             return true;
     return false;
 }
@@ -56,20 +71,40 @@ struct outline truth_outline(struct truth table)
     return (struct outline){(ends_set | listed) & all, ends_set & ~listed & all};
 }
 
+/* Writes a word, and keeps it only if it is not the usual one. That too is unpredictable. */
+HOT void write_word(struct writer *writer, truth_entry at, uint32_t word)
+{
+    *writer->next = at | word;
+    writer->next += word != writer->usual;
+    writer->usual = continuation(word);
+}
+
+HOT void finish_draft(struct draft *draft, struct writer writer, int order)
+{
+    *writer.next = END_OF_TABLE;
+    draft->count = (uint32_t)(writer.next - draft->entries);
+    draft->order = order;
+}
+
 HOT void combine(struct draft *draft, enum operation operation, struct truth a, struct truth b)
 {
     struct cursor x = {a.entries, 0}, y = {b.entries, 0};
-    truth_entry *next = draft->entries;
-    uint32_t usual = 0;
-    for (truth_entry at; !((at = first_of(x, y)) & END_OF_TABLE);) {
-        uint32_t word = combine_words(operation, read_word(&x, at), read_word(&y, at));
-        *next = at | word;
-        next += word != usual;
-        usual = continuation(word);
+    struct writer result = {draft->entries, 0};
+    for (struct column column; read_column(&x, &y, &column);)
+        write_word(&result, column.at, combine_words(operation, column.a, column.b));
+    finish_draft(draft, result, a.order);
+}
+
+void draft_split(struct draft *outside, struct draft *inside, struct truth a, struct truth b)
+{
+    struct cursor x = {a.entries, 0}, y = {b.entries, 0};
+    struct writer out = {outside->entries, 0}, in = {inside->entries, 0};
+    for (struct column column; read_column(&x, &y, &column);) {
+        write_word(&out, column.at, column.a & ~column.b);
+        write_word(&in, column.at, column.a & column.b);
     }
-    *next = END_OF_TABLE;
-    draft->count = (uint32_t)(next - draft->entries);
-    draft->order = a.order;
+    finish_draft(outside, out, a.order);
+    finish_draft(inside, in, a.order);
 }
 
 void draft_combine(struct draft *draft, enum operation operation, struct truth a, struct truth b)

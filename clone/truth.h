@@ -135,6 +135,8 @@ struct outline truth_outline(struct truth table);
 
 /* The result of an operation on two tables of one order, with up to MOST_ENTRIES each. */
 void draft_combine(struct draft *draft, enum operation operation, struct truth a, struct truth b);
+/* The difference and the intersection, in one pass. */
+void draft_split(struct draft *outside, struct draft *inside, struct truth a, struct truth b);
 /* The 2^`bits` rows of a table from `first`, which is a multiple of that. */
 void draft_slice(struct draft *draft, struct truth table, uint32_t first, int bits);
 /* A table of 2^`bits` rows, from its halves, each repeated if it has too few words. Returns false

@@ -225,6 +225,9 @@ static void combine_wide(struct wide *result, const struct wide *a, const struct
     }
     ck_assert(diagram_meets(&diagrams, a->set, b->set) == meet);
     ck_assert(diagram_within(&diagrams, a->set, b->set) == within);
+    struct sides sides = diagram_split(&diagrams, a->set, b->set);
+    ck_assert_uint_eq(sides.low, diagram_subtract(&diagrams, a->set, b->set));
+    ck_assert_uint_eq(sides.high, diagram_intersect(&diagrams, a->set, b->set));
     result->set = (operation == INTERSECT ? diagram_intersect
                    : operation == UNITE   ? diagram_unite
                                           : diagram_subtract)(&diagrams, a->set, b->set);
