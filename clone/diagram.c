@@ -113,7 +113,8 @@ static uint32_t store_table(struct diagrams *diagrams, set_id leaf, struct truth
     memcpy(diagrams->entries.items + first, table.entries, (table.count + 1) * sizeof(truth_entry));
     /* The room for the next tables is cold, and a store that misses holds up those behind it. */
     enum { LINE = CACHE_LINE / sizeof(truth_entry), AHEAD = 16 * LINE };
-    for (size_t at = first + AHEAD; at < MIN(diagrams->entries.count + AHEAD + 1, diagrams->entries.capacity); at += LINE)
+    for (size_t at = first + AHEAD;
+         at < MIN(diagrams->entries.count + AHEAD + 1, diagrams->entries.capacity); at += LINE)
         __builtin_prefetch(diagrams->entries.items + at, 1);
     return (uint32_t)first;
 }

@@ -115,8 +115,8 @@ static bool takes(const struct engine *engine, const struct virtual_lp *self)
 
 /* What happens in a scenario after it has failed matters to nobody, so it needs no clone. Returns
  * whether the event has run in just the member's `part`, and not in its `rest`. */
-static bool run_part(struct cloner *cloner, struct physical_lp *lp, uint32_t index, set_id rest, set_id part,
-                     set_id failed)
+static bool run_part(struct cloner *cloner, struct physical_lp *lp, uint32_t index, set_id rest,
+                     set_id part, set_id failed)
 {
     struct diagrams *diagrams = &cloner->diagrams;
     struct member member = lp->family->members[index];
@@ -127,7 +127,6 @@ static bool run_part(struct cloner *cloner, struct physical_lp *lp, uint32_t ind
     }
     if (!takes(cloner->engine, member.self))
         return false;
-    totals_prefetch(&cloner->engine->output->totals, part);
     if (rest == SET_NONE || (failed != SET_NONE && diagram_within(diagrams, rest, failed)))
         return run_member(cloner, lp, index) && rest == SET_NONE;
     if (lp->caution == CAUTION_IRREVERSIBLE) {
@@ -136,6 +135,7 @@ static bool run_part(struct cloner *cloner, struct physical_lp *lp, uint32_t ind
                   "decisions with --choose");
         return false;
     }
+    totals_prefetch(&cloner->engine->output->totals, part);
     index = members_split(cloner, lp, index, rest, part,
                           virtual_copy(cloner->model, cloner->engine->pool, member.self));
     cloner->passive++;

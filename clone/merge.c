@@ -73,13 +73,14 @@ static void chain_members(struct cloner *cloner, const struct family *family, bo
     hashes->items = memory_grow(hashes->items, &hashes->capacity, family->count, sizeof(uint32_t));
     for (uint32_t i = family->count; i--;) {
         const struct member *member = &family->members[i];
-        hashes->items[i] =
-            thoroughly ? (uint32_t)virtual_digest(cloner->model, member->self, 0) : member->fingerprint;
+        hashes->items[i] = thoroughly ? (uint32_t)virtual_digest(cloner->model, member->self, 0)
+                                      : member->fingerprint;
         chains_add(&cloner->alike, hashes->items[i], i);
     }
 }
 
-/* A fingerprint misses differences in the heap. If it keeps failing, all pairs would be compared. */
+/* A fingerprint misses differences in the heap. If it keeps failing, all pairs would be compared.
+ */
 static void assign_twins(struct cloner *cloner, struct family *family)
 {
     enum { COMPARISONS_PER_DIGEST = 4 }; /* about equal in cost, since a comparison ends early */

@@ -5,7 +5,7 @@
 #include "clone/cloner.h"
 
 enum {
-    STAGE_EVENTS = 3, /* between two stages; together they outlast a cache miss */
+    STAGE_EVENTS = 4, /* between two stages; together they outlast a cache miss */
     LOOKOUT_EVENTS = 3 * STAGE_EVENTS
 };
 
@@ -55,8 +55,11 @@ HOT bool fetch_members(const struct cloner *cloner, const struct event *event)
     }
     fetch_table(&cloner->diagrams, event->set);
     for (uint32_t i = 0; i < family->count; i++)
-        __builtin_prefetch(&cloner->diagrams.nodes.items[family->members[i].set]);
-    return true;
+        if (event->set == SET_ALL)
+            fetch_member(cloner, &family->members[i]);
+        else
+            __builtin_prefetch(&cloner->diagrams.nodes.items[family->members[i].set]);
+    return event->set != SET_ALL;
 }
 
 HOT void fetch_matches(const struct cloner *cloner, const struct event *event)

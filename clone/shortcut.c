@@ -42,7 +42,8 @@ bool shortcut_run(void *owner, const struct event *first)
     struct member *member = &lp->family->members[index];
     engine_run_first(cloner->engine, first, member->self, numbers);
     member_refresh(cloner->model, member);
-    if (UNLIKELY(lp->family->count > LARGE_FAMILY || family_has_twin(lp->family, member->fingerprint))) {
+    if (UNLIKELY(lp->family->count > LARGE_FAMILY ||
+                 family_has_twin(lp->family, member->fingerprint))) {
         list_push(&cloner->touched, index);
         merge_touched(cloner, lp);
         family_close(cloner->engine->pool, lp);

@@ -46,9 +46,11 @@ static void sweep_table(struct diagrams *diagrams, const struct set_marks *marks
 
 static void sweep_entries(struct diagrams *diagrams, const struct set_marks *marks)
 {
+    enum { AHEAD = 512 }; /* entries; passing them outlasts a cache miss */
     truth_entry *entries = diagrams->entries.items;
     size_t kept = 0;
     for (size_t at = 0, size; at < diagrams->entries.count; at += size) {
+        __builtin_prefetch(entries + MIN(at + AHEAD, diagrams->entries.count));
         set_id leaf = (set_id)entries[at];
         size = 1 + entry_index(entries[at] & ~END_OF_TABLE);
         if (!set_is_marked(marks, leaf))

@@ -56,6 +56,7 @@ size_t bucket_take_chunk(struct chunk_store *store, struct bucket *bucket, struc
 {
     struct chunk *chunk = bucket_newest(bucket);
     size_t count = (size_t)(bucket->end - chunk->events);
+    chunk_prefetch(chunk->older);
     memcpy(events, chunk->events, count * sizeof *events);
     chunk = put_chunk(store, chunk);
     bucket->end = chunk ? chunk->events + CHUNK_EVENTS : NULL;

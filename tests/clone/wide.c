@@ -86,6 +86,11 @@ static const ramify_model *shocks(struct study wanted)
                                   .event = pass_shocks});
 }
 
+static uint32_t site_of(const char *scenario)
+{
+    return (uint32_t)strtoul(scenario + strlen("site="), NULL, 10);
+}
+
 /* Compares the scenarios that had a shock around the times of the rare metrics, and some others. */
 static void expect_scenarios_as_if_alone(const struct run *run, const ramify_model *model)
 {
@@ -94,7 +99,7 @@ static void expect_scenarios_as_if_alone(const struct run *run, const ramify_mod
     const json_t *scenario;
     json_array_foreach (run_value(run, "scenarios"), index, scenario) {
         const char *name = json_string_value(json_object_get(scenario, "name"));
-        uint32_t site = (uint32_t)strtoul(name + strlen("site="), NULL, 10);
+        uint32_t site = site_of(name);
         bool wanted = site % OTHERS_EVERY == 0;
         for (int i = FIRST_TICK * SHOCKS_PER_TICK; i < LAST_TICK * SHOCKS_PER_TICK; i++)
             wanted |= site == site_at(i / SHOCKS_PER_TICK, i % SHOCKS_PER_TICK);
@@ -150,6 +155,45 @@ START_TEST(sets_are_freed_unasked_although_they_have_totals)
     ck_assert_double_gt(run_number(run, "clones.sets_freed"), (LPS - 1) * TICKS);
 }
 
+/* LP 0 sends LP 1 its site at each tick before RESET_TICK, and 0 from then on. LP 1 keeps the last
+ * one in its heap, so only that tells its clones apart. */
+enum { RESET_TICK = 8 };
+
+static void collect_sites(ramify_lp *lp, void *state, const ramify_event *event)
+{
+    ramify_handle *kept = state;
+    if (event->type == SHOCK) {
+        *kept = *kept ? *kept : ramify_alloc(lp, sizeof(int));
+        memcpy(ramify_write(lp, *kept, 0, sizeof(int)), event->payload, sizeof(int));
+        return;
+    }
+    ramify_send(lp, ramify_self(lp), 1, TICK, 0);
+    if (ramify_self(lp) == 0)
+        *(int *)ramify_send(lp, 1, 1.5, SHOCK, sizeof(int)) =
+            ramify_now(lp) < RESET_TICK ? ramify_decide(lp, SITE) : 0;
+    else if (*kept)
+        ramify_metric(lp, "sites", *(const int *)ramify_read(lp, *kept));
+}
+
+START_TEST(a_clone_for_each_scenario_gets_its_own_events_and_merges_again)
+{
+    study.sites = SOME_SITES;
+    const ramify_model *model = toy_model((struct toy){.lps = 2,
+                                                       .lookahead = 1,
+                                                       .end = 100,
+                                                       .first_flags = RAMIFY_DECIDES,
+                                                       .setup = declare,
+                                                       .init = toy_wake_all,
+                                                       .event = collect_sites});
+    const struct run *run = expect_run(0, model, rough(_i, 2, _i), " ");
+    for (int i = 0; i < SOME_SITES; i++)
+        expect_number(run, format_text("scenarios.%d.metrics.sites", i),
+                      (RESET_TICK - 1) *
+                          site_of(run_text(run, format_text("scenarios.%d.name", i))));
+    /* Three events a tick run apart, until a few ticks after the reset. */
+    ck_assert_double_lt(run_number(run, "events.committed"), 3 * SOME_SITES * (RESET_TICK + 3));
+}
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("wide");
@@ -158,5 +202,6 @@ Suite *test_suite(void)
     add_in_every_mode(tests, ranks_that_free_sets_at_their_own_times_agree);
     tcase_add_test(tests, wide_sets_and_their_folded_totals_survive_a_checkpoint);
     tcase_add_test(tests, sets_are_freed_unasked_although_they_have_totals);
+    add_in_every_mode(tests, a_clone_for_each_scenario_gets_its_own_events_and_merges_again);
     return suite;
 }
