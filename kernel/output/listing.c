@@ -24,9 +24,9 @@ static void put_string(struct buffer *text, const char *string)
     for (size_t i = 0; i < length; i++)
         plain &= (string[i] >= ' ') & (string[i] <= '~') & (string[i] != '"') & (string[i] != '\\');
     if (plain) {
-        char *place = buffer_extend(text, length + 2);
-        place[0] = place[length + 1] = '"';
-        memcpy(place + 1, string, length);
+        buffer_append_text(text, "\"");
+        buffer_append(text, string, length);
+        buffer_append_text(text, "\"");
         return;
     }
     json_t *value = json_text(string);

@@ -7,7 +7,7 @@ import statistics
 from dataclasses import dataclass, field
 from typing import Iterator, NamedTuple
 
-from .stats import Stats
+from .stats import Stats, number
 
 
 class Interval(NamedTuple):
@@ -72,21 +72,22 @@ class Study:
                 row["scenario"], interval(row, "mean", "low", "high"),
                 interval(row, "difference", "difference_low", "difference_high")))
         if not rows:
-            study.subtract_baseline()
+            study.subtract_baseline(number(stats, "warmup"))
         return study
 
     def add(self, measure: str, estimate: Estimate) -> None:
         if not math.isnan(estimate.value.mean):
             self.estimates.setdefault(measure, []).append(estimate)
 
-    def subtract_baseline(self) -> None:
-        """For one seed. A total or a level that a scenario never changed is 0."""
-        zeros = {name: 0.0 for (leaf,) in self.leaves.values() for kind in ("metrics", "levels")
-                 for name in leaf.get(kind, {})}
+    def subtract_baseline(self, warmup: float) -> None:
+        """For one seed. What a scenario never changed is 0, by the rules of --summary."""
+        totals, levels = ({name: 0.0 for (leaf,) in self.leaves.values()
+                           for name in leaf.get(kind, {})} for kind in ("metrics", "levels"))
         values = {}
         for name, (leaf,) in self.leaves.items():
             overflowed = dict.fromkeys(leaf.get("overflowed_metrics", {}), math.nan)
-            values[name] = {**zeros, **values_of(leaf), **overflowed}
+            values[name] = {**totals, **(levels if number(leaf, "time") > warmup else {}),
+                            **values_of(leaf), **overflowed}
         base = values.get(self.baseline, {})
         for name, own in values.items():
             for measure, value in sorted(own.items()):

@@ -39,7 +39,7 @@ def differences(rows: Sequence[tuple[str, Interval | None, str]], measure: str) 
 
 def ranking(ranked: Sequence[Interval], measure: str) -> bytes:
     """The distribution of the differences over many scenarios."""
-    axes = chart(2.4, "scenarios, ranked", label(f"difference in {measure}"))
+    axes = chart(2.4, f"scenarios, ranked by {measure}", "difference")
     ranks = range(1, len(ranked) + 1)
     axes.axhline(0, color="#555555", linewidth=0.8)
     axes.fill_between(ranks, [each.low for each in ranked], [each.high for each in ranked],
@@ -81,6 +81,8 @@ def curves(series: Sequence[tuple[str, Sequence[tuple[float, Interval]]]], decis
                              marker="." if len(points) <= 40 else "")
         axes.fill_between(xs, [each.low for each in values], [each.high for each in values],
                           color=handles[-1].get_color(), alpha=0.2, linewidth=0)
+    if all(x.is_integer() for _, points in series for x, _ in points):
+        axes.locator_params(axis="x", integer=True)
     if series[0][0]:
         add_legend(axes, handles, [name for name, _ in series])
     return svg(axes)

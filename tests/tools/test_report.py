@@ -122,7 +122,7 @@ class Report(unittest.TestCase):
         for text in ("2,979 more", "way=0 (baseline)", "at 5,000,000,050", "-50", "+2,949"):
             self.assertIn(text, chart)
         self.assertIn("Against the baseline: 50 lower, 2,949 higher, 0 equal.", page.texts)
-        self.assertIn("scenarios, ranked", page.charts["wait: all differences, ranked"])
+        self.assertIn("scenarios, ranked by wait", page.charts["wait: all differences, ranked"])
         self.assertIn("median", page.charts["wait: the observed values"])
         self.assertFalse(page.tags & {"script", "link", "iframe"})
 
