@@ -4,6 +4,10 @@
 
 static const set_id UNKNOWN = UINT32_MAX;
 
+/* A draft is large, so it must stay out of the frames of a recursion through thousands of levels.
+ */
+#define HOLDS_DRAFTS __attribute__((noinline)) static
+
 /* The result, if that takes no look below the two nodes. */
 HOT set_id apply_at_once(const struct diagrams *diagrams, enum operation operation, set_id a,
                          set_id b)
@@ -29,13 +33,6 @@ HOT bool is_one_word(struct truth table)
     return table.count == 1 && !continuation((uint32_t)*table.entries);
 }
 
-/* The word of a result in which `small` has its rows. */
-HOT uint32_t combine_word(enum operation operation, struct truth small, struct truth other)
-{
-    return combine_words(operation, (uint32_t)*small.entries,
-                         truth_word(other, entry_index(*small.entries)));
-}
-
 static struct memo *memo_for(const struct diagrams *diagrams, enum operation operation, set_id a,
                              set_id b)
 {
@@ -56,15 +53,16 @@ static void remember(struct diagrams *diagrams, enum operation operation, set_id
     *memo_for(diagrams, operation, a, b) = (struct memo){operation, a, b, result};
 }
 
-static set_id apply_to_leaves(struct diagrams *diagrams, enum operation operation, set_id a,
-                              set_id b)
+HOLDS_DRAFTS set_id apply_to_leaves(struct diagrams *diagrams, enum operation operation, set_id a,
+                                    set_id b)
 {
     const struct node *nodes = diagrams->nodes.items;
     if (operation == INTERSECT && nodes[b].entry_count < nodes[a].entry_count)
         return apply_to_leaves(diagrams, operation, b, a);
     struct truth x = leaf_table(diagrams, &nodes[a]), y = leaf_table(diagrams, &nodes[b]);
     if (operation != UNITE && is_one_word(x)) {
-        uint32_t word = combine_word(operation, x, y);
+        uint32_t word =
+            combine_words(operation, (uint32_t)*x.entries, truth_word(y, entry_index(*x.entries)));
         if (!word || word == (uint32_t)*x.entries)
             return word ? a : SET_NONE;
     }
@@ -77,7 +75,7 @@ static set_id apply_to_leaves(struct diagrams *diagrams, enum operation operatio
                : diagram_leaf(diagrams, leaf_end(&nodes[a]), &draft);
 }
 
-static set_id complement_leaf(struct diagrams *diagrams, const struct node *leaf)
+HOLDS_DRAFTS set_id complement_leaf(struct diagrams *diagrams, const struct node *leaf)
 {
     struct truth table = leaf_table(diagrams, leaf);
     struct draft draft;
@@ -240,6 +238,29 @@ bool diagram_within(struct diagrams *diagrams, set_id inner, set_id outer)
     return !has_any(diagrams, SUBTRACT, inner, outer);
 }
 
+/* Replaces each run of like leaves by its union, which is built in drafts for as long as those are
+ * fit for a leaf. Returns the number of sets that are left. */
+HOLDS_DRAFTS size_t unite_leaves(struct diagrams *diagrams, set_id *sets, size_t count)
+{
+    size_t made = 0;
+    for (size_t next = 0; next < count;) {
+        const struct node *nodes = diagrams->nodes.items, *first = &nodes[sets[next]];
+        struct draft drafts[2], *latest = NULL;
+        sets[made] = sets[next++];
+        for (; next < count && are_like_leaves(first, &nodes[sets[next]]) &&
+               (!latest || latest->count <= MOST_ENTRIES);
+             next++) {
+            struct truth so_far = latest ? draft_table(latest) : leaf_table(diagrams, first);
+            latest = &drafts[latest == drafts];
+            draft_combine(latest, UNITE, so_far, leaf_table(diagrams, &nodes[sets[next]]));
+        }
+        if (latest)
+            sets[made] = diagram_leaf(diagrams, leaf_end(first), latest);
+        made++;
+    }
+    return made;
+}
+
 /* Inner nodes on the first level that have only one side go down that side together. Any other set
  * is added at the end. */
 static set_id unite_by_level(struct diagrams *diagrams, set_id *sets, size_t count)
@@ -265,26 +286,9 @@ static set_id unite_by_level(struct diagrams *diagrams, set_id *sets, size_t cou
     return result;
 }
 
-/* A row of like leaves is first united in drafts, for as long as those are fit for a leaf. */
 set_id diagram_unite_all(struct diagrams *diagrams, set_id *sets, size_t count)
 {
     if (count <= 2)
         return count == 2 ? diagram_unite(diagrams, sets[0], sets[1]) : count ? *sets : SET_NONE;
-    size_t made = 0;
-    for (size_t next = 0; next < count;) {
-        const struct node *nodes = diagrams->nodes.items, *first = &nodes[sets[next]];
-        struct draft drafts[2], *latest = NULL;
-        sets[made] = sets[next++];
-        for (; next < count && are_like_leaves(first, &nodes[sets[next]]) &&
-               (!latest || latest->count <= MOST_ENTRIES);
-             next++) {
-            struct truth so_far = latest ? draft_table(latest) : leaf_table(diagrams, first);
-            latest = &drafts[latest == drafts];
-            draft_combine(latest, UNITE, so_far, leaf_table(diagrams, &nodes[sets[next]]));
-        }
-        if (latest)
-            sets[made] = diagram_leaf(diagrams, leaf_end(first), latest);
-        made++;
-    }
-    return unite_by_level(diagrams, sets, made);
+    return unite_by_level(diagrams, sets, unite_leaves(diagrams, sets, count));
 }

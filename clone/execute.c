@@ -1,9 +1,9 @@
 /* Running the events of one key at an LP that has, or may get, clones.
  *
- * Invariant: the members' sets are disjoint and cover all scenarios, and in each scenario the
- * member that holds it has the state that a plain run would have. An event therefore runs on a
- * member only if it belongs to all the member's scenarios; if it belongs to some, the member is
- * split first. */
+ * Invariant: the members' sets are disjoint and cover all scenarios, and in each scenario that has
+ * not failed, the member that holds it has the state that a plain run would have. An event
+ * therefore runs on a member only if it belongs to all such scenarios of the member; if it belongs
+ * to some, the member is split first. */
 #include "clone/cloner.h"
 #include "kernel/engine/emit.h"
 #include "kernel/engine/undo.h"

@@ -54,7 +54,7 @@ uint32_t virtual_fingerprint(const struct model *model, const struct virtual_lp 
     for (size_t at = 0; at < size; at += 8) {
         uint64_t word;
         memcpy(&word, self->state + at, sizeof word);
-        hash += hash_word(word + at * HASH_MULTIPLIER);
+        hash = ((hash << 32 | hash >> 32) + word) * HASH_MULTIPLIER;
     }
     return (uint32_t)hash_word(hash);
 }

@@ -145,6 +145,22 @@ START_TEST(the_parity_of_200_levels_takes_a_few_nodes_a_level)
     ck_assert(diagram_given(&diagrams, odd, (uint64_t[]){3, 0, 1, 128}, 200) == SET_NONE);
 }
 
+/* Each decision of a chain is asked only after the first choice of the one before. */
+START_TEST(sets_that_are_thousands_of_decisions_deep_fit_on_the_stack)
+{
+    enum { DEPTH = 8000, ENDS = 4 };
+    set_id sets[ENDS], chain = SET_ALL;
+    for (int i = 0; i < DEPTH; i++)
+        diagrams_add_variable(&diagrams, 1);
+    uint32_t last = diagrams_add_variable(&diagrams, 2);
+    for (uint32_t i = 0; i < ENDS; i++)
+        sets[i] =
+            diagram_number(&diagrams, 0, DEPTH, 0, diagram_number(&diagrams, last, 2, i, SET_ALL));
+    chain = diagram_number(&diagrams, 0, DEPTH, 0, chain);
+    ck_assert(diagram_within(&diagrams, sets[1], diagram_subtract(&diagrams, chain, sets[0])));
+    ck_assert_uint_eq(diagram_unite_all(&diagrams, sets, ENDS), chain);
+}
+
 /* The widths of some variables. In a wide table, the first level is a row number's highest bit. */
 enum { WIDE_LEVELS = 14, WIDE_ROWS = 1 << WIDE_LEVELS, WIDE_KEPT = 8 };
 static const int LAYOUTS[][5] = {{14}, {12, 2}, {1, 13}, {7, 7}, {3, 9, 2}, {6, 1, 2, 5}};
@@ -320,6 +336,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, uniting_single_scenarios_makes_only_the_nodes_of_the_result);
     tcase_add_test(tests, descending_leads_to_a_member);
     tcase_add_test(tests, the_parity_of_200_levels_takes_a_few_nodes_a_level);
+    tcase_add_test(tests, sets_that_are_thousands_of_decisions_deep_fit_on_the_stack);
     int layouts = sizeof LAYOUTS / sizeof *LAYOUTS;
     tcase_add_loop_test(tests, operations_on_wide_variables_give_the_one_handle_of_the_right_set, 0,
                         layouts);
