@@ -35,21 +35,29 @@ static void append_text(char *text, size_t size, const char *more)
     text[length + added] = 0;
 }
 
+static void append_answer(const struct cloner *cloner, const struct variable *variable, set_id set,
+                          char *text, size_t size)
+{
+    append_text(text, size, *text ? "/" : "");
+    append_text(text, size, variable->name);
+    append_text(text, size, "=");
+    append_text(text, size,
+                variable->labels[variable->choices[variable_pick(cloner, variable, set)]]);
+}
+
 static void name_set(void *owner, set_id set, char *text, size_t size)
 {
     const struct cloner *cloner = owner;
     const struct variable *named = NULL;
+    for (size_t i = 0; i < cloner->variables.count; i++)
+        if (cloner->variables.items[i].fixed && !cloner->variables.items[i].bits)
+            append_answer(cloner, &cloner->variables.items[i], set, text, size);
     for (set_id rest = set; rest > SET_NONE;) {
         uint32_t end;
         diagram_descend(&cloner->diagrams, &rest, &end);
         const struct variable *variable = &cloner->variables.items[cloner->levels.items[end - 1]];
-        if (variable == named)
-            continue;
-        append_text(text, size, named ? "/" : "");
-        append_text(text, size, variable->name);
-        append_text(text, size, "=");
-        append_text(text, size,
-                    variable->labels[variable->choices[variable_pick(cloner, variable, set)]]);
+        if (variable != named)
+            append_answer(cloner, variable, set, text, size);
         named = variable;
     }
 }
@@ -71,8 +79,8 @@ static void forward_questions(struct cloner *cloner)
 /* What is before GVT now is committed and forwarded by the next round. */
 static void conclude(void *state, const struct round *all)
 {
-    (void)all;
     struct cloner *cloner = state;
+    splitting_conclude(&cloner->splitting, all);
     if (cloner->engine->time->rounds.epoch < cloner->limit.heard_next_epoch)
         return;
     cloner->limit.heard = MAX(cloner->limit.heard, cloner->limit.heard_next);
@@ -90,6 +98,7 @@ static bool step(void *state)
     cloner->bytes = bytes;
     forward_questions(cloner);
     tree_check_limit(cloner);
+    splitting_step(&cloner->splitting);
     return false;
 }
 
@@ -99,18 +108,38 @@ static void finish(void *state)
     fold_totals(state, &(struct set_marks){0});
 }
 
+static void contribute(void *state, struct round *mine)
+{
+    splitting_contribute(&((struct cloner *)state)->splitting, mine);
+}
+
+struct figure_name {
+    char text[32];
+};
+
+static struct figure_name type_figure(const char *name, int type)
+{
+    struct figure_name result;
+    snprintf(result.text, sizeof result.text, "%s.%d", name, type);
+    return result;
+}
+
 static void describe(void *state, json_t *figures)
 {
-    const struct cloner *cloner = state;
+    struct cloner *cloner = state;
+    if (cloner->engine->assignment->verdict.cut.id && wire_is_first(cloner->engine->wire) &&
+        cloner->engine->time->phase == PHASE_RUN)
+        tree_count_halves(cloner);
     figures_set(figures, "active", cloner->active);
     figures_set(figures, "passive", cloner->passive);
     figures_set(figures, "merged", cloner->merged);
     figures_set(figures, "sets_freed", cloner->sets_freed);
-    json_t *types = json_array();
     for (int i = 0; i < cloner->model->type_count; i++)
-        json_array_append_new(types, json_pack("[II]", (json_int_t)cloner->by_type[i].count,
-                                               (json_int_t)cloner->by_type[i].first));
-    json_object_set_new(figures, "clones_by_type", types);
+        if (cloner->by_type[i].count) {
+            figures_set(figures, type_figure("clones", i).text, cloner->by_type[i].count);
+            figures_set(figures, type_figure("least_clone_time", i).text,
+                        (uint64_t)cloner->by_type[i].first);
+        }
 }
 
 static void report(void *state, const json_t *ranks, json_t *statistics)
@@ -123,16 +152,12 @@ static void report(void *state, const json_t *ranks, json_t *statistics)
     size_t type;
     json_t *entry;
     json_array_foreach (json_object_get(statistics, "lp_types"), type, entry) {
-        struct type_clones sum = {0, TIME_NEVER};
-        for (size_t i = 0; ((struct feature *)state)->active && i < json_array_size(ranks); i++) {
-            const json_t *pair =
-                json_array_get(json_object_get(json_array_get(ranks, i), "clones_by_type"), type);
-            sum.count += (uint64_t)json_integer_value(json_array_get(pair, 0));
-            sum.first = MIN(sum.first, json_integer_value(json_array_get(pair, 1)));
-        }
-        figures_set(entry, "clones", sum.count);
+        figures_set(entry, "clones",
+                    (uint64_t)figures_sum(ranks, type_figure("clones", (int)type).text));
+        ramify_time first =
+            figures_extreme(ranks, type_figure("least_clone_time", (int)type).text, false);
         json_object_set_new(entry, "first_clone",
-                            json_time(((struct cloner *)state)->model, sum.first));
+                            json_time(((struct cloner *)state)->model, first));
     }
 }
 
@@ -163,24 +188,31 @@ static void destroy(void *state)
     chains_release(&cloner->alike);
     chains_release(&cloner->groups);
     free(cloner->by_type);
+    free(cloner->numbers);
 }
 
+/* A variation that has begun, and has one value in this batch, needs no look at each event. */
 static void add_variations(struct cloner *cloner)
 {
+    const struct model *model = cloner->model;
+    size_t bytes = (size_t)model->settings.parameter_count * sizeof *cloner->numbers;
+    ramify_time start = cloner->engine->assignment->order.cut.gvt;
+    cloner->varied = memory_zeroed((size_t)cloner->options.variation_count, sizeof *cloner->varied);
     for (int i = 0; i < cloner->options.variation_count; i++) {
-        const struct variation *variation = &cloner->options.variations[i];
         const struct variable *variable =
-            variable_find(cloner, variable_key(cloner->model->decision_count + i, false, 0));
-        struct varied *varied = &cloner->varied[i];
-        varied->variable = (uint32_t)(variable - cloner->variables.items);
-        varied->from = ticks_from_units(cloner->model->ticks_per_unit, variation->from);
-        engine_use_families_from(cloner->engine, varied->from);
-        if (cloner->combinations > cloner->options.max_scenarios)
-            ramify_refuse(cloner->model->setup,
-                          "--vary %s takes the run past the limit of %u scenarios; give fewer "
-                          "values, or raise --max-scenarios",
-                          variation->name, cloner->options.max_scenarios);
+            variable_find(cloner, variable_key(model->decision_count + i, false, 0));
+        cloner->varied[i] = (struct varied){
+            ticks_from_units(model->ticks_per_unit, cloner->options.variations[i].from),
+            (uint32_t)(variable - cloner->variables.items)};
+        if (cloner->varied[i].from > start)
+            engine_use_families_from(cloner->engine, cloner->varied[i].from);
     }
+    const double *numbers = questions_settled(cloner, SET_ALL, start);
+    if (!numbers)
+        engine_use_families_from(cloner->engine, start);
+    cloner->numbers =
+        memcpy(memory_zeroed(1, bytes + 1), numbers ? numbers : model->numbers, bytes);
+    engine_use_numbers(cloner->engine, cloner->numbers);
 }
 
 static void check_options(void *state, const struct sync_mode *mode)
@@ -188,6 +220,21 @@ static void check_options(void *state, const struct sync_mode *mode)
     (void)mode;
     struct cloner *cloner = state;
     clone_complete_options(cloner->feature.options, &cloner->options);
+}
+
+/* A replication's name holds its seed, so --choose takes that too. */
+static void prepare(void *state, struct model *model)
+{
+    const struct cloner *cloner = state;
+    const struct restriction *seeds = restriction_on(&cloner->options, "seed");
+    if (!seeds || !model->settings.replications)
+        return;
+    uint64_t seed;
+    option_seed(cloner->feature.options, "choose seed", seeds->choices[0], &seed);
+    if (seeds->count > 1 || seed - model->settings.seed >= model->settings.replications)
+        ramify_refuse(model->setup,
+                      "--choose: name one of the seeds that --seed and --replications give");
+    model_choose_replication(model, seed);
 }
 
 static void extend(void *state, struct model *model)
@@ -201,25 +248,25 @@ static void extend(void *state, struct model *model)
     model_use_sets(model, (struct set_operations){cloner, intersect, unite, subtract, given,
                                                   exchange_write_set, exchange_read_set, name_set,
                                                   questions_number});
-    engine_add_hooks(cloner->engine,
-                     (struct hooks){.families = {cloner, execute_events, shortcut_run}});
-    /* The limit is against runaway trees, and one declared decision is none. */
-    for (int i = 0; !cloner->options.max_scenarios_given && i < model->decision_count; i++)
-        cloner->options.max_scenarios =
-            MAX(cloner->options.max_scenarios, (uint32_t)model->decisions[i].count);
-    diagrams_init(&cloner->diagrams);
-    *APPEND(&cloner->cells) = SET_ALL;
-    cloner->combinations = 1;
-    cloner->varied = memory_zeroed((size_t)cloner->options.variation_count, sizeof *cloner->varied);
-    cloner->by_type = memory_zeroed((size_t)model->type_count, sizeof *cloner->by_type);
-    for (int i = 0; i < model->type_count; i++)
-        cloner->by_type[i].first = TIME_NEVER;
-    add_variations(cloner);
 }
 
 static bool attach(void *state)
 {
-    return decision_count(state);
+    struct cloner *cloner = state;
+    if (!decision_count(cloner))
+        return false;
+    engine_add_hooks(
+        cloner->engine,
+        (struct hooks){.families = {cloner, execute_events, shortcut_run, splitting_is_crowded}});
+    diagrams_init(&cloner->diagrams);
+    *APPEND(&cloner->cells) = SET_ALL;
+    cloner->combinations = 1;
+    cloner->by_type = memory_zeroed((size_t)cloner->model->type_count, sizeof *cloner->by_type);
+    for (int i = 0; i < cloner->model->type_count; i++)
+        cloner->by_type[i].first = TIME_NEVER;
+    add_variations(cloner);
+    splitting_attach(cloner);
+    return true;
 }
 
 static void save_options(void *state, json_t *manifest)
@@ -237,7 +284,8 @@ static void check_resume(void *state, ramify_time reached)
 {
     const struct cloner *cloner = state;
     for (int i = cloner->options.saved_variations; i < cloner->options.variation_count; i++)
-        if (cloner->varied[i].from < MAX(reached, 1))
+        if (ticks_from_units(cloner->model->ticks_per_unit, cloner->options.variations[i].from) <
+            MAX(reached, 1))
             console_abort(cloner->engine->console, STATUS_USAGE,
                           "--vary %s: the checkpoint has reached time %s; give a time after that",
                           cloner->options.variations[i].name,
@@ -245,11 +293,14 @@ static void check_resume(void *state, ramify_time reached)
 }
 
 const struct feature_type clone_feature = {sizeof(struct cloner),
+                                           offsetof(struct cloner, diagrams),
                                            clone_option_table,
                                            .check_options = check_options,
+                                           .prepare = prepare,
                                            .extend = extend,
                                            .attach = attach,
                                            .step = step,
+                                           .contribute = contribute,
                                            .conclude = conclude,
                                            .finish = finish,
                                            .list_scenarios = tree_list,

@@ -14,8 +14,8 @@
 #include "clone/algebra.h"
 #include "clone/chains.h"
 #include "clone/options.h"
+#include "clone/splitting.h"
 #include "kernel/engine/feature.h"
-#include "kernel/model/batch.h"
 
 /* A decision with its index, if it has one. */
 struct variable {
@@ -68,6 +68,7 @@ struct scenario_limit {
     ramify_time heard_next; /* and will have them before this one */
     uint64_t heard_next_epoch;
     ramify_time recheck_before; /* the tree before this looked too large; 0 if it did not */
+    bool is_runaway; /* if the other batches are like this one, there are too many scenarios */
 };
 
 /* With more members, going through them all costs more than an event for a few of them. */
@@ -78,8 +79,8 @@ struct cloner {
     struct clone_options options;
     struct engine *engine;
     const struct model *model;
-    struct batch batch;
-    struct diagrams diagrams;
+
+    struct diagrams diagrams; /* this and all below belong to one run */
     struct {
         struct variable *items;
         size_t count, capacity;
@@ -97,7 +98,8 @@ struct cloner {
     ramify_time settled_from, settled_until;
     double combinations;        /* of all variables so far */
     size_t questions_forwarded; /* to rank 0 */
-    bool saved; /* the run has stopped at a checkpoint, so the tree is not complete */
+    double *numbers;            /* the parameters' values on the fast path */
+    struct splitting splitting;
     struct scenario_limit limit;
     struct set_list cells; /* entire cloning: the finest split that this rank knows of */
     struct map refined;    /* the sets that have cut the cells */
@@ -249,6 +251,8 @@ bool shortcut_run(void *owner, const struct event *first);
 /* tree.c */
 /* Lists the leaves, or calls console_abort() if there are too many. */
 void tree_list(void *owner, struct scenario_list *scenarios, bool saved);
+/* At a cut: tells the study how many scenarios each half of the batch is known to have. */
+void tree_count_halves(struct cloner *cloner);
 /* Ends the run if the questions that this rank knows of make too many scenarios. */
 void tree_check_limit(struct cloner *cloner);
 

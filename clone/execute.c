@@ -67,7 +67,7 @@ static bool run_once(struct cloner *cloner, struct physical_lp *lp, uint32_t ind
     handler_narrow(handler, journal ? next_to_try(cloner, member.set) : member.set);
     handler_use_numbers(handler, numbers);
     handler_call(handler, member.self, journal);
-    handler_use_numbers(handler, cloner->model->numbers);
+    handler_use_numbers(handler, cloner->engine->numbers);
     bool whole = !journal || handler->set == member.set;
     if (!whole) {
         struct virtual_lp *after = virtual_copy(cloner->model, cloner->engine->pool, member.self);
@@ -82,6 +82,7 @@ static bool run_once(struct cloner *cloner, struct physical_lp *lp, uint32_t ind
     }
     member_refresh(cloner->model, &lp->family->members[index]);
     list_push(&cloner->touched, index);
+    splitting_note(&cloner->splitting, handler->set);
     if (handler->role == ROLE_EVENT)
         engine_count_event(cloner->engine);
     if (cloner->sends.count + handler->head.sends <= MOST_SENDS_KEPT)

@@ -48,6 +48,25 @@ static struct decision check_choices(struct cloner *cloner, const char *option,
     return decision;
 }
 
+static bool has_decision(const struct model *model, const char *name)
+{
+    for (int i = 0; i < model->decision_count; i++)
+        if (strcmp(model->decisions[i].name, name) == 0)
+            return true;
+    return false;
+}
+
+static void check_restriction(struct cloner *cloner, const struct restriction *restriction)
+{
+    if (strcmp(restriction->decision, "seed") != 0 || has_decision(cloner->model, "seed"))
+        check_choices(cloner, "--choose", restriction);
+    else if (!cloner->model->settings.replications)
+        ramify_refuse(cloner->model->setup,
+                      "--choose: seed=%s names a replication; keep --replications, or give "
+                      "--seed %s instead",
+                      restriction->choices[0], restriction->choices[0]);
+}
+
 /* Whether a handler will ask the decision, or use its index, is known only after the run. */
 static void check_baseline(struct cloner *cloner, const struct answer *given)
 {
@@ -89,13 +108,34 @@ static void check_variation(struct cloner *cloner, const struct variation *varia
                       variation->name, model_time_text(model, model->end).text);
 }
 
+/* Every scenario meets every --vary, so their product is known before the run. */
+static void check_limit(struct cloner *cloner)
+{
+    double scenarios = 1;
+    for (int i = 0; i < cloner->options.variation_count; i++) {
+        const struct variation *variation = &cloner->options.variations[i];
+        const struct restriction *only = restriction_on(&cloner->options, variation->name);
+        scenarios *= only ? only->count : variation->count;
+        if (scenarios > cloner->options.max_scenarios)
+            ramify_refuse(cloner->model->setup,
+                          "--vary %s takes the run past the limit of %u scenarios; give fewer "
+                          "values, or raise --max-scenarios",
+                          variation->name, cloner->options.max_scenarios);
+    }
+}
+
 void misuse_check_options(struct cloner *cloner)
 {
     for (int i = 0; i < cloner->options.variation_count; i++)
         check_variation(cloner, &cloner->options.variations[i]);
+    if (cloner->model->settings.replications && has_decision(cloner->model, "seed"))
+        ramify_refuse(cloner->model->setup,
+                      "--replications adds seed=S to each scenario's name, but the model has a "
+                      "decision of that name; rename the decision");
     for (int i = 0; i < cloner->options.restriction_count; i++)
-        check_choices(cloner, "--choose", &cloner->options.restrictions[i]);
+        check_restriction(cloner, &cloner->options.restrictions[i]);
     const struct baseline *baseline = cloner->engine->output->baseline;
     for (int i = 0; i < baseline->count; i++)
         check_baseline(cloner, &baseline->answers[i]);
+    check_limit(cloner);
 }

@@ -7,7 +7,7 @@
 
 /* Entries are checked against each other, and the limit keeps that quick. */
 enum { LONGEST_LIST = 65536 };
-enum { DEFAULT_MAX_SCENARIOS = 4096 };
+enum { DEFAULT_MAX_SCENARIOS = 1 << 20 };
 
 struct list {
     int count;
@@ -182,7 +182,6 @@ static bool is_varied(const struct clone_options *options, const char *name)
 
 void clone_complete_options(struct options *parser, struct clone_options *options)
 {
-    options->max_scenarios_given = options->max_scenarios;
     if (!options->max_scenarios)
         options->max_scenarios = DEFAULT_MAX_SCENARIOS;
     /* On resuming, the variation that a choice names may be in the checkpoint. */
@@ -214,7 +213,10 @@ const struct option_row clone_option_table[] = {
      "incremental)"},
     {SECTION_SCENARIOS, "max-scenarios", "N", option_count,
      offsetof(struct clone_options, max_scenarios), OPTION_RESERVED,
-     "The most scenarios in one run (default: 4096, or the most choices of one decision)"},
+     "The most scenarios for one seed (default: 1048576)"},
+    {SECTION_DEBUGGING, "split-every", "N", option_count,
+     offsetof(struct clone_options, split_every), OPTION_NOT_IN_RERUN,
+     "Test batches by splitting each at a random decision after N events on a rank"},
     {SECTION_DEBUGGING, "collect-every", "N", option_count,
      offsetof(struct clone_options, collect_every), 0,
      "Test the freeing of unused sets of scenarios by doing it after every N steps"},

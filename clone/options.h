@@ -28,7 +28,7 @@ struct clone_options {
     bool entire; /* --cloning=entire */
     uint32_t max_scenarios;
     uint32_t collect_every; /* steps; 0 if not given */
-    bool max_scenarios_given;
+    uint32_t split_every;   /* 0 if not given */
     int variation_count, restriction_count;
     int saved_variations; /* the first so many came from a saved run */
     struct variation *variations;

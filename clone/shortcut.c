@@ -35,6 +35,7 @@ bool shortcut_run(void *owner, const struct event *first)
         return false;
     if (UNLIKELY(cloner->engine->output->endings.cutoffs.count) && meets_endings(cloner, first))
         return false;
+    splitting_note(&cloner->splitting, first->set);
     if (!cloned) {
         engine_run_first(cloner->engine, first, lp->single, numbers);
         return true;

@@ -2,7 +2,8 @@
  *
  * All scenarios below a node run alike until the earliest question that the node leaves open. So
  * any one of them shows which question that is; the one used takes the first option of whatever is
- * open. */
+ * open. Each node keeps only the questions and endings that its answers have not ruled out, so the
+ * walk costs about what those are, times the depth. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -18,18 +19,42 @@ struct question {
     uint32_t variable;
 };
 
+/* A question or an ending that may concern the scenarios below a node. */
+struct lead {
+    uint32_t index; /* in the questions, or beyond them in the endings */
+    set_id rest;    /* what is left of its set, given the answers so far */
+};
+
+/* A node's leads, as places in the walk's stack of them. */
+struct leads {
+    size_t first, end;
+};
+
 struct walk {
     struct cloner *cloner;
+    enum tree_state { TREE_GROWING, TREE_SAVED, TREE_COMPLETE } state;
+    ramify_time known; /* later questions are left out, unless the tree is complete */
+    size_t most_leaves;
+    struct scenario_list *leaves; /* NULL to count them only */
+
     struct question *questions; /* in the order of the output */
     size_t count;
     struct effect *headers;
-    int *options;   /* by variable; -1 while open */
-    uint32_t *path; /* variables */
+    struct {
+        struct lead *items;
+        size_t count, capacity;
+    } stack;
+    struct endings endings; /* those among the leads */
+    struct partial_answer {
+        int option;     /* -1 while open */
+        uint32_t level; /* the first of its levels that has no answer yet */
+    } * answers;        /* by variable */
+    uint32_t *path;     /* variables */
+    struct answer *texts;
     size_t depth, words;
     struct scenario probe;
-    struct scenario_list *leaves; /* NULL to count them only */
-    size_t leaf_count, most_leaves;
-    ramify_time known; /* later questions are left out, unless the run is over */
+    size_t owed; /* the batch's ranges that start above 0, and that the path has not asked about */
+    uint64_t halves[2];
 };
 
 static const struct variable *variable_asked(struct cloner *cloner, const struct effect *question)
@@ -75,8 +100,9 @@ static void gather_questions(struct walk *walk)
     struct cloner *cloner = walk->cloner;
     const struct effect_list *asked = &cloner->engine->output->totals.questions;
     size_t variations = (size_t)cloner->options.variation_count;
-    bool over = walk->leaves && !cloner->saved;
-    ramify_time passed = cloner->saved ? cloner->engine->time->gvt.time : cloner->limit.last_asked;
+    bool over = walk->state == TREE_COMPLETE;
+    ramify_time passed =
+        walk->state == TREE_SAVED ? cloner->engine->time->gvt.time : cloner->limit.last_asked;
     walk->questions = memory_zeroed(asked->count + variations, sizeof *walk->questions);
     walk->headers = memory_zeroed(asked->count + variations, sizeof *walk->headers);
     for (size_t i = 0; i < variations; i++) {
@@ -101,124 +127,222 @@ static const struct variable *variable_at(const struct walk *walk, uint32_t inde
     return &walk->cloner->variables.items[index];
 }
 
-static void assign(struct walk *walk, uint32_t index, int option)
+static void set_bit(struct walk *walk, uint32_t level, bool bit)
 {
-    const struct variable *variable = variable_at(walk, index);
-    walk->options[index] = option;
-    for (int bit = 0; bit < variable->bits; bit++) {
-        uint32_t level = variable->level + (uint32_t)(variable->bits - 1 - bit);
-        uint64_t *word = &walk->probe.answers[level / 64];
-        *word &= ~((uint64_t)1 << level % 64);
-        *word |= (uint64_t)(MAX(option, 0) >> bit & 1) << level % 64;
-    }
+    uint64_t *word = &walk->probe.answers[level / 64];
+    *word = (*word & ~((uint64_t)1 << level % 64)) | (uint64_t)bit << level % 64;
 }
 
-static const char *label_of(const struct walk *walk, uint32_t index)
+/* Follows the set through the levels that have answers, as far as the first that has none. */
+static set_id follow_answers(const struct walk *walk, set_id set)
 {
-    const struct variable *variable = variable_at(walk, index);
-    return variable->labels[variable->choices[walk->options[index]]];
+    struct cloner *cloner = walk->cloner;
+    while (set > SET_NONE) {
+        uint32_t level = diagram_level(&cloner->diagrams, set);
+        uint32_t open = walk->answers[cloner->levels.items[level]].level;
+        if (level >= open)
+            break;
+        set = diagram_given(&cloner->diagrams, set, walk->probe.answers, open);
+    }
+    return set;
+}
+
+/* Pushes the leads that the answers so far leave. Endings matter only for questions. */
+static struct leads narrow(struct walk *walk, struct leads from)
+{
+    size_t first = walk->stack.count;
+    for (size_t i = from.first; i < from.end; i++) {
+        struct lead lead = walk->stack.items[i];
+        if (lead.index >= walk->count && walk->stack.count == first)
+            break;
+        if (lead.index < walk->count &&
+            walk->answers[walk->questions[lead.index].variable].option >= 0)
+            continue;
+        if ((lead.rest = follow_answers(walk, lead.rest)) != SET_NONE)
+            *APPEND(&walk->stack) = lead;
+    }
+    return (struct leads){first, walk->stack.count};
 }
 
 static void add_leaf(struct walk *walk)
 {
-    struct answer *path = memory_zeroed(walk->depth, sizeof *path);
-    for (size_t i = 0; i < walk->depth; i++)
-        path[i] =
-            (struct answer){variable_at(walk, walk->path[i])->name, label_of(walk, walk->path[i]),
-                            (uint32_t)walk->options[walk->path[i]]};
-    scenarios_add(walk->leaves, path, walk->depth, walk->probe.answers, walk->words);
-    free(path);
+    for (size_t i = 0; i < walk->depth; i++) {
+        const struct variable *variable = variable_at(walk, walk->path[i]);
+        int option = walk->answers[walk->path[i]].option;
+        walk->texts[i] = (struct answer){
+            variable->name, variable->labels[variable->choices[option]], (uint32_t)option};
+    }
+    scenarios_add(walk->leaves, walk->texts, walk->depth, walk->probe.answers, walk->words);
 }
 
-static bool branch(struct walk *walk, size_t at);
-
-/* A decision with one option does not branch, so a long row of them needs no recursion. */
-static bool descend(struct walk *walk, size_t at)
+/* Returns false if it is one too many. */
+static bool reach_leaf(struct walk *walk)
 {
-    size_t depth = walk->depth;
-    bool ending_found = false;
-    for (; at < walk->count; at++) {
-        /* Once every decision has its answer, the other questions need no look. */
-        if (walk->depth == walk->cloner->variables.count) {
-            at = walk->count;
-            break;
-        }
-        struct question question = walk->questions[at];
-        bool varies = question.effect->size == 0;
-        if (walk->options[question.variable] >= 0 ||
-            !scenario_is_in(walk->cloner->model, &walk->probe, question.effect->set))
-            continue;
-        if (!ending_found)
-            scenario_find_ending(&walk->cloner->engine->output->endings, &walk->probe);
-        ending_found = true;
-        if ((varies && question.effect->place.time >= walk->probe.stop) ||
-            !scenario_reaches(&walk->probe, question.effect))
-            continue;
-        walk->path[walk->depth++] = question.variable;
-        assign(walk, question.variable, 0);
-        if (variable_at(walk, question.variable)->count > 1)
-            break;
-    }
-    bool fits = at == walk->count || branch(walk, at);
-    if (at == walk->count && walk->leaves)
+    struct cloner *cloner = walk->cloner;
+    const struct range *split = &cloner->engine->assignment->verdict.split.range;
+    if (walk->owed)
+        return true;
+    size_t place =
+        split->end && walk->state == TREE_SAVED ? map_get(&cloner->places, split->key) : 0;
+    int middle = place ? (int)split->first + (1 << (range_bits(*split) - 1)) : INT32_MAX;
+    walk->halves[place && walk->answers[place - 1].option >= middle]++;
+    if (walk->leaves)
         add_leaf(walk);
-    while (walk->depth > depth)
-        assign(walk, walk->path[--walk->depth], -1);
+    return walk->halves[0] + walk->halves[1] <= walk->most_leaves;
+}
+
+static void find_ending(struct walk *walk, struct leads leads)
+{
+    const struct effect_list *known = &walk->cloner->engine->output->endings.known;
+    walk->endings.known.count = 0;
+    for (size_t i = leads.end; i > leads.first && walk->stack.items[i - 1].index >= walk->count;
+         i--)
+        *APPEND(&walk->endings.known) = known->items[walk->stack.items[i - 1].index - walk->count];
+    scenario_find_ending(&walk->endings, &walk->probe);
+}
+
+static bool descend(struct walk *walk, struct leads leads);
+
+/* Goes through the options from `first` that differ in their last `bits` bits. */
+static bool branch(struct walk *walk, uint32_t index, uint32_t first, int bits, struct leads leads)
+{
+    const struct variable *variable = variable_at(walk, index);
+    if (!bits) {
+        walk->answers[index].option = (int)first;
+        return descend(walk, leads);
+    }
+    uint32_t level = walk->answers[index].level++;
+    bool fits = true;
+    for (uint32_t bit = 0; fits && bit < 2 && first + (bit << (bits - 1)) < variable->range.end;
+         bit++) {
+        set_bit(walk, level, bit);
+        struct leads left = narrow(walk, leads);
+        fits = branch(walk, index, first + (bit << (bits - 1)), bits - 1, left);
+        walk->stack.count = left.first;
+    }
+    set_bit(walk, level, false);
+    walk->answers[index].level--;
     return fits;
 }
 
-static bool branch(struct walk *walk, size_t at)
+static void refuse(struct walk *walk, struct question question)
 {
     struct cloner *cloner = walk->cloner;
-    struct question question = walk->questions[at];
-    const struct variable *variable = variable_at(walk, question.variable);
-    walk->leaf_count += (size_t)variable->count - 1;
-    if (walk->leaf_count > walk->most_leaves) {
-        console_abort(cloner->engine->console, STATUS_FAILED,
-                      "the decision %s, asked at time %s, takes the run past the limit of %u "
-                      "scenarios; narrow it with --choose, or raise --max-scenarios",
-                      variable->name,
-                      model_time_text(cloner->model, question.effect->place.time).text,
-                      cloner->options.max_scenarios);
-        return false;
-    }
-    for (int option = 0; option < variable->count; option++) {
-        assign(walk, question.variable, option);
-        if (!descend(walk, at + 1))
-            return false;
-    }
-    return true;
+    console_abort(cloner->engine->console, STATUS_FAILED,
+                  "the decision %s, asked at time %s, takes the run past the limit of %u "
+                  "scenarios; narrow it with --choose, or raise --max-scenarios",
+                  variable_at(walk, question.variable)->name,
+                  model_time_text(cloner->model, question.effect->place.time).text,
+                  cloner->options.max_scenarios);
 }
 
-/* Returns the number of leaves, or 0 after console_abort(). */
-static size_t walk_tree(struct cloner *cloner, struct scenario_list *leaves, ramify_time known,
-                        size_t most_leaves)
+/* A decision with one option in the batch does not branch, so a row of them needs no recursion. */
+static bool descend(struct walk *walk, struct leads leads)
 {
-    struct walk walk = {.cloner = cloner,
-                        .leaves = leaves,
-                        .leaf_count = 1,
-                        .most_leaves = most_leaves,
-                        .known = known};
-    gather_questions(&walk);
-    walk.words = cloner->levels.count / 64 + 1;
-    walk.probe.answers = memory_zeroed(walk.words, sizeof(uint64_t));
-    walk.path = memory_zeroed(cloner->variables.count, sizeof *walk.path);
-    walk.options = memory_zeroed(cloner->variables.count, sizeof *walk.options);
-    memset(walk.options, -1, cloner->variables.count * sizeof *walk.options);
-    bool fits = descend(&walk, 0);
-    free(walk.questions);
-    free(walk.headers);
-    free(walk.probe.answers);
-    free(walk.path);
-    free(walk.options);
-    return fits ? walk.leaf_count : 0;
+    size_t depth = walk->depth, owed = walk->owed;
+    bool ending_found = false;
+    struct question *branching = NULL, *forked = NULL;
+    for (; !branching && leads.first < leads.end &&
+           walk->stack.items[leads.first].index < walk->count;
+         leads.first++) {
+        struct lead lead = walk->stack.items[leads.first];
+        struct question *question = &walk->questions[lead.index];
+        const struct variable *variable = variable_at(walk, question->variable);
+        bool varies = question->effect->size == 0;
+        if (walk->answers[question->variable].option >= 0 ||
+            !scenario_is_in(walk->cloner->model, &walk->probe, lead.rest))
+            continue;
+        if (!ending_found)
+            find_ending(walk, leads);
+        ending_found = true;
+        if ((varies && question->effect->place.time >= walk->probe.stop) ||
+            !scenario_reaches(&walk->probe, question->effect))
+            continue;
+        walk->path[walk->depth++] = question->variable;
+        walk->answers[question->variable].option = (int)variable->range.first;
+        walk->owed -= variable->range.first > 0;
+        branching = variable->bits ? question : NULL;
+        forked = variable->count > 1 ? question : forked;
+    }
+    const struct variable *variable = branching ? variable_at(walk, branching->variable) : NULL;
+    bool fits =
+        variable ? branch(walk, branching->variable, variable->range.first, variable->bits, leads)
+                 : reach_leaf(walk);
+    if (!fits && forked)
+        refuse(walk, *forked);
+    while (walk->depth > depth)
+        walk->answers[walk->path[--walk->depth]].option = -1;
+    walk->owed = owed;
+    return fits;
+}
+
+/* The caller sets the walk's first members. Returns false after console_abort(). */
+static bool walk_tree(struct walk *walk)
+{
+    struct cloner *cloner = walk->cloner;
+    const struct assignment *assignment = cloner->engine->assignment;
+    const struct effect_list *endings = &cloner->engine->output->endings.known;
+    gather_questions(walk);
+    size_t variables = cloner->variables.count;
+    walk->most_leaves -= MIN(walk->most_leaves, assignment->order.others);
+    walk->words = cloner->levels.count / 64 + 1;
+    walk->probe.answers = memory_zeroed(walk->words, sizeof(uint64_t));
+    walk->path = memory_zeroed(variables, sizeof *walk->path);
+    walk->texts = memory_zeroed(variables, sizeof *walk->texts);
+    walk->answers = memory_zeroed(variables, sizeof *walk->answers);
+    walk->endings.model = cloner->model;
+    for (size_t i = 0; i < variables; i++)
+        walk->answers[i] = (struct partial_answer){-1, cloner->variables.items[i].level};
+    for (size_t i = 0; i < assignment->batch.count; i++)
+        walk->owed += assignment->batch.items[i].first > 0;
+    for (uint32_t i = 0; i < walk->count + endings->count; i++)
+        *APPEND(&walk->stack) =
+            (struct lead){i, i < walk->count ? walk->questions[i].effect->set
+                                             : endings->items[i - walk->count]->set};
+    bool fits = descend(walk, (struct leads){0, walk->stack.count});
+    free(walk->questions);
+    free(walk->headers);
+    free(walk->stack.items);
+    free(walk->endings.known.items);
+    free(walk->probe.answers);
+    free(walk->path);
+    free(walk->texts);
+    free(walk->answers);
+    return fits;
 }
 
 void tree_list(void *owner, struct scenario_list *scenarios, bool saved)
 {
     struct cloner *cloner = owner;
-    cloner->saved = saved;
-    walk_tree(cloner, scenarios, cloner->engine->time->informed, cloner->options.max_scenarios);
+    struct walk walk = {cloner, saved ? TREE_SAVED : TREE_COMPLETE, cloner->engine->time->informed,
+                        cloner->options.max_scenarios, .leaves = scenarios};
+    walk_tree(&walk);
+    /* A saved tree may hold leaves that news from other ranks would still take away. */
+    if (!saved)
+        assignment_count_scenarios(cloner->engine->assignment, walk.halves,
+                                   cloner->options.max_scenarios);
+}
+
+void tree_count_halves(struct cloner *cloner)
+{
+    const struct engine *engine = cloner->engine;
+    ramify_time gvt = engine->assignment->verdict.cut.gvt;
+    struct walk walk = {cloner, TREE_SAVED,
+                        engine->wire->transport->size == 1 ? gvt : MIN(gvt, cloner->limit.heard),
+                        .most_leaves = SIZE_MAX};
+    walk_tree(&walk);
+    assignment_count_scenarios(engine->assignment, walk.halves, cloner->options.max_scenarios);
+}
+
+/* How many batches like this one would make up the whole replication. */
+static double batches_like_this(const struct cloner *cloner)
+{
+    double batches = 1;
+    for (size_t i = 0; i < cloner->variables.count; i++) {
+        const struct variable *variable = &cloner->variables.items[i];
+        batches *= (double)variable->count / (variable->range.end - variable->range.first);
+    }
+    return batches;
 }
 
 /* Without other ranks' latest questions the tree may look larger than it is. So a count that is
@@ -228,11 +352,13 @@ static void count_leaves(struct cloner *cloner)
     size_t most = cloner->options.max_scenarios;
     /* The tick under way counts too, or zero delays could double the tree within it for ever. */
     ramify_time known = time_add(cloner->engine->time->informed, 1);
-    size_t leaves =
-        walk_tree(cloner, NULL, known, cloner->engine->wire->transport->size > 1 ? 2 * most : most);
-    if (!leaves)
+    struct walk walk = {cloner, TREE_GROWING, known,
+                        .most_leaves = cloner->engine->wire->transport->size > 1 ? 2 * most : most};
+    if (!walk_tree(&walk))
         engine_interrupt(cloner->engine);
-    if (leaves > most && wire_is_first(cloner->engine->wire) && !cloner->limit.recheck_before)
+    cloner->limit.is_runaway = (double)walk.halves[0] * batches_like_this(cloner) > (double)most;
+    if (walk.halves[0] + cloner->engine->assignment->order.others > most &&
+        wire_is_first(cloner->engine->wire) && !cloner->limit.recheck_before)
         cloner->limit.recheck_before = known;
 }
 
@@ -249,7 +375,8 @@ void tree_check_limit(struct cloner *cloner)
         return;
     if (cloner->limit.recheck_before && cloner->limit.recheck_before <= cloner->limit.heard) {
         cloner->limit.recheck_before = 0;
-        walk_tree(cloner, NULL, cloner->limit.heard, cloner->options.max_scenarios);
+        walk_tree(&(struct walk){cloner, TREE_GROWING, cloner->limit.heard,
+                                 .most_leaves = cloner->options.max_scenarios});
     }
     bool overdue = cloner->engine->time->now - cloner->limit.counted_at >= RECOUNT_NANOSECONDS;
     bool grown = questions->count > cloner->limit.questions_counted +

@@ -44,7 +44,7 @@ bool is_among(const char *name, const char *const *names, int count)
 static struct range range_in_batch(struct cloner *cloner, const struct variable *variable)
 {
     struct range whole = {variable->key, 0, (uint32_t)variable->count};
-    const struct range *range = batch_find(&cloner->batch, variable->key);
+    const struct range *range = batch_find(&cloner->engine->assignment->batch, variable->key);
     if (!range)
         return whole;
     uint64_t width = (uint64_t)1 << range_bits(*range);
@@ -80,7 +80,7 @@ static void add_variable(struct cloner *cloner, uint64_t key)
         *APPEND(&cloner->levels) = (uint32_t)cloner->variables.count;
     *APPEND(&cloner->variables) = variable;
     map_set(&cloner->places, key, cloner->variables.count);
-    cloner->combinations *= variable.range.end - variable.range.first;
+    cloner->combinations *= variable.count;
 }
 
 struct variable *variable_find(struct cloner *cloner, uint64_t key)

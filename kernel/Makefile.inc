@@ -135,6 +135,7 @@ kernel_sources += kernel/output/tables.c kernel/output/tables.h
 kernel_sources += kernel/output/totals.c kernel/output/totals.h
 kernel_sources += kernel/output/warnings.c kernel/output/warnings.h
 
+kernel_sources += kernel/engine/assignment.h
 kernel_sources += kernel/engine/bundle.c kernel/engine/bundle.h
 kernel_sources += kernel/engine/counts.h
 kernel_sources += kernel/engine/directory.c kernel/engine/directory.h
@@ -161,8 +162,9 @@ kernel_sources += kernel/engine/undo.c kernel/engine/undo.h
 
 kernel_sources += kernel/checkpoint/blocks.c kernel/checkpoint/blocks.h
 kernel_sources += kernel/checkpoint/checkpoint.c kernel/checkpoint/checkpoint.h
+kernel_sources += kernel/checkpoint/cutting.c kernel/checkpoint/cutting.h
 kernel_sources += kernel/checkpoint/folder.c kernel/checkpoint/folder.h
-kernel_sources += kernel/checkpoint/load.c
+kernel_sources += kernel/checkpoint/load.c kernel/checkpoint/load.h
 kernel_sources += kernel/checkpoint/manifest.c kernel/checkpoint/manifest.h
 kernel_sources += kernel/checkpoint/part.c kernel/checkpoint/part.h
 kernel_sources += kernel/checkpoint/restore.c kernel/checkpoint/restore.h
@@ -186,5 +188,10 @@ kernel_sources += kernel/run/start.c kernel/run/start.h
 kernel_sources += kernel/run/state.h
 kernel_sources += kernel/run/statistics.c kernel/run/statistics.h
 
+kernel_sources += kernel/study/backlog.c kernel/study/backlog.h
+kernel_sources += kernel/study/channels.c kernel/study/channels.h
+kernel_sources += kernel/study/dispatcher.c kernel/study/dispatcher.h
 kernel_sources += kernel/study/main.c
+kernel_sources += kernel/study/post.c kernel/study/post.h
 kernel_sources += kernel/study/signals.c kernel/study/signals.h
+kernel_sources += kernel/study/study.c kernel/study/study.h

@@ -12,6 +12,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "kernel/output/figures.h"
 #include "patim/group.h"
 #include "patim/motion.h"
 #include "patim/patim.h"
@@ -266,16 +267,15 @@ static void announce(void *state, bool blocked)
 
 static void describe(void *state, json_t *figures)
 {
-    patim_statistics_describe(&((struct horizons *)state)->statistics, figures);
+    const struct horizons *horizons = state;
+    patim_statistics_describe(&horizons->statistics, &horizons->survey, figures);
 }
 
 static void report(void *state, const json_t *ranks, json_t *statistics)
 {
-    const struct horizons *horizons = state;
-    if (horizons->feature.active)
-        json_object_set_new(
-            statistics, "patim",
-            patim_statistics_report(&horizons->statistics, &horizons->survey, ranks));
+    (void)state;
+    if (figures_first(ranks, "patim"))
+        json_object_set_new(statistics, "patim", patim_statistics_report(ranks));
 }
 
 static void destroy(void *state)
@@ -290,8 +290,9 @@ static void destroy(void *state)
 
 static void check_options(void *state, const struct sync_mode *mode)
 {
-    const struct horizons *horizons = state;
+    struct horizons *horizons = state;
     const struct patim_options *options = &horizons->options;
+    horizons->feature.needs_all_ranks = options->wanted;
     if (options->wanted)
         feature_refuse_pairs(state, mode, "patim");
     if (options->split_gap > 0 && options->join_gap >= options->split_gap)
@@ -337,8 +338,15 @@ static const struct option_row option_table[] = {
      "Join clusters nearer than this, which must be less than the split distance"},
     {0}};
 
-const struct feature_type patim_feature = {
-    sizeof(struct horizons),  option_table,         .check_options = check_options,
-    .attach = attach,         .step = step,         .announce = announce,
-    .contribute = contribute, .conclude = conclude, .describe = describe,
-    .report = report,         .destroy = destroy};
+const struct feature_type patim_feature = {sizeof(struct horizons),
+                                           offsetof(struct horizons, survey_flag),
+                                           option_table,
+                                           .check_options = check_options,
+                                           .attach = attach,
+                                           .step = step,
+                                           .announce = announce,
+                                           .contribute = contribute,
+                                           .conclude = conclude,
+                                           .describe = describe,
+                                           .report = report,
+                                           .destroy = destroy};

@@ -241,6 +241,8 @@ static bool attach(void *state)
     return true;
 }
 
-const struct feature_type space_feature = {
-    sizeof(struct spatial),   .extend = extend,     .attach = attach,       .announce = announce,
-    .contribute = contribute, .conclude = conclude, .mark_sets = mark_sets, .destroy = destroy};
+const struct feature_type space_feature = {sizeof(struct spatial), offsetof(struct spatial, frame),
+                                           .extend = extend,       .attach = attach,
+                                           .announce = announce,   .contribute = contribute,
+                                           .conclude = conclude,   .mark_sets = mark_sets,
+                                           .destroy = destroy};

@@ -36,23 +36,32 @@ void patim_statistics_record(struct patim_statistics *statistics, const struct s
     json_decref(groups);
 }
 
-void patim_statistics_describe(const struct patim_statistics *statistics, json_t *figures)
-{
-    figures_set(figures, "clustering_ns", statistics->clustering);
-    figures_set(figures, "horizon_ns", statistics->waiting);
-}
-
-json_t *patim_statistics_report(const struct patim_statistics *statistics,
-                                const struct survey *survey, const json_t *ranks)
+void patim_statistics_describe(const struct patim_statistics *statistics,
+                               const struct survey *survey, json_t *figures)
 {
     const struct clusters *clusters = &survey->clusters;
+    figures_set(figures, "clustering_ns", statistics->clustering);
+    figures_set(figures, "horizon_ns", statistics->waiting);
+    if (!wire_is_first(survey->engine->wire))
+        return;
+    figures_set(figures, "cluster_splits", clusters->splits);
+    figures_set(figures, "cluster_joins", clusters->joins);
+    figures_set(figures, "surveys", statistics->surveys);
+    json_object_set_new(figures, "patim",
+                        json_pack("{sf sf so so}", "split_gap", clusters->split_gap, "join_gap",
+                                  clusters->join_gap, "max_drift",
+                                  json_time(survey->engine->model, statistics->most_drift),
+                                  "timeline", sampler_samples(&statistics->timeline)));
+}
+
+json_t *patim_statistics_report(const json_t *ranks)
+{
     double per_rank = 1e-9 / (double)json_array_size(ranks);
-    return json_pack("{sI sI sI sf sf sf sf so so}", "splits", (json_int_t)clusters->splits,
-                     "joins", (json_int_t)clusters->joins, "surveys",
-                     (json_int_t)statistics->surveys, "split_gap", clusters->split_gap, "join_gap",
-                     clusters->join_gap, "clustering_seconds",
-                     per_rank * (double)figures_sum(ranks, "clustering_ns"), "waiting_seconds",
-                     per_rank * (double)figures_sum(ranks, "horizon_ns"), "max_drift",
-                     json_time(survey->engine->model, statistics->most_drift), "timeline",
-                     sampler_samples(&statistics->timeline));
+    json_t *report =
+        json_pack("{sI sI sI sf sf}", "splits", figures_sum(ranks, "cluster_splits"), "joins",
+                  figures_sum(ranks, "cluster_joins"), "surveys", figures_sum(ranks, "surveys"),
+                  "clustering_seconds", per_rank * (double)figures_sum(ranks, "clustering_ns"),
+                  "waiting_seconds", per_rank * (double)figures_sum(ranks, "horizon_ns"));
+    json_object_update(report, figures_first(ranks, "patim"));
+    return report;
 }

@@ -13,8 +13,8 @@ struct patim_statistics {
 };
 
 void patim_statistics_record(struct patim_statistics *statistics, const struct survey *survey);
-void patim_statistics_describe(const struct patim_statistics *statistics, json_t *figures);
-json_t *patim_statistics_report(const struct patim_statistics *statistics,
-                                const struct survey *survey, const json_t *ranks);
+void patim_statistics_describe(const struct patim_statistics *statistics,
+                               const struct survey *survey, json_t *figures);
+json_t *patim_statistics_report(const json_t *ranks);
 
 #endif

@@ -254,11 +254,13 @@ static void describe(void *state, json_t *figures)
 
 static void report(void *state, const json_t *ranks, json_t *statistics)
 {
-    if (!((struct feature *)state)->active)
+    (void)state;
+    if (!figures_first(ranks, "lead"))
         return;
     json_t *partitions = json_array();
-    for (size_t i = 0; i < json_array_size(ranks); i += 2)
-        json_array_append(partitions, json_object_get(json_array_get(ranks, i), "lead"));
+    for (size_t i = 0; i < json_array_size(ranks); i++)
+        if (json_object_get(json_array_get(ranks, i), "lead"))
+            json_array_append(partitions, json_object_get(json_array_get(ranks, i), "lead"));
     json_object_set_new(statistics, "replica",
                         json_pack("{sI sI sI sI so}", "lead_changes",
                                   figures_sum(ranks, "lead_changes"), "filtered",
@@ -322,8 +324,10 @@ static const struct option_row option_table[] = {
     {0}};
 
 const struct feature_type replica_feature = {
-    sizeof(struct replica),   option_table,         &mode,
-    .attach = attach,         .step = step,         .announce = announce,
-    .contribute = contribute, .grant = grant,       .conclude = conclude,
-    .mark_sets = mark_sets,   .describe = describe, .report = report,
-    .destroy = destroy};
+    sizeof(struct replica), offsetof(struct replica, filter),
+    option_table,           &mode,
+    .attach = attach,       .step = step,
+    .announce = announce,   .contribute = contribute,
+    .grant = grant,         .conclude = conclude,
+    .mark_sets = mark_sets, .describe = describe,
+    .report = report,       .destroy = destroy};

@@ -49,6 +49,14 @@ struct reader parcel_read(struct store *store, const struct stored_block *block,
     return (struct reader){0};
 }
 
+void parcel_join(struct parcel *parcel, struct parcel *more)
+{
+    for (size_t i = 0; i < more->count; i++)
+        *APPEND(parcel) = more->items[i];
+    free(more->items);
+    *more = (struct parcel){0};
+}
+
 void parcel_release(struct store *store, struct parcel *parcel)
 {
     for (size_t i = 0; i < parcel->count; i++) {
@@ -68,4 +76,38 @@ void store_release(struct store *store)
 {
     if (store->has_file)
         close(store->file);
+}
+
+struct parcel *depot_at(struct depot *depot, uint64_t id)
+{
+    if (!map_get(&depot->places, id)) {
+        *APPEND(depot) = (struct deposited){.id = id};
+        map_set(&depot->places, id, depot->count);
+    }
+    return &depot->items[map_get(&depot->places, id) - 1].parcel;
+}
+
+const struct parcel *depot_find(const struct depot *depot, uint64_t id)
+{
+    size_t place = map_get(&depot->places, id);
+    return place ? &depot->items[place - 1].parcel : NULL;
+}
+
+void depot_drop(struct depot *depot, uint64_t id)
+{
+    size_t place = map_get(&depot->places, id);
+    if (!place)
+        return;
+    parcel_release(depot->store, &depot->items[place - 1].parcel);
+    depot->items[place - 1] = depot->items[--depot->count];
+    map_set(&depot->places, depot->items[place - 1].id, place);
+    map_set(&depot->places, id, 0);
+}
+
+void depot_release(struct depot *depot)
+{
+    for (size_t i = 0; i < depot->count; i++)
+        parcel_release(depot->store, &depot->items[i].parcel);
+    free(depot->items);
+    map_release(&depot->places);
 }

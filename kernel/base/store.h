@@ -5,6 +5,7 @@
 
 #include "kernel/base/buffer.h"
 #include "kernel/base/console.h"
+#include "kernel/base/map.h"
 
 /* Writers end a block at about this size, so that a reader needs little memory. */
 enum { BLOCK_BYTES = 1 << 20 };
@@ -33,8 +34,29 @@ void parcel_add(struct store *store, struct parcel *parcel, const void *data, si
  * is used again or the parcel is released. After a failure of the file, the reader is empty. */
 struct reader parcel_read(struct store *store, const struct stored_block *block, size_t offset,
                           size_t size, struct buffer *scratch);
+/* Moves all the blocks of `more` to the end of the parcel. */
+void parcel_join(struct parcel *parcel, struct parcel *more);
 /* Leaves it empty, and fit for use. */
 void parcel_release(struct store *store, struct parcel *parcel);
 void store_release(struct store *store);
+
+/* Parcels by number. */
+struct depot {
+    struct store *store;
+    struct deposited {
+        uint64_t id;
+        struct parcel parcel;
+    } * items;
+    size_t count, capacity;
+    struct map places; /* in `items`, from 1 */
+};
+
+/* The parcel of that number, which is empty if it is new. The pointer lasts until the depot
+ * changes. */
+struct parcel *depot_at(struct depot *depot, uint64_t id);
+/* The same, but NULL if there is none. */
+const struct parcel *depot_find(const struct depot *depot, uint64_t id);
+void depot_drop(struct depot *depot, uint64_t id);
+void depot_release(struct depot *depot);
 
 #endif

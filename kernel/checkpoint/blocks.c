@@ -49,11 +49,10 @@ void blocks_create(struct blocks *blocks, const char *path, uint64_t stamp, int 
     put(blocks, &header, sizeof header);
 }
 
-void blocks_write(struct blocks *blocks, struct buffer *bytes)
+void blocks_write(struct blocks *blocks, const void *data, size_t size)
 {
-    if (bytes->size)
-        put_block(blocks, bytes->data, bytes->size);
-    bytes->size = 0;
+    if (size)
+        put_block(blocks, data, size);
 }
 
 bool blocks_commit(struct blocks *blocks)

@@ -14,8 +14,8 @@ struct blocks {
 };
 
 void blocks_create(struct blocks *blocks, const char *path, uint64_t stamp, int part);
-/* Empties the buffer. */
-void blocks_write(struct blocks *blocks, struct buffer *bytes);
+/* No bytes make no block. */
+void blocks_write(struct blocks *blocks, const void *data, size_t size);
 /* Ends the file and waits until it is on disk. Returns false with errno set. */
 bool blocks_commit(struct blocks *blocks);
 

@@ -1,19 +1,16 @@
-/* When a checkpoint is taken.
+/* When a run makes a cut, and where the cut goes.
  *
- * Invariant: what is saved is a consistent cut. Every event that a saved state has run is
- * committed, and so is its cause; every event that those have sent and that has not run is saved as
- * pending.
- *
- * Why: ranks stop running events, and wait until nothing is in flight, so each knows every bound
- * that another may have relied on. Then each undoes what it has not committed, and they wait for
- * the anti-messages. Ranks may be far apart in time at that point. Replicas cannot be, since one
- * relies on what the other has run, so they first go on to a common time. */
+ * A run that is the whole study writes its checkpoints as it goes. Any other cut goes to the depot,
+ * and ends the run: because the batch is split, or because a checkpoint is due. The study writes
+ * that checkpoint in a run of its own, once every batch stands at a cut. */
 #include "kernel/checkpoint/checkpoint.h"
 
+#include "kernel/checkpoint/cutting.h"
+#include "kernel/checkpoint/load.h"
+#include "kernel/checkpoint/part.h"
 #include "kernel/checkpoint/restore.h"
 #include "kernel/checkpoint/resume.h"
 #include "kernel/checkpoint/saving.h"
-#include "kernel/engine/rollback.h"
 #include "kernel/options/parse.h"
 #include "kernel/output/figures.h"
 
@@ -26,26 +23,21 @@ static const char REASON[] = "a checkpoint";
 struct checkpoints {
     struct feature feature;
     struct checkpoint_options options;
-    enum { RUNNING, FREEZING, UNDOING, ALIGNING, WRITING, PUBLISHING } stage;
-    bool stops; /* after this checkpoint */
-    bool end_is_saved;
-    bool folder_is_checked;
-    uint16_t save_flag, stop_flag, failed_flag;
     ramify_time period, stop_at; /* TIME_NEVER if not given */
-    ramify_time next;            /* the time of the next one that is due by model time */
-    uint64_t began_at, saved_at;
-    double cost; /* seconds that the last timed one took; the run gets at least as long */
     uint64_t written;
     struct saving saving;
     struct resume resume;
-};
 
-static void write_part(struct checkpoints *checkpoints, const struct round *all)
-{
-    checkpoints->stage = WRITING;
-    time_freeze(checkpoints->feature.engine->time, REASON);
-    saving_write_part(&checkpoints->saving, all);
-}
+    struct cutting cutting;
+    enum { STARTING, RUNNING, DEPOSITING, WRITING, PUBLISHING } stage;
+    bool due;   /* the cut under way is for a checkpoint */
+    bool stops; /* after that one */
+    bool at_end;
+    uint16_t save_flag, stop_flag, failed_flag, abandon_flag, widen_flag;
+    ramify_time next; /* the time of the next one that is due by model time */
+    uint64_t began_at, saved_at;
+    double cost; /* seconds that the last timed one took; the run gets at least as long */
+};
 
 /* The first multiple of the period after `past`, so a period with no events costs nothing. */
 static void schedule(struct checkpoints *checkpoints, ramify_time past)
@@ -56,133 +48,220 @@ static void schedule(struct checkpoints *checkpoints, ramify_time past)
     checkpoints->next = MIN(next, checkpoints->stop_at);
     time_hold(time, REASON, checkpoints->next);
     checkpoints->saved_at = time_read_clock(time);
+    if (checkpoints->began_at)
+        checkpoints->cost = 1e-9 * (double)(checkpoints->saved_at - checkpoints->began_at);
+    checkpoints->began_at = 0;
 }
 
 static void go_on(struct checkpoints *checkpoints, const struct round *all)
 {
-    struct timekeeper *time = checkpoints->feature.engine->time;
+    struct engine *engine = checkpoints->feature.engine;
     checkpoints->stage = RUNNING;
     bool failed = all->flags & checkpoints->failed_flag;
     checkpoints->written += !failed;
     if (failed)
         saving_tidy(&checkpoints->saving);
-    else if (checkpoints->end_is_saved)
-        output_allow_interruption(checkpoints->feature.engine->output, time->wire->transport);
-    time_freeze(time, NULL);
-    time_request_round(time);
+    else if (checkpoints->saving.is_last)
+        output_allow_interruption(engine->output, engine->wire->transport);
+    cutting_end(&checkpoints->cutting);
     schedule(checkpoints, MAX(all->floor.time, all->reached - 1));
-    if (checkpoints->began_at)
-        checkpoints->cost = 1e-9 * (double)(checkpoints->saved_at - checkpoints->began_at);
-    checkpoints->began_at = 0;
+    checkpoints->due = false;
     checkpoints->feature.stops_run = checkpoints->stops;
+    checkpoints->feature.leaves_run = engine->assignment->order.task == TASK_SAVE;
 }
 
-/* No event is left before the limit: a checkpoint's time, the end, or the end of every scenario. */
-static void reach_limit(struct checkpoints *checkpoints, const struct round *all)
+static bool is_at_end(const struct engine *engine)
+{
+    ramify_time limit = engine->time->limit;
+    return limit == engine->model->end || limit == engine->output->endings.all_over;
+}
+
+/* The round after the one that made the cut has shown that every part is in its depot. */
+static void hand_over(struct checkpoints *checkpoints)
+{
+    struct assignment *assignment = checkpoints->feature.engine->assignment;
+    const struct timekeeper *time = checkpoints->feature.engine->time;
+    assignment_keep_cut(assignment, checkpoints->cutting.gvt, checkpoints->cutting.reached);
+    checkpoints->stage = RUNNING;
+    if (checkpoints->at_end) {
+        checkpoints->feature.postpones_end = false;
+        return;
+    }
+    if (checkpoints->cutting.gvt >= checkpoints->next && !is_at_end(checkpoints->feature.engine))
+        assignment_hold(assignment, time->limit == checkpoints->stop_at);
+    else
+        assignment_conclude(assignment, checkpoints->due ? RUN_PAUSED : RUN_SPLIT);
+    /* A run that was the whole study until this split has saved nothing, and leaves that to it. */
+    checkpoints->feature.stops_run = checkpoints->stops && !assignment->order.alone;
+    checkpoints->feature.leaves_run = !checkpoints->feature.stops_run;
+}
+
+/* Notes what it means that no event is left before the limit: a checkpoint's time, the end, the end
+ * of every scenario, or only the time that replicas agreed on. Returns whether to make a cut. */
+static bool reach_limit(struct checkpoints *checkpoints)
 {
     const struct engine *engine = checkpoints->feature.engine;
     const struct endings *endings = &engine->output->endings;
     ramify_time limit = engine->time->limit;
-    bool at_end = limit == engine->model->end || limit == endings->all_over;
+    bool at_end = is_at_end(engine);
     /* A run that has only failed has no results, and the checkpoints before are of more use. */
-    bool all_failed = endings_at(endings, limit).failed == SET_ALL;
-    if (all_failed || (at_end && checkpoints->end_is_saved)) {
-        checkpoints->stage = RUNNING;
+    bool all_failed =
+        engine->assignment->order.alone && endings_at(endings, limit).failed == SET_ALL;
+    if (all_failed || (at_end && (checkpoints->at_end || !checkpoints->options.folder))) {
         checkpoints->feature.postpones_end = false;
-        return;
+        return false;
     }
+    checkpoints->due |= at_end || limit == checkpoints->next;
     checkpoints->stops = !at_end && (checkpoints->stops || limit == checkpoints->stop_at);
-    checkpoints->end_is_saved = checkpoints->saving.is_last = at_end;
-    write_part(checkpoints, all);
+    checkpoints->at_end = at_end;
+    return true;
 }
 
-/* Afterwards the rank has reached only what it kept, and what the last checkpoint had reached. */
-static void undo_speculation(struct checkpoints *checkpoints)
+static void make_cut(struct checkpoints *checkpoints, const struct round *all)
 {
     struct engine *engine = checkpoints->feature.engine;
-    rollback_retreat(engine);
-    time_lower_reached(
-        engine->time,
-        time_add(MAX(time_retreat_bound(engine->time).time, engine->last_safe.time), 1));
-    time_note_event(engine->time, checkpoints->saving.cut.reached - 1);
-    checkpoints->stage = UNDOING;
+    struct cutting *cutting = &checkpoints->cutting;
+    if (!engine->time->frozen && !reach_limit(checkpoints))
+        return;
+    cutting_seal(cutting, all);
+    if (checkpoints->due && engine->assignment->order.alone) {
+        checkpoints->stage = WRITING;
+        checkpoints->saving.is_last = checkpoints->at_end;
+        saving_write_part(&checkpoints->saving, all->executed, cutting->gvt, cutting->reached);
+    } else {
+        checkpoints->stage = DEPOSITING;
+        activity_begin(engine->console->activity, "setting a batch of scenarios aside");
+        part_deposit(engine);
+        activity_end(engine->console->activity);
+    }
+}
+
+/* Returns whether the run ends at once, with nothing kept. */
+static bool gives_up(struct checkpoints *checkpoints, const struct round *all)
+{
+    struct assignment *assignment = checkpoints->feature.engine->assignment;
+    if (all->flags & (checkpoints->abandon_flag | checkpoints->widen_flag))
+        assignment_abandon(assignment, all->flags & checkpoints->widen_flag);
+    else if (assignment->verdict.split.width && !checkpoints->due && !checkpoints->at_end)
+        assignment_conclude(assignment, RUN_SPLIT);
+    else
+        return false;
+    return checkpoints->feature.leaves_run = true;
 }
 
 static void advance(struct checkpoints *checkpoints, const struct round *all)
 {
-    struct timekeeper *time = checkpoints->feature.engine->time;
-    bool running = checkpoints->stage == RUNNING || checkpoints->stage == ALIGNING;
-    checkpoints->stops |= all->flags & checkpoints->stop_flag && !checkpoints->end_is_saved;
-    if (running && round_is_final(all)) {
-        reach_limit(checkpoints, all);
-    } else if (checkpoints->stage == RUNNING && all->flags & checkpoints->save_flag &&
-               !checkpoints->end_is_saved) {
-        checkpoints->stage = FREEZING;
-        checkpoints->began_at = time->now;
-        time_freeze(time, REASON);
-    } else if (checkpoints->stage == FREEZING && round_is_quiet(all)) {
-        undo_speculation(checkpoints);
-    } else if (checkpoints->stage == UNDOING && round_is_quiet(all) &&
-               mode_copies(time->mode) > 1) {
-        checkpoints->stage = ALIGNING;
-        time_freeze(time, NULL);
-        time_hold(time, REASON, MIN(checkpoints->next, all->reached));
-    } else if (checkpoints->stage == UNDOING && round_is_quiet(all)) {
-        write_part(checkpoints, all);
-    } else if (checkpoints->stage == WRITING) {
-        checkpoints->stage = PUBLISHING;
-        if (wire_is_first(time->wire) && !(all->flags & checkpoints->failed_flag))
-            saving_publish(&checkpoints->saving);
-    } else if (checkpoints->stage == PUBLISHING) {
-        go_on(checkpoints, all);
+    const struct engine *engine = checkpoints->feature.engine;
+    bool asked = all->flags & checkpoints->save_flag && !checkpoints->at_end;
+    checkpoints->due |= asked;
+    if (cutting_advance(&checkpoints->cutting, all)) {
+        make_cut(checkpoints, all);
+    } else if (checkpoints->cutting.stage == NOT_CUTTING && !checkpoints->at_end &&
+               (asked || split_is_wanted(&engine->assignment->verdict.split))) {
+        checkpoints->began_at = engine->time->now;
+        checkpoints->feature.postpones_end = true;
+        cutting_begin(&checkpoints->cutting);
     }
+}
+
+/* The first run has loaded a checkpoint, if it resumes one. */
+static void resume(struct checkpoints *checkpoints)
+{
+    const struct timekeeper *time = checkpoints->feature.engine->time;
+    resume_load(&checkpoints->resume);
+    checkpoints->saving.previous = checkpoints->saving.previous ? checkpoints->resume.loaded : 0;
+    /* The run has been there already, so a batch script can pass the same options again. Each batch
+     * has got at least as far as the GVT, but only one as far as the highest clock. */
+    bool alone = checkpoints->feature.engine->assignment->order.alone;
+    if (checkpoints->stop_at <= MAX(time->committed.time, alone ? time->reached - 1 : 0))
+        checkpoints->stop_at = TIME_NEVER;
+}
+
+/* After the round in which the ranks agree that all have set up. */
+static void start(struct checkpoints *checkpoints)
+{
+    struct engine *engine = checkpoints->feature.engine;
+    const struct order *order = &engine->assignment->order;
+    checkpoints->stage = RUNNING;
+    if (order->serial == FIRST_RUN && checkpoints->options.resume)
+        resume(checkpoints);
+    if (order->serial == FIRST_RUN && checkpoints->options.folder)
+        saving_check_folder(&checkpoints->saving);
+    if (order->task == TASK_BATCH && order->cut.id)
+        load_assigned_cut(engine);
+    checkpoints->cutting.reached = engine->time->reached;
+    schedule(checkpoints, MAX(engine->time->committed.time, engine->time->reached - 1));
+    if (order->task == TASK_SAVE) {
+        checkpoints->stage = WRITING;
+        checkpoints->saving.is_last = order->is_last;
+        saving_write_part(&checkpoints->saving, 0, order->cut.gvt, order->cut.reached);
+    }
+}
+
+/* For the later rounds before the run, until the LPs are all there. */
+static void await_lps(struct checkpoints *checkpoints, const struct round *all)
+{
+    const struct order *order = &checkpoints->feature.engine->assignment->order;
+    if (checkpoints->options.resume && checkpoints->feature.supplies_lps && round_is_quiet(all))
+        resume_check_complete(&checkpoints->resume);
+    if (order->serial == FIRST_RUN && checkpoints->options.folder &&
+        (round_is_final(all) || order->task == TASK_OPEN))
+        saving_tidy(&checkpoints->saving);
+    checkpoints->saved_at = checkpoints->feature.engine->time->now;
 }
 
 static void conclude(void *state, const struct round *all)
 {
     struct checkpoints *checkpoints = state;
     const struct timekeeper *time = checkpoints->feature.engine->time;
-    ramify_time past = 0;
-    if (time->phase == PHASE_START && checkpoints->options.resume) {
-        resume_conclude(&checkpoints->resume, all);
-        checkpoints->saving.cut.reached = time->reached;
-        checkpoints->saving.previous =
-            checkpoints->saving.previous ? checkpoints->resume.loaded : 0;
-        past = MAX(time->committed.time, time->reached - 1);
-        /* The run has been there already, so a batch script can pass the same options again. */
-        if (checkpoints->stop_at <= past)
-            checkpoints->stop_at = TIME_NEVER;
+    checkpoints->stops |= all->flags & checkpoints->stop_flag && !checkpoints->at_end;
+    if (checkpoints->stage == STARTING) {
+        start(checkpoints);
+    } else if (checkpoints->stage == DEPOSITING) {
+        hand_over(checkpoints);
+    } else if (checkpoints->stage == WRITING) {
+        checkpoints->stage = PUBLISHING;
+        if (wire_is_first(time->wire) && !(all->flags & checkpoints->failed_flag))
+            saving_publish(&checkpoints->saving);
+    } else if (checkpoints->stage == PUBLISHING) {
+        go_on(checkpoints, all);
+    } else if (!gives_up(checkpoints, all)) {
+        if (time->phase == PHASE_START)
+            await_lps(checkpoints, all);
+        else
+            advance(checkpoints, all);
     }
-    if (!checkpoints->options.folder)
-        return;
-    if (time->phase != PHASE_START) {
-        advance(checkpoints, all);
-        return;
-    }
-    schedule(checkpoints, past);
-    if (!checkpoints->folder_is_checked)
-        saving_check_folder(&checkpoints->saving);
-    else if (round_is_final(all))
-        saving_tidy(&checkpoints->saving);
-    checkpoints->folder_is_checked = true;
+}
+
+/* A batch runs at least as long as it took to start, or frequent checkpoints could starve it. */
+static uint16_t flags_of_run(const struct checkpoints *checkpoints)
+{
+    const struct timekeeper *time = checkpoints->feature.engine->time;
+    const struct assignment *assignment = checkpoints->feature.engine->assignment;
+    struct transport *transport = time->wire->transport;
+    bool alone = assignment->order.alone, saves = checkpoints->options.folder;
+    if (alone ? saves && transport->interrupted(transport) : assignment->requests.stop)
+        return checkpoints->save_flag | checkpoints->stop_flag;
+    double seconds = 1e-9 * (double)(time->now - checkpoints->saved_at);
+    bool asked = alone ? wire_is_first(time->wire) && checkpoints->options.seconds > 0
+                       : assignment->requests.pause;
+    double least = alone ? MAX(checkpoints->options.seconds, checkpoints->cost) : checkpoints->cost;
+    return asked && seconds >= least ? checkpoints->save_flag : 0;
 }
 
 static void contribute(void *state, struct round *mine)
 {
     struct checkpoints *checkpoints = state;
-    const struct timekeeper *time = checkpoints->feature.engine->time;
-    if (time->phase == PHASE_SETUP && checkpoints->options.resume)
+    const struct engine *engine = checkpoints->feature.engine;
+    const struct requests *requests = &engine->assignment->requests;
+    if (engine->time->phase == PHASE_SETUP && checkpoints->options.resume &&
+        engine->assignment->order.serial == FIRST_RUN)
         resume_contribute(&checkpoints->resume);
-    if (time->phase != PHASE_RUN || !checkpoints->options.folder)
-        return;
-    double seconds = 1e-9 * (double)(time->now - checkpoints->saved_at);
-    if (time->wire->console->late_error)
-        mine->flags |= checkpoints->failed_flag;
-    if (time->wire->transport->interrupted(time->wire->transport))
-        mine->flags |= checkpoints->save_flag | checkpoints->stop_flag;
-    if (wire_is_first(time->wire) && checkpoints->options.seconds > 0 &&
-        seconds >= MAX(checkpoints->options.seconds, checkpoints->cost))
-        mine->flags |= checkpoints->save_flag;
+    mine->flags |= engine->console->late_error ? checkpoints->failed_flag : 0;
+    mine->flags |= requests->abandon ? checkpoints->abandon_flag : 0;
+    mine->flags |= requests->widen ? checkpoints->widen_flag : 0;
+    if (engine->time->phase == PHASE_RUN)
+        mine->flags |= flags_of_run(checkpoints);
 }
 
 static void report(void *state, const json_t *ranks, json_t *statistics)
@@ -196,6 +275,11 @@ static void destroy(void *state)
     struct checkpoints *checkpoints = state;
     if (checkpoints->stage >= WRITING)
         saving_tidy(&checkpoints->saving);
+}
+
+static void close_study(void *state)
+{
+    struct checkpoints *checkpoints = state;
     json_decref(checkpoints->saving.description);
     resume_release(&checkpoints->resume);
 }
@@ -214,8 +298,7 @@ static void check_options(void *state, const struct sync_mode *mode)
                       "--%s has nowhere to save; add --checkpoint DIR", trigger);
     if (options->resume)
         options_expect_restore(checkpoints->feature.options);
-    checkpoints->feature.supplies_lps = options->resume;
-    checkpoints->feature.postpones_end = options->folder;
+    checkpoints->feature.saves_every = options->seconds;
     checkpoints->feature.saves_in = options->folder;
 }
 
@@ -230,35 +313,50 @@ static void prepare(void *state, struct model *model)
                        model);
 }
 
-static void extend(void *state, struct model *model)
-{
-    struct checkpoints *checkpoints = state;
-    if (checkpoints->options.resume)
-        restore_model(model, checkpoints->resume.manifest);
-}
-
 static ramify_time optional_ticks(ramify_setup *setup, double units, const char *option)
 {
     return units > 0 ? model_setup_ticks(setup, units, option) : TIME_NEVER;
+}
+
+/* A checkpoint describes the model of the first seed, so the others need no look. */
+static void extend(void *state, struct model *model)
+{
+    struct checkpoints *checkpoints = state;
+    const struct checkpoint_options *options = &checkpoints->options;
+    if (checkpoints->feature.engine->assignment->order.serial != FIRST_RUN)
+        return;
+    if (options->resume)
+        restore_model(model, checkpoints->resume.manifest);
+    checkpoints->period = optional_ticks(model->setup, options->every, "--checkpoint-every");
+    checkpoints->stop_at = optional_ticks(model->setup, options->stop_at, "--stop-at");
 }
 
 static bool attach(void *state)
 {
     struct checkpoints *checkpoints = state;
     const struct checkpoint_options *options = &checkpoints->options;
-    struct engine *engine = checkpoints->feature.engine;
+    struct engine *engine = checkpoints->cutting.engine = checkpoints->feature.engine;
+    const struct order *order = &engine->assignment->order;
+    struct rounds *rounds = &engine->time->rounds;
+    bool first = order->serial == FIRST_RUN;
+    if (order->alone && !options->folder && !options->resume && !engine->model->sets.owner)
+        return false;
+    checkpoints->feature.supplies_lps = first ? options->resume != NULL : order->cut.id != 0;
+    checkpoints->feature.postpones_end = options->folder;
+    checkpoints->began_at = first ? 0 : engine->time->now;
+    checkpoints->save_flag = round_add_flag(rounds);
+    checkpoints->stop_flag = round_add_flag(rounds);
+    checkpoints->failed_flag = round_add_flag(rounds);
+    checkpoints->abandon_flag = round_add_flag(rounds);
+    checkpoints->widen_flag = round_add_flag(rounds);
     if (!options->folder)
-        return options->resume;
-    checkpoints->period =
-        optional_ticks(engine->model->setup, options->every, "--checkpoint-every");
-    checkpoints->stop_at = optional_ticks(engine->model->setup, options->stop_at, "--stop-at");
-    checkpoints->save_flag = round_add_flag(&engine->time->rounds);
-    checkpoints->stop_flag = round_add_flag(&engine->time->rounds);
-    checkpoints->failed_flag = round_add_flag(&engine->time->rounds);
+        return true;
     output_keep_records(engine->output);
     if (mode_copies(engine->time->mode) > 1)
         engine_limit_lead(engine, ALIGNING_NANOSECONDS);
-    saving_prepare(&checkpoints->saving, &checkpoints->feature, options->folder, options->resume);
+    if (first)
+        saving_prepare(&checkpoints->saving, &checkpoints->feature, options->folder,
+                       options->resume);
     return true;
 }
 
@@ -278,8 +376,16 @@ static const struct option_row option_table[] = {
      "Go on from the newest whole checkpoint there"},
     {0}};
 
-const struct feature_type checkpoint_feature = {
-    sizeof(struct checkpoints), option_table,         .check_options = check_options,
-    .prepare = prepare,         .extend = extend,     .attach = attach,
-    .contribute = contribute,   .conclude = conclude, .report = report,
-    .destroy = destroy};
+const struct feature_type checkpoint_feature = {sizeof(struct checkpoints),
+                                                offsetof(struct checkpoints, cutting),
+                                                option_table,
+                                                .needs_no_lps = true,
+                                                .check_options = check_options,
+                                                .prepare = prepare,
+                                                .extend = extend,
+                                                .attach = attach,
+                                                .contribute = contribute,
+                                                .conclude = conclude,
+                                                .report = report,
+                                                .destroy = destroy,
+                                                .close = close_study};

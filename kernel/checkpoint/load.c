@@ -1,9 +1,7 @@
-/* Loading a part. The ranks and the partition may have changed since it was written, so each item
- * is sent on to whoever needs it now. */
+#include "kernel/checkpoint/load.h"
+
 #include <stdlib.h>
 
-#include "kernel/checkpoint/blocks.h"
-#include "kernel/checkpoint/part.h"
 #include "kernel/engine/bundle.h"
 
 /* An item on its way from the file to the ranks from `first` up to `end`. */
@@ -28,12 +26,14 @@ static void read_item(const struct engine *engine, struct unpacker *unpacker, st
         part = directory_owner(&engine->directory, item->id);
     } else if (item->kind == ITEM_EVENT) {
         item->event = unpack_event(unpacker);
+        item->set = item->event.set;
         part = directory_owner(&engine->directory, item->event.to);
     } else if (item->kind == ITEM_TALLY) {
         item->set = unpack_set(unpacker);
         reader_get(&unpacker->bytes, &item->tally, sizeof item->tally);
     } else if (item->kind == ITEM_EFFECT) {
         item->effect = unpack_effect(unpacker);
+        item->set = item->effect ? item->effect->set : SET_NONE;
     }
     if (!item->kind || item->event.form & FORM_ANTI)
         reader_fail(&unpacker->bytes);
@@ -60,46 +60,104 @@ static void pack_item(struct packer *packer, struct item *item)
         bundle_add_effect(packer, item->effect);
 }
 
-static void route_item(struct engine *engine, int frame, struct unpacker *unpacker,
-                       struct packer *own)
+static void send_item(struct loader *loader, struct item *item)
 {
-    struct item item;
-    read_item(engine, unpacker, &item);
-    for (int to = item.first; to < item.end && !unpacker->bytes.failed; to++)
+    struct engine *engine = loader->engine;
+    for (int to = item->first; to < item->end; to++)
         if (to == engine->wire->transport->rank) {
-            pack_item(own, &item);
+            pack_item(&loader->own, item);
         } else {
-            struct peer *peer = wire_begin(engine->wire, to, frame);
-            pack_item(&peer->out, &item);
-
+            struct peer *peer = wire_begin(engine->wire, to, engine->bundle_frame);
+            pack_item(&peer->out, item);
             wire_end_counted(engine->wire, peer, (struct vtime){0, 0});
         }
+}
+
+/* The study counts an event that several batches share in the one that inherits it. There it stays
+ * in the total even if it was for other batches, and in the rest it is taken off again. */
+static void send_tally(struct loader *loader, struct item *item)
+{
+    if (item->set != SET_NONE)
+        send_item(loader, item);
+    uint64_t counted = item->set != SET_NONE ? item->tally.events : 0;
+    uint64_t due = loader->engine->assignment->order.inherits ? item->tally.events : 0;
+    item->set = SET_NONE;
+    item->tally = (struct tally){.events = due - counted};
+    if (item->tally.events)
+        send_item(loader, item);
+}
+
+static void load_item(struct loader *loader)
+{
+    struct engine *engine = loader->engine;
+    struct unpacker *in = &loader->in;
+    struct item item;
+    size_t before = in->bytes.left;
+    in->skipped = 0;
+    read_item(engine, in, &item);
+    bool kept = item.set != SET_NONE && !in->bytes.failed;
+    bool stays = item.first == engine->wire->transport->rank && item.end == item.first + 1;
+    assignment_count_loaded(engine->assignment, in->skipped, false);
+    assignment_count_loaded(engine->assignment, before - in->bytes.left - in->skipped, kept);
+    if (kept && stays && item.kind == ITEM_EVENT) {
+        pending_push(&engine->pending, &item.event);
+        return;
+    }
+    if (item.kind == ITEM_TALLY && !in->bytes.failed)
+        send_tally(loader, &item);
+    else if (kept)
+        send_item(loader, &item);
     if (item.lp.occupied)
         physical_destroy(engine->model, engine->pool, &item.lp);
     event_release(engine->pool, &item.event);
     free(item.effect);
 }
 
-const char *part_load(struct engine *engine, int frame, const char *path, uint64_t stamp, int part)
+bool load_block(struct loader *loader, struct reader block)
 {
-    struct blocks blocks;
-    struct buffer bytes = {0};
-    struct unpacker file = {.model = engine->model, .pool = engine->pool}, own_in = file;
-    struct packer own = {.model = engine->model};
-    blocks_open(&blocks, path, stamp, part);
-    while (blocks_read(&blocks, &bytes)) {
-        file.bytes = (struct reader){bytes.data, bytes.size, false};
-        while (file.bytes.left)
-            route_item(engine, frame, &file, &own);
-        if (file.bytes.failed)
-            blocks.fault = "it holds something that does not fit this model";
-        own_in.bytes = (struct reader){own.bytes.data, own.bytes.size, false};
-        bundle_absorb(engine, &own_in);
-        own.bytes.size = 0;
+    struct engine *engine = loader->engine;
+    loader->in.model = loader->own_in.model = loader->own.model = engine->model;
+    loader->in.pool = loader->own_in.pool = engine->pool;
+    loader->in.bytes = block;
+    while (loader->in.bytes.left)
+        load_item(loader);
+    loader->own_in.bytes = (struct reader){loader->own.bytes.data, loader->own.bytes.size, false};
+    bundle_absorb(engine, &loader->own_in);
+    loader->own.bytes.size = 0;
+    return !loader->in.bytes.failed;
+}
+
+void loader_release(struct loader *loader)
+{
+    packer_release(&loader->own);
+    map_release(&loader->in.sets);
+    map_release(&loader->own_in.sets);
+}
+
+static void load_parcel(struct loader *loader, const struct parcel *parcel)
+{
+    struct engine *engine = loader->engine;
+    struct buffer scratch = {0};
+    for (size_t i = 0; parcel && i < parcel->count && !engine->console->error; i++) {
+        const struct stored_block *block = &parcel->items[i];
+        if (!load_block(loader, parcel_read(engine->assignment->depot.store, block, 0, block->size,
+                                            &scratch)))
+            console_abort(engine->console, STATUS_USAGE,
+                          "--resume: the checkpoint holds something that does not fit this model; "
+                          "remove it to go on from the one before");
     }
-    buffer_release(&bytes);
-    packer_release(&own);
-    map_release(&file.sets);
-    map_release(&own_in.sets);
-    return blocks_close(&blocks);
+    buffer_release(&scratch);
+}
+
+void load_assigned_cut(struct engine *engine)
+{
+    const struct assignment *assignment = engine->assignment;
+    const struct cut *cut = &assignment->order.cut;
+    struct loader loader = {.engine = engine};
+    activity_begin(engine->console->activity, "loading a batch of scenarios");
+    time_resume(engine->time, cut->gvt, cut->reached);
+    load_parcel(&loader, depot_find(&assignment->depot, cut->id));
+    load_parcel(&loader, &assignment->fetched);
+    loader_release(&loader);
+    activity_end(engine->console->activity);
 }

@@ -108,6 +108,9 @@ json_t *manifest_describe(const struct model *model, struct feature *features)
                   (json_int_t)settings->seed, "end", (json_int_t)model->end, "parameters",
                   parameters, "vary", "choose", "shape", manifest_describe_model(model));
     json_object_set_new(manifest, "warmup", json_integer(model->warmup));
+    figures_set(manifest, "replications", settings->replications);
+    json_object_set_new(manifest, "end-given",
+                        json_boolean(settings->end > 0 || settings->saved_end));
     EACH_FEATURE (feature, features, save_options)
         feature->type->save_options(feature, manifest);
     return manifest;
@@ -121,12 +124,14 @@ static json_t *checksum_of(const json_t *manifest)
     return checksum;
 }
 
-bool manifest_write(const char *path, const json_t *description, struct cut cut)
+bool manifest_write(const char *path, const json_t *description, struct edition cut)
 {
     json_t *manifest = json_deep_copy(description);
     json_object_update_new(manifest, json_pack("{sI si sI sI}", "stamp", (json_int_t)cut.stamp,
                                                "parts", cut.parts, "gvt", (json_int_t)cut.gvt,
                                                "reached", (json_int_t)cut.reached));
+    if (cut.in_batches)
+        json_object_set_new(manifest, "batches", json_true());
     json_object_set_new(manifest, "checksum", checksum_of(manifest));
     char *text = json_dumps(manifest, JSON_INDENT(1));
     json_decref(manifest);
@@ -143,7 +148,7 @@ bool manifest_write(const char *path, const json_t *description, struct cut cut)
     return written;
 }
 
-static const char *check(json_t *manifest, struct cut *cut)
+static const char *check(json_t *manifest, struct edition *cut)
 {
     json_t *stored = json_incref(json_object_get(manifest, "checksum"));
     json_object_del(manifest, "checksum");
@@ -164,11 +169,12 @@ static const char *check(json_t *manifest, struct cut *cut)
                     &model, "parameters", "vary", "choose", "shape") != 0 ||
         parts < 1 || parts > MOST_PARTS || gvt < 0 || reached < 0 || end < 0)
         return "something is missing from it";
-    *cut = (struct cut){(uint64_t)stamp, (int)parts, gvt, reached};
+    *cut = (struct edition){(uint64_t)stamp, json_is_true(json_object_get(manifest, "batches")),
+                            (int)parts, gvt, reached};
     return NULL;
 }
 
-json_t *manifest_read(const char *path, struct cut *cut, const char **fault)
+json_t *manifest_read(const char *path, struct edition *cut, const char **fault)
 {
     struct stat status;
     if (stat(path, &status) != 0 || access(path, R_OK) != 0) {

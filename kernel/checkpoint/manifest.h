@@ -5,13 +5,14 @@
 #include "kernel/engine/feature.h"
 
 /* What tells one checkpoint of a run from another. */
-struct cut {
+struct edition {
     uint64_t stamp;
+    bool in_batches;
     int parts;
     ramify_time gvt, reached;
 };
 
-/* Everything but the cut. It reads the input files, and may refuse. */
+/* Everything but the edition. It reads the input files, and may refuse. */
 json_t *manifest_describe(const struct model *model, struct feature *features);
 /* The part of it that set-up determines. */
 json_t *manifest_describe_model(const struct model *model);
@@ -19,8 +20,8 @@ json_t *manifest_describe_model(const struct model *model);
 const char *manifest_hash_file(ramify_setup *setup, const char *option, const char *path);
 
 /* Returns false with errno set. */
-bool manifest_write(const char *path, const json_t *description, struct cut cut);
+bool manifest_write(const char *path, const json_t *description, struct edition cut);
 /* NULL, with `*fault` set, if it is damaged. A later format is returned unchecked. */
-json_t *manifest_read(const char *path, struct cut *cut, const char **fault);
+json_t *manifest_read(const char *path, struct edition *cut, const char **fault);
 
 #endif

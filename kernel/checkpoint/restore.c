@@ -91,7 +91,15 @@ void restore_options(const struct feature *feature, struct model *model, const j
                       "--resume: --seed is %llu, but in the checkpoint it is %llu; leave it out",
                       (unsigned long long)model->settings.seed, (unsigned long long)seed);
     json_int_t depth = json_integer_value(json_object_get(manifest, "max-depth"));
-    model_restore(model, seed, depth > 0 && depth < UINT32_MAX ? (uint32_t)depth : 0);
+    json_int_t replications = json_integer_value(json_object_get(manifest, "replications"));
+    if (model->settings.replications && model->settings.replications < replications)
+        ramify_refuse(model->setup,
+                      "--resume: --replications is %u, but the checkpoint has %lld; leave it out, "
+                      "or give more",
+                      model->settings.replications, (long long)replications);
+    model_restore(model, seed,
+                  replications > 0 && replications <= INT32_MAX ? (uint32_t)replications : 0,
+                  depth > 0 && depth < UINT32_MAX ? (uint32_t)depth : 0);
     restore_parameters(feature->options, json_object_get(manifest, "parameters"));
     EACH_FEATURE (other, feature->all, restore_options)
         other->type->restore_options(other, manifest);
@@ -126,7 +134,9 @@ void restore_model(struct model *model, const json_t *manifest)
     if (message)
         ramify_refuse(setup, "--resume: %s; resume with the binary that saved the checkpoint",
                       message);
-    model_default_end(model, json_integer_value(json_object_get(manifest, "end")));
+    ramify_time end = json_integer_value(json_object_get(manifest, "end"));
+    if (json_is_true(json_object_get(manifest, "end-given")) || end != model->end)
+        model_default_end(model, end);
     json_int_t warmup = json_integer_value(json_object_get(manifest, "warmup"));
     model_restore_warmup(model, MAX(warmup, 0));
 }

@@ -7,7 +7,6 @@
 
 #include "kernel/checkpoint/part.h"
 #include "kernel/checkpoint/restore.h"
-#include "kernel/engine/bundle.h"
 
 static const char *const NOTHING_WHOLE = "--resume: no checkpoint in %s is whole (%s); restore one "
                                          "from a backup, or start a new run";
@@ -40,7 +39,7 @@ static void examine(struct resume *resume, int candidate)
     const struct engine *engine = resume->engine;
     const char *folder = resume->folder, *fault = NULL;
     long number = resume->numbers.newest_first[candidate];
-    struct cut *cut = &resume->cuts[candidate];
+    struct edition *cut = &resume->cuts[candidate];
     char *path = checkpoint_path(folder, number, false, "manifest.json");
     json_t *manifest = manifest_read(path, cut, &fault);
     note_damage(resume, candidate, path, fault);
@@ -76,7 +75,6 @@ void resume_prepare(struct resume *resume, struct feature *feature, const char *
     struct engine *engine = feature->engine;
     *resume = (struct resume){engine, feature->all, folder,
                               .note = round_add_note(&engine->time->rounds, read_note, resume)};
-    resume->frame = wire_register(engine->wire, FRAME_OF_DATA, bundle_receive, engine);
     if (!checkpoints_list(folder, &resume->numbers))
         ramify_refuse(engine->model->setup,
                       "--resume: cannot read %s: %s; name the folder that was given "
@@ -122,7 +120,7 @@ void resume_contribute(struct resume *resume)
 }
 
 /* No LP has run past the cut's highest clock, so from there on the future is still open. */
-static bool fits_cut(const struct resume *resume, struct cut cut)
+static bool fits_cut(const struct resume *resume, struct edition cut)
 {
     const struct model *model = resume->engine->model;
     if (model->end < cut.reached)
@@ -136,7 +134,7 @@ static bool fits_cut(const struct resume *resume, struct cut cut)
     return !resume->engine->console->error;
 }
 
-static void load(struct resume *resume)
+void resume_load(struct resume *resume)
 {
     struct engine *engine = resume->engine;
     const char *folder = resume->folder;
@@ -155,15 +153,19 @@ static void load(struct resume *resume)
     for (int i = 0; i < chosen && wire_is_first(engine->wire); i++)
         console_say(engine->console, "warning", "%s; going on from checkpoint-%06ld instead",
                     resume->damage[i], resume->loaded);
-    struct cut cut = resume->cuts[chosen];
+    struct edition cut = resume->cuts[chosen];
     if (!fits_cut(resume, cut))
         return;
     activity_begin(engine->console->activity, "loading the checkpoint in %s", folder);
     time_resume(engine->time, cut.gvt, cut.reached);
+    if (cut.in_batches)
+        assignment_open_only(engine->assignment);
+    else if (engine->assignment->order.task == TASK_OPEN)
+        assignment_keep_cut(engine->assignment, cut.gvt, cut.reached);
     for (int part = engine->wire->transport->rank; part < cut.parts;
          part += engine->wire->transport->size) {
         char *path = checkpoint_part_path(folder, resume->loaded, false, part);
-        const char *fault = part_load(engine, resume->frame, path, cut.stamp, part);
+        const char *fault = part_read(engine, path, cut.stamp, part);
         if (fault && has_vanished(resume, resume->loaded))
             console_abort(engine->console, STATUS_USAGE, FOLDER_CHANGED, folder);
         else if (fault)
@@ -176,7 +178,7 @@ static void load(struct resume *resume)
     activity_end(engine->console->activity);
 }
 
-static void check_complete(const struct resume *resume)
+void resume_check_complete(const struct resume *resume)
 {
     const struct engine *engine = resume->engine;
     const struct directory *directory = &engine->directory;
@@ -186,14 +188,6 @@ static void check_complete(const struct resume *resume)
                           "--resume: the checkpoint in %s lacks LP %u; remove it to "
                           "go on from the one before",
                           resume->folder, directory_id(directory, slot));
-}
-
-void resume_conclude(struct resume *resume, const struct round *all)
-{
-    if (!resume->loaded)
-        load(resume);
-    else if (round_is_quiet(all))
-        check_complete(resume);
 }
 
 void resume_release(struct resume *resume)

@@ -9,9 +9,9 @@ struct resume {
     struct engine *engine;
     struct feature *features;
     const char *folder;
-    int note, frame;
+    int note;
     struct checkpoint_numbers numbers;
-    struct cut cuts[MOST_CANDIDATES];
+    struct edition cuts[MOST_CANDIDATES];
     char *damage[MOST_CANDIDATES]; /* what is wrong with each, as far as known */
     bool changed;     /* another run has saved or removed a checkpoint since this rank looked */
     json_t *manifest; /* the newest that can be read */
@@ -24,8 +24,10 @@ void resume_prepare(struct resume *resume, struct feature *feature, const char *
                     struct model *model);
 /* In the first round, ranks tell each other of damage, and compare their lists. */
 void resume_contribute(struct resume *resume);
-/* For the rounds before the run. */
-void resume_conclude(struct resume *resume, const struct round *all);
+/* After that round. */
+void resume_load(struct resume *resume);
+/* Once nothing that was loaded is in flight. */
+void resume_check_complete(const struct resume *resume);
 void resume_release(struct resume *resume);
 
 #endif

@@ -10,7 +10,6 @@
 #include "kernel/base/paths.h"
 #include "kernel/checkpoint/folder.h"
 #include "kernel/checkpoint/part.h"
-#include "kernel/engine/rollback.h"
 
 void saving_prepare(struct saving *saving, struct feature *feature, const char *folder,
                     const char *resumed)
@@ -91,17 +90,16 @@ static bool check_claim(const struct saving *saving)
     return false;
 }
 
-void saving_write_part(struct saving *saving, const struct round *all)
+void saving_write_part(struct saving *saving, uint64_t executed, ramify_time gvt,
+                       ramify_time reached)
 {
     struct engine *engine = saving->engine;
     const char *folder = saving->folder;
-    const int64_t identity[] = {++saving->number, (int64_t)all->executed, all->reached,
-                                engine->model->fingerprint};
-    ramify_time gvt = MIN(all->floor.time, engine->time->limit);
-    saving->cut =
-        (struct cut){hash_bytes(identity, sizeof identity, 0), engine->wire->transport->size,
-                     gvt == TIME_NEVER ? all->reached : gvt, all->reached};
-    fossils_collect(engine, VTIME_NEVER);
+    const struct order *order = &engine->assignment->order;
+    const int64_t identity[] = {++saving->number, (int64_t)(executed + order->serial - FIRST_RUN),
+                                reached, engine->model->fingerprint};
+    saving->cut = (struct edition){hash_bytes(identity, sizeof identity, 0), !order->alone,
+                                   engine->wire->transport->size, gvt, reached};
     activity_begin(engine->console->activity, "writing a checkpoint in %s", folder);
     char *partial = checkpoint_path(folder, saving->number, true, NULL);
     char *path = checkpoint_part_path(folder, saving->number, true, engine->wire->transport->rank);

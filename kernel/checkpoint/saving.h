@@ -8,7 +8,7 @@ struct saving {
     struct engine *engine;
     const char *folder;
     long number, previous; /* of the latest checkpoint, and of the whole one to keep beside it */
-    struct cut cut;
+    struct edition cut;
     json_t *description; /* on rank 0 */
     bool is_last;        /* the run is at its end, so a failure must not cost it its results */
 };
@@ -21,8 +21,9 @@ void saving_prepare(struct saving *saving, struct feature *feature, const char *
 void saving_check_folder(const struct saving *saving);
 /* Removes partial checkpoints, if this is the rank that holds the claim. */
 void saving_tidy(const struct saving *saving);
-/* On every rank, after a round that found the cut consistent. */
-void saving_write_part(struct saving *saving, const struct round *all);
+/* On every rank, for a sealed cut or for the depot. All ranks have run `executed` events. */
+void saving_write_part(struct saving *saving, uint64_t executed, ramify_time gvt,
+                       ramify_time reached);
 /* On rank 0, once every part is written. */
 void saving_publish(struct saving *saving);
 

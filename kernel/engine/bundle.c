@@ -41,6 +41,18 @@ static void unpack_virtual(struct unpacker *unpacker, struct virtual_lp *self)
     }
 }
 
+/* For a member whose scenarios are all in other batches. */
+static void skip_virtual(struct unpacker *unpacker, int type)
+{
+    struct reader *bytes = &unpacker->bytes;
+    size_t before = bytes->left;
+    reader_view(bytes, sizeof(ramify_stream) + 2 * sizeof(uint64_t) +
+                           unpacker->model->types[type].state_bytes);
+    while (reader_word(bytes))
+        reader_view(bytes, reader_word(bytes));
+    unpacker->skipped += before - bytes->left + sizeof(uint64_t);
+}
+
 void bundle_add_lp(struct packer *packer, struct physical_lp *lp, ramify_id id)
 {
     struct member lone;
@@ -67,15 +79,20 @@ void bundle_read_lp(struct unpacker *unpacker, struct physical_lp *lp, size_t ro
     set_id covered = SET_NONE;
     for (uint64_t i = 0; i < count && !unpacker->bytes.failed; i++) {
         set_id set = unpack_set(unpacker);
-        if (set == SET_NONE || set_intersect(model, covered, set) != SET_NONE)
+        if (set == SET_NONE) {
+            skip_virtual(unpacker, lp->type);
+            continue;
+        }
+        if (set_intersect(model, covered, set) != SET_NONE)
             reader_fail(&unpacker->bytes);
+        bool is_first = covered == SET_NONE;
         covered = set_unite(model, covered, set);
-        struct virtual_lp *self = i ? virtual_blank(model, unpacker->pool, lp->type) : first;
+        struct virtual_lp *self = is_first ? first : virtual_blank(model, unpacker->pool, lp->type);
         unpack_virtual(unpacker, self);
         lp->detour |= self->failed ? LP_HAS_FAILED : 0;
-        if (i)
+        if (!is_first)
             family_add(model, unpacker->pool, lp, self, set);
-        else if (count > 1)
+        else if (set != SET_ALL)
             family_open(model, unpacker->pool, lp)->members[0].set = set;
     }
     if (covered != SET_ALL)

@@ -2,8 +2,6 @@
 
 #include <stdlib.h>
 
-#include "kernel/model/partition.h"
-
 /* A state that is large, or would waste much in the others' slots, lives in the pool instead. */
 enum { LARGEST_IN_SLOT = 4096, MOST_WASTE = 128 };
 
@@ -85,7 +83,7 @@ static void make_table(struct directory *directory, const uint32_t *owners)
     directory->where = where;
 }
 
-void directory_build(struct directory *directory, struct links *links, const char *partition,
+void directory_build(struct directory *directory, struct links *links, struct partition *partition,
                      size_t memory_cap)
 {
     const struct model *model = links->model;
@@ -96,7 +94,7 @@ void directory_build(struct directory *directory, struct links *links, const cha
     uint32_t share = directory->lps / (uint32_t)directory->parts;
     check_room(model, memory_cap, share,
                share * (sizeof(struct physical_lp) + sizeof(struct virtual_lp)));
-    uint32_t *owners = partition_choose(links, partition, (uint32_t)directory->parts);
+    const uint32_t *owners = partition_owners(partition, links, (uint32_t)directory->parts);
     uint32_t counts[RAMIFY_MAX_TYPES] = {0};
     uint32_t count = count_types(directory, model, owners, counts);
     directory->stride = choose_stride(model, counts);
@@ -107,7 +105,8 @@ void directory_build(struct directory *directory, struct links *links, const cha
     directory->slots = pages_map(directory->capacity * directory->stride);
     if (owners)
         make_table(directory, owners);
-    ramify_setup_array(model->setup, owners, 0, 0);
+    if (!partition->is_kept)
+        partition_forget(partition, model->setup);
 }
 
 size_t directory_bytes(const struct directory *directory)

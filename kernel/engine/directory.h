@@ -5,7 +5,7 @@
 #define KERNEL_ENGINE_DIRECTORY_H
 
 #include "kernel/engine/physical.h"
-#include "kernel/model/links.h"
+#include "kernel/model/partition.h"
 
 struct directory {
     char *slots; /* physical LPs, each with room for a small virtual one; they never move */
@@ -60,7 +60,7 @@ static inline size_t directory_room(const struct directory *directory)
 }
 
 /* Partitions the model and gives this part empty slots for its LPs. It may refuse. */
-void directory_build(struct directory *directory, struct links *links, const char *partition,
+void directory_build(struct directory *directory, struct links *links, struct partition *partition,
                      size_t memory_cap);
 void directory_release(struct directory *directory, const struct model *model, struct pool *pool);
 size_t directory_bytes(const struct directory *directory);

@@ -35,7 +35,7 @@ HOT void engine_run_first(struct engine *engine, const struct event *first, stru
     engine_count_event(engine);
     handler_enter_event(handler, engine->types[self->type].event, self);
     handler->self = NULL;
-    handler->head.numbers = engine->model->numbers;
+    handler->head.numbers = engine->numbers;
     engine_emit(engine);
     event_release(engine->pool, &handler->event);
 }

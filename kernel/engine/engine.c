@@ -38,6 +38,12 @@ void engine_use_families_from(struct engine *engine, ramify_time time)
     engine->families_from = MIN(engine->families_from, time);
 }
 
+void engine_use_numbers(struct engine *engine, const double *numbers)
+{
+    engine->numbers = numbers;
+    handler_use_numbers(&engine->handler, numbers);
+}
+
 void engine_await_endings(struct engine *engine, struct physical_lp *lp, ramify_time tick)
 {
     lp->caution = MAX(lp->caution, CAUTION_HOLD);

@@ -9,6 +9,7 @@
 #ifndef KERNEL_ENGINE_ENGINE_H
 #define KERNEL_ENGINE_ENGINE_H
 
+#include "kernel/engine/assignment.h"
 #include "kernel/engine/directory.h"
 #include "kernel/engine/flow.h"
 #include "kernel/engine/hooks.h"
@@ -37,6 +38,7 @@ struct engine {
     struct directory directory;
     struct history history;
     const struct type_entry *types; /* the model's, one load nearer */
+    const double *numbers;          /* the parameters' values on the fast path */
     uint64_t plain, general;    /* events taken by the fast and the general path, not yet counted */
     bool interrupted;           /* the step ends after the current event */
     ramify_time plain_until;    /* later events all take the general path */
@@ -59,6 +61,8 @@ struct engine {
     struct hooks hooks;
     int event_frame, bundle_frame;
     jmp_buf escape; /* where a handler that fails on the fast path comes out */
+
+    struct assignment *assignment;
 
     /* The layers below. */
     struct pool *pool;
@@ -83,6 +87,8 @@ void engine_keep_speculation(struct engine *engine);
 void engine_charge_memory(struct engine *engine, ptrdiff_t bytes);
 /* Sends every event from this time on to the family hooks, even for an LP that has no family. */
 void engine_use_families_from(struct engine *engine, ramify_time time);
+/* Sets the parameters' values for events that do not go to the family hooks. */
+void engine_use_numbers(struct engine *engine, const double *numbers);
 /* Stops the LP's speculation, and the rank after this tick until it knows of all earlier endings.
  */
 void engine_await_endings(struct engine *engine, struct physical_lp *lp, ramify_time tick);

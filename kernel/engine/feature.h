@@ -8,7 +8,8 @@
 #include "kernel/options/values.h"
 #include "kernel/output/scenario.h"
 
-/* The first member of a feature's state. Its options follow it directly. */
+/* The first member of a feature's state. Its options follow it directly, then whatever else lasts
+ * for the whole study, and then what belongs to one run. */
 struct feature {
     const struct feature_type *type;
     struct engine *engine;
@@ -17,24 +18,32 @@ struct feature {
     struct feature *next_active; /* those whose `attach` has returned true */
     bool active;
 
-    /* What the feature asks of the run. */
-    bool supplies_lps;    /* so that the init handlers must not run */
-    bool postpones_end;   /* it still has work to do when no event is left before the limit */
+    /* What the feature asks of the study. */
     const char *saves_in; /* a folder; with one, a signal means "save and stop" */
-    bool stops_run;       /* set in `conclude`: the run has been saved, and ends without results */
+    double saves_every;   /* seconds, or 0 */
+    bool needs_all_ranks; /* an option of its would be pointless on a narrower team */
+    /* And of the run. */
+    bool supplies_lps;  /* so that the init handlers must not run */
+    bool postpones_end; /* it still has work to do when no event is left before the limit */
+    /* Set in `conclude`: the run ends without results, and the first still lists its scenarios. */
+    bool stops_run, leaves_run;
 };
 
 /* Every function is optional, and gets the feature's state. */
 struct feature_type {
-    size_t size; /* of the state, which starts zeroed */
+    size_t size;    /* of the state, which starts zeroed */
+    size_t lasting; /* the bytes of it that outlast a run; the rest is zeroed again for the next */
     const struct option_row *options;
     const struct sync_mode *mode; /* a further value of --sync */
+    bool needs_no_lps;            /* so it is attached for every task */
 
-    /* Set-up, in this order. Each may refuse. */
+    /* Set-up, in this order. Each may refuse. The last two come again in each run, and `extend`
+     * whenever the model is set up again for another seed. */
     void (*check_options)(void *state, const struct sync_mode *mode);
     void (*prepare)(void *state, struct model *model); /* before the model's set-up */
     void (*extend)(void *state, struct model *model);  /* after it */
-    bool (*attach)(void *state); /* once the LPs have their parts; returns whether it is in use */
+    void (*configure)(void *state);                    /* before the LPs have their parts */
+    bool (*attach)(void *state); /* after that; returns whether it is in use */
 
     /* Only for a feature that is in use. The first two run once a step, before and after events. */
     bool (*step)(void *state); /* returns whether it did anything */
@@ -47,9 +56,9 @@ struct feature_type {
     void (*mark_sets)(void *state, struct set_marks *marks);
     /* After the finish handlers, and before this rank's totals go into the results. */
     void (*finish)(void *state);
-    /* On rank 0, at the end: lists the scenarios, or calls console_abort(). */
+    /* On the run's first rank, at the end: lists the scenarios, or calls console_abort(). */
     void (*list_scenarios)(void *state, struct scenario_list *scenarios, bool saved);
-    /* Adds to this rank's figures, for `report`. */
+    /* At the end of each run: adds to this rank's figures, for `report`. */
     void (*describe)(void *state, json_t *figures);
 
     /* For every feature, since the statistics have the same keys in each run. On rank 0, these add
@@ -61,7 +70,9 @@ struct feature_type {
     void (*save_options)(void *state, json_t *manifest);
     void (*restore_options)(void *state, const json_t *manifest);
     void (*check_resume)(void *state, ramify_time reached);
+    /* These free what belongs to a run, and what lasts. */
     void (*destroy)(void *state);
+    void (*close)(void *state);
 };
 
 #define EACH_FEATURE(each, first, hook)                                                            \

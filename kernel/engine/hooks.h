@@ -13,6 +13,8 @@ struct hooks {
         void (*run)(void *owner, struct physical_lp *lp, const struct event *events, size_t count);
         /* A short cut for the first pending event, if it is safe. Returns whether it took it. */
         bool (*run_alone)(void *owner, const struct event *first);
+        /* After an LP's init handler: whether the batch should start again in smaller parts. */
+        bool (*is_crowded)(void *owner);
     } families;
     /* For events that are published to a region. */
     struct {

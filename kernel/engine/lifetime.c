@@ -35,15 +35,18 @@ void engine_init(struct engine *engine, size_t memory_cap, bool checks)
                                   .lender = lender};
 }
 
-void engine_place_lps(struct engine *engine, const char *partition)
+void engine_place_lps(struct engine *engine, struct partition *partition)
 {
     const struct model *model = engine->model;
     const struct sync_mode *mode = engine->time->mode;
     engine->types = model->types;
     pending_init(&engine->pending, model_salt(model));
-    links_init(&engine->links, model);
-    directory_build(&engine->directory, &engine->links, partition, engine->memory.cap);
-    engine_survey_links(engine);
+    engine->numbers = model->numbers;
+    if (engine->assignment->order.task == TASK_BATCH) {
+        links_init(&engine->links, model);
+        directory_build(&engine->directory, &engine->links, partition, engine->memory.cap);
+        engine_survey_links(engine);
+    }
     engine->prefetches_more = engine->links.rows || engine->directory.stride != CACHE_LINE;
     handler_init(&engine->handler);
 
@@ -85,6 +88,9 @@ void engine_start_lps(struct engine *engine)
         physical_create(engine->model, engine->pool, directory_slot(directory, slot),
                         directory_room(directory), id);
         visit(engine, id, ROLE_INIT, 0, SET_ALL);
+        if (engine->hooks.families.owner &&
+            engine->hooks.families.is_crowded(engine->hooks.families.owner))
+            return;
         if (UNLIKELY(engine_memory(engine) > engine->memory.cap)) {
             memory_guard_fail(engine);
             return;

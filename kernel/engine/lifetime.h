@@ -7,7 +7,7 @@
 /* Once the options are known, and the pointers to the layers below are set. */
 void engine_init(struct engine *engine, size_t memory_cap, bool checks);
 /* Once the model is built: partitions it, and makes empty slots for this part. It may refuse. */
-void engine_place_lps(struct engine *engine, const char *partition);
+void engine_place_lps(struct engine *engine, struct partition *partition);
 /* Makes the LPs at time 0, and runs their init handlers. */
 void engine_start_lps(struct engine *engine);
 /* Adds the LPs' final states and the events left to the totals, and runs the finish handlers. */

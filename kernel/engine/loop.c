@@ -217,7 +217,7 @@ static size_t run_with_escape(struct engine *engine, size_t events, ramify_time 
 {
     if (_setjmp(engine->escape)) {
         engine->handler.self = NULL;
-        engine->handler.head.numbers = engine->model->numbers;
+        engine->handler.head.numbers = engine->numbers;
         conclude_generally(engine);
     } else if (speculative) {
         run_speculative(engine, events, until);

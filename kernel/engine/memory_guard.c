@@ -36,6 +36,10 @@ void memory_guard_contribute(const struct engine *engine, struct round *mine)
 
 void memory_guard_fail(struct engine *engine)
 {
+    if (engine->assignment->order.may_widen) {
+        engine->assignment->requests.widen = true;
+        return;
+    }
     console_abort(
         engine->console, STATUS_FAILED,
         "out of memory near time %s: rank %d needs %s, over its limit of %s, "
@@ -63,7 +67,8 @@ void memory_guard_conclude(struct engine *engine, const struct round *all)
     engine_tidy(engine);
     size_t used = engine_memory(engine);
     guard->verdict_at = 0;
-    if (all->flags & engine->memory.draining_flag)
+    /* A frozen run may be on its way to a cut, to go on as two smaller ones. */
+    if (all->flags & engine->memory.draining_flag || engine->time->frozen)
         return;
     if (used <= guard->cap)
         guard->threshold = used + (guard->cap - used) / 2;

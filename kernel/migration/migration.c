@@ -221,7 +221,7 @@ static void describe(void *state, json_t *figures)
     figures_set(figures, "overtaken", engine->counts.overtaken);
     figures_set(figures, "paused_ns", migration->paused_nanoseconds);
     figures_set(figures, "paused_lps", migration->paused_lps);
-    figures_set(figures, "has_lps", engine->directory.residents > 0);
+    figures_set(figures, "most_active", engine->directory.residents > 0);
 }
 
 static void sample(void *state, const struct round *all, json_t *sample)
@@ -234,14 +234,15 @@ static void sample(void *state, const struct round *all, json_t *sample)
 
 static void report(void *state, const json_t *ranks, json_t *statistics)
 {
+    (void)state;
     json_int_t lps = figures_sum(ranks, "paused_lps");
     double pause = lps ? 1e-9 * (double)figures_sum(ranks, "paused_ns") / (double)lps : 0;
     figures_set(statistics, "migrations", (uint64_t)figures_sum(ranks, "migrations"));
-    if (((struct feature *)state)->active)
+    if (figures_first(ranks, "migrations"))
         json_object_set_new(statistics, "migration",
                             json_pack("{sI sI sf sI}", "forwarded", figures_sum(ranks, "forwarded"),
                                       "overtaken", figures_sum(ranks, "overtaken"), "pause_seconds",
-                                      pause, "active_ranks", figures_sum(ranks, "has_lps")));
+                                      pause, "active_ranks", figures_sum(ranks, "most_active")));
 }
 
 static void destroy(void *state)
@@ -253,16 +254,18 @@ static void destroy(void *state)
 
 static void check_options(void *state, const struct sync_mode *mode)
 {
-    const struct migration *migration = state;
-    if (migration->options.balance || migration->options.shuffle)
+    struct migration *migration = state;
+    migration->feature.needs_all_ranks = migration->options.balance || migration->options.shuffle;
+    if (migration->feature.needs_all_ranks)
         feature_refuse_pairs(state, mode, migration->options.balance ? "balance" : "shuffle");
 }
 
-static void prepare(void *state, struct model *model)
+static void configure(void *state)
 {
     struct migration *migration = state;
     struct engine *engine = migration->feature.engine;
-    migration->random = ramify_seed_stream(~model->settings.seed, (uint64_t)engine->directory.part);
+    migration->random =
+        ramify_seed_stream(~engine->model->settings.seed, (uint64_t)engine->directory.part);
     if ((migration->options.balance || migration->options.shuffle) && engine->directory.parts > 1)
         engine_allow_moves(engine);
 }
@@ -293,8 +296,16 @@ static const struct option_row option_table[] = {
      OPTION_RESERVED, "Test migration by moving up to N random LPs from each rank at every chance"},
     {0}};
 
-const struct feature_type migration_feature = {
-    sizeof(struct migration), option_table,         .check_options = check_options,
-    .prepare = prepare,       .attach = attach,     .announce = announce,
-    .contribute = contribute, .conclude = conclude, .describe = describe,
-    .sample = sample,         .report = report,     .destroy = destroy};
+const struct feature_type migration_feature = {sizeof(struct migration),
+                                               offsetof(struct migration, stage),
+                                               option_table,
+                                               .check_options = check_options,
+                                               .configure = configure,
+                                               .attach = attach,
+                                               .announce = announce,
+                                               .contribute = contribute,
+                                               .conclude = conclude,
+                                               .describe = describe,
+                                               .sample = sample,
+                                               .report = report,
+                                               .destroy = destroy};

@@ -14,18 +14,18 @@ static int compare_moves(const void *left, const void *right)
 struct departure {
     struct engine *engine;
     int frame;
-    struct parcel {
+    struct shipment {
         struct peer *peer;
         struct vtime earliest;
-    } * parcels; /* by destination */
+    } * shipments; /* by destination */
 };
 
 /* A frame stays open for each destination until the pending set has been sifted. */
-static void open_parcel(struct departure *departure, const struct move *moves, size_t count)
+static void open_shipment(struct departure *departure, const struct move *moves, size_t count)
 {
     struct engine *engine = departure->engine;
     struct peer *peer = wire_begin(engine->wire, moves->rank, departure->frame);
-    departure->parcels[moves->rank] = (struct parcel){peer, VTIME_NEVER};
+    departure->shipments[moves->rank] = (struct shipment){peer, VTIME_NEVER};
 
     buffer_put_word(&peer->out.bytes, engine->time->now);
     buffer_put_word(&peer->out.bytes, engine->history.tokens);
@@ -46,9 +46,10 @@ static bool take_departing(void *context, const struct event *event)
     struct engine *engine = departure->engine;
     if (directory_is_local(&engine->directory, event->to))
         return false;
-    struct parcel *parcel = &departure->parcels[directory_owner(&engine->directory, event->to)];
-    parcel->earliest = vtime_min(parcel->earliest, event_vtime(event));
-    bundle_add_event(&parcel->peer->out, event);
+    struct shipment *shipment =
+        &departure->shipments[directory_owner(&engine->directory, event->to)];
+    shipment->earliest = vtime_min(shipment->earliest, event_vtime(event));
+    bundle_add_event(&shipment->peer->out, event);
     event_release(engine->pool, event);
     return true;
 }
@@ -63,18 +64,18 @@ void move_out(struct engine *engine, int frame, struct move_list *moves)
     rollback_retreat(engine);
     engine_gather(engine);
     size_t ranks = (size_t)engine->wire->transport->size;
-    struct departure departure = {engine, frame, memory_zeroed(ranks, sizeof *departure.parcels)};
+    struct departure departure = {engine, frame, memory_zeroed(ranks, sizeof *departure.shipments)};
     for (size_t first = 0, end = 0; first < moves->count; first = end) {
         while (end < moves->count && moves->items[end].rank == moves->items[first].rank)
             end++;
-        open_parcel(&departure, moves->items + first, end - first);
+        open_shipment(&departure, moves->items + first, end - first);
     }
     pending_sift(&engine->pending, take_departing, &departure);
     for (size_t to = 0; to < ranks; to++)
-        if (departure.parcels[to].peer)
-            wire_end_counted(engine->wire, departure.parcels[to].peer,
-                             departure.parcels[to].earliest);
-    free(departure.parcels);
+        if (departure.shipments[to].peer)
+            wire_end_counted(engine->wire, departure.shipments[to].peer,
+                             departure.shipments[to].earliest);
+    free(departure.shipments);
 
     wire_flush(engine->wire);
 }

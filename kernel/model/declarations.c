@@ -41,6 +41,7 @@ bool ramify_setup_given(ramify_setup *setup, int parameter)
 
 uint64_t ramify_setup_seed(const ramify_setup *setup)
 {
+    setup->model->reads_seed = true;
     return setup->model->settings.seed;
 }
 

@@ -150,10 +150,17 @@ int ramify_add_table(ramify_setup *setup, const ramify_table *table)
     return model->table_count - 1;
 }
 
-void model_restore(struct model *model, uint64_t seed, uint32_t max_depth)
+void model_restore(struct model *model, uint64_t seed, uint32_t replications, uint32_t max_depth)
 {
+    model->settings.replications = MAX(model->settings.replications, replications);
     model->settings.seed = seed;
     model->settings.max_depth = MAX(model->settings.max_depth, max_depth);
+}
+
+void model_choose_replication(struct model *model, uint64_t seed)
+{
+    model->settings.seed = seed;
+    model->settings.replications = 1;
 }
 
 /* Set-up may draw in a loop, so only the first misuse is told. */
@@ -163,6 +170,20 @@ static void warn_of_draw(void *setup, enum misused_draw draw, double argument)
     ramify_setup_warn(setup, "during set-up, %s", explanation);
     free(explanation);
     misuse_listen(NULL, NULL);
+}
+
+static bool has_irreversible_lp(const struct model *model)
+{
+    const ramify_type *types = model->declared->types;
+    unsigned flags = 0;
+    for (int type = 0; type < model->type_count; type++)
+        flags |= types[type].flags;
+    for (ramify_id id = 0; flags & RAMIFY_IRREVERSIBLE && id < model->lps; id++) {
+        int type = model_type_of(model, id);
+        if (type >= 0 && type < model->type_count && types[type].flags & RAMIFY_IRREVERSIBLE)
+            return true;
+    }
+    return false;
 }
 
 void model_build(struct model *model)
@@ -178,6 +199,8 @@ void model_build(struct model *model)
     misuse_listen(NULL, NULL);
     if (!model->lps)
         ramify_refuse(setup, "the model's set-up did not call ramify_set_lps()");
+    if (model->settings.saved_end)
+        model->end = model->settings.saved_end;
     if (model->settings.end > 0)
         model->end = model_setup_ticks(setup, model->settings.end, "--end");
     if (model->settings.warmup > 0)
@@ -186,6 +209,7 @@ void model_build(struct model *model)
     for (int type = 0; type < model->type_count; type++)
         model->types[type] = (struct type_entry){model->declared->types[type].event,
                                                  align8(model->declared->types[type].state_size)};
+    model->irreversible = has_irreversible_lp(model);
     const int64_t facts[] = {model->lps,    model->lookahead,      model->end,
                              model->notice, model->decision_count, (int64_t)model->settings.seed,
                              model->warmup};
@@ -196,7 +220,7 @@ void model_build(struct model *model)
 void model_default_end(struct model *model, ramify_time end)
 {
     if (model->settings.end == 0)
-        model->end = end;
+        model->end = model->settings.saved_end = end;
 }
 
 void model_restore_warmup(struct model *model, ramify_time warmup)

@@ -28,6 +28,7 @@ struct model_settings {
     uint32_t replications; /* 0 if not given; `seed` is then that of the running replication */
     double end;            /* units; 0 if not given */
     double warmup;         /* units; negative if not given */
+    ramify_time saved_end; /* that a resumed run was given earlier, or 0 */
     uint32_t max_depth;    /* the longest chain of zero-delay events */
     int parameter_count;
     struct parameter_value *parameters; /* by index in the model's table */
@@ -68,6 +69,8 @@ struct model {
     ramify_time warmup;      /* measuring starts here */
     double *numbers;         /* by parameter */
     bool *shapes_model;      /* by parameter: set-up has read it */
+    bool irreversible;       /* some LP is */
+    bool reads_seed;         /* set-up has, so each replication needs its own */
     int decision_count;
     struct decision *decisions;
     struct set_operations sets;
@@ -79,8 +82,10 @@ struct model {
 
 /* Checks the model's tables, before its parameters are used. It may refuse. */
 void model_check(struct model *model);
-/* Takes over a saved run's seed, and its limit on depth if that is higher. */
-void model_restore(struct model *model, uint64_t seed, uint32_t max_depth);
+/* Takes over a saved run's seed, and its replications and limit on depth if those are higher. */
+void model_restore(struct model *model, uint64_t seed, uint32_t replications, uint32_t max_depth);
+/* Narrows the replications to the one with this seed. */
+void model_choose_replication(struct model *model, uint64_t seed);
 /* Calls the model's set-up, which may refuse. */
 void model_build(struct model *model);
 /* Features may call these four right after that. The first sets the end, unless --end has. */

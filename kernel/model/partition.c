@@ -108,7 +108,7 @@ static void cut_graph(struct links *links, uint32_t part_count, uint32_t *owners
 }
 #endif
 
-uint32_t *partition_choose(struct links *links, const char *how, uint32_t parts)
+static uint32_t *choose(struct links *links, const char *how, uint32_t parts)
 {
     ramify_id lps = links->model->lps;
 
@@ -125,4 +125,20 @@ uint32_t *partition_choose(struct links *links, const char *how, uint32_t parts)
     for (ramify_id id = 0; cyclic && id < lps; id++)
         owners[id] = id % parts;
     return owners;
+}
+
+const uint32_t *partition_owners(struct partition *partition, struct links *links, uint32_t parts)
+{
+    if (partition->parts != parts) {
+        partition_forget(partition, links->model->setup);
+        partition->owners = choose(links, partition->how, parts);
+        partition->parts = parts;
+    }
+    return partition->owners;
+}
+
+void partition_forget(struct partition *partition, ramify_setup *setup)
+{
+    partition->owners = ramify_setup_array(setup, partition->owners, 0, 0);
+    partition->parts = 0;
 }

@@ -4,7 +4,15 @@
 
 #include "kernel/model/links.h"
 
-/* Each LP's part, in memory from ramify_setup_array(), or NULL for blocks. It may refuse. */
-uint32_t *partition_choose(struct links *links, const char *how, uint32_t parts);
+struct partition {
+    const char *how; /* "block", "cyclic", "graph" or a path */
+    bool is_kept;    /* later runs may need it again */
+    uint32_t parts;  /* for which `owners` holds; 0 if for none */
+    uint32_t *owners;
+};
+
+/* Each LP's part, in memory from set-up, or NULL for blocks. It may refuse. */
+const uint32_t *partition_owners(struct partition *partition, struct links *links, uint32_t parts);
+void partition_forget(struct partition *partition, ramify_setup *setup);
 
 #endif

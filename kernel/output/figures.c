@@ -7,6 +7,30 @@ void figures_set(json_t *figures, const char *name, uint64_t value)
     json_object_set_new(figures, name, json_integer((json_int_t)value));
 }
 
+void figures_merge(json_t *earlier, json_t *run)
+{
+    const char *name;
+    json_t *value;
+    json_object_foreach (run, name, value) {
+        json_t *known = json_object_get(earlier, name);
+        json_int_t a = json_integer_value(known), b = json_integer_value(value);
+        if (!json_is_integer(known))
+            json_object_set(earlier, name, value);
+        else if (strncmp(name, "most_", strlen("most_")) == 0)
+            json_integer_set(known, MAX(a, b));
+        else
+            json_integer_set(known, strncmp(name, "least_", strlen("least_")) ? a + b : MIN(a, b));
+    }
+}
+
+json_t *figures_first(const json_t *ranks, const char *name)
+{
+    json_t *found = NULL;
+    for (size_t i = 0; !found && i < json_array_size(ranks); i++)
+        found = json_object_get(json_array_get(ranks, i), name);
+    return found;
+}
+
 json_int_t figure(const json_t *ranks, size_t rank, const char *name)
 {
     return json_integer_value(json_object_get(json_array_get(ranks, rank), name));
@@ -22,9 +46,10 @@ json_int_t figures_sum(const json_t *ranks, const char *name)
 
 json_int_t figures_extreme(const json_t *ranks, const char *name, bool largest)
 {
-    json_int_t extreme = figure(ranks, 0, name);
-    for (size_t i = 1; i < json_array_size(ranks); i++)
-        if ((figure(ranks, i, name) > extreme) == largest)
+    json_int_t extreme = largest ? 0 : TIME_NEVER;
+    for (size_t i = 0; i < json_array_size(ranks); i++)
+        if (json_object_get(json_array_get(ranks, i), name) &&
+            (figure(ranks, i, name) > extreme) == largest)
             extreme = figure(ranks, i, name);
     return extreme;
 }

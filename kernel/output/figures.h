@@ -8,6 +8,11 @@
 #include "kernel/model/model.h"
 
 void figures_set(json_t *figures, const char *name, uint64_t value);
+/* Adds one run's figures to those of the earlier runs. Numbers are summed, except those whose names
+ * start with most_ or least_. Anything else is the latest run's. */
+void figures_merge(json_t *earlier, json_t *run);
+/* The figure of the first rank that has it, or NULL. */
+json_t *figures_first(const json_t *ranks, const char *name);
 json_int_t figure(const json_t *ranks, size_t rank, const char *name);
 json_int_t figures_sum(const json_t *ranks, const char *name);
 json_int_t figures_extreme(const json_t *ranks, const char *name, bool largest);

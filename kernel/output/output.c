@@ -70,11 +70,28 @@ bool output_must_stop(struct output *output)
     return output->console->error || output_is_interrupted(output);
 }
 
-void output_release(struct output *output)
+static void release_run(struct output *output)
 {
-    claims_release(&output->claims);
     endings_release(&output->endings);
     totals_release(&output->totals);
     spool_release(&output->spool);
     free(output->spooled.words);
+}
+
+void output_clear(struct output *output)
+{
+    struct output earlier = *output;
+    release_run(output);
+    output_init(output, earlier.model, earlier.console);
+    output->keeps_records = earlier.keeps_records;
+    output->spool.room = earlier.spool.room;
+    output->baseline = earlier.baseline;
+    output->claims = earlier.claims;
+    output->interrupter = earlier.interrupter;
+}
+
+void output_release(struct output *output)
+{
+    claims_release(&output->claims);
+    release_run(output);
 }

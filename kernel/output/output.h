@@ -42,6 +42,8 @@ static inline bool output_end_is_saved(const struct output *output)
 bool output_is_interrupted(struct output *output);
 /* Whether the writing of results has been interrupted, or has failed. */
 bool output_must_stop(struct output *output);
+/* Forgets what a run has committed, to be ready for the next. */
+void output_clear(struct output *output);
 void output_release(struct output *output);
 
 #endif

@@ -67,10 +67,14 @@ static void put_handler(struct report *report, const struct rank *rank)
         put(report, handler->role == ROLE_INIT ? ", in init" : ", in finish");
     }
     char scenario[512] = "";
-    if (handler->set != SET_ALL)
+    if (rank->model.sets.owner)
         rank->model.sets.name(rank->model.sets.owner, handler->set, scenario, sizeof scenario);
     put(report, ", in scenario ");
     put(report, *scenario ? scenario : "base");
+    if (rank->model.settings.replications) {
+        put(report, " with the seed ");
+        put_number(report, rank->model.settings.seed);
+    }
     put(report, handler->speculative && !vtime_before(event_vtime(&handler->event), rank->time.safe)
                     ? ".\nThe event was speculative, so the handler may have met a state that a "
                       "sequential run never reaches; guard against that with RAMIFY_ASSERT."
@@ -98,7 +102,7 @@ void rank_report_crash(const struct rank *rank, int signal, int descriptor)
     put(&report, "ramify-");
     put(&report, rank->model.declared->name);
     put(&report, ": error: rank ");
-    put_number(&report, (uint64_t)rank->wire.transport->rank);
+    put_number(&report, (uint64_t)rank->number);
     put(&report, " crashed with ");
     put(&report, signal_name(signal));
     if (rank->engine.handler.self)

@@ -38,10 +38,9 @@ void finish_begin(struct rank *rank, const char *saved_in)
     struct finish *finish = &rank->finish;
     struct engine *engine = &rank->engine;
     const struct effect_list *endings = &rank->output.endings.known;
-    time_read_clock(&rank->time);
-    finish->seconds = time_run_seconds(&rank->time);
+    statistics_stop_clock(rank);
     finish->saved_in = saved_in;
-    finish->has_scenarios = true;
+    finish->has_scenarios = rank->assignment.order.task == TASK_BATCH;
     rank->time.phase = PHASE_FINISH;
     /* Others may still need this rank's share of the last round, and the handlers can take long. */
     wire_flush(&rank->wire);
@@ -54,9 +53,9 @@ void finish_begin(struct rank *rank, const char *saved_in)
     activity_end(rank->console.activity);
     EACH_ACTIVE (feature, rank->active, finish)
         feature->type->finish(feature);
-    finish->own = statistics_describe(rank);
+    statistics_collect(rank);
     if (wire_is_first(&rank->wire)) {
-        keep_figures(rank, 0, json_incref(finish->own));
+        keep_figures(rank, 0, json_incref(rank->figures));
         return;
     }
     struct peer *peer = wire_begin(&rank->wire, 0, engine->bundle_frame);
@@ -97,11 +96,13 @@ static bool send_results(struct rank *rank)
     wire_end(&rank->wire, peer);
     if (effect)
         return false;
+    json_t *figures = rank_ends_study(rank) ? json_copy(rank->figures) : json_object();
     if (rank->console.error)
-        json_object_set_new(finish->own, "failed", json_true());
+        json_object_set_new(figures, "failed", json_true());
     if (rank->output.interrupted)
-        json_object_set_new(finish->own, "interrupted", json_true());
-    char *text = json_dumps(finish->own, JSON_COMPACT);
+        json_object_set_new(figures, "interrupted", json_true());
+    char *text = json_dumps(figures, JSON_COMPACT);
+    json_decref(figures);
     peer = wire_begin(&rank->wire, 0, finish->figures_frame);
     buffer_put_text(&peer->out.bytes, text);
     wire_end(&rank->wire, peer);
@@ -117,9 +118,11 @@ bool finish_step(struct rank *rank)
     if (wire_is_first(&rank->wire) ? finish->reported < (size_t)rank->wire.transport->size
                                    : !send_results(rank))
         return false;
-    if (wire_is_first(&rank->wire))
+    if (wire_is_first(&rank->wire) && rank_ends_study(rank))
         report_results(rank);
-    if (rank->console.late_error)
+    else if (wire_is_first(&rank->wire))
+        report_pack(rank, &rank->assignment.results);
+    if (rank->console.late_error && rank_ends_study(rank))
         console_abort(&rank->console, STATUS_FAILED, "%s", rank->console.late_error);
     return finish->over = true;
 }
@@ -135,7 +138,6 @@ int finish_awaited_rank(const struct rank *rank)
 void finish_release(struct finish *finish)
 {
     spool_close(finish->cursor);
-    json_decref(finish->own);
     json_decref(finish->ranks);
     free(finish->statistics);
     free(finish->listing);

@@ -1,5 +1,6 @@
 #include "kernel/run/progress.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -19,14 +20,26 @@ double standstill_due(struct standstill *standstill, bool moved, uint64_t now, d
     return seconds;
 }
 
-void progress_start(struct progress *progress, const struct engine *engine,
-                    const struct settings *settings)
+void progress_init(struct progress *progress, const struct engine *engine,
+                   const struct settings *settings)
 {
     int descriptor = fileno(engine->console->err);
     *progress =
-        (struct progress){engine, settings, .terminal = descriptor >= 0 && isatty(descriptor),
-                          .standstill = {true, engine->time->started, settings->watchdog},
-                          .printed_time = model_units(engine->model, engine->time->reached)};
+        (struct progress){engine, settings, .terminal = descriptor >= 0 && isatty(descriptor)};
+    progress->started = progress->stopped = time_read_clock(engine->time);
+}
+
+void progress_start(struct progress *progress)
+{
+    const struct engine *engine = progress->engine;
+    progress->standstill =
+        (struct standstill){true, engine->time->started, progress->settings->watchdog};
+    progress->gvt = (struct vtime){0, 0};
+    progress->executed = 0;
+    if (engine->assignment->order.serial != FIRST_RUN)
+        return;
+    progress->started = progress->stopped = engine->time->started;
+    progress->printed_share = (double)engine->time->reached / (double)engine->model->end;
 }
 
 static void print_time_left(FILE *err, double seconds)
@@ -39,51 +52,91 @@ static void print_time_left(FILE *err, double seconds)
         fprintf(err, ", %.1f h left", seconds / 3600);
 }
 
-static void print_line(struct progress *progress, const struct round *all, double seconds,
+static double seconds_at(const struct progress *progress, uint64_t now)
+{
+    return 1e-9 * (double)(now - progress->started);
+}
+
+static bool line_is_due(const struct progress *progress, double seconds)
+{
+    double interval = progress->terminal ? TERMINAL_INTERVAL : PLAIN_INTERVAL;
+    if (progress->settings->progress > 0)
+        interval = progress->settings->progress;
+    return !progress->settings->quiet && seconds - progress->printed_at >= interval;
+}
+
+/* A negative share is unknown. */
+static void end_line(struct progress *progress, double seconds, double share, uint64_t executed)
+{
+    struct console *console = progress->engine->console;
+    double span = seconds - progress->printed_at;
+    fprintf(console->err, ", %.3g M events/s",
+            1e-6 * (double)(executed - progress->printed_events) / span);
+    if (share > progress->printed_share)
+        print_time_left(console->err, (1 - share) * span / (share - progress->printed_share));
+    if (!progress->terminal)
+        fputc('\n', console->err);
+    fflush(console->err);
+    console->line_open = progress->terminal;
+    progress->printed_at = seconds;
+    progress->printed_share = share;
+    progress->printed_events = executed;
+}
+
+static void add_sample(struct progress *progress, const struct round *all, double seconds,
                        ramify_time gvt)
 {
-    const struct engine *engine = progress->engine;
-    double time = model_units(engine->model, gvt), span = seconds - progress->printed_at;
-    FILE *err = engine->console->err;
-    console_clear_line(engine->console);
-    fprintf(err, "time %.6g", time);
-    if (engine->model->end != TIME_NEVER)
-        fprintf(err, " of %.6g (%.0f%%)", model_units(engine->model, engine->model->end),
-                100.0 * (double)gvt / (double)engine->model->end);
-    fprintf(err, ", %.3g M events/s",
-            1e-6 * (double)(all->executed - progress->printed_events) / span);
-    if (engine->model->end != TIME_NEVER && time > progress->printed_time)
-        print_time_left(err, (model_units(engine->model, engine->model->end) - time) * span /
-                                 (time - progress->printed_time));
-    if (!progress->terminal)
-        fputc('\n', err);
-    fflush(err);
-    engine->console->line_open = progress->terminal;
-    progress->printed_at = seconds;
-    progress->printed_time = time;
-    progress->printed_events = all->executed;
+    json_t *sample =
+        json_pack("{sf so sI}", "seconds", seconds, "gvt", json_time(progress->engine->model, gvt),
+                  "executed", (json_int_t)all->executed);
+    EACH_FEATURE (feature, progress->settings->features, sample)
+        feature->type->sample(feature, all, sample);
+    sampler_add(&progress->timeline, seconds, sample);
 }
 
 void progress_conclude(struct progress *progress, const struct round *all)
 {
     const struct engine *engine = progress->engine;
-    if (!wire_is_first(engine->wire))
+    const struct model *model = engine->model;
+    if (!wire_is_first(engine->wire) || !engine->assignment->order.alone)
         return;
-    double seconds = time_run_seconds(engine->time);
-    ramify_time gvt = MIN(MIN(engine->time->gvt.time, all->reached), engine->model->end);
-    if (sampler_due(&progress->timeline, seconds) || round_is_final(all)) {
-        json_t *sample =
-            json_pack("{sf so sI}", "seconds", seconds, "gvt", json_time(engine->model, gvt),
-                      "executed", (json_int_t)all->executed);
-        EACH_FEATURE (feature, progress->settings->features, sample)
-            feature->type->sample(feature, all, sample);
-        sampler_add(&progress->timeline, seconds, sample);
-    }
-    double interval = progress->terminal ? TERMINAL_INTERVAL : PLAIN_INTERVAL;
-    if (progress->settings->progress > 0)
-        interval = progress->settings->progress;
-    if (!progress->settings->quiet && seconds - progress->printed_at >= interval)
-        print_line(progress, all, seconds, gvt);
+    double seconds = seconds_at(progress, engine->time->now);
+    ramify_time gvt = MIN(MIN(engine->time->gvt.time, all->reached), model->end);
+    if (sampler_due(&progress->timeline, seconds) || round_is_final(all))
+        add_sample(progress, all, seconds, gvt);
+    if (!line_is_due(progress, seconds))
+        return;
+    double share = model->end == TIME_NEVER ? -1 : (double)gvt / (double)model->end;
+    console_clear_line(engine->console);
+    fprintf(engine->console->err, "time %.6g", model_units(model, gvt));
+    if (model->end != TIME_NEVER)
+        fprintf(engine->console->err, " of %.6g (%.0f%%)", model_units(model, model->end),
+                100 * share);
+    end_line(progress, seconds, share, all->executed);
+}
+
+bool progress_is_due(const struct progress *progress, uint64_t now)
+{
+    double seconds = seconds_at(progress, now);
+    return sampler_due(&progress->timeline, seconds) || line_is_due(progress, seconds);
+}
+
+/* The timeline shows the mean of the scenarios' times. */
+void progress_of_study(struct progress *progress, uint64_t now, double share, uint64_t scenarios,
+                       uint64_t executed)
+{
+    const struct engine *engine = progress->engine;
+    ramify_time end = engine->model->end;
+    double seconds = seconds_at(progress, now);
+    if (sampler_due(&progress->timeline, seconds) || share == 1)
+        add_sample(progress, &(struct round){.executed = executed}, seconds,
+                   end == TIME_NEVER || share == 1 ? end : (ramify_time)(share * (double)end));
+    if (!line_is_due(progress, seconds))
+        return;
+    console_clear_line(engine->console);
+    fprintf(engine->console->err, "%.0f%% of the study, %" PRIu64 " scenarios finished",
+            100 * share, scenarios);
+    end_line(progress, seconds, share, executed);
 }
 
 void progress_watch(struct progress *progress)
@@ -105,7 +158,8 @@ void progress_watch(struct progress *progress)
         engine->console, "watchdog",
         "GVT has stood at %s for %.3g s; rank %d is safe until %s, has its next event at %s, "
         "and waits for %s (a rank that prints no such line is stopped, or inside a handler)",
-        model_time_text(model, engine->time->gvt.time).text, seconds, engine->wire->transport->rank,
+        model_time_text(model, engine->time->gvt.time).text, seconds,
+        engine->assignment->order.team.first + engine->wire->transport->rank,
         model_time_text(model, engine->time->safe.time).text,
         model_time_text(model, engine_next(engine).time).text, wait);
     free(wait);

@@ -20,7 +20,10 @@ struct progress {
     const struct settings *settings;
     struct sampler timeline;
     bool terminal;
-    double printed_at, printed_time;
+    uint64_t started,
+        stopped; /* by the wall clock: when this rank's first run began, and its latest ended */
+    double printed_at,
+        printed_share; /* seconds since then; and the share of all work that was done */
     uint64_t printed_events;
     /* The watchdog: where GVT and this rank stood when either last moved. */
     struct vtime gvt;
@@ -28,10 +31,17 @@ struct progress {
     struct standstill standstill;
 };
 
-void progress_start(struct progress *progress, const struct engine *engine,
-                    const struct settings *settings);
+void progress_init(struct progress *progress, const struct engine *engine,
+                   const struct settings *settings);
+/* At the start of each run. */
+void progress_start(struct progress *progress);
 void progress_conclude(struct progress *progress, const struct round *all);
 /* For steps in which no event ran. */
 void progress_watch(struct progress *progress);
+
+/* On rank 0, for a study of several batches, in place of the runs' own lines and samples. */
+bool progress_is_due(const struct progress *progress, uint64_t now);
+void progress_of_study(struct progress *progress, uint64_t now, double share, uint64_t scenarios,
+                       uint64_t executed);
 
 #endif

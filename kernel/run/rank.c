@@ -11,6 +11,7 @@
 #include "kernel/run/finish.h"
 #include "kernel/run/report.h"
 #include "kernel/run/start.h"
+#include "kernel/run/statistics.h"
 
 enum {
     /* Between rounds when nothing waits for one. It bounds the delay of signals and of fossils. */
@@ -22,6 +23,43 @@ enum {
     WIDE_WINDOW_LOOKAHEADS = 4
 };
 
+static void open_run(struct rank *rank, struct transport *transport)
+{
+    rank->wire = (struct wire){transport, &rank->console, &rank->model, &rank->pool,
+                               .colouring.earliest = VTIME_NEVER};
+    time_init(&rank->time, &rank->wire, &rank->model);
+    rank->engine = (struct engine){.assignment = &rank->assignment,
+                                   .pool = &rank->pool,
+                                   .console = &rank->console,
+                                   .model = &rank->model,
+                                   .wire = &rank->wire,
+                                   .time = &rank->time,
+                                   .output = &rank->output};
+    finish_init(rank);
+}
+
+static void close_run(struct rank *rank)
+{
+    handler_watch_draws(NULL);
+    finish_release(&rank->finish);
+    engine_release(&rank->engine);
+    for (struct feature *feature = rank->settings.features; feature; feature = feature->next) {
+        const struct feature_type *type = feature->type;
+        if (feature->engine && type->destroy)
+            type->destroy(feature);
+        memset((char *)feature + type->lasting, 0, type->size - type->lasting);
+        feature->next_active = NULL;
+        feature->active = feature->supplies_lps = feature->postpones_end = false;
+        feature->stops_run = feature->leaves_run = false;
+    }
+    time_release(&rank->time);
+    wire_release(&rank->wire);
+    rank->active = NULL;
+    rank->time = (struct timekeeper){0};
+    rank->standstill = (struct standstill){0};
+    rank->finish = (struct finish){0};
+}
+
 struct rank *rank_open(const ramify_model *model, int argc, char **argv,
                        struct transport *transport, FILE *out, FILE *err, struct activity *activity)
 {
@@ -29,55 +67,62 @@ struct rank *rank_open(const ramify_model *model, int argc, char **argv,
     rank->console = (struct console){model->name ? model->name : "model", .out = out, .err = err,
                                      .activity = activity};
     rank->program = argc ? argv[0] : model->name;
+    rank->number = transport->rank;
     rank->setup.model = &rank->model;
     rank->model = (struct model){.declared = model, .setup = &rank->setup};
     rank->options = (struct options){&rank->setup, model, .ranks = transport->size};
-    rank->wire = (struct wire){transport, &rank->console, &rank->model, &rank->pool,
-                               .colouring.earliest = VTIME_NEVER};
-    time_init(&rank->time, &rank->wire, &rank->model);
-    output_init(&rank->output, &rank->model, &rank->console);
-    rank->engine = (struct engine){.pool = &rank->pool,
-                                   .console = &rank->console,
-                                   .model = &rank->model,
-                                   .wire = &rank->wire,
-                                   .time = &rank->time,
-                                   .output = &rank->output};
+    rank->assignment.order = (struct order){
+        FIRST_RUN, TASK_BATCH, {0, transport->size}, .alone = true, .inherits = true};
     rank->store.console = &rank->console;
-    rank->results.store = &rank->store;
+    rank->results.store = rank->assignment.depot.store = &rank->store;
+    rank->figures = json_object();
+    output_init(&rank->output, &rank->model, &rank->console);
+    open_run(rank, transport);
     rank->created = rank->time.now;
     rank->opening = transport->opening;
     rank->settings.watchdog = DEFAULT_WATCHDOG_SECONDS;
     activity_set_patience(activity, DEFAULT_WATCHDOG_SECONDS);
-    finish_init(rank);
     start_parse(rank, argc, argv);
+    if (rank->time.phase == PHASE_DONE)
+        assignment_conclude(&rank->assignment, RUN_ENDED_STUDY);
     return rank;
 }
 
 void rank_set_up(struct rank *rank)
 {
     start_set_up(rank);
+    progress_init(&rank->progress, &rank->engine, &rank->settings);
 }
 
-struct rank *rank_create(const ramify_model *model, int argc, char **argv,
-                         struct transport *transport, FILE *out, FILE *err)
+void rank_restart(struct rank *rank, struct transport *transport)
 {
-    struct rank *rank = rank_open(model, argc, argv, transport, out, err, NULL);
-    rank_set_up(rank);
-    return rank;
+    struct assignment *assignment = &rank->assignment;
+    close_run(rank);
+    output_clear(&rank->output);
+    assignment->verdict = (struct verdict){0};
+    assignment->bytes_read = assignment->bytes_kept = 0;
+    open_run(rank, transport);
+    start_again(rank);
+}
+
+static void greet(struct rank *rank)
+{
+    for (size_t i = 0; i < rank->setup.warnings.count; i++)
+        console_say(&rank->console, "warning", "%s", rank->setup.warnings.items[i]);
+    if (rank->wire.transport->oversubscribed)
+        console_say(&rank->console, "note",
+                    "oversubscribed: there are more ranks than cores, so waiting ranks "
+                    "yield theirs; use fewer ranks for the best speed");
 }
 
 static void leave_set_up(struct rank *rank)
 {
-    bool first = wire_is_first(&rank->wire), supplied = false;
+    bool supplied = false;
     rank->time.phase = PHASE_START;
     /* Others may still need this rank's share of the round, and making the LPs can take long. */
     wire_flush(&rank->wire);
-    for (size_t i = 0; first && i < rank->setup.warnings.count; i++)
-        console_say(&rank->console, "warning", "%s", rank->setup.warnings.items[i]);
-    if (first && rank->wire.transport->oversubscribed)
-        console_say(&rank->console, "note",
-                    "oversubscribed: there are more ranks than cores, so waiting ranks "
-                    "yield theirs; use fewer ranks for the best speed");
+    if (wire_is_first(&rank->wire) && rank->assignment.order.serial == FIRST_RUN)
+        greet(rank);
     for (const struct feature *feature = rank->active; feature; feature = feature->next_active)
         supplied |= feature->supplies_lps;
     activity_begin(rank->console.activity, "in its LPs' init handlers");
@@ -91,31 +136,70 @@ static void begin_run(struct rank *rank)
     rank->time.phase = PHASE_RUN;
     rank->time.started = time_read_clock(&rank->time);
     time_request_round(&rank->time);
-    progress_start(&rank->progress, &rank->engine, &rank->settings);
+    progress_start(&rank->progress);
 }
 
+/* An error ends the study at once only in a run that all ranks take part in. */
 static void end(struct rank *rank, int status)
 {
+    struct assignment *assignment = &rank->assignment;
+    bool in_set_up = rank->time.phase == PHASE_SETUP || rank->time.phase == PHASE_START;
+    rank->time.phase = PHASE_DONE;
+    rank->console.status = status;
+    if (assignment->order.task == TASK_BATCH && !assignment->order.alone) {
+        if (status || assignment->verdict.conclusion == RUN_UNDER_WAY)
+            assignment_conclude(assignment, status ? RUN_FAILED : RUN_FINISHED);
+        return;
+    }
+    assignment_conclude(assignment, RUN_ENDED_STUDY);
     if (wire_is_first(&rank->wire) && rank->console.error)
         report_error(rank, status);
-    if (status == STATUS_USAGE &&
-        (rank->time.phase == PHASE_SETUP || rank->time.phase == PHASE_START))
+    if (status == STATUS_USAGE && in_set_up)
         start_withdraw(rank);
-    rank->console.status = status;
+}
+
+/* Ends a run that has no results. */
+static void leave(struct rank *rank)
+{
+    statistics_collect(rank);
+    if (rank->assignment.verdict.conclusion == RUN_UNDER_WAY)
+        assignment_conclude(&rank->assignment, RUN_FINISHED);
     rank->time.phase = PHASE_DONE;
+}
+
+/* Returns whether a feature keeps the run from ending, or has ended it. */
+static bool conclude_features(struct rank *rank, const struct round *all)
+{
+    bool postponed = false;
+    EACH_ACTIVE (feature, rank->active, conclude) {
+        feature->type->conclude(feature, all);
+        postponed |= feature->postpones_end;
+        if (feature->leaves_run)
+            leave(rank);
+        else if (feature->stops_run)
+            finish_begin(rank, feature->saves_in);
+        if (feature->leaves_run || feature->stops_run)
+            return true;
+    }
+    return postponed;
 }
 
 static void conclude_round(struct rank *rank)
 {
     const struct round *all = &rank->time.rounds.last;
+    const struct order *order = &rank->assignment.order;
     enum phase phase = rank->time.phase;
-    bool differ = !all->status && all->model_ones & all->model_zeros, postponed = false;
+    bool differ = !all->status && all->model_ones & all->model_zeros;
     if (differ)
         console_abort(&rank->console, STATUS_USAGE,
                       "the ranks set up different models; give each the same binary, options and "
                       "input files");
     if (differ || all->status || phase == PHASE_FINISH) {
         end(rank, differ ? STATUS_USAGE : all->status);
+        return;
+    }
+    if (phase == PHASE_START && order->task == TASK_OPEN) {
+        leave(rank);
         return;
     }
     if (phase == PHASE_SETUP)
@@ -127,24 +211,24 @@ static void conclude_round(struct rank *rank)
         engine_conclude(&rank->engine, all);
         progress_conclude(&rank->progress, all);
     }
-    EACH_ACTIVE (feature, rank->active, conclude) {
-        feature->type->conclude(feature, all);
-        postponed |= feature->postpones_end;
-        if (feature->stops_run)
-            finish_begin(rank, feature->saves_in);
-    }
-    if (phase == PHASE_START && round_is_final(all))
+    bool postponed = conclude_features(rank, all);
+    if (order->task == TASK_CLOSE)
+        finish_begin(rank, order->stops ? settings_saves_in(&rank->settings) : NULL);
+    else if (order->task != TASK_BATCH || phase != rank->time.phase || !round_is_final(all))
+        return;
+    else if (phase == PHASE_START)
         begin_run(rank);
-    else if (rank->time.phase == PHASE_RUN && round_is_final(all) && !postponed)
+    else if (!postponed)
         finish_begin(rank, NULL);
 }
 
 /* Ranks must agree on the model, on the mode, and on the features that have registered anything. */
 static uint32_t fingerprint(const struct rank *rank)
 {
-    const char *mode = rank->time.mode->name;
+    const char *mode = rank->settings.mode->name;
     int registered[] = {rank->wire.last_kind, rank->time.rounds.flag_count,
-                        rank->time.rounds.note_count};
+                        rank->time.rounds.note_count, (int)rank->settings.teams,
+                        (int)rank->model.settings.replications};
     return (uint32_t)hash_bytes(mode, strlen(mode),
                                 hash_bytes(registered, sizeof registered, rank->model.fingerprint));
 }
@@ -158,7 +242,8 @@ static void start_round(struct rank *rank)
         EACH_ACTIVE (feature, rank->active, contribute)
             feature->type->contribute(feature, &mine);
     }
-    if (!rank->console.error && rank->time.phase == PHASE_SETUP) {
+    if (!rank->console.error && rank->time.phase == PHASE_SETUP &&
+        rank->assignment.order.serial == FIRST_RUN) {
         mine.model_ones = fingerprint(rank);
         mine.model_zeros = ~mine.model_ones;
     }
@@ -253,7 +338,7 @@ static void watch_standstill(struct rank *rank, bool busy)
     console_say(&rank->console, "watchdog",
                 "rank %d has waited %.3g s for the ranks to %s, and needs rank %d next (a rank "
                 "that prints no line is stopped)",
-                rank->wire.transport->rank, seconds, task, awaited);
+                rank->number, seconds, task, rank->assignment.order.team.first + awaited);
 }
 
 enum step rank_step(struct rank *rank)
@@ -304,20 +389,56 @@ const char *rank_statistics(struct rank *rank)
     return report_statistics(rank);
 }
 
+struct assignment *rank_assignment(struct rank *rank)
+{
+    return &rank->assignment;
+}
+
+struct console *rank_console(struct rank *rank)
+{
+    return &rank->console;
+}
+
+struct charter rank_charter(const struct rank *rank)
+{
+    return start_charter(rank);
+}
+
+struct advance rank_advance(const struct rank *rank)
+{
+    return (struct advance){rank->time.gvt.time, rank->time.rounds.last.executed, rank->time.now};
+}
+
+bool rank_resumes(const struct rank *rank)
+{
+    return rank->time.resumed;
+}
+
+void rank_take_results(struct rank *rank, struct parcel *parcel)
+{
+    results_take(&rank->results, parcel);
+}
+
+struct progress *rank_progress(struct rank *rank)
+{
+    return &rank->progress;
+}
+
 void rank_destroy(struct rank *rank)
 {
-    handler_watch_draws(NULL);
-    finish_release(&rank->finish);
-    engine_release(&rank->engine);
-    EACH_FEATURE (feature, rank->settings.features, destroy)
-        if (feature->engine)
-            feature->type->destroy(feature);
-    time_release(&rank->time);
-    wire_release(&rank->wire);
+    close_run(rank);
+    EACH_FEATURE (feature, rank->settings.features, close)
+        feature->type->close(feature);
+    free(rank->assignment.batch.items);
+    depot_release(&rank->assignment.depot);
+    parcel_release(&rank->store, &rank->assignment.fetched);
+    parcel_release(&rank->store, &rank->assignment.results);
     results_release(&rank->results);
     store_release(&rank->store);
     output_release(&rank->output);
     json_decref(rank->progress.timeline.samples);
+    json_decref(rank->figures);
+    setup_release(&rank->reseeded);
     setup_release(&rank->setup);
     free(rank->console.error);
     free(rank->console.late_error);

@@ -4,23 +4,23 @@
 
 #include <stdio.h>
 
-#include "kernel/base/activity.h"
+#include "kernel/engine/assignment.h"
 #include "kernel/transport/transport.h"
 
 enum step { STEP_BUSY, STEP_IDLE, STEP_DONE };
 
 struct rank;
 
-/* Never fails: bad options or input end the run through the steps, on every rank alike. Log lines
- * and the summary go to `out`; errors, warnings and progress go to `err`. */
-struct rank *rank_create(const ramify_model *model, int argc, char **argv,
-                         struct transport *transport, FILE *out, FILE *err);
-/* rank_create() in two halves, between which the options are known. If `activity` is not NULL, the
- * rank tells it of each call that may take long. */
+/* Reads the options. It never fails: bad options or input end the run through the steps, on every
+ * rank alike. Log lines and the summary go to `out`; errors, warnings and progress go to `err`. If
+ * `activity` is not NULL, the rank tells it of each call that may take long. */
 struct rank *rank_open(const ramify_model *model, int argc, char **argv,
                        struct transport *transport, FILE *out, FILE *err,
                        struct activity *activity);
+/* Builds the model, and sets up the first run. */
 void rank_set_up(struct rank *rank);
+/* After STEP_DONE: sets up another run, as the assignment now says, on its team's transport. */
+void rank_restart(struct rank *rank, struct transport *transport);
 /* STEP_IDLE means that the rank waits for a message or for the clock. */
 enum step rank_step(struct rank *rank);
 /* Whether a signal should mean "save and stop". */
@@ -33,6 +33,24 @@ void rank_report_crash(const struct rank *rank, int signal, int descriptor);
 int rank_status(const struct rank *rank);
 /* After STEP_DONE, on rank 0: the JSON text that --stats writes, or NULL if nothing ran. */
 const char *rank_statistics(struct rank *rank);
+
+/* What the study needs of a rank. */
+struct assignment *rank_assignment(struct rank *rank);
+struct console *rank_console(struct rank *rank);
+struct progress *rank_progress(struct rank *rank);
+struct charter rank_charter(const struct rank *rank);
+/* After a first run without LPs: whether it has read a checkpoint. */
+bool rank_resumes(const struct rank *rank);
+/* How far the run has got, on all its ranks. */
+struct advance {
+    ramify_time gvt;
+    uint64_t executed;
+    uint64_t at; /* by this rank's clock */
+};
+struct advance rank_advance(const struct rank *rank);
+/* On rank 0: takes over a batch's results. */
+void rank_take_results(struct rank *rank, struct parcel *parcel);
+
 void rank_destroy(struct rank *rank);
 
 #endif

@@ -57,7 +57,11 @@ static const struct option_row option_table[] = {
      "levels (default: 0)"},
     {SECTION_RUN, "seed", "N", read_seed, AT(model), OPTION_RESERVED,
      "Seed of all random streams (default: 1)"},
-    {SECTION_RUN, "partition", "HOW", read_partition, AT(partition), LEFT_OUT,
+    {SECTION_RUN, "replications", "N", option_count, AT(model.replications), 0,
+     "Run N seeds, from --seed on, as scenarios of one study"},
+    {SECTION_RUN, "teams", "N", option_count, AT(teams), OPTION_NOT_IN_RERUN,
+     "Divide the ranks into N teams that take different scenarios (default: the kernel chooses)"},
+    {SECTION_RUN, "partition", "HOW", read_partition, AT(partition.how), LEFT_OUT,
      "Which rank gets each LP: block, cyclic, graph, or a file with one rank per LP (default: "
      "block)"},
     {SECTION_RUN, "memory", "SIZE", option_size, AT(memory), LEFT_OUT,
@@ -84,10 +88,12 @@ static const struct option_row option_table[] = {
      "Seconds of standstill before a report of what each rank waits for (default: 60)"},
     {0}};
 
-static void check_ranks(const struct options *options, const struct sync_mode *mode)
+/* A trial has no ranks yet. */
+static void check_teams(const struct options *options, const struct settings *settings)
 {
-    int ranks = options->ranks;
-    if (mode->alone && ranks > 1)
+    const struct sync_mode *mode = settings->mode;
+    int ranks = options->ranks, teams = (int)settings->teams;
+    if (mode->alone && ranks > MAX(teams, 1))
         option_refuse(options,
                       "--sync=%s runs on one rank, but there are %d; run it without a launcher, or "
                       "use --sync=hybrid",
@@ -97,14 +103,38 @@ static void check_ranks(const struct options *options, const struct sync_mode *m
                       "--sync=%s runs each partition on two ranks, so it needs an even number "
                       "of ranks, not %d; run it with mpirun -np %d",
                       mode->name, ranks, ranks > 1 ? ranks - 1 : 2);
+    if (ranks && teams > ranks / mode_copies(mode))
+        option_refuse(options,
+                      "--teams is %d, but %d rank%s can make at most %d%s; give fewer teams, or "
+                      "start more ranks",
+                      teams, ranks, ranks > 1 ? "s" : "", ranks / mode_copies(mode),
+                      mode_copies(mode) > 1 ? " with replicas" : "");
+}
+
+static void complete(struct settings *settings, const struct options *options)
+{
+    settings->model.parameter_count = options->parameter_count;
+    settings->model.parameters = options->parameters;
+    settings->mode_given = settings->mode;
+    settings->partition_given = settings->partition.how;
+    if (!settings->mode)
+        settings->mode = mode_by_default(options->ranks);
+    if (!settings->partition.how)
+        settings->partition.how = "block";
+    if (settings->mode->alone && !settings->teams && settings->model.replications > 1)
+        settings->teams = (uint32_t)options->ranks;
+    if (settings->model.replications &&
+        settings->model.replications - 1 > UINT64_MAX - settings->model.seed)
+        option_refuse(
+            options,
+            "--replications would take the seed past its largest value; give a smaller --seed");
 }
 
 bool settings_parse(struct settings *settings, struct options *options, int argc, char **argv,
                     FILE *out)
 {
-    *settings = (struct settings){mode_by_default(options->ranks),
-                                  .model = {.seed = 1, .warmup = -1, .max_depth = 10000000},
-                                  .partition = "block", .watchdog = DEFAULT_WATCHDOG_SECONDS};
+    *settings = (struct settings){.model = {.seed = 1, .warmup = -1, .max_depth = 10000000},
+                                  .watchdog = DEFAULT_WATCHDOG_SECONDS};
     options_add(options, option_table, settings);
     struct feature **last = &settings->features;
     for (const struct feature_type *const *type = FEATURES; *type; type++, last = &(*last)->next) {
@@ -114,9 +144,8 @@ bool settings_parse(struct settings *settings, struct options *options, int argc
     }
     if (!options_parse(options, argc, argv, out))
         return false;
-    settings->model.parameter_count = options->parameter_count;
-    settings->model.parameters = options->parameters;
-    check_ranks(options, settings->mode);
+    complete(settings, options);
+    check_teams(options, settings);
     EACH_FEATURE (feature, settings->features, check_options)
         feature->type->check_options(feature, settings->mode);
     return true;

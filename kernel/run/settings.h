@@ -12,8 +12,10 @@ struct settings {
     struct model_settings model;
     struct destination files;
     struct baseline baseline;
-    const char *partition; /* "block", "cyclic", "graph" or a path */
-    uint64_t memory;       /* bytes; 0 if not given */
+    struct partition partition;
+    bool mode_given, partition_given;
+    uint32_t teams;  /* 0 if not given */
+    uint64_t memory; /* bytes; 0 if not given */
     bool check, quiet;
     double progress;          /* seconds between progress lines; 0 if not given */
     double watchdog;          /* seconds of standstill before a report */

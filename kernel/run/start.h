@@ -12,5 +12,8 @@ void start_parse(struct rank *rank, int argc, char **argv);
 void start_set_up(struct rank *rank);
 /* Undoes on disk what set-up did, for a run that is refused before its first event. */
 void start_withdraw(struct rank *rank);
+/* Sets up a later run, for the rank's assignment. */
+void start_again(struct rank *rank);
+struct charter start_charter(const struct rank *rank);
 
 #endif

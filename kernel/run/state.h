@@ -8,36 +8,54 @@ struct finish {
     const char *saved_in; /* set if the run stops at a checkpoint, and so has no results yet */
     bool has_scenarios;   /* whether this run's own scenarios belong in the report */
     bool over;
-    double seconds;
     int figures_frame;
     struct spool_cursor *cursor;
-    bool has_just_sent;  /* such a step is not idle, even if it has congested the link */
-    json_t *own, *ranks; /* figures: this rank's, and on rank 0 everyone's */
+    bool has_just_sent; /* such a step is not idle, even if it has congested the link */
+    json_t *ranks;      /* on the run's first rank: everyone's figures */
     size_t reported;
     char *statistics, *listing; /* as text: without the scenarios, and with them if asked for */
 };
 
 struct rank {
+    /* These are made anew for each run. */
     struct engine engine;
     struct timekeeper time;
     struct output output;
     struct wire wire;
+    struct feature *active;       /* the features in use */
+    struct standstill standstill; /* before and after the events */
+    struct finish finish;
+
     struct model model;
     struct options options;
     struct pool pool;
     struct console console;
     ramify_setup setup;
+    /* If set-up reads the seed: the model as declared, and as built for the first seed; and the
+     * memory of the one that is built for another. */
+    struct model unbuilt, first_model;
+    ramify_setup reseeded;
 
     struct settings settings;
-    struct feature *active; /* the features in use */
-    struct progress progress;
-    struct standstill standstill; /* before and after the events */
-    struct finish finish;
-    struct store store;     /* these two outlive a run */
+    struct assignment assignment;
+    struct store store;
     struct results results; /* on rank 0 */
-    uint64_t created;       /* by the wall clock */
-    uint64_t opening;       /* nanoseconds in ramify_main() before that, mostly to start MPI */
+    struct progress progress;
+    json_t *figures; /* of the runs so far */
+    struct {
+        struct team team;
+        struct transport *transport;
+    } pairs;          /* the view that a mode with replicas has made of that team */
+    int number;       /* among all ranks */
+    uint64_t created; /* by the wall clock */
+    uint64_t opening; /* nanoseconds in ramify_main() before that, mostly to start MPI */
     const char *program;
 };
+
+/* Whether the run's end is the study's. */
+static inline bool rank_ends_study(const struct rank *rank)
+{
+    return rank->assignment.order.alone || rank->assignment.order.task == TASK_CLOSE;
+}
 
 #endif

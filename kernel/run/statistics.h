@@ -4,7 +4,10 @@
 
 #include "kernel/run/state.h"
 
-json_t *statistics_describe(struct rank *rank);
+/* Ends the time that counts as the run's, if it has not ended yet. */
+void statistics_stop_clock(struct rank *rank);
+/* At the end of each run: adds its figures to the rank's. */
+void statistics_collect(struct rank *rank);
 /* From the figures and the results' outcomes. The list of scenarios is left empty. */
 json_t *statistics_build(struct rank *rank);
 /* The little that is known when the kernel itself could not go on. */

@@ -6,8 +6,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "kernel/run/rank.h"
 #include "kernel/study/signals.h"
+#include "kernel/study/study.h"
 #include "kernel/transport/host.h"
 #include "kernel/transport/mpi.h"
 
@@ -31,10 +31,10 @@ static void fill_closed_streams(void)
         close(descriptor);
 }
 
-static void step_until_done(struct rank *rank, bool crowded)
+static void step_until_done(struct study *study, bool crowded)
 {
     struct idleness idleness = {.crowded = crowded};
-    for (enum step step; (step = rank_step(rank)) != STEP_DONE;) {
+    for (enum step step; (step = study_step(study)) != STEP_DONE;) {
         if (step == STEP_IDLE)
             host_idle(&idleness);
         else
@@ -59,17 +59,18 @@ static int run(const ramify_model *model, int argc, char **argv, struct transpor
     signals_catch_crashes(name, transport, NULL);
     struct activity activity;
     activity_start(&activity, name, transport->rank);
-    struct rank *rank = rank_open(model, argc, argv, transport, stdout, stderr, &activity);
+    struct study *study = study_open(model, argc, argv, transport, stdout, stderr, &activity);
+    struct rank *rank = study_rank(study);
     signals_catch_interrupts(rank_saves(rank));
     rank_set_up(rank);
     signals_catch_crashes(name, transport, rank);
     /* The model's setup() may have installed handlers of its own. */
     signals_catch_interrupts(rank_saves(rank));
-    step_until_done(rank, transport->oversubscribed);
+    step_until_done(study, transport->oversubscribed);
     int status = rank_status(rank);
     signals_catch_crashes(name, NULL, NULL);
     activity_begin(&activity, "closing its files and standard output");
-    rank_destroy(rank);
+    study_destroy(study);
     /* Before MPI ends, because mpirun kills every rank once one has exited with an error. */
     if (!flush_output(name) && status == STATUS_DONE)
         status = STATUS_FAILED;

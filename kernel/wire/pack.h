@@ -23,6 +23,7 @@ struct unpacker {
     struct pool *pool;
     struct reader bytes;
     struct map sets;
+    size_t skipped; /* bytes of LPs' members that are in no scenario of this run */
 };
 
 void pack_set(struct packer *packer, set_id set);

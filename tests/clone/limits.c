@@ -38,10 +38,10 @@ static void toss_each_unit(ramify_lp *lp, void *state, const ramify_event *event
     ramify_send(lp, ramify_self(lp), 1, 0, 0);
 }
 
-START_TEST(the_default_limit_allows_4096_scenarios)
+START_TEST(a_limit_allows_just_so_many_scenarios)
 {
     const struct run *run =
-        expect_run(0, tosser(2, toy_wake_first, toss_each_unit), alone(), "--end=13");
+        expect_run(0, tosser(2, toy_wake_first, toss_each_unit), alone(), "--end=13 --max-scenarios=4096");
     ck_assert_uint_eq(json_array_size(run_value(run, "scenarios")), 4096);
     expect_text(run->out, "and 4048 more");
 }
@@ -56,7 +56,7 @@ static void ask_wide(ramify_lp *lp, void *state)
     *(uint64_t *)state = ramify_chosen(lp, 0, 4999);
 }
 
-START_TEST(the_default_limit_grows_to_a_declared_decision_but_a_given_one_holds)
+START_TEST(a_wide_decision_counts_all_its_choices_against_the_limit)
 {
     const ramify_model *model = toy_model((struct toy){.lps = 1,
                                                        .end = 1,
@@ -141,8 +141,8 @@ static void toss_own_coin(ramify_lp *lp, void *state, const ramify_event *event)
 
 START_TEST(decisions_on_different_ranks_count_towards_one_limit)
 {
-    const struct run *run =
-        expect_run(1, tosser(16, toy_wake_all, toss_own_coin), calm(_i, 4), "--end=100000");
+    const struct run *run = expect_run(1, tosser(16, toy_wake_all, toss_own_coin), calm(_i, 4),
+                                       "--end=100000 --max-scenarios=4096");
     expect_error(run, "decision coin.*asked at time 1,*limit of 4096 scenarios");
     ck_assert_int_lt(calls, 100000);
 }
@@ -190,8 +190,8 @@ Suite *test_suite(void)
 {
     Suite *suite = suite_create("limits");
     TCase *tests = simulated_case(suite);
-    tcase_add_test(tests, the_default_limit_allows_4096_scenarios);
-    tcase_add_test(tests, the_default_limit_grows_to_a_declared_decision_but_a_given_one_holds);
+    tcase_add_test(tests, a_limit_allows_just_so_many_scenarios);
+    tcase_add_test(tests, a_wide_decision_counts_all_its_choices_against_the_limit);
     add_in_every_mode(tests, a_chain_of_zero_delays_that_doubles_the_tree_is_stopped_too);
     add_in_every_mode(tests, one_more_decision_is_named_before_much_more_work_is_done);
     add_in_every_mode(tests, one_handler_that_asks_forty_decisions_meets_the_limit_quickly);

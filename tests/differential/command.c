@@ -20,6 +20,9 @@ static void add_question(FILE *line, const struct blueprint *blueprint, const st
 {
     const struct question *question = &errand->leg->question;
     fprintf(line, "--seed=%" PRIu64, blueprint->recipe.seed);
+    if (question->replications) {
+        fprintf(line, " --replications=%d", question->replications);
+    }
     if (!blueprint->endless) {
         fprintf(line, " --end=%s", blueprint_decimal(blueprint, question->end).text);
     }
@@ -50,6 +53,9 @@ static void add_question(FILE *line, const struct blueprint *blueprint, const st
 
 static void add_partition(FILE *line, const struct leg *leg, ramify_id lps, const char *folder)
 {
+    if (leg->flexible) {
+        return;
+    }
     if (leg->partition) {
         fprintf(line, " --partition=%s", leg->partition);
         return;
@@ -64,8 +70,16 @@ static void add_partition(FILE *line, const struct leg *leg, ramify_id lps, cons
 
 static void add_tuning(FILE *line, const struct leg *leg)
 {
-    fprintf(line, " --sync=%s%s%s%s%s", sync_name(leg->sync),
-            leg->entire ? " --cloning=entire" : "", leg->check ? " --check" : "",
+    if (!leg->flexible) {
+        fprintf(line, " --sync=%s", sync_name(leg->sync));
+    }
+    if (leg->teams) {
+        fprintf(line, " --teams=%u", leg->teams);
+    }
+    if (leg->split_every) {
+        fprintf(line, " --split-every=%u", leg->split_every);
+    }
+    fprintf(line, "%s%s%s%s", leg->entire ? " --cloning=entire" : "", leg->check ? " --check" : "",
             leg->balance ? " --balance" : "", leg->patim ? " --patim" : "");
     if (leg->split_gap > 0) {
         fprintf(line, " --patim-split=%g --patim-join=%g", leg->split_gap, leg->join_gap);

@@ -47,7 +47,7 @@ static uint64_t parse_number(const struct argp_state *state, const char *text)
 static void parse_features(const struct argp_state *state, struct request *request)
 {
     if (!features_parse(request->features, &request->mask)) {
-        fputs("features: none all core clone harsh", stderr);
+        fputs("features: none all core clone harsh study", stderr);
         for (int i = 0; i < FEATURE_COUNT; i++) {
             fprintf(stderr, " %s", feature_name((enum feature)i));
         }

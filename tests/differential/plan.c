@@ -104,6 +104,25 @@ static void draw_cap(struct leg *leg, struct recipe recipe)
     }
 }
 
+static void draw_study(struct leg *leg, struct recipe recipe)
+{
+    ramify_stream random;
+    if (recipe_uses(recipe, FEATURE_SPLIT, 0.5, &random)) {
+        leg->split_every = (unsigned)between(&random, 1, 4 << between(&random, 0, 7));
+    }
+    if (!recipe_uses(recipe, FEATURE_TEAMS, 0.5, &random)) {
+        return;
+    }
+    leg->flexible = ramify_chance(&random, 0.4) && leg->sync != SYNC_REPLICA;
+    if (leg->flexible) {
+        leg->sync = leg->ranks > 1 ? SYNC_HYBRID : SYNC_SEQUENTIAL;
+        leg->shuffle = 0;
+        leg->balance = leg->patim = false;
+    } else {
+        leg->teams = (unsigned)between(&random, 1, leg_parts(leg));
+    }
+}
+
 static void draw_leg(struct leg *leg, const struct blueprint *blueprint, int number, int most_ranks)
 {
     struct recipe recipe = blueprint->recipe;
@@ -127,6 +146,7 @@ static void draw_leg(struct leg *leg, const struct blueprint *blueprint, int num
     }
     leg->conditions = conditions_rough(recipe.seed);
     leg->conditions.step_limit = 2000000 * (2 + (uint64_t)leg->ranks / 2);
+    draw_study(leg, recipe);
     draw_partition(leg, blueprint, recipe);
     leg->entire = recipe_uses(recipe, FEATURE_ENTIRE, 0.3, &random);
     leg->check = recipe_uses(recipe, FEATURE_CHECK, 0.08, &random);
@@ -189,8 +209,14 @@ void plan_draw(struct plan *plan, const struct blueprint *blueprint, int most_ra
         plan->leg_count = ramify_chance(&random, 0.6) ? 2 : (int)between(&random, 3, MOST_LEGS);
     }
     ramify_time paused = 0;
+    ramify_stream seeds;
+    bool replicates = recipe_uses(blueprint->recipe, FEATURE_REPLICATE, 0.2, &seeds);
+    int replications = 0;
     for (int i = 0; i < plan->leg_count; i++) {
         draw_leg(&plan->legs[i], blueprint, i, most_ranks);
+        /* A resumed study may ask for more seeds. */
+        replications += replicates ? (int)between(&seeds, i == 0, i == 0 ? 3 : 1) : 0;
+        plan->legs[i].question.replications = replications;
         if (i + 1 < plan->leg_count) {
             draw_pause(&plan->legs[i], blueprint, &random, &paused);
         }

@@ -23,6 +23,8 @@ struct leg {
     int owners[MOST_LPS];
     bool entire, check, balance, patim, resumes;
     unsigned shuffle, replica_lag, collect_every;
+    unsigned split_every, teams; /* 0 if not given */
+    bool flexible; /* it gives no --sync and no --partition, so the kernel chooses teams */
     double split_gap, join_gap;
     unsigned headroom; /* --memory, as a multiple of what a sequential run needs; 0 for no cap */
     double squeeze;    /* a tighter cap to try first, as a multiple of a part's share of that */
@@ -37,9 +39,11 @@ struct plan {
     struct leg legs[MOST_LEGS];
 };
 
+/* Of its smallest team. */
 static inline int leg_parts(const struct leg *leg)
 {
-    return leg->sync == SYNC_REPLICA ? leg->ranks / 2 : leg->ranks;
+    int parts = leg->sync == SYNC_REPLICA ? leg->ranks / 2 : leg->ranks;
+    return leg->teams ? parts / (int)leg->teams : parts;
 }
 
 void plan_draw(struct plan *plan, const struct blueprint *blueprint, int most_ranks);

@@ -8,12 +8,13 @@ static const char *const names[FEATURE_COUNT] = {
     "heap",   "large",   "payload",  "links",  "irreversible", "stop",     "fail",    "endless",
     "decide", "vary",    "choose",   "entire", "drop",         "shuffle",  "balance", "checkpoint",
     "resume", "replica", "space",    "patim",  "chain",        "squeeze",  "finish",  "revary",
-    "costly", "camps",   "lengthy",  "chosen", "collect",      "measures", "warmup"};
+    "costly", "camps",   "lengthy",  "chosen", "collect",      "measures", "warmup", "split", "replicate", "teams"};
 
 #define ALL (WITH(COUNT) - 1)
 #define CORE ((WITH(DECIDE) - 1) | WITH(LENGTHY))
 #define CLONE (WITH(SHUFFLE) - WITH(DECIDE))
 #define HARSH (WITH(LENGTHY) - WITH(CHAIN))
+#define STUDY (WITH(SPLIT) | WITH(REPLICATE) | WITH(TEAMS))
 
 const char *feature_name(enum feature feature)
 {
@@ -30,7 +31,8 @@ static uint64_t look_up(const char *text, size_t length)
     static const struct {
         const char *name;
         uint64_t features;
-    } groups[] = {{"all", ALL}, {"core", CORE}, {"clone", CLONE}, {"harsh", HARSH}};
+    } groups[] = {
+        {"all", ALL}, {"core", CORE}, {"clone", CLONE}, {"harsh", HARSH}, {"study", STUDY}};
     for (size_t i = 0; i < sizeof groups / sizeof *groups; i++) {
         if (is_word(text, length, groups[i].name)) {
             return groups[i].features;

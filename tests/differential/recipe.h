@@ -50,6 +50,10 @@ enum feature {
     FEATURE_COLLECT,
     FEATURE_MEASURES,
     FEATURE_WARMUP, /* only together with the one before */
+    /* The group "study". */
+    FEATURE_SPLIT,
+    FEATURE_REPLICATE,
+    FEATURE_TEAMS,
     FEATURE_COUNT
 };
 

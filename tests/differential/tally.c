@@ -102,6 +102,31 @@ static bool pressed_as_replicas(struct sighting seen)
     return pressed(seen) && seen.errand->leg->sync == SYNC_REPLICA;
 }
 
+static bool in_batches(struct sighting seen)
+{
+    return run_number(seen.run, "runs") > 1 + seen.errand->leg->question.replications;
+}
+
+static bool in_teams(struct sighting seen)
+{
+    return in_batches(seen) && seen.errand->leg->teams > 1;
+}
+
+static bool in_chosen_teams(struct sighting seen)
+{
+    return in_batches(seen) && seen.errand->leg->flexible && seen.errand->leg->ranks > 1;
+}
+
+static bool saved_in_batches(struct sighting seen)
+{
+    return in_batches(seen) && seen.run->status == STATUS_SAVED;
+}
+
+static bool replicated(struct sighting seen)
+{
+    return seen.errand->leg->question.replications > 1;
+}
+
 static const struct counter {
     bool (*holds)(struct sighting seen);
     const char *name;
@@ -152,6 +177,11 @@ static const struct counter {
     {pressed_in_groups, "pressure on groups", WITH(SQUEEZE) | WITH(SPACE) | WITH(PATIM)},
     {pressed_while_moving, "pressure on migration", WITH(SQUEEZE) | WITH(SHUFFLE)},
     {pressed_as_replicas, "pressure on replicas", WITH(SQUEEZE) | WITH(REPLICA)},
+    {in_batches, "batches", WITH(SPLIT) | WITH(DECIDE)},
+    {in_teams, "teams", WITH(SPLIT) | WITH(DECIDE) | WITH(TEAMS)},
+    {in_chosen_teams, "chosen teams", WITH(SPLIT) | WITH(DECIDE) | WITH(TEAMS)},
+    {saved_in_batches, "saved batches", WITH(SPLIT) | WITH(DECIDE) | WITH(RESUME)},
+    {replicated, "replications", WITH(REPLICATE)},
 };
 
 enum { COUNTERS = sizeof counters / sizeof *counters };

@@ -32,6 +32,12 @@ static bool frees_sets(const struct blueprint *blueprint, const struct leg *leg)
     return blueprint->variable_count && leg->collect_every;
 }
 
+static bool has_several_runs(const struct blueprint *blueprint, const struct leg *leg)
+{
+    return leg->ranks <= 8 &&
+           ((leg->split_every && blueprint->variable_count) || leg->question.replications);
+}
+
 /* A narrow slice meets its protocol's rare turns far more often than the mixed one does. */
 static const struct slice {
     const char *name; /* for CK_RUN_CASE */
@@ -46,16 +52,18 @@ static const struct slice {
     {"checkpoint", "clone,checkpoint,resume", 200, NULL},
     {"replica", "replica,-cmb,-window,-timewarp,-hybrid", 150, NULL},
     {"space", "space,patim", 300, NULL},
-    {"all", "all,-harsh,-chosen,-collect,-measures", 400, NULL},
+    {"all", "all,-harsh,-chosen,-collect,-measures,-study", 400, NULL},
     {"interrupt", "none,hybrid,partition,links,irreversible,resume", 60,
      is_interrupted_while_holding},
-    {"harsh", "all,-chosen,-collect,-measures", 200, is_harsh},
+    {"harsh", "all,-chosen,-collect,-measures,-study", 200, is_harsh},
     {"camps", "none,timewarp,hybrid,links,space,patim,camps,shuffle,checkpoint", 100,
      saves_as_camps_dissolve},
     {"chosen", "clone,chosen", 200, NULL},
     {"collect", "clone,chosen,collect,replica,shuffle,resume", 250, frees_sets},
     {"measures", "clone,finish,shuffle,checkpoint,resume,replica,collect,measures,warmup", 300,
      NULL},
+    {"study", "clone,chosen,collect,measures,study,checkpoint,resume,replica,shuffle", 150,
+     has_several_runs},
 };
 
 static bool is_wanted(const struct slice *slice, struct recipe recipe)
@@ -121,20 +129,20 @@ static void expect_agreement(uint64_t seed, const char *features)
 
 START_TEST(cases_that_once_failed_agree_with_the_reference)
 {
-    expect_agreement(regressions[_i], "all,-harsh,-chosen,-collect,-measures");
+    expect_agreement(regressions[_i], "all,-harsh,-chosen,-collect,-measures,-study");
 }
 END_TEST
 
 START_TEST(harsh_cases_that_once_failed_agree_too)
 {
-    expect_agreement(harsh_regressions[_i], "all,-chosen,-collect,-measures");
+    expect_agreement(harsh_regressions[_i], "all,-chosen,-collect,-measures,-study");
 }
 END_TEST
 
 /* Its ranks send many records to rank 0 through a congested link, and must not nap between them. */
 START_TEST(a_rank_that_sends_its_results_is_not_idle)
 {
-    expect_agreement(215372, "all,-checkpoint,-measures");
+    expect_agreement(215372, "all,-checkpoint,-measures,-study");
 }
 END_TEST
 

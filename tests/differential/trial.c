@@ -144,7 +144,9 @@ static int follow_plan(struct trial *trial, struct run *run, struct tally *tally
 /* A failure has no lookahead, so an irreversible LP may rightly run past one elsewhere. */
 static char *check_witnesses(const struct trial *trial, const struct leaf *leaf)
 {
-    for (ramify_id id = 0; trial->witnessed && leaf->finished && id < trial->blueprint.lps; id++) {
+    for (ramify_id id = 0; trial->witnessed && leaf->finished &&
+                           !trial->plan.legs->question.replications && id < trial->blueprint.lps;
+         id++) {
         if (trial->witnesses[id] != leaf->witnesses[id]) {
             return text_of("irreversible LP %u did not run each event once and in order", id);
         }

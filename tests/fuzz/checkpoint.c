@@ -86,7 +86,7 @@ static struct saved {
     ramify_setup memory;
     char *folder, *output, *manifest_path, *part_path;
     struct fuzz_bytes manifest, part;
-    struct cut cut;
+    struct edition cut;
 } saved;
 
 static void remove_saved(void)
@@ -184,7 +184,7 @@ void resume_from_items(ramify_setup *setup, const char *path)
     struct fuzz_bytes input = fuzz_load(setup, path);
     struct blocks blocks;
     blocks_create(&blocks, saved.part_path, saved.cut.stamp, 0);
-    blocks_write(&blocks, &(struct buffer){input.data, input.size, input.size});
+    blocks_write(&blocks, input.data, input.size);
     fuzz_require(blocks_commit(&blocks), "the part can be written");
     resume(setup);
 }
@@ -205,8 +205,8 @@ void resume_from_manifest(ramify_setup *setup, const char *path)
     restore();
     json_t *manifest = json_load_file(path, 0, NULL);
     if (json_is_object(manifest)) {
-        struct cut cut = {saved.cut.stamp, (int)number_in(manifest, "parts"),
-                          number_in(manifest, "gvt"), number_in(manifest, "reached")};
+        struct edition cut = {saved.cut.stamp, false, (int)number_in(manifest, "parts"),
+                              number_in(manifest, "gvt"), number_in(manifest, "reached")};
         json_object_del(manifest, "checksum");
         fuzz_require(manifest_write(saved.manifest_path, manifest, cut), "it can be written");
     } else {

@@ -10,7 +10,7 @@ struct item {
     uint32_t value, spare, twin;
 };
 
-struct store {
+struct stock {
     ramify_vector vector;
     ramify_queue queue;
     uint32_t stack[MOST_ITEMS], line[MOST_ITEMS], count;
@@ -24,7 +24,7 @@ static void fill(ramify_lp *lp, struct item *item, uint32_t value)
     *item = (struct item){value, 1, value};
 }
 
-static void push(ramify_lp *lp, struct store *store, uint32_t value)
+static void push(ramify_lp *lp, struct stock *store, uint32_t value)
 {
     fill(lp, ramify_vector_push(lp, &store->vector, sizeof(struct item)), value);
     fill(lp, ramify_queue_push(lp, &store->queue, sizeof(struct item)), value);
@@ -32,7 +32,7 @@ static void push(ramify_lp *lp, struct store *store, uint32_t value)
     store->count++;
 }
 
-static void pop(ramify_lp *lp, struct store *store)
+static void pop(ramify_lp *lp, struct stock *store)
 {
     struct item newest;
     struct item oldest;
@@ -43,7 +43,7 @@ static void pop(ramify_lp *lp, struct store *store)
     memmove(store->line, store->line + 1, store->count * sizeof *store->line);
 }
 
-static void edit(ramify_lp *lp, struct store *store, uint32_t value)
+static void edit(ramify_lp *lp, struct stock *store, uint32_t value)
 {
     size_t index = value % store->count;
     struct item item = {value, 1, value};
@@ -63,7 +63,7 @@ static void check_block(ramify_lp *lp, ramify_handle handle, size_t count)
     RAMIFY_ASSERT(lp, used == count && capacity <= 4 * count);
 }
 
-static void compare(ramify_lp *lp, struct store *store)
+static void compare(ramify_lp *lp, struct stock *store)
 {
     static const ramify_queue zeros;
     RAMIFY_ASSERT(lp, store->vector.count == store->count && store->queue.count == store->count);
@@ -96,7 +96,7 @@ static void pass_on(ramify_lp *lp, void *state)
 static void churn(ramify_lp *lp, void *state, const ramify_event *event)
 {
     (void)event;
-    struct store *store = state;
+    struct stock *store = state;
     ramify_stream *stream = ramify_random(lp);
     uint32_t value = (uint32_t)ramify_bits(stream);
     if (store->count == 0 || store->count == MOST_ITEMS)
@@ -118,7 +118,7 @@ static void churn(ramify_lp *lp, void *state, const ramify_event *event)
 
 static void report(ramify_lp *lp, const void *state)
 {
-    const struct store *store = state;
+    const struct stock *store = state;
     ramify_metric(lp, "emptied", store->emptied);
     ramify_metric(lp, "wrapped", store->wrapped);
 }
@@ -137,7 +137,7 @@ static struct run run_type(ramify_type type, int ranks, const char *options)
 
 START_TEST(containers_match_plain_arrays_through_rollbacks)
 {
-    ramify_type type = {"store", sizeof(struct store), pass_on, churn, report, 0};
+    ramify_type type = {"store", sizeof(struct stock), pass_on, churn, report, 0};
     struct run plain = run_type(type, 1, "--end=2500 --check");
     struct run optimistic = run_type(type, 3, "--end=2500 --sync=timewarp");
     ck_assert_msg(plain.status == STATUS_DONE, "%s", plain.err);
@@ -197,7 +197,7 @@ static int mistake;
 
 static void misuse(ramify_lp *lp, void *state)
 {
-    struct store *store = state;
+    struct stock *store = state;
     ramify_vector no_vector = {0};
     ramify_queue no_queue = {0};
     ramify_vector_push(lp, &store->vector, 8);
@@ -223,7 +223,7 @@ static void misuse(ramify_lp *lp, void *state)
 START_TEST(misuse_fails_the_run_with_its_cause)
 {
     mistake = _i;
-    ramify_type type = {"store", sizeof(struct store), misuse, churn, NULL, 0};
+    ramify_type type = {"store", sizeof(struct stock), misuse, churn, NULL, 0};
     struct run run = run_type(type, 1, "--quiet");
     ck_assert_int_eq(run.status, STATUS_FAILED);
     ck_assert_msg(strstr(run.err, complaints[_i]), "%s", run.err);

@@ -4,10 +4,11 @@
 #include <stdarg.h>
 #include <string.h>
 
+#include "kernel/study/study.h"
 #include "tests/network/must.h"
 
 struct member {
-    struct rank *rank;
+    struct study *study;
     char **argv; /* its own, because option parsing may reorder them */
     bool done;
 };
@@ -30,8 +31,10 @@ static void start_member(struct job *job, int rank, const ramify_model *model, c
     argv[0] = program;
     memcpy((void *)&argv[1], (const void *)arguments, count * sizeof *argv);
     job->members[rank].argv = argv;
-    job->members[rank].rank = rank_create(
-        model, (int)count + 1, argv, network_transport(job->network, rank), job->out, job->err);
+    job->members[rank].study =
+        study_open(model, (int)count + 1, argv, network_transport(job->network, rank), job->out,
+                   job->err, NULL);
+    rank_set_up(study_rank(job->members[rank].study));
 }
 
 /* Returns false if all ranks are done. */
@@ -41,7 +44,7 @@ static bool take_step(struct job *job)
     if (rank < 0) {
         return false;
     }
-    enum step outcome = rank_step(job->members[rank].rank);
+    enum step outcome = study_step(job->members[rank].study);
     job->members[rank].done = outcome == STEP_DONE;
     network_end_step(job->network, outcome);
     return true;
@@ -80,16 +83,16 @@ static int report_hang(struct job *job)
 
 static int conclude(const struct job *job, json_t **statistics)
 {
-    int status = rank_status(job->members[0].rank);
+    int status = rank_status(study_rank(job->members[0].study));
     for (int rank = 1; rank < job->size; rank++) {
-        int other = rank_status(job->members[rank].rank);
+        int other = rank_status(study_rank(job->members[rank].study));
         if (other != status) {
             (void)fprintf(job->err, "network: rank 0 exits with %d, but rank %d with %d\n", status,
                           rank, other);
             return RUN_RANKS_DISAGREE;
         }
     }
-    const char *text = rank_statistics(job->members[0].rank);
+    const char *text = rank_statistics(study_rank(job->members[0].study));
     json_error_t error;
     *statistics = text ? json_loads(text, JSON_REJECT_DUPLICATES, &error) : NULL;
     if (text && !*statistics) {
@@ -121,7 +124,7 @@ struct run run_arguments(const ramify_model *model, int ranks, struct conditions
     run.traffic = network_traffic(job.network);
     run.status = finished ? conclude(&job, &run.statistics) : report_hang(&job);
     for (int rank = 0; rank < ranks; rank++) {
-        rank_destroy(job.members[rank].rank);
+        study_destroy(job.members[rank].study);
         free((void *)job.members[rank].argv);
     }
     free(job.members);

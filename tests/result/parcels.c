@@ -46,7 +46,7 @@ static const struct toy study = {.lps = 2,
                                  .init = toy_wake_all,
                                  .event = act};
 
-struct batch {
+struct partial {
     struct network *network;
     struct rank *rank;
     char **argv, *line, *text[2];
@@ -54,22 +54,25 @@ struct batch {
     FILE *out, *err;
 };
 
-static void open_batch(struct batch *batch, struct toy toy, const char *options)
+static void open_batch(struct partial *batch, struct toy toy, const char *options)
 {
     struct conditions conditions = alone().conditions;
-    *batch = (struct batch){network_create(1, &conditions),
-                            .line = memory_format("toy --quiet %s", options)};
+    *batch = (struct partial){network_create(1, &conditions),
+                              .line = memory_format("toy --quiet %s", options)};
     batch->argv = run_split(batch->line);
     batch->out = open_memstream(&batch->text[0], &batch->sizes[0]);
     batch->err = open_memstream(&batch->text[1], &batch->sizes[1]);
     int count = 0;
     while (batch->argv[count])
         count++;
-    batch->rank = rank_create(toy_model(toy), count, batch->argv,
-                              network_transport(batch->network, 0), batch->out, batch->err);
+    batch->rank = rank_open(toy_model(toy), count, batch->argv,
+                            network_transport(batch->network, 0), batch->out, batch->err, NULL);
+    rank_set_up(batch->rank);
+    /* No study is there to run the halves of a split. */
+    batch->rank->assignment.order.trusted = true;
 }
 
-static void run_batch(struct batch *batch)
+static void run_batch(struct partial *batch)
 {
     while (network_begin_step(batch->network) >= 0)
         network_end_step(batch->network, rank_step(batch->rank));
@@ -77,7 +80,7 @@ static void run_batch(struct batch *batch)
     fflush(batch->err);
 }
 
-static void close_batch(struct batch *batch)
+static void close_batch(struct partial *batch)
 {
     rank_destroy(batch->rank);
     network_destroy(batch->network);
@@ -90,7 +93,7 @@ static void close_batch(struct batch *batch)
 }
 
 /* Carries the results block by block, and closes the batch. Returns the number of scenarios. */
-static size_t hand_over(struct batch *batch, struct rank *to)
+static size_t hand_over(struct partial *batch, struct rank *to)
 {
     struct parcel packed = {0}, arrived = {0};
     struct buffer scratch = {0};
@@ -109,14 +112,14 @@ static size_t hand_over(struct batch *batch, struct rank *to)
 
 static size_t take_ways(struct rank *to, struct toy toy, const char *ways, const char *saved_in)
 {
-    struct batch batch;
+    struct partial batch;
     open_batch(&batch, toy, format_text("--output=%s --choose=way=%s", scratch("part"), ways));
     run_batch(&batch);
     batch.rank->finish.saved_in = saved_in;
     return hand_over(&batch, to);
 }
 
-static json_t *statistics_of(struct batch *batch)
+static json_t *statistics_of(struct partial *batch)
 {
     const char *text = rank_statistics(batch->rank);
     json_t *statistics = json_loads(text, JSON_REJECT_DUPLICATES, NULL);
@@ -124,7 +127,7 @@ static json_t *statistics_of(struct batch *batch)
     return statistics;
 }
 
-static void expect_whole_study(struct batch *last, struct toy toy)
+static void expect_whole_study(struct partial *last, struct toy toy)
 {
     const struct run *whole =
         expect_run(1, toy_model(toy), alone(), "--quiet --output=%s", scratch("whole"));
@@ -149,7 +152,7 @@ START_TEST(batches_give_what_the_whole_study_gives)
 {
     struct toy toy = study;
     toy.end = _i ? 20000 : 30;
-    struct batch last;
+    struct partial last;
     open_batch(&last, toy, format_text("--output=%s --choose=way=a0,stops", scratch("out")));
     if (_i)
         last.rank->store.room = 0;
@@ -164,7 +167,7 @@ START_TEST(batches_give_what_the_whole_study_gives)
 
 START_TEST(unfinished_batches_can_be_forgotten)
 {
-    struct batch last;
+    struct partial last;
     open_batch(&last, study, format_text("--output=%s --choose=way=a0,stops", scratch("out")));
     take_ways(last.rank, study, "a,b", "folder");
     take_ways(last.rank, study, "a,b,drops,warns,a-b,fails", NULL);
@@ -176,7 +179,7 @@ START_TEST(unfinished_batches_can_be_forgotten)
 }
 
 /* Reports again, after a run whose own scenarios are left out. */
-static void report_only_batches(struct batch *last, const char *saved_in)
+static void report_only_batches(struct partial *last, const char *saved_in)
 {
     free(last->rank->finish.statistics);
     last->rank->finish.has_scenarios = false;
@@ -184,7 +187,7 @@ static void report_only_batches(struct batch *last, const char *saved_in)
     report_results(last->rank);
 }
 
-static void open_spent_batch(struct batch *last)
+static void open_spent_batch(struct partial *last)
 {
     open_batch(last, study, "--choose=way=a0");
     run_batch(last);
@@ -193,7 +196,7 @@ static void open_spent_batch(struct batch *last)
 
 START_TEST(a_checkpoint_lists_finished_batches_without_results)
 {
-    struct batch last;
+    struct partial last;
     open_spent_batch(&last);
     take_ways(last.rank, study, "stops,fails", NULL);
     take_ways(last.rank, study, "a-b", "folder");
@@ -215,7 +218,7 @@ START_TEST(a_checkpoint_lists_finished_batches_without_results)
 
 START_TEST(the_seed_is_the_root_of_a_path_and_sorted_into_the_name)
 {
-    struct batch last, batch;
+    struct partial last, batch;
     open_spent_batch(&last);
     for (int seed = 9; seed <= 10; seed++) {
         open_batch(&batch, study, format_text("--seed=%d --choose=way=b/area=1", seed));
@@ -238,7 +241,7 @@ START_TEST(the_seed_is_the_root_of_a_path_and_sorted_into_the_name)
 
 START_TEST(a_damaged_parcel_is_refused)
 {
-    struct batch last;
+    struct partial last;
     open_batch(&last, study, "--choose=way=a0");
     take_ways(last.rank, study, "a,b", NULL);
     struct parcel *parcel = last.rank->results.parcels.items;

@@ -11,8 +11,8 @@ START_TEST(defaults_depend_only_on_the_rank_count)
     ck_assert(parsed.model.end == 0 && !parsed.files.singles[SINGLE_STATISTICS].name &&
               !parsed.check && !cloning->entire);
     ck_assert(parsed.model.max_depth == 10000000 && parsed.watchdog == 60);
-    ck_assert(cloning->max_scenarios == 4096 && parsed.model.parameter_count == 6);
-    ck_assert_str_eq(parsed.partition, "block");
+    ck_assert(cloning->max_scenarios == 1 << 20 && parsed.model.parameter_count == 6);
+    ck_assert_str_eq(parsed.partition.how, "block");
     ck_assert(parsed.model.parameters[REMOTE].number == 0.25 &&
               !parsed.model.parameters[REMOTE].given);
     ck_assert_ptr_null(parsed.model.parameters[GRAPH].text);
@@ -33,7 +33,7 @@ START_TEST(every_kernel_option_reaches_its_field)
     ck_assert(parsed.model.seed == UINT64_MAX && parsed.model.seed_given &&
               parsed.memory == 512 << 20);
     ck_assert(*parsed.files.singles[SINGLE_STATISTICS].name == 's' && *parsed.files.folder == 'o');
-    ck_assert_str_eq(parsed.partition, "cyclic");
+    ck_assert_str_eq(parsed.partition.how, "cyclic");
     ck_assert(parsed.check && parsed.quiet && cloning->entire && migration->balance &&
               patim->wanted);
     ck_assert(parsed.model.max_depth == 1000 && parsed.progress == 3 && parsed.watchdog == 4);

@@ -19,7 +19,7 @@ struct state {
         uint64_t hash;
         ramify_time epoch;
     } mind;
-    struct store {
+    struct belongings {
         ramify_stream stream;
         ramify_handle blocks[BLOCKS];
         ramify_handle keepsake; /* outlasts forgetting */
@@ -57,10 +57,10 @@ void traffic_set_alarm(struct actor *actor, int decision);
 bool traffic_is_alarm(int type, int decision);
 
 /* store.c */
-void store_start(struct actor *actor, struct store *store);
-void store_churn(struct actor *actor, struct store *store);
-void store_clear(struct actor *actor, struct store *store);
-void store_observe(struct actor *actor, const struct store *store);
+void store_start(struct actor *actor, struct belongings *store);
+void store_churn(struct actor *actor, struct belongings *store);
+void store_clear(struct actor *actor, struct belongings *store);
+void store_observe(struct actor *actor, const struct belongings *store);
 
 /* motion.c */
 void motion_place(struct actor *actor);

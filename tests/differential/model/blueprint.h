@@ -121,6 +121,7 @@ struct blueprint {
 struct question {
     ramify_time end;
     int knob_count;
+    int replications; /* 0 for no --replications */
 };
 
 struct decimal {
@@ -136,8 +137,8 @@ struct decimal blueprint_decimal(const struct blueprint *blueprint, ramify_time 
 
 static inline struct question blueprint_question(const struct blueprint *blueprint)
 {
-    return (struct question){blueprint->endless ? INT64_MAX : blueprint->end,
-                             blueprint->knob_count};
+    return (struct question){blueprint->endless ? INT64_MAX : blueprint->end, blueprint->knob_count,
+                             0};
 }
 
 static inline double blueprint_units(const struct blueprint *blueprint, ramify_time ticks)

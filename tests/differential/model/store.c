@@ -69,7 +69,7 @@ static void churn_queue(struct actor *actor, ramify_stream *random, ramify_queue
 }
 
 /* It leaves the dice alone, so that clones with different stores still send equal events. */
-void store_churn(struct actor *actor, struct store *store)
+void store_churn(struct actor *actor, struct belongings *store)
 {
     uint64_t salt = actor->role->forgetful ? 0 : ramify_bits(&store->stream);
     ramify_stream random = ramify_seed_stream(actor->hash, salt);
@@ -91,7 +91,7 @@ static void keep_hash(struct actor *actor, ramify_handle keepsake)
     rewrite(actor, actor->api->heap->write(actor->lp, keepsake, 0, KEEPSAKE), KEEPSAKE);
 }
 
-void store_start(struct actor *actor, struct store *store)
+void store_start(struct actor *actor, struct belongings *store)
 {
     store->stream = actor->api->new_stream(actor->lp, actor->id % 3);
     if (actor->role->forgetful && actor->id % 2) {
@@ -99,7 +99,7 @@ void store_start(struct actor *actor, struct store *store)
     }
 }
 
-void store_clear(struct actor *actor, struct store *store)
+void store_clear(struct actor *actor, struct belongings *store)
 {
     const struct heap_operations *heap = actor->api->heap;
     if (store->keepsake) {
@@ -113,7 +113,7 @@ void store_clear(struct actor *actor, struct store *store)
     heap->queue_clear(actor->lp, &store->queue);
 }
 
-void store_observe(struct actor *actor, const struct store *store)
+void store_observe(struct actor *actor, const struct belongings *store)
 {
     const struct heap_operations *heap = actor->api->heap;
     absorb(actor, &store->stream, sizeof store->stream);

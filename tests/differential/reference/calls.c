@@ -48,7 +48,7 @@ static ramify_stream *call_random(ramify_lp *lp)
 
 static ramify_stream call_new_stream(const ramify_lp *lp, uint64_t index)
 {
-    uint64_t seed = world_of(lp)->blueprint->recipe.seed;
+    uint64_t seed = world_of(lp)->seed;
     return ramify_seed_stream(seed ^ (index + 1) * 0xd1342543de82ef95, call_self(lp));
 }
 

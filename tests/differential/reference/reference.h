@@ -10,7 +10,7 @@
 enum { LOG = TABLES, OUTPUTS };
 
 struct leaf {
-    char name[2 * NAME_BYTES * MOST_VARIABLES];
+    char name[2 * NAME_BYTES * (MOST_VARIABLES + 1)];
     const char *ended;
     bool finished; /* neither failed nor dropped */
     char error[128];

@@ -1,4 +1,5 @@
 /* The reference finds the scenario tree by running one leaf after another, like an odometer. */
+#include <inttypes.h>
 #include <string.h>
 
 #include "tests/differential/reference/world.h"
@@ -27,18 +28,21 @@ static int by_decision(const void *a, const void *b)
                   ((const struct named_answer *)b)->decision);
 }
 
-static void name_leaf(const struct blueprint *blueprint, const struct path *path, struct leaf *leaf)
+static void name_leaf(const struct blueprint *blueprint, const struct path *path, const char *seed,
+                      struct leaf *leaf)
 {
-    struct named_answer answers[MOST_VARIABLES];
+    struct named_answer answers[MOST_VARIABLES + 1];
+    int length = path->length + (seed != NULL);
+    answers[path->length] = (struct named_answer){"seed", seed};
     for (int i = 0; i < path->length; i++) {
         const struct variable *variable = &blueprint->variables[path->answers[i].variable];
         answers[i].decision = variable->name;
         answers[i].choice = variable->labels[path->answers[i].choice];
     }
-    qsort(answers, (size_t)path->length, sizeof *answers, by_decision);
+    qsort(answers, (size_t)length, sizeof *answers, by_decision);
     (void)snprintf(leaf->name, sizeof leaf->name, "base");
     size_t used = 0;
-    for (int i = 0; i < path->length; i++) {
+    for (int i = 0; i < length; i++) {
         used += (size_t)snprintf(leaf->name + used, sizeof leaf->name - used, "%s%s=%s",
                                  i ? "/" : "", answers[i].decision, answers[i].choice);
     }
@@ -49,19 +53,29 @@ static int by_name(const void *a, const void *b)
     return strcmp(((const struct leaf *)a)->name, ((const struct leaf *)b)->name);
 }
 
+static void add_leaves(struct tree *tree, const struct blueprint *blueprint,
+                       struct question question, uint64_t seed)
+{
+    struct path path = {0};
+    char seed_text[sizeof "18446744073709551615"];
+    (void)snprintf(seed_text, sizeof seed_text, "%" PRIu64, seed);
+    do {
+        struct leaf *grown = realloc(tree->leaves, (tree->count + 1) * sizeof *grown);
+        MUST(grown);
+        tree->leaves = grown;
+        struct leaf *leaf = &tree->leaves[tree->count++];
+        *leaf = (struct leaf){0};
+        world_run(blueprint, question, seed, &path, leaf);
+        name_leaf(blueprint, &path, question.replications ? seed_text : NULL, leaf);
+    } while (next_path(blueprint, &path));
+}
+
 struct tree reference_run(const struct blueprint *blueprint, struct question question)
 {
     struct tree tree = {0};
-    struct path path = {0};
-    do {
-        struct leaf *grown = realloc(tree.leaves, (tree.count + 1) * sizeof *grown);
-        MUST(grown);
-        tree.leaves = grown;
-        struct leaf *leaf = &tree.leaves[tree.count++];
-        *leaf = (struct leaf){0};
-        world_run(blueprint, question, &path, leaf);
-        name_leaf(blueprint, &path, leaf);
-    } while (next_path(blueprint, &path));
+    for (int i = 0; i == 0 || i < question.replications; i++) {
+        add_leaves(&tree, blueprint, question, blueprint->recipe.seed + (uint64_t)i);
+    }
     qsort(tree.leaves, tree.count, sizeof *tree.leaves, by_name);
     return tree;
 }

@@ -48,7 +48,7 @@ struct letter *world_post(struct process *sender, int64_t to, ramify_time delay,
     letter->key[KEY_DEPTH] = delay ? 0 : world->depth + 1;
     letter->key[KEY_PRIORITY] = priority;
     letter->key[KEY_SENT] = world->now;
-    letter->key[KEY_SENDER] = sender_order(world->blueprint->recipe.seed, sender->id);
+    letter->key[KEY_SENDER] = sender_order(world->seed, sender->id);
     letter->key[KEY_ORDINAL] = sender->sends++;
     letter->to = to;
     letter->event = (ramify_event){sender->id, type, size, letter->payload};
@@ -198,11 +198,12 @@ static void destroy(struct world *world)
     free(world->processes);
 }
 
-void world_run(const struct blueprint *blueprint, struct question question, struct path *path,
-               struct leaf *leaf)
+void world_run(const struct blueprint *blueprint, struct question question, uint64_t seed,
+               struct path *path, struct leaf *leaf)
 {
     struct world world = {.blueprint = blueprint,
                           .question = question,
+                          .seed = seed,
                           .path = path,
                           .leaf = leaf,
                           .processes = must_allocate(blueprint->lps, sizeof(struct process)),
@@ -215,7 +216,7 @@ void world_run(const struct blueprint *blueprint, struct question question, stru
     for (ramify_id id = 0; id < blueprint->lps; id++) {
         world.processes[id].world = &world;
         world.processes[id].id = id;
-        world.processes[id].random = ramify_seed_stream(blueprint->recipe.seed, id);
+        world.processes[id].random = ramify_seed_stream(world.seed, id);
     }
     live(&world);
     for (int i = 0; i < METRICS; i++) {

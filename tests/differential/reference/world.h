@@ -51,6 +51,7 @@ struct path {
 struct world {
     const struct blueprint *blueprint;
     struct question question;
+    uint64_t seed;
     struct path *path;
     struct leaf *leaf;
     struct process *processes;
@@ -71,8 +72,8 @@ extern const struct operations reference_operations;
 extern const struct heap_operations reference_heap;
 
 /* Follows the path, and extends it with the first allowed choice at each new question. */
-void world_run(const struct blueprint *blueprint, struct question question, struct path *path,
-               struct leaf *leaf);
+void world_run(const struct blueprint *blueprint, struct question question, uint64_t seed,
+               struct path *path, struct leaf *leaf);
 struct letter *world_post(struct process *sender, int64_t to, ramify_time delay, int priority,
                           int type, size_t size);
 void world_locate(const struct process *process, double *position);

@@ -1,0 +1,22 @@
+/* Loading a cut. The ranks and the partition may have changed since it was made, so each item is
+ * sent on to whoever needs it now. What concerns only other batches is left out. */
+#ifndef KERNEL_CHECKPOINT_LOAD_H
+#define KERNEL_CHECKPOINT_LOAD_H
+
+#include "kernel/engine/engine.h"
+
+/* The caller sets the first member. */
+struct loader {
+    struct engine *engine;
+    struct unpacker in, own_in;
+    struct packer own; /* what stays on this rank, by the same way as what leaves */
+};
+
+/* Takes the blocks of any number of parts, each part's in order. Returns false if the block does
+ * not fit the model. */
+bool load_block(struct loader *loader, struct reader block);
+void loader_release(struct loader *loader);
+/* Loads this rank's share of the cut that the run starts from. */
+void load_assigned_cut(struct engine *engine);
+
+#endif

@@ -1,0 +1,379 @@
+#include "kernel/study/dispatcher.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "kernel/run/progress.h"
+
+static uint64_t read_clock(const struct dispatcher *dispatcher)
+{
+    struct transport *transport = dispatcher->post->wire.transport;
+    return transport->now(transport);
+}
+
+static void send_to_team(struct dispatcher *dispatcher, struct team team, enum letter_kind kind,
+                         const void *content, size_t size)
+{
+    for (int rank = team.first; rank < team.first + team.size; rank++)
+        post_send(dispatcher->post, rank, kind, content, size, NULL);
+}
+
+static void seat_team(struct dispatcher *dispatcher, struct team team, bool busy)
+{
+    for (int rank = team.first; rank < team.first + team.size; rank++)
+        dispatcher->seats[rank] = (struct seat){.busy = busy};
+    dispatcher->idle += busy ? -team.size : team.size;
+}
+
+static void give_order(struct dispatcher *dispatcher, struct order order, struct job job)
+{
+    struct buffer letter = {0};
+    order.serial = ++dispatcher->serial;
+    buffer_put(&letter, &order, sizeof order);
+    for (size_t i = 0; i < job.batch.count; i++)
+        if (job.batch.items[i].key != KEY_OF_REPLICATIONS)
+            buffer_put(&letter, &job.batch.items[i], sizeof(struct range));
+    send_to_team(dispatcher, order.team, LETTER_ORDER, letter.data, letter.size);
+    buffer_release(&letter);
+    seat_team(dispatcher, order.team, true);
+    dispatcher->seats[order.team.first].order = order;
+    dispatcher->seats[order.team.first].job = job;
+    dispatcher->seats[order.team.first].advance.gvt = job.cut.gvt;
+}
+
+static void give_batch(struct dispatcher *dispatcher, struct team team)
+{
+    struct job job = backlog_take(&dispatcher->backlog);
+    uint32_t replication = job_replication(&job);
+    bool flexible = dispatcher->charter.flexible;
+    dispatcher->is_saved = false;
+    give_order(
+        dispatcher,
+        (struct order){.task = TASK_BATCH,
+                       .team = team,
+                       .replication = replication,
+                       .cut = job.cut,
+                       .others = map_get(&dispatcher->backlog.known, replication) - job.scenarios,
+                       .inherits = job.inherits,
+                       .trusted = job.trusted,
+                       .flexible = flexible,
+                       .may_widen = flexible && team.size < dispatcher->ranks},
+        job);
+}
+
+/* Narrow teams spend the least on messages, so a batch gets more ranks than it needs for its memory
+ * only if they would be idle otherwise. Returns a team of size 0 if none starts at this rank. */
+static struct team choose_team(const struct dispatcher *dispatcher, int first)
+{
+    int least = MIN(dispatcher->charter.least_ranks, dispatcher->ranks);
+    int batches = (int)backlog_count(&dispatcher->backlog, (size_t)dispatcher->idle);
+    int wanted = MAX(least, (dispatcher->idle + batches - 1) / batches), size = 0;
+    while (size < wanted && first + size < dispatcher->ranks &&
+           !dispatcher->seats[first + size].busy)
+        size++;
+    return (struct team){first, size < least ? 0 : size};
+}
+
+static int fixed_team_start(const struct dispatcher *dispatcher, int team)
+{
+    const struct charter *charter = &dispatcher->charter;
+    return (int)((int64_t)team * (dispatcher->ranks / charter->copies) / charter->teams) *
+           charter->copies;
+}
+
+static void give_batches(struct dispatcher *dispatcher)
+{
+    bool flexible = dispatcher->charter.flexible;
+    int places = flexible ? dispatcher->ranks : dispatcher->charter.teams;
+    for (int i = 0; i < places && dispatcher->idle && dispatcher->backlog.ready.count; i++) {
+        int first = flexible ? i : fixed_team_start(dispatcher, i);
+        if (dispatcher->seats[first].busy)
+            continue;
+        struct team team = flexible
+                               ? choose_team(dispatcher, first)
+                               : (struct team){first, fixed_team_start(dispatcher, i + 1) - first};
+        if (team.size)
+            give_batch(dispatcher, team);
+    }
+}
+
+/* A team hears of more idle ranks only when their share has doubled. */
+static void send_requests(struct dispatcher *dispatcher)
+{
+    bool has_room =
+        !dispatcher->charter.flexible || dispatcher->idle >= dispatcher->charter.least_ranks;
+    struct {
+        uint64_t serial;
+        struct requests requests;
+    } letter = {0,
+                {dispatcher->pausing, dispatcher->stopping, dispatcher->failing, .idle_share = 0}};
+    if (has_room && !dispatcher->backlog.ready.count)
+        letter.requests.idle_share = (double)dispatcher->idle / dispatcher->ranks;
+    const struct requests *now = &letter.requests;
+    if (!now->pause && !now->stop && !now->abandon && now->idle_share == 0)
+        return;
+    for (struct seat *seat = dispatcher->seats; seat < dispatcher->seats + dispatcher->ranks;
+         seat++) {
+        const struct requests *told = &seat->requests;
+        if (!seat->order.serial || seat->order.task != TASK_BATCH ||
+            (told->pause == now->pause && told->stop == now->stop &&
+             told->abandon == now->abandon && now->idle_share <= 2 * told->idle_share))
+            continue;
+        letter.serial = seat->order.serial;
+        seat->requests = *now;
+        send_to_team(dispatcher, seat->order.team, LETTER_REQUESTS, &letter, sizeof letter);
+    }
+}
+
+static void take_extremes(struct cut *extremes, const struct job_list *list)
+{
+    for (size_t i = 0; i < list->count; i++) {
+        if (list->items[i].state != JOB_ENDED)
+            extremes->gvt = MIN(extremes->gvt, list->items[i].cut.gvt);
+        extremes->reached = MAX(extremes->reached, list->items[i].cut.reached);
+    }
+}
+
+static void order_save(struct dispatcher *dispatcher)
+{
+    struct depot *depot = &rank_assignment(dispatcher->rank)->depot;
+    struct order order = {.task = TASK_SAVE, .team = {0, dispatcher->ranks}, .cut.gvt = TIME_NEVER};
+    take_extremes(&order.cut, &dispatcher->backlog.ready);
+    take_extremes(&order.cut, &dispatcher->backlog.parked);
+    order.is_last = order.cut.gvt == TIME_NEVER;
+    order.cut.gvt = order.is_last ? order.cut.reached : order.cut.gvt;
+    struct buffer bytes = {0};
+    backlog_write(&dispatcher->backlog, &bytes);
+    parcel_add(depot->store, depot_at(depot, DEPOT_OF_BACKLOG), bytes.data, bytes.size);
+    buffer_release(&bytes);
+    if (!dispatcher->pausing)
+        dispatcher->paused_at = read_clock(dispatcher);
+    give_order(dispatcher, order, (struct job){0});
+}
+
+/* A batch counts for the share of the model's time that it has covered. */
+static double share_done(const struct dispatcher *dispatcher, const struct job *job,
+                         ramify_time gvt)
+{
+    ramify_time end = dispatcher->charter.end;
+    return job->state == JOB_ENDED ? 0 : job->share * (double)MIN(gvt, end - 1) / (double)end;
+}
+
+static void show_progress(struct dispatcher *dispatcher, uint64_t now, bool is_over)
+{
+    const struct backlog *backlog = &dispatcher->backlog;
+    double share = dispatcher->finished_share;
+    uint64_t executed = dispatcher->executed;
+    for (const struct seat *seat = dispatcher->seats; seat < dispatcher->seats + dispatcher->ranks;
+         seat++) {
+        share += dispatcher->charter.end == TIME_NEVER
+                     ? 0
+                     : share_done(dispatcher, &seat->job, seat->advance.gvt);
+        executed += seat->advance.executed;
+    }
+    for (size_t i = 0; i < backlog->ready.count + backlog->parked.count; i++) {
+        const struct job *job = i < backlog->ready.count
+                                    ? &backlog->ready.items[i]
+                                    : &backlog->parked.items[i - backlog->ready.count];
+        share += share_done(dispatcher, job, job->cut.gvt);
+    }
+    dispatcher->shown_share = is_over ? 1 : MAX(dispatcher->shown_share, MIN(share, 1 - 1e-9));
+    progress_of_study(rank_progress(dispatcher->rank), now, dispatcher->shown_share,
+                      dispatcher->finished_scenarios, executed);
+}
+
+static bool has_work_left(const struct backlog *backlog)
+{
+    bool left = backlog->ready.count;
+    for (size_t i = 0; !left && i < backlog->parked.count; i++)
+        left = backlog->parked.items[i].state == JOB_HELD;
+    return left;
+}
+
+/* With every rank idle and no batch to give: a checkpoint is due, or the study is over. */
+static void order_all(struct dispatcher *dispatcher)
+{
+    if (dispatcher->charter.saves && !dispatcher->is_saved && !dispatcher->failing) {
+        order_save(dispatcher);
+        return;
+    }
+    bool stops = has_work_left(&dispatcher->backlog) && !dispatcher->failing;
+    show_progress(dispatcher, read_clock(dispatcher), !stops && !dispatcher->failing);
+    give_order(dispatcher,
+               (struct order){.task = TASK_CLOSE, .team = {0, dispatcher->ranks}, .stops = stops},
+               (struct job){0});
+}
+
+static void note_save(struct dispatcher *dispatcher)
+{
+    depot_drop(&rank_assignment(dispatcher->rank)->depot, DEPOT_OF_BACKLOG);
+    dispatcher->is_saved = true;
+    dispatcher->pausing = false;
+    dispatcher->saved_at = read_clock(dispatcher);
+    dispatcher->save_seconds = 1e-9 * (double)(dispatcher->saved_at - dispatcher->paused_at);
+    if (!dispatcher->backlog.ready.count && !dispatcher->stops_when_held)
+        backlog_release_held(&dispatcher->backlog);
+}
+
+/* After a first run without LPs. A checkpoint may have left a cut of the first replication, or a
+ * backlog. Any further replications start from nothing. */
+static void open_backlog(struct dispatcher *dispatcher, const struct verdict *verdict)
+{
+    struct backlog *backlog = &dispatcher->backlog;
+    struct depot *depot = &rank_assignment(dispatcher->rank)->depot;
+    const struct parcel *saved = depot_find(depot, DEPOT_OF_BACKLOG);
+    uint32_t begun = 0, all = dispatcher->charter.replications;
+    if (verdict->cut.id) {
+        struct job job = backlog_whole(backlog, 0, begun = 1, 1);
+        backlog_advance(backlog, &job, verdict->cut, 0);
+        backlog_put(backlog, job);
+    } else if (rank_resumes(dispatcher->rank)) {
+        struct buffer scratch = {0};
+        if (saved)
+            begun = backlog_read(
+                backlog, parcel_read(depot->store, saved->items, 0, saved->items->size, &scratch),
+                dispatcher->ranks);
+        buffer_release(&scratch);
+        depot_drop(depot, DEPOT_OF_BACKLOG);
+        if (!begun || begun > all)
+            console_abort(rank_console(dispatcher->rank), STATUS_USAGE,
+                          "--resume: the checkpoint's list of batches does not fit it; remove that "
+                          "checkpoint to go on from the one before");
+    }
+    for (size_t i = 0; i < backlog->ready.count; i++) {
+        backlog->ready.items[i].share *= (double)begun / all;
+        dispatcher->serial = MAX(dispatcher->serial, backlog->ready.items[i].cut.id);
+    }
+    if (begun < all)
+        backlog_put(backlog, backlog_whole(backlog, begun, all, all));
+}
+
+/* Teams that run at once do not know of each other's scenarios, so the sum is checked here too. */
+static void finish_job(struct dispatcher *dispatcher, struct job job, const struct verdict *verdict)
+{
+    uint32_t replication = job_replication(&job);
+    dispatcher->finished_share += job.share;
+    dispatcher->finished_scenarios += verdict->scenarios[0];
+    backlog_finish(&dispatcher->backlog, job, verdict, dispatcher->charter.saves);
+    if (verdict->most_scenarios &&
+        map_get(&dispatcher->backlog.known, replication) > verdict->most_scenarios)
+        console_abort(rank_console(dispatcher->rank), STATUS_FAILED,
+                      "the decisions take the run past the limit of %" PRIu64 " scenarios; narrow "
+                      "them with --choose, or raise --max-scenarios",
+                      verdict->most_scenarios);
+}
+
+/* The team's memory should fill no more than half of what the next ones have. */
+static void learn_memory(struct dispatcher *dispatcher, struct team team,
+                         const struct verdict *verdict)
+{
+    struct charter *charter = &dispatcher->charter;
+    double needed = 2 * (double)verdict->peak_bytes * team.size / (double)charter->memory_cap;
+    int least = verdict->lacks_memory ? 2 * team.size : 1 + (int)MIN(needed, team.size - 1);
+    charter->least_ranks = MAX(charter->least_ranks, least);
+}
+
+static void take_batch_back(struct dispatcher *dispatcher, struct job job,
+                            const struct verdict *verdict)
+{
+    struct backlog *backlog = &dispatcher->backlog;
+    dispatcher->executed += verdict->executed;
+    dispatcher->failing |= verdict->conclusion == RUN_FAILED;
+    dispatcher->stops_when_held |= verdict->stops;
+    if (verdict->conclusion == RUN_FINISHED) {
+        finish_job(dispatcher, job, verdict);
+    } else if (verdict->conclusion == RUN_SPLIT) {
+        backlog_split(backlog, job, verdict);
+    } else {
+        if (verdict->cut.id)
+            backlog_advance(backlog, &job, verdict->cut,
+                            verdict->scenarios[0] + verdict->scenarios[1]);
+        job.slice_of = 0;
+        job.state = verdict->conclusion == RUN_HELD ? JOB_HELD : JOB_READY;
+        backlog_put(backlog, job);
+    }
+    for (; backlog->unused.count; backlog->unused.count--) {
+        const struct cut *cut = &backlog->unused.items[backlog->unused.count - 1];
+        send_to_team(dispatcher, cut->holders, LETTER_DROP, &cut->id, sizeof cut->id);
+    }
+}
+
+static void begin(struct dispatcher *dispatcher)
+{
+    dispatcher->charter = rank_charter(dispatcher->rank);
+    dispatcher->ranks = dispatcher->post->wire.transport->size;
+    dispatcher->seats = memory_zeroed((size_t)dispatcher->ranks, sizeof *dispatcher->seats);
+    dispatcher->serial = FIRST_RUN;
+    dispatcher->saved_at = read_clock(dispatcher);
+    dispatcher->seats->order = rank_assignment(dispatcher->rank)->order;
+    if (dispatcher->seats->order.task == TASK_BATCH)
+        dispatcher->seats->job = backlog_whole(&dispatcher->backlog, 0, 1, 1);
+}
+
+static void read_verdict(struct dispatcher *dispatcher, struct letter *letter)
+{
+    struct verdict verdict;
+    reader_get(&letter->content, &verdict, sizeof verdict);
+    if (!dispatcher->seats)
+        begin(dispatcher);
+    struct seat seat = dispatcher->seats[letter->from];
+    seat_team(dispatcher, seat.order.team, false);
+    if (letter->parcel->count)
+        rank_take_results(dispatcher->rank, letter->parcel);
+    if (seat.order.task == TASK_OPEN) {
+        open_backlog(dispatcher, &verdict);
+    } else if (seat.order.task == TASK_SAVE) {
+        note_save(dispatcher);
+    } else {
+        learn_memory(dispatcher, seat.order.team, &verdict);
+        take_batch_back(dispatcher, seat.job, &verdict);
+    }
+}
+
+void dispatcher_read(struct dispatcher *dispatcher, struct letter *letter)
+{
+    if (letter->kind == LETTER_ADVANCE) {
+        reader_get(&letter->content, &dispatcher->seats[letter->from].advance,
+                   sizeof(struct advance));
+        return;
+    }
+    dispatcher->has_news = true;
+    dispatcher->stopping |= letter->kind == LETTER_SIGNAL;
+    dispatcher->failing |= letter->kind == LETTER_ERROR;
+    if (letter->kind == LETTER_VERDICT)
+        read_verdict(dispatcher, letter);
+}
+
+void dispatcher_step(struct dispatcher *dispatcher)
+{
+    if (!dispatcher->seats ||
+        (dispatcher->seats->busy && dispatcher->seats->order.task != TASK_BATCH))
+        return;
+    uint64_t now = read_clock(dispatcher);
+    double period = MAX(dispatcher->charter.saves_every, dispatcher->save_seconds);
+    if (dispatcher->charter.saves_every > 0 && !dispatcher->pausing && !dispatcher->is_saved &&
+        1e-9 * (double)(now - dispatcher->saved_at) >= period) {
+        dispatcher->pausing = dispatcher->has_news = true;
+        dispatcher->paused_at = now;
+    }
+    if (progress_is_due(rank_progress(dispatcher->rank), now))
+        show_progress(dispatcher, now, false);
+    if (!dispatcher->has_news)
+        return;
+    dispatcher->has_news = false;
+    dispatcher->failing |= rank_console(dispatcher->rank)->error != NULL;
+    if (!dispatcher->pausing && !dispatcher->stopping && !dispatcher->failing)
+        give_batches(dispatcher);
+    if (dispatcher->idle == dispatcher->ranks)
+        order_all(dispatcher);
+    else
+        send_requests(dispatcher);
+}
+
+void dispatcher_release(struct dispatcher *dispatcher)
+{
+    for (int rank = 0; rank < dispatcher->ranks; rank++)
+        free(dispatcher->seats[rank].job.batch.items);
+    free(dispatcher->seats);
+    backlog_release(&dispatcher->backlog);
+}

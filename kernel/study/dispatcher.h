@@ -1,0 +1,45 @@
+/* Gives the study's batches to teams as they fall idle, and calls the runs that need all ranks. It
+ * lives on rank 0, which does its own share of the batches and dispatches between their steps.
+ *
+ * Invariant: a rank has at most one order at a time. A team counts as busy until its first rank's
+ * verdict has come, and that rank leaves a run only on a round's result that all its ranks get. */
+#ifndef KERNEL_STUDY_DISPATCHER_H
+#define KERNEL_STUDY_DISPATCHER_H
+
+#include "kernel/run/rank.h"
+#include "kernel/study/backlog.h"
+#include "kernel/study/post.h"
+
+/* The caller sets the first two members. */
+struct dispatcher {
+    struct rank *rank;
+    struct post *post;
+
+    struct charter charter;
+    struct backlog backlog;
+    /* By rank. Only a team's first has more than `busy`. */
+    struct seat {
+        bool busy;
+        struct order order;
+        struct job job;
+        struct requests requests; /* as it has been told them */
+        struct advance advance;
+    } * seats;
+    int ranks, idle;
+    uint64_t serial;
+    bool has_news; /* since it last looked for something to do */
+    bool pausing, stopping, failing;
+    bool stops_when_held;         /* at --stop-at */
+    bool is_saved;                /* nothing has run since the last checkpoint */
+    uint64_t saved_at, paused_at; /* by the wall clock */
+    double save_seconds;          /* that the last checkpoint took */
+    double finished_share, shown_share;
+    uint64_t finished_scenarios, executed;
+};
+
+/* Takes the letters that are for it. The first is the first run's verdict. */
+void dispatcher_read(struct dispatcher *dispatcher, struct letter *letter);
+void dispatcher_step(struct dispatcher *dispatcher);
+void dispatcher_release(struct dispatcher *dispatcher);
+
+#endif

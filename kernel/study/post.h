@@ -1,0 +1,64 @@
+/* Letters between the ranks of a study. A letter may bring a parcel, which travels ahead of it
+ * block by block, as fast as the transport takes them. A rank may write to itself. */
+#ifndef KERNEL_STUDY_POST_H
+#define KERNEL_STUDY_POST_H
+
+#include "kernel/base/store.h"
+#include "kernel/wire/wire.h"
+
+enum letter_kind {
+    /* From the dispatcher. */
+    LETTER_ORDER,    /* a struct order, and the ranges of its batch */
+    LETTER_REQUESTS, /* the serial number of a run, and a struct requests */
+    LETTER_DROP,     /* the id of a cut that is not needed any more */
+    /* To it. */
+    LETTER_VERDICT, /* a struct verdict, with any results */
+    LETTER_ADVANCE, /* a struct advance */
+    LETTER_SIGNAL,  /* the sender has been asked to save and stop */
+    LETTER_ERROR,   /* it has an error, which the closing run will spread */
+    /* Between any two ranks. */
+    LETTER_FETCH, /* the id of a cut */
+    LETTER_PART   /* the sender's part of that cut, as the parcel */
+};
+
+struct letter {
+    int from;
+    enum letter_kind kind;
+    struct reader content;
+    struct parcel *parcel; /* the reader may take it over */
+};
+
+/* The caller sets the first three members, and then calls post_init(). */
+struct post {
+    struct depot *depot; /* for its store, and for parcels that are sent as copies */
+    void (*read)(void *owner, struct letter *letter);
+    void *owner;
+
+    struct wire wire;
+    int letter_frame, block_frame;
+    struct depot arriving; /* parcels, by sender */
+    struct outbox {
+        struct outgoing {
+            int to;
+            enum letter_kind kind;
+            struct buffer content;
+            struct parcel parcel;
+            uint64_t copy_of; /* if not 0, the parcel is this one in the depot */
+            size_t blocks_sent;
+        } * items;
+        size_t count, capacity;
+    } local, parcels;
+    struct buffer scratch;
+};
+
+void post_init(struct post *post, struct transport *transport);
+/* Takes over the parcel, which may be NULL. Letters without one may overtake those with one. */
+void post_send(struct post *post, int to, enum letter_kind kind, const void *content, size_t size,
+               struct parcel *parcel);
+/* Sends another rank a copy of this rank's part of a cut. */
+void post_send_part(struct post *post, int to, uint64_t cut);
+/* Reads the letters that have come, and sends what it can. Returns whether it did anything. */
+bool post_step(struct post *post);
+void post_release(struct post *post);
+
+#endif

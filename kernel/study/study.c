@@ -1,0 +1,194 @@
+#include "kernel/study/study.h"
+
+#include <stdlib.h>
+
+#include "kernel/study/channels.h"
+#include "kernel/study/dispatcher.h"
+
+/* Between a team's reports of its progress. It is a little less than between progress lines. */
+enum { ADVANCE_NANOSECONDS = 100000000 };
+
+struct study {
+    struct rank *rank;
+    struct assignment *assignment; /* the rank's */
+    struct channels channels;
+    struct post post;
+    struct dispatcher dispatcher; /* on rank 0 */
+    /* The next order may come before this rank has left its run. */
+    struct order next;
+    struct batch next_batch;
+    struct requests next_requests;
+    enum { AWAITS_ORDER, HAS_ORDER, AWAITS_PARTS } stage;
+    uint64_t fetched_cut;
+    struct team fetched_for;
+    int parts_awaited;
+    bool told_of_signal, told_of_error;
+    uint64_t advanced_at;
+};
+
+static void read_order(struct study *study, struct reader *content)
+{
+    reader_get(content, &study->next, sizeof study->next);
+    study->next_batch.count = 0;
+    while (content->left)
+        reader_get(content, APPEND(&study->next_batch), sizeof(struct range));
+    study->next_requests = (struct requests){0};
+    study->stage = HAS_ORDER;
+}
+
+static void read_requests(struct study *study, struct reader *content)
+{
+    bool is_current = reader_word(content) == study->assignment->order.serial;
+    struct requests *requests = is_current ? &study->assignment->requests : &study->next_requests;
+    bool widen = requests->widen;
+    reader_get(content, requests, sizeof *requests);
+    requests->widen = widen;
+}
+
+static void read_letter(void *owner, struct letter *letter)
+{
+    struct study *study = owner;
+    if (letter->kind == LETTER_ORDER) {
+        read_order(study, &letter->content);
+    } else if (letter->kind == LETTER_REQUESTS) {
+        read_requests(study, &letter->content);
+    } else if (letter->kind == LETTER_DROP) {
+        depot_drop(&study->assignment->depot, reader_word(&letter->content));
+    } else if (letter->kind == LETTER_FETCH) {
+        post_send_part(&study->post, letter->from, reader_word(&letter->content));
+    } else if (letter->kind == LETTER_PART) {
+        parcel_join(&study->assignment->fetched, letter->parcel);
+        study->parts_awaited--;
+    } else {
+        dispatcher_read(&study->dispatcher, letter);
+    }
+}
+
+struct study *study_open(const ramify_model *model, int argc, char **argv,
+                         struct transport *transport, FILE *out, FILE *err,
+                         struct activity *activity)
+{
+    struct study *study = memory_zeroed(1, sizeof *study);
+    channels_init(&study->channels, transport);
+    study->rank = rank_open(model, argc, argv, &study->channels.run.transport, out, err, activity);
+    study->assignment = rank_assignment(study->rank);
+    study->post =
+        (struct post){.depot = &study->assignment->depot, .read = read_letter, .owner = study};
+    post_init(&study->post, &study->channels.study.transport);
+    study->dispatcher = (struct dispatcher){.rank = study->rank, .post = &study->post};
+    return study;
+}
+
+struct rank *study_rank(const struct study *study)
+{
+    return study->rank;
+}
+
+static bool is_member(struct team team, int rank)
+{
+    return rank >= team.first && rank < team.first + team.size;
+}
+
+/* A holder in the team loads its own part, and the team shares out the rest. The slices of a range
+ * all start from one cut, so the parts that were fetched last are kept. */
+static void fetch_parts(struct study *study)
+{
+    const struct cut *cut = &study->next.cut;
+    struct team team = study->next.team;
+    uint64_t id = study->next.task == TASK_BATCH ? cut->id : 0;
+    study->stage = AWAITS_PARTS;
+    if (id == study->fetched_cut && team.first == study->fetched_for.first &&
+        team.size == study->fetched_for.size)
+        return;
+    parcel_release(study->assignment->depot.store, &study->assignment->fetched);
+    study->fetched_cut = id;
+    study->fetched_for = team;
+    for (int i = study->channels.real->rank - team.first; id && i < cut->holders.size;
+         i += team.size)
+        if (!is_member(team, cut->holders.first + i)) {
+            post_send(&study->post, cut->holders.first + i, LETTER_FETCH, &id, sizeof id, NULL);
+            study->parts_awaited++;
+        }
+}
+
+static void begin_run(struct study *study)
+{
+    struct assignment *assignment = study->assignment;
+    struct batch spare = assignment->batch;
+    assignment->order = study->next;
+    assignment->batch = study->next_batch;
+    assignment->requests = study->next_requests;
+    study->next_batch = spare;
+    study->stage = AWAITS_ORDER;
+    /* The others should not wait for their orders while this rank sets up. */
+    wire_flush(&study->post.wire);
+    channels_open_run(&study->channels, assignment->order.serial, assignment->order.team);
+    rank_restart(study->rank, &study->channels.run.transport);
+}
+
+static void end_run(struct study *study)
+{
+    struct assignment *assignment = study->assignment;
+    channels_close_run(&study->channels);
+    assignment->verdict.executed = rank_advance(study->rank).executed;
+    if (study->channels.real->rank == assignment->order.team.first)
+        post_send(&study->post, 0, LETTER_VERDICT, &assignment->verdict, sizeof assignment->verdict,
+                  &assignment->results);
+}
+
+static void tell_dispatcher(struct study *study)
+{
+    struct transport *transport = study->channels.real;
+    const struct order *order = &study->assignment->order;
+    if (order->task == TASK_CLOSE)
+        return;
+    if (!study->told_of_signal && rank_saves(study->rank) && transport->interrupted(transport)) {
+        study->told_of_signal = true;
+        post_send(&study->post, 0, LETTER_SIGNAL, NULL, 0, NULL);
+    }
+    if (!study->told_of_error && rank_console(study->rank)->error) {
+        study->told_of_error = true;
+        post_send(&study->post, 0, LETTER_ERROR, NULL, 0, NULL);
+    }
+    struct advance advance = rank_advance(study->rank);
+    if (study->channels.run_is_open && order->task == TASK_BATCH &&
+        transport->rank == order->team.first &&
+        advance.at - study->advanced_at >= ADVANCE_NANOSECONDS) {
+        study->advanced_at = advance.at;
+        post_send(&study->post, 0, LETTER_ADVANCE, &advance, sizeof advance, NULL);
+    }
+}
+
+enum step study_step(struct study *study)
+{
+    const struct assignment *assignment = study->assignment;
+    enum step step = study->channels.run_is_open ? rank_step(study->rank) : STEP_IDLE;
+    if (step == STEP_DONE && assignment->verdict.conclusion != RUN_ENDED_STUDY)
+        end_run(study);
+    else if (step == STEP_DONE ||
+             (assignment->order.serial == FIRST_RUN && study->channels.run_is_open))
+        return step;
+    tell_dispatcher(study);
+    bool busy = post_step(&study->post) || step != STEP_IDLE;
+    dispatcher_step(&study->dispatcher);
+    busy |= post_step(&study->post);
+    if (study->stage == HAS_ORDER && !study->channels.run_is_open) {
+        fetch_parts(study);
+        busy = true;
+    }
+    if (study->stage == AWAITS_PARTS && !study->parts_awaited) {
+        begin_run(study);
+        busy = true;
+    }
+    return busy ? STEP_BUSY : STEP_IDLE;
+}
+
+void study_destroy(struct study *study)
+{
+    dispatcher_release(&study->dispatcher);
+    post_release(&study->post);
+    rank_destroy(study->rank);
+    channels_release(&study->channels);
+    free(study->next_batch.items);
+    free(study);
+}
