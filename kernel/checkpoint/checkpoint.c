@@ -18,6 +18,10 @@
  * SIGTERM and SIGKILL. */
 enum { ALIGNING_NANOSECONDS = 100000000 };
 
+/* A batch runs so many times as long as it took to start before it pauses for a timed checkpoint.
+ */
+enum { RUNS_PER_RESTART = 4 };
+
 static const char REASON[] = "a checkpoint";
 
 struct checkpoints {
@@ -47,7 +51,12 @@ static void schedule(struct checkpoints *checkpoints, ramify_time past)
     ramify_time next = period == TIME_NEVER ? period : time_add(past - past % period, period);
     checkpoints->next = MIN(next, checkpoints->stop_at);
     time_hold(time, REASON, checkpoints->next);
-    checkpoints->saved_at = time_read_clock(time);
+}
+
+/* Starts the clock for the next timed checkpoint. */
+static void note_cost(struct checkpoints *checkpoints)
+{
+    checkpoints->saved_at = time_read_clock(checkpoints->feature.engine->time);
     if (checkpoints->began_at)
         checkpoints->cost = 1e-9 * (double)(checkpoints->saved_at - checkpoints->began_at);
     checkpoints->began_at = 0;
@@ -65,6 +74,7 @@ static void go_on(struct checkpoints *checkpoints, const struct round *all)
         output_allow_interruption(engine->output, engine->wire->transport);
     cutting_end(&checkpoints->cutting);
     schedule(checkpoints, MAX(all->floor.time, all->reached - 1));
+    note_cost(checkpoints);
     checkpoints->due = false;
     checkpoints->feature.stops_run = checkpoints->stops;
     checkpoints->feature.leaves_run = engine->assignment->order.task == TASK_SAVE;
@@ -98,7 +108,7 @@ static void hand_over(struct checkpoints *checkpoints)
 
 /* Notes what it means that no event is left before the limit: a checkpoint's time, the end, the end
  * of every scenario, or only the time that replicas agreed on. Returns whether to make a cut. */
-static bool reach_limit(struct checkpoints *checkpoints)
+static bool reach_limit(struct checkpoints *checkpoints, const struct round *all)
 {
     const struct engine *engine = checkpoints->feature.engine;
     const struct endings *endings = &engine->output->endings;
@@ -111,6 +121,12 @@ static bool reach_limit(struct checkpoints *checkpoints)
         checkpoints->feature.postpones_end = false;
         return false;
     }
+    /* A batch that has just started from the last checkpoint skips the periods with no events. */
+    if (!at_end && !all->executed && !engine->assignment->order.alone && !checkpoints->due &&
+        checkpoints->cutting.stage == NOT_CUTTING && limit != checkpoints->stop_at) {
+        schedule(checkpoints, all->floor.time);
+        return false;
+    }
     checkpoints->due |= at_end || limit == checkpoints->next;
     checkpoints->stops = !at_end && (checkpoints->stops || limit == checkpoints->stop_at);
     checkpoints->at_end = at_end;
@@ -121,7 +137,7 @@ static void make_cut(struct checkpoints *checkpoints, const struct round *all)
 {
     struct engine *engine = checkpoints->feature.engine;
     struct cutting *cutting = &checkpoints->cutting;
-    if (!engine->time->frozen && !reach_limit(checkpoints))
+    if (!engine->time->frozen && !reach_limit(checkpoints, all))
         return;
     cutting_seal(cutting, all);
     if (checkpoints->due && engine->assignment->order.alone) {
@@ -207,7 +223,8 @@ static void await_lps(struct checkpoints *checkpoints, const struct round *all)
     if (order->serial == FIRST_RUN && checkpoints->options.folder &&
         (round_is_final(all) || order->task == TASK_OPEN))
         saving_tidy(&checkpoints->saving);
-    checkpoints->saved_at = checkpoints->feature.engine->time->now;
+    if (round_is_final(all))
+        note_cost(checkpoints);
 }
 
 static void conclude(void *state, const struct round *all)
@@ -233,7 +250,6 @@ static void conclude(void *state, const struct round *all)
     }
 }
 
-/* A batch runs at least as long as it took to start, or frequent checkpoints could starve it. */
 static uint16_t flags_of_run(const struct checkpoints *checkpoints)
 {
     const struct timekeeper *time = checkpoints->feature.engine->time;
@@ -245,7 +261,8 @@ static uint16_t flags_of_run(const struct checkpoints *checkpoints)
     double seconds = 1e-9 * (double)(time->now - checkpoints->saved_at);
     bool asked = alone ? wire_is_first(time->wire) && checkpoints->options.seconds > 0
                        : assignment->requests.pause;
-    double least = alone ? MAX(checkpoints->options.seconds, checkpoints->cost) : checkpoints->cost;
+    double least = alone ? MAX(checkpoints->options.seconds, checkpoints->cost)
+                         : RUNS_PER_RESTART * checkpoints->cost;
     return asked && seconds >= least ? checkpoints->save_flag : 0;
 }
 

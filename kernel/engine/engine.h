@@ -31,7 +31,6 @@ struct memory_guard {
     uint16_t pressure_flag, draining_flag; /* in a round; the latter while history is left */
 };
 
-
 struct engine {
     ramify_lp handler;
     struct pending pending;

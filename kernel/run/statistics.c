@@ -62,14 +62,15 @@ void statistics_collect(struct rank *rank)
 
 static json_t *describe_run(struct rank *rank)
 {
-    return json_pack(
-        "{si so ss si sI so ss sn sI so so so}", "format", 1, "model",
-        json_text(rank->model.declared->name), "sync", rank->settings.mode->name, "ranks",
-        rank->wire.transport->size, "seed", (json_int_t)rank->first_model.settings.seed, "seed_text",
-        json_sprintf("%" PRIu64, rank->first_model.settings.seed), "ended", "failed", "digest", "lps",
-        (json_int_t)rank->model.lps, "end", json_time(&rank->model, rank->model.end), "warmup",
-        json_time(&rank->model, rank->model.warmup), "partition",
-        json_text(rank->settings.partition.how));
+    return json_pack("{si so ss si sI so ss sn sI so so so}", "format", 1, "model",
+                     json_text(rank->model.declared->name), "sync", rank->settings.mode->name,
+                     "ranks", rank->wire.transport->size, "seed",
+                     (json_int_t)rank->first_model.settings.seed, "seed_text",
+                     json_sprintf("%" PRIu64, rank->first_model.settings.seed), "ended", "failed",
+                     "digest", "lps", (json_int_t)rank->model.lps, "end",
+                     json_time(&rank->model, rank->model.end), "warmup",
+                     json_time(&rank->model, rank->model.warmup), "partition",
+                     json_text(rank->settings.partition.how));
 }
 
 json_t *statistics_of_failure(struct rank *rank)

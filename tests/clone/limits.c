@@ -40,8 +40,8 @@ static void toss_each_unit(ramify_lp *lp, void *state, const ramify_event *event
 
 START_TEST(a_limit_allows_just_so_many_scenarios)
 {
-    const struct run *run =
-        expect_run(0, tosser(2, toy_wake_first, toss_each_unit), alone(), "--end=13 --max-scenarios=4096");
+    const struct run *run = expect_run(0, tosser(2, toy_wake_first, toss_each_unit), alone(),
+                                       "--end=13 --max-scenarios=4096");
     ck_assert_uint_eq(json_array_size(run_value(run, "scenarios")), 4096);
     expect_text(run->out, "and 4048 more");
 }

@@ -129,8 +129,11 @@ static json_t *statistics_of(struct partial *batch)
 
 static void expect_whole_study(struct partial *last, struct toy toy)
 {
-    const struct run *whole =
-        expect_run(1, toy_model(toy), alone(), "--quiet --output=%s", scratch("whole"));
+    struct partial single;
+    open_batch(&single, toy, format_text("--output=%s", scratch("whole")));
+    run_batch(&single);
+    const struct run *whole = &(struct run){
+        .statistics = statistics_of(&single), .out = single.text[0], .err = single.text[1]};
     json_t *statistics = statistics_of(last);
     ck_assert_int_eq(rank_status(last->rank), 1);
     ck_assert(strcmp(scratch_read("out/rows.csv"), scratch_read("whole/rows.csv")) == 0);
@@ -145,6 +148,8 @@ static void expect_whole_study(struct partial *last, struct toy toy)
     ck_assert(run_number(&merged, "events.committed") > run_number(whole, "events.committed"));
     ck_assert_int_eq(json_array_size(run_value(whole, "warnings")), 1);
     json_decref(statistics);
+    json_decref(whole->statistics);
+    close_batch(&single);
 }
 
 /* In the second pass nothing fits in memory, and a scenario's rows fill more than a block. */
