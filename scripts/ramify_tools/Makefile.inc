@@ -11,6 +11,7 @@ nobase_dist_pkgdata_DATA += \
 	scripts/ramify_tools/bench/__init__.py \
 	scripts/ramify_tools/bench/calls.py \
 	scripts/ramify_tools/bench/cloning.py \
+	scripts/ramify_tools/bench/intervals.py \
 	scripts/ramify_tools/bench/main.py \
 	scripts/ramify_tools/bench/measure.py \
 	scripts/ramify_tools/bench/pending.py \

@@ -22,6 +22,10 @@ check_suites += tests/result/comparison
 tests_result_comparison_SOURCES = tests/result/comparison.c
 tests_result_comparison_LDADD = $(expect_libs)
 
+check_suites += tests/result/intervals
+tests_result_intervals_SOURCES = tests/result/intervals.c
+tests_result_intervals_LDADD = $(expect_libs)
+
 check_suites += tests/result/parcels
 tests_result_parcels_SOURCES = tests/result/parcels.c
 tests_result_parcels_LDADD = $(expect_libs)

@@ -30,6 +30,11 @@ json.dump({"ranks": 1, "digest": "a", "scenarios": scenarios}, open(sys.argv[-1]
 ballast = b"x" * int(study.get("BYTES", 0))
 time.sleep(int(study.get("SLEEP", 0)))
 """
+# The intervals of the first so many studies lie above the exact wait of 1.
+QUEUES = """
+while [ "$1" != --seed ]; do shift; done
+printf 'metric,low,high\\nwait,%s,3\\n' $(($2 < 10 * MISSES ? 2 : 0))
+"""
 ROAD_FILES = ("--network", "net", "--trips", "trips")
 
 
@@ -57,6 +62,14 @@ class Bench(unittest.TestCase):
     def test_a_wrong_result_gives_no_figure(self):
         self.assertEqual(self.stand_in("b"), [(None, "not measured")] * 2)
         self.assertIn("WRONG DIGEST", self.output)
+
+    def test_intervals_may_cover_neither_too_seldom_nor_too_often(self):
+        tools.program(self.folder / "ramify-phold", "")
+        tools.program(self.folder / "ramify-queues", QUEUES)
+        for misses, verdict in ((4, "MISSED"), (20, "met")):
+            figures = self.figures("coverage", "--models", ".", "--launcher", "env",
+                                   expect=int(verdict != "met"), env={"MISSES": str(misses)})
+            self.assertEqual(figures, [(100 - misses / 4, verdict)])
 
     def incidents(self, *arguments, **env):
         for model in ("phold", "roads"):

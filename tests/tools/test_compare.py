@@ -56,6 +56,16 @@ class Compare(unittest.TestCase):
         self.assertGreater(float(self.rows["cmb", 2]["null_messages"]), 0)
         self.assertIn(f"Winner: {self.json['winner']['mode']}", result.stdout)
 
+    def test_replications_give_the_same_summary_in_parallel(self):
+        arguments = ("--end", 100, "--replications", 3, "--vary", "servers=2,3@50", "--summary")
+        self.compare(["--repeat", 1, "--modes", "timewarp", "--launcher", tools.launcher()],
+                     harness.binary("queues"), *arguments, "parallel.csv")
+        plain = harness.run("queues", *arguments, self.folder / "plain.csv")
+        self.assertEqual(self.rows["timewarp", 2]["digest"], plain.stats["digest"])
+        summary = (self.folder / "plain.csv").read_text()
+        self.assertIn("\nservers@50=3,wait.p95,3,", summary)
+        self.assertEqual((self.folder / "parallel.csv").read_text(), summary)
+
     def test_open_mpi_4_and_5_are_both_allowed_to_oversubscribe(self):
         names = ("OMPI_MCA_rmaps_base_oversubscribe", "PRTE_MCA_rmaps_default_mapping_policy")
         launcher = tools.program(self.folder / "mpirun", f'printenv {" ".join(names)} >seen')

@@ -110,6 +110,20 @@ class Report(unittest.TestCase):
         self.assertIn("servers@0=3", page.charts["mean_wait against service@0"])
         self.assertTrue(any("One seed cannot tell" in text for text in page.texts))
 
+    def test_replications_show_intervals_and_distributions(self):
+        options = "--end", 200, "--replications", 5
+        stats = harness.run("queues", *options, "--vary", "service=1.2,1.2001,1.4@0").stats
+        page = self.report(self.save("s.json", stats))
+        row, = (row for row in stats["estimates"]
+                if (row["scenario"], row["metric"]) == ("service@0=1.4", "wait"))
+        self.assertIn("{difference:+.4g} ({difference_low:+.4g} to {difference_high:+.4g})"
+                      .format(**row), page.charts["wait: differences from the baseline"])
+        self.assertIn("median", page.charts["wait: the observed values"])
+        self.assertIn("service@0=1.4", page.charts["mean_wait: the value of each seed"])
+        self.assertIn("service, from time 0", page.charts["waiting against service@0"])
+        page = self.report(self.save("s.json", harness.run("queues", *options).stats))
+        self.assertIn("mean of 5 seeds (95% interval)", page.texts)
+
     def test_thousands_of_scenarios_show_their_extremes(self):
         leaves = [{"name": f"way={way}", "path": [["way", str(way)]], "ended": "drained",
                    "digest": "0", "events": 1, "metrics": {HOSTILE: 5e9 + (way * 7 + 50) % 3000},

@@ -14,7 +14,7 @@ from typing import Any, Callable
 from ..cli import DONE, FAILED, Parser, ToolError, positive_integer, positive_real, require_writable
 from ..launch import Launcher, require_program
 from ..text import table
-from . import calls, cloning, pending, replica, space, speed, studies
+from . import calls, cloning, intervals, pending, replica, space, speed, studies
 from .measure import Bench, Figure
 
 SUITES: dict[str, Callable[[Bench], list[Figure]]] = {
@@ -33,6 +33,7 @@ SUITES: dict[str, Callable[[Bench], list[Figure]]] = {
     "incidents": studies.incidents,
     "faults": studies.faults,
     "unshared": studies.unshared,
+    "coverage": intervals.coverage,
     "replica-constant": replica.constant,
     "replica-lists": replica.lists,
     "replica-costly": replica.costly_saves,

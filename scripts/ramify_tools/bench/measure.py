@@ -68,6 +68,8 @@ class Figure:
     subject: Case | None = None  # the case that is judged: if it timed out, the target is missed
 
     def target(self) -> str:
+        if self.at_least is not None and self.at_most is not None:
+            return f"{self.at_least:g} to {self.at_most:g}"
         if self.at_least is not None:
             return f">= {self.at_least:g}"
         return "" if self.at_most is None else f"<= {self.at_most:g}"
@@ -77,11 +79,11 @@ class Figure:
             return "MISSED"
         if math.isnan(self.value):
             return "not measured"
-        if self.at_least is not None:
-            return "met" if self.value >= self.at_least else "MISSED"
-        if self.at_most is not None:
-            return "met" if self.value <= self.at_most else "MISSED"
-        return ""
+        if not self.target():
+            return ""
+        low = self.at_least is not None and self.value < self.at_least
+        high = self.at_most is not None and self.value > self.at_most
+        return "MISSED" if low or high else "met"
 
 
 def percent_more(value: float, base: float) -> float:
