@@ -164,7 +164,8 @@ int variable_pick(const struct cloner *cloner, const struct variable *variable, 
 void collect_if_due(struct cloner *cloner);
 
 /* fold.c */
-/* Moves the tallies and sums of the sets that are not `kept` to a few simple sets, where it can. */
+/* Moves the tallies and aggregates of the sets that are not `kept` to a few simple sets, where it
+ * can. */
 void fold_totals(struct cloner *cloner, const struct set_marks *kept);
 
 /* misuse.c */

@@ -9,8 +9,9 @@
  * A scenario has a metric only if one of its sets has, even with a sum of 0. So the cubes' sums are
  * confined to the union of the sets that they came from. Outside it they cancel anyway.
  *
- * A level consists of sums too. But extremes cannot be subtracted, so a set stays if it has an
- * observation, or a level in a run with no end time, which is averaged until its last change. */
+ * A level consists of sums too. But extremes cannot be subtracted. So a set is taken as a plain
+ * union, of more cubes, for an observation, and for a level in a run with no end time, which is
+ * averaged until its last change. */
 #include <stdlib.h>
 
 #include "clone/cloner.h"
@@ -40,8 +41,10 @@ struct folding {
     struct map rows;          /* where each starts, plus 1 */
     struct set_list terms[2]; /* of the set at hand: the cubes to add, and those to subtract */
     uint32_t visits;
-    struct shelves sums;      /* by cube */
-    struct set_list reported; /* by name: the union of the sets that had a sum of that name */
+    bool may_subtract;
+    struct shelves sums; /* by cube */
+    struct set_list
+        reported; /* by name: the union of the sets that had an aggregate of that name */
 };
 
 static size_t find_row(struct folding *folding, uint32_t cube, const struct node *node, size_t size)
@@ -74,39 +77,21 @@ struct blocks {
     size_t start; /* in `parts` */
 };
 
-/* Adds a term for the 2^`size` rows from `first`. */
-HOT void add_block(struct folding *folding, const struct blocks *blocks, uint32_t first, int size,
-                   bool negative)
-{
-    int bits = blocks->bits - size;
-    struct cube block = {blocks->cube, blocks->level, first >> size, .bits = bits};
-    list_push(&folding->terms[negative],
-              find_part(folding, blocks->start + (1U << bits) + block.number, block));
-}
-
-static void add_words(struct folding *folding, const struct blocks *blocks, uint32_t first,
-                      uint32_t end, bool negative)
+/* Adds terms for the rows from `first` up to `end`, in blocks as large as they can be. */
+HOT void add_run(struct folding *folding, const struct blocks *blocks, uint32_t first, uint32_t end,
+                 bool negative)
 {
     for (int size; first < end; first += 1U << size) {
         size = MIN(__builtin_ctz(first | 1U << 31), bit_width(end - first) - 1);
-        add_block(folding, blocks, first << WORD_BITS, size + WORD_BITS, negative);
+        struct cube block = {blocks->cube, blocks->level, first >> size,
+                             .bits = blocks->bits - size};
+        list_push(&folding->terms[negative],
+                  find_part(folding, blocks->start + (1U << block.bits) + block.number, block));
     }
 }
 
-/* A word with both its end rows set is taken as all its rows minus some. */
-HOT void add_rows(struct folding *folding, const struct blocks *blocks, uint32_t index,
-                  uint32_t word, bool negative)
-{
-    int size = MIN(blocks->bits, WORD_BITS);
-    bool most = word & 1 && continuation(word);
-    if (most)
-        add_block(folding, blocks, index << WORD_BITS, size, negative);
-    for (word = (most ? ~word : word) & first_rows(size); word; word &= word - 1)
-        add_block(folding, blocks, index << WORD_BITS | (uint32_t)__builtin_ctz(word), 0,
-                  negative != most);
-}
-
-/* A table that is set between most of its entries is taken as all rows minus some. */
+/* A table that is set between most of its entries is taken as all rows minus some. So is
+ * one of a single word, if that is set at both ends. */
 static void expand_leaf(struct folding *folding, uint32_t cube, const struct node *leaf)
 {
     struct truth table = leaf_table(&folding->cloner->diagrams, leaf);
@@ -116,18 +101,27 @@ static void expand_leaf(struct folding *folding, uint32_t cube, const struct nod
     uint32_t set_runs = 0;
     for (uint32_t i = 0; i < table.count; i++)
         set_runs += continuation((uint32_t)table.entries[i]) & 1;
-    bool negative = table.order && 2 * set_runs > table.count;
-    uint32_t flip = negative ? UINT32_MAX : 0;
-    if (negative) {
+    bool negative =
+        folding->may_subtract && (table.order || *table.entries & 1) && 2 * set_runs > table.count;
+    if (negative)
         list_push(&folding->terms[0], cube);
-        add_words(folding, &blocks, 0, entry_index(*table.entries), true);
-    }
+    /* The rows at which the table changes alternately begin and end a run. */
+    uint32_t first = 0, before = 0;
+    bool in_run = negative;
     for (uint32_t i = 0; i < table.count; i++) {
-        uint32_t index = entry_index(table.entries[i]), word = (uint32_t)table.entries[i] ^ flip;
-        add_rows(folding, &blocks, index, word, negative);
-        if (continuation(word))
-            add_words(folding, &blocks, index + 1, truth_next_index(table, i), negative);
+        uint32_t word = (uint32_t)table.entries[i];
+        uint32_t changes = (word ^ (word << 1 | before)) & first_rows(MIN(bits, WORD_BITS));
+        for (; changes; changes &= changes - 1, in_run = !in_run) {
+            uint32_t row =
+                entry_index(table.entries[i]) << WORD_BITS | (uint32_t)__builtin_ctz(changes);
+            if (in_run)
+                add_run(folding, &blocks, first, row, negative);
+            first = row;
+        }
+        before = word >> (WORD_ROWS - 1);
     }
+    if (in_run)
+        add_run(folding, &blocks, first, 1U << bits, negative);
 }
 
 /* Lists the terms of a set within a cube that has met so many variables, or returns false. */
@@ -158,26 +152,48 @@ static bool expand(struct folding *folding, uint32_t cube, set_id set, int varia
     return true;
 }
 
-static void take_sum(struct folding *folding, set_id set, const struct aggregate *sum)
+static void take_aggregate(struct folding *folding, set_id set, const struct aggregate *aggregate)
 {
-    while (folding->reported.count <= sum->name)
+    while (folding->reported.count <= aggregate->name)
         list_push(&folding->reported, SET_NONE);
-    set_id *reported = &folding->reported.items[sum->name];
+    set_id *reported = &folding->reported.items[aggregate->name];
     *reported = diagram_unite(&folding->cloner->diagrams, *reported, set);
-    for (int negative = 0; negative < 2; negative++)
-        shelves_spread(&folding->sums, folding->terms[negative].items,
-                       folding->terms[negative].count, sum, negative ? -1 : 1);
+    const struct set_list *terms = folding->terms;
+    if (folding->may_subtract)
+        for (int negative = 0; negative < 2; negative++)
+            shelves_spread(&folding->sums, terms[negative].items, terms[negative].count, aggregate,
+                           negative ? -1 : 1);
+    else
+        for (size_t i = 0; i < terms[0].count; i++)
+            shelves_merge(&folding->sums, terms[0].items[i], aggregate);
+}
+
+static bool list_terms(struct folding *folding, set_id set, bool may_subtract)
+{
+    folding->may_subtract = may_subtract;
+    folding->terms[0].count = folding->terms[1].count = folding->visits = 0;
+    return expand(folding, 0, set, 0);
+}
+
+/* Takes those of a set's aggregates that suit its listed terms. Returns whether it has others. */
+static bool take_aggregates(struct folding *folding, const struct shelves *by_set, set_id set)
+{
+    bool has_end = folding->cloner->model->end != TIME_NEVER, has_others = false;
+    for (const struct aggregate *each = NULL; (each = shelves_next(by_set, set, each));) {
+        bool only_sums = each->kind == MEASURE_SUM || (each->kind == MEASURE_LEVEL && has_end);
+        if (only_sums == folding->may_subtract)
+            take_aggregate(folding, set, each);
+        else
+            has_others = true;
+    }
+    return has_others;
 }
 
 static void take_set(struct folding *folding, struct totals *totals, set_id set)
 {
     struct shelves *by_set = &totals->metrics.by_set;
-    for (const struct aggregate *each = NULL; (each = shelves_next(by_set, set, each));)
-        if (each->kind == MEASURE_OBSERVATION ||
-            (each->kind == MEASURE_LEVEL && folding->cloner->model->end == TIME_NEVER))
-            return;
-    folding->terms[0].count = folding->terms[1].count = folding->visits = 0;
-    if (!expand(folding, 0, set, 0))
+    /* A set of one term is a cube already. */
+    if (!list_terms(folding, set, true) || folding->terms[0].count + folding->terms[1].count == 1)
         return;
     struct tally tally = *totals_tally(totals, set);
     const struct tally signed_tally[2] = {tally, tally_negated(tally)};
@@ -186,8 +202,8 @@ static void take_set(struct folding *folding, struct totals *totals, set_id set)
         for (size_t i = 0; i < folding->terms[negative].count; i++)
             tally_add(&folding->cubes.items[folding->terms[negative].items[i]].tally,
                       &signed_tally[negative]);
-    for (const struct aggregate *sum = NULL; (sum = shelves_next(by_set, set, sum));)
-        take_sum(folding, set, sum);
+    if (take_aggregates(folding, by_set, set) && list_terms(folding, set, false))
+        take_aggregates(folding, by_set, set);
     shelves_forget(by_set, set);
 }
 
@@ -195,17 +211,18 @@ static void put_back(struct folding *folding, struct totals *totals, uint32_t nu
 {
     struct diagrams *diagrams = &folding->cloner->diagrams;
     const struct cube *cubes = folding->cubes.items;
-    const struct aggregate *sum = shelves_next(&folding->sums, number, NULL);
-    if (!sum && tally_is_empty(&cubes[number].tally))
+    const struct aggregate *aggregate = shelves_next(&folding->sums, number, NULL);
+    if (!aggregate && tally_is_empty(&cubes[number].tally))
         return;
     set_id set = SET_ALL;
     for (const struct cube *cube = &cubes[number]; cube != cubes; cube = &cubes[cube->parent])
         set = diagram_number(diagrams, cube->level, cube->bits, cube->number, set);
     totals_shift(totals, set, cubes[number].tally);
-    for (; sum; sum = shelves_next(&folding->sums, number, sum)) {
-        set_id confined = diagram_intersect(diagrams, set, folding->reported.items[sum->name]);
+    for (; aggregate; aggregate = shelves_next(&folding->sums, number, aggregate)) {
+        set_id confined =
+            diagram_intersect(diagrams, set, folding->reported.items[aggregate->name]);
         if (confined != SET_NONE)
-            shelves_merge(&totals->metrics.by_set, confined, sum);
+            shelves_merge(&totals->metrics.by_set, confined, aggregate);
     }
 }
 

@@ -60,7 +60,7 @@ static void pass_shocks(ramify_lp *lp, void *state, const ramify_event *event)
         ramify_metric(lp, "strain", 0.1 * (double)*strain - 0.01);
         if (ramify_self(lp) == 1 && ramify_now(lp) == 12)
             ramify_metric(lp, *strain ? "shaken" : "calm", 0);
-        if (ramify_self(lp) == 2 && ramify_now(lp) == 15)
+        if (ramify_self(lp) == 2)
             ramify_observe(lp, "seen", (double)*strain);
         *strain -= *strain > 0;
     } else if (shock->hops) {
