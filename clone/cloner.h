@@ -24,7 +24,9 @@ struct variable {
     const char *const *labels; /* of all the declared choices */
     int *choices;              /* those that --choose leaves open */
     int count;
-    struct range range; /* the options in this batch */
+    const double *chances; /* of all the declared choices, or NULL */
+    double open_chance;    /* that of the options together */
+    struct range range;    /* the options in this batch */
     /* Their numbers share `fixed` leading bits. The other `bits` are written on consecutive levels,
      * high bit first. Numbers beyond the last option mean the last. */
     uint32_t level;
@@ -151,6 +153,9 @@ uint64_t variable_key(int decision, bool indexed, uint32_t index);
 struct variable *variable_find(struct cloner *cloner, uint64_t key);
 /* A choice's place among those that --choose leaves open, or -1. */
 int variable_option(const struct variable *variable, int choice);
+/* An option as a part of a scenario's name. Its chance is conditional on what --choose leaves open.
+ */
+struct answer variable_answer(const struct variable *variable, int option);
 /* The scenarios that take the option, which are none if it is outside the batch. */
 set_id variable_literal(struct cloner *cloner, const struct variable *variable, int option);
 /* Those that take any of the 2^`bits` options from `first`, which is a multiple of that. */

@@ -56,10 +56,25 @@ static bool has_decision(const struct model *model, const char *name)
     return false;
 }
 
+/* The chances of the choices that are left are scaled to add up to 1. */
+static void check_chances(struct cloner *cloner, const struct restriction *only,
+                          struct decision decision)
+{
+    bool possible = !decision.chances || only->count == 1;
+    for (int i = 0; !possible && i < decision.count; i++)
+        possible =
+            decision.chances[i] > 0 && is_among(decision.choices[i], only->choices, only->count);
+    if (!possible)
+        ramify_refuse(cloner->model->setup,
+                      "--choose: these choices of %s all have the chance 0, so they cannot be "
+                      "weighed against each other; add one that can happen, or choose only one",
+                      only->decision);
+}
+
 static void check_restriction(struct cloner *cloner, const struct restriction *restriction)
 {
     if (strcmp(restriction->decision, "seed") != 0 || has_decision(cloner->model, "seed"))
-        check_choices(cloner, "--choose", restriction);
+        check_chances(cloner, restriction, check_choices(cloner, "--choose", restriction));
     else if (!cloner->model->settings.replications)
         ramify_refuse(cloner->model->setup,
                       "--choose: seed=%s names a replication; keep --replications, or give "

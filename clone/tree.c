@@ -166,12 +166,9 @@ static struct leads narrow(struct walk *walk, struct leads from)
 
 static void add_leaf(struct walk *walk)
 {
-    for (size_t i = 0; i < walk->depth; i++) {
-        const struct variable *variable = variable_at(walk, walk->path[i]);
-        int option = walk->answers[walk->path[i]].option;
-        walk->texts[i] = (struct answer){
-            variable->name, variable->labels[variable->choices[option]], (uint32_t)option};
-    }
+    for (size_t i = 0; i < walk->depth; i++)
+        walk->texts[i] =
+            variable_answer(variable_at(walk, walk->path[i]), walk->answers[walk->path[i]].option);
     scenarios_add(walk->leaves, walk->texts, walk->depth, walk->probe.answers, walk->words);
 }
 

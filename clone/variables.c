@@ -23,7 +23,7 @@ struct decision decision_at(const struct cloner *cloner, int number)
         return cloner->model->decisions[number];
     const struct variation *variation =
         &cloner->options.variations[number - cloner->model->decision_count];
-    return (struct decision){variation->name, variation->count, variation->labels};
+    return (struct decision){variation->name, variation->count, variation->labels, NULL};
 }
 
 const struct restriction *restriction_on(const struct clone_options *options, const char *name)
@@ -61,7 +61,8 @@ static struct range range_in_batch(struct cloner *cloner, const struct variable 
 static void add_variable(struct cloner *cloner, uint64_t key)
 {
     struct decision decision = decision_at(cloner, (int)(key >> DECISION_SHIFT));
-    struct variable variable = {.key = key, .labels = decision.choices};
+    struct variable variable = {
+        .key = key, .labels = decision.choices, .chances = decision.chances};
     variable.name = key & INDEXED ? memory_format("%s.%u", decision.name, (uint32_t)key)
                                   : memory_format("%s", decision.name);
     const struct restriction *only = restriction_on(&cloner->options, variable.name);
@@ -72,6 +73,8 @@ static void add_variable(struct cloner *cloner, uint64_t key)
         if (!only || (variable.count < only->count &&
                       is_among(decision.choices[choice], only->choices, only->count)))
             variable.choices[variable.count++] = choice;
+    for (int option = 0; decision.chances && option < variable.count; option++)
+        variable.open_chance += decision.chances[variable.choices[option]];
     variable.range = range_in_batch(cloner, &variable);
     variable.bits = range_bits(variable.range);
     variable.fixed = bit_width((uint64_t)variable.count - 1) - variable.bits;
@@ -103,6 +106,16 @@ int variable_option(const struct variable *variable, int choice)
     const int *found = bsearch(&choice, variable->choices, (size_t)variable->count, sizeof choice,
                                compare_choices);
     return found ? (int)(found - variable->choices) : -1;
+}
+
+struct answer variable_answer(const struct variable *variable, int option)
+{
+    int choice = variable->choices[option];
+    struct answer answer = {variable->name, variable->labels[choice], (uint32_t)option,
+                            .by_chance = variable->chances != NULL, .chance = 1};
+    if (variable->chances && variable->count > 1)
+        answer.chance = variable->chances[choice] / variable->open_chance;
+    return answer;
 }
 
 set_id variable_literal(struct cloner *cloner, const struct variable *variable, int option)

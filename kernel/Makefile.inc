@@ -113,6 +113,7 @@ kernel_sources += kernel/output/describe.c kernel/output/describe.h
 kernel_sources += kernel/output/destination.c kernel/output/destination.h
 kernel_sources += kernel/output/endings.c kernel/output/endings.h
 kernel_sources += kernel/output/estimates.c kernel/output/estimates.h
+kernel_sources += kernel/output/expectations.c kernel/output/expectations.h
 kernel_sources += kernel/output/figures.c kernel/output/figures.h
 kernel_sources += kernel/output/index.c kernel/output/index.h
 kernel_sources += kernel/output/listing.c kernel/output/listing.h

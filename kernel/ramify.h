@@ -383,6 +383,10 @@ RAMIFY_API uint64_t ramify_geometric(ramify_stream *stream, double probability);
  * names, or is NULL to name them 0, 1, ... Names hold letters, digits, `-` and `_`. */
 RAMIFY_API int ramify_add_decision(ramify_setup *setup, const char *name, int count,
                                    const char *const *choices);
+/* Makes a decision a matter of chance. `chances` holds a probability for each choice, and they must
+ * add up to 1. Each index of the decision is drawn independently. Every choice still gets its
+ * scenarios, and the results are also averaged over them by weight. */
+RAMIFY_API void ramify_set_chances(ramify_setup *setup, int decision, const double *chances);
 /* The choice made in this scenario, from 0. The first question splits the scenario, one branch per
  * choice; after that every LP gets the same answer. The LP's type needs RAMIFY_DECIDES. */
 RAMIFY_API int ramify_decide(ramify_lp *lp, int decision);

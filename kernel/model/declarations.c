@@ -11,6 +11,10 @@ enum { MAX_CHOICES = 1 << 20 };
  * of more than this share of it shows that the clock is too coarse for the model. */
 static const double COMPUTED_TIME_TOLERANCE = 1e-6;
 
+/* How far chances may be from adding up to 1. It allows for thirds that are written to six places.
+ */
+static const double CHANCES_TOLERANCE = 1e-5;
+
 static const struct parameter_value *read_parameter(ramify_setup *setup, int parameter)
 {
     const struct model *model = setup->model;
@@ -126,6 +130,27 @@ int ramify_add_decision(ramify_setup *setup, const char *name, int count,
         ramify_refuse(setup, "the decision %s has the choice %s twice; give each its own name",
                       name, repeated);
     *SETUP_APPEND(setup, model->decisions, model->decision_count) =
-        (struct decision){name, count, names};
+        (struct decision){name, count, names, NULL};
     return model->decision_count - 1;
+}
+
+void ramify_set_chances(ramify_setup *setup, int decision, const double *chances)
+{
+    if (decision < 0 || decision >= setup->model->decision_count || !chances)
+        ramify_refuse(setup, "ramify_set_chances() needs a number that ramify_add_decision() "
+                             "returned, and a chance for each choice");
+    struct decision *declared = &setup->model->decisions[decision];
+    double *copy = ramify_setup_array(setup, NULL, (size_t)declared->count, sizeof *copy), sum = 0;
+    for (int i = 0; i < declared->count; i++) {
+        if (!(chances[i] >= 0))
+            ramify_refuse(setup, "the chance of %s=%s is %g; give one from 0 to 1", declared->name,
+                          declared->choices[i], chances[i]);
+        sum += copy[i] = chances[i];
+    }
+    if (fabs(sum - 1) > CHANCES_TOLERANCE)
+        ramify_refuse(setup,
+                      "the chances of the decision %s add up to %.9g, not to 1; correct them, or "
+                      "divide each by their sum",
+                      declared->name, sum);
+    declared->chances = copy;
 }

@@ -12,6 +12,7 @@ struct decision {
     const char *name;
     int count;
     const char *const *choices;
+    const double *chances; /* by choice; NULL unless it is a matter of chance */
 };
 
 typedef void event_handler(ramify_lp *lp, void *state, const ramify_event *event);

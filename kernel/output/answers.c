@@ -42,6 +42,23 @@ const char *answers_name(const struct answer_table *table, struct path path, str
     return name->data;
 }
 
+double answers_weight(const struct answer_table *table, struct path path)
+{
+    double weight = 1;
+    for (size_t i = 0; i < path.depth; i++)
+        if (table->items[path.by_name[i]].answer.by_chance)
+            weight *= table->items[path.by_name[i]].answer.chance;
+    return weight;
+}
+
+bool answers_have_chances(const struct answer_table *table)
+{
+    for (size_t i = 0; i < table->count; i++)
+        if (table->items[i].answer.by_chance)
+            return true;
+    return false;
+}
+
 static const char *text_at(const struct answer_table *table, struct path path, size_t at)
 {
     return path.depth ? table->items[path.by_name[at]].text : NAME_OF_ROOT;

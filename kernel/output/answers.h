@@ -8,10 +8,13 @@
 
 struct answer {
     const char *decision, *choice;
-    uint32_t option; /* the choice's place among those that are open, or OPTION_OF_SEED */
+    uint32_t option; /* the choice's place among those that are open, or one of the two below */
+    bool by_chance;
+    double chance; /* only if it is by chance */
 };
 
 #define OPTION_OF_SEED UINT32_MAX
+#define OPTION_OF_MEAN (UINT32_MAX - 1) /* stands for all the answers that are left to chance */
 
 /* All zeros is an empty one. */
 struct answer_table {
@@ -39,6 +42,9 @@ static inline struct path path_at(const uint32_t *numbers, size_t depth)
 uint32_t answers_number(struct answer_table *table, struct answer answer);
 /* Replaces the contents of `name`, whose size then leaves out the final zero. */
 const char *answers_name(const struct answer_table *table, struct path path, struct buffer *name);
+/* The product of the chances on a path. */
+double answers_weight(const struct answer_table *table, struct path path);
+bool answers_have_chances(const struct answer_table *table);
 /* What strcmp() would say of the two names. */
 int answers_compare(const struct answer_table *table, struct path a, struct path b);
 void answers_release(struct answer_table *table);

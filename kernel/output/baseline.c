@@ -47,7 +47,7 @@ const struct answer *baseline_answer(const struct baseline *baseline, const char
 
 bool baseline_allows(const struct baseline *baseline, const struct answer *answer)
 {
-    if (answer->option == OPTION_OF_SEED)
+    if (answer->option == OPTION_OF_SEED || answer->option == OPTION_OF_MEAN)
         return true;
     const struct answer *given = baseline_answer(baseline, answer->decision);
     return given ? strcmp(given->choice, answer->choice) == 0 : answer->option == 0;

@@ -54,6 +54,16 @@ static double read_value(const struct comparison *comparison, const struct estim
     return unreported(comparison, estimate, cursor->outcome);
 }
 
+void estimates_read(const struct comparison *comparison, const struct outcome *outcome,
+                    double *values)
+{
+    const struct outcomes *outcomes = comparison->outcomes;
+    struct cursor cursor = cursor_of(outcome);
+    for (struct estimate at = {0}; at.measure < outcomes->measures.count; at.measure++)
+        for (at.field = 0; at.field < outcomes->measures.items[at.measure].fields; at.field++)
+            *values++ = read_value(comparison, &at, &cursor);
+}
+
 static double quantile(struct estimator *estimator, size_t degrees)
 {
     if (degrees >= STUDENT_LARGE)
@@ -185,7 +195,8 @@ static void write_estimate(void *context, const struct estimate *estimate)
     write_line(csv);
 }
 
-bool estimates_write(FILE *stream, const struct comparison *comparison)
+bool estimates_write(FILE *stream, const struct comparison *comparison,
+                     const struct comparison *expected)
 {
     struct csv csv = {stream, comparison, .written = true};
     buffer_append_text(&csv.line, "scenario,metric,n");
@@ -195,6 +206,8 @@ bool estimates_write(FILE *stream, const struct comparison *comparison)
     }
     write_line(&csv);
     estimates_list(comparison, comparison->outcomes->measures.count, true, write_estimate, &csv);
+    csv.comparison = expected;
+    estimates_list(expected, comparison->outcomes->measures.count, true, write_estimate, &csv);
     buffer_release(&csv.name);
     buffer_release(&csv.line);
     return csv.written;

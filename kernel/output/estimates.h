@@ -36,7 +36,12 @@ enum { ESTIMATE_COLUMNS = 6 };
 extern const char *const ESTIMATE_COLUMN_NAMES[ESTIMATE_COLUMNS];
 double estimate_column(const struct estimate *estimate, int column);
 
-/* Writes the CSV of --summary. Returns false with errno set. */
-bool estimates_write(FILE *stream, const struct comparison *comparison);
+/* Fills in every field of every measure in turn, as it counts towards a mean, or with NaN. */
+void estimates_read(const struct comparison *comparison, const struct outcome *outcome,
+                    double *values);
+
+/* Writes the CSV of --summary. `expected` may be empty. Returns false with errno set. */
+bool estimates_write(FILE *stream, const struct comparison *comparison,
+                     const struct comparison *expected);
 
 #endif

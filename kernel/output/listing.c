@@ -68,7 +68,7 @@ struct listing {
     const struct comparison *comparison;
     const char *rest; /* of the frame */
     size_t items;     /* so far, in the list that is open */
-    bool failed;
+    bool failed, has_weights;
     struct buffer text, name;
     struct buffer pairs; /* each answer as an item of a path, one after another */
     size_t *pair_starts; /* by answer, and then where the last one ends */
@@ -213,6 +213,10 @@ static void put_outcome(struct listing *listing, const struct outcome *outcome)
     }
     buffer_append_text(text, ",\n   \"time\": ");
     put_real(text, outcome->ended == ENDED_CHECKPOINT ? INFINITY : outcome->time);
+    if (listing->has_weights) {
+        buffer_append_text(text, ",\n   \"weight\": ");
+        put_real(text, outcome->weight);
+    }
     put_path(listing, path);
     put_readings(listing, outcome);
 }
@@ -238,7 +242,8 @@ static void put_estimate(void *context, const struct estimate *estimate)
 bool listing_write(FILE *stream, const char *frame, const struct results *results)
 {
     const struct outcomes *outcomes = &results->outcomes;
-    struct listing listing = {stream, outcomes, &results->comparison, .rest = frame};
+    struct listing listing = {stream, outcomes, &results->comparison, .rest = frame,
+                              .has_weights = answers_have_chances(&outcomes->answers)};
     format_pairs(&listing);
     open_list(&listing, SCENARIOS);
     for (size_t i = 0; i < outcomes->count && !listing.failed; i++)

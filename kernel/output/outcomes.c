@@ -92,7 +92,7 @@ static int compare_names(const void *a, const void *b, void *answers)
                            outcome_path(*(struct outcome *const *)b));
 }
 
-void outcomes_complete(struct outcomes *outcomes)
+void outcomes_sort(struct outcomes *outcomes)
 {
     struct outcome **items = outcomes->items;
     size_t sorted = 1;
@@ -102,6 +102,11 @@ void outcomes_complete(struct outcomes *outcomes)
     if (sorted < outcomes->count)
         qsort_r(items, outcomes->count, sizeof(struct outcome *), compare_names,
                 &outcomes->answers);
+}
+
+void outcomes_complete(struct outcomes *outcomes)
+{
+    outcomes_sort(outcomes);
     sort_measures(outcomes);
     make_keys(outcomes);
 }

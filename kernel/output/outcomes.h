@@ -94,6 +94,8 @@ const struct measured *outcome_reading(const struct outcome *outcome, size_t mea
 
 /* Adds the measure if it is new. */
 uint32_t outcomes_measure(struct outcomes *outcomes, const char *name, enum reading_kind kind);
+/* Puts them in the order of their names. */
+void outcomes_sort(struct outcomes *outcomes);
 /* Once all are there: sorts them and their measures, and gives each measure its key. */
 void outcomes_complete(struct outcomes *outcomes);
 /* For a study that stops at a checkpoint, so that no scenario has a result yet. */

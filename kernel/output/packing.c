@@ -62,6 +62,8 @@ static void pack_answers(struct packer *packer, const struct answer_table *answe
         buffer_put_text(block, answers->items[i].answer.decision);
         buffer_put_text(block, answers->items[i].answer.choice);
         buffer_put_word(block, answers->items[i].answer.option);
+        buffer_put_word(block, answers->items[i].answer.by_chance);
+        buffer_put(block, &answers->items[i].answer.chance, sizeof(double));
     }
 }
 
@@ -121,7 +123,7 @@ static void pack_outcome(struct packer *packer, size_t index, bool unfinished)
         .digest = hash_bytes(&scenario->tally.events, sizeof(uint64_t), scenario->tally.digest),
         .events = scenario->tally.events,
         .time = time == TIME_NEVER ? INFINITY : model_units(model, time),
-        .weight = 1,
+        .weight = answers_weight(&packer->scenarios->known, path),
         .rows = contents->rows,
         .ended = ended,
         .depth = (uint32_t)path.depth,

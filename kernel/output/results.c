@@ -95,6 +95,8 @@ static void unpack_item(struct unpacker *unpacker, enum block_kind kind, struct 
         struct answer answer = {.decision = reader_text(reader)};
         answer.choice = reader_text(reader);
         answer.option = (uint32_t)reader_word(reader);
+        answer.by_chance = reader_word(reader);
+        reader_get(reader, &answer.chance, sizeof answer.chance);
         *APPEND(&unpacker->answers) = answers_number(&outcomes->answers, answer);
     } else if (kind == BLOCK_OF_MEASURES) {
         const char *name = reader_text(reader);
@@ -194,6 +196,7 @@ void results_release(struct results *results)
     for (size_t i = 0; i < results->parcels.count; i++)
         parcel_release(results->store, &results->parcels.items[i]);
     free(results->parcels.items);
+    expectations_release(&results->expectations);
     comparison_release(&results->comparison);
     outcomes_release(&results->outcomes);
     buffer_release(&results->scratch);

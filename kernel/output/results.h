@@ -3,7 +3,7 @@
 #ifndef KERNEL_OUTPUT_RESULTS_H
 #define KERNEL_OUTPUT_RESULTS_H
 
-#include "kernel/output/comparison.h"
+#include "kernel/output/expectations.h"
 #include "kernel/output/packing.h"
 
 /* The caller sets the first member. */
@@ -13,8 +13,9 @@ struct results {
         struct parcel *items; /* a checkpoint may save these, and hand them to results_take() */
         size_t count, capacity;
     } parcels;
-    struct outcomes outcomes; /* these two are empty until the study ends */
+    struct outcomes outcomes; /* these three are empty until the study ends */
     struct comparison comparison;
+    struct expectations expectations;
     struct buffer scratch;
 };
 

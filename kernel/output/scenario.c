@@ -85,7 +85,8 @@ static void add_path(struct scenario_list *scenarios, const struct answer *path,
     bool same_decisions = before.depth == depth;
     for (size_t i = 0; i < depth; i++) {
         struct answer answer =
-            i < seeds ? (struct answer){"seed", scenarios->seed, OPTION_OF_SEED} : path[i - seeds];
+            i < seeds ? (struct answer){"seed", scenarios->seed, .option = OPTION_OF_SEED}
+                      : path[i - seeds];
         bool same = i < before.depth && answer.decision == latest[i].decision;
         same_decisions &= same;
         numbers[i] = same && answer.choice == latest[i].choice

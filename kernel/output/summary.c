@@ -125,12 +125,30 @@ static void print_readings(FILE *out, const struct outcomes *outcomes)
         }
 }
 
+static void print_expectations(FILE *out, const struct expectations *expectations, const char *file)
+{
+    const struct outcomes *means = &expectations->outcomes;
+    if (!means->count)
+        return;
+    fputs("weights " MEAN_DECISION "=" MEAN_CHOICE
+          " is the mean over the decisions that have chances, by weight\n",
+          out);
+    if (expectations->incomplete)
+        fprintf(
+            out,
+            "caution %zu of %zu such means are missing, because a scenario failed or was dropped\n",
+            expectations->incomplete, means->count);
+    if (!summary_print_ranking(out, &expectations->comparison, file) && means->count == 1)
+        print_readings(out, means);
+}
+
 /* After a ranking, a tree of many scenarios or of replications would only bury it. */
 static void print_scenarios(FILE *out, const json_t *statistics, const struct results *results,
                             const char *file)
 {
     const struct outcomes *outcomes = &results->outcomes;
     double alone = number(statistics, "events", "alone");
+    print_expectations(out, &results->expectations, file);
     bool ranked = summary_print_ranking(out, &results->comparison, file);
     if (outcomes->count == 1 && !outcomes->items[0]->depth)
         print_readings(out, outcomes);

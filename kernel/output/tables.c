@@ -170,7 +170,7 @@ static FILE *open_in_place(struct output *output, const struct single_file *sing
 static bool write_content(FILE *stream, const char *frame, const struct results *results)
 {
     return frame ? listing_write(stream, frame, results)
-                 : estimates_write(stream, &results->comparison);
+                 : estimates_write(stream, &results->comparison, &results->expectations.comparison);
 }
 
 static bool write_in_place(struct output *output, const struct single_file *single,

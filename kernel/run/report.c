@@ -41,10 +41,12 @@ static void report(struct rank *rank)
     const char *saved_in = rank->finish.saved_in;
     struct outcomes *outcomes = &rank->results.outcomes;
     if (saved_in) {
+        expectations_release(&rank->results.expectations);
         comparison_release(&rank->results.comparison);
         outcomes_suspend(outcomes);
     }
     json_t *statistics = statistics_build(rank);
+    expectations_warn(&rank->results.expectations, statistics);
     bool failed = summary_print_errors(console, statistics, outcomes);
     if (!rank->settings.quiet)
         summary_print(console->out, &rank->model, statistics, &rank->results, saved_in,
@@ -131,6 +133,8 @@ static void compare_scenarios(struct rank *rank)
         return;
     comparison_make(&rank->results.comparison, &rank->results.outcomes, &rank->settings.baseline,
                     model_units(&rank->model, rank->model.warmup));
+    expectations_make(&rank->results.expectations, &rank->results.comparison,
+                      &rank->settings.baseline);
     tables_write_summary(&rank->output, &rank->results, &rank->settings.files);
     activity_begin(rank->console.activity, "writing the summary");
     heed_interruption(rank);

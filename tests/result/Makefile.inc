@@ -18,6 +18,10 @@ check_suites += tests/result/keeping
 tests_result_keeping_SOURCES = tests/result/keeping.c
 tests_result_keeping_LDADD = $(expect_libs)
 
+check_suites += tests/result/chances
+tests_result_chances_SOURCES = tests/result/chances.c
+tests_result_chances_LDADD = $(expect_libs)
+
 check_suites += tests/result/comparison
 tests_result_comparison_SOURCES = tests/result/comparison.c
 tests_result_comparison_LDADD = $(expect_libs)
