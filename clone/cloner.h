@@ -14,7 +14,7 @@
 #include "clone/algebra.h"
 #include "clone/chains.h"
 #include "clone/options.h"
-#include "clone/splitting.h"
+#include "clone/splitter.h"
 #include "kernel/engine/feature.h"
 
 /* A decision with its index, if it has one. */

@@ -7,8 +7,8 @@
 /* Beside the decisions at the samples' roots, so many of the earliest are tried. */
 enum { EARLIEST_CANDIDATES = 8, MOST_CANDIDATES = 16 };
 
-static struct overlap_at halve(struct cloner *cloner, struct sample_of_sets sample,
-                               const struct variable *variable)
+struct overlap overlap_at(struct cloner *cloner, struct sample_of_sets sample,
+                          const struct variable *variable)
 {
     set_id front = variable_block(cloner, variable, variable->range.first, variable->bits - 1);
     double in[2] = {sample.shared, sample.shared}, all = sample.shared + (double)sample.count;
@@ -17,7 +17,7 @@ static struct overlap_at halve(struct cloner *cloner, struct sample_of_sets samp
         in[0] += part != SET_NONE;
         in[1] += part != sample.sets[i];
     }
-    return (struct overlap_at){variable, MAX(in[0], in[1]) / all, (in[0] + in[1]) / all - 1};
+    return (struct overlap){variable, MAX(in[0], in[1]) / all, (in[0] + in[1]) / all - 1};
 }
 
 static size_t add_candidate(uint32_t *candidates, size_t count, uint32_t variable)
@@ -30,9 +30,9 @@ static size_t add_candidate(uint32_t *candidates, size_t count, uint32_t variabl
     return count;
 }
 
-struct overlap_at overlap_least(struct cloner *cloner, struct sample_of_sets sample)
+struct overlap overlap_least(struct cloner *cloner, struct sample_of_sets sample)
 {
-    struct overlap_at best = {NULL, 1, 1};
+    struct overlap best = {NULL, 1, 1};
     uint32_t candidates[MOST_CANDIDATES];
     size_t count = 0;
     for (size_t level = 0;
@@ -44,7 +44,8 @@ struct overlap_at overlap_least(struct cloner *cloner, struct sample_of_sets sam
                 candidates, count,
                 cloner->levels.items[diagram_level(&cloner->diagrams, sample.sets[i])]);
     for (size_t i = 0; i < count; i++) {
-        struct overlap_at overlap = halve(cloner, sample, &cloner->variables.items[candidates[i]]);
+        struct overlap overlap =
+            overlap_at(cloner, sample, &cloner->variables.items[candidates[i]]);
         if (overlap.larger + overlap.both < best.larger + best.both)
             best = overlap;
     }

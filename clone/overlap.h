@@ -11,13 +11,15 @@ struct sample_of_sets {
     double shared; /* so many more samples are of all scenarios */
 };
 
-struct overlap_at {
+struct overlap {
     const struct variable *variable; /* NULL if no decision can be halved */
     double larger, both;             /* the share of the samples in the larger half, and in both */
 };
 
+struct overlap overlap_at(struct cloner *cloner, struct sample_of_sets sample,
+                          const struct variable *variable);
 /* The decision whose halves have the least in common, and are the most alike in size. */
-struct overlap_at overlap_least(struct cloner *cloner, struct sample_of_sets sample);
+struct overlap overlap_least(struct cloner *cloner, struct sample_of_sets sample);
 /* The fewest options that slices can have, if together they may hold no more than `most` times the
  * samples. It is at most half the variable's range. */
 uint32_t overlap_slice_width(struct cloner *cloner, struct sample_of_sets sample,

@@ -1,15 +1,19 @@
-#include "clone/splitting.h"
-
+/* The reviews of a batch, which splitter.h describes. */
 #include "clone/overlap.h"
 #include "kernel/base/hash.h"
 
 enum {
-    /* Events between two looks, on average. It varies, so as not to fall in step with a family. */
+    /* Looks are on average so many events apart, or fewer if they take this long. The number
+     * varies, so as not to fall in step with a family. */
     LOOK_EVENTS = 64,
+    LOOK_NANOSECONDS = 20000,
     LEAST_SAMPLES = 32,
     /* A window takes many times as long as a restart, and as a review. */
     LEAST_WINDOW = 16384,
     MOST_WINDOW = 1 << 20,
+    /* Each option's first events are often its own, and say nothing of those that follow. Growth
+     * cannot wait for as many. */
+    EVENTS_PER_OPTION = 64,
     /* A cut costs about so many events for each that is pending. */
     CUT_EVENTS = 2,
     /* Memory that has grown by half, and by this much, ends a window early. A cut that is made then
@@ -18,19 +22,33 @@ enum {
     GROWTH_BYTES = 512 << 10,
     INIT_GROWTH_BYTES = 32 << 20,
     SMALL_CUT_BYTES = 2 << 20,
-    VETO_ROUNDS = 16,                /* without an event, after which a rank has no opinion */
-    EFFICIENCY_NANOSECONDS = 5000000 /* over which it is measured; a few hundred steps */
+    VETO_ROUNDS = 16,                 /* without an event, after which a rank has no opinion */
+    EFFICIENCY_NANOSECONDS = 1000000, /* over which it is measured; some dozens of steps */
+    /* Where ranks wait, a window ends after the time of a few restarts, and of a few cuts. */
+    TEAM_WINDOW_NANOSECONDS = 2000000,
+    NANOSECONDS_PER_CUT_EVENT = 200
 };
 
-/* The share of events that both halves may run. Where ranks wait or stand idle, more is worth it.
- */
-static const double LEAST_OVERLAP = 0.1, MOST_OVERLAP = 0.5;
-static const double MEMORY_RELIEF = 0.9; /* the most of the memory that the larger half may keep */
+/* Shares of the events that both halves would run: one that counts as none, and the most that is
+ * worth it where ranks wait or stand idle. */
+static const double LEAST_OVERLAP = 0.02, MOST_OVERLAP = 0.5;
+/* An event among clones takes at least so many times as long as a plain one. */
+static const double CLONING_COST = 1.5;
+/* A split must leave its larger half less than this share of the memory, or of the events. */
+static const double MOST_IN_HALF = 0.9;
 /* A cut is worth loading for many slices if a half keeps this much of it, so an eighth is shared.
  */
 static const double LEAN_CUT = 0.56;
 
+/* The LPs and their events, which a batch has to load. */
 static size_t state_bytes(const struct engine *engine)
+{
+    return engine->pending.count * sizeof(struct event) + engine->pool->used +
+           directory_bytes(&engine->directory);
+}
+
+/* The history is left out, since the memory guard can take that away. */
+static size_t lasting_bytes(const struct engine *engine)
 {
     return engine_memory(engine) - history_bytes(&engine->history);
 }
@@ -45,7 +63,7 @@ static bool may_go_back(const struct splitting *splitting)
 {
     const struct engine *engine = splitting->cloner->engine;
     const struct assignment *assignment = engine->assignment;
-    if (assignment->order.serial == FIRST_RUN && engine->time->resumed)
+    if (!engine_can_start_again(engine))
         return false;
     if (assignment->bytes_read > SMALL_CUT_BYTES &&
         (double)assignment->bytes_kept < LEAN_CUT * (double)assignment->bytes_read)
@@ -64,6 +82,10 @@ static void open_window(struct splitting *splitting)
     if (!may_go_back(splitting))
         splitting->window = MAX(splitting->window, (uint64_t)cut_events(engine));
     splitting->most_bytes = bytes + MAX(bytes / 2, running ? GROWTH_BYTES : INIT_GROWTH_BYTES);
+    splitting->opened_at = engine->time->now;
+    splitting->look_events =
+        (uint32_t)MIN(1 + LOOK_NANOSECONDS / engine->throttle.event_nanoseconds, LOOK_EVENTS);
+    splitting->countdown = splitting->look_events;
     splitting->looks = splitting->count = 0;
     splitting->stride = 1;
     splitting->is_due = false;
@@ -79,46 +101,98 @@ static void propose(struct splitting *splitting, const struct variable *variable
     time_request_round(cloner->engine->time);
 }
 
-static double tolerable_overlap(const struct splitting *splitting)
+/* Two teams that each take a half must gain more than they then run twice. */
+static double overlap_for_teams(const struct splitting *splitting)
 {
     const struct assignment *assignment = splitting->cloner->engine->assignment;
     double waste = assignment->order.flexible ? 1 / splitting->efficiency - 1 : 0;
-    return MIN(MAX(MAX(waste, assignment->requests.idle_share), LEAST_OVERLAP), MOST_OVERLAP);
+    return MIN(MAX(waste, assignment->requests.idle_share), MOST_OVERLAP);
 }
 
-static void review_events(struct splitting *splitting)
+/* Halving alone makes an event little cheaper. The gain comes with slices that share nothing. */
+static bool sharing_pays(struct splitting *splitting, struct sample_of_sets sample,
+                         struct overlap best)
 {
     struct cloner *cloner = splitting->cloner;
-    const struct assignment *assignment = cloner->engine->assignment;
+    struct range range = best.variable->range;
+    uint64_t per_option = splitting->is_due ? EVENTS_PER_OPTION / 4 : EVENTS_PER_OPTION;
+    if (cloner->engine->assignment->order.trusted ||
+        splitting->noted < per_option * (range.end - range.first))
+        return true;
+    return best.both > LEAST_OVERLAP &&
+           overlap_slice_width(cloner, sample, best.variable, CLONING_COST) > 1;
+}
+
+/* A short window may have run only one half's events, while the other's are pending. */
+static bool has_two_halves(struct cloner *cloner, struct overlap events)
+{
+    set_id sets[SPLITTING_SAMPLES];
+    return events.larger < MOST_IN_HALF ||
+           overlap_at(cloner, overlap_sample_memory(cloner, sets, SPLITTING_SAMPLES),
+                      events.variable)
+                   .larger < MOST_IN_HALF;
+}
+
+/* Going back is quicker than halving again and again, but the slices need not outnumber the ranks.
+ */
+static uint32_t width_for_teams(struct splitting *splitting, struct sample_of_sets sample,
+                                const struct variable *variable)
+{
+    int ranks = splitting->cloner->engine->assignment->order.team.size;
+    if (ranks <= 2 || !may_go_back(splitting))
+        return 0;
+    uint32_t width = overlap_slice_width(splitting->cloner, sample, variable, 1 + MOST_OVERLAP);
+    return MAX(width, (uint32_t)1 << MAX(variable->bits - bit_width((uint64_t)ranks - 1), 0));
+}
+
+static bool is_due_for_teams(const struct splitting *splitting)
+{
+    const struct engine *engine = splitting->cloner->engine;
+    uint64_t open = engine->time->now - splitting->opened_at;
+    return open >= MAX(TEAM_WINDOW_NANOSECONDS, (engine->time->now - engine->time->started) / 8) &&
+           splitting->count >= LEAST_SAMPLES && overlap_for_teams(splitting) > 0 &&
+           (double)open >= cut_events(engine) * NANOSECONDS_PER_CUT_EVENT;
+}
+
+/* A window that was cut short for the teams' sake says too little about sharing. */
+static void review_events(struct splitting *splitting, bool is_whole)
+{
+    struct cloner *cloner = splitting->cloner;
     double events = (double)(cloner->engine->counts.executed - splitting->executed_before);
-    double plain = MAX(events - (double)splitting->looks * LOOK_EVENTS, 0);
+    double plain = MAX(events - (double)splitting->looks * splitting->look_events, 0);
     struct sample_of_sets sample = {splitting->samples, splitting->count,
-                                    plain / LOOK_EVENTS / splitting->stride};
-    struct overlap_at best = overlap_least(cloner, sample);
-    bool is_needed = assignment->requests.idle_share > 0;
+                                    plain / splitting->look_events / splitting->stride};
+    struct overlap best = overlap_least(cloner, sample);
     splitting->shared += best.both * events;
     splitting->opinion = CONTENT;
-    if (best.variable && best.both <= tolerable_overlap(splitting) &&
-        (is_needed || !assignment->order.trusted))
+    if (is_whole && best.variable && !sharing_pays(splitting, sample, best))
         propose(splitting, best.variable,
                 may_go_back(splitting)
-                    ? overlap_slice_width(cloner, sample, best.variable, 1 + LEAST_OVERLAP)
+                    ? overlap_slice_width(cloner, sample, best.variable, CLONING_COST)
                     : 0,
                 false);
+    else if (best.variable && best.both < overlap_for_teams(splitting) &&
+             has_two_halves(cloner, best))
+        propose(splitting, best.variable, width_for_teams(splitting, sample, best.variable), false);
     open_window(splitting);
 }
 
-/* If it finds no relief, it looks again halfway to the limit. */
+/* The memory is reviewed halfway between its lowest use since the last review and its limit. */
+static size_t next_memory_review(const struct engine *engine)
+{
+    size_t bytes = lasting_bytes(engine), cap = engine->memory.cap;
+    return bytes + MAX((cap - MIN(bytes, cap)) / 2, cap / 16);
+}
+
 static void review_memory(struct splitting *splitting)
 {
     struct cloner *cloner = splitting->cloner;
     const struct engine *engine = cloner->engine;
-    size_t bytes = state_bytes(engine), cap = engine->memory.cap;
     set_id sets[SPLITTING_SAMPLES];
-    struct overlap_at best =
+    struct overlap best =
         overlap_least(cloner, overlap_sample_memory(cloner, sets, SPLITTING_SAMPLES));
-    splitting->memory_bytes = bytes + MAX((cap - MIN(bytes, cap)) / 2, cap / 16);
-    if (best.variable && best.larger <= MEMORY_RELIEF)
+    splitting->memory_bytes = next_memory_review(engine);
+    if (best.variable && best.larger <= MOST_IN_HALF)
         propose(splitting, best.variable,
                 engine->time->phase == PHASE_RUN ? 0 : (uint32_t)1 << (best.variable->bits - 1),
                 true);
@@ -133,9 +207,8 @@ static void propose_at_random(struct splitting *splitting)
         ramify_seed_stream(cloner->model->settings.seed, engine->assignment->order.serial);
     const struct variable *variable =
         &cloner->variables.items[cloner->levels.items[ramify_below(&random, cloner->levels.count)]];
-    bool from_disk = engine->assignment->order.serial == FIRST_RUN && engine->time->resumed;
-    bool goes_back =
-        engine->time->phase != PHASE_RUN || (!from_disk && ramify_chance(&random, 0.3));
+    bool goes_back = engine->time->phase != PHASE_RUN ||
+                     (engine_can_start_again(engine) && ramify_chance(&random, 0.3));
     propose(splitting, variable,
             goes_back ? (uint32_t)1 << ramify_below(&random, (uint64_t)variable->bits) : 0, true);
 }
@@ -157,20 +230,27 @@ static bool is_forced(const struct splitting *splitting)
 static void review(struct splitting *splitting)
 {
     const struct engine *engine = splitting->cloner->engine;
+    splitting->memory_bytes = MIN(splitting->memory_bytes, next_memory_review(engine));
     if (is_forced(splitting))
         propose_at_random(splitting);
-    else if (state_bytes(engine) > splitting->memory_bytes)
+    else if (lasting_bytes(engine) > splitting->memory_bytes)
         review_memory(splitting);
     else if (splitting->is_due ||
              engine->counts.executed - splitting->executed_before >= splitting->window)
-        review_events(splitting);
+        review_events(splitting, true);
+    else if (engine->time->phase == PHASE_RUN && is_due_for_teams(splitting))
+        review_events(splitting, false);
 }
 
 void splitting_look(struct splitting *splitting, set_id set)
 {
     struct engine *engine = splitting->cloner->engine;
+    uint32_t apart = splitting->look_events;
     splitting->countdown =
-        LOOK_EVENTS / 2 + (uint32_t)(hash_word(++splitting->looks) % (LOOK_EVENTS + 1));
+        apart - apart / 2 + (uint32_t)(hash_word(++splitting->looks) % (apart | 1));
+    splitting->noted += apart;
+    if (lasting_bytes(engine) > MIN(splitting->memory_bytes, engine->memory.cap))
+        engine_interrupt(engine);
     if (is_settled(splitting) || splitting->looks % splitting->stride)
         return;
     if (splitting->count == SPLITTING_SAMPLES) {
@@ -180,9 +260,9 @@ void splitting_look(struct splitting *splitting, set_id set)
             splitting->samples[i] = splitting->samples[2 * i];
     }
     splitting->samples[splitting->count++] = set;
-    size_t bytes = state_bytes(engine);
-    splitting->is_due |= bytes > splitting->most_bytes && splitting->count >= LEAST_SAMPLES;
-    if (splitting->is_due || bytes > splitting->memory_bytes ||
+    splitting->is_due |=
+        state_bytes(engine) > splitting->most_bytes && splitting->count >= LEAST_SAMPLES;
+    if (splitting->is_due ||
         engine->counts.executed - splitting->executed_before >= splitting->window)
         engine_interrupt(engine);
 }
@@ -267,9 +347,9 @@ void splitting_attach(struct cloner *cloner)
     struct engine *engine = cloner->engine;
     struct rounds *rounds = &engine->time->rounds;
     struct splitting *splitting = &cloner->splitting;
-    *splitting = (struct splitting){cloner,          !cloner->model->irreversible,
-                                    LOOK_EVENTS,     .memory_bytes = engine->memory.cap / 2,
-                                    .efficiency = 1, .proposer = INT32_MAX};
+    *splitting = (struct splitting){cloner, !cloner->model->irreversible,
+                                    .memory_bytes = engine->memory.cap / 2, .efficiency = 1,
+                                    .proposer = INT32_MAX};
     splitting->note = round_add_note(rounds, read_proposal, splitting);
     splitting->useful_field = round_add_field(rounds, FIELD_SUM);
     splitting->veto_flag = round_add_flag(rounds);

@@ -54,7 +54,7 @@ struct walk {
     size_t depth, words;
     struct scenario probe;
     size_t owed; /* the batch's ranges that start above 0, and that the path has not asked about */
-    uint64_t halves[2];
+    uint64_t halves[2], others; /* leaves */
 };
 
 static const struct variable *variable_asked(struct cloner *cloner, const struct effect *question)
@@ -177,8 +177,9 @@ static bool reach_leaf(struct walk *walk)
 {
     struct cloner *cloner = walk->cloner;
     const struct range *split = &cloner->engine->assignment->verdict.split.range;
+    /* Such a leaf is another batch's, but too many of them are too many there. */
     if (walk->owed)
-        return true;
+        return ++walk->others <= cloner->options.max_scenarios * (uint64_t)2;
     size_t place =
         split->end && walk->state == TREE_SAVED ? map_get(&cloner->places, split->key) : 0;
     int middle = place ? (int)split->first + (1 << (range_bits(*split) - 1)) : INT32_MAX;

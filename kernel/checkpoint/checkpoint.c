@@ -37,7 +37,7 @@ struct checkpoints {
     bool due;   /* the cut under way is for a checkpoint */
     bool stops; /* after that one */
     bool at_end;
-    uint16_t save_flag, stop_flag, failed_flag, abandon_flag, widen_flag;
+    uint16_t save_flag, stop_flag, failed_flag, abandon_flag, memory_flag;
     ramify_time next; /* the time of the next one that is due by model time */
     uint64_t began_at, saved_at;
     double cost; /* seconds that the last timed one took; the run gets at least as long */
@@ -94,6 +94,7 @@ static void hand_over(struct checkpoints *checkpoints)
     assignment_keep_cut(assignment, checkpoints->cutting.gvt, checkpoints->cutting.reached);
     checkpoints->stage = RUNNING;
     if (checkpoints->at_end) {
+        cutting_end(&checkpoints->cutting);
         checkpoints->feature.postpones_end = false;
         return;
     }
@@ -156,8 +157,8 @@ static void make_cut(struct checkpoints *checkpoints, const struct round *all)
 static bool gives_up(struct checkpoints *checkpoints, const struct round *all)
 {
     struct assignment *assignment = checkpoints->feature.engine->assignment;
-    if (all->flags & (checkpoints->abandon_flag | checkpoints->widen_flag))
-        assignment_abandon(assignment, all->flags & checkpoints->widen_flag);
+    if (all->flags & (checkpoints->abandon_flag | checkpoints->memory_flag))
+        assignment_abandon(assignment, all->flags & checkpoints->memory_flag);
     else if (assignment->verdict.split.width && !checkpoints->due && !checkpoints->at_end)
         assignment_conclude(assignment, RUN_SPLIT);
     else
@@ -274,9 +275,9 @@ static void contribute(void *state, struct round *mine)
     if (engine->time->phase == PHASE_SETUP && checkpoints->options.resume &&
         engine->assignment->order.serial == FIRST_RUN)
         resume_contribute(&checkpoints->resume);
-    mine->flags |= engine->console->late_error ? checkpoints->failed_flag : 0;
+    mine->flags |= checkpoints->saving.failed ? checkpoints->failed_flag : 0;
     mine->flags |= requests->abandon ? checkpoints->abandon_flag : 0;
-    mine->flags |= requests->widen ? checkpoints->widen_flag : 0;
+    mine->flags |= requests->lacks_memory ? checkpoints->memory_flag : 0;
     if (engine->time->phase == PHASE_RUN)
         mine->flags |= flags_of_run(checkpoints);
 }
@@ -365,7 +366,7 @@ static bool attach(void *state)
     checkpoints->stop_flag = round_add_flag(rounds);
     checkpoints->failed_flag = round_add_flag(rounds);
     checkpoints->abandon_flag = round_add_flag(rounds);
-    checkpoints->widen_flag = round_add_flag(rounds);
+    checkpoints->memory_flag = round_add_flag(rounds);
     if (!options->folder)
         return true;
     output_keep_records(engine->output);

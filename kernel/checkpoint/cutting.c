@@ -47,7 +47,7 @@ void cutting_seal(struct cutting *cutting, const struct round *all)
     ramify_time gvt = MIN(all->floor.time, engine->time->limit);
     time_freeze(engine->time, REASON);
     fossils_collect(engine, VTIME_NEVER);
-    cutting->gvt = gvt == TIME_NEVER ? all->reached : gvt;
+    cutting->gvt = MAX(gvt == TIME_NEVER ? all->reached : gvt, engine->assignment->order.cut.gvt);
     cutting->reached = all->reached;
 }
 

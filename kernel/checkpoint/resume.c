@@ -123,7 +123,10 @@ void resume_contribute(struct resume *resume)
 static bool fits_cut(const struct resume *resume, struct edition cut)
 {
     const struct model *model = resume->engine->model;
-    if (model->end < cut.reached)
+    /* Another seed's set-up may have set a later end of its own. */
+    bool ends_differ = model->reads_seed && model->settings.replications > 1 &&
+                       model->settings.end == 0 && !model->settings.saved_end;
+    if (model->end < cut.reached && !ends_differ)
         console_abort(resume->engine->console, STATUS_USAGE,
                       "--resume: the checkpoint has reached time %s, so the run cannot end at %s; "
                       "give a later --end",

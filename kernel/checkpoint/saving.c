@@ -61,8 +61,9 @@ void saving_tidy(const struct saving *saving)
 }
 
 /* Frees the message. */
-static void fail(const struct saving *saving, char *message)
+static void fail(struct saving *saving, char *message)
 {
+    saving->failed = true;
     if (saving->is_last)
         console_fail_late(saving->engine->console, "%s. The run's results are complete", message);
     else
@@ -70,7 +71,7 @@ static void fail(const struct saving *saving, char *message)
     free(message);
 }
 
-static void fail_to_write(const struct saving *saving, const char *path)
+static void fail_to_write(struct saving *saving, const char *path)
 {
     fail(saving, memory_format("cannot write the checkpoint %s: %s; earlier checkpoints are "
                                "untouched, so make the folder writable for all ranks, with enough "
@@ -78,7 +79,7 @@ static void fail_to_write(const struct saving *saving, const char *path)
                                path, strerror(errno)));
 }
 
-static bool check_claim(const struct saving *saving)
+static bool check_claim(struct saving *saving)
 {
     if (holds_folder(saving))
         return true;
@@ -112,7 +113,7 @@ void saving_write_part(struct saving *saving, uint64_t executed, ramify_time gvt
 }
 
 /* A part that rank 0 cannot see was written to a folder of the same name on another node. */
-static bool check_parts(const struct saving *saving)
+static bool check_parts(struct saving *saving)
 {
     bool found = true;
     for (int part = 0; part < saving->cut.parts && found; part++) {

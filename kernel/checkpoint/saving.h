@@ -10,7 +10,8 @@ struct saving {
     long number, previous; /* of the latest checkpoint, and of the whole one to keep beside it */
     struct edition cut;
     json_t *description; /* on rank 0 */
-    bool is_last;        /* the run is at its end, so a failure must not cost it its results */
+    bool failed;
+    bool is_last; /* the run is at its end, so a failure must not cost it its results */
 };
 
 /* Refuses a folder that holds another run's checkpoints. `resumed` is that of --resume, or NULL. */

@@ -103,7 +103,7 @@ struct assignment {
     size_t bytes_read, bytes_kept;
     /* What has been asked since the run began. One rank's request is enough. */
     struct requests {
-        bool pause, stop, abandon, widen;
+        bool pause, stop, abandon, lacks_memory;
         double idle_share; /* of all ranks, which have no batch to run */
     } requests;
     struct verdict verdict;
@@ -158,10 +158,15 @@ static inline void assignment_hold(struct assignment *assignment, bool stops)
     assignment->verdict.stops = stops;
 }
 
+/* A batch that ran out of memory on its way to a split goes back, and is halved there. */
 static inline void assignment_abandon(struct assignment *assignment, bool lacks_memory)
 {
-    assignment->verdict.conclusion = RUN_ABANDONED;
-    assignment->verdict.lacks_memory = lacks_memory;
+    struct verdict *verdict = &assignment->verdict;
+    bool halves = lacks_memory && split_is_wanted(&verdict->split);
+    verdict->conclusion = halves ? RUN_SPLIT : RUN_ABANDONED;
+    verdict->lacks_memory = lacks_memory && !halves;
+    if (halves)
+        verdict->split.width = (uint32_t)1 << (range_bits(verdict->split.range) - 1);
 }
 
 #endif

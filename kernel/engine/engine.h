@@ -121,6 +121,12 @@ size_t engine_memory(const struct engine *engine);
 /* A rank's group, by its lowest member. Without hooks for groups, all ranks are in group 0. */
 int engine_group_of(const struct engine *engine, int member);
 
+/* Whether the study still has the cut that this run started from. A checkpoint's is not kept. */
+static inline bool engine_can_start_again(const struct engine *engine)
+{
+    return engine->assignment->order.serial != FIRST_RUN || !engine->time->resumed;
+}
+
 /* The running event's journal, or NULL if it is safe. */
 HOT struct buffer *engine_journal(struct engine *engine)
 {

@@ -36,8 +36,10 @@ void memory_guard_contribute(const struct engine *engine, struct round *mine)
 
 void memory_guard_fail(struct engine *engine)
 {
-    if (engine->assignment->order.may_widen) {
-        engine->assignment->requests.widen = true;
+    const struct assignment *assignment = engine->assignment;
+    if (assignment->order.may_widen ||
+        (split_is_wanted(&assignment->verdict.split) && engine_can_start_again(engine))) {
+        engine->assignment->requests.lacks_memory = true;
         return;
     }
     console_abort(

@@ -11,26 +11,7 @@ void results_take(struct results *results, struct parcel *parcel)
     *parcel = (struct parcel){0};
 }
 
-static bool is_unfinished(struct results *results, const struct parcel *parcel)
-{
-    const struct stored_block *last = &parcel->items[parcel->count - 1];
-    struct reader reader = parcel_read(results->store, last, 0, last->size, &results->scratch);
-    return reader_word(&reader) == BLOCK_OF_BATCH && reader_word(&reader);
-}
-
-void results_forget_unfinished(struct results *results)
-{
-    size_t kept = 0;
-    for (size_t i = 0; i < results->parcels.count; i++) {
-        if (is_unfinished(results, &results->parcels.items[i]))
-            parcel_release(results->store, &results->parcels.items[i]);
-        else
-            results->parcels.items[kept++] = results->parcels.items[i];
-    }
-    results->parcels.count = kept;
-}
-
-/* A parcel may have come back from a checkpoint, so nothing in it is taken on trust. */
+/* A parcel may have been in a temporary file, so nothing in it is taken on trust. */
 static void refuse_damage(struct store *store)
 {
     console_abort(store->console, STATUS_FAILED,

@@ -10,7 +10,7 @@
 struct results {
     struct store *store;
     struct {
-        struct parcel *items; /* a checkpoint may save these, and hand them to results_take() */
+        struct parcel *items;
         size_t count, capacity;
     } parcels;
     struct outcomes outcomes; /* these three are empty until the study ends */
@@ -21,8 +21,6 @@ struct results {
 
 /* Takes over a parcel of pack_results() that lies in the results' store, and leaves it empty. */
 void results_take(struct results *results, struct parcel *parcel);
-/* Drops the batches that were packed as unfinished. */
-void results_forget_unfinished(struct results *results);
 /* Fills `outcomes` from all that was taken. A damaged parcel ends the run, by console_abort(). */
 void results_unpack(struct results *results);
 /* The same for a study of one run, whose rows stay in its spool. */

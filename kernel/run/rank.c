@@ -145,7 +145,9 @@ static void end(struct rank *rank, int status)
     struct assignment *assignment = &rank->assignment;
     bool in_set_up = rank->time.phase == PHASE_SETUP || rank->time.phase == PHASE_START;
     rank->time.phase = PHASE_DONE;
-    rank->console.status = status;
+    /* An error that came after this rank's share of the round waits for the next run. */
+    if (status || !rank->console.error)
+        rank->console.status = status;
     if (assignment->order.task == TASK_BATCH && !assignment->order.alone) {
         if (status || assignment->verdict.conclusion == RUN_UNDER_WAY)
             assignment_conclude(assignment, status ? RUN_FAILED : RUN_FINISHED);

@@ -194,7 +194,6 @@ static void use_seed(struct rank *rank, uint32_t replication)
 static void build_again(struct rank *rank)
 {
     use_seed(rank, rank->assignment.order.replication);
-    choose_mode(rank);
     engine_init(&rank->engine, memory_cap(rank), rank->settings.check);
     place_lps(rank);
 }
@@ -239,6 +238,8 @@ void start_set_up(struct rank *rank)
 void start_again(struct rank *rank)
 {
     rank->reseeded.model = &rank->model;
+    /* Even a rank with an error must number the team as the others do, to tell them of it. */
+    choose_mode(rank);
     if (setjmp(rank->setup.escape))
         console_abort(&rank->console, STATUS_USAGE, "%s", rank->setup.refusal);
     else if (setjmp(rank->reseeded.escape))

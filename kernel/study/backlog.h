@@ -28,7 +28,8 @@ struct job {
     struct batch batch;
     struct cut cut;
     struct slicing slicing;
-    enum { JOB_READY, JOB_HELD, JOB_ENDED } state;
+    /* A held job waits for the next checkpoint, and a stopped one for a resume. */
+    enum { JOB_READY, JOB_HELD, JOB_STOPPED, JOB_ENDED } state;
     bool inherits, trusted; /* as in an order */
     double share;           /* of the study's work, as far as can be guessed */
     uint64_t scenarios;     /* that it is known to have */

@@ -186,7 +186,7 @@ static bool has_work_left(const struct backlog *backlog)
 {
     bool left = backlog->ready.count;
     for (size_t i = 0; !left && i < backlog->parked.count; i++)
-        left = backlog->parked.items[i].state == JOB_HELD;
+        left = backlog->parked.items[i].state != JOB_ENDED;
     return left;
 }
 
@@ -211,7 +211,7 @@ static void note_save(struct dispatcher *dispatcher)
     dispatcher->pausing = false;
     dispatcher->saved_at = read_clock(dispatcher);
     dispatcher->save_seconds = 1e-9 * (double)(dispatcher->saved_at - dispatcher->paused_at);
-    if (!dispatcher->backlog.ready.count && !dispatcher->stops_when_held)
+    if (!dispatcher->backlog.ready.count)
         backlog_release_held(&dispatcher->backlog);
 }
 
@@ -279,7 +279,6 @@ static void take_batch_back(struct dispatcher *dispatcher, struct job job,
     struct backlog *backlog = &dispatcher->backlog;
     dispatcher->executed += verdict->executed;
     dispatcher->failing |= verdict->conclusion == RUN_FAILED;
-    dispatcher->stops_when_held |= verdict->stops;
     if (verdict->conclusion == RUN_FINISHED) {
         finish_job(dispatcher, job, verdict);
     } else if (verdict->conclusion == RUN_SPLIT) {
@@ -289,7 +288,8 @@ static void take_batch_back(struct dispatcher *dispatcher, struct job job,
             backlog_advance(backlog, &job, verdict->cut,
                             verdict->scenarios[0] + verdict->scenarios[1]);
         job.slice_of = 0;
-        job.state = verdict->conclusion == RUN_HELD ? JOB_HELD : JOB_READY;
+        if (verdict->conclusion == RUN_HELD)
+            job.state = verdict->stops ? JOB_STOPPED : JOB_HELD;
         backlog_put(backlog, job);
     }
     for (; backlog->unused.count; backlog->unused.count--) {

@@ -29,7 +29,6 @@ struct dispatcher {
     uint64_t serial;
     bool has_news; /* since it last looked for something to do */
     bool pausing, stopping, failing;
-    bool stops_when_held;         /* at --stop-at */
     bool is_saved;                /* nothing has run since the last checkpoint */
     uint64_t saved_at, paused_at; /* by the wall clock */
     double save_seconds;          /* that the last checkpoint took */

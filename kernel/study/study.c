@@ -40,9 +40,9 @@ static void read_requests(struct study *study, struct reader *content)
 {
     bool is_current = reader_word(content) == study->assignment->order.serial;
     struct requests *requests = is_current ? &study->assignment->requests : &study->next_requests;
-    bool widen = requests->widen;
+    bool lacks_memory = requests->lacks_memory;
     reader_get(content, requests, sizeof *requests);
-    requests->widen = widen;
+    requests->lacks_memory = lacks_memory;
 }
 
 static void read_letter(void *owner, struct letter *letter)

@@ -34,8 +34,7 @@ static bool frees_sets(const struct blueprint *blueprint, const struct leg *leg)
 
 static bool has_several_runs(const struct blueprint *blueprint, const struct leg *leg)
 {
-    return leg->ranks <= 8 &&
-           ((leg->split_every && blueprint->variable_count) || leg->question.replications);
+    return (leg->split_every && blueprint->variable_count) || leg->question.replications;
 }
 
 /* A narrow slice meets its protocol's rare turns far more often than the mixed one does. */
@@ -146,6 +145,14 @@ START_TEST(a_rank_that_sends_its_results_is_not_idle)
 }
 END_TEST
 
+/* A round that was not yet final followed the cut at a batch's end, and the cut was made twice. */
+START_TEST(a_batch_keeps_its_end_once)
+{
+    expect_agreement(3908, "clone,chosen,collect,study,checkpoint,resume,replica,shuffle,space,"
+                           "patim,squeeze,finish,revary,-lengthy");
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("differential");
@@ -155,6 +162,7 @@ Suite *test_suite(void)
         suite_add_tcase(suite, tests);
     }
     TCase *past = tcase_create("regressions");
+    tcase_add_test(past, a_batch_keeps_its_end_once);
     tcase_add_test(past, a_rank_that_sends_its_results_is_not_idle);
     tcase_add_loop_test(past, cases_that_once_failed_agree_with_the_reference, 0,
                         sizeof regressions / sizeof *regressions);

@@ -170,19 +170,6 @@ START_TEST(batches_give_what_the_whole_study_gives)
     close_batch(&last);
 }
 
-START_TEST(unfinished_batches_can_be_forgotten)
-{
-    struct partial last;
-    open_batch(&last, study, format_text("--output=%s --choose=way=a0,stops", scratch("out")));
-    take_ways(last.rank, study, "a,b", "folder");
-    take_ways(last.rank, study, "a,b,drops,warns,a-b,fails", NULL);
-    take_ways(last.rank, study, "stops", "folder");
-    results_forget_unfinished(&last.rank->results);
-    run_batch(&last);
-    expect_whole_study(&last, study);
-    close_batch(&last);
-}
-
 /* Reports again, after a run whose own scenarios are left out. */
 static void report_only_batches(struct partial *last, const char *saved_in)
 {
@@ -277,7 +264,6 @@ Suite *test_suite(void)
     Suite *suite = suite_create("parcels");
     TCase *tests = simulated_case(suite);
     tcase_add_loop_test(tests, batches_give_what_the_whole_study_gives, 0, 2);
-    tcase_add_test(tests, unfinished_batches_can_be_forgotten);
     tcase_add_test(tests, a_checkpoint_lists_finished_batches_without_results);
     tcase_add_test(tests, the_seed_is_the_root_of_a_path_and_sorted_into_the_name);
     tcase_add_test(tests, a_damaged_parcel_is_refused);

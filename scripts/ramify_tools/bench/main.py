@@ -33,6 +33,8 @@ SUITES: dict[str, Callable[[Bench], list[Figure]]] = {
     "incidents": studies.incidents,
     "faults": studies.faults,
     "unshared": studies.unshared,
+    "million": studies.million,
+    "teams": studies.teams,
     "coverage": intervals.coverage,
     "replica-constant": replica.constant,
     "replica-lists": replica.lists,
@@ -42,7 +44,7 @@ SUITES: dict[str, Callable[[Bench], list[Figure]]] = {
     "density": space.density,
 }
 # Names that stand for several suites.
-GROUPS = {"studies": ["incidents", "faults", "unshared"]}
+GROUPS = {"studies": ["incidents", "faults", "unshared", "million"]}
 
 
 def parse(argv: list[str]) -> argparse.Namespace:

@@ -144,15 +144,16 @@ class Bench:
         seconds, peak = map(float, report.read_text().split())
         return output, {"seconds": {"wall": seconds}, "memory": {"peak_rss_bytes": peak}}
 
-    def study(self, label: str, problem: str, how: str = "") -> Case:
-        """Like model() on one rank, but its cost includes set-up and all the work at the end."""
-        command = self.command(problem, how)
+    def study(self, label: str, problem: str, how: str = "", ranks: int = 1) -> Case:
+        """Like model(), but its cost includes set-up and all the work at the end."""
+        command = [*(self.launcher.prefix(ranks) if ranks > 1 else []),
+                   *self.command(problem, how)]
         path = self.scratch / "stats.json"
 
         def run() -> Stats:
             path.unlink(missing_ok=True)
             _, cost = self.timed([*command, "--stats", str(path)])
-            stats = read_statistics(path, 1)
+            stats = read_statistics(path, ranks)
             return {**stats, **cost, "seconds": {**stats.get("seconds", {}), **cost["seconds"]}}
 
         return self.add(Case(label, command, run, answer=problem, clock="seconds.wall"))

@@ -1,4 +1,4 @@
-"""Suites on studies of thousands of scenarios, judged by wall time on one rank."""
+"""Suites on studies of thousands of scenarios, judged by wall time."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from ..stats import Stats
 from ..text import divide
 from .cloning import require_same_scenarios
 from .measure import Bench, Case, Figure
-from .workloads import SMALL
+from .workloads import SMALL, TIGHT
 
 SAMPLED_INCIDENTS = 20
 SAMPLED_VALUES = 8
@@ -27,6 +27,10 @@ def spread(count: int, wanted: int) -> list[int]:
     return sorted({(2 * each + 1) * count // (2 * wanted) for each in range(wanted)})
 
 
+def steps(low: float, high: float, count: int) -> list[str]:
+    return [f"{low + (high - low) * each / count:.6g}" for each in range(count)]
+
+
 def count_links(network: Path) -> int:
     stated = re.search(rb"<NUMBER OF LINKS>\s*(\d+)", network.read_bytes())
     if not stated:
@@ -34,17 +38,25 @@ def count_links(network: Path) -> int:
     return int(stated[1])
 
 
+def road_network(bench: Bench) -> tuple[str, int]:
+    """The problem without incidents, and its number of links."""
+    if not bench.network or not bench.trips:
+        raise OSError("there is no road network")
+    return (shlex.join(["roads", "--network", str(bench.network), "--trips", str(bench.trips),
+                        "--demand", bench.length(1)]), count_links(bench.network))
+
+
+def without_roads(error: OSError) -> str:
+    return f"skipped: {error}; give Chicago Sketch's TNTP files with --network and --trips"
+
+
 def incidents(bench: Bench) -> list[Figure]:
     """an incident on each link of Chicago Sketch, against one plain run"""
     try:
-        if not bench.network or not bench.trips:
-            raise OSError("there is no road network")
-        links = count_links(bench.network)
+        model, links = road_network(bench)
     except OSError as error:
-        return [Figure("all incidents / a plain run", math.nan, at_most=10, note=f"skipped: {error}"
-                       "; give Chicago Sketch's TNTP files with --network and --trips")]
-    model = shlex.join(["roads", "--network", str(bench.network), "--trips", str(bench.trips),
-                        "--demand", bench.length(1)])
+        return [Figure("all incidents / a plain run", math.nan, at_most=10,
+                       note=without_roads(error))]
     plain = bench.study("no incident", model)
     tenth = bench.study("a tenth of the incidents", f"{model} --incidents {max(1, links // 10)}")
     every = bench.study(f"all {links:,} incidents", f"{model} --incidents all")
@@ -117,7 +129,7 @@ def unshared(bench: Bench) -> list[Figure]:
     entries = []
     for name, (problem, parameter, low, high) in models.items():
         for count in (8, 512, 4096):
-            values = [f"{low + (high - low) * each / count:.6g}" for each in range(count)]
+            values = steps(low, high, count)
             varied = f"{problem} --vary {parameter}={','.join(values)}@0"
             sample = {f"{parameter}@0={values[each]}":
                       bench.study(f"{name}, --{parameter} {values[each]}",
@@ -134,3 +146,35 @@ def unshared(bench: Bench) -> list[Figure]:
         figures.append(Figure(f"{cloned.label} / separate runs", divide(cloned.seconds, separate),
                               at_most=1.3, note=note, subject=cloned))
     return figures
+
+
+def million(bench: Bench) -> list[Figure]:
+    """a million scenarios under --memory 2G, against ten thousand"""
+    def grid(side: int) -> Case:
+        means, remotes = (",".join(steps(low, 1, side)) for low in (0.5, 0))
+        return bench.study(f"{side * side:,} scenarios",
+                           f"phold --lps 4 --population 2 --end 10 --vary mean={means}@1 "
+                           f"--vary remote={remotes}@2", "--memory 2G")
+
+    few, many = (grid(max(2, round(side * min(bench.scale, 1)))) for side in (100, 1000))
+    bench.measure()
+    return [Figure("cost per event, of the many / of the few", divide(few.rate, many.rate),
+                   at_most=1.5, subject=many),
+            Figure("resident memory of the many", many.megabytes, "MB", at_most=2147, subject=many)]
+
+
+def teams(bench: Bench) -> list[Figure]:
+    """two ranks against one, on 32 replications of PHOLD tight and on all Chicago incidents"""
+    problems = {"replications": (f"{TIGHT.problem(bench, 2)} --replications 32", 1.8)}
+    figures = []
+    try:
+        problems["incidents"] = (f"{road_network(bench)[0]} --incidents all", 1.6)
+    except OSError as error:
+        figures.append(Figure("incidents, one rank / two", math.nan, at_least=1.6,
+                              note=without_roads(error)))
+    pairs = {name: [bench.study(f"{name}, {ranks} ranks", problem, ranks=ranks) for ranks in (1, 2)]
+             for name, (problem, _) in problems.items()}
+    bench.measure()
+    return [*(Figure(f"{name}, one rank / two", divide(one.seconds, two.seconds),
+                     at_least=problems[name][1], subject=two)
+              for name, (one, two) in pairs.items()), *figures]

@@ -5,8 +5,8 @@
  * the halves would run apart. If that is few, it proposes the split in a round, and any rank whose
  * own events are still shared can veto it. A rank that is short of memory samples its state
  * instead, and nobody can veto that. */
-#ifndef CLONE_SPLITTING_H
-#define CLONE_SPLITTING_H
+#ifndef CLONE_SPLITTER_H
+#define CLONE_SPLITTER_H
 
 #include "kernel/engine/engine.h"
 
@@ -16,6 +16,8 @@ struct splitting {
     struct cloner *cloner;
     bool allowed;
     uint32_t countdown; /* clones' events until the next look */
+    uint32_t look_events;
+    uint64_t noted; /* those so far in the run, roughly */
     /* Every `stride`-th look takes a sample. The collector of sets must keep these. */
     uint32_t looks, stride, count;
     set_id samples[SPLITTING_SAMPLES];
@@ -24,7 +26,7 @@ struct splitting {
     uint64_t window;
     size_t most_bytes, memory_bytes; /* the latter is for the next review of the memory */
     bool is_due;
-    uint64_t executed_before;
+    uint64_t executed_before, opened_at;
     double shared; /* events so far that both halves would have run */
 
     /* The share of the team's time that goes to events which it keeps. */

@@ -1,0 +1,7 @@
+check_suites += tests/study/batches
+tests_study_batches_SOURCES = tests/study/batches.c
+tests_study_batches_LDADD = $(expect_libs)
+
+check_suites += tests/study/teams
+tests_study_teams_SOURCES = tests/study/teams.c
+tests_study_teams_LDADD = $(expect_libs)
