@@ -7,6 +7,8 @@
 /* Enough for the passes to cost less than the writing, where there are many. */
 enum { MOST_WAITING_BYTES = 64 << 20 };
 
+enum { EFFECTS_PER_NOTE = 4096 }; /* about a millisecond of writing */
+
 struct pass {
     struct output *output;
     effect_writer *write;
@@ -40,9 +42,17 @@ static void take(struct pass *pass, size_t index, const struct effect *effect)
     }
 }
 
+/* So many of the pass's scenarios have been written. */
+static void note_written(const struct pass *pass, const struct scenario_list *all, double scenarios)
+{
+    output_note_written(pass->output,
+                        ((double)(pass->scenarios - all->items) + scenarios) / (double)all->count);
+}
+
 static void read_spool(struct pass *pass, const struct scenario_list *all)
 {
     struct output *output = pass->output;
+    size_t bytes = 0, effects = 0;
     bool has_all = pass->count == all->count;
     struct scenario_index index =
         has_all ? all->index
@@ -50,6 +60,9 @@ static void read_spool(struct pass *pass, const struct scenario_list *all)
     struct group_list cover = {0};
     struct spool_cursor *cursor = spool_open(&output->spool);
     for (const struct effect *effect; !output_must_stop(output) && (effect = spool_next(cursor));) {
+        bytes += effect_size(effect);
+        if (++effects % EFFECTS_PER_NOTE == 0)
+            note_written(pass, all, (double)bytes / (double)spool_bytes(&output->spool));
         scenario_index_cover(&index, effect->set, &cover);
         for (size_t i = 0; i < cover.count; i++) {
             const struct scenario_group *group = &index.groups[cover.items[i]];
@@ -88,8 +101,10 @@ void collate(struct output *output, const struct scenario_list *scenarios, effec
         for (size_t i = 0; i < pass.count; i++)
             pass.queues[i].previous.time = -1;
         read_spool(&pass, scenarios);
-        for (size_t i = 1; i < pass.count; i++)
+        for (size_t i = 1; i < pass.count; i++) {
+            note_written(&pass, scenarios, (double)i);
             write_waiting(&pass, i);
+        }
         free(pass.queues);
         done += pass.count;
         batch = 2 * pass.count;

@@ -21,6 +21,11 @@ struct output {
     struct claims claims;          /* on rank 0 */
     struct transport *interrupter; /* see output_allow_interruption() */
     bool interrupted;
+    /* Optional: hears now and then what share of the tables has been written. */
+    struct {
+        void (*note)(void *owner, double share);
+        void *owner;
+    } writing;
 };
 
 void output_init(struct output *output, const struct model *model, struct console *console);
@@ -37,6 +42,12 @@ void output_allow_interruption(struct output *output, struct transport *transpor
 static inline bool output_end_is_saved(const struct output *output)
 {
     return output->interrupter;
+}
+
+static inline void output_note_written(const struct output *output, double share)
+{
+    if (output->writing.note)
+        output->writing.note(output->writing.owner, share);
 }
 
 bool output_is_interrupted(struct output *output);

@@ -29,6 +29,11 @@ void spool_prepare(struct spool *spool, ramify_setup *setup);
 void spool_allow_overflow(struct spool *spool);
 /* Failures of the temporary file end the run, through console_abort(). */
 void spool_add(struct spool *spool, const struct effect *effect);
+static inline uint64_t spool_bytes(const struct spool *spool)
+{
+    return spool->recent.size + (spool->runs.count ? spool->runs.items[spool->runs.count - 1] : 0);
+}
+
 void spool_release(struct spool *spool);
 
 /* Nothing may be added while a cursor is open. */

@@ -93,6 +93,8 @@ static void write_row(void *context, const struct row *row)
         answers_name(writer->answers, writer->path, name);
     writer->named = writer->path.from_root;
     name->data[name->size] = logs ? ' ' : ',';
+    if (logs)
+        console_clear_line(writer->output->console);
     FILE *stream = logs ? writer->output->console->out : writer->to->tables[row->table].stream;
     bool written =
         ((logs && !writer->path.depth) || fwrite(name->data, name->size + 1, 1, stream) == 1) &&
@@ -116,6 +118,7 @@ static void write_effect(void *context, const struct scenario *scenario,
 static void finish_tables(struct writer *writer)
 {
     struct destination *to = writer->to;
+    console_clear_line(writer->output->console);
     close_tables(writer->output, to);
     bool whole = !output_must_stop(writer->output);
     for (int i = 0; whole && i < to->table_count; i++)
@@ -142,6 +145,7 @@ void tables_write_results(struct output *output, struct results *results, struct
     struct writer writer = {output, to, .answers = &outcomes->answers};
     open_tables(output, to);
     for (size_t i = 0; i < outcomes->count; i++) {
+        output_note_written(output, (double)i / (double)outcomes->count);
         writer.path = outcome_path(outcomes->items[i]);
         results_list_rows(results, output, outcomes->items[i], write_row, &writer);
     }

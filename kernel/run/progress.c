@@ -65,13 +65,19 @@ static bool line_is_due(const struct progress *progress, double seconds)
     return !progress->settings->quiet && seconds - progress->printed_at >= interval;
 }
 
+static void print_rate(struct progress *progress, double seconds, uint64_t executed)
+{
+    fprintf(progress->engine->console->err, ", %.3g M events/s",
+            1e-6 * (double)(executed - progress->printed_events) /
+                (seconds - progress->printed_at));
+    progress->printed_events = executed;
+}
+
 /* A negative share is unknown. */
-static void end_line(struct progress *progress, double seconds, double share, uint64_t executed)
+static void end_line(struct progress *progress, double seconds, double share)
 {
     struct console *console = progress->engine->console;
     double span = seconds - progress->printed_at;
-    fprintf(console->err, ", %.3g M events/s",
-            1e-6 * (double)(executed - progress->printed_events) / span);
     if (share > progress->printed_share)
         print_time_left(console->err, (1 - share) * span / (share - progress->printed_share));
     if (!progress->terminal)
@@ -80,7 +86,6 @@ static void end_line(struct progress *progress, double seconds, double share, ui
     console->line_open = progress->terminal;
     progress->printed_at = seconds;
     progress->printed_share = share;
-    progress->printed_events = executed;
 }
 
 static void add_sample(struct progress *progress, const struct round *all, double seconds,
@@ -112,7 +117,8 @@ void progress_conclude(struct progress *progress, const struct round *all)
     if (model->end != TIME_NEVER)
         fprintf(engine->console->err, " of %.6g (%.0f%%)", model_units(model, model->end),
                 100 * share);
-    end_line(progress, seconds, share, all->executed);
+    print_rate(progress, seconds, all->executed);
+    end_line(progress, seconds, share);
 }
 
 bool progress_is_due(const struct progress *progress, uint64_t now)
@@ -136,7 +142,29 @@ void progress_of_study(struct progress *progress, uint64_t now, double share, ui
     console_clear_line(engine->console);
     fprintf(engine->console->err, "%.0f%% of the study, %" PRIu64 " scenarios finished",
             100 * share, scenarios);
-    end_line(progress, seconds, share, executed);
+    print_rate(progress, seconds, executed);
+    end_line(progress, seconds, share);
+}
+
+static void note_written(void *owner, double share)
+{
+    struct progress *progress = owner;
+    struct console *console = progress->engine->console;
+    double seconds = seconds_at(progress, time_read_clock(progress->engine->time));
+    if (!line_is_due(progress, seconds))
+        return;
+    fflush(console->out);
+    console_clear_line(console);
+    fprintf(console->err, "writing the results (%.0f%%)", 100 * share);
+    end_line(progress, seconds, share);
+}
+
+void progress_follow_writing(struct progress *progress, struct output *output)
+{
+    progress->printed_at = seconds_at(progress, time_read_clock(progress->engine->time));
+    progress->printed_share = 0;
+    output->writing.note = note_written;
+    output->writing.owner = progress;
 }
 
 void progress_watch(struct progress *progress)

@@ -36,6 +36,8 @@ void progress_init(struct progress *progress, const struct engine *engine,
 /* At the start of each run. */
 void progress_start(struct progress *progress);
 void progress_conclude(struct progress *progress, const struct round *all);
+/* On rank 0, when the events are over: the lines go on while the tables are written. */
+void progress_follow_writing(struct progress *progress, struct output *output);
 /* For steps in which no event ran. */
 void progress_watch(struct progress *progress);
 

@@ -143,6 +143,7 @@ static void compare_scenarios(struct rank *rank)
 void report_results(struct rank *rank)
 {
     console_clear_line(&rank->console);
+    progress_follow_writing(&rank->progress, &rank->output);
     activity_begin(rank->console.activity, "writing the tables, the log lines and the summary");
     heed_interruption(rank);
     bool alone = rank->finish.has_scenarios && !rank->results.parcels.count;

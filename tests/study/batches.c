@@ -210,6 +210,9 @@ START_TEST(progress_lines_cover_the_whole_study)
     }
     ck_assert_double_gt(last, 90);
     expect_text(run->err, "5*% of the study, 8 scenarios finished, * s left");
+    run = expect_run(0, toy_model(drifting), alone(),
+                     "--vary=knob=%s@399 --progress=1e-8 --output=%s", values(4), scratch("out"));
+    expect_text(run->err, "writing the results (75%), * s left");
 }
 
 Suite *test_suite(void)
