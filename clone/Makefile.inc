@@ -9,6 +9,7 @@ kernel_sources += clone/diagram.c clone/diagram.h
 kernel_sources += clone/exchange.c
 kernel_sources += clone/execute.c
 kernel_sources += clone/fold.c
+kernel_sources += clone/limit.c
 kernel_sources += clone/members.c
 kernel_sources += clone/merge.c
 kernel_sources += clone/misuse.c

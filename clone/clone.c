@@ -97,7 +97,7 @@ static bool step(void *state)
     engine_charge_memory(cloner->engine, (ptrdiff_t)(bytes - cloner->bytes));
     cloner->bytes = bytes;
     forward_questions(cloner);
-    tree_check_limit(cloner);
+    limit_check(cloner);
     splitting_step(&cloner->splitting);
     return false;
 }

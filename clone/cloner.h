@@ -259,7 +259,13 @@ bool shortcut_run(void *owner, const struct event *first);
 void tree_list(void *owner, struct scenario_list *scenarios, bool saved);
 /* At a cut: tells the study how many scenarios each half of the batch is known to have. */
 void tree_count_halves(struct cloner *cloner);
+/* The batch's leaves, by the questions before `known`. It calls console_abort() if the study then
+ * has more than `most`. */
+size_t tree_count(struct cloner *cloner, ramify_time known, size_t most);
+const struct variable *tree_variable_asked(struct cloner *cloner, const struct effect *question);
+
+/* limit.c */
 /* Ends the run if the questions that this rank knows of make too many scenarios. */
-void tree_check_limit(struct cloner *cloner);
+void limit_check(struct cloner *cloner);
 
 #endif

@@ -227,5 +227,5 @@ void execute_events(void *owner, struct physical_lp *lp, const struct event *eve
         close_family(cloner, lp);
     /* A drop in init or finish is not known until every LP has had its turn. */
     if (UNLIKELY(active != cloner->active) && handler->role == ROLE_EVENT)
-        tree_check_limit(cloner);
+        limit_check(cloner);
 }

@@ -10,10 +10,6 @@
 #include "clone/cloner.h"
 #include "kernel/model/sets.h"
 
-/* Counting the leaves walks the tree, so it waits for a quarter more questions, or for this long.
- */
-enum { RECOUNT_NANOSECONDS = 200000000 };
-
 struct question {
     struct effect *effect; /* a copy of its header */
     uint32_t variable;
@@ -57,7 +53,7 @@ struct walk {
     uint64_t halves[2], others; /* leaves */
 };
 
-static const struct variable *variable_asked(struct cloner *cloner, const struct effect *question)
+const struct variable *tree_variable_asked(struct cloner *cloner, const struct effect *question)
 {
     uint64_t key;
     memcpy(&key, question->bytes, sizeof key);
@@ -114,7 +110,7 @@ static void gather_questions(struct walk *walk)
             add_question(walk, &effect, cloner->varied[i].variable);
     }
     for (size_t i = 0; i < asked->count; i++) {
-        const struct variable *variable = variable_asked(cloner, asked->items[i]);
+        const struct variable *variable = tree_variable_asked(cloner, asked->items[i]);
         if (variable && (over || asked->items[i]->place.time < walk->known))
             add_question(walk, asked->items[i], (uint32_t)(variable - cloner->variables.items));
     }
@@ -332,61 +328,10 @@ void tree_count_halves(struct cloner *cloner)
     assignment_count_scenarios(engine->assignment, walk.halves, cloner->options.max_scenarios);
 }
 
-/* How many batches like this one would make up the whole replication. */
-static double batches_like_this(const struct cloner *cloner)
+size_t tree_count(struct cloner *cloner, ramify_time known, size_t most)
 {
-    double batches = 1;
-    for (size_t i = 0; i < cloner->variables.count; i++) {
-        const struct variable *variable = &cloner->variables.items[i];
-        batches *= (double)variable->count / (variable->range.end - variable->range.first);
-    }
-    return batches;
-}
-
-/* Without other ranks' latest questions the tree may look larger than it is. So a count that is
- * only a little over the limit is taken again, once rank 0 has heard them. */
-static void count_leaves(struct cloner *cloner)
-{
-    size_t most = cloner->options.max_scenarios;
-    /* The tick under way counts too, or zero delays could double the tree within it for ever. */
-    ramify_time known = time_add(cloner->engine->time->informed, 1);
-    struct walk walk = {cloner, TREE_GROWING, known,
-                        .most_leaves = cloner->engine->wire->transport->size > 1 ? 2 * most : most};
+    struct walk walk = {cloner, TREE_GROWING, known, .most_leaves = most};
     if (!walk_tree(&walk))
         engine_interrupt(cloner->engine);
-    cloner->limit.is_runaway = (double)walk.halves[0] * batches_like_this(cloner) > (double)most;
-    if (walk.halves[0] + cloner->engine->assignment->order.others > most &&
-        wire_is_first(cloner->engine->wire) && !cloner->limit.recheck_before)
-        cloner->limit.recheck_before = known;
-}
-
-/* A question counts only once this rank knows that its scenarios had not ended by then. */
-void tree_check_limit(struct cloner *cloner)
-{
-    const struct effect_list *questions = &cloner->engine->output->totals.questions;
-    for (; cloner->limit.questions_seen < questions->count; cloner->limit.questions_seen++) {
-        const struct effect *question = questions->items[cloner->limit.questions_seen];
-        variable_asked(cloner, question);
-        cloner->limit.last_asked = MAX(cloner->limit.last_asked, question->place.time);
-    }
-    if (cloner->combinations <= cloner->options.max_scenarios)
-        return;
-    if (cloner->limit.recheck_before && cloner->limit.recheck_before <= cloner->limit.heard) {
-        cloner->limit.recheck_before = 0;
-        walk_tree(&(struct walk){cloner, TREE_GROWING, cloner->limit.heard,
-                                 .most_leaves = cloner->options.max_scenarios});
-    }
-    bool overdue = cloner->engine->time->now - cloner->limit.counted_at >= RECOUNT_NANOSECONDS;
-    bool grown = questions->count > cloner->limit.questions_counted +
-                                        (overdue ? 0 : cloner->limit.questions_counted / 4);
-    bool informed = cloner->limit.counted_until <
-                        MIN(cloner->limit.asked_by_count, cloner->engine->time->informed) &&
-                    (overdue || cloner->limit.asked_by_count <= cloner->engine->time->informed);
-    if (!grown && !informed)
-        return;
-    cloner->limit.counted_at = cloner->engine->time->now;
-    cloner->limit.counted_until = cloner->engine->time->informed;
-    cloner->limit.asked_by_count = cloner->limit.last_asked;
-    cloner->limit.questions_counted = questions->count;
-    count_leaves(cloner);
+    return walk.halves[0];
 }

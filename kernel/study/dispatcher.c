@@ -18,13 +18,6 @@ static void send_to_team(struct dispatcher *dispatcher, struct team team, enum l
         post_send(dispatcher->post, rank, kind, content, size, NULL);
 }
 
-static void seat_team(struct dispatcher *dispatcher, struct team team, bool busy)
-{
-    for (int rank = team.first; rank < team.first + team.size; rank++)
-        dispatcher->seats[rank] = (struct seat){.busy = busy};
-    dispatcher->idle += busy ? -team.size : team.size;
-}
-
 static void give_order(struct dispatcher *dispatcher, struct order order, struct job job)
 {
     struct buffer letter = {0};
@@ -35,7 +28,7 @@ static void give_order(struct dispatcher *dispatcher, struct order order, struct
             buffer_put(&letter, &job.batch.items[i], sizeof(struct range));
     send_to_team(dispatcher, order.team, LETTER_ORDER, letter.data, letter.size);
     buffer_release(&letter);
-    seat_team(dispatcher, order.team, true);
+    teams_mark(&dispatcher->teams, order.team, true);
     dispatcher->seats[order.team.first].order = order;
     dispatcher->seats[order.team.first].job = job;
     dispatcher->seats[order.team.first].advance.gvt = job.cut.gvt;
@@ -57,41 +50,19 @@ static void give_batch(struct dispatcher *dispatcher, struct team team)
                        .inherits = job.inherits,
                        .trusted = job.trusted,
                        .flexible = flexible,
-                       .may_widen = flexible && team.size < dispatcher->ranks},
+                       .may_widen = flexible && team.size < dispatcher->teams.ranks},
         job);
-}
-
-/* Narrow teams spend the least on messages, so a batch gets more ranks than it needs for its memory
- * only if they would be idle otherwise. Returns a team of size 0 if none starts at this rank. */
-static struct team choose_team(const struct dispatcher *dispatcher, int first)
-{
-    int least = MIN(dispatcher->charter.least_ranks, dispatcher->ranks);
-    int batches = (int)backlog_count(&dispatcher->backlog, (size_t)dispatcher->idle);
-    int wanted = MAX(least, (dispatcher->idle + batches - 1) / batches), size = 0;
-    while (size < wanted && first + size < dispatcher->ranks &&
-           !dispatcher->seats[first + size].busy)
-        size++;
-    return (struct team){first, size < least ? 0 : size};
-}
-
-static int fixed_team_start(const struct dispatcher *dispatcher, int team)
-{
-    const struct charter *charter = &dispatcher->charter;
-    return (int)((int64_t)team * (dispatcher->ranks / charter->copies) / charter->teams) *
-           charter->copies;
 }
 
 static void give_batches(struct dispatcher *dispatcher)
 {
-    bool flexible = dispatcher->charter.flexible;
-    int places = flexible ? dispatcher->ranks : dispatcher->charter.teams;
-    for (int i = 0; i < places && dispatcher->idle && dispatcher->backlog.ready.count; i++) {
-        int first = flexible ? i : fixed_team_start(dispatcher, i);
-        if (dispatcher->seats[first].busy)
+    struct teams *teams = &dispatcher->teams;
+    for (int rank = 0; rank < teams->ranks && teams->idle && dispatcher->backlog.ready.count;
+         rank++) {
+        if (teams->busy[rank])
             continue;
-        struct team team = flexible
-                               ? choose_team(dispatcher, first)
-                               : (struct team){first, fixed_team_start(dispatcher, i + 1) - first};
+        struct team team =
+            teams_form(teams, rank, backlog_count(&dispatcher->backlog, (size_t)teams->idle));
         if (team.size)
             give_batch(dispatcher, team);
     }
@@ -101,18 +72,18 @@ static void give_batches(struct dispatcher *dispatcher)
 static void send_requests(struct dispatcher *dispatcher)
 {
     bool has_room =
-        !dispatcher->charter.flexible || dispatcher->idle >= dispatcher->charter.least_ranks;
+        !dispatcher->charter.flexible || dispatcher->teams.idle >= dispatcher->teams.least;
     struct {
         uint64_t serial;
         struct requests requests;
     } letter = {0,
                 {dispatcher->pausing, dispatcher->stopping, dispatcher->failing, .idle_share = 0}};
     if (has_room && !dispatcher->backlog.ready.count)
-        letter.requests.idle_share = (double)dispatcher->idle / dispatcher->ranks;
+        letter.requests.idle_share = (double)dispatcher->teams.idle / dispatcher->teams.ranks;
     const struct requests *now = &letter.requests;
     if (!now->pause && !now->stop && !now->abandon && now->idle_share == 0)
         return;
-    for (struct seat *seat = dispatcher->seats; seat < dispatcher->seats + dispatcher->ranks;
+    for (struct seat *seat = dispatcher->seats; seat < dispatcher->seats + dispatcher->teams.ranks;
          seat++) {
         const struct requests *told = &seat->requests;
         if (!seat->order.serial || seat->order.task != TASK_BATCH ||
@@ -137,7 +108,8 @@ static void take_extremes(struct cut *extremes, const struct job_list *list)
 static void order_save(struct dispatcher *dispatcher)
 {
     struct depot *depot = &rank_assignment(dispatcher->rank)->depot;
-    struct order order = {.task = TASK_SAVE, .team = {0, dispatcher->ranks}, .cut.gvt = TIME_NEVER};
+    struct order order = {
+        .task = TASK_SAVE, .team = {0, dispatcher->teams.ranks}, .cut.gvt = TIME_NEVER};
     take_extremes(&order.cut, &dispatcher->backlog.ready);
     take_extremes(&order.cut, &dispatcher->backlog.parked);
     order.is_last = order.cut.gvt == TIME_NEVER;
@@ -164,8 +136,8 @@ static void show_progress(struct dispatcher *dispatcher, uint64_t now, bool is_o
     const struct backlog *backlog = &dispatcher->backlog;
     double share = dispatcher->finished_share;
     uint64_t executed = dispatcher->executed;
-    for (const struct seat *seat = dispatcher->seats; seat < dispatcher->seats + dispatcher->ranks;
-         seat++) {
+    for (const struct seat *seat = dispatcher->seats;
+         seat < dispatcher->seats + dispatcher->teams.ranks; seat++) {
         share += dispatcher->charter.end == TIME_NEVER
                      ? 0
                      : share_done(dispatcher, &seat->job, seat->advance.gvt);
@@ -199,9 +171,10 @@ static void order_all(struct dispatcher *dispatcher)
     }
     bool stops = has_work_left(&dispatcher->backlog) && !dispatcher->failing;
     show_progress(dispatcher, read_clock(dispatcher), !stops && !dispatcher->failing);
-    give_order(dispatcher,
-               (struct order){.task = TASK_CLOSE, .team = {0, dispatcher->ranks}, .stops = stops},
-               (struct job){0});
+    give_order(
+        dispatcher,
+        (struct order){.task = TASK_CLOSE, .team = {0, dispatcher->teams.ranks}, .stops = stops},
+        (struct job){0});
 }
 
 static void note_save(struct dispatcher *dispatcher)
@@ -232,7 +205,7 @@ static void open_backlog(struct dispatcher *dispatcher, const struct verdict *ve
         if (saved)
             begun = backlog_read(
                 backlog, parcel_read(depot->store, saved->items, 0, saved->items->size, &scratch),
-                dispatcher->ranks);
+                dispatcher->teams.ranks);
         buffer_release(&scratch);
         depot_drop(depot, DEPOT_OF_BACKLOG);
         if (!begun || begun > all)
@@ -263,16 +236,6 @@ static void finish_job(struct dispatcher *dispatcher, struct job job, const stru
                       verdict->most_scenarios);
 }
 
-/* The team's memory should fill no more than half of what the next ones have. */
-static void learn_memory(struct dispatcher *dispatcher, struct team team,
-                         const struct verdict *verdict)
-{
-    struct charter *charter = &dispatcher->charter;
-    double needed = 2 * (double)verdict->peak_bytes * team.size / (double)charter->memory_cap;
-    int least = verdict->lacks_memory ? 2 * team.size : 1 + (int)MIN(needed, team.size - 1);
-    charter->least_ranks = MAX(charter->least_ranks, least);
-}
-
 static void take_batch_back(struct dispatcher *dispatcher, struct job job,
                             const struct verdict *verdict)
 {
@@ -301,8 +264,8 @@ static void take_batch_back(struct dispatcher *dispatcher, struct job job,
 static void begin(struct dispatcher *dispatcher)
 {
     dispatcher->charter = rank_charter(dispatcher->rank);
-    dispatcher->ranks = dispatcher->post->wire.transport->size;
-    dispatcher->seats = memory_zeroed((size_t)dispatcher->ranks, sizeof *dispatcher->seats);
+    teams_init(&dispatcher->teams, &dispatcher->charter, dispatcher->post->wire.transport->size);
+    dispatcher->seats = memory_zeroed((size_t)dispatcher->teams.ranks, sizeof *dispatcher->seats);
     dispatcher->serial = FIRST_RUN;
     dispatcher->saved_at = read_clock(dispatcher);
     dispatcher->seats->order = rank_assignment(dispatcher->rank)->order;
@@ -317,7 +280,8 @@ static void read_verdict(struct dispatcher *dispatcher, struct letter *letter)
     if (!dispatcher->seats)
         begin(dispatcher);
     struct seat seat = dispatcher->seats[letter->from];
-    seat_team(dispatcher, seat.order.team, false);
+    dispatcher->seats[letter->from] = (struct seat){0};
+    teams_mark(&dispatcher->teams, seat.order.team, false);
     if (letter->parcel->count)
         rank_take_results(dispatcher->rank, letter->parcel);
     if (seat.order.task == TASK_OPEN) {
@@ -325,7 +289,7 @@ static void read_verdict(struct dispatcher *dispatcher, struct letter *letter)
     } else if (seat.order.task == TASK_SAVE) {
         note_save(dispatcher);
     } else {
-        learn_memory(dispatcher, seat.order.team, &verdict);
+        teams_learn_memory(&dispatcher->teams, seat.order.team, &verdict);
         take_batch_back(dispatcher, seat.job, &verdict);
     }
 }
@@ -346,8 +310,7 @@ void dispatcher_read(struct dispatcher *dispatcher, struct letter *letter)
 
 void dispatcher_step(struct dispatcher *dispatcher)
 {
-    if (!dispatcher->seats ||
-        (dispatcher->seats->busy && dispatcher->seats->order.task != TASK_BATCH))
+    if (!dispatcher->seats || dispatcher->seats->order.task != TASK_BATCH)
         return;
     uint64_t now = read_clock(dispatcher);
     double period = MAX(dispatcher->charter.saves_every, dispatcher->save_seconds);
@@ -364,7 +327,7 @@ void dispatcher_step(struct dispatcher *dispatcher)
     dispatcher->failing |= rank_console(dispatcher->rank)->error != NULL;
     if (!dispatcher->pausing && !dispatcher->stopping && !dispatcher->failing)
         give_batches(dispatcher);
-    if (dispatcher->idle == dispatcher->ranks)
+    if (dispatcher->teams.idle == dispatcher->teams.ranks)
         order_all(dispatcher);
     else
         send_requests(dispatcher);
@@ -372,8 +335,9 @@ void dispatcher_step(struct dispatcher *dispatcher)
 
 void dispatcher_release(struct dispatcher *dispatcher)
 {
-    for (int rank = 0; rank < dispatcher->ranks; rank++)
+    for (int rank = 0; rank < dispatcher->teams.ranks; rank++)
         free(dispatcher->seats[rank].job.batch.items);
     free(dispatcher->seats);
+    teams_release(&dispatcher->teams);
     backlog_release(&dispatcher->backlog);
 }

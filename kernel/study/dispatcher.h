@@ -9,6 +9,7 @@
 #include "kernel/run/rank.h"
 #include "kernel/study/backlog.h"
 #include "kernel/study/post.h"
+#include "kernel/study/teams.h"
 
 /* The caller sets the first two members. */
 struct dispatcher {
@@ -17,15 +18,14 @@ struct dispatcher {
 
     struct charter charter;
     struct backlog backlog;
-    /* By rank. Only a team's first has more than `busy`. */
+    struct teams teams;
+    /* By rank: what the team that it is the first of is doing, or zeros. */
     struct seat {
-        bool busy;
         struct order order;
         struct job job;
         struct requests requests; /* as it has been told them */
         struct advance advance;
     } * seats;
-    int ranks, idle;
     uint64_t serial;
     bool has_news; /* since it last looked for something to do */
     bool pausing, stopping, failing;
