@@ -16,6 +16,7 @@ kernel_sources += clone/misuse.c
 kernel_sources += clone/options.c clone/options.h
 kernel_sources += clone/overlap.c clone/overlap.h
 kernel_sources += clone/prefetch.c
+kernel_sources += clone/copies.c
 kernel_sources += clone/questions.c
 kernel_sources += clone/saved.c
 kernel_sources += clone/share.c

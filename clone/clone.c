@@ -56,7 +56,7 @@ static void name_set(void *owner, set_id set, char *text, size_t size)
         uint32_t end;
         diagram_descend(&cloner->diagrams, &rest, &end);
         const struct variable *variable = &cloner->variables.items[cloner->levels.items[end - 1]];
-        if (variable != named)
+        if (variable != named && variable->name)
             append_answer(cloner, variable, set, text, size);
         named = variable;
     }
@@ -172,6 +172,8 @@ static void destroy(void *state)
     diagrams_release(&cloner->diagrams);
     map_release(&cloner->places);
     map_release(&cloner->refined);
+    map_release(&cloner->whole_scenarios);
+    free(cloner->shares.items);
     buffer_release(&cloner->scratch);
     free(cloner->variables.items);
     free(cloner->levels.items);
@@ -243,17 +245,18 @@ static void extend(void *state, struct model *model)
     cloner->engine = cloner->feature.engine;
     cloner->model = model;
     misuse_check_options(cloner);
-    if (!decision_count(cloner))
+    if (!decision_count(cloner) && !cloner->model->has_copies)
         return;
     model_use_sets(model, (struct set_operations){cloner, intersect, unite, subtract, given,
                                                   exchange_write_set, exchange_read_set, name_set,
-                                                  questions_number});
+                                                  questions_number, copies_first, copies_any,
+                                                  copies_weigh});
 }
 
 static bool attach(void *state)
 {
     struct cloner *cloner = state;
-    if (!decision_count(cloner))
+    if (!decision_count(cloner) && !cloner->model->has_copies)
         return false;
     engine_add_hooks(
         cloner->engine,

@@ -17,7 +17,8 @@
 #include "clone/splitter.h"
 #include "kernel/engine/feature.h"
 
-/* A decision with its index, if it has one. */
+/* A decision with its index, if it has one; or a split into copies, which has only a number of
+ * options, and no name or choices. */
 struct variable {
     uint64_t key;
     char *name;
@@ -91,6 +92,12 @@ struct cloner {
         uint32_t *items; /* each level's variable */
         size_t count, capacity;
     } levels;
+    size_t decision_levels;     /* those that are not of splits into copies */
+    struct map whole_scenarios; /* copies.c's results by set, until sets are freed */
+    struct {
+        struct share *items;
+        size_t count, capacity;
+    } shares;              /* of the set that it is weighing */
     struct map places;     /* of the variables, by key */
     struct varied *varied; /* by --vary */
     /* The parameters' values by set, valid between two variations. NULL: not worked out yet.
@@ -149,6 +156,8 @@ struct decision decision_at(const struct cloner *cloner, int number);
 const struct restriction *restriction_on(const struct clone_options *options, const char *name);
 bool is_among(const char *name, const char *const *names, int count);
 uint64_t variable_key(int decision, bool indexed, uint32_t index);
+/* That of an LP's split into 2^`bits` copies, after so many `earlier` ones. */
+uint64_t variable_key_of_split(ramify_id lp, uint8_t earlier, int bits);
 /* NULL if the key names no decision. The pointer lasts until the next call. */
 struct variable *variable_find(struct cloner *cloner, uint64_t key);
 /* A choice's place among those that --choose leaves open, or -1. */
@@ -163,6 +172,18 @@ set_id variable_block(struct cloner *cloner, const struct variable *variable, ui
                       int bits);
 /* An option that some scenario of the set takes. */
 int variable_pick(const struct cloner *cloner, const struct variable *variable, set_id set);
+
+static inline bool level_is_of_split(const struct cloner *cloner, size_t level)
+{
+    return !cloner->variables.items[cloner->levels.items[level]].name;
+}
+
+/* copies.c: the first three are those of struct set_operations. */
+set_id copies_first(void *owner, set_id set);
+set_id copies_any(void *owner, set_id set);
+void copies_weigh(void *owner, set_id set, weight_taker *take, void *context);
+/* Moves all tallies to sets of whole scenarios. */
+void copies_fold_tallies(struct cloner *cloner);
 
 /* collect.c */
 /* Frees the unused sets, if enough have been made since the last time. Only between steps. */

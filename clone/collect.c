@@ -53,6 +53,7 @@ static size_t collect(struct cloner *cloner)
     }
     diagrams_sweep(diagrams, &marks);
     questions_forget(cloner);
+    map_release(&cloner->whole_scenarios);
     cloner->sets_freed += before - diagrams->used;
     free(marks.words);
     return needed;

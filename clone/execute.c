@@ -67,6 +67,8 @@ static bool run_once(struct cloner *cloner, struct physical_lp *lp, uint32_t ind
     handler_narrow(handler, journal ? next_to_try(cloner, member.set) : member.set);
     handler_use_numbers(handler, numbers);
     handler_call(handler, member.self, journal);
+    if (UNLIKELY(member.self->splits == RETIRED))
+        virtual_clear(cloner->model, member.self);
     handler_use_numbers(handler, cloner->engine->numbers);
     bool whole = !journal || handler->set == member.set;
     if (!whole) {
@@ -96,9 +98,11 @@ static bool run_member(struct cloner *cloner, struct physical_lp *lp, uint32_t i
 {
     cloner->attempts++;
     cloner->untried.count = 0;
-    for (uint32_t runs = 1; !run_once(cloner, lp, index); runs++)
-        /* If this event is committed, the tree is too large, and says which decision did it. */
-        if (runs > cloner->options.max_scenarios) {
+    for (uint32_t runs = 0; !run_once(cloner, lp, index);)
+        /* If this event is committed, the tree is too large, and says which decision did it.
+         * Only the runs for a first copy are sure to be in different scenarios. */
+        if (set_of_first_copy(cloner->model, cloner->engine->handler.set) != SET_NONE &&
+            ++runs > cloner->options.max_scenarios) {
             struct member member = lp->family->members[index];
             fail_part(cloner->engine, member.self, member.set,
                       "too many scenarios; raise --max-scenarios");
@@ -110,8 +114,9 @@ static bool run_member(struct cloner *cloner, struct physical_lp *lp, uint32_t i
 static bool takes(const struct engine *engine, const struct virtual_lp *self)
 {
     const struct event *event = &engine->handler.event;
-    return !self->failed && (!(event->form & FORM_PUBLISHED) ||
-                             engine->hooks.publications.hears(engine->model, self, event));
+    return !self->failed && self->splits != RETIRED &&
+           (!(event->form & FORM_PUBLISHED) ||
+            engine->hooks.publications.hears(engine->model, self, event));
 }
 
 /* What happens in a scenario after it has failed matters to nobody, so it needs no clone. Returns
@@ -221,7 +226,8 @@ void execute_events(void *owner, struct physical_lp *lp, const struct event *eve
     merge_touched(cloner, lp);
     /* With more members than --max-scenarios, the run is most likely past its limit. It waits until
      * all earlier endings are known, so that the leaves can be counted. */
-    if (lp->family->count > cloner->options.max_scenarios && active != cloner->active)
+    if (lp->family->count > cloner->options.max_scenarios && active != cloner->active &&
+        !cloner->model->has_copies)
         engine_await_endings(cloner->engine, lp, events->time);
     if (lp->family->count == 1)
         close_family(cloner, lp);

@@ -231,6 +231,8 @@ void fold_totals(struct cloner *cloner, const struct set_marks *kept)
     struct totals *totals = &cloner->engine->output->totals;
     struct folding folding = {.cloner = cloner};
     *APPEND(&folding.cubes) = (struct cube){0};
+    if (cloner->model->has_copies)
+        copies_fold_tallies(cloner);
     for (set_id set = SET_NONE + 1, end = (set_id)cloner->diagrams.nodes.count; set < end; set++)
         if (!set_is_marked(kept, set) && totals_has_sums(totals, set))
             take_set(&folding, totals, set);

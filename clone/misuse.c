@@ -1,4 +1,5 @@
-/* Refuses a --choose, --vary or --baseline that does not fit the model. */
+/* Refuses a --choose, --vary or --baseline that does not fit the model, and a model that cannot
+ * have copies. */
 #include <string.h>
 
 #include "clone/cloner.h"
@@ -75,6 +76,11 @@ static void check_restriction(struct cloner *cloner, const struct restriction *r
 {
     if (strcmp(restriction->decision, "seed") != 0 || has_decision(cloner->model, "seed"))
         check_chances(cloner, restriction, check_choices(cloner, "--choose", restriction));
+    else if (cloner->model->settings.replications_are_default)
+        ramify_refuse(cloner->model->setup,
+                      "--choose: to run only seed=%s of the model's replications, give --seed %s "
+                      "--replications 1",
+                      restriction->choices[0], restriction->choices[0]);
     else if (!cloner->model->settings.replications)
         ramify_refuse(cloner->model->setup,
                       "--choose: seed=%s names a replication; keep --replications, or give "
@@ -139,8 +145,23 @@ static void check_limit(struct cloner *cloner)
     }
 }
 
+static void check_copies(const struct model *model)
+{
+    if (model->notice != TIME_NEVER)
+        ramify_refuse(model->setup,
+                      "the model allows both copies and ramify_stop(), with which one "
+                      "copy would cut all others short; leave out ramify_set_stop_notice(), and "
+                      "end a copy with ramify_retire()");
+    if (model->irreversible)
+        ramify_refuse(model->setup,
+                      "the model allows copies, but an irreversible LP cannot be "
+                      "copied; leave out RAMIFY_IRREVERSIBLE or ramify_allow_copies()");
+}
+
 void misuse_check_options(struct cloner *cloner)
 {
+    if (cloner->model->has_copies)
+        check_copies(cloner->model);
     for (int i = 0; i < cloner->options.variation_count; i++)
         check_variation(cloner, &cloner->options.variations[i]);
     if (cloner->model->settings.replications && has_decision(cloner->model, "seed"))

@@ -20,8 +20,13 @@ struct overlap overlap_at(struct cloner *cloner, struct sample_of_sets sample,
     return (struct overlap){variable, MAX(in[0], in[1]) / all, (in[0] + in[1]) / all - 1};
 }
 
-static size_t add_candidate(uint32_t *candidates, size_t count, uint32_t variable)
+/* A scenario's copies must stay in one batch, which adds up their results. */
+static size_t add_candidate(const struct cloner *cloner, uint32_t *candidates, size_t count,
+                            size_t level)
 {
+    if (level_is_of_split(cloner, level))
+        return count;
+    uint32_t variable = cloner->levels.items[level];
     size_t at = 0;
     while (at < count && candidates[at] != variable)
         at++;
@@ -37,12 +42,11 @@ struct overlap overlap_least(struct cloner *cloner, struct sample_of_sets sample
     size_t count = 0;
     for (size_t level = 0;
          sample.count && level < cloner->levels.count && count < EARLIEST_CANDIDATES; level++)
-        count = add_candidate(candidates, count, cloner->levels.items[level]);
+        count = add_candidate(cloner, candidates, count, level);
     for (size_t i = 0; i < sample.count; i++)
         if (sample.sets[i] > SET_NONE)
-            count = add_candidate(
-                candidates, count,
-                cloner->levels.items[diagram_level(&cloner->diagrams, sample.sets[i])]);
+            count = add_candidate(cloner, candidates, count,
+                                  diagram_level(&cloner->diagrams, sample.sets[i]));
     for (size_t i = 0; i < count; i++) {
         struct overlap overlap =
             overlap_at(cloner, sample, &cloner->variables.items[candidates[i]]);

@@ -23,14 +23,19 @@ static void split(ramify_lp *lp, const struct variable *variable, set_id kept)
     handler_narrow(lp, kept);
 }
 
-static int answer(ramify_lp *lp, const struct variable *variable)
+static int take_option(ramify_lp *lp, const struct variable *variable)
 {
     struct cloner *cloner = lp->model->sets.owner;
     int option = variable_pick(cloner, variable, lp->set);
     set_id literal = variable_literal(cloner, variable, option);
     if (!diagram_within(&cloner->diagrams, lp->set, literal))
         split(lp, variable, set_intersect(cloner->model, lp->set, literal));
-    return variable->choices[option];
+    return option;
+}
+
+static int answer(ramify_lp *lp, const struct variable *variable)
+{
+    return variable->choices[take_option(lp, variable)];
 }
 
 /* Says what answer() would lead to, but keeps together all the scenarios that agree on that. */
@@ -114,6 +119,49 @@ bool ramify_chosen(ramify_lp *lp, int decision, int choice)
 bool ramify_chosen_indexed(ramify_lp *lp, int decision, uint32_t index, int choice)
 {
     return is_chosen(lp, decision, true, index, choice);
+}
+
+static void check_copy_call(ramify_lp *lp, const char *call)
+{
+    if (!lp->model->has_copies)
+        ramify_fail(lp, "%s() needs a call of ramify_allow_copies() during set-up", call);
+    if (!(running_type(lp)->flags & RAMIFY_DECIDES))
+        ramify_fail(lp, "it called %s(), but its type lacks the flag RAMIFY_DECIDES", call);
+    if (lp->role == ROLE_FINISH)
+        ramify_fail(
+            lp, "%s() cannot be called once the scenario has ended; call it in init or in an event",
+            call);
+}
+
+int ramify_split(ramify_lp *lp, int copies)
+{
+    struct cloner *cloner = lp->model->sets.owner;
+    check_copy_call(lp, "ramify_split");
+    if (copies < 1 || copies > RAMIFY_MAX_COPIES || copies & (copies - 1))
+        ramify_fail(lp,
+                    "ramify_split() was asked for %d copies; give a power of two from 1 to %d, "
+                    "so that the weights are exact",
+                    copies, RAMIFY_MAX_COPIES);
+    if (copies == 1)
+        return 0;
+    if (lp->self->splits == RETIRED)
+        ramify_fail(lp, "it called ramify_split() after ramify_retire(); split first");
+    if (lp->self->splits == RAMIFY_MAX_SPLITS)
+        ramify_fail(lp,
+                    "it has already split %d times on the way to this copy, which is the limit; "
+                    "split less often, into more copies",
+                    RAMIFY_MAX_SPLITS);
+    uint64_t key =
+        variable_key_of_split(lp->event.to, lp->self->splits, bit_width((uint64_t)copies - 1));
+    int copy = take_option(lp, variable_find(cloner, key));
+    virtual_note_split(lp->self, lp->head.random, copy);
+    return copy;
+}
+
+void ramify_retire(ramify_lp *lp)
+{
+    check_copy_call(lp, "ramify_retire");
+    virtual_retire(lp->self);
 }
 
 /* The variation that gives a parameter its value at this time, or -1. */

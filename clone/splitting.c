@@ -205,8 +205,10 @@ static void propose_at_random(struct splitting *splitting)
     const struct engine *engine = cloner->engine;
     ramify_stream random =
         ramify_seed_stream(cloner->model->settings.seed, engine->assignment->order.serial);
-    const struct variable *variable =
-        &cloner->variables.items[cloner->levels.items[ramify_below(&random, cloner->levels.count)]];
+    size_t level = ramify_below(&random, cloner->levels.count);
+    while (level_is_of_split(cloner, level))
+        level = (level + 1) % cloner->levels.count;
+    const struct variable *variable = &cloner->variables.items[cloner->levels.items[level]];
     bool goes_back = engine->time->phase != PHASE_RUN ||
                      (engine_can_start_again(engine) && ramify_chance(&random, 0.3));
     propose(splitting, variable,
@@ -223,7 +225,7 @@ static bool is_settled(const struct splitting *splitting)
 static bool is_forced(const struct splitting *splitting)
 {
     const struct cloner *cloner = splitting->cloner;
-    return cloner->options.split_every && cloner->levels.count &&
+    return cloner->options.split_every && cloner->decision_levels &&
            cloner->engine->counts.executed + cloner->active >= cloner->options.split_every;
 }
 
@@ -270,7 +272,7 @@ void splitting_look(struct splitting *splitting, set_id set)
 bool splitting_is_crowded(void *owner)
 {
     struct splitting *splitting = &((struct cloner *)owner)->splitting;
-    if (!splitting->allowed || !splitting->cloner->levels.count)
+    if (!splitting->allowed || !splitting->cloner->decision_levels)
         return false;
     review(splitting);
     /* This rank will have no LPs to go on with, so nobody may veto. */

@@ -13,6 +13,7 @@
 struct question {
     struct effect *effect; /* a copy of its header */
     uint32_t variable;
+    uint64_t key; /* the variable's */
 };
 
 /* A question or an ending that may concern the scenarios below a node. */
@@ -60,18 +61,20 @@ const struct variable *tree_variable_asked(struct cloner *cloner, const struct e
     return variable_find(cloner, key);
 }
 
+/* Copies may ask different decisions at one place, and ranks number the variables differently. */
 static int compare_questions(const void *left, const void *right)
 {
     const struct question *a = left, *b = right;
     int order = question_compare(a->effect, b->effect);
-    return order ? order : (a->variable > b->variable) - (a->variable < b->variable);
+    return order ? order : (a->key > b->key) - (a->key < b->key);
 }
 
 static void add_question(struct walk *walk, const struct effect *effect, uint32_t variable)
 {
     struct effect *header = &walk->headers[walk->count];
     *header = *effect;
-    walk->questions[walk->count++] = (struct question){header, variable};
+    walk->questions[walk->count++] =
+        (struct question){header, variable, walk->cloner->variables.items[variable].key};
 }
 
 /* Sibling clones ask the same question in many sets, and each node would have to try them all. */

@@ -7,6 +7,16 @@
 enum { DECISION_SHIFT = 33 };
 static const uint64_t INDEXED = (uint64_t)1 << 32;
 
+/* The key of a split has this bit, and then a byte each for its bits and the earlier splits, and
+ * the LP. */
+static const uint64_t SPLIT = (uint64_t)1 << 62;
+enum { BITS_SHIFT = 40, EARLIER_SHIFT = 32 };
+
+uint64_t variable_key_of_split(ramify_id lp, uint8_t earlier, int bits)
+{
+    return SPLIT | (uint64_t)bits << BITS_SHIFT | (uint64_t)earlier << EARLIER_SHIFT | lp;
+}
+
 uint64_t variable_key(int decision, bool indexed, uint32_t index)
 {
     return (uint64_t)decision << DECISION_SHIFT | (indexed ? INDEXED | index : 0);
@@ -58,7 +68,18 @@ static struct range range_in_batch(struct cloner *cloner, const struct variable 
     return whole;
 }
 
-static void add_variable(struct cloner *cloner, uint64_t key)
+static void add_variable(struct cloner *cloner, struct variable variable)
+{
+    variable.bits = range_bits(variable.range);
+    variable.fixed = bit_width((uint64_t)variable.count - 1) - variable.bits;
+    variable.level = diagrams_add_variable(&cloner->diagrams, variable.bits);
+    for (int bit = 0; bit < variable.bits; bit++)
+        *APPEND(&cloner->levels) = (uint32_t)cloner->variables.count;
+    *APPEND(&cloner->variables) = variable;
+    map_set(&cloner->places, variable.key, cloner->variables.count);
+}
+
+static void add_decision(struct cloner *cloner, uint64_t key)
 {
     struct decision decision = decision_at(cloner, (int)(key >> DECISION_SHIFT));
     struct variable variable = {
@@ -76,22 +97,22 @@ static void add_variable(struct cloner *cloner, uint64_t key)
     for (int option = 0; decision.chances && option < variable.count; option++)
         variable.open_chance += decision.chances[variable.choices[option]];
     variable.range = range_in_batch(cloner, &variable);
-    variable.bits = range_bits(variable.range);
-    variable.fixed = bit_width((uint64_t)variable.count - 1) - variable.bits;
-    variable.level = diagrams_add_variable(&cloner->diagrams, variable.bits);
-    for (int bit = 0; bit < variable.bits; bit++)
-        *APPEND(&cloner->levels) = (uint32_t)cloner->variables.count;
-    *APPEND(&cloner->variables) = variable;
-    map_set(&cloner->places, key, cloner->variables.count);
+    add_variable(cloner, variable);
+    cloner->decision_levels += (size_t)range_bits(variable.range);
     cloner->combinations *= variable.count;
 }
 
 struct variable *variable_find(struct cloner *cloner, uint64_t key)
 {
     if (!map_get(&cloner->places, key)) {
-        if (key >> DECISION_SHIFT >= (uint64_t)decision_count(cloner))
+        uint64_t bits = (key ^ SPLIT) >> BITS_SHIFT;
+        if (key >> DECISION_SHIFT < (uint64_t)decision_count(cloner))
+            add_decision(cloner, key);
+        else if (cloner->model->has_copies && bits && bits < (uint64_t)bit_width(RAMIFY_MAX_COPIES))
+            add_variable(cloner,
+                         (struct variable){key, .count = 1 << bits, .range = {key, 0, 1U << bits}});
+        else
             return NULL;
-        add_variable(cloner, key);
     }
     return &cloner->variables.items[map_get(&cloner->places, key) - 1];
 }

@@ -62,7 +62,7 @@ typedef struct ramify_event {
 enum {
     /* Has effects outside the simulation: never rolled back, repeated, cloned or replicated. */
     RAMIFY_IRREVERSIBLE = 1,
-    /* Its handlers may call ramify_decide() and ramify_chosen(). */
+    /* Its handlers may call ramify_decide(), ramify_chosen() and ramify_split(). */
     RAMIFY_DECIDES = 2
 };
 
@@ -149,6 +149,8 @@ RAMIFY_API void ramify_set_end(ramify_setup *setup, double units);
 /* Allows ramify_stop(), which takes effect this long after the call, and one tick at the least. The
  * notice acts as a lookahead between all LPs, so a longer one runs faster. */
 RAMIFY_API void ramify_set_stop_notice(ramify_setup *setup, double units);
+/* The number of seeds to run when `--replications` is not given. */
+RAMIFY_API void ramify_set_replications(ramify_setup *setup, int count);
 /* Read-only data for ramify_data() and the model's callbacks. It is not LP state. */
 RAMIFY_API void ramify_set_data(ramify_setup *setup, const void *data);
 /* Only inside the model's `links` callback. Of two links to one LP, the smaller lookahead holds. */
@@ -399,6 +401,26 @@ RAMIFY_API bool ramify_chosen(ramify_lp *lp, int decision, int choice);
 RAMIFY_API bool ramify_chosen_indexed(ramify_lp *lp, int decision, uint32_t index, int choice);
 /* Abandons this scenario at this event. It gets no digest, and the run does not fail. */
 RAMIFY_API RAMIFY_NORETURN void ramify_drop(ramify_lp *lp);
+
+/* ---- Copies, for rare events ---------------------------------------------------------------- */
+
+#define RAMIFY_MAX_COPIES 1024 /* from one split */
+#define RAMIFY_MAX_SPLITS 254  /* by one LP, on the way to any one copy */
+
+/* Allows the two calls below, in the init and event handlers of a type with RAMIFY_DECIDES. Such a
+ * model cannot have a stop notice or an irreversible LP. */
+RAMIFY_API void ramify_allow_copies(ramify_setup *setup);
+/* Splits the running copy of the scenario into `copies`, a power of two, which share its weight
+ * equally. Returns once in each, with its number from 0. In all but copy 0, ramify_random() of this
+ * LP starts afresh; no other stream does.
+ *
+ * Copies have no names. A scenario's metrics and levels are summed over its copies by weight. Its
+ * records, log lines, observations, event count and digest are those of the copy that always got 0.
+ * A failure or a drop in any copy ends the whole scenario. */
+RAMIFY_API int ramify_split(ramify_lp *lp, int copies);
+/* Once the handler returns, the LP takes no more events in this copy, and does not finish. Its
+ * state and stream are cleared. If it has freed its heap blocks, it then takes no memory. */
+RAMIFY_API void ramify_retire(ramify_lp *lp);
 
 /* ---- Space ---------------------------------------------------------------------------------- */
 

@@ -10,7 +10,8 @@ static void pack_virtual(struct packer *packer, const struct virtual_lp *self)
     struct buffer *bytes = &packer->bytes;
     buffer_put(bytes, &self->random, sizeof self->random);
     buffer_put_word(bytes, (uint64_t)self->clock);
-    buffer_put_word(bytes, self->ordinal | (uint64_t)self->failed << 32);
+    buffer_put_word(bytes,
+                    self->ordinal | (uint64_t)self->failed << 32 | (uint64_t)self->splits << 40);
     buffer_put(bytes, self->state, packer->model->types[self->type].state_bytes);
     for (uint32_t i = heap_entries(self->heap); i--;) {
         struct heap_entry entry = heap_entry(self->heap, i);
@@ -30,7 +31,8 @@ static void unpack_virtual(struct unpacker *unpacker, struct virtual_lp *self)
     self->clock = (ramify_time)reader_below(bytes, TIME_NEVER);
     uint64_t word = reader_word(bytes);
     self->ordinal = (uint32_t)word;
-    self->failed = word >> 32;
+    self->failed = (uint8_t)(word >> 32);
+    self->splits = (uint8_t)(word >> 40);
     reader_get(bytes, self->state, unpacker->model->types[self->type].state_bytes);
     for (uint64_t handle = HEAP_MAX_BLOCKS + 1; (handle = reader_below(bytes, handle));) {
         size_t size = reader_word(bytes);

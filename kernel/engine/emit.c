@@ -5,6 +5,16 @@
 #include "kernel/engine/route.h"
 #include "kernel/model/sets.h"
 
+/* An effect belongs to whole scenarios. Which of their copies share one run of a handler depends on
+ * the timing, so nothing may depend on that. */
+static set_id scenarios_of(const ramify_lp *handler, const struct effect *effect)
+{
+    if (effect->kind == EFFECT_RECORD || effect->kind == EFFECT_LOG)
+        return set_of_first_copy(handler->model, handler->set);
+    return set_of_any_copy(handler->model,
+                           effect->kind == EFFECT_QUESTION ? effect->set : handler->set);
+}
+
 static void emit_effects(struct engine *engine)
 {
     ramify_lp *handler = &engine->handler;
@@ -12,8 +22,8 @@ static void emit_effects(struct engine *engine)
         struct effect *effect = (void *)(handler->effects.data + at);
         size_t size = effect_size(effect);
         at += size;
-        if (effect->kind != EFFECT_QUESTION)
-            effect->set = handler->set;
+        if ((effect->set = scenarios_of(handler, effect)) == SET_NONE)
+            continue;
         if (effect_ends(effect)) {
             proposals_add(&engine->proposals, effect, engine_journal(engine));
             if (effect->kind != EFFECT_STOP)

@@ -99,9 +99,11 @@ void engine_start_lps(struct engine *engine)
     engine_publish_endings(engine);
 }
 
-static bool tally_pending(void *totals, const struct event *event)
+static bool tally_pending(void *context, const struct event *event)
 {
-    totals_tally(totals, event->set)->pending += !(event->form & FORM_ANTI);
+    struct output *output = context;
+    totals_tally(&output->totals, set_of_any_copy(output->model, event->set))->pending +=
+        !(event->form & FORM_ANTI);
     return false;
 }
 
@@ -109,7 +111,7 @@ static void tally_final_states(struct engine *engine)
 {
     const struct directory *directory = &engine->directory;
     engine_tidy(engine);
-    pending_sift(&engine->pending, tally_pending, &engine->output->totals);
+    pending_sift(&engine->pending, tally_pending, engine->output);
     for (uint32_t slot = 0; slot < directory->used; slot++) {
         struct physical_lp *lp = directory_slot(directory, slot);
         struct member lone;

@@ -38,6 +38,15 @@ int question_compare(const struct effect *a, const struct effect *b)
     return order ? order : a->detail - b->detail;
 }
 
+/* Of failures and drops. Copies of a scenario may end at one place in different ways, and then a
+ * failure comes before a drop, and its message breaks ties. */
+int failure_compare(const struct effect *a, const struct effect *b)
+{
+    int order = place_compare(&a->place, &b->place);
+    order = order ? order : b->kind - a->kind;
+    return order ? order : memcmp(a->bytes, b->bytes, MIN(a->size, b->size));
+}
+
 /* One handler may give many warnings, and its clones different ones, so the value breaks ties. */
 int warning_compare(const struct effect *a, const struct effect *b)
 {

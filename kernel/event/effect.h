@@ -90,6 +90,7 @@ static inline bool place_is_of_init(const struct place *place)
 struct place place_of_event(const struct event *event, uint32_t salt);
 int place_compare(const struct place *a, const struct place *b);
 int question_compare(const struct effect *a, const struct effect *b);
+int failure_compare(const struct effect *a, const struct effect *b);
 int warning_compare(const struct effect *a, const struct effect *b);
 /* These build an effect that has no place: the first starts `bytes` afresh, the caller adds the
  * content, and the second closes that with a text. */

@@ -32,10 +32,31 @@ void virtual_destroy(const struct model *model, struct pool *pool, struct virtua
         pool_put(pool, self, virtual_size(model, self->type));
 }
 
+/* Two splits may have no draw between them, so their number goes into the new stream too. */
+void virtual_note_split(struct virtual_lp *self, ramify_stream *random, int copy)
+{
+    if (copy)
+        *random = ramify_seed_stream(ramify_bits(random),
+                                     (uint64_t)self->splits * RAMIFY_MAX_COPIES + (uint64_t)copy);
+    self->splits++;
+}
+
+void virtual_retire(struct virtual_lp *self)
+{
+    self->splits = RETIRED;
+}
+
+void virtual_clear(const struct model *model, struct virtual_lp *self)
+{
+    self->random = (ramify_stream){0};
+    memset(self->state, 0, model->declared->types[self->type].state_size);
+}
+
 bool virtual_equal(const struct model *model, const struct virtual_lp *a,
                    const struct virtual_lp *b)
 {
     return memcmp(&a->random, &b->random, sizeof a->random) == 0 && a->failed == b->failed &&
+           a->splits == b->splits &&
            memcmp(a->state, b->state, model->types[a->type].state_bytes) == 0 &&
            heap_equal(a->heap, b->heap);
 }

@@ -12,11 +12,13 @@ struct virtual_lp {
     ramify_time clock;
     uint32_t ordinal; /* sends at `clock` */
     uint8_t type;
-    bool failed;   /* a handler gave up halfway, so no more events may run */
-    bool embedded; /* in its physical LP's slot, not in the pool */
-    uint8_t unused;
+    bool failed;    /* a handler gave up halfway, so no more events may run */
+    bool embedded;  /* in its physical LP's slot, not in the pool */
+    uint8_t splits; /* its calls of ramify_split() so far, or RETIRED */
     char state[];
 };
+
+enum { RETIRED = RAMIFY_MAX_SPLITS + 1 };
 
 /* A snapshot is the bytes from `random` to the end of the state. */
 enum { SNAPSHOT_HEAD = sizeof(struct virtual_lp) - offsetof(struct virtual_lp, random) };
@@ -41,7 +43,13 @@ struct virtual_lp *virtual_blank(const struct model *model, struct pool *pool, i
 struct virtual_lp *virtual_copy(const struct model *model, struct pool *pool,
                                 const struct virtual_lp *self);
 void virtual_destroy(const struct model *model, struct pool *pool, struct virtual_lp *self);
-/* These look only at what the model can see: state, heap and random stream. */
+/* Counts a split. In all but the first copy, `random` then starts afresh. It is the LP's stream,
+ * where the handler sees it. */
+void virtual_note_split(struct virtual_lp *self, ramify_stream *random, int copy);
+void virtual_retire(struct virtual_lp *self);
+/* Makes a retired LP equal to its other retired clones, apart from the heap. */
+void virtual_clear(const struct model *model, struct virtual_lp *self);
+/* These look only at what the model can see: state, heap, random stream and splits. */
 bool virtual_equal(const struct model *model, const struct virtual_lp *a,
                    const struct virtual_lp *b);
 uint64_t virtual_digest(const struct model *model, const struct virtual_lp *self, ramify_id id);

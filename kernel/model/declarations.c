@@ -76,6 +76,27 @@ void ramify_set_stop_notice(ramify_setup *setup, double units)
     setup->model->notice = MAX(ticks, 1);
 }
 
+void ramify_set_replications(ramify_setup *setup, int count)
+{
+    struct model_settings *settings = &setup->model->settings;
+    if (count < 1)
+        ramify_refuse(setup, "ramify_set_replications() was given %d; it needs at least 1", count);
+    if (settings->replications)
+        return;
+    if ((uint64_t)count - 1 > UINT64_MAX - settings->seed)
+        ramify_refuse(setup,
+                      "the model's %d replications would take the seed past its largest value; "
+                      "give a smaller --seed",
+                      count);
+    settings->replications = (uint32_t)count;
+    settings->replications_are_default = true;
+}
+
+void ramify_allow_copies(ramify_setup *setup)
+{
+    setup->model->has_copies = true;
+}
+
 void ramify_set_data(ramify_setup *setup, const void *data)
 {
     setup->model->data = data;

@@ -27,15 +27,18 @@ struct model_settings {
     uint64_t seed;
     bool seed_given;
     uint32_t replications; /* 0 if not given; `seed` is then that of the running replication */
-    double end;            /* units; 0 if not given */
-    double warmup;         /* units; negative if not given */
-    ramify_time saved_end; /* that a resumed run was given earlier, or 0 */
-    uint32_t max_depth;    /* the longest chain of zero-delay events */
+    bool replications_are_default; /* set-up has chosen them */
+    double end;                    /* units; 0 if not given */
+    double warmup;                 /* units; negative if not given */
+    ramify_time saved_end;         /* that a resumed run was given earlier, or 0 */
+    uint32_t max_depth;            /* the longest chain of zero-delay events */
     int parameter_count;
     struct parameter_value *parameters; /* by index in the model's table */
 };
 
 #define LEVEL_OF_LEAF UINT32_MAX
+
+typedef void weight_taker(void *context, set_id scenarios, double weight);
 
 /* The operations on sets of scenarios, from the feature that represents them. Without one, `owner`
  * is NULL and the only sets are SET_ALL and SET_NONE. */
@@ -54,6 +57,12 @@ struct set_operations {
     void (*name)(void *owner, set_id set, char *text, size_t size);
     /* A parameter's value in the running handler's set, which it may narrow. */
     double (*number)(void *owner, int parameter);
+    /* A set may hold only some copies of a scenario. These three give sets of whole scenarios:
+     * those whose first copy it holds; those of which it holds any; and some with a power of two
+     * each, which add up to the weight that it holds of each scenario. */
+    set_id (*first_copy)(void *owner, set_id set);
+    set_id (*any_copy)(void *owner, set_id set);
+    void (*weigh)(void *owner, set_id set, weight_taker *take, void *context);
 };
 
 struct model {
@@ -72,6 +81,7 @@ struct model {
     bool *shapes_model;      /* by parameter: set-up has read it */
     bool irreversible;       /* some LP is */
     bool reads_seed;         /* set-up has, so each replication needs its own */
+    bool has_copies;         /* handlers may split their scenarios into weighted copies */
     int decision_count;
     struct decision *decisions;
     struct set_operations sets;

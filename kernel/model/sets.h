@@ -31,6 +31,16 @@ static inline bool set_within(const struct model *model, set_id a, set_id b)
     return set_subtract(model, a, b) == SET_NONE;
 }
 
+static inline set_id set_of_first_copy(const struct model *model, set_id set)
+{
+    return UNLIKELY(model->has_copies) ? model->sets.first_copy(model->sets.owner, set) : set;
+}
+
+static inline set_id set_of_any_copy(const struct model *model, set_id set)
+{
+    return UNLIKELY(model->has_copies) ? model->sets.any_copy(model->sets.owner, set) : set;
+}
+
 /* The sets that are still in use, as a bit per handle. All zeros is empty. Between two steps of a
  * run, any set that nobody marks may be freed, and its handle given to another. */
 struct set_marks {

@@ -80,8 +80,7 @@ static bool is_news(const struct endings *endings, const struct effect *effect)
         return !set_within(endings->model, effect->set,
                            endings_at(endings, ending_time(endings->model, effect)).stopped);
     size_t earliest = map_get(&endings->earliest, effect->set);
-    return !earliest ||
-           place_compare(&endings->known.items[earliest - 1]->place, &effect->place) > 0;
+    return !earliest || failure_compare(endings->known.items[earliest - 1], effect) > 0;
 }
 
 /* Returns the index of the cutoff at this time, which it makes if there is none. */

@@ -24,10 +24,39 @@ HOT void add_sample(struct shelves *by_set, const struct sample *sample, set_id 
         by_set->bytes += grown;
 }
 
+struct weighing {
+    struct shelves *by_set;
+    const struct sample *sample;
+    ramify_time warmup;
+};
+
+static void add_share(void *context, set_id scenarios, double weight)
+{
+    const struct weighing *weighing = context;
+    struct sample share = *weighing->sample;
+    share.value *= weight;
+    add_sample(weighing->by_set, &share, scenarios, weighing->warmup);
+}
+
+/* Weights are powers of two, so the shares are exact, however the copies were grouped in sets. */
+__attribute__((noinline)) static void add_by_weight(struct shelves *by_set,
+                                                    const struct model *model,
+                                                    const struct sample *sample, set_id set)
+{
+    struct weighing weighing = {by_set, sample, model->warmup};
+    if (sample->kind == MEASURE_OBSERVATION)
+        add_share(&weighing, set_of_first_copy(model, set), 1);
+    else
+        model->sets.weigh(model->sets.owner, set, add_share, &weighing);
+}
+
 void metrics_add_now(struct metrics *metrics, const struct model *model,
                      const struct sample *sample)
 {
-    add_sample(&metrics->by_set, sample, sample->set, model->warmup);
+    if (model->has_copies)
+        add_by_weight(&metrics->by_set, model, sample, sample->set);
+    else
+        add_sample(&metrics->by_set, sample, sample->set, model->warmup);
 }
 
 static struct sample *waiting_at(const struct sample_queue *queue, size_t offset)
@@ -57,7 +86,10 @@ void metrics_settle(struct metrics *metrics, struct endings *endings, ramify_tim
             shelves_prefetch(&metrics->by_set, sample[2 * AHEAD].set, sample[AHEAD].set);
         set_id set =
             LIKELY(sample->time < before_endings) ? sample->set : unfailed_part(endings, sample);
-        add_sample(&metrics->by_set, sample, set, warmup);
+        if (UNLIKELY(set != SET_ALL && endings->model->has_copies))
+            add_by_weight(&metrics->by_set, endings->model, sample, set);
+        else
+            add_sample(&metrics->by_set, sample, set, warmup);
     }
     queue->head = (size_t)((const char *)sample - queue->committed.data);
     /* Moving the rest only when it is the smaller half moves each byte at most once on average. */

@@ -15,8 +15,7 @@ bool scenario_is_in(const struct model *model, const struct scenario *scenario, 
 static void end_by(struct scenario *scenario, const struct effect *failure, ramify_time stop)
 {
     scenario->stop = MIN(scenario->stop, stop);
-    if (failure &&
-        (!scenario->failure || place_compare(&failure->place, &scenario->failure->place) < 0))
+    if (failure && (!scenario->failure || failure_compare(failure, scenario->failure) < 0))
         scenario->failure = failure;
 }
 

@@ -143,8 +143,8 @@ static void print_expectations(FILE *out, const struct expectations *expectation
 }
 
 /* After a ranking, a tree of many scenarios or of replications would only bury it. */
-static void print_scenarios(FILE *out, const json_t *statistics, const struct results *results,
-                            const char *file)
+static void print_scenarios(FILE *out, const struct model *model, const json_t *statistics,
+                            const struct results *results, const char *file)
 {
     const struct outcomes *outcomes = &results->outcomes;
     double alone = number(statistics, "events", "alone");
@@ -156,7 +156,7 @@ static void print_scenarios(FILE *out, const json_t *statistics, const struct re
         summary_print_endings(out, outcomes);
     else
         summary_print_tree(out, outcomes);
-    if (outcomes->count > MAX(results->comparison.seeds, 1) && alone > 0)
+    if (outcomes->count > MAX(results->comparison.seeds, 1) && alone > 0 && !model->has_copies)
         fprintf(out, "shared  %.1f%% of the %.0f events that %zu separate runs would take\n",
                 100 * (1 - number(statistics, "events", "committed") / alone), alone,
                 outcomes->count);
@@ -172,7 +172,7 @@ void summary_print(FILE *out, const struct model *model, const json_t *statistic
         fprintf(out, "note    %s\n", model->setup->notes.items[i]);
     print_ending(out, statistics, &results->outcomes, saved_in);
     print_work(out, statistics);
-    print_scenarios(out, statistics, results, file);
+    print_scenarios(out, model, statistics, results, file);
     if (json_is_string(json_object_get(statistics, "digest")))
         fprintf(out, "digest  %s\n", text(statistics, "digest"));
 }

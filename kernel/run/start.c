@@ -105,7 +105,8 @@ static void place_lps(struct rank *rank)
 }
 
 /* A study that is known to have several batches first only agrees on the model. A saved run's
- * options come back in `prepare`, so this is asked before and after. */
+ * options come back in `prepare`, and set-up may choose the replications, so this is asked
+ * again after each. */
 static void check_for_batches(struct rank *rank)
 {
     if (rank->model.settings.replications > 1 || rank->settings.teams > 1)
@@ -144,6 +145,7 @@ static void build(struct rank *rank)
         prepare_results(rank);
     rank->unbuilt = rank->model;
     build_model(rank);
+    check_for_batches(rank);
     if (settings->files.folder && wire_is_first(&rank->wire) &&
         settings->files.table_count < rank->model.table_count)
         prepare_results(rank);

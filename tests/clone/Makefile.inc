@@ -17,3 +17,7 @@ tests_clone_records_LDADD = $(expect_libs)
 check_suites += tests/clone/wide
 tests_clone_wide_SOURCES = tests/clone/wide.c
 tests_clone_wide_LDADD = $(expect_libs)
+
+check_suites += tests/clone/copies
+tests_clone_copies_SOURCES = tests/clone/copies.c
+tests_clone_copies_LDADD = $(expect_libs)

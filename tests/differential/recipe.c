@@ -9,7 +9,8 @@ static const char *const names[FEATURE_COUNT] = {
     "fail",    "endless", "decide",     "vary",    "choose",    "entire",       "drop",
     "shuffle", "balance", "checkpoint", "resume",  "replica",   "space",        "patim",
     "chain",   "squeeze", "finish",     "revary",  "costly",    "camps",        "lengthy",
-    "chosen",  "collect", "measures",   "warmup",  "split",     "replicate",    "teams"};
+    "chosen",  "collect", "measures",   "warmup",  "split",     "replicate",    "teams",
+    "copies"};
 
 #define ALL (WITH(COUNT) - 1)
 #define CORE ((WITH(DECIDE) - 1) | WITH(LENGTHY))

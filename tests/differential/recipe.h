@@ -54,6 +54,8 @@ enum feature {
     FEATURE_SPLIT,
     FEATURE_REPLICATE,
     FEATURE_TEAMS,
+
+    FEATURE_COPIES,
     FEATURE_COUNT
 };
 

@@ -37,6 +37,11 @@ static bool has_several_runs(const struct blueprint *blueprint, const struct leg
     return (leg->split_every && blueprint->variable_count) || leg->question.replications;
 }
 
+static bool has_copies(const struct blueprint *blueprint, const struct leg *leg)
+{
+    return leg->ranks <= 8 && blueprint->split_count;
+}
+
 /* A narrow slice meets its protocol's rare turns far more often than the mixed one does. */
 static const struct slice {
     const char *name; /* for CK_RUN_CASE */
@@ -51,10 +56,10 @@ static const struct slice {
     {"checkpoint", "clone,checkpoint,resume", 200, NULL},
     {"replica", "replica,-cmb,-window,-timewarp,-hybrid", 150, NULL},
     {"space", "space,patim", 300, NULL},
-    {"all", "all,-harsh,-chosen,-collect,-measures,-study", 400, NULL},
+    {"all", "all,-harsh,-chosen,-collect,-measures,-study,-copies", 400, NULL},
     {"interrupt", "none,hybrid,partition,links,irreversible,resume", 60,
      is_interrupted_while_holding},
-    {"harsh", "all,-chosen,-collect,-measures,-study", 200, is_harsh},
+    {"harsh", "all,-chosen,-collect,-measures,-study,-copies", 200, is_harsh},
     {"camps", "none,timewarp,hybrid,links,space,patim,camps,shuffle,checkpoint", 100,
      saves_as_camps_dissolve},
     {"chosen", "clone,chosen", 200, NULL},
@@ -63,6 +68,10 @@ static const struct slice {
      NULL},
     {"study", "clone,chosen,collect,measures,study,checkpoint,resume,replica,shuffle", 150,
      has_several_runs},
+    {"copies",
+     "clone,chosen,collect,measures,warmup,study,resume,replica,shuffle,space,copies,-stop,-fail,-"
+     "drop,-irreversible,-lengthy",
+     150, has_copies},
 };
 
 static bool is_wanted(const struct slice *slice, struct recipe recipe)
@@ -128,20 +137,20 @@ static void expect_agreement(uint64_t seed, const char *features)
 
 START_TEST(cases_that_once_failed_agree_with_the_reference)
 {
-    expect_agreement(regressions[_i], "all,-harsh,-chosen,-collect,-measures,-study");
+    expect_agreement(regressions[_i], "all,-harsh,-chosen,-collect,-measures,-study,-copies");
 }
 END_TEST
 
 START_TEST(harsh_cases_that_once_failed_agree_too)
 {
-    expect_agreement(harsh_regressions[_i], "all,-chosen,-collect,-measures,-study");
+    expect_agreement(harsh_regressions[_i], "all,-chosen,-collect,-measures,-study,-copies");
 }
 END_TEST
 
 /* Its ranks send many records to rank 0 through a congested link, and must not nap between them. */
 START_TEST(a_rank_that_sends_its_results_is_not_idle)
 {
-    expect_agreement(215372, "all,-checkpoint,-measures,-study");
+    expect_agreement(215372, "all,-checkpoint,-measures,-study,-copies");
 }
 END_TEST
 

@@ -90,6 +90,19 @@ static int ask(struct actor *actor, int number)
     return choice;
 }
 
+/* The number of copies depends on the history, so their weights differ. */
+static void split(struct actor *actor)
+{
+    static const int counts[] = {2, 2, 4, 1};
+    int copy = actor->api->split(actor->lp, counts[mix(actor->hash, 30) % 4]);
+    if (ramify_chance(&actor->dice, 0.7)) {
+        learn(actor, copy > 1 ? 1 : (uint64_t)copy);
+    }
+    if (mix(actor->hash, 31) % 5 == 0) {
+        actor->api->retire(actor->lp);
+    }
+}
+
 static void deliberate(struct actor *actor, int type)
 {
     const struct blueprint *blueprint = actor->blueprint;
@@ -99,6 +112,9 @@ static void deliberate(struct actor *actor, int type)
         if (due && (!decision->nested || ask(actor, i - 1) == 0)) {
             ask(actor, i);
         }
+    }
+    if (traffic_is_split(type)) {
+        split(actor);
     }
     for (int knob = 0; knob < KNOBS; knob++) {
         if ((actor->id + (unsigned)knob) % 3 == 0 && ramify_chance(&actor->dice, 0.3)) {
@@ -115,6 +131,7 @@ static double measure(const struct actor *actor, uint64_t hash)
         int least, count;
     } bands[] = {{-60, 20}, {-120, 140}, {-1130, 70}, {965, 7}, {-1130, 2102}};
     size_t band = mix(actor->blueprint->recipe.seed, 5) % (sizeof bands / sizeof *bands);
+    band = actor->blueprint->split_count ? band % 2 : band; /* subnormal shares are not exact */
     int power = bands[band].least + (int)(mix(hash, 6) % (uint64_t)bands[band].count);
     return ldexp((double)(hash >> 11U), power) * (hash & 1U ? -1 : 1);
 }
@@ -156,6 +173,7 @@ static void report_change(const struct actor *actor)
     static const int powers[] = {0, -30, 17, -1074, 950};
     uint64_t hash = mix(actor->hash, 9), seed = mix(actor->blueprint->recipe.seed, 9);
     double units = (double)(hash % 2000001) - 1000000;
+    seed = actor->blueprint->split_count ? seed % 3 : seed;
     actor->api->level(actor->lp, behaviour_levels[hash >> 32U & 1U],
                       ldexp(units, powers[seed % (sizeof powers / sizeof *powers)]));
 }
@@ -256,6 +274,7 @@ void behaviour_init(struct actor actor, void *state)
             traffic_set_alarm(&actor, i);
         }
     }
+    traffic_plan_splits(&actor);
     deliberate(&actor, 0);
     traffic_start(&actor);
     remember(&actor, own);

@@ -55,6 +55,8 @@ void traffic_start(struct actor *actor);
 void traffic_react(struct actor *actor, const ramify_event *event);
 void traffic_set_alarm(struct actor *actor, int decision);
 bool traffic_is_alarm(int type, int decision);
+void traffic_plan_splits(struct actor *actor);
+bool traffic_is_split(int type);
 
 /* store.c */
 void store_start(struct actor *actor, struct belongings *store);

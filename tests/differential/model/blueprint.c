@@ -266,5 +266,6 @@ void blueprint_draw(struct blueprint *blueprint, struct recipe recipe)
     }
     if (!blueprint->irreversible) {
         blueprint_draw_branches(blueprint);
+        blueprint_draw_copies(blueprint);
     }
 }

@@ -11,6 +11,7 @@ enum {
     MOST_INDEXES = 3,
     MOST_CHOICES = 4,
     KNOBS = 2,
+    MOST_SPLITS = 3,
     MOST_VARIABLES = (MOST_DECISIONS * MOST_INDEXES) + KNOBS,
     NAME_BYTES = 48
 };
@@ -114,6 +115,13 @@ struct blueprint {
     double loudness; /* the chance that an answer changes what is sent */
     double singling; /* the chance that a question is about a single choice */
 
+    /* At each of these, an LP may split the scenario into copies, and may retire. */
+    int split_count;
+    struct planned_split {
+        ramify_id lp;
+        ramify_time time;
+    } splits[MOST_SPLITS];
+
     struct space space;
 };
 
@@ -132,6 +140,7 @@ extern const ramify_parameter knob_parameters[KNOBS + 1];
 
 void blueprint_draw(struct blueprint *blueprint, struct recipe recipe);
 void blueprint_draw_branches(struct blueprint *blueprint);
+void blueprint_draw_copies(struct blueprint *blueprint);
 /* Ticks as an exact number of units. */
 struct decimal blueprint_decimal(const struct blueprint *blueprint, ramify_time ticks);
 

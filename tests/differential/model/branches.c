@@ -1,4 +1,4 @@
-/* The part of a blueprint that makes scenarios: decisions, --vary and --choose. */
+/* The part of a blueprint that makes scenarios: decisions, --vary, --choose and copies. */
 #include <stdio.h>
 
 #include "tests/differential/model/blueprint.h"
@@ -114,6 +114,29 @@ void blueprint_draw_branches(struct blueprint *blueprint)
         for (int i = 0; i < blueprint->variable_count; i++) {
             struct variable *variable = &blueprint->variables[i];
             variable->allowed = (unsigned)between(&random, 1, variable->allowed);
+        }
+    }
+}
+
+/* The reference runs each copy from the start, so it takes short models. It does not let one copy
+ * end the others, so nothing here ends a scenario; tests/clone/copies.c covers that. */
+void blueprint_draw_copies(struct blueprint *blueprint)
+{
+    ramify_stream random;
+    if (!recipe_uses(blueprint->recipe, FEATURE_COPIES, 0.15, &random) || blueprint->lengthy ||
+        blueprint->longest_chain || blueprint->stop.odds || blueprint->failure.odds ||
+        blueprint->drop.odds || blueprint->last_failure.odds) {
+        return;
+    }
+    ramify_id lp = 0;
+    for (int64_t left = between(&random, 1, MOST_SPLITS); left > 0; left--) {
+        lp = ramify_chance(&random, 0.5) ? lp : (ramify_id)ramify_below(&random, blueprint->lps);
+        ramify_time time =
+            between(&random, 0, blueprint->end / blueprint->grain) * blueprint->grain;
+        if (blueprint->roles[lp].kind != KIND_BARE) {
+            blueprint->roles[lp].decides = true;
+            blueprint->splits[blueprint->split_count++] =
+                (struct planned_split){lp, ramify_chance(&random, 0.15) ? 0 : time};
         }
     }
 }

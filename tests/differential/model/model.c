@@ -52,6 +52,8 @@ static const struct operations kernel = {
     .decide_indexed = ramify_decide_indexed,
     .chosen = ramify_chosen,
     .chosen_indexed = ramify_chosen_indexed,
+    .split = ramify_split,
+    .retire = ramify_retire,
     .place = ramify_place,
     .set_velocity = ramify_set_velocity,
     .position = ramify_position,
@@ -120,6 +122,9 @@ static void set_up(ramify_setup *setup)
     ramify_set_lookahead(setup, blueprint_units(current, current->lookahead));
     if (current->stop.odds) {
         ramify_set_stop_notice(setup, blueprint_units(current, current->notice));
+    }
+    if (current->split_count) {
+        ramify_allow_copies(setup);
     }
     if (current->space.dimensions) {
         ramify_set_space(setup, current->space.dimensions, current->space.top_speed);

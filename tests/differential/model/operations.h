@@ -26,6 +26,8 @@ struct operations {
     __typeof__(ramify_decide_indexed) *decide_indexed;
     __typeof__(ramify_chosen) *chosen;
     __typeof__(ramify_chosen_indexed) *chosen_indexed;
+    __typeof__(ramify_split) *split;
+    __typeof__(ramify_retire) *retire;
 
     __typeof__(ramify_place) *place;
     __typeof__(ramify_set_velocity) *set_velocity;

@@ -6,7 +6,7 @@
 
 /* An event's type is one of these plus: a token's zero-delay hops in a row; a decision; the
  * generations that a spark has left. A token in a long chain carries the hops that it has left. */
-enum { TOKEN = 0, CHAINED = 99, ALARM = 100, SPARK = 253 };
+enum { TOKEN = 0, CHAINED = 99, ALARM = 100, SPLIT = 200, SPARK = 253 };
 enum { SHORT_CHAIN = 12, GENERATIONS = 2 };
 
 static struct link draw_route(struct actor *actor)
@@ -164,4 +164,19 @@ void traffic_set_alarm(struct actor *actor, int decision)
 bool traffic_is_alarm(int type, int decision)
 {
     return type == ALARM + decision;
+}
+
+void traffic_plan_splits(struct actor *actor)
+{
+    for (int i = 0; i < actor->blueprint->split_count; i++) {
+        const struct planned_split *split = &actor->blueprint->splits[i];
+        if (split->lp == actor->id) {
+            actor->api->send_ticks(actor->lp, actor->id, split->time, 0, SPLIT, 0);
+        }
+    }
+}
+
+bool traffic_is_split(int type)
+{
+    return type == SPLIT;
 }

@@ -75,7 +75,7 @@ static void print_line(const ramify_lp *lp, int output, const char *format, va_l
 {
     const struct world *world = world_of(lp);
     FILE *file = world->outputs[output];
-    if (world->over) {
+    if (world->over || world->copy.given) {
         return;
     }
     (void)fprintf(file, output == LOG ? "[%s] lp %u: " : "%s,%u,",
@@ -110,17 +110,22 @@ static int index_of(const char *name, const char *const *names, int count)
     return index;
 }
 
+static double by_weight(const struct world *world, double value)
+{
+    return world->copy.passed < world->copy.given ? 0 : value * world->copy.weight;
+}
+
 static void call_metric(ramify_lp *lp, const char *name, double value)
 {
     struct world *world = world_of(lp);
     total_add(&world->totals[index_of(name, behaviour_metrics, METRICS)],
-              world->now < world->blueprint->warmup ? 0 : value);
+              world->now < world->blueprint->warmup ? 0 : by_weight(world, value));
 }
 
 static void call_observe(ramify_lp *lp, const char *name, double value)
 {
     struct world *world = world_of(lp);
-    if (world->now >= world->blueprint->warmup) {
+    if (world->now >= world->blueprint->warmup && !world->copy.given) {
         series_add(&world->observations[index_of(name, behaviour_observations, OBSERVATIONS)],
                    world->now, value);
     }
@@ -129,8 +134,9 @@ static void call_observe(ramify_lp *lp, const char *name, double value)
 static void call_level(ramify_lp *lp, const char *name, double change)
 {
     struct world *world = world_of(lp);
-    series_add(&world->levels[index_of(name, behaviour_levels, LEVELS)], world->now, change);
-    world->last_change = world->now;
+    series_add(&world->levels[index_of(name, behaviour_levels, LEVELS)], world->now,
+               by_weight(world, change));
+    world->last_change = world->now > world->last_change ? world->now : world->last_change;
 }
 
 static void call_stop(ramify_lp *lp)
@@ -188,6 +194,31 @@ static bool call_chosen(ramify_lp *lp, int decision, int choice)
 static bool call_chosen_indexed(ramify_lp *lp, int decision, uint32_t index, int choice)
 {
     return call_decide_indexed(lp, decision, index) == choice;
+}
+
+static int call_split(ramify_lp *lp, int copies)
+{
+    struct process *process = process_of(lp);
+    struct copy *copy = &process->world->copy;
+    if (copies == 1) {
+        return 0;
+    }
+    struct fork *fork = &copy->forks[copy->passed];
+    if (copy->passed++ >= copy->given) {
+        *fork = (struct fork){0, copies};
+    }
+    copy->weight /= copies;
+    if (fork->taken) {
+        process->random = ramify_seed_stream(ramify_bits(&process->random),
+                                             (1024 * process->splits) + (uint64_t)fork->taken);
+    }
+    process->splits++;
+    return fork->taken;
+}
+
+static void call_retire(ramify_lp *lp)
+{
+    process_of(lp)->retired = true;
 }
 
 static void call_place(ramify_lp *lp, const double *position, const ramify_box *update,
@@ -269,6 +300,8 @@ const struct operations reference_operations = {
     .decide_indexed = call_decide_indexed,
     .chosen = call_chosen,
     .chosen_indexed = call_chosen_indexed,
+    .split = call_split,
+    .retire = call_retire,
     .place = call_place,
     .set_velocity = call_set_velocity,
     .position = call_position,

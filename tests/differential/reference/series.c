@@ -73,11 +73,20 @@ void series_describe_observations(struct series *series, struct figure *figures)
     free(series->points);
 }
 
+static int by_time(const void *a, const void *b)
+{
+    ramify_time left = ((const struct point *)a)->time, right = ((const struct point *)b)->time;
+    return (left > right) - (left < right);
+}
+
 void series_describe_level(struct series *series, ramify_time from, ramify_time until,
                            struct figure *figures)
 {
     long double height = 0, area = 0, gross = 0;
     ramify_time last = from;
+    if (series->count) {
+        qsort(series->points, series->count, sizeof *series->points, by_time);
+    }
     for (size_t i = 0; i <= series->count; i++) {
         struct point point = i < series->count ? series->points[i] : (struct point){until, 0};
         if (point.time > last) {

@@ -18,7 +18,7 @@ struct series {
     struct point {
         ramify_time time;
         double value;
-    } * points; /* in the order of time */
+    } * points; /* in the order of time, copy after copy */
     size_t count;
 };
 

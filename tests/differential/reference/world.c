@@ -93,7 +93,7 @@ static void reach(struct world *world, ramify_time time)
 
 static bool receives(const struct process *process, const struct letter *letter)
 {
-    if (letter->to != EVERYONE && letter->to != process->id) {
+    if (process->retired || (letter->to != EVERYONE && letter->to != process->id)) {
         return false;
     }
     if (!letter->published) {
@@ -123,7 +123,7 @@ static void deliver_next(struct world *world)
     for (ramify_id id = 0; id < world->blueprint->lps; id++) {
         struct process *process = &world->processes[id];
         if (receives(process, letter)) {
-            world->leaf->events++;
+            world->leaf->events += !world->copy.given;
             behaviour_event(actor_of(process), &process->state, &letter->event);
         }
     }
@@ -150,7 +150,7 @@ static void visit(struct process *process, bool finishing)
 static void visit_all(struct world *world, bool finishing)
 {
     for (ramify_id id = 0; id < world->blueprint->lps; id++) {
-        if (world->blueprint->roles[id].kind != KIND_BARE) {
+        if (world->blueprint->roles[id].kind != KIND_BARE && !world->processes[id].retired) {
             visit(&world->processes[id], finishing);
         }
     }
@@ -173,18 +173,26 @@ static void live(struct world *world)
     reach(world, limit(world) - 1);
     world->now = limit(world);
     world->leaf->finished = true;
-    world->leaf->ended = world->pending_count ? "end-time" : "drained";
+    if (!world->copy.given || world->pending_count) {
+        world->leaf->ended = world->pending_count ? "end-time" : "drained";
+    }
     if (world->stop != INT64_MAX && world->stop <= world->question.end) {
         world->leaf->ended = "stopped";
     }
     visit_all(world, true);
 }
 
-static void destroy(struct world *world)
+static void run_copy(struct world *world)
 {
-    for (int i = 0; i < OUTPUTS; i++) {
-        MUST(fclose(world->outputs[i]) == 0);
+    world->processes = must_allocate(world->blueprint->lps, sizeof(struct process));
+    for (ramify_id id = 0; id < world->blueprint->lps; id++) {
+        world->processes[id].world = world;
+        world->processes[id].id = id;
+        world->processes[id].random = ramify_seed_stream(world->seed, id);
     }
+    world->depth = world->copy.passed = 0;
+    world->copy.weight = 1;
+    live(world);
     for (ramify_id id = 0; id < world->blueprint->lps; id++) {
         for (int handle = 1; handle <= MOST_BLOCKS; handle++) {
             free(world->processes[id].blocks[handle].bytes);
@@ -193,9 +201,27 @@ static void destroy(struct world *world)
     while (world->pending_count) {
         free(world->pending[--world->pending_count]);
     }
+    free(world->processes);
+}
+
+static bool next_copy(struct copy *copy)
+{
+    for (copy->given = copy->passed; copy->given > 0; copy->given--) {
+        struct fork *last = &copy->forks[copy->given - 1];
+        if (++last->taken < last->count) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void destroy(struct world *world)
+{
+    for (int i = 0; i < OUTPUTS; i++) {
+        MUST(fclose(world->outputs[i]) == 0);
+    }
     free((void *)world->pending);
     free(world->opened);
-    free(world->processes);
 }
 
 void world_run(const struct blueprint *blueprint, struct question question, uint64_t seed,
@@ -206,19 +232,15 @@ void world_run(const struct blueprint *blueprint, struct question question, uint
                           .seed = seed,
                           .path = path,
                           .leaf = leaf,
-                          .processes = must_allocate(blueprint->lps, sizeof(struct process)),
                           .stop = INT64_MAX};
     size_t sizes[OUTPUTS];
     for (int i = 0; i < OUTPUTS; i++) {
         world.outputs[i] = open_memstream(&leaf->outputs[i], &sizes[i]);
         MUST(world.outputs[i]);
     }
-    for (ramify_id id = 0; id < blueprint->lps; id++) {
-        world.processes[id].world = &world;
-        world.processes[id].id = id;
-        world.processes[id].random = ramify_seed_stream(world.seed, id);
-    }
-    live(&world);
+    do {
+        run_copy(&world);
+    } while (next_copy(&world.copy));
     for (int i = 0; i < METRICS; i++) {
         leaf->metrics[i] = total_value(&world.totals[i]);
     }

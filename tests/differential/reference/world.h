@@ -33,7 +33,8 @@ struct process {
         unsigned char *bytes;
         size_t size;
     } blocks[MOST_BLOCKS + 1]; /* by handle */
-    bool placed;
+    bool placed, retired;
+    uint64_t splits;
     ramify_time departure;
     double origin[3], velocity[3];
     ramify_box update, subscribe;
@@ -48,7 +49,18 @@ struct path {
     } answers[MOST_VARIABLES];
 };
 
+/* One copy of the scenario, by what its splits return. A run follows the `given` ones, and goes on
+ * with 0. Until it has passed those, it repeats what an earlier copy has measured. */
+struct copy {
+    int given, passed;
+    struct fork {
+        int taken, count;
+    } forks[MOST_SPLITS];
+    double weight;
+};
+
 struct world {
+    struct copy copy;
     const struct blueprint *blueprint;
     struct question question;
     uint64_t seed;
