@@ -50,6 +50,7 @@ include models/circuit/Makefile.inc
 include models/epidemic/Makefile.inc
 include models/supply-chain/Makefile.inc
 include models/exchange/Makefile.inc
+include models/overflow/Makefile.inc
 include models/patrol/Makefile.inc
 include models/highway/Makefile.inc
 include models/queues/Makefile.inc

@@ -8,6 +8,6 @@ dist_doc_DATA += doc/folders.md doc/studies.md
 modeldocdir = $(docdir)/models
 dist_modeldoc_DATA = doc/models/circuit.md doc/models/epidemic.md doc/models/exchange.md \
 	doc/models/highway.md doc/models/patrol.md doc/models/phold.md doc/models/queues.md \
-	doc/models/roads.md doc/models/supply-chain.md
+	doc/models/overflow.md doc/models/roads.md doc/models/supply-chain.md
 exampledir = $(docdir)/examples
 dist_example_DATA = doc/examples/phold.c

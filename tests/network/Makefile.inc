@@ -7,6 +7,7 @@ tests_network_libnetwork_a_SOURCES = tests/network/modes.h tests/network/must.h 
 	tests/network/conditions.c tests/network/conditions.h
 tests_network_libshipped_a_SOURCES = tests/network/shipped.h $(circuit_sources) \
 	$(epidemic_sources) $(exchange_sources) $(highway_sources) $(patrol_sources) \
+	$(overflow_sources) \
 	$(phold_sources) $(queues_sources) $(roads_sources) $(supply_chain_sources)
 
 network_libs = tests/network/libshipped.a tests/network/libnetwork.a $(test_libs)
@@ -32,6 +33,10 @@ expect_libs = tests/network/libexpect.a $(network_libs)
 check_suites += tests/network/faults
 tests_network_faults_SOURCES = tests/network/faults.c
 tests_network_faults_LDADD = $(expect_libs)
+
+check_suites += tests/network/overflow
+tests_network_overflow_SOURCES = tests/network/overflow.c
+tests_network_overflow_LDADD = $(expect_libs)
 
 check_suites += tests/network/roads
 tests_network_roads_SOURCES = tests/network/roads.c

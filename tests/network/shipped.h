@@ -5,6 +5,6 @@
 #include "kernel/ramify.h"
 
 extern const ramify_model circuit_model, epidemic_model, exchange_model, highway_model,
-    patrol_model, phold_model, queues_model, roads_model, supply_chain_model;
+    overflow_model, patrol_model, phold_model, queues_model, roads_model, supply_chain_model;
 
 #endif

@@ -36,6 +36,7 @@ SUITES: dict[str, Callable[[Bench], list[Figure]]] = {
     "million": studies.million,
     "teams": studies.teams,
     "coverage": intervals.coverage,
+    "overflow": intervals.overflow,
     "replica-constant": replica.constant,
     "replica-lists": replica.lists,
     "replica-costly": replica.costly_saves,
