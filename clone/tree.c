@@ -181,7 +181,7 @@ static bool reach_leaf(struct walk *walk)
         return ++walk->others <= cloner->options.max_scenarios * (uint64_t)2;
     size_t place =
         split->end && walk->state == TREE_SAVED ? map_get(&cloner->places, split->key) : 0;
-    int middle = place ? (int)split->first + (1 << (range_bits(*split) - 1)) : INT32_MAX;
+    int middle = place ? (int)split->first + (1 << range_bits(*split)) / 2 : INT32_MAX;
     walk->halves[place && walk->answers[place - 1].option >= middle]++;
     if (walk->leaves)
         add_leaf(walk);
