@@ -111,6 +111,11 @@ static char *compare_ending(const json_t *scenario, const struct blueprint *blue
         return text_of("scenario %s has the error \"%s\", not \"%s\"", leaf->name,
                        text_in(scenario, "error"), leaf->error);
     }
+    const json_t *weight = json_object_get(scenario, "weight");
+    if (fabs((weight ? json_number_value(weight) : 1) / leaf->weight - 1) > 1e-14) {
+        return text_of("scenario %s has the weight %.17g, not %.17g", leaf->name,
+                       json_number_value(weight), leaf->weight);
+    }
     double time = json_number_value(json_object_get(scenario, "time"));
     double expected = blueprint_units(blueprint, leaf->time);
     if (strcmp(leaf->ended, "drained") != 0 &&

@@ -56,6 +56,7 @@ enum feature {
     FEATURE_TEAMS,
 
     FEATURE_COPIES,
+    FEATURE_CHANCES,
     FEATURE_COUNT
 };
 

@@ -69,9 +69,10 @@ static const struct slice {
     {"study", "clone,chosen,collect,measures,study,checkpoint,resume,replica,shuffle", 150,
      has_several_runs},
     {"copies",
-     "clone,chosen,collect,measures,warmup,study,resume,replica,shuffle,space,copies,-stop,-fail,-"
+     "clone,chosen,collect,measures,warmup,study,resume,replica,shuffle,space,chances,copies,-stop,"
+     "-fail,-"
      "drop,-irreversible,-lengthy",
-     150, has_copies},
+     90, has_copies},
 };
 
 static bool is_wanted(const struct slice *slice, struct recipe recipe)

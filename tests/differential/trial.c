@@ -169,7 +169,9 @@ static char *judge(const struct trial *trial, const char *name, const struct run
 static char *check_one_leaf(struct trial *trial, const struct leg *plain, struct tree tree,
                             const struct run *sequential)
 {
-    struct tree one = {1, &tree.leaves[mix(trial->blueprint.recipe.seed, 0) % tree.count]};
+    struct leaf leaf = tree.leaves[mix(trial->blueprint.recipe.seed, 0) % tree.count];
+    leaf.weight = 1; /* a choice that is the only one left is certain */
+    struct tree one = {1, &leaf};
     struct errand errand = {.leg = plain, .output = "chosen", .scenario = one.leaves->name};
     struct run run = perform(trial, errand, NULL);
     char *verdict = judge(trial, errand.output, &run, one, sequential);

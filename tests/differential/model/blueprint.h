@@ -57,6 +57,7 @@ struct variable {
     const char *const *labels;
     unsigned allowed; /* by --choose; a bit per choice */
     uint32_t index;
+    double chances[MOST_CHOICES]; /* all 0 unless it is left to chance */
 };
 
 struct decision {

@@ -100,6 +100,23 @@ static void draw_knobs(struct blueprint *blueprint, int *room)
     }
 }
 
+/* The chances are in the ratio 1 : 2 : 3 : 4, as far as there are choices. */
+static void draw_chances(struct blueprint *blueprint)
+{
+    ramify_stream random;
+    bool used = recipe_uses(blueprint->recipe, FEATURE_CHANCES, 0.6, &random);
+    for (int i = 0; used && i < blueprint->decision_count; i++) {
+        const struct decision *decision = &blueprint->decisions[i];
+        for (int left = ramify_chance(&random, 0.7) ? decision->variables : 0; left > 0; left--) {
+            struct variable *variable = &blueprint->variables[decision->first + left - 1];
+            for (int choice = 0; choice < variable->count; choice++) {
+                variable->chances[choice] =
+                    2.0 * (choice + 1) / variable->count / (variable->count + 1);
+            }
+        }
+    }
+}
+
 void blueprint_draw_branches(struct blueprint *blueprint)
 {
     ramify_stream random = ramify_seed_stream(blueprint->recipe.seed, 2);
@@ -107,6 +124,7 @@ void blueprint_draw_branches(struct blueprint *blueprint)
     blueprint->loudness = (double)between(&random, 0, 4) / 4;
     draw_knobs(blueprint, &room);
     draw_decisions(blueprint, &room);
+    draw_chances(blueprint);
     if (recipe_uses(blueprint->recipe, FEATURE_CHOSEN, 0.7, &random)) {
         blueprint->singling = (double)between(&random, 1, 2) / 2;
     }

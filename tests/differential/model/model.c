@@ -134,6 +134,9 @@ static void set_up(ramify_setup *setup)
         bool numbered = strcmp(variable->labels[0], "0") == 0;
         ramify_add_decision(setup, current->decisions[i].name, variable->count,
                             numbered ? NULL : variable->labels);
+        if (variable->chances[0] > 0) {
+            ramify_set_chances(setup, i, variable->chances);
+        }
     }
 }
 

@@ -16,6 +16,7 @@ struct leaf {
     char error[128];
     ramify_time time;
     uint64_t events;
+    double weight;
     double metrics[METRICS]; /* NaN if never reported */
     struct figure observations[OBSERVATIONS][MOST_FIGURES + 1], levels[LEVELS][MOST_FIGURES + 1];
     char *outputs[OUTPUTS]; /* lines, without the scenario's name */

@@ -48,6 +48,21 @@ static void name_leaf(const struct blueprint *blueprint, const struct path *path
     }
 }
 
+static double weigh(const struct blueprint *blueprint, const struct path *path)
+{
+    double weight = 1;
+    for (const struct answer *answer = path->answers; answer < path->answers + path->length;
+         answer++) {
+        const struct variable *variable = &blueprint->variables[answer->variable];
+        double allowed = 0;
+        for (int choice = 0; choice < variable->count; choice++) {
+            allowed += variable->allowed >> (unsigned)choice & 1U ? variable->chances[choice] : 0;
+        }
+        weight *= allowed > 0 ? variable->chances[answer->choice] / allowed : 1;
+    }
+    return weight;
+}
+
 static int by_name(const void *a, const void *b)
 {
     return strcmp(((const struct leaf *)a)->name, ((const struct leaf *)b)->name);
@@ -66,6 +81,7 @@ static void add_leaves(struct tree *tree, const struct blueprint *blueprint,
         struct leaf *leaf = &tree->leaves[tree->count++];
         *leaf = (struct leaf){0};
         world_run(blueprint, question, seed, &path, leaf);
+        leaf->weight = weigh(blueprint, &path);
         name_leaf(blueprint, &path, question.replications ? seed_text : NULL, leaf);
     } while (next_path(blueprint, &path));
 }
