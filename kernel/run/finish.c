@@ -110,6 +110,13 @@ static bool send_results(struct rank *rank)
     return true;
 }
 
+static void pack_batch(struct rank *rank)
+{
+    size_t scenarios = report_pack(rank, &rank->assignment.results);
+    if (!rank->finish.saved_in)
+        rank->assignment.verdict.scenarios[0] = scenarios;
+}
+
 bool finish_step(struct rank *rank)
 {
     struct finish *finish = &rank->finish;
@@ -121,7 +128,7 @@ bool finish_step(struct rank *rank)
     if (wire_is_first(&rank->wire) && rank_ends_study(rank))
         report_results(rank);
     else if (wire_is_first(&rank->wire))
-        report_pack(rank, &rank->assignment.results);
+        pack_batch(rank);
     if (rank->console.late_error && rank_ends_study(rank))
         console_abort(&rank->console, STATUS_FAILED, "%s", rank->console.late_error);
     return finish->over = true;

@@ -1,5 +1,6 @@
 """Batches, teams and replications give the sequential answer on real ranks."""
 
+import re
 import signal
 import unittest
 
@@ -34,7 +35,7 @@ class Studies(unittest.TestCase):
         saved = harness.scratch(self) / "saved"
         study = ("phold", "--end", 100, "--replications", 24)
         with harness.start(*study, "--checkpoint", saved, "--progress", 0.01) as job:
-            job.wait_until(lambda: " 2 scenarios finished" in job.output()[1])
+            job.wait_until(lambda: re.search(r" [2-9] scenarios finished", job.output()[1]))
             job.process.send_signal(signal.SIGUSR1)
             job.finish(expect=75)
         resumed = harness.run("phold", "--resume", saved, ranks=2)

@@ -138,9 +138,10 @@ START_TEST(a_decision_called_seed_rules_out_only_replications)
 
 START_TEST(by_default_replications_take_one_rank_each)
 {
-    const struct run *run =
-        expect_run_with(0, toy_model(wandering), calm(SYNC_HYBRID, 4), "--replications=4");
+    const struct run *run = expect_run_with(0, toy_model(wandering), calm(SYNC_HYBRID, 4),
+                                            "--replications=4 --progress=1e-9");
     expect_number(run, "messages.remote_events", 0);
+    expect_text(run->err, "100% of the study, 4 scenarios finished");
     for (int rank = 0; rank < 4; rank++)
         expect_positive(run, format_text("per_rank.%d.executed", rank));
     expect_positive(expect_run(0, toy_model(wandering), calm(SYNC_HYBRID, 4), "--replications=4"),
