@@ -4,11 +4,21 @@
 
 #include "kernel/base/hash.h"
 
+static void begin_run(struct output *output)
+{
+    output->totals = (struct totals){0};
+    output->endings = (struct endings){output->model, .all_over = TIME_NEVER};
+    output->spool = (struct spool){.console = output->console, .room = output->spool.room};
+    output->spooled = (struct set_marks){0};
+    output->interrupted = false;
+    output->writing.note = NULL;
+    totals_tally(&output->totals, SET_ALL);
+}
+
 void output_init(struct output *output, const struct model *model, struct console *console)
 {
-    *output = (struct output){model, console, .endings = {model, .all_over = TIME_NEVER},
-                              .spool.console = console, .claims = {console, model->setup}};
-    totals_tally(&output->totals, SET_ALL);
+    *output = (struct output){model, console, .claims = {console, model->setup}};
+    begin_run(output);
 }
 
 void output_keep_records(struct output *output)
@@ -78,16 +88,11 @@ static void release_run(struct output *output)
     free(output->spooled.words);
 }
 
+/* It must not write to the claims, even to put them back, because their thread is running. */
 void output_clear(struct output *output)
 {
-    struct output earlier = *output;
     release_run(output);
-    output_init(output, earlier.model, earlier.console);
-    output->keeps_records = earlier.keeps_records;
-    output->spool.room = earlier.spool.room;
-    output->baseline = earlier.baseline;
-    output->claims = earlier.claims;
-    output->interrupter = earlier.interrupter;
+    begin_run(output);
 }
 
 void output_release(struct output *output)

@@ -50,3 +50,7 @@ tests_result_measures_LDADD = $(expect_libs)
 # scripts/bench runs this one, so an ordinary build makes it.
 noinst_PROGRAMS += tests/result/measure_bench
 tests_result_measure_bench_SOURCES = tests/result/measure_bench.c
+
+check_suites += tests/result/clearing
+tests_result_clearing_SOURCES = tests/result/clearing.c
+tests_result_clearing_LDADD = $(test_libs)
