@@ -212,9 +212,10 @@ static void add_variations(struct cloner *cloner)
     const double *numbers = questions_settled(cloner, SET_ALL, start);
     if (!numbers)
         engine_use_families_from(cloner->engine, start);
-    cloner->numbers =
-        memcpy(memory_zeroed(1, bytes + 1), numbers ? numbers : model->numbers, bytes);
-    engine_use_numbers(cloner->engine, cloner->numbers);
+    else if (cloner->options.variation_count)
+        cloner->numbers = memcpy(memory_zeroed(1, bytes), numbers, bytes);
+    if (cloner->numbers)
+        engine_use_numbers(cloner->engine, cloner->numbers);
 }
 
 static void check_options(void *state, const struct sync_mode *mode)

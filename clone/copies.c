@@ -120,10 +120,7 @@ void copies_fold_tallies(struct cloner *cloner)
     struct totals *totals = &cloner->engine->output->totals;
     for (set_id set = SET_NONE + 1; set < MIN(totals->tally_count, cloner->diagrams.nodes.count);
          set++) {
-        struct tally tally = totals->tallies[set];
-        if (tally_is_empty(&tally))
-            continue;
-        totals->tallies[set] = (struct tally){0};
-        tally_add(totals_tally(totals, copies_first(cloner, set)), &tally);
+        if (!tally_is_empty(&totals->tallies[set]))
+            totals_move_tally(totals, set, copies_first(cloner, set));
     }
 }

@@ -194,8 +194,7 @@ static void review_memory(struct splitting *splitting)
     splitting->memory_bytes = next_memory_review(engine);
     if (best.variable && best.larger <= MOST_IN_HALF)
         propose(splitting, best.variable,
-                engine->time->phase == PHASE_RUN ? 0 : (uint32_t)1 << (best.variable->bits - 1),
-                true);
+                engine->time->phase == PHASE_RUN ? 0 : range_half(best.variable->range), true);
 }
 
 /* For --split-every: any decision, in any of the ways that a review might choose. */
@@ -278,7 +277,7 @@ bool splitting_is_crowded(void *owner)
     /* This rank will have no LPs to go on with, so nobody may veto. */
     splitting->proposal.for_memory |= splitting->opinion == PROPOSING;
     if (splitting->opinion == PROPOSING && !splitting->proposal.width)
-        splitting->proposal.width = (uint32_t)1 << (range_bits(splitting->proposal.range) - 1);
+        splitting->proposal.width = range_half(splitting->proposal.range);
     return splitting->opinion == PROPOSING;
 }
 

@@ -92,13 +92,13 @@ static void load_item(struct loader *loader)
     struct engine *engine = loader->engine;
     struct unpacker *in = &loader->in;
     struct item item;
-    size_t before = in->bytes.left;
-    in->skipped = 0;
+    size_t before = in->bytes.left, skipped_before = in->skipped;
     read_item(engine, in, &item);
     bool kept = item.set != SET_NONE && !in->bytes.failed;
     bool stays = item.first == engine->wire->transport->rank && item.end == item.first + 1;
-    assignment_count_loaded(engine->assignment, in->skipped, false);
-    assignment_count_loaded(engine->assignment, before - in->bytes.left - in->skipped, kept);
+    size_t skipped = in->skipped - skipped_before;
+    assignment_count_loaded(engine->assignment, skipped, false);
+    assignment_count_loaded(engine->assignment, before - in->bytes.left - skipped, kept);
     if (kept && stays && item.kind == ITEM_EVENT) {
         pending_push(&engine->pending, &item.event);
         return;

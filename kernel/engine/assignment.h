@@ -166,7 +166,7 @@ static inline void assignment_abandon(struct assignment *assignment, bool lacks_
     verdict->conclusion = halves ? RUN_SPLIT : RUN_ABANDONED;
     verdict->lacks_memory = lacks_memory && !halves;
     if (halves)
-        verdict->split.width = (uint32_t)1 << (range_bits(verdict->split.range) - 1);
+        verdict->split.width = range_half(verdict->split.range);
 }
 
 #endif

@@ -36,4 +36,10 @@ static inline int range_bits(struct range range)
     return bit_width(range.end - range.first - 1);
 }
 
+/* The options in its first half, which is the larger one. */
+static inline uint32_t range_half(struct range range)
+{
+    return ((uint32_t)1 << range_bits(range)) / 2;
+}
+
 #endif

@@ -62,6 +62,13 @@ static inline bool totals_has_sums(const struct totals *totals, set_id set)
            (set < by_set->count && by_set->items[set]);
 }
 
+static inline void totals_move_tally(struct totals *totals, set_id from, set_id to)
+{
+    struct tally tally = totals->tallies[from];
+    totals->tallies[from] = (struct tally){0};
+    tally_add(totals_tally(totals, to), &tally);
+}
+
 /* Takes in a question or a warning. */
 void totals_add(struct totals *totals, const struct effect *effect);
 /* Adds to a set's tally, but leaves the sum of all events as it is. */
