@@ -12,7 +12,7 @@ import time
 def main(report: str, *command: str) -> int:
     start = time.perf_counter()
     try:
-        child = os.posix_spawn(command[0], command, os.environ)
+        child = os.posix_spawnp(command[0], command, os.environ)
     except OSError as error:
         print(f"cannot run {command[0]}: {error.strerror}", file=sys.stderr)
         return 1
