@@ -80,6 +80,12 @@ void rank_set_up(struct rank *rank)
     progress_init(&rank->progress, &rank->engine, &rank->settings);
 }
 
+void rank_offer_transport(struct rank *rank, struct transport *transport)
+{
+    if (rank->assignment.order.alone && !rank->active && !rank->console.error)
+        rank->wire.transport = transport;
+}
+
 void rank_restart(struct rank *rank, struct transport *transport)
 {
     struct assignment *assignment = &rank->assignment;

@@ -62,7 +62,7 @@ static int run(const ramify_model *model, int argc, char **argv, struct transpor
     struct study *study = study_open(model, argc, argv, transport, stdout, stderr, &activity);
     struct rank *rank = study_rank(study);
     signals_catch_interrupts(rank_saves(rank));
-    rank_set_up(rank);
+    study_set_up(study);
     signals_catch_crashes(name, transport, rank);
     /* The model's setup() may have installed handlers of its own. */
     signals_catch_interrupts(rank_saves(rank));

@@ -79,6 +79,12 @@ struct study *study_open(const ramify_model *model, int argc, char **argv,
     return study;
 }
 
+void study_set_up(struct study *study)
+{
+    rank_set_up(study->rank);
+    rank_offer_transport(study->rank, study->channels.real);
+}
+
 struct rank *study_rank(const struct study *study)
 {
     return study->rank;

@@ -7,10 +7,11 @@
 
 struct study;
 
-/* The arguments are those of rank_open(). Follow it with rank_set_up(). */
+/* The arguments are those of rank_open(). Follow it with study_set_up(). */
 struct study *study_open(const ramify_model *model, int argc, char **argv,
                          struct transport *transport, FILE *out, FILE *err,
                          struct activity *activity);
+void study_set_up(struct study *study);
 /* It is the same for all the runs. After STEP_DONE, it has the study's status and statistics. */
 struct rank *study_rank(const struct study *study);
 enum step study_step(struct study *study);

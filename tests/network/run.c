@@ -34,7 +34,7 @@ static void start_member(struct job *job, int rank, const ramify_model *model, c
     job->members[rank].study =
         study_open(model, (int)count + 1, argv, network_transport(job->network, rank), job->out,
                    job->err, NULL);
-    rank_set_up(study_rank(job->members[rank].study));
+    study_set_up(job->members[rank].study);
 }
 
 /* Returns false if all ranks are done. */
