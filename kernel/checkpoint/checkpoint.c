@@ -260,8 +260,10 @@ static uint16_t flags_of_run(const struct checkpoints *checkpoints)
     if (alone ? saves && transport->interrupted(transport) : assignment->requests.stop)
         return checkpoints->save_flag | checkpoints->stop_flag;
     double seconds = 1e-9 * (double)(time->now - checkpoints->saved_at);
+    /* A batch that pauses where it began would do so for ever, even one that is out of memory. */
+    bool has_advanced = time->gvt.time > assignment->order.cut.gvt;
     bool asked = alone ? wire_is_first(time->wire) && checkpoints->options.seconds > 0
-                       : assignment->requests.pause;
+                       : assignment->requests.pause && has_advanced;
     double least = alone ? MAX(checkpoints->options.seconds, checkpoints->cost)
                          : RUNS_PER_RESTART * checkpoints->cost;
     return asked && seconds >= least ? checkpoints->save_flag : 0;

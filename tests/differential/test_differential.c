@@ -163,6 +163,13 @@ START_TEST(a_batch_keeps_its_end_once)
 }
 END_TEST
 
+/* Timed checkpoints restarted a batch that was out of memory before it could say so. */
+START_TEST(a_batch_does_not_pause_for_ever_at_one_time)
+{
+    expect_agreement(403803, "all");
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("differential");
@@ -172,6 +179,7 @@ Suite *test_suite(void)
         suite_add_tcase(suite, tests);
     }
     TCase *past = tcase_create("regressions");
+    tcase_add_test(past, a_batch_does_not_pause_for_ever_at_one_time);
     tcase_add_test(past, a_batch_keeps_its_end_once);
     tcase_add_test(past, a_rank_that_sends_its_results_is_not_idle);
     tcase_add_loop_test(past, cases_that_once_failed_agree_with_the_reference, 0,
