@@ -121,7 +121,7 @@ static void toss_deep(ramify_lp *lp, void *state, const ramify_event *event)
     ramify_send(lp, ramify_self(lp), 1, 0, 0);
 }
 
-/* Nodes are never freed, so the memory shows how many sets were made on the way. */
+/* No set is freed during an event, so the peak memory shows how many were made on the way. */
 START_TEST(running_a_handler_again_makes_no_sets_for_the_answers_that_stay)
 {
     const struct run *run =
