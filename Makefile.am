@@ -89,7 +89,7 @@ include tests/tools/Makefile.inc
 
 # ---- The library ---------------------------------------------------------------------------------
 
-include_HEADERS = kernel/ramify.h
+include_HEADERS = kernel/ramify.h kernel/ramify_mpi.h
 pkgconfigdir = $(libdir)/pkgconfig
 pkgconfig_DATA = ramify.pc
 

@@ -24,15 +24,16 @@ static void look_on(void *context)
     if (!*text)
         return;
     gethostname(host, sizeof host - 1);
-    /* The stuck thread may hold the lock of stderr, so this writes to the descriptor. */
-    dprintf(STDERR_FILENO, "ramify-%s: watchdog: rank %d on %s has spent %.0f s %s\n",
+    /* The stuck thread may hold the lock of the stream, so this writes to the descriptor. */
+    dprintf(activity->descriptor, "ramify-%s: watchdog: rank %d on %s has spent %.0f s %s\n",
             activity->model, activity->rank, host, seconds, text);
 }
 
-void activity_start(struct activity *activity, const char *model, int rank)
+void activity_start(struct activity *activity, const char *model, int rank, int descriptor)
 {
-    *activity = (struct activity){model, rank, .lock = PTHREAD_MUTEX_INITIALIZER};
-    ticker_start(&activity->ticker, look_on, activity);
+    *activity = (struct activity){model, rank, descriptor, .lock = PTHREAD_MUTEX_INITIALIZER};
+    if (descriptor >= 0)
+        ticker_start(&activity->ticker, look_on, activity);
 }
 
 void activity_stop(struct activity *activity)

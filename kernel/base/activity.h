@@ -11,7 +11,7 @@ enum { WATCHDOG_BACKOFF = 4 };
 
 struct activity {
     const char *model;
-    int rank;
+    int rank, descriptor;
     double patience; /* seconds before the first report; see activity_set_patience() */
     struct ticker ticker;
     pthread_mutex_t lock; /* of what follows */
@@ -19,8 +19,8 @@ struct activity {
     double seconds, next_report;
 };
 
-/* Reports go to standard error. */
-void activity_start(struct activity *activity, const char *model, int rank);
+/* Reports go to the file `descriptor`. There are none if it is negative. */
+void activity_start(struct activity *activity, const char *model, int rank, int descriptor);
 void activity_stop(struct activity *activity);
 
 /* These do nothing if `activity` is NULL. Each activity ends the one before it. */

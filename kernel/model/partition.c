@@ -7,6 +7,9 @@
 #ifdef HAVE_METIS
 #include <metis.h>
 #include <signal.h>
+#include <stdlib.h>
+
+enum { RAND_STATE_BYTES = 128 }; /* as the C library's own state has, so the draws are the same */
 
 /* The links as an undirected graph. An edge may appear more than once until it is compacted. */
 struct graph {
@@ -72,8 +75,12 @@ static bool call_metis(struct graph graph, idx_t lps, idx_t parts, idx_t *result
     if (on_terminate.sa_handler != SIG_DFL)
         sigaddset(&held, SIGTERM);
     pthread_sigmask(SIG_BLOCK, &held, &mask);
+    /* METIS seeds rand() and draws from it, which must not disturb an embedding program's draws. */
+    _Alignas(int32_t) char generator[RAND_STATE_BYTES];
+    char *programs_generator = initstate(1, generator, sizeof generator);
     int outcome = METIS_PartGraphKway(&lps, &constraints, graph.starts, graph.neighbours, NULL,
                                       NULL, NULL, &parts, NULL, NULL, options, &cut, result);
+    setstate(programs_generator);
     sigaction(SIGTERM, &on_terminate, NULL);
     sigaction(SIGABRT, &on_abort, NULL);
     pthread_sigmask(SIG_SETMASK, &mask, NULL);

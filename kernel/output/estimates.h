@@ -36,7 +36,8 @@ enum { ESTIMATE_COLUMNS = 6 };
 extern const char *const ESTIMATE_COLUMN_NAMES[ESTIMATE_COLUMNS];
 double estimate_column(const struct estimate *estimate, int column);
 
-/* Fills in every field of every measure in turn, as it counts towards a mean, or with NaN. */
+/* Fills in every field of every measure in turn, as it counts towards a mean, or with NaN. All
+ * are NaN if `outcome` is NULL. */
 void estimates_read(const struct comparison *comparison, const struct outcome *outcome,
                     double *values);
 

@@ -117,6 +117,16 @@ const char *rank_statistics(struct rank *rank)
     return report_statistics(rank);
 }
 
+const char *rank_bare_statistics(const struct rank *rank)
+{
+    return rank->finish.statistics;
+}
+
+const struct results *rank_results(const struct rank *rank)
+{
+    return &rank->results;
+}
+
 struct assignment *rank_assignment(struct rank *rank)
 {
     return &rank->assignment;

@@ -36,6 +36,9 @@ void rank_report_crash(const struct rank *rank, int signal, int descriptor);
 int rank_status(const struct rank *rank);
 /* After STEP_DONE, on rank 0: the JSON text that --stats writes, or NULL if nothing ran. */
 const char *rank_statistics(struct rank *rank);
+/* The same with its lists of scenarios and estimates left empty, and what those are made from. */
+const char *rank_bare_statistics(const struct rank *rank);
+const struct results *rank_results(const struct rank *rank);
 
 /* What the study needs of a rank. */
 struct assignment *rank_assignment(struct rank *rank);

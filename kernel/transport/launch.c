@@ -45,16 +45,29 @@ bool launch_detected(void)
     return false;
 }
 
-long launch_size(void)
+/* The number in the first of these variables that is set, or 0. The list ends with NULL. */
+static long first_number(const char *const *names)
 {
-    /* Slurm comes last, because mpirun may itself run inside a step. */
-    static const char *const names[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"};
-    for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
-        const char *text = getenv(names[i]);
+    for (; *names; names++) {
+        const char *text = getenv(*names);
         if (text)
             return strtol(text, NULL, 10);
     }
     return 0;
+}
+
+long launch_size(void)
+{
+    /* Slurm comes last, because mpirun may itself run inside a step. */
+    return first_number(
+        (const char *[]){"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS", NULL});
+}
+
+long launch_local_size(void)
+{
+    /* Slurm's is a list by node, whose first number serves for all. */
+    return first_number((const char *[]){"OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS",
+                                         "SLURM_STEP_TASKS_PER_NODE", NULL});
 }
 
 bool launch_ends_job_on_crash(void)

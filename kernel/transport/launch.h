@@ -10,6 +10,8 @@ bool launch_wants_alone(void);
 bool launch_detected(void);
 /* How many processes the launcher says that it started, or 0 if it does not say. */
 long launch_size(void);
+/* The same for those on this node. */
+long launch_local_size(void);
 /* Whether the launcher can be relied on to end all ranks when one dies. */
 bool launch_ends_job_on_crash(void);
 bool launch_allows_shared_memory(void);

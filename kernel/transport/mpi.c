@@ -50,6 +50,7 @@ struct process {
     bool remote_first;
     int *nodes;
     bool owns_mpi;
+    bool is_guest; /* of a program that has chosen the ranks, and binds them as it sees fit */
     _Atomic bool must_abort; /* the deadline's thread reads it too */
     struct deadline deadline;
     int status;     /* to exit with if the deadline expires */
@@ -97,17 +98,17 @@ static void give_up(void *job)
     _exit(process->status);
 }
 
-static void join_world(struct process *process, struct quota quota)
+static void join_world(struct process *process, MPI_Comm ranks, struct quota quota)
 {
     struct transport *transport = &process->transport;
     MPI_Comm node;
     int neighbours;
-    MPI_Comm_rank(MPI_COMM_WORLD, &transport->rank);
+    MPI_Comm_rank(ranks, &transport->rank);
     process->deadline.rank = transport->rank;
     process->must_abort = !launch_ends_job_on_crash();
     /* If the kernel started MPI, then every rank has been seen to arrive. */
     process->deadline.wait = process->owns_mpi ? &RANKS_CONNECT : &RANKS_ARRIVE;
-    MPI_Comm_dup(MPI_COMM_WORLD, &process->world);
+    MPI_Comm_dup(ranks, &process->world);
     process->deadline.wait = &RANKS_CONNECT;
     MPI_Comm_set_errhandler(process->world, MPI_ERRORS_ARE_FATAL);
     MPI_Comm_split_type(process->world, MPI_COMM_TYPE_SHARED, transport->rank, MPI_INFO_NULL,
@@ -121,7 +122,7 @@ static void join_world(struct process *process, struct quota quota)
     transport->memory = quota.memory / (uint64_t)neighbours;
 
     /* Binding comes first, so that the buffers are first touched where they will be used. */
-    int crowded = placement_apply(node, quota.cpus);
+    int crowded = placement_apply(node, quota.cpus, !process->is_guest && launch_allows_binding());
     MPI_Allreduce(MPI_IN_PLACE, &crowded, 1, MPI_INT, MPI_LOR, process->world);
     transport->oversubscribed = crowded;
 
@@ -152,7 +153,7 @@ static const char *start_mpi(struct process *process, int *argc, char ***argv, s
     process->owns_mpi = !started;
     MPI_Comm_size(MPI_COMM_WORLD, &process->transport.size);
     if (process->transport.size > 1)
-        join_world(process, quota);
+        join_world(process, MPI_COMM_WORLD, quota);
     deadline_stop(&process->deadline);
     if (process->transport.size == 1 && launch_size() > 1)
         return "the launcher started several processes, but MPI sees each of them alone; use the "
@@ -161,9 +162,8 @@ static const char *start_mpi(struct process *process, int *argc, char ***argv, s
     return NULL;
 }
 
-struct transport *transport_open(int *argc, char ***argv, const char **problem)
+static struct process *make_process(struct quota quota)
 {
-    struct quota quota = quota_read("");
     struct process *process = memory_zeroed(1, sizeof *process);
     process->transport = (struct transport){.size = 1,
                                             .memory = quota.memory,
@@ -174,6 +174,29 @@ struct transport *transport_open(int *argc, char ***argv, const char **problem)
     process->deadline =
         (struct deadline){.limit = launch_timeout(), .rank = -1, .expire = give_up, .job = process};
     process->status = EXIT_FAILURE;
+    return process;
+}
+
+struct transport *transport_join(MPI_Comm ranks)
+{
+    struct quota quota = quota_read("");
+    struct process *process = make_process(quota);
+    struct transport *transport = &process->transport;
+    process->is_guest = true;
+    if (ranks != MPI_COMM_SELF)
+        MPI_Comm_size(ranks, &transport->size);
+    if (transport->size > 1)
+        join_world(process, ranks, quota);
+    /* The program's other ranks on this node need their shares too. */
+    transport->memory =
+        MIN(transport->memory, quota.memory / (uint64_t)MAX(launch_local_size(), 1));
+    return transport;
+}
+
+struct transport *transport_open(int *argc, char ***argv, const char **problem)
+{
+    struct quota quota = quota_read("");
+    struct process *process = make_process(quota);
     *problem = start_mpi(process, argc, argv, quota);
     if (*problem) {
         transport_close(&process->transport, EXIT_FAILURE);
@@ -212,7 +235,8 @@ static void settle(MPI_Comm world)
 
 static void leave_world(struct process *process)
 {
-    deadline_start(&process->deadline, &MPI_ENDS);
+    if (!process->is_guest)
+        deadline_start(&process->deadline, &MPI_ENDS);
     if (process->transport.size > 1) {
         process->deadline.wait = process->transport.rank ? &WRITER_FINISHES : &RANKS_FINISH;
         await_everyone(process);

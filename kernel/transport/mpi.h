@@ -1,6 +1,8 @@
-/* The transport of a real process: a rank of MPI_COMM_WORLD, or a world of one without MPI. */
+/* The transport of a real process: a rank of a communicator, or a world of one without MPI. */
 #ifndef KERNEL_TRANSPORT_MPI_H
 #define KERNEL_TRANSPORT_MPI_H
+
+#include <mpi.h>
 
 #include "kernel/transport/transport.h"
 
@@ -8,6 +10,9 @@
  * caller sets `interrupted`. On failure it returns NULL, and `problem` names cause and remedy. A
  * wait that outlasts RAMIFY_TIMEOUT ends the process with status 1. */
 struct transport *transport_open(int *argc, char ***argv, const char **problem);
+/* Collective over a communicator that communicator_problem() accepts. The caller sets
+ * `interrupted`. It binds no rank, and no wait of this transport ends the process. */
+struct transport *transport_join(MPI_Comm ranks);
 /* Collective. Keeps delivering what was sent until every rank has called it, and discards whatever
  * arrives meanwhile. Ends MPI if transport_open() started it. A wait that outlasts RAMIFY_TIMEOUT
  * ends the process, with the run's `status`. */

@@ -5,7 +5,6 @@
 #include <stdlib.h>
 
 #include "kernel/base/memory.h"
-#include "kernel/transport/launch.h"
 
 static bool is_overfull(hwloc_const_bitmap_t cpus, const hwloc_bitmap_t *grants, int count)
 {
@@ -106,7 +105,7 @@ static hwloc_bitmap_t *gather_grants(MPI_Comm node, int count, hwloc_const_bitma
     return grants;
 }
 
-bool placement_apply(MPI_Comm node, double cpu_quota)
+bool placement_apply(MPI_Comm node, double cpu_quota, bool binds)
 {
     int count, own;
     MPI_Comm_size(node, &count);
@@ -120,8 +119,7 @@ bool placement_apply(MPI_Comm node, double cpu_quota)
     hwloc_bitmap_t *grants = gather_grants(node, count, cpus);
     bool crowded = count > ceil(cpu_quota) || (grants && placement_crowded(grants, count));
     /* A refusal to bind costs some speed and nothing else. */
-    if (grants && !crowded && launch_allows_binding() &&
-        placement_share(topology, grants, count, own, cpus))
+    if (grants && !crowded && binds && placement_share(topology, grants, count, own, cpus))
         hwloc_set_cpubind(topology, cpus, HWLOC_CPUBIND_THREAD);
 
     for (int i = 0; grants && i < count; i++)

@@ -12,8 +12,9 @@ bool placement_crowded(const hwloc_bitmap_t *grants, int count);
  * best left as it is. */
 bool placement_share(hwloc_topology_t topology, const hwloc_bitmap_t *grants, int count, int own,
                      hwloc_bitmap_t share);
-/* Collective over `node`. Binds the calling thread to its share, unless the node is crowded, which
- * it returns. `cpu_quota` is the most CPU seconds per second that the node's ranks may use. */
-bool placement_apply(MPI_Comm node, double cpu_quota);
+/* Collective over `node`. Returns whether the node is crowded. If it is not, and `binds` is set, it
+ * binds the calling thread to its share. `cpu_quota` is the most CPU seconds per second that the
+ * node's ranks may use. */
+bool placement_apply(MPI_Comm node, double cpu_quota, bool binds);
 
 #endif

@@ -13,7 +13,7 @@ from .cli import DONE, FAILED, Parser, ToolError
 SOURCE = Path(__file__).resolve().parents[2]
 PAGE = "doc/architecture.md"
 LIBRARY = ("kernel", "clone", "patim", "replica")
-PUBLIC_HEADER = "kernel/ramify.h"
+PUBLIC_HEADERS = ("kernel/ramify.h", "kernel/ramify_mpi.h")
 # The one file above the features that may name them.
 WIRING = "kernel/run/features.c"
 # Values that the kernel hands to a feature for it to fill in.
@@ -47,14 +47,14 @@ def read_includes(tree: Path) -> dict[str, list[str]]:
         places = [[posixpath.normpath(posixpath.join(base, name)) for base in bases[bracket]]
                   for bracket, name in lines]
         found = (next((place for place in each if (tree / place).is_file()), "") for each in places)
-        includes[file] = [header for header in found if header and header != PUBLIC_HEADER]
+        includes[file] = [header for header in found if header and header not in PUBLIC_HEADERS]
     return includes
 
 
 def upward_includes(layers: dict[str, Layer], includes: dict[str, list[str]]) -> Iterator[str]:
     for file, headers in includes.items():
         folder = posixpath.dirname(file)
-        if folder not in layers and (headers or file != PUBLIC_HEADER):
+        if folder not in layers and (headers or file not in PUBLIC_HEADERS):
             yield f"{file}: its folder is in no layer; add it to the table in {PAGE}"
             continue
         for header in headers:

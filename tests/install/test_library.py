@@ -17,7 +17,8 @@ def exported(*arguments):
 
 class Library(unittest.TestCase):
     def assert_exports_the_header(self, symbols):
-        declared = re.findall(r"^RAMIFY_API [^(\[]*\b(ramify_\w+)[(\[]", HEADER.read_text(), re.M)
+        headers = "".join(header.read_text() for header in HEADER.parent.glob("*.h"))
+        declared = re.findall(r"^RAMIFY_API [^(\[]*\b(ramify_\w+)[(\[]", headers, re.M)
         self.assertIn("ramify_main", declared)
         self.assertEqual(symbols, set(declared))
 
