@@ -166,6 +166,7 @@ kernel_sources += kernel/checkpoint/blocks.c kernel/checkpoint/blocks.h
 kernel_sources += kernel/checkpoint/checkpoint.c kernel/checkpoint/checkpoint.h
 kernel_sources += kernel/checkpoint/cutting.c kernel/checkpoint/cutting.h
 kernel_sources += kernel/checkpoint/folder.c kernel/checkpoint/folder.h
+kernel_sources += kernel/checkpoint/keeper.c kernel/checkpoint/keeper.h
 kernel_sources += kernel/checkpoint/load.c kernel/checkpoint/load.h
 kernel_sources += kernel/checkpoint/manifest.c kernel/checkpoint/manifest.h
 kernel_sources += kernel/checkpoint/part.c kernel/checkpoint/part.h

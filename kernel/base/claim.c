@@ -39,7 +39,8 @@ static const struct {
 } KINDS[CLAIM_KINDS] = {{"--checkpoint", ".ramify-checkpoint-claim"},
                         {"--output", ".ramify-output-claim"},
                         {"--stats", ".ramify-claim"},
-                        {"--summary", ".ramify-claim"}};
+                        {"--summary", ".ramify-claim"},
+                        {"--trace", ".ramify-claim"}};
 
 struct content {
     char text[MOST_CLAIM_BYTES];

@@ -7,7 +7,14 @@
 #include "kernel/base/setup.h"
 #include "kernel/base/ticker.h"
 
-enum claim_kind { CLAIM_CHECKPOINT, CLAIM_OUTPUT, CLAIM_STATISTICS, CLAIM_SUMMARY, CLAIM_KINDS };
+enum claim_kind {
+    CLAIM_CHECKPOINT,
+    CLAIM_OUTPUT,
+    CLAIM_STATISTICS,
+    CLAIM_SUMMARY,
+    CLAIM_TRACE,
+    CLAIM_KINDS
+};
 
 /* The caller sets the first two members. */
 struct claims {

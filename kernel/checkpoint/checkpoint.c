@@ -2,16 +2,15 @@
  *
  * A run that is the whole study writes its checkpoints as it goes. Any other cut goes to the depot,
  * and ends the run: because the batch is split, or because a checkpoint is due. The study writes
- * that checkpoint in a run of its own, once every batch stands at a cut. */
+ * that checkpoint in a run of its own, once every batch stands at a cut. Whatever concerns the
+ * folder is the keeper's job. */
 #include "kernel/checkpoint/checkpoint.h"
 
 #include "kernel/checkpoint/cutting.h"
+#include "kernel/checkpoint/keeper.h"
 #include "kernel/checkpoint/load.h"
 #include "kernel/checkpoint/part.h"
 #include "kernel/checkpoint/restore.h"
-#include "kernel/checkpoint/resume.h"
-#include "kernel/checkpoint/saving.h"
-#include "kernel/options/parse.h"
 #include "kernel/output/figures.h"
 
 /* The most that replicas may need to reach a common time. Launchers allow about a second between
@@ -26,18 +25,15 @@ static const char REASON[] = "a checkpoint";
 
 struct checkpoints {
     struct feature feature;
-    struct checkpoint_options options;
+    struct keeper keeper;
     ramify_time period, stop_at; /* TIME_NEVER if not given */
-    uint64_t written;
-    struct saving saving;
-    struct resume resume;
 
     struct cutting cutting;
-    enum { STARTING, RUNNING, DEPOSITING, WRITING, PUBLISHING } stage;
+    enum { STARTING, RUNNING, DEPOSITING, SAVING } stage;
     bool due;   /* the cut under way is for a checkpoint */
     bool stops; /* after that one */
     bool at_end;
-    uint16_t save_flag, stop_flag, failed_flag, abandon_flag, memory_flag;
+    uint16_t save_flag, stop_flag, abandon_flag, memory_flag;
     ramify_time next; /* the time of the next one that is due by model time */
     uint64_t began_at, saved_at;
     double cost; /* seconds that the last timed one took; the run gets at least as long */
@@ -66,12 +62,6 @@ static void go_on(struct checkpoints *checkpoints, const struct round *all)
 {
     struct engine *engine = checkpoints->feature.engine;
     checkpoints->stage = RUNNING;
-    bool failed = all->flags & checkpoints->failed_flag;
-    checkpoints->written += !failed;
-    if (failed)
-        saving_tidy(&checkpoints->saving);
-    else if (checkpoints->saving.is_last)
-        output_allow_interruption(engine->output, engine->wire->transport);
     cutting_end(&checkpoints->cutting);
     schedule(checkpoints, MAX(all->floor.time, all->reached - 1));
     note_cost(checkpoints);
@@ -118,7 +108,7 @@ static bool reach_limit(struct checkpoints *checkpoints, const struct round *all
     /* A run that has only failed has no results, and the checkpoints before are of more use. */
     bool all_failed =
         engine->assignment->order.alone && endings_at(endings, limit).failed == SET_ALL;
-    if (all_failed || (at_end && (checkpoints->at_end || !checkpoints->options.folder))) {
+    if (all_failed || (at_end && (checkpoints->at_end || !checkpoints->keeper.options.folder))) {
         checkpoints->feature.postpones_end = false;
         return false;
     }
@@ -142,9 +132,10 @@ static void make_cut(struct checkpoints *checkpoints, const struct round *all)
         return;
     cutting_seal(cutting, all);
     if (checkpoints->due && engine->assignment->order.alone) {
-        checkpoints->stage = WRITING;
-        checkpoints->saving.is_last = checkpoints->at_end;
-        saving_write_part(&checkpoints->saving, all->executed, cutting->gvt, cutting->reached);
+        checkpoints->stage = SAVING;
+        keeper_save(&checkpoints->keeper, all->executed,
+                    (struct cut){.gvt = cutting->gvt, .reached = cutting->reached},
+                    checkpoints->at_end);
     } else {
         checkpoints->stage = DEPOSITING;
         activity_begin(engine->console->activity, "setting a batch of scenarios aside");
@@ -181,14 +172,12 @@ static void advance(struct checkpoints *checkpoints, const struct round *all)
     }
 }
 
-/* The first run has loaded a checkpoint, if it resumes one. */
-static void resume(struct checkpoints *checkpoints)
+/* A resumed run ignores a --stop-at that it has passed, so a batch script can give the same options
+ * again. Each batch has got at least as far as the GVT, but only one as far as the highest clock.
+ */
+static void forget_passed_stop(struct checkpoints *checkpoints)
 {
     const struct timekeeper *time = checkpoints->feature.engine->time;
-    resume_load(&checkpoints->resume);
-    checkpoints->saving.previous = checkpoints->saving.previous ? checkpoints->resume.loaded : 0;
-    /* The run has been there already, so a batch script can pass the same options again. Each batch
-     * has got at least as far as the GVT, but only one as far as the highest clock. */
     bool alone = checkpoints->feature.engine->assignment->order.alone;
     if (checkpoints->stop_at <= MAX(time->committed.time, alone ? time->reached - 1 : 0))
         checkpoints->stop_at = TIME_NEVER;
@@ -200,30 +189,24 @@ static void start(struct checkpoints *checkpoints)
     struct engine *engine = checkpoints->feature.engine;
     const struct order *order = &engine->assignment->order;
     checkpoints->stage = RUNNING;
-    if (order->serial == FIRST_RUN && checkpoints->options.resume)
-        resume(checkpoints);
-    if (order->serial == FIRST_RUN && checkpoints->options.folder)
-        saving_check_folder(&checkpoints->saving);
+    if (order->serial == FIRST_RUN)
+        keeper_open(&checkpoints->keeper);
+    if (order->serial == FIRST_RUN && checkpoints->keeper.options.resume)
+        forget_passed_stop(checkpoints);
     if (order->task == TASK_BATCH && order->cut.id)
         load_assigned_cut(engine);
     checkpoints->cutting.reached = engine->time->reached;
     schedule(checkpoints, MAX(engine->time->committed.time, engine->time->reached - 1));
     if (order->task == TASK_SAVE) {
-        checkpoints->stage = WRITING;
-        checkpoints->saving.is_last = order->is_last;
-        saving_write_part(&checkpoints->saving, 0, order->cut.gvt, order->cut.reached);
+        checkpoints->stage = SAVING;
+        keeper_save(&checkpoints->keeper, 0, order->cut, order->is_last);
     }
 }
 
 /* For the later rounds before the run, until the LPs are all there. */
 static void await_lps(struct checkpoints *checkpoints, const struct round *all)
 {
-    const struct order *order = &checkpoints->feature.engine->assignment->order;
-    if (checkpoints->options.resume && checkpoints->feature.supplies_lps && round_is_quiet(all))
-        resume_check_complete(&checkpoints->resume);
-    if (order->serial == FIRST_RUN && checkpoints->options.folder &&
-        (round_is_final(all) || order->task == TASK_OPEN))
-        saving_tidy(&checkpoints->saving);
+    keeper_await_lps(&checkpoints->keeper, all);
     if (round_is_final(all))
         note_cost(checkpoints);
 }
@@ -237,12 +220,9 @@ static void conclude(void *state, const struct round *all)
         start(checkpoints);
     } else if (checkpoints->stage == DEPOSITING) {
         hand_over(checkpoints);
-    } else if (checkpoints->stage == WRITING) {
-        checkpoints->stage = PUBLISHING;
-        if (wire_is_first(time->wire) && !(all->flags & checkpoints->failed_flag))
-            saving_publish(&checkpoints->saving);
-    } else if (checkpoints->stage == PUBLISHING) {
-        go_on(checkpoints, all);
+    } else if (checkpoints->stage == SAVING) {
+        if (keeper_advance(&checkpoints->keeper, all))
+            go_on(checkpoints, all);
     } else if (!gives_up(checkpoints, all)) {
         if (time->phase == PHASE_START)
             await_lps(checkpoints, all);
@@ -256,15 +236,15 @@ static uint16_t flags_of_run(const struct checkpoints *checkpoints)
     const struct timekeeper *time = checkpoints->feature.engine->time;
     const struct assignment *assignment = checkpoints->feature.engine->assignment;
     struct transport *transport = time->wire->transport;
-    bool alone = assignment->order.alone, saves = checkpoints->options.folder;
+    bool alone = assignment->order.alone, saves = checkpoints->keeper.options.folder;
     if (alone ? saves && transport->interrupted(transport) : assignment->requests.stop)
         return checkpoints->save_flag | checkpoints->stop_flag;
     double seconds = 1e-9 * (double)(time->now - checkpoints->saved_at);
     /* A batch that pauses where it began would do so for ever, even one that is out of memory. */
     bool has_advanced = time->gvt.time > assignment->order.cut.gvt;
-    bool asked = alone ? wire_is_first(time->wire) && checkpoints->options.seconds > 0
+    bool asked = alone ? wire_is_first(time->wire) && checkpoints->keeper.options.seconds > 0
                        : assignment->requests.pause && has_advanced;
-    double least = alone ? MAX(checkpoints->options.seconds, checkpoints->cost)
+    double least = alone ? MAX(checkpoints->keeper.options.seconds, checkpoints->cost)
                          : RUNS_PER_RESTART * checkpoints->cost;
     return asked && seconds >= least ? checkpoints->save_flag : 0;
 }
@@ -274,10 +254,7 @@ static void contribute(void *state, struct round *mine)
     struct checkpoints *checkpoints = state;
     const struct engine *engine = checkpoints->feature.engine;
     const struct requests *requests = &engine->assignment->requests;
-    if (engine->time->phase == PHASE_SETUP && checkpoints->options.resume &&
-        engine->assignment->order.serial == FIRST_RUN)
-        resume_contribute(&checkpoints->resume);
-    mine->flags |= checkpoints->saving.failed ? checkpoints->failed_flag : 0;
+    keeper_contribute(&checkpoints->keeper, mine);
     mine->flags |= requests->abandon ? checkpoints->abandon_flag : 0;
     mine->flags |= requests->lacks_memory ? checkpoints->memory_flag : 0;
     if (engine->time->phase == PHASE_RUN)
@@ -287,50 +264,28 @@ static void contribute(void *state, struct round *mine)
 static void report(void *state, const json_t *ranks, json_t *statistics)
 {
     (void)ranks;
-    figures_set(statistics, "checkpoints", ((struct checkpoints *)state)->written);
+    figures_set(statistics, "checkpoints", ((struct checkpoints *)state)->keeper.written);
 }
 
 static void destroy(void *state)
 {
-    struct checkpoints *checkpoints = state;
-    if (checkpoints->stage >= WRITING)
-        saving_tidy(&checkpoints->saving);
+    keeper_destroy(&((struct checkpoints *)state)->keeper);
 }
 
 static void close_study(void *state)
 {
-    struct checkpoints *checkpoints = state;
-    json_decref(checkpoints->saving.description);
-    resume_release(&checkpoints->resume);
+    keeper_close(&((struct checkpoints *)state)->keeper);
 }
 
 static void check_options(void *state, const struct sync_mode *mode)
 {
     (void)mode;
-    struct checkpoints *checkpoints = state;
-    struct checkpoint_options *options = &checkpoints->options;
-    const char *trigger = options->every > 0     ? "checkpoint-every"
-                          : options->seconds > 0 ? "checkpoint-seconds"
-                          : options->stop_at > 0 ? "stop-at"
-                                                 : NULL;
-    if (trigger && !options->folder && !(options->folder = options->resume))
-        option_refuse(checkpoints->feature.options,
-                      "--%s has nowhere to save; add --checkpoint DIR", trigger);
-    if (options->resume)
-        options_expect_restore(checkpoints->feature.options);
-    checkpoints->feature.saves_every = options->seconds;
-    checkpoints->feature.saves_in = options->folder;
+    keeper_check_options(&((struct checkpoints *)state)->keeper, state);
 }
 
 static void prepare(void *state, struct model *model)
 {
-    struct checkpoints *checkpoints = state;
-    struct engine *engine = checkpoints->feature.engine;
-    if (checkpoints->options.folder && wire_is_first(engine->wire))
-        claim_folder(&engine->output->claims, CLAIM_CHECKPOINT, checkpoints->options.folder);
-    if (checkpoints->options.resume)
-        resume_prepare(&checkpoints->resume, &checkpoints->feature, checkpoints->options.resume,
-                       model);
+    keeper_prepare(&((struct checkpoints *)state)->keeper, model);
 }
 
 static ramify_time optional_ticks(ramify_setup *setup, double units, const char *option)
@@ -342,11 +297,11 @@ static ramify_time optional_ticks(ramify_setup *setup, double units, const char 
 static void extend(void *state, struct model *model)
 {
     struct checkpoints *checkpoints = state;
-    const struct checkpoint_options *options = &checkpoints->options;
+    const struct checkpoint_options *options = &checkpoints->keeper.options;
     if (checkpoints->feature.engine->assignment->order.serial != FIRST_RUN)
         return;
     if (options->resume)
-        restore_model(model, checkpoints->resume.manifest);
+        restore_model(model, checkpoints->keeper.resume.manifest);
     checkpoints->period = optional_ticks(model->setup, options->every, "--checkpoint-every");
     checkpoints->stop_at = optional_ticks(model->setup, options->stop_at, "--stop-at");
 }
@@ -354,7 +309,7 @@ static void extend(void *state, struct model *model)
 static bool attach(void *state)
 {
     struct checkpoints *checkpoints = state;
-    const struct checkpoint_options *options = &checkpoints->options;
+    const struct checkpoint_options *options = &checkpoints->keeper.options;
     struct engine *engine = checkpoints->cutting.engine = checkpoints->feature.engine;
     const struct order *order = &engine->assignment->order;
     struct rounds *rounds = &engine->time->rounds;
@@ -366,39 +321,17 @@ static bool attach(void *state)
     checkpoints->began_at = first ? 0 : engine->time->now;
     checkpoints->save_flag = round_add_flag(rounds);
     checkpoints->stop_flag = round_add_flag(rounds);
-    checkpoints->failed_flag = round_add_flag(rounds);
     checkpoints->abandon_flag = round_add_flag(rounds);
     checkpoints->memory_flag = round_add_flag(rounds);
-    if (!options->folder)
-        return true;
-    output_keep_records(engine->output);
-    if (mode_copies(engine->time->mode) > 1)
+    if (options->folder && mode_copies(engine->time->mode) > 1)
         engine_limit_lead(engine, ALIGNING_NANOSECONDS);
-    if (first)
-        saving_prepare(&checkpoints->saving, &checkpoints->feature, options->folder,
-                       options->resume);
+    keeper_attach(&checkpoints->keeper);
     return true;
 }
 
-#define AT(field) offsetof(struct checkpoint_options, field)
-#define LEFT_OUT (OPTION_RESERVED | OPTION_NOT_IN_RERUN)
-
-static const struct option_row option_table[] = {
-    {SECTION_CHECKPOINTS, "checkpoint", "DIR", option_text, AT(folder), LEFT_OUT,
-     "Where checkpoints go; SIGUSR1, SIGTERM or Ctrl-C then means save and stop"},
-    {SECTION_CHECKPOINTS, "checkpoint-every", "T", option_positive, AT(every), LEFT_OUT,
-     "Save every T units of model time"},
-    {SECTION_CHECKPOINTS, "checkpoint-seconds", "S", option_positive, AT(seconds), LEFT_OUT,
-     "Save every S seconds of wall time"},
-    {SECTION_CHECKPOINTS, "stop-at", "T", option_positive, AT(stop_at), LEFT_OUT,
-     "Save and stop at this model time"},
-    {SECTION_CHECKPOINTS, "resume", "DIR", option_text, AT(resume), OPTION_RESERVED,
-     "Go on from the newest whole checkpoint there"},
-    {0}};
-
 const struct feature_type checkpoint_feature = {sizeof(struct checkpoints),
                                                 offsetof(struct checkpoints, cutting),
-                                                option_table,
+                                                checkpoint_option_table,
                                                 .needs_no_lps = true,
                                                 .check_options = check_options,
                                                 .prepare = prepare,

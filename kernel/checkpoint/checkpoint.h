@@ -4,12 +4,6 @@
 
 #include "kernel/engine/feature.h"
 
-/* Each is NULL or 0 if not given. */
-struct checkpoint_options {
-    const char *folder, *resume;
-    double every, seconds, stop_at;
-};
-
 extern const struct feature_type checkpoint_feature;
 
 #endif

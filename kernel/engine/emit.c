@@ -9,7 +9,7 @@
  * the timing, so nothing may depend on that. */
 static set_id scenarios_of(const ramify_lp *handler, const struct effect *effect)
 {
-    if (effect->kind == EFFECT_RECORD || effect->kind == EFFECT_LOG)
+    if (effect_is_line(effect))
         return set_of_first_copy(handler->model, handler->set);
     return set_of_any_copy(handler->model,
                            effect->kind == EFFECT_QUESTION ? effect->set : handler->set);

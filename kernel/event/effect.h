@@ -31,6 +31,9 @@ enum effect_kind {
     EFFECT_WARNING,   /* `detail` is the topic; the bytes are the double that it is about */
     EFFECT_AGGREGATE, /* between ranks and in checkpoints; see aggregate.h */
     EFFECT_SAMPLE,    /* likewise; see sample.h */
+    /* A row of --trace, which is no part of the digest. The text is its cells after `lp`. Its place
+     * is its event's, and it does not count among the handler's outputs. */
+    EFFECT_TRACE,
     EFFECT_KINDS
 };
 
@@ -66,6 +69,22 @@ static inline size_t effect_size(const struct effect *effect)
 static inline bool effect_ends(const struct effect *effect)
 {
     return effect->kind >= EFFECT_STOP && effect->kind <= EFFECT_FAILURE;
+}
+
+/* The effects that are written out as text, in the order of their places. No two of one kind and
+ * one scenario share a place. */
+enum line_kind { LINES_OF_RECORDS, LINES_OF_TRACE, LINES_OF_LOG, LINE_KINDS };
+
+static inline bool effect_is_line(const struct effect *effect)
+{
+    return effect->kind <= EFFECT_LOG || effect->kind == EFFECT_TRACE;
+}
+
+static inline enum line_kind line_kind_of(const struct effect *line)
+{
+    return line->kind == EFFECT_RECORD ? LINES_OF_RECORDS
+           : line->kind == EFFECT_LOG  ? LINES_OF_LOG
+                                       : LINES_OF_TRACE;
 }
 
 static inline bool effect_measures(const struct effect *effect)

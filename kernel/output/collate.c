@@ -16,7 +16,7 @@ struct pass {
     const struct scenario *scenarios;
     size_t count;
     struct {
-        struct place previous;
+        struct place previous[LINE_KINDS];
         struct buffer waiting;
     } * queues; /* by scenario */
     size_t waiting_bytes;
@@ -27,9 +27,9 @@ static void take(struct pass *pass, size_t index, const struct effect *effect)
 {
     const struct scenario *scenario = &pass->scenarios[index];
     if (index >= pass->count || !scenario_reaches(scenario, effect) ||
-        place_compare(&pass->queues[index].previous, &effect->place) == 0)
+        place_compare(&pass->queues[index].previous[line_kind_of(effect)], &effect->place) == 0)
         return;
-    pass->queues[index].previous = effect->place;
+    pass->queues[index].previous[line_kind_of(effect)] = effect->place;
     if (index == 0) {
         pass->write(pass->context, scenario, effect);
         return;
@@ -99,7 +99,8 @@ void collate(struct output *output, const struct scenario_list *scenarios, effec
                             .count = MIN(scenarios->count - done, batch)};
         pass.queues = memory_zeroed(pass.count, sizeof *pass.queues);
         for (size_t i = 0; i < pass.count; i++)
-            pass.queues[i].previous.time = -1;
+            for (int kind = 0; kind < LINE_KINDS; kind++)
+                pass.queues[i].previous[kind].time = -1;
         read_spool(&pass, scenarios);
         for (size_t i = 1; i < pass.count; i++) {
             note_written(&pass, scenarios, (double)i);

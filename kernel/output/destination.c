@@ -9,6 +9,12 @@
 
 #include "kernel/base/paths.h"
 
+static const struct {
+    const char *option;
+    enum claim_kind claim;
+} SINGLES[SINGLE_FILES] = {
+    {"--stats", CLAIM_STATISTICS}, {"--summary", CLAIM_SUMMARY}, {"--trace", CLAIM_TRACE}};
+
 /* Leaves an existing file as it is, and no new one behind. */
 static bool can_write(const char *path)
 {
@@ -96,8 +102,8 @@ static void prepare_single(struct destination *to, int which, struct output *out
     ramify_setup *setup = options->setup;
     struct single_file *single = &to->singles[which];
     const char *name = single->name;
-    enum claim_kind kind = which == SINGLE_SUMMARY ? CLAIM_SUMMARY : CLAIM_STATISTICS;
-    single->option = which == SINGLE_SUMMARY ? "--summary" : "--stats";
+    enum claim_kind kind = SINGLES[which].claim;
+    single->option = SINGLES[which].option;
     single->file = (struct result_file){&output->claims, kind, .name = name};
     protect_inputs(options, single->option, name);
     if (console_stream_at(output->console, name))

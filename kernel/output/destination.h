@@ -16,7 +16,7 @@ struct single_file {
     bool cleared;
 };
 
-enum { SINGLE_STATISTICS, SINGLE_SUMMARY, SINGLE_FILES };
+enum { SINGLE_STATISTICS, SINGLE_SUMMARY, SINGLE_TRACE, SINGLE_FILES };
 
 /* The options set the folder and the single files' names. */
 struct destination {

@@ -48,7 +48,7 @@ void output_keep(struct output *output, const struct effect *effect)
         metrics_import(&output->totals.metrics, effect);
     else if (effect->kind == EFFECT_QUESTION || effect->kind == EFFECT_WARNING)
         totals_add(&output->totals, effect);
-    else if (effect->kind == EFFECT_LOG || output->keeps_records)
+    else if (effect->kind != EFFECT_RECORD || output->keeps_records)
         add_to_spool(output, effect);
 }
 

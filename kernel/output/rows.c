@@ -15,7 +15,10 @@ void row_format(const struct model *model, const struct effect *effect, struct b
     buffer_append_text(buffer, logs ? ": " : ",");
     buffer_append_text(buffer, effect->bytes);
     buffer_append_text(buffer, "\n");
-    struct row row = {logs ? TABLE_OF_LOG : effect->detail, buffer->size - start - sizeof row};
+    struct row row = {logs                           ? TABLE_OF_LOG
+                      : effect->kind == EFFECT_TRACE ? TABLE_OF_TRACE
+                                                     : effect->detail,
+                      buffer->size - start - sizeof row};
     memcpy(buffer->data + start, &row, sizeof row);
     buffer_append(buffer, zeros, align8(row.length) - row.length);
 }
@@ -23,7 +26,7 @@ void row_format(const struct model *model, const struct effect *effect, struct b
 const struct row *row_read(const struct model *model, struct reader *reader)
 {
     const struct row *row = reader_view(reader, sizeof *row);
-    if (row && row->table != TABLE_OF_LOG && row->table >= (uint64_t)model->table_count)
+    if (row && row->table < TABLE_OF_TRACE && row->table >= (uint64_t)model->table_count)
         reader_fail(reader);
     return row && reader_view(reader, row->length) ? row : NULL;
 }

@@ -86,7 +86,7 @@ void spool_add(struct spool *spool, const struct effect *effect)
 
     buffer_append(&spool->recent, effect, effect_size(effect));
     spool->recent_sorted = false;
-    spool->has_logs |= effect->kind == EFFECT_LOG;
+    spool->has_logs |= effect->kind != EFFECT_RECORD;
     if (spool->recent.size >= MIN(RUN_BYTES, spool->room) && !spool->overflows)
         write_run(spool);
 }

@@ -32,25 +32,36 @@ static bool write_header(FILE *file, const char *columns)
     return fputc('\n', file) != EOF && !ferror(file);
 }
 
+/* The tables of --output, and then the trace. NULL after the last. */
+static struct result_file *table_at(struct destination *to, int index)
+{
+    struct result_file *trace = &to->singles[SINGLE_TRACE].file;
+    return index < to->table_count                   ? &to->tables[index]
+           : index == to->table_count && trace->path ? trace
+                                                     : NULL;
+}
+
 static void open_tables(struct output *output, struct destination *to)
 {
-    for (int i = 0; i < to->table_count && !output->console->error; i++)
-        if (!result_file_open(&to->tables[i]) ||
-            !write_header(to->tables[i].stream, output->model->declared->tables[i].columns))
-            fail_to_write(output->console, to->tables[i].name);
+    for (int i = 0; table_at(to, i) && !output->console->error; i++)
+        if (!result_file_open(table_at(to, i)) ||
+            !write_header(table_at(to, i)->stream, i < to->table_count
+                                                       ? output->model->declared->tables[i].columns
+                                                       : COLUMNS_OF_TRACE))
+            fail_to_write(output->console, table_at(to, i)->name);
 }
 
 static void close_tables(struct output *output, struct destination *to)
 {
-    for (int i = 0; i < to->table_count && !output_must_stop(output); i++)
-        if (!result_file_close(&to->tables[i]))
-            fail_to_write(output->console, to->tables[i].name);
+    for (int i = 0; table_at(to, i) && !output_must_stop(output); i++)
+        if (!result_file_close(table_at(to, i)))
+            fail_to_write(output->console, table_at(to, i)->name);
 }
 
 static void discard_tables(struct destination *to)
 {
-    for (int i = 0; i < to->table_count; i++)
-        result_file_discard(&to->tables[i]);
+    for (int i = 0; table_at(to, i); i++)
+        result_file_discard(table_at(to, i));
 }
 
 static bool publish(struct console *console, struct result_file *file)
@@ -86,7 +97,11 @@ static void write_row(void *context, const struct row *row)
 {
     struct writer *writer = context;
     bool logs = row->table == TABLE_OF_LOG;
-    if (!logs && !writer->to->folder)
+    struct result_file *file = row->table == TABLE_OF_TRACE
+                                   ? table_at(writer->to, writer->to->table_count)
+                               : !logs && writer->to->folder ? &writer->to->tables[row->table]
+                                                             : NULL;
+    if (!logs && !file)
         return;
     struct buffer *name = &writer->name;
     if (!name->size || writer->named != writer->path.from_root)
@@ -95,19 +110,19 @@ static void write_row(void *context, const struct row *row)
     name->data[name->size] = logs ? ' ' : ',';
     if (logs)
         console_clear_line(writer->output->console);
-    FILE *stream = logs ? writer->output->console->out : writer->to->tables[row->table].stream;
+    FILE *stream = logs ? writer->output->console->out : file->stream;
     bool written =
         ((logs && !writer->path.depth) || fwrite(name->data, name->size + 1, 1, stream) == 1) &&
         fwrite(row->text, row->length, 1, stream) == 1;
     if (!written && !logs)
-        fail_to_write(writer->output->console, writer->to->tables[row->table].name);
+        fail_to_write(writer->output->console, file->name);
 }
 
 static void write_effect(void *context, const struct scenario *scenario,
                          const struct effect *effect)
 {
     struct writer *writer = context;
-    if (effect->kind != EFFECT_LOG && !writer->to->folder)
+    if (effect->kind == EFFECT_RECORD && !writer->to->folder)
         return;
     writer->path = scenario_path(writer->scenarios, scenario);
     writer->row.size = 0;
@@ -121,9 +136,9 @@ static void finish_tables(struct writer *writer)
     console_clear_line(writer->output->console);
     close_tables(writer->output, to);
     bool whole = !output_must_stop(writer->output);
-    for (int i = 0; whole && i < to->table_count; i++)
-        if (!publish(writer->output->console, &to->tables[i]))
-            fail_to_write(writer->output->console, to->tables[i].name);
+    for (int i = 0; whole && table_at(to, i); i++)
+        if (!publish(writer->output->console, table_at(to, i)))
+            fail_to_write(writer->output->console, table_at(to, i)->name);
     discard_tables(to);
     buffer_release(&writer->name);
     buffer_release(&writer->row);
