@@ -15,9 +15,10 @@ ACLOCAL_AMFLAGS = -I scripts/m4
 
 AM_CPPFLAGS = -D_GNU_SOURCE -include config.h -I$(top_srcdir) -I$(top_srcdir)/kernel \
 	$(DEPENDENCY_CFLAGS)
-# A fused multiply-add rounds differently, and a result must not depend on the node.
-AM_CFLAGS = -std=c11 -ffp-contract=off -fvisibility=hidden $(KERNEL_CFLAGS) -Wall -Wextra \
-	$(WERROR_CFLAGS)
+# A fused multiply-add rounds differently, and a result must not depend on the node. A C++
+# model's exceptions pass through the kernel's frames, and so does the search for a crash's place.
+AM_CFLAGS = -std=c11 -ffp-contract=off -fexceptions -fasynchronous-unwind-tables \
+	-fvisibility=hidden $(KERNEL_CFLAGS) -Wall -Wextra $(WERROR_CFLAGS)
 LDADD = libramify.a $(DEPENDENCY_LIBS)
 
 kernel_sources =
@@ -83,15 +84,26 @@ include tests/event/Makefile.inc
 include tests/fuzz/Makefile.inc
 include tests/mpi/Makefile.inc
 include tests/transport/Makefile.inc
+include tests/cxx/Makefile.inc
 include tests/install/Makefile.inc
 include tests/released/Makefile.inc
 include tests/tools/Makefile.inc
 
 # ---- The library ---------------------------------------------------------------------------------
 
-include_HEADERS = kernel/ramify.h kernel/ramify_mpi.h
+include_HEADERS = kernel/ramify.h kernel/ramify.hpp kernel/ramify_mpi.h
 pkgconfigdir = $(libdir)/pkgconfig
 pkgconfig_DATA = ramify.pc
+
+cmakedir = $(libdir)/cmake/Ramify
+cmake_DATA = RamifyConfig.cmake RamifyConfigVersion.cmake
+EXTRA_DIST += kernel/RamifyConfig.cmake.in kernel/RamifyConfigVersion.cmake.in
+CLEANFILES += $(cmake_DATA)
+
+$(cmake_DATA): kernel/RamifyConfig.cmake.in kernel/RamifyConfigVersion.cmake.in Makefile
+	$(AM_V_GEN)headers=$$(realpath -m --relative-to='$(cmakedir)' '$(includedir)') && \
+		$(SED) -e "s|[@]HEADERS[@]|$$headers|" -e 's|[@]VERSION[@]|$(PACKAGE_VERSION)|' \
+		'$(top_srcdir)/kernel/$@.in' >$@
 
 # The tests link this one, in which internal symbols can still be reached.
 noinst_LTLIBRARIES = libkernel.la

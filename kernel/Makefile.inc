@@ -21,6 +21,7 @@ kernel_sources += kernel/base/store.c kernel/base/store.h
 kernel_sources += kernel/base/student.c kernel/base/student.h
 kernel_sources += kernel/base/sum.c kernel/base/sum.h
 kernel_sources += kernel/base/ticker.c kernel/base/ticker.h
+kernel_sources += kernel/base/unwinder.c kernel/base/unwinder.h
 
 kernel_sources += kernel/event/aggregate.c kernel/event/aggregate.h
 kernel_sources += kernel/event/annihilate.c
@@ -82,6 +83,7 @@ kernel_sources += kernel/options/values.c kernel/options/values.h
 
 kernel_sources += kernel/lp/check.c
 kernel_sources += kernel/lp/containers.c
+kernel_sources += kernel/lp/escape.c
 kernel_sources += kernel/lp/guarded.c kernel/lp/guarded.h
 kernel_sources += kernel/lp/handler.c kernel/lp/handler.h
 kernel_sources += kernel/lp/handles.c

@@ -12,7 +12,7 @@
  *
  * Errors: no function returns an error code. Misuse in a handler is a model error, as if by
  * ramify_fail(); misuse during set-up is refused, as if by ramify_refuse(). Both leave through
- * longjmp(), so C++ callers must not hold objects with destructors across calls to the kernel.
+ * longjmp(). In C++ include ramify.hpp, under which destructors run first.
  */
 #ifndef RAMIFY_H
 #define RAMIFY_H
@@ -448,6 +448,20 @@ RAMIFY_API void *ramify_publish(ramify_lp *lp, const ramify_box *region, double 
 /* The same, but no LP other than `to` can receive it. */
 RAMIFY_API void *ramify_publish_to(ramify_lp *lp, ramify_id to, const ramify_box *region,
                                    double delay, int type, size_t size);
+
+/* ---- For other languages, as in ramify.hpp -------------------------------------------------- */
+
+/* Raises an exception, which the body below must catch. */
+typedef void ramify_unwind(void);
+
+/* These call `body(context)`. If the kernel has to leave meanwhile, it calls `unwind` first, and
+ * leaves once `body` has returned. Nothing that is sent, reported or decided in between counts. */
+RAMIFY_API void ramify_call_in_handler(ramify_lp *lp, void (*body)(void *context), void *context,
+                                       ramify_unwind *unwind);
+RAMIFY_API void ramify_call_in_setup(ramify_setup *setup, void (*body)(void *context),
+                                     void *context, ramify_unwind *unwind);
+/* For an exception that cannot reach `body`: leaves now. Returns if the kernel is not leaving. */
+RAMIFY_API void ramify_end_unwinding(void);
 
 /* ---- Inline definitions --------------------------------------------------------------------- */
 

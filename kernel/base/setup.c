@@ -90,13 +90,30 @@ char *setup_format(ramify_setup *setup, const char *format, ...)
     return text;
 }
 
+void ramify_call_in_setup(ramify_setup *setup, void (*body)(void *context), void *context,
+                          ramify_unwind *unwind)
+{
+    unwinder_call(&setup->unwinder, body, context, unwind);
+}
+
+static void jump(void *owner)
+{
+    longjmp(((ramify_setup *)owner)->escape, 1);
+}
+
+void setup_leave(ramify_setup *setup)
+{
+    unwinder_leave(&setup->unwinder, jump, setup);
+}
+
 void ramify_refuse(ramify_setup *setup, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    setup->refusal = format_list(setup, format, arguments);
+    if (!unwinder_is_leaving(&setup->unwinder))
+        setup->refusal = format_list(setup, format, arguments);
     va_end(arguments);
-    longjmp(setup->escape, 1);
+    setup_leave(setup);
 }
 
 void ramify_setup_note(ramify_setup *setup, const char *format, ...)

@@ -5,7 +5,7 @@
 
 #include <setjmp.h>
 
-#include "kernel/ramify.h"
+#include "kernel/base/unwinder.h"
 
 struct setup_lines {
     char **items;
@@ -16,6 +16,7 @@ struct ramify_setup {
     jmp_buf escape;                     /* where ramify_refuse() goes */
     char *refusal;                      /* its message */
     struct setup_lines notes, warnings; /* kept on every rank, and printed by rank 0 */
+    struct unwinder unwinder;
     struct setup_block *blocks;
     struct model *model; /* what the declarations go into; opaque to this layer */
 };
@@ -27,6 +28,8 @@ struct parameter_value {
     bool given;
 };
 
+/* Passes on the refusal that has been made. */
+_Noreturn void setup_leave(ramify_setup *setup);
 /* Whether a name can go into file names, options and scenario names as it is. */
 bool setup_allows_name(const char *name);
 /* Formats into memory that lasts for the run. */

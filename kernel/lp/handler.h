@@ -3,7 +3,10 @@
 #ifndef KERNEL_LP_HANDLER_H
 #define KERNEL_LP_HANDLER_H
 
+#include <setjmp.h>
+
 #include "kernel/base/console.h"
+#include "kernel/base/unwinder.h"
 #include "kernel/event/sample.h"
 #include "kernel/lp/lender.h"
 #include "kernel/lp/virtual.h"
@@ -44,6 +47,13 @@ struct ramify_lp {
     } pages;
     jmp_buf *escape;       /* where a handler that fails comes out */
     struct lender *lender; /* NULL unless handlers are guarded */
+    struct unwinder unwinder;
+    /* How things stood when the kernel began to leave the handler. */
+    struct leaving {
+        size_t effects, samples;
+        set_id set;
+        bool provisional;
+    } leaving;
 };
 
 HOT struct event *outbox_at(ramify_lp *lp, uint32_t index)
@@ -125,6 +135,10 @@ void handler_set_role(ramify_lp *lp, enum role role);
 void handler_attempt(ramify_lp *lp, struct virtual_lp *self, struct buffer *journal);
 /* The same, but guarded if there is a lender, and twice under --check. */
 void handler_call(ramify_lp *lp, struct virtual_lp *self, struct buffer *journal);
+/* Marks the running LP as failed, forgets its sends, and leaves its handler through `lp->escape`.
+ * The second is for a signal handler, and runs no destructors. */
+_Noreturn void handler_leave(ramify_lp *lp);
+_Noreturn void handler_leave_at_once(ramify_lp *lp);
 /* Forgets what the handler sent and reported. */
 void handler_discard(ramify_lp *lp);
 

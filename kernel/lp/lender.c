@@ -37,12 +37,11 @@ struct lender {
     } areas;
     size_t shared_used; /* bytes of the last area */
     struct map on_heap; /* live loans, from 1, by handle and offset */
-    jmp_buf *escape;
+    void (*leave)(ramify_lp *lp);
+    ramify_lp *lp;
     char *fault;
     const void *volatile fence_met; /* the address of an access that faulted */
 };
-
-static _Thread_local struct lender *running;
 
 struct lender *lender_create(void)
 {
@@ -64,11 +63,12 @@ void lender_destroy(struct lender *lender)
     free(lender);
 }
 
-void lender_begin(struct lender *lender, enum pass pass, jmp_buf *escape)
+void lender_begin(struct lender *lender, enum pass pass, void (*leave)(ramify_lp *lp),
+                  ramify_lp *lp)
 {
     lender->pass = pass;
-    lender->escape = escape;
-    running = lender;
+    lender->leave = leave;
+    lender->lp = lp;
 }
 
 static const struct pattern *pattern_of(const struct lender *lender)
@@ -136,8 +136,10 @@ void *lender_lend(struct lender *lender, struct region region)
 
 static _Noreturn void give_up(struct lender *lender, const struct loan *loan, struct fault fault)
 {
-    lender->fault = region_explain(&loan->region, fault);
-    _longjmp(*lender->escape, 1);
+    if (!lender->fault)
+        lender->fault = region_explain(&loan->region, fault);
+    lender->leave(lender->lp);
+    __builtin_unreachable();
 }
 
 static uint64_t key_of(ramify_handle handle, size_t offset)
@@ -251,13 +253,12 @@ static const struct loan *loan_near(const struct lender *lender, const void *add
     return nearest;
 }
 
-void lender_catch(int signal, siginfo_t *details, void *context)
+bool lender_note_fence(struct lender *lender, const void *address)
 {
-    if (signal != SIGSEGV || !running || !loan_near(running, details->si_addr))
-        return;
-    running->fence_met = details->si_addr;
-    pthread_sigmask(SIG_SETMASK, &((ucontext_t *)context)->uc_sigmask, NULL);
-    _longjmp(*running->escape, 1);
+    if (!loan_near(lender, address))
+        return false;
+    lender->fence_met = address;
+    return true;
 }
 
 char *lender_explain(const struct lender *lender, const void *address)
@@ -294,7 +295,6 @@ static char *write_back(const struct lender *lender, bool abandoned)
 
 char *lender_end(struct lender *lender, bool abandoned)
 {
-    running = NULL;
     char *fault = lender->fault ? lender->fault : find_damage(lender);
     if (!fault)
         fault = write_back(lender, abandoned);

@@ -7,9 +7,6 @@
 #ifndef KERNEL_LP_LENDER_H
 #define KERNEL_LP_LENDER_H
 
-#include <setjmp.h>
-#include <signal.h>
-
 #include "kernel/lp/region.h"
 
 struct lender;
@@ -22,8 +19,9 @@ enum pass { PASS_FIRST, PASS_SECOND };
 struct lender *lender_create(void);
 void lender_destroy(struct lender *lender);
 
-/* Starts a run of a handler. A fault that is found while it runs leaves through `escape`. */
-void lender_begin(struct lender *lender, enum pass pass, jmp_buf *escape);
+/* Starts a run of a handler. A fault that is found while it runs leaves through `leave(lp)`. */
+void lender_begin(struct lender *lender, enum pass pass, void (*leave)(ramify_lp *lp),
+                  ramify_lp *lp);
 /* Takes every loan back, and returns a message for the caller to free if there was a fault. If the
  * handler was `abandoned`, its sends no longer exist. */
 char *lender_end(struct lender *lender, bool abandoned);
@@ -38,9 +36,8 @@ void *lender_lend_item(struct lender *lender, struct region item, size_t offset)
 /* Takes back every loan of this block and its items, whose pointers are no longer valid. */
 void lender_recall(struct lender *lender, ramify_handle handle);
 
-/* To be called on a crash, with the signal handler's arguments. If the running handler has met a
- * fence, the call leaves through its escape. Otherwise it returns. */
-void lender_catch(int signal, siginfo_t *details, void *context);
+/* Whether an access that faulted at this address met a fence. If so, lender_end() will say it. */
+bool lender_note_fence(struct lender *lender, const void *address);
 /* What the running handler did wrong at this address, for the caller to free, or NULL. */
 char *lender_explain(const struct lender *lender, const void *address);
 

@@ -89,15 +89,6 @@ void ramify_stop(ramify_lp *lp)
     effect_add(lp, EFFECT_STOP, 0);
 }
 
-/* The state is half changed and the sends half filled in, so neither may be used. */
-static RAMIFY_NORETURN void abandon(ramify_lp *lp)
-{
-    for (; lp->head.sends; lp->head.sends--)
-        event_release(lp->pool, outbox_at(lp, lp->head.sends - 1));
-    lp->self->failed = true;
-    _longjmp(*lp->escape, 1);
-}
-
 void handler_note_failure(ramify_lp *lp, const struct virtual_lp *self, const char *message)
 {
     const struct model *model = lp->model;
@@ -123,11 +114,11 @@ void ramify_fail(ramify_lp *lp, const char *format, ...)
     va_end(arguments);
     handler_note_failure(lp, lp->self, message);
     free(message);
-    abandon(lp);
+    handler_leave(lp);
 }
 
 void ramify_drop(ramify_lp *lp)
 {
     effect_add(lp, EFFECT_DROP, 0);
-    abandon(lp);
+    handler_leave(lp);
 }

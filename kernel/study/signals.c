@@ -7,7 +7,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "kernel/lp/lender.h"
+#include "kernel/lp/guarded.h"
 #include "kernel/run/rank.h"
 #include "kernel/transport/host.h"
 #include "kernel/transport/mpi.h"
@@ -121,7 +121,7 @@ static void on_any_exit(void)
 
 static void on_crash(int signal, siginfo_t *details, void *context)
 {
-    lender_catch(signal, details, context);
+    guarded_catch(signal, details, context);
     restore(crashes);
     if (running.rank)
         rank_report_crash(running.rank, signal, STDERR_FILENO);

@@ -178,11 +178,14 @@ static void load(ramify_text *text)
         refuse_unreadable(text, errno);
     jmp_buf outer;
     memcpy(outer, text->setup->escape, sizeof outer);
+    struct unwinder unwinder = text->setup->unwinder;
+    text->setup->unwinder.unwind = NULL;
     bool loaded = try_to_read(text, file);
+    text->setup->unwinder = unwinder;
     memcpy(text->setup->escape, outer, sizeof outer);
     fclose(file);
     if (!loaded)
-        longjmp(text->setup->escape, 1);
+        setup_leave(text->setup);
 }
 
 ramify_text *ramify_text_open(ramify_setup *setup, const char *path)

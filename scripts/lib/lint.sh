@@ -18,7 +18,7 @@ scripts_in() {
 }
 
 lint_format() {
-    project_files -name '*.[ch]' | xargs clang-format --dry-run --Werror
+    project_files \( -name '*.[ch]' -o -name '*.[ch]pp' \) | xargs clang-format --dry-run --Werror
 }
 
 # compiler_flags BUILD-FOLDER. Earlier lines come from remaking the Makefile.
@@ -41,7 +41,9 @@ lint_tidy() {
     # shellcheck disable=SC2086 # the flags are separate words
     project_files -name '*.c' | xargs ls -S |
         xargs -P "$(job_count)" -I '{}' clang-tidy --quiet '{}' -- $flags "-I$1" \
-            -fno-caret-diagnostics
+            -fno-caret-diagnostics || return 1
+    project_files -name '*.cpp' |
+        xargs -I '{}' clang-tidy --quiet '{}' -- -std=c++17 -Ikernel -fno-caret-diagnostics
 }
 
 lint_shell() {

@@ -2,6 +2,7 @@
 
 tools = bench compare new report submit supervise
 installed_tools = $(DESTDIR)$(pkgdatadir)/scripts
+installed_templates = $(installed_tools)/ramify_tools/template
 
 nobase_dist_pkgdata_SCRIPTS = scripts/bench scripts/compare scripts/new scripts/report \
 	scripts/submit scripts/supervise
@@ -41,8 +42,10 @@ nobase_dist_pkgdata_DATA += \
 	scripts/ramify_tools/submit.py \
 	scripts/ramify_tools/supervise.py \
 	scripts/ramify_tools/sweep.py \
+	scripts/ramify_tools/template/CMakeLists.template \
 	scripts/ramify_tools/template/Makefile.template \
 	scripts/ramify_tools/template/model.c.in \
+	scripts/ramify_tools/template/model.cpp.in \
 	scripts/ramify_tools/text.py
 
 install-data-hook:
@@ -50,10 +53,11 @@ install-data-hook:
 	for tool in $(tools); do \
 		ln -sfr '$(installed_tools)'/$$tool '$(DESTDIR)$(bindir)'/ramify-$$tool || exit; \
 	done
-	$(SED) -i 's|[@]PKG_CONFIG_FOLDER[@]|:$(pkgconfigdir)|' \
-		'$(installed_tools)/ramify_tools/template/Makefile.template'
+	realpath -m --relative-to='$(installed_templates)' '$(DESTDIR)$(libdir)' \
+		>'$(installed_templates)/library-folder'
 
 uninstall-local:
 	for tool in $(tools); do rm -f '$(DESTDIR)$(bindir)'/ramify-$$tool; done
+	rm -f '$(installed_templates)/library-folder'
 	rm -rf '$(installed_tools)/ramify_tools/__pycache__' \
 		'$(installed_tools)/ramify_tools/bench/__pycache__'

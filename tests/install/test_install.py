@@ -83,8 +83,8 @@ class Installed:
 
 
 class FromTarball(Installed, unittest.TestCase):
-    # This one also stands for a cluster that lacks the optional libraries.
-    options = ("--without-jemalloc", "--without-metis", "--without-check")
+    # This one also stands for a cluster that lacks the optional libraries and a C++ compiler.
+    options = ("--without-jemalloc", "--without-metis", "--without-check", "CXX=false")
 
     @classmethod
     def fetch(cls):
@@ -109,3 +109,40 @@ class FromClone(Installed, unittest.TestCase):
         git("clone", "--quiet", ".", cls.folder / "clone")
         execute("autoreconf", "--install", cwd=cls.folder / "clone")
         return cls.folder / "clone"
+
+    def require(self, *programs):
+        if not all(map(shutil.which, programs)):
+            self.skipTest(f"this needs {' and '.join(programs)}")
+
+    def test_a_new_cxx_model_gives_the_digest_of_the_one_in_c(self):
+        self.require("g++")
+        folder = harness.scratch(self)
+        for name, options in (("plain", []), ("typed", ["--c++"])):
+            execute(self.tool("new"), *options, name, cwd=folder)
+            self.assertEqual(execute("make", cwd=folder / name).stderr, "")
+        self.assertEqual(harness.run(folder / "typed" / "typed", ranks=2).digest,
+                         harness.run(folder / "plain" / "plain").digest)
+
+    def test_cmake_finds_a_copy_that_has_been_moved(self):
+        self.require("g++", "cmake")
+        folder = harness.scratch(self)
+        moved = self.prefix.rename(self.folder / "moved away")
+        self.addCleanup(moved.rename, self.prefix)
+        digests = set()
+        for name, options in (("plain", []), ("typed", ["--c++"])):
+            execute(moved / "bin" / "ramify-new", "--cmake", *options, name, cwd=folder)
+            execute("cmake", "-B", "build", cwd=folder / name)
+            build = execute("cmake", "--build", "build", "--verbose", cwd=folder / name)
+            self.assertIn("-ffp-contract=off", build.stdout)
+            digests.add(harness.run(folder / name / "build" / name).digest)
+        self.assertEqual(len(digests), 1)
+
+    def test_cmake_takes_this_release_for_an_earlier_one_but_not_for_a_later(self):
+        self.require("cmake")
+        for version, status in (("0.0.1", 0), (f"{harness.configured('VERSION')} EXACT", 0),
+                                ("999", 1)):
+            folder = harness.scratch(self)
+            (folder / "CMakeLists.txt").write_text(
+                "cmake_minimum_required(VERSION 3.15)\nproject(p NONE)\n"
+                f"find_package(Ramify {version} REQUIRED)\n")
+            execute("cmake", ".", f"-DCMAKE_PREFIX_PATH={self.prefix}", cwd=folder, expect=status)

@@ -1,6 +1,6 @@
 /* --check against handlers that stray from the regions that they are given. */
 #include "kernel/base/poison.h"
-#include "kernel/lp/lender.h"
+#include "kernel/lp/guarded.h"
 #include "tests/lp/careless.h"
 #include "tests/network/expect.h"
 
@@ -49,7 +49,7 @@ static const struct misuse {
 /* The simulated network has no ramify_main() to catch crashes. */
 static void catch_fences(void)
 {
-    struct sigaction action = {.sa_sigaction = lender_catch, .sa_flags = SA_SIGINFO};
+    struct sigaction action = {.sa_sigaction = guarded_catch, .sa_flags = SA_SIGINFO};
     sigaction(SIGSEGV, &action, NULL);
 }
 
