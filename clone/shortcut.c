@@ -15,7 +15,7 @@ HOT bool may_take(const struct cloner *cloner, const struct physical_lp *lp,
                   const struct event *first)
 {
     return !(lp->detour & (LP_DECIDES | LP_HAS_FAILED)) && !lp->last &&
-           !(first->form & (FORM_ANTI | FORM_PUBLISHED)) && !cloner->engine->handler.lender &&
+           !(first->form & (FORM_ANTI | FORM_PUBLISHED)) && !cloner->engine->handler.is_watched &&
            !cloner->options.entire;
 }
 

@@ -176,6 +176,11 @@ kernel_sources += kernel/checkpoint/restore.c kernel/checkpoint/restore.h
 kernel_sources += kernel/checkpoint/resume.c kernel/checkpoint/resume.h
 kernel_sources += kernel/checkpoint/saving.c kernel/checkpoint/saving.h
 
+kernel_sources += kernel/debug/breakpoint.c kernel/debug/breakpoint.h
+kernel_sources += kernel/debug/debug.c kernel/debug/debug.h
+kernel_sources += kernel/debug/scope.c
+kernel_sources += kernel/debug/trace.c kernel/debug/trace.h
+
 kernel_sources += kernel/migration/balance.c kernel/migration/balance.h
 kernel_sources += kernel/migration/migration.c kernel/migration/migration.h
 kernel_sources += kernel/migration/move.c kernel/migration/move.h

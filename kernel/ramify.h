@@ -153,6 +153,9 @@ RAMIFY_API void ramify_set_stop_notice(ramify_setup *setup, double units);
 RAMIFY_API void ramify_set_replications(ramify_setup *setup, int count);
 /* Read-only data for ramify_data() and the model's callbacks. It is not LP state. */
 RAMIFY_API void ramify_set_data(ramify_setup *setup, const void *data);
+/* Gives an event type a name, which errors and `--trace` then use in place of its number. A name
+ * starts with a letter, and holds at most 63 letters, digits, `-` and `_`. It is copied. */
+RAMIFY_API void ramify_name_event(ramify_setup *setup, int type, const char *name);
 /* Only inside the model's `links` callback. Of two links to one LP, the smaller lookahead holds. */
 RAMIFY_API void ramify_link(ramify_setup *setup, ramify_id to, double lookahead);
 

@@ -141,7 +141,7 @@ void *ramify_publish_to(ramify_lp *lp, ramify_id to, const ramify_box *region, d
                         int type, size_t size)
 {
     if (to >= lp->head.lps)
-        ramify_fail(lp, "an event of type %d is published to LP %u, but the LPs are 0 to %u", type,
-                    to, lp->head.lps - 1);
+        ramify_fail(lp, "an event of type %s is published to LP %u, but the LPs are 0 to %u",
+                    model_event_name(lp->model, type).text, to, lp->head.lps - 1);
     return publish(lp, to, region, delay, type, size);
 }

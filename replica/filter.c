@@ -234,9 +234,10 @@ void filter_judge(struct filter *filter)
             console_abort(
                 engine->console, STATUS_FAILED,
                 "the model is not deterministic: the replicas disagree on an event of type "
-                "%d that LP %u sent at time %s to LP %u; run it with --check to find the "
+                "%s that LP %u sent at time %s to LP %u; run it with --check to find the "
                 "cause",
-                event->type, event->sender, model_time_text(engine->model, sent).text, event->to);
+                model_event_name(engine->model, event->type).text, event->sender,
+                model_time_text(engine->model, sent).text, event->to);
     }
     filter->disputes.count -= judged;
     if (judged)

@@ -38,6 +38,18 @@ void engine_use_families_from(struct engine *engine, ramify_time time)
     engine->families_from = MIN(engine->families_from, time);
 }
 
+void engine_observe(struct engine *engine, struct observer observer, ramify_time from)
+{
+    engine->handler.observer = observer;
+    engine->handler.is_watched = true;
+    engine->plain_until = MIN(engine->plain_until, from);
+}
+
+void engine_limit_speculation(struct engine *engine, ramify_time time)
+{
+    engine->speculates_until = time;
+}
+
 void engine_use_numbers(struct engine *engine, const double *numbers)
 {
     engine->numbers = numbers;

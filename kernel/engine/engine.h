@@ -38,17 +38,18 @@ struct engine {
     struct history history;
     const struct type_entry *types; /* the model's, one load nearer */
     const double *numbers;          /* the parameters' values on the fast path */
-    uint64_t plain, general;    /* events taken by the fast and the general path, not yet counted */
-    bool interrupted;           /* the step ends after the current event */
-    ramify_time plain_until;    /* later events all take the general path */
-    ramify_time families_from;  /* and these go on to the family hooks from there */
-    bool prefetches_more;       /* LPs have links, or slots that are not one cache line each */
-    bool single_step;           /* the next step runs one event, so that its time shows */
-    bool finishes_tick;         /* no event runs after the current tick */
-    struct vtime last_safe;     /* the latest event that ran with nothing saved */
-    struct event_list held;     /* a heap of events that wait to be safe, for cautious LPs */
-    struct event_list orphans;  /* anti-messages whose events have not arrived */
-    struct event_list same_key; /* events with one place in an LP's order, while they run */
+    uint64_t plain, general;   /* events taken by the fast and the general path, not yet counted */
+    bool interrupted;          /* the step ends after the current event */
+    ramify_time plain_until;   /* later events all take the general path */
+    ramify_time families_from; /* and these go on to the family hooks from there */
+    ramify_time speculates_until; /* later events wait until they are safe */
+    bool prefetches_more;         /* LPs have links, or slots that are not one cache line each */
+    bool single_step;             /* the next step runs one event, so that its time shows */
+    bool finishes_tick;           /* no event runs after the current tick */
+    struct vtime last_safe;       /* the latest event that ran with nothing saved */
+    struct event_list held;       /* a heap of events that wait to be safe, for cautious LPs */
+    struct event_list orphans;    /* anti-messages whose events have not arrived */
+    struct event_list same_key;   /* events with one place in an LP's order, while they run */
     struct proposals proposals;
     set_id failed_before_finish; /* scenarios, once the finish handlers run */
     struct counts counts;
@@ -86,6 +87,10 @@ void engine_keep_speculation(struct engine *engine);
 void engine_charge_memory(struct engine *engine, ptrdiff_t bytes);
 /* Sends every event from this time on to the family hooks, even for an LP that has no family. */
 void engine_use_families_from(struct engine *engine, ramify_time time);
+/* Shows the observer all init and finish handlers, and at least the events from this time on. */
+void engine_observe(struct engine *engine, struct observer observer, ramify_time from);
+/* Runs no event from this time on until it is safe. TIME_NEVER lifts the limit. */
+void engine_limit_speculation(struct engine *engine, ramify_time time);
 /* Sets the parameters' values for events that do not go to the family hooks. */
 void engine_use_numbers(struct engine *engine, const double *numbers);
 /* Stops the LP's speculation, and the rank after this tick until it knows of all earlier endings.

@@ -24,7 +24,7 @@ void engine_init(struct engine *engine, size_t memory_cap, bool checks)
     engine->bundle_frame = wire_register(engine->wire, FRAME_OF_CONTROL, bundle_receive, engine);
     struct lender *lender = guarded_lender(checks);
     engine->plain_until = lender ? 0 : TIME_NEVER;
-    engine->families_from = TIME_NEVER;
+    engine->families_from = engine->speculates_until = TIME_NEVER;
     engine->handler = (ramify_lp){.model = engine->model,
                                   .links = &engine->links,
                                   .pool = engine->pool,

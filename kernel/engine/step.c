@@ -129,6 +129,7 @@ bool engine_allow(struct engine *engine, struct allowance *allowance)
     if (UNLIKELY(engine->proposals.count))
         safe = MIN(safe, proposals_floor(&engine->proposals).time);
     ramify_time speculative = speculation_limit(engine);
+    speculative = MIN(speculative, engine->speculates_until);
     *allowance = (struct allowance){
         flow_events(&engine->flow, engine->wire->data_bytes, engine->counts.executed, events),
         (size_t)engine->throttle.burst, MIN(limit, time_add(safe, 1)), MIN(limit, speculative)};

@@ -46,9 +46,10 @@ static char *compare_sends(ramify_lp *lp, const struct event_list *first)
                                  i + 1, advice);
         if (!event_same_content(a, b))
             return memory_format(
-                "byte %zu of the payload of an event of type %d differed; look for uninitialised "
+                "byte %zu of the payload of an event of type %s differed; look for uninitialised "
                 "padding (assign fields one by one), a pointer, or a global variable",
-                first_difference(event_payload(a), event_payload(b), event_size(a)), a->type);
+                first_difference(event_payload(a), event_payload(b), event_size(a)),
+                model_event_name(lp->model, a->type).text);
     }
     return NULL;
 }
@@ -121,8 +122,7 @@ static void keep_only_questions(ramify_lp *lp)
     }
 }
 
-__attribute__((noinline)) static void call_guarded(ramify_lp *lp, struct virtual_lp *self,
-                                                   struct buffer *journal)
+static void call_guarded(ramify_lp *lp, struct virtual_lp *self, struct buffer *journal)
 {
     bool repeats =
         lp->checks && !(lp->model->declared->types[self->type].flags & RAMIFY_IRREVERSIBLE);
@@ -138,11 +138,22 @@ __attribute__((noinline)) static void call_guarded(ramify_lp *lp, struct virtual
     free(fault);
 }
 
+__attribute__((noinline)) static void call_watched(ramify_lp *lp, struct virtual_lp *self,
+                                                   struct buffer *journal)
+{
+    if (lp->lender)
+        call_guarded(lp, self, journal);
+    else
+        handler_attempt(lp, self, journal);
+    if (lp->observer.after)
+        lp->observer.after(lp->observer.owner, lp, self);
+}
+
 void handler_call(ramify_lp *lp, struct virtual_lp *self, struct buffer *journal)
 {
     lp->provisional = true;
-    if (UNLIKELY(lp->lender))
-        call_guarded(lp, self, journal);
+    if (UNLIKELY(lp->is_watched))
+        call_watched(lp, self, journal);
     else
         handler_attempt(lp, self, journal);
     lp->provisional = false;

@@ -13,6 +13,7 @@ void handler_init(ramify_lp *lp)
     handler_use_numbers(lp, model->numbers);
     lp->head.unchecked_delay = lp->smallest_delay = TIME_NEVER;
     lp->unusual = true;
+    lp->is_watched = lp->lender;
     handler_set_role(lp, ROLE_EVENT);
 }
 

@@ -17,6 +17,16 @@ enum role { ROLE_INIT, ROLE_EVENT, ROLE_FINISH };
 /* The outbox grows by pages, so that pointers to inline payloads stay valid. */
 enum { OUTBOX_PAGE = 64 };
 
+/* Sees every handler that runs through handler_call(). */
+struct observer {
+    void *owner;
+    /* Optional: stands in for an event's handler, and must call it. */
+    void (*enter)(void *owner, event_handler *handler, ramify_lp *lp, void *state,
+                  const ramify_event *event);
+    /* Comes once the handler has returned or failed, and may add effects and samples to its own. */
+    void (*after)(void *owner, ramify_lp *lp, const struct virtual_lp *self);
+};
+
 struct ramify_lp {
     struct ramify_lp_head head;
     ramify_event view;       /* what the handler sees of `event` */
@@ -54,6 +64,8 @@ struct ramify_lp {
         set_id set;
         bool provisional;
     } leaving;
+    struct observer observer;
+    bool is_watched; /* there is a lender or an observer */
 };
 
 HOT struct event *outbox_at(ramify_lp *lp, uint32_t index)
@@ -116,7 +128,9 @@ HOT void handler_enter_event(ramify_lp *lp, event_handler *handle, struct virtua
 HOT void handler_dispatch(ramify_lp *lp, const ramify_type *type, void *state,
                           const ramify_event *event)
 {
-    if (lp->role == ROLE_EVENT)
+    if (lp->role == ROLE_EVENT && UNLIKELY(lp->observer.enter))
+        lp->observer.enter(lp->observer.owner, type->event, lp, state, event);
+    else if (lp->role == ROLE_EVENT)
         type->event(lp, state, event);
     else if (lp->role == ROLE_INIT && type->init)
         type->init(lp, state);
@@ -133,7 +147,7 @@ void handler_set_role(ramify_lp *lp, enum role role);
 /* Runs the handler for `lp->role`, and returns even if it fails. Changes to the heap go into
  * `journal`, unless that is NULL. */
 void handler_attempt(ramify_lp *lp, struct virtual_lp *self, struct buffer *journal);
-/* The same, but guarded if there is a lender, and twice under --check. */
+/* The same, but guarded if there is a lender, twice under --check, and shown to any observer. */
 void handler_call(ramify_lp *lp, struct virtual_lp *self, struct buffer *journal);
 /* Marks the running LP as failed, forgets its sends, and leaves its handler through `lp->escape`.
  * The second is for a signal handler, and runs no destructors. */

@@ -45,9 +45,9 @@ static char *region_name(const struct region *region)
         return memory_format("the incoming payload");
     case REGION_SENT:
     case REGION_PUBLISHED:
-        return memory_format("the payload of its send number %zu, %s of type %d", region->number,
+        return memory_format("the payload of its send number %zu, %s of type %s", region->number,
                              region->kind == REGION_SENT ? "an event" : "a publication",
-                             region->type);
+                             model_event_name(region->model, region->type).text);
     case REGION_BLOCK:
         return memory_format("heap block %zu", region->number);
     default:

@@ -2,7 +2,7 @@
 #ifndef KERNEL_LP_REGION_H
 #define KERNEL_LP_REGION_H
 
-#include "kernel/ramify.h"
+#include "kernel/model/model.h"
 
 enum region_kind {
     REGION_STATE,
@@ -24,6 +24,7 @@ struct region {
     size_t number;        /* for messages: a send's place from 1, a handle, or an item's index */
     int type;             /* of an outgoing event */
     ramify_handle handle; /* the block that holds the bytes, or 0 */
+    const struct model *model; /* for the name of `type` */
 };
 
 enum fault_kind {

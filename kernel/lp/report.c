@@ -97,8 +97,9 @@ void handler_note_failure(ramify_lp *lp, const struct virtual_lp *self, const ch
     char *text;
     if (lp->role == ROLE_EVENT)
         text =
-            memory_format("LP %u (%s) at time %s, handling an event of type %d from LP %u: %s",
-                          lp->event.to, type, time.text, lp->event.type, lp->event.sender, message);
+            memory_format("LP %u (%s) at time %s, handling an event of type %s from LP %u: %s",
+                          lp->event.to, type, time.text,
+                          model_event_name(model, lp->event.type).text, lp->event.sender, message);
     else
         text = memory_format("LP %u (%s) at time %s, in %s: %s", lp->event.to, type, time.text,
                              lp->role == ROLE_INIT ? "init" : "finish", message);

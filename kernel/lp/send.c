@@ -29,25 +29,25 @@ static void check_header(ramify_lp *lp, ramify_time delay, int type, size_t size
         ramify_fail(lp, "the event type %d is not from 0 to %d", type, RAMIFY_MAX_TYPES - 1);
     if (size > RAMIFY_MAX_BYTES)
         ramify_fail(lp,
-                    "an event of type %d has a payload of %zu bytes, over the limit of %d; "
+                    "an event of type %s has a payload of %zu bytes, over the limit of %d; "
                     "split it",
-                    type, size, RAMIFY_MAX_BYTES);
+                    model_event_name(lp->model, type).text, size, RAMIFY_MAX_BYTES);
     if (UNLIKELY(size > lp->memory_cap))
         handler_check_room(lp, size, "a payload");
     if (delay < 0)
         ramify_fail(lp,
-                    "an event of type %d has the delay %lld ticks; a delay must not be negative",
-                    type, (long long)delay);
+                    "an event of type %s has the delay %lld ticks; a delay must not be negative",
+                    model_event_name(lp->model, type).text, (long long)delay);
     if (time_add(lp->event.time, delay) == TIME_NEVER)
         ramify_fail(lp,
-                    "an event of type %d has the delay %s, which overflows the clock; use a "
+                    "an event of type %s has the delay %s, which overflows the clock; use a "
                     "shorter delay or fewer ticks per unit",
-                    type, model_time_text(model, delay).text);
+                    model_event_name(lp->model, type).text, model_time_text(model, delay).text);
     if (!delay && event_vtime(&lp->event).depth >= lp->model->settings.max_depth)
         ramify_fail(lp,
                     "a chain of zero-delay events has reached the limit of %u; give the event "
-                    "of type %d a positive delay, or raise --max-depth",
-                    lp->model->settings.max_depth, type);
+                    "of type %s a positive delay, or raise --max-depth",
+                    lp->model->settings.max_depth, model_event_name(lp->model, type).text);
 }
 
 /* The next event of the outbox, with its header filled in. No delay may be below `lookahead`. */
@@ -58,9 +58,9 @@ static struct event *post(ramify_lp *lp, ramify_id to, ramify_time delay, ramify
     check_header(lp, delay, type, size);
     if (delay < lookahead)
         ramify_fail(lp,
-                    "an event of type %d to another LP has the delay %s, below the declared "
+                    "an event of type %s to another LP has the delay %s, below the declared "
                     "lookahead of %s; lengthen the delay or declare a smaller lookahead",
-                    type, model_time_text(model, delay).text,
+                    model_event_name(lp->model, type).text, model_time_text(model, delay).text,
                     model_time_text(model, lookahead).text);
     if (lp->head.sends / OUTBOX_PAGE > lp->pages.count)
         *APPEND(&lp->pages) = memory_resize(NULL, sizeof lp->outbox);
@@ -75,8 +75,8 @@ static struct event *post(ramify_lp *lp, ramify_id to, ramify_time delay, ramify
 static ramify_time lookahead_to(ramify_lp *lp, ramify_id to, int type)
 {
     if (to >= lp->head.lps)
-        ramify_fail(lp, "an event of type %d goes to LP %u, but the LPs are 0 to %u", type, to,
-                    lp->head.lps - 1);
+        ramify_fail(lp, "an event of type %s goes to LP %u, but the LPs are 0 to %u",
+                    model_event_name(lp->model, type).text, to, lp->head.lps - 1);
     if (to == lp->event.to)
         return 0;
     if (!model_needs_links(lp->model))
@@ -84,9 +84,9 @@ static ramify_time lookahead_to(ramify_lp *lp, ramify_id to, int type)
     ramify_time lookahead = links_lookahead(lp->links, lp->event.to, to);
     if (lookahead < 0 && lp->role != ROLE_FINISH)
         ramify_fail(lp,
-                    "an event of type %d goes to LP %u, to which this LP has no link; declare "
+                    "an event of type %s goes to LP %u, to which this LP has no link; declare "
                     "one with ramify_link()",
-                    type, to);
+                    model_event_name(lp->model, type).text, to);
     return lookahead;
 }
 
@@ -95,16 +95,17 @@ static void *hand_out(ramify_lp *lp, enum region_kind kind, char *payload, size_
 {
     if (LIKELY(!lp->lender))
         return payload;
-    return lender_lend(lp->lender, (struct region){kind, true, payload, size,
-                                                   .number = lp->head.sends, .type = type});
+    return lender_lend(lp->lender,
+                       (struct region){kind, true, payload, size, .number = lp->head.sends,
+                                       .type = type, .model = lp->model});
 }
 
 __attribute__((noinline)) static void *send_checked(ramify_lp *lp, ramify_id to, ramify_time delay,
                                                     int priority, int type, size_t size)
 {
     if (priority != (int16_t)priority)
-        ramify_fail(lp, "an event of type %d has the priority %d, which is not from %d to %d", type,
-                    priority, INT16_MIN, INT16_MAX);
+        ramify_fail(lp, "an event of type %s has the priority %d, which is not from %d to %d",
+                    model_event_name(lp->model, type).text, priority, INT16_MIN, INT16_MAX);
     struct event *event = post(lp, to, delay, lookahead_to(lp, to, type), type, size);
     event->priority = (int16_t)priority;
     if (to != lp->event.to && delay < lp->smallest_delay) {
@@ -152,14 +153,14 @@ static ramify_time delay_ticks(ramify_lp *lp, double units, int type)
     ramify_time ticks = ticks_from_units(lp->model->ticks_per_unit, units);
     if (ticks < 0 && units > 0 && isfinite(units))
         ramify_fail(lp,
-                    "an event of type %d has the delay %g, which overflows the clock; use a "
+                    "an event of type %s has the delay %g, which overflows the clock; use a "
                     "shorter delay or fewer ticks per unit",
-                    type, units);
+                    model_event_name(lp->model, type).text, units);
     if (ticks < 0)
         ramify_fail(lp,
-                    "an event of type %d has the delay %g; a delay must be finite and not "
+                    "an event of type %s has the delay %g; a delay must be finite and not "
                     "negative",
-                    type, units);
+                    model_event_name(lp->model, type).text, units);
     if (model_is_below_a_tick(lp->model, units))
         handler_warn(lp, WARN_SHORT_DELAY, units);
     return ticks;

@@ -1,4 +1,5 @@
 /* What a model's set-up calls to read its parameters and describe itself. */
+#include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -100,6 +101,31 @@ void ramify_allow_copies(ramify_setup *setup)
 void ramify_set_data(ramify_setup *setup, const void *data)
 {
     setup->model->data = data;
+}
+
+void ramify_name_event(ramify_setup *setup, int type, const char *name)
+{
+    struct model *model = setup->model;
+    if (type < 0 || type >= RAMIFY_MAX_TYPES)
+        ramify_refuse(setup, "ramify_name_event() was given the type %d, which is not from 0 to %d",
+                      type, RAMIFY_MAX_TYPES - 1);
+    name = model_name(setup, name, "an event type");
+    if (!isalpha((unsigned char)*name) || strlen(name) >= sizeof(struct event_name))
+        ramify_refuse(setup,
+                      "\"%s\" cannot name an event type; start with a letter, and use at most %zu "
+                      "characters",
+                      name, sizeof(struct event_name) - 1);
+    if (!model->event_names)
+        model->event_names = ramify_setup_array(setup, NULL, RAMIFY_MAX_TYPES, sizeof(char *));
+    for (int other = 0; other < RAMIFY_MAX_TYPES; other++) {
+        const char *taken = model->event_names[other];
+        if (taken && (other == type) != (strcmp(taken, name) == 0))
+            ramify_refuse(setup,
+                          "the event type %d cannot be named %s, since type %d is named %s; give "
+                          "each type one name of its own",
+                          type, name, other, taken);
+    }
+    model->event_names[type] = name;
 }
 
 void ramify_set_space(ramify_setup *setup, int dimensions, double top_speed)

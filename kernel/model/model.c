@@ -34,6 +34,22 @@ struct time_text model_time_text(const struct model *model, ramify_time ticks)
     return result;
 }
 
+struct event_name model_event_name(const struct model *model, int type)
+{
+    struct event_name name = {"-"};
+    if (model->event_names && (unsigned)type < RAMIFY_MAX_TYPES && model->event_names[type])
+        stpcpy(name.text, model->event_names[type]);
+    else
+        stpcpy(name.text + (type < 0), count_text((uint64_t)llabs(type)).text);
+    return name;
+}
+
+ramify_time model_first_tick_from(const struct model *model, double units)
+{
+    double ticks = ceil(units * (double)model->ticks_per_unit * (1 - TIME_NOISE));
+    return ticks < 0x1p63 ? (ramify_time)ticks : TIME_NEVER;
+}
+
 ramify_time model_ticks_within(ramify_setup *setup, double units, double tolerance,
                                const char *what)
 {

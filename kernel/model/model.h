@@ -73,6 +73,8 @@ struct model {
     ramify_id lps;
     int type_count, table_count;
     struct type_entry *types;
+    const char *
+        *event_names; /* by event type, and NULL where there is none; NULL if none has one */
     ramify_time ticks_per_unit;
     ramify_time lookahead;
     ramify_time end, notice; /* TIME_NEVER if there is none */
@@ -154,6 +156,9 @@ ramify_time model_ticks_within(ramify_setup *setup, double units, double toleran
 /* The same for a time that the user gave, which is expected to fall on a tick. */
 ramify_time model_setup_ticks(ramify_setup *setup, double units, const char *what);
 
+/* The first tick that is not before this time, or TIME_NEVER. */
+ramify_time model_first_tick_from(const struct model *model, double units);
+
 static inline double model_units(const struct model *model, ramify_time ticks)
 {
     return (double)ticks / (double)model->ticks_per_unit;
@@ -165,5 +170,12 @@ struct time_text {
 
 /* A time as text, in units. It is exact if a unit is a power of ten of ticks. */
 struct time_text model_time_text(const struct model *model, ramify_time ticks);
+
+struct event_name {
+    char text[64];
+};
+
+/* An event type's name, or else its number. Async-signal-safe. */
+struct event_name model_event_name(const struct model *model, int type);
 
 #endif

@@ -26,6 +26,12 @@ void output_keep_records(struct output *output)
     output->keeps_records = true;
 }
 
+void output_name_trace(struct output *output, const char *file, const char *columns)
+{
+    output->trace.file = file;
+    output->trace.columns = columns;
+}
+
 void output_commit(struct output *output, const struct effect *effect)
 {
     if (effect->kind == EFFECT_RECORD) {

@@ -14,6 +14,9 @@ struct output {
     struct console *console;
     const struct baseline *baseline; /* for the feature that knows the decisions to check */
     bool keeps_records;              /* otherwise a record only counts towards the digest */
+    struct {
+        const char *file, *columns;
+    } trace; /* see output_name_trace() */
     struct totals totals;
     struct endings endings;
     struct spool spool;
@@ -30,6 +33,8 @@ struct output {
 
 void output_init(struct output *output, const struct model *model, struct console *console);
 void output_keep_records(struct output *output);
+/* Before the model's set-up: the file for the rows of a trace, or NULL, and their columns. */
+void output_name_trace(struct output *output, const char *file, const char *columns);
 /* Takes in an effect that this rank has just committed, unless it is an ending. */
 void output_commit(struct output *output, const struct effect *effect);
 /* The same for one whose digest has been counted already. */

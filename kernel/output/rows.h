@@ -7,7 +7,6 @@
 
 #define TABLE_OF_LOG UINT64_MAX
 #define TABLE_OF_TRACE (UINT64_MAX - 1)
-#define COLUMNS_OF_TRACE "type,sender,sent"
 
 struct row {
     uint64_t table, length;

@@ -47,7 +47,7 @@ static void open_tables(struct output *output, struct destination *to)
         if (!result_file_open(table_at(to, i)) ||
             !write_header(table_at(to, i)->stream, i < to->table_count
                                                        ? output->model->declared->tables[i].columns
-                                                       : COLUMNS_OF_TRACE))
+                                                       : output->trace.columns))
             fail_to_write(output->console, table_at(to, i)->name);
 }
 

@@ -60,7 +60,7 @@ static void put_handler(struct report *report, const struct rank *rank)
     put_time(report, (uint64_t)handler->event.time, (uint64_t)rank->model.ticks_per_unit);
     if (handler->role == ROLE_EVENT) {
         put(report, ", handling an event of type ");
-        put_number(report, handler->event.type);
+        put(report, model_event_name(&rank->model, handler->event.type).text);
         put(report, " from LP ");
         put_number(report, handler->event.sender);
     } else {

@@ -2,6 +2,7 @@
 
 #include "clone/clone.h"
 #include "kernel/checkpoint/checkpoint.h"
+#include "kernel/debug/debug.h"
 #include "kernel/migration/migration.h"
 #include "patim/patim.h"
 #include "replica/replica.h"
@@ -13,6 +14,7 @@ const struct feature_type *const FEATURES[] = {
     &migration_feature,
     &space_feature, &patim_feature,
     &replica_feature,
+    &debug_feature,
     NULL};
 /* clang-format on */
 

@@ -140,6 +140,7 @@ static void build(struct rank *rank)
 
     EACH_FEATURE (feature, settings->features, prepare)
         feature->type->prepare(feature, &rank->model);
+    settings->files.singles[SINGLE_TRACE].name = rank->output.trace.file;
     check_for_batches(rank);
     if (wire_is_first(&rank->wire))
         prepare_results(rank);

@@ -11,7 +11,6 @@
 
 enum { NETLIST, VECTORS, CYCLES, FAULTS };
 enum { INPUT, GATE, FLIP_FLOP, PROBE };
-enum { FALL, RISE, WAKE };
 enum { AFTER_SIGNALS = 1 };
 
 struct driver {
@@ -206,6 +205,10 @@ static void set_up(ramify_setup *setup)
     ramify_set_data(setup, circuit);
     ramify_set_lookahead(setup, GATE_DELAY);
     ramify_set_end(setup, (double)(circuit->vectors.cycles * circuit->period));
+    ramify_name_event(setup, FALL, "fall");
+    ramify_name_event(setup, RISE, "rise");
+    ramify_name_event(setup, WAKE, "wake");
+    ramify_name_event(setup, STICK, "stick");
 }
 
 static const ramify_parameter parameters[] = {

@@ -4,6 +4,7 @@
 
 #include "models/circuit/vectors.h"
 
+enum { FALL, RISE, WAKE, STICK }; /* the last only when faults are graded */
 enum { OUTPUTS_TABLE };
 enum { GATE_DELAY = 1 }; /* ticks */
 

@@ -13,7 +13,6 @@
 
 #include "models/circuit/response.h"
 
-enum { FALL, RISE, WAKE, STICK };
 /* Priorities at a net. A change towards a gate's controlling value comes before one away from it,
  * so that an AND or an OR can react to each at once, and still change its output only once. */
 enum { FAULT_FIRST, CONTROLLING, RELEASING, AFTER_SIGNALS };

@@ -203,6 +203,10 @@ static void set_up(ramify_setup *setup)
     ramify_set_data(setup, epidemic);
     ramify_set_lps(setup, (int64_t)epidemic->graph.nodes + authority);
     ramify_set_lookahead(setup, epidemic->lookahead);
+    ramify_name_event(setup, CONTACT, "contact");
+    ramify_name_event(setup, RECOVER, "recover");
+    ramify_name_event(setup, DECIDE, "decide");
+    ramify_name_event(setup, CLOSE, "close");
 }
 
 static const ramify_parameter parameters[] = {

@@ -132,6 +132,8 @@ static void set_up(ramify_setup *setup)
     ramify_set_lookahead(setup, LOOKAHEAD);
     ramify_set_end(setup, END);
     ramify_set_data(setup, experiment);
+    ramify_name_event(setup, LOCAL_EVENT, "local");
+    ramify_name_event(setup, EXTERNAL_EVENT, "external");
 }
 
 static const ramify_type types[] = {

@@ -105,6 +105,13 @@ static void set_up(ramify_setup *setup)
     ramify_set_lookahead(setup, SLOT);
     ramify_set_end(setup, 300);
     ramify_set_data(setup, room);
+    ramify_name_event(setup, STEP, "step");
+    ramify_name_event(setup, BEACON, "beacon");
+    ramify_name_event(setup, PLAN, "plan");
+    ramify_name_event(setup, REQUEST, "request");
+    ramify_name_event(setup, CONSENT, "consent");
+    ramify_name_event(setup, REFUSAL, "refusal");
+    ramify_name_event(setup, HAND_OVER, "hand_over");
 }
 
 static const ramify_type types[] = {{"vehicle", sizeof(struct vehicle), init, handle, finish, 0},

@@ -8,6 +8,7 @@
 #include <ramify.h>
 
 enum { ARRIVALS, FIRST, SECOND, LIMIT, TRIALS };
+enum { CLIMB };
 
 enum {
     MOST_CUSTOMERS = 250, /* each may need a split */
@@ -57,7 +58,7 @@ static void start(ramify_lp *lp, void *state)
     *(struct trial *)state = (struct trial){1, 0};
     ramify_metric(lp, "overflow", tandem->limit == 1 && !ramify_self(lp));
     if (tandem->limit > 1)
-        ramify_send(lp, ramify_self(lp), (double)ramify_self(lp) * tandem->limit, 0, 0);
+        ramify_send(lp, ramify_self(lp), (double)ramify_self(lp) * tandem->limit, CLIMB, 0);
 }
 
 static void climb(ramify_lp *lp, void *state, const ramify_event *event)
@@ -73,7 +74,7 @@ static void climb(ramify_lp *lp, void *state, const ramify_event *event)
     if (customers == tandem->limit || !customers)
         ramify_retire(lp);
     else
-        ramify_send(lp, ramify_self(lp), 1, 0, 0);
+        ramify_send(lp, ramify_self(lp), 1, CLIMB, 0);
 }
 
 /* The number of copies should grow as the chance of getting so far falls, so that about equally
@@ -122,6 +123,7 @@ static void set_up(ramify_setup *setup)
     ramify_set_lps(setup, (int64_t)ramify_setup_number(setup, TRIALS));
     ramify_set_replications(setup, REPLICATIONS);
     ramify_allow_copies(setup);
+    ramify_name_event(setup, CLIMB, "climb");
 }
 
 /* Trials never hear from each other. */

@@ -74,6 +74,10 @@ static void set_up(ramify_setup *setup)
     ramify_set_lookahead(setup, LATENCY);
     ramify_set_end(setup, 600);
     ramify_set_data(setup, campaign);
+    ramify_name_event(setup, STEP, "step");
+    ramify_name_event(setup, SIGHTING, "sighting");
+    ramify_name_event(setup, FIRE, "fire");
+    ramify_name_event(setup, SHOT, "shot");
 }
 
 const ramify_model patrol_model = {

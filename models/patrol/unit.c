@@ -8,7 +8,6 @@
 #include "models/common/work.h"
 #include "models/patrol/campaign.h"
 
-enum { STEP, SIGHTING, FIRE, SHOT };
 enum { REPAIR_MINUTES = 3 };
 
 struct unit {

@@ -4,6 +4,8 @@
 
 #include <ramify.h>
 
+enum { STEP, SIGHTING, FIRE, SHOT };
+
 extern const ramify_type patrol_types[];
 
 #endif

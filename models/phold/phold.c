@@ -7,6 +7,7 @@
 #include "models/common/work.h"
 
 enum { LPS, POPULATION, REMOTE, LOOKAHEAD, MEAN, WORK_US, STATE_BYTES, PAYLOAD_BYTES, SKEW };
+enum { HOP };
 
 static const ramify_parameter parameters[] = {
     [LPS] = {"lps", RAMIFY_INTEGER, "1024", 1, RAMIFY_MAX_LPS, "LPs in all"},
@@ -67,7 +68,7 @@ static inline void hop(ramify_lp *lp, const struct workload *load, uint64_t hash
                        ? (ramify_id)ramify_below(random, load->lps)
                        : ramify_self(lp);
     double delay = load->lookahead + ramify_exponential(random, ramify_number(lp, MEAN));
-    void *payload = ramify_send(lp, to, delay, 0, load->payload_bytes);
+    void *payload = ramify_send(lp, to, delay, HOP, load->payload_bytes);
     if (load->payload_bytes)
         fill_bytes(hash, payload, load->payload_bytes);
 }
@@ -78,7 +79,7 @@ static void small_init(ramify_lp *lp, void *state)
     const struct workload *load = ramify_data(lp);
     for (uint32_t i = 0; i < load->population; i++) {
         double wait = ramify_exponential(ramify_random(lp), ramify_number(lp, MEAN));
-        ramify_send(lp, ramify_self(lp), load->lookahead + wait, 0, load->payload_bytes);
+        ramify_send(lp, ramify_self(lp), load->lookahead + wait, HOP, load->payload_bytes);
     }
 }
 
@@ -146,6 +147,7 @@ static void set_up(ramify_setup *setup)
     ramify_set_lookahead(setup, load->lookahead);
     ramify_set_end(setup, 1000);
     ramify_set_data(setup, load);
+    ramify_name_event(setup, HOP, "hop");
 }
 
 const ramify_model phold_model = {

@@ -104,6 +104,9 @@ static void set_up(ramify_setup *setup)
     ramify_set_lps(setup, *stations);
     ramify_set_data(setup, stations);
     ramify_set_end(setup, 10000);
+    ramify_name_event(setup, ENTER, "enter");
+    ramify_name_event(setup, ARRIVE, "arrive");
+    ramify_name_event(setup, DEPART, "depart");
 }
 
 static void links(ramify_setup *setup, const void *data, ramify_id id)

@@ -78,6 +78,10 @@ static void set_up(ramify_setup *setup)
     roads->headways = find_headways(setup, &roads->network);
     ramify_set_data(setup, roads);
     ramify_set_end(setup, DEMAND_MINUTES);
+    ramify_name_event(setup, VEHICLE, "vehicle");
+    ramify_name_event(setup, DEPARTURE, "departure");
+    ramify_name_event(setup, NEW_MINUTE, "new_minute");
+    ramify_name_event(setup, INCIDENT, "incident");
 }
 
 static int type_of(const void *data, ramify_id id)

@@ -9,7 +9,6 @@
 /* A queue that reaches past this time would soon overflow the clock. */
 #define LATEST_TICK (INT64_MAX / 2)
 
-enum { VEHICLE, DEPARTURE, NEW_MINUTE, INCIDENT };
 /* As an incident starts, the link hears of it, then serves those who were waiting, then others. */
 enum { INCIDENT_PRIORITY = -2, WAITING_PRIORITY = -1, USUAL_PRIORITY = 0 };
 

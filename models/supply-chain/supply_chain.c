@@ -111,6 +111,11 @@ static void set_up(ramify_setup *setup)
     ramify_set_lookahead(setup, HANDOVER);
     ramify_set_end(setup, DAYS_IN_YEAR);
     ramify_add_decision(setup, "policy", POLICIES, policies);
+    ramify_name_event(setup, NEW_DAY, "new_day");
+    ramify_name_event(setup, ORDER, "order");
+    ramify_name_event(setup, DISPATCH, "dispatch");
+    ramify_name_event(setup, SHIPMENT, "shipment");
+    ramify_name_event(setup, DELIVERY, "delivery");
 }
 
 static const ramify_parameter parameters[] = {

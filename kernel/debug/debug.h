@@ -1,0 +1,9 @@
+/* Watching handlers: --trace and --break. */
+#ifndef KERNEL_DEBUG_DEBUG_H
+#define KERNEL_DEBUG_DEBUG_H
+
+#include "kernel/engine/feature.h"
+
+extern const struct feature_type debug_feature;
+
+#endif
