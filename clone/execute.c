@@ -7,6 +7,7 @@
 #include "clone/cloner.h"
 #include "kernel/engine/emit.h"
 #include "kernel/engine/undo.h"
+#include "kernel/lp/timers.h"
 #include "kernel/model/sets.h"
 
 /* Sends wait for their copies from other members only while they fit in the cache. */
@@ -67,8 +68,10 @@ static bool run_once(struct cloner *cloner, struct physical_lp *lp, uint32_t ind
     handler_narrow(handler, journal ? next_to_try(cloner, member.set) : member.set);
     handler_use_numbers(handler, numbers);
     handler_call(handler, member.self, journal);
-    if (UNLIKELY(member.self->splits == RETIRED))
+    if (UNLIKELY(member.self->splits == RETIRED)) {
         virtual_clear(cloner->model, member.self);
+        timers_clear(handler, member.self, journal);
+    }
     handler_use_numbers(handler, cloner->engine->numbers);
     bool whole = !journal || handler->set == member.set;
     if (!whole) {

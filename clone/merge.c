@@ -4,6 +4,7 @@
  * nothing that happens in those counts any more, so any state will do for them. Each member that
  * goes is first assigned to one that stays, and the sets of each group are then united at once. */
 #include "clone/cloner.h"
+#include "kernel/engine/alarms.h"
 
 static uint32_t sends_at(const struct virtual_lp *self, ramify_time now)
 {
@@ -73,7 +74,8 @@ static void chain_members(struct cloner *cloner, const struct family *family, bo
     hashes->items = memory_grow(hashes->items, &hashes->capacity, family->count, sizeof(uint32_t));
     for (uint32_t i = family->count; i--;) {
         const struct member *member = &family->members[i];
-        hashes->items[i] = thoroughly ? (uint32_t)virtual_digest(cloner->model, member->self, 0)
+        hashes->items[i] = thoroughly ? (uint32_t)(virtual_digest(cloner->model, member->self, 0) +
+                                                   agenda_hash(heap_timers(member->self->heap)))
                                       : member->fingerprint;
         chains_add(&cloner->alike, hashes->items[i], i);
     }
@@ -116,6 +118,7 @@ static void assign_ended(struct cloner *cloner, const struct physical_lp *lp)
     for (size_t i = 0; i < cloner->ended.count; i++)
         if (cloner->ended.items[i] != heir && !is_assigned(cloner, cloner->ended.items[i]))
             assign(cloner, cloner->ended.items[i], heir);
+    alarms_recheck(cloner->engine);
 }
 
 static void absorb_groups(struct cloner *cloner, struct family *family)

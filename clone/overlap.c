@@ -111,7 +111,8 @@ static bool draw_event(void *drawing, const struct event *event)
 
 static size_t bytes_of(const struct model *model, const struct virtual_lp *self)
 {
-    size_t bytes = sizeof(struct member) + virtual_size(model, self->type);
+    size_t bytes = sizeof(struct member) + virtual_size(model, self->type) +
+                   agenda_bytes(heap_timers(self->heap));
     for (uint32_t i = heap_entries(self->heap); i--;)
         bytes += heap_entry(self->heap, i).block ? heap_entry(self->heap, i).block->size : 0;
     return bytes;

@@ -23,6 +23,7 @@ kernel_sources += kernel/base/sum.c kernel/base/sum.h
 kernel_sources += kernel/base/ticker.c kernel/base/ticker.h
 kernel_sources += kernel/base/unwinder.c kernel/base/unwinder.h
 
+kernel_sources += kernel/event/agenda.c kernel/event/agenda.h
 kernel_sources += kernel/event/aggregate.c kernel/event/aggregate.h
 kernel_sources += kernel/event/annihilate.c
 kernel_sources += kernel/event/bucket.c kernel/event/bucket.h
@@ -95,7 +96,8 @@ kernel_sources += kernel/lp/measuring.c
 kernel_sources += kernel/lp/record.c
 kernel_sources += kernel/lp/region.c kernel/lp/region.h
 kernel_sources += kernel/lp/report.c
-kernel_sources += kernel/lp/send.c
+kernel_sources += kernel/lp/send.c kernel/lp/send.h
+kernel_sources += kernel/lp/timers.c kernel/lp/timers.h
 kernel_sources += kernel/lp/virtual.c kernel/lp/virtual.h
 
 kernel_sources += kernel/wire/pack.c kernel/wire/pack.h
@@ -139,6 +141,7 @@ kernel_sources += kernel/output/tables.c kernel/output/tables.h
 kernel_sources += kernel/output/totals.c kernel/output/totals.h
 kernel_sources += kernel/output/warnings.c kernel/output/warnings.h
 
+kernel_sources += kernel/engine/alarms.c kernel/engine/alarms.h
 kernel_sources += kernel/engine/assignment.h
 kernel_sources += kernel/engine/bundle.c kernel/engine/bundle.h
 kernel_sources += kernel/engine/counts.h

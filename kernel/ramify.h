@@ -42,6 +42,7 @@ extern "C" {
 #define RAMIFY_MAX_LPS 2000000000
 #define RAMIFY_MAX_TYPES 256        /* LP types in a model; also event types */
 #define RAMIFY_MAX_BYTES 1073741824 /* one payload, one fixed state or one heap block */
+#define RAMIFY_MAX_TIMER 2147483647 /* the highest number of a timer */
 #define RAMIFY_MAX_LINE 67108864    /* bytes in a line of an input file */
 
 /* ---- Describing a model --------------------------------------------------------------------- */
@@ -257,6 +258,9 @@ RAMIFY_API inline ramify_time ramify_now_ticks(const ramify_lp *lp);
 RAMIFY_API inline const void *ramify_data(const ramify_lp *lp);
 /* A numeric parameter's value, now and in this scenario. Reading it here lets `--vary` vary it. */
 RAMIFY_API inline double ramify_number(ramify_lp *lp, int parameter);
+/* For libraries that switch between tasks in one handler. Under `--check`, this fills the stack
+ * below the caller with rubbish, so that what the next task reads there by mistake is noticed. */
+RAMIFY_API void ramify_soil_stack(ramify_lp *lp);
 
 /* Sends an event of `type` (0 to 255) and returns its `size` zeroed bytes of payload, to be filled
  * in before the handler returns. The delay is rounded to the nearest tick, but a positive one never
@@ -271,6 +275,24 @@ RAMIFY_API void *ramify_send_ticks(ramify_lp *lp, ramify_id to, ramify_time dela
                                    int type, size_t size);
 /* Units as ticks, rounded as ramify_send() rounds. */
 RAMIFY_API ramify_time ramify_ticks(ramify_lp *lp, double units);
+
+/* ---- Timers --------------------------------------------------------------------------------- */
+
+/* A timer is an event from an LP to itself that can be cancelled or set again. Each LP numbers its
+ * timers as it likes. One that is cancelled or replaced is no event, and leaves no trace. These
+ * calls are for init and event handlers.
+ *
+ * Sets a timer, in place of any earlier setting. It goes off as an event of `type` whose payload is
+ * `value`, and is then no longer set. Delay, priority and order are as for a send. Where all else
+ * ties, timers come after the LP's sends, by rising number. */
+RAMIFY_API void ramify_set_timer(ramify_lp *lp, uint32_t timer, double delay, int type,
+                                 uint64_t value);
+RAMIFY_API void ramify_set_timer_ticks(ramify_lp *lp, uint32_t timer, ramify_time delay,
+                                       int priority, int type, uint64_t value);
+RAMIFY_API bool ramify_timer_is_set(ramify_lp *lp, uint32_t timer);
+/* For these two the timer must be set. */
+RAMIFY_API void ramify_cancel_timer(ramify_lp *lp, uint32_t timer);
+RAMIFY_API double ramify_timer_left(ramify_lp *lp, uint32_t timer); /* in units */
 
 /* ---- Effects, which take place only if the event is committed -------------------------------- */
 
@@ -316,6 +338,7 @@ RAMIFY_API ramify_handle ramify_alloc(ramify_lp *lp, size_t size);              
 RAMIFY_API void ramify_resize(ramify_lp *lp, ramify_handle handle, size_t size); /* adds zeros */
 RAMIFY_API void ramify_free(ramify_lp *lp, ramify_handle handle);                /* 0 is allowed */
 RAMIFY_API size_t ramify_size(ramify_lp *lp, ramify_handle handle);
+RAMIFY_API bool ramify_is_allocated(ramify_lp *lp, ramify_handle handle);
 RAMIFY_API const void *ramify_read(ramify_lp *lp, ramify_handle handle);
 /* Opens `size` bytes at `offset` for writing, and points at the first. Only they are saved for
  * rollback, so open no more than needed and write nothing else. */
@@ -422,7 +445,8 @@ RAMIFY_API void ramify_allow_copies(ramify_setup *setup);
  * A failure or a drop in any copy ends the whole scenario. */
 RAMIFY_API int ramify_split(ramify_lp *lp, int copies);
 /* Once the handler returns, the LP takes no more events in this copy, and does not finish. Its
- * state and stream are cleared. If it has freed its heap blocks, it then takes no memory. */
+ * state, stream and timers are cleared. If it has freed its heap blocks, it then takes no memory.
+ */
 RAMIFY_API void ramify_retire(ramify_lp *lp);
 
 /* ---- Space ---------------------------------------------------------------------------------- */

@@ -2,16 +2,43 @@
 
 #include <stdlib.h>
 
+#include "kernel/engine/alarms.h"
 #include "kernel/engine/rollback.h"
 #include "kernel/model/sets.h"
+
+/* In the word with the ordinal: the member's timers follow its heap blocks. */
+static const uint64_t HAS_TIMERS = (uint64_t)1 << 48;
+
+static void pack_timers(struct packer *packer, const struct agenda *timers)
+{
+    buffer_put_word(&packer->bytes, timers->count);
+    for (uint32_t i = 0; i < timers->count; i++)
+        pack_event(packer, &timers->items[i].event);
+}
+
+static void unpack_timers(struct unpacker *unpacker, struct virtual_lp *self, ramify_id id)
+{
+    struct pool *pool = unpacker->pool;
+    for (uint64_t left = reader_word(&unpacker->bytes); left && !unpacker->bytes.failed; left--) {
+        struct event timer = unpack_event(unpacker);
+        if (event_is_timer(&timer) && timer.to == id && timer.sender == id && !timer.token &&
+            timer.set == SET_ALL && timer.form == INLINE_BYTES) {
+            agenda_put(pool, heap_timers_place(pool, &self->heap), timer_number(&timer), &timer);
+        } else {
+            event_release(pool, &timer);
+            reader_fail(&unpacker->bytes);
+        }
+    }
+}
 
 static void pack_virtual(struct packer *packer, const struct virtual_lp *self)
 {
     struct buffer *bytes = &packer->bytes;
+    bool has_timers = agenda_count(timers_of(self));
     buffer_put(bytes, &self->random, sizeof self->random);
     buffer_put_word(bytes, (uint64_t)self->clock);
-    buffer_put_word(bytes,
-                    self->ordinal | (uint64_t)self->failed << 32 | (uint64_t)self->splits << 40);
+    buffer_put_word(bytes, self->ordinal | (uint64_t)self->failed << 32 |
+                               (uint64_t)self->splits << 40 | (has_timers ? HAS_TIMERS : 0));
     buffer_put(bytes, self->state, packer->model->types[self->type].state_bytes);
     for (uint32_t i = heap_entries(self->heap); i--;) {
         struct heap_entry entry = heap_entry(self->heap, i);
@@ -21,9 +48,11 @@ static void pack_virtual(struct packer *packer, const struct virtual_lp *self)
         }
     }
     buffer_put_word(bytes, 0);
+    if (has_timers)
+        pack_timers(packer, timers_of(self));
 }
 
-static void unpack_virtual(struct unpacker *unpacker, struct virtual_lp *self)
+static void unpack_virtual(struct unpacker *unpacker, struct virtual_lp *self, ramify_id id)
 {
     struct reader *bytes = &unpacker->bytes;
     struct pool *pool = unpacker->pool;
@@ -41,6 +70,8 @@ static void unpack_virtual(struct unpacker *unpacker, struct virtual_lp *self)
             heap_exchange(pool, &self->heap, (ramify_handle)handle,
                           blob_create(pool, size, content, size));
     }
+    if (word & HAS_TIMERS)
+        unpack_timers(unpacker, self, id);
 }
 
 /* For a member whose scenarios are all in other batches. */
@@ -48,10 +79,13 @@ static void skip_virtual(struct unpacker *unpacker, int type)
 {
     struct reader *bytes = &unpacker->bytes;
     size_t before = bytes->left;
-    reader_view(bytes, sizeof(ramify_stream) + 2 * sizeof(uint64_t) +
-                           unpacker->model->types[type].state_bytes);
+    reader_view(bytes, sizeof(ramify_stream) + sizeof(ramify_time));
+    bool has_timers = reader_word(bytes) & HAS_TIMERS;
+    reader_view(bytes, unpacker->model->types[type].state_bytes);
     while (reader_word(bytes))
         reader_view(bytes, reader_word(bytes));
+    if (has_timers)
+        reader_view(bytes, reader_below(bytes, UINT32_MAX) * sizeof(struct event));
     unpacker->skipped += before - bytes->left + sizeof(uint64_t);
 }
 
@@ -90,7 +124,7 @@ void bundle_read_lp(struct unpacker *unpacker, struct physical_lp *lp, size_t ro
         bool is_first = covered == SET_NONE;
         covered = set_unite(model, covered, set);
         struct virtual_lp *self = is_first ? first : virtual_blank(model, unpacker->pool, lp->type);
-        unpack_virtual(unpacker, self);
+        unpack_virtual(unpacker, self, id);
         lp->detour |= self->failed ? LP_HAS_FAILED : 0;
         if (!is_first)
             family_add(model, unpacker->pool, lp, self, set);
@@ -157,6 +191,7 @@ static void absorb_lp(struct engine *engine, struct unpacker *unpacker)
     if (lp->occupied)
         physical_destroy(engine->model, engine->pool, lp);
     bundle_read_lp(unpacker, lp, directory_room(&engine->directory), id);
+    alarm_update(engine, lp, id);
 }
 
 static void absorb_item(struct engine *engine, struct unpacker *unpacker, enum item_kind kind)

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "kernel/engine/route.h"
+#include "kernel/lp/timers.h"
 #include "kernel/model/sets.h"
 
 /* An effect belongs to whole scenarios. Which of their copies share one run of a handler depends on
@@ -89,6 +90,15 @@ void engine_take_sends(struct engine *engine, struct event_list *sends)
     handler->head.sends = 0;
 }
 
+/* A rank's first timer ends the step, since only the next one runs the loop that looks at alarms.
+ */
+static void note_timers(struct engine *engine)
+{
+    timers_end_handler(&engine->handler);
+    engine->alarms.stale = true;
+    engine->interrupted |= !engine->alarms.agenda;
+}
+
 void engine_emit(struct engine *engine)
 {
     ramify_lp *handler = &engine->handler;
@@ -104,4 +114,6 @@ void engine_emit(struct engine *engine)
         emit_effects(engine);
     if (handler->samples.size)
         emit_samples(engine);
+    if (handler->timers.changed)
+        note_timers(engine);
 }

@@ -50,6 +50,10 @@ struct engine {
     struct event_list held;       /* a heap of events that wait to be safe, for cautious LPs */
     struct event_list orphans;    /* anti-messages whose events have not arrived */
     struct event_list same_key;   /* events with one place in an LP's order, while they run */
+    struct {
+        struct agenda *agenda; /* NULL until an LP of this rank has had a timer; see alarms.h */
+        bool stale;            /* the running LP's timers have changed */
+    } alarms;
     struct proposals proposals;
     set_id failed_before_finish; /* scenarios, once the finish handlers run */
     struct counts counts;
@@ -113,10 +117,18 @@ void engine_tidy(struct engine *engine);
 
 /* ---- Questions ------------------------------------------------------------------------------ */
 
+/* A lower bound on the pending events and the timers. */
+static inline struct vtime engine_first(const struct engine *engine)
+{
+    struct vtime first = pending_floor(&engine->pending);
+    const struct event *alarm = agenda_first(engine->alarms.agenda);
+    return alarm ? vtime_min(first, event_vtime(alarm)) : first;
+}
+
 /* No event that this rank has still to run is earlier. */
 static inline struct vtime engine_next(const struct engine *engine)
 {
-    struct vtime next = pending_floor(&engine->pending);
+    struct vtime next = engine_first(engine);
     return engine->held.count ? vtime_min(next, event_vtime(engine->held.items)) : next;
 }
 

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "kernel/engine/alarms.h"
 #include "kernel/engine/bundle.h"
 #include "kernel/engine/emit.h"
 #include "kernel/engine/memory_guard.h"
@@ -77,6 +78,7 @@ static void visit(struct engine *engine, ramify_id id, enum role role, ramify_ti
         handler_call(handler, lp->single, NULL);
         engine_emit(engine);
     }
+    alarms_settle(engine);
     handler_set_role(handler, ROLE_EVENT);
 }
 
@@ -107,6 +109,15 @@ static bool tally_pending(void *context, const struct event *event)
     return false;
 }
 
+static void tally_member(struct engine *engine, const struct member *member, ramify_id id)
+{
+    struct totals *totals = &engine->output->totals;
+    uint32_t timers = agenda_count(timers_of(member->self));
+    totals_tally(totals, member->set)->digest += virtual_digest(engine->model, member->self, id);
+    if (timers)
+        totals_tally(totals, set_of_any_copy(engine->model, member->set))->pending += timers;
+}
+
 static void tally_final_states(struct engine *engine)
 {
     const struct directory *directory = &engine->directory;
@@ -118,8 +129,7 @@ static void tally_final_states(struct engine *engine)
         uint32_t count;
         const struct member *members = physical_members(lp, &lone, &count);
         for (uint32_t i = 0; lp->occupied && i < count; i++)
-            totals_tally(&engine->output->totals, members[i].set)->digest +=
-                virtual_digest(engine->model, members[i].self, directory_id(directory, slot));
+            tally_member(engine, &members[i], directory_id(directory, slot));
     }
 }
 
@@ -170,6 +180,7 @@ void engine_release(struct engine *engine)
     event_list_release(engine->pool, &engine->held);
     free(engine->orphans.items);
     free(engine->same_key.items);
+    agenda_destroy(engine->pool, engine->alarms.agenda);
     pending_release(&engine->pending, engine->pool);
     directory_release(&engine->directory, engine->model, engine->pool);
     links_release(&engine->links);

@@ -1,5 +1,6 @@
 #include "kernel/engine/loop.h"
 
+#include "kernel/engine/alarms.h"
 #include "kernel/engine/emit.h"
 #include "kernel/engine/resolve.h"
 #include "kernel/engine/route.h"
@@ -125,8 +126,10 @@ static bool run_generally(struct engine *engine, const struct event *event, bool
 {
     engine->handler.self = NULL;
     engine->general++;
-    if (speculative || !engine->hooks.families.owner ||
-        !engine->hooks.families.run_alone(engine->hooks.families.owner, event))
+    if (UNLIKELY(event_is_timer(event)))
+        resolve_alarm(engine, event, speculative);
+    else if (speculative || !engine->hooks.families.owner ||
+             !engine->hooks.families.run_alone(engine->hooks.families.owner, event))
         resolve_event(engine, event, speculative);
     set_mode(engine, speculative);
     return !engine->interrupted;
@@ -195,6 +198,48 @@ __attribute__((noinline)) static void run_speculative(struct engine *engine, siz
         run_loop(engine, events, until, (struct loop){.speculative = true, .by_table = false});
 }
 
+/* The first of the pending events and the alarms, or NULL if there is none before `until`. */
+HOT const struct event *peek_with_alarms(struct engine *engine, ramify_time until)
+{
+    struct pending *pending = &engine->pending;
+    const struct event *alarm = agenda_first(engine->alarms.agenda);
+    if (!alarm || alarm->time >= until)
+        return pending_peek(pending, until);
+    const struct event *event = pending->count ? pending_peek(pending, alarm->time + 1) : NULL;
+    return event && event_before(event, alarm, pending->salt) ? event : alarm;
+}
+
+/* Returns false if the step has to end. */
+HOT bool run_next(struct engine *engine, const struct event *event, struct loop loop)
+{
+    struct physical_lp *lp = find_lp(engine, event->to, loop);
+    if (event->time >= engine->plain_until || !is_plain(lp, event, loop.speculative))
+        return run_generally(engine, event, loop.speculative);
+    begin_plain(engine, lp, event, loop.speculative);
+    if (event_is_timer(event)) {
+        timers_remove(engine->pool, lp->single, timer_number(event), engine->handler.journal);
+        engine->alarms.stale = true;
+    } else {
+        prefetch_lp(engine, loop);
+        pending_pop(&engine->pending, event);
+    }
+    return run_plain(engine, lp, loop);
+}
+
+/* The loop of a rank whose LPs have had timers. It is apart, so that other ranks pay nothing. */
+__attribute__((noinline)) static void run_with_alarms(struct engine *engine, size_t events,
+                                                      ramify_time until, bool speculative)
+{
+    struct loop loop = {speculative, engine->directory.where != NULL};
+    set_mode(engine, speculative);
+    for (bool goes_on = true; goes_on && events; events--) {
+        const struct event *event = peek_with_alarms(engine, until);
+        goes_on =
+            event && !is_too_deep(engine, event, speculative) && run_next(engine, event, loop);
+        alarms_settle(engine);
+    }
+}
+
 static size_t count_events(struct engine *engine, bool speculative)
 {
 
@@ -219,18 +264,21 @@ static size_t run_with_escape(struct engine *engine, size_t events, ramify_time 
         engine->handler.self = NULL;
         engine->handler.head.numbers = engine->numbers;
         conclude_generally(engine);
+    } else if (engine->alarms.agenda) {
+        run_with_alarms(engine, events, until, speculative);
     } else if (speculative) {
         run_speculative(engine, events, until);
     } else {
         run_safe(engine, events, until);
     }
     engine->handler.self = NULL;
+    alarms_settle(engine);
     return count_events(engine, engine->handler.speculative);
 }
 
 static bool safe_work_is_left(const struct engine *engine, ramify_time until)
 {
-    struct vtime first = pending_floor(&engine->pending);
+    struct vtime first = engine_first(engine);
     return first.time < until && vtime_before(first, engine->time->safe);
 }
 
@@ -238,14 +286,16 @@ bool loop_can_run(struct engine *engine, struct allowance allowance)
 {
     if (safe_work_is_left(engine, allowance.safe_until))
         return true;
-    const struct event *next = pending_peek(&engine->pending, allowance.speculative_until);
-    return next && !is_too_deep(engine, next, true);
+    const struct event *next = peek_with_alarms(engine, allowance.speculative_until);
+    return next && !is_too_deep(engine, next, true) &&
+           !(event_is_timer(next) &&
+             directory_find(&engine->directory, next->to)->caution >= CAUTION_HOLD);
 }
 
 void loop_note_stop(struct engine *engine, struct allowance allowance)
 {
     engine->throttle.held_back |=
-        allowance.speculative_until && pending_floor(&engine->pending).time < engine->time->limit;
+        allowance.speculative_until && engine_first(engine).time < engine->time->limit;
 }
 
 size_t loop_run(struct engine *engine, struct allowance allowance)

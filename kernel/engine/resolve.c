@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "kernel/engine/alarms.h"
 #include "kernel/engine/emit.h"
 #include "kernel/engine/interval.h"
 #include "kernel/engine/rollback.h"
@@ -114,6 +115,8 @@ static void run_single(struct engine *engine, struct physical_lp *lp, const stru
         }
     }
     size_t journal_start = history->log.size;
+    if (event_is_timer(event))
+        alarm_take(engine, lp, event);
     if (runs) {
         engine->counts.executed++;
         engine->output->totals.tallies[SET_ALL].events++;
@@ -143,10 +146,12 @@ static void run_family(struct engine *engine, struct physical_lp *lp,
     bool speculative = engine->handler.speculative;
     if (speculative) {
         history_open(history, lp, group->items, 0, ENTRY_BUSY);
-        for (size_t i = 1; i < group->count; i++)
+        for (size_t i = 1; i < group->count && !event_is_timer(group->items); i++)
             memcpy(journal_add(&history->log, DID_TAKE, sizeof(struct event)), &group->items[i],
                    sizeof(struct event));
     }
+    if (event_is_timer(group->items))
+        alarm_take(engine, lp, group->items);
     engine->hooks.families.run(engine->hooks.families.owner, lp, group->items, group->count);
     if (speculative)
         history_close(history, 0);
@@ -169,35 +174,25 @@ static bool joins_interval(struct engine *engine, const struct physical_lp *lp)
            interval_has_room(engine, lp);
 }
 
-/* A key is an event's place in its LP's order. Events of one key are copies from clones of one
- * sender, or an event and what replaces or retracts it. They are taken together, and an earlier run
- * of that key is undone so that it can join them. */
-void resolve_event(struct engine *engine, const struct event *first, bool speculative)
+/* An irreversible LP cannot be cloned. Whether it would have to be depends on which scenarios have
+ * ended by this tick, so an event that may be for only some waits until that is known. */
+HOT bool awaits_endings(struct engine *engine, const struct physical_lp *lp,
+                        const struct event *first)
 {
-    struct event_list *group = &engine->same_key;
-    struct physical_lp *lp = directory_find(&engine->directory, first->to);
-    if (speculative && lp->caution >= CAUTION_HOLD) {
-        hold(engine, lp, first);
-        return;
-    }
-    /* An irreversible LP cannot be cloned. Whether it would have to be depends on which scenarios
-     * have ended by this tick, so an event that may be for only some waits until that is known. */
     if (lp->caution == CAUTION_IRREVERSIBLE && engine->hooks.families.owner &&
         first->time > engine->time->informed &&
         (first->set != SET_ALL || first->token ||
          endings_at(&engine->output->endings, first->time).stopped != SET_NONE)) {
         engine->interrupted = true;
         time_request_round(engine->time);
-        return;
+        return true;
     }
-    struct event key = *first;
-    group->count = 0;
-    take_key(engine, &key);
-    if (group->count && lp->last)
-        roll_back_and_retake(engine, lp, &key);
-    set_orphans_aside(engine, speculative);
-    if (!group->count)
-        return;
+    return false;
+}
+
+HOT void run_group(struct engine *engine, struct physical_lp *lp, bool speculative)
+{
+    const struct event_list *group = &engine->same_key;
     bool cloned = needs_family(engine, lp, group);
     if (!speculative && !cloned && joins_interval(engine, lp))
         engine->handler.speculative = speculative = true;
@@ -211,4 +206,45 @@ void resolve_event(struct engine *engine, const struct event *first, bool specul
     else
         for (size_t i = 0; i < group->count; i++)
             run_single(engine, lp, &group->items[i]);
+}
+
+/* A key is an event's place in its LP's order. Events of one key are copies from clones of one
+ * sender, or an event and what replaces or retracts it. They are taken together, and an earlier run
+ * of that key is undone so that it can join them. */
+void resolve_event(struct engine *engine, const struct event *first, bool speculative)
+{
+    struct event_list *group = &engine->same_key;
+    struct physical_lp *lp = directory_find(&engine->directory, first->to);
+    if (speculative && lp->caution >= CAUTION_HOLD) {
+        hold(engine, lp, first);
+        return;
+    }
+    if (awaits_endings(engine, lp, first))
+        return;
+    struct event key = *first;
+    group->count = 0;
+    take_key(engine, &key);
+    if (group->count && lp->last)
+        roll_back_and_retake(engine, lp, &key);
+    set_orphans_aside(engine, speculative);
+    if (group->count)
+        run_group(engine, lp, speculative);
+}
+
+/* A timer cannot be held while the LP goes on, since a later event could cancel it. So it holds up
+ * the rank's speculation instead. */
+void resolve_alarm(struct engine *engine, const struct event *alarm, bool speculative)
+{
+    struct physical_lp *lp = directory_find(&engine->directory, alarm->to);
+    if (speculative && lp->caution >= CAUTION_HOLD) {
+        lp->caution -= lp->caution != CAUTION_IRREVERSIBLE;
+        engine->general--;
+        engine->interrupted = true;
+        return;
+    }
+    if (awaits_endings(engine, lp, alarm))
+        return;
+    engine->same_key.count = 0;
+    alarm_gather(lp, alarm, &engine->same_key);
+    run_group(engine, lp, speculative);
 }

@@ -7,5 +7,7 @@
 
 /* `first` is the event at the head of the pending set. */
 void resolve_event(struct engine *engine, const struct event *first, bool speculative);
+/* The same for the first alarm. */
+void resolve_alarm(struct engine *engine, const struct event *alarm, bool speculative);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "kernel/engine/alarms.h"
 #include "kernel/engine/interval.h"
 #include "kernel/engine/undo.h"
 
@@ -20,7 +21,9 @@ static void undo(struct engine *engine, struct entry *entry)
         engine->output->totals.tallies[SET_ALL].events--;
         engine->counts.rolled_back++;
     }
-    pending_push(&engine->pending, &entry->event);
+    /* The journal has given a timer back to its LP. */
+    if (!event_is_timer(&entry->event))
+        pending_push(&engine->pending, &entry->event);
     entry->flags |= ENTRY_UNDONE;
     bool has_previous =
         entry->back && entry->back <= history_offset_of(history, entry) - history->head;
@@ -36,6 +39,8 @@ static void finish_rollback(struct engine *engine, struct physical_lp *lp,
         interval_coast(engine, lp);
     for (uint32_t i = 0; lp->detour & LP_CLONED && i < lp->family->count; i++)
         member_refresh(engine->model, &lp->family->members[i]);
+    if (engine->alarms.agenda)
+        alarm_update(engine, lp, undone->event.to);
 }
 
 /* Returns the earliest entry undone, or NULL. */

@@ -133,8 +133,7 @@ bool engine_allow(struct engine *engine, struct allowance *allowance)
     *allowance = (struct allowance){
         flow_events(&engine->flow, engine->wire->data_bytes, engine->counts.executed, events),
         (size_t)engine->throttle.burst, MIN(limit, time_add(safe, 1)), MIN(limit, speculative)};
-    if (pending_floor(&engine->pending).time <
-        MAX(allowance->safe_until, allowance->speculative_until))
+    if (engine_first(engine).time < MAX(allowance->safe_until, allowance->speculative_until))
         return true;
     loop_note_stop(engine, *allowance);
     return false;

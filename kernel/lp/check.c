@@ -65,7 +65,7 @@ static char *compare_states(const ramify_lp *lp, const struct virtual_lp *a,
     size_t at = first_difference(a->state, b->state, size);
     if (at < size)
         return memory_format("byte %zu of its state differed; %s", at, advice);
-    return memory_format("its heap or random stream differed; %s", advice);
+    return memory_format("its heap, timers or random stream differed; %s", advice);
 }
 
 static char *compare_runs(ramify_lp *lp, const struct virtual_lp *trial,

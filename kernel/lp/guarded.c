@@ -40,6 +40,12 @@ __attribute__((noinline, no_sanitize_address)) static void soil_stack(enum pass 
     __asm__ volatile("" : : "r"(rubbish) : "memory");
 }
 
+void ramify_soil_stack(ramify_lp *lp)
+{
+    if (UNLIKELY(lp->checks))
+        soil_stack(lp->pass);
+}
+
 static void *lend(ramify_lp *lp, enum region_kind kind, const void *home, size_t size,
                   bool writable)
 {
@@ -61,8 +67,8 @@ __attribute__((noinline)) static void call_on_loans(ramify_lp *lp, struct virtua
         lp->view.payload = lend(lp, REGION_INCOMING, lp->view.payload, lp->view.size, false);
         event = lend(lp, REGION_EVENT, &lp->view, sizeof lp->view, false);
     }
-    if (lp->checks)
-        soil_stack(pass);
+    lp->pass = pass;
+    ramify_soil_stack(lp);
     handler_dispatch(lp, type, state, event);
     /* A tail call would put the handler's frame above the rubbish. */
     __asm__ volatile("");

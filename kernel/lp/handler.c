@@ -31,6 +31,7 @@ void handler_release(ramify_lp *lp)
     buffer_release(&lp->effects);
     buffer_release(&lp->samples);
     buffer_release(&lp->line);
+    map_release(&lp->timers.journalled);
     lender_destroy(lp->lender);
 }
 

@@ -66,6 +66,12 @@ struct ramify_lp {
     } leaving;
     struct observer observer;
     bool is_watched; /* there is a lender or an observer */
+    enum pass pass;        /* of a guarded handler */
+    struct {
+        bool changed;
+        uint32_t steps;        /* in the journal, until `journalled` takes over */
+        struct map journalled; /* by number */
+    } timers;
 };
 
 HOT struct event *outbox_at(ramify_lp *lp, uint32_t index)

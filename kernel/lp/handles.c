@@ -66,6 +66,11 @@ size_t ramify_size(ramify_lp *lp, ramify_handle handle)
     return handle ? open_block(lp, handle)->size : 0;
 }
 
+bool ramify_is_allocated(ramify_lp *lp, ramify_handle handle)
+{
+    return heap_block(lp->self->heap, handle);
+}
+
 __attribute__((noinline)) static void *lend_block(ramify_lp *lp, ramify_handle handle,
                                                   size_t offset, size_t size, bool writable)
 {

@@ -126,6 +126,11 @@ static struct heap *enlarge(struct pool *pool, struct heap *old, uint32_t capaci
     return heap;
 }
 
+struct heap *heap_create(struct pool *pool)
+{
+    return enlarge(pool, NULL, 0);
+}
+
 struct blob *heap_exchange(struct pool *pool, struct heap **place, ramify_handle handle,
                            struct blob *block)
 {
@@ -168,9 +173,10 @@ struct heap_entry heap_entry(const struct heap *heap, uint32_t index)
 
 struct heap *heap_copy(struct pool *pool, const struct heap *heap)
 {
-    if (!heap || !heap->used)
+    if (!heap || !(heap->used || agenda_count(heap->timers)))
         return NULL;
     struct heap *copy = enlarge(pool, NULL, MIN(2 * heap->count, SPARSEST * heap->used));
+    copy->timers = agenda_copy(pool, heap->timers);
     for (uint32_t i = heap_entries(heap); i--;) {
         struct heap_entry entry = heap_entry(heap, i);
         const struct blob *block = entry.block;
@@ -189,6 +195,7 @@ void heap_destroy(struct pool *pool, struct heap *heap)
         blob_destroy(pool, heap_entry(heap, i).block);
     if (heap->outliers)
         pool_put(pool, heap->outliers, outliers_size(heap->outliers->capacity));
+    agenda_destroy(pool, heap->timers);
     pool_put(pool, heap, table_size(heap->capacity));
 }
 
@@ -208,7 +215,7 @@ bool heap_equal(const struct heap *a, const struct heap *b)
         if (!block_equal(entry.block, heap_block(b, entry.handle)))
             return false;
     }
-    return true;
+    return agenda_equal(heap_timers(a), heap_timers(b));
 }
 
 uint64_t heap_digest(const struct heap *heap, uint64_t hash)

@@ -3,11 +3,13 @@
  *
  * The table grows only in proportion to the blocks in use. A heap that is loaded or copied may have
  * a few blocks with very high handles: those are outliers, listed apart until the table reaches
- * them. So a heap costs what it holds, whatever handles a checkpoint claims. */
+ * them. So a heap costs what it holds, whatever handles a checkpoint claims.
+ *
+ * The heap also holds the LP's timers, so that an LP which has none pays no byte for them. */
 #ifndef KERNEL_LP_HEAP_H
 #define KERNEL_LP_HEAP_H
 
-#include "kernel/event/event.h"
+#include "kernel/event/agenda.h"
 
 enum { HEAP_MAX_BLOCKS = 1 << 24 };
 
@@ -27,7 +29,8 @@ struct heap {
     uint32_t used;             /* blocks, outliers included */
     uint32_t full_words;       /* no handle is free in the bitmap's words before this one */
     struct outliers *outliers; /* NULL until there is one */
-    struct blob *blocks[];     /* followed by a bitmap of those in use */
+    struct agenda *timers;
+    struct blob *blocks[]; /* followed by a bitmap of those in use */
 };
 
 struct blob *heap_outlier(const struct heap *heap, ramify_handle handle);
@@ -48,7 +51,22 @@ ramify_handle heap_free_handle(struct heap *heap);
 struct blob *heap_exchange(struct pool *pool, struct heap **place, ramify_handle handle,
                            struct blob *block);
 
-/* NULL is an empty heap. */
+static inline const struct agenda *heap_timers(const struct heap *heap)
+{
+    return heap ? heap->timers : NULL;
+}
+
+/* A heap without blocks. */
+struct heap *heap_create(struct pool *pool);
+
+static inline struct agenda **heap_timers_place(struct pool *pool, struct heap **place)
+{
+    if (UNLIKELY(!*place))
+        *place = heap_create(pool);
+    return &(*place)->timers;
+}
+
+/* NULL is an empty heap. The digest leaves out the timers, as it does all pending events. */
 struct heap *heap_copy(struct pool *pool, const struct heap *heap);
 void heap_destroy(struct pool *pool, struct heap *heap);
 bool heap_equal(const struct heap *a, const struct heap *b);

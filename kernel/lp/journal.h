@@ -14,6 +14,7 @@ enum step_kind {
     DID_TAKE,    /* an event that left the pending set */
     DID_WRITE,   /* an address and the bytes that were there */
     DID_REPLACE, /* a heap block */
+    DID_TIME,    /* a timer as it was, or that it was not set */
     DID_RELABEL, /* a member's earlier set */
     DID_ADD,     /* a member */
     DID_REMOVE,  /* a member */
@@ -45,6 +46,7 @@ HOT void journal_send(struct buffer *journal, const struct event *event)
 void journal_bytes(struct buffer *journal, void *address, size_t size);
 void journal_block(struct buffer *journal, struct virtual_lp *self, ramify_handle handle,
                    struct blob *old);
+void journal_timer(struct buffer *journal, struct virtual_lp *self, uint32_t number);
 void journal_word(struct buffer *journal, enum step_kind kind, uint64_t word);
 /* Ends the process if the journal cannot take so much more. */
 void journal_check_room(const struct buffer *journal, size_t more);
@@ -58,7 +60,8 @@ static inline enum step_kind journal_step_back(const char **end)
     return (enum step_kind)(trailer & 0xff);
 }
 
-/* Undoes a DID_WRITE or a DID_REPLACE, and commits the latter. Other kinds are the engine's. */
+/* The first undoes a DID_WRITE, a DID_REPLACE or a DID_TIME, and the second commits a DID_REPLACE.
+ * Other kinds are the engine's. */
 void journal_undo_step(struct pool *pool, enum step_kind kind, const void *step);
 void journal_commit_block(struct pool *pool, const void *step);
 

@@ -1,4 +1,6 @@
 /* Sending: every check that a send must pass, in every mode, and a short path for the usual one. */
+#include "kernel/lp/send.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -20,9 +22,12 @@ HOT void fill(ramify_lp *lp, struct event *event, ramify_id to, ramify_time dela
     pieces[2] = (piece){(uint64_t)(uint16_t)priority << 32 | (uint64_t)type << 48 | size << 56, 0};
 }
 
-static void check_header(ramify_lp *lp, ramify_time delay, int type, size_t size)
+void send_check(ramify_lp *lp, ramify_time delay, int priority, int type, size_t size)
 {
     const struct model *model = lp->model;
+    if (priority != (int16_t)priority)
+        ramify_fail(lp, "an event of type %s has the priority %d, which is not from %d to %d",
+                    model_event_name(model, type).text, priority, INT16_MIN, INT16_MAX);
     if (lp->role == ROLE_FINISH)
         ramify_fail(lp, "a finish handler cannot send events; send from the event handler");
     if (type < 0 || type >= RAMIFY_MAX_TYPES)
@@ -52,10 +57,10 @@ static void check_header(ramify_lp *lp, ramify_time delay, int type, size_t size
 
 /* The next event of the outbox, with its header filled in. No delay may be below `lookahead`. */
 static struct event *post(ramify_lp *lp, ramify_id to, ramify_time delay, ramify_time lookahead,
-                          int type, size_t size)
+                          int priority, int type, size_t size)
 {
     const struct model *model = lp->model;
-    check_header(lp, delay, type, size);
+    send_check(lp, delay, priority, type, size);
     if (delay < lookahead)
         ramify_fail(lp,
                     "an event of type %s to another LP has the delay %s, below the declared "
@@ -66,7 +71,7 @@ static struct event *post(ramify_lp *lp, ramify_id to, ramify_time delay, ramify
         *APPEND(&lp->pages) = memory_resize(NULL, sizeof lp->outbox);
     lp->unusual |= lp->head.sends >= OUTBOX_PAGE;
     struct event *event = outbox_at(lp, lp->head.sends++);
-    fill(lp, event, to, delay, 0, type, 0);
+    fill(lp, event, to, delay, priority, type, 0);
     if (!delay)
         event->origin = -(event_vtime(&lp->event).depth + 1);
     return event;
@@ -103,11 +108,7 @@ static void *hand_out(ramify_lp *lp, enum region_kind kind, char *payload, size_
 __attribute__((noinline)) static void *send_checked(ramify_lp *lp, ramify_id to, ramify_time delay,
                                                     int priority, int type, size_t size)
 {
-    if (priority != (int16_t)priority)
-        ramify_fail(lp, "an event of type %s has the priority %d, which is not from %d to %d",
-                    model_event_name(lp->model, type).text, priority, INT16_MIN, INT16_MAX);
-    struct event *event = post(lp, to, delay, lookahead_to(lp, to, type), type, size);
-    event->priority = (int16_t)priority;
+    struct event *event = post(lp, to, delay, lookahead_to(lp, to, type), priority, type, size);
     if (to != lp->event.to && delay < lp->smallest_delay) {
         lp->smallest_delay = delay;
         if (!model_needs_links(lp->model))
@@ -147,8 +148,7 @@ void *ramify_send_ticks(ramify_lp *lp, ramify_id to, ramify_time delay, int prio
     return send_unchecked(lp, to, delay, priority, type, size);
 }
 
-/* The delay of an event of `type`. Fails the handler if the clock cannot hold it. */
-static ramify_time delay_ticks(ramify_lp *lp, double units, int type)
+ramify_time send_delay(ramify_lp *lp, double units, int type)
 {
     ramify_time ticks = ticks_from_units(lp->model->ticks_per_unit, units);
     if (ticks < 0 && units > 0 && isfinite(units))
@@ -181,13 +181,13 @@ ramify_time ramify_ticks(ramify_lp *lp, double units)
 
 void *ramify_send_odd(ramify_lp *lp, ramify_id to, double delay, int type, size_t size)
 {
-    return send_checked(lp, to, delay_ticks(lp, delay, type), 0, type, size);
+    return send_checked(lp, to, send_delay(lp, delay, type), 0, type, size);
 }
 
 void *handler_publish(ramify_lp *lp, const void *header, double delay, int type, size_t size)
 {
-    ramify_time ticks = delay_ticks(lp, delay, type);
-    struct event *event = post(lp, lp->event.to, ticks, lp->model->lookahead, type, size);
+    ramify_time ticks = send_delay(lp, delay, type);
+    struct event *event = post(lp, lp->event.to, ticks, lp->model->lookahead, 0, type, size);
     lp->smallest_delay = MIN(lp->smallest_delay, ticks);
     lp->unusual = true;
     event->form = FORM_PUBLISHED;

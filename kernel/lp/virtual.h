@@ -49,7 +49,8 @@ void virtual_note_split(struct virtual_lp *self, ramify_stream *random, int copy
 void virtual_retire(struct virtual_lp *self);
 /* Makes a retired LP equal to its other retired clones, apart from the heap. */
 void virtual_clear(const struct model *model, struct virtual_lp *self);
-/* These look only at what the model can see: state, heap, random stream and splits. */
+/* These look only at what the model can see: state, heap, timers, random stream and splits. The
+ * digest leaves out the timers. */
 bool virtual_equal(const struct model *model, const struct virtual_lp *a,
                    const struct virtual_lp *b);
 uint64_t virtual_digest(const struct model *model, const struct virtual_lp *self, ramify_id id);

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "kernel/engine/alarms.h"
 #include "kernel/engine/bundle.h"
 #include "kernel/engine/rollback.h"
 
@@ -25,7 +26,8 @@ static void open_shipment(struct departure *departure, const struct move *moves,
 {
     struct engine *engine = departure->engine;
     struct peer *peer = wire_begin(engine->wire, moves->rank, departure->frame);
-    departure->shipments[moves->rank] = (struct shipment){peer, VTIME_NEVER};
+    struct shipment *shipment = &departure->shipments[moves->rank];
+    *shipment = (struct shipment){peer, VTIME_NEVER};
 
     buffer_put_word(&peer->out.bytes, engine->time->now);
     buffer_put_word(&peer->out.bytes, engine->history.tokens);
@@ -34,8 +36,12 @@ static void open_shipment(struct departure *departure, const struct move *moves,
         buffer_put_word(&peer->out.bytes, moves[i].id);
     for (size_t i = 0; i < count; i++) {
         struct physical_lp *lp = directory_find(&engine->directory, moves[i].id);
+        const struct event *alarm = agenda_find(engine->alarms.agenda, moves[i].id);
+        if (alarm)
+            shipment->earliest = vtime_min(shipment->earliest, event_vtime(alarm));
         bundle_add_lp(&peer->out, lp, moves[i].id);
         physical_destroy(engine->model, engine->pool, lp);
+        alarm_update(engine, lp, moves[i].id);
         directory_readdress(&engine->directory, moves[i].id, moves->rank);
     }
 }

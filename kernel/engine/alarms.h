@@ -1,0 +1,39 @@
+/* An LP's alarm is the earliest timer of any of its members. The rank keeps its LPs' alarms in an
+ * agenda, which the event loop merges with the pending set.
+ *
+ * Invariant: between events, the agenda holds exactly the alarms of the rank's LPs. So a cancelled
+ * timer holds back no bound on time, and no LP runs an event while an earlier timer of its own is
+ * still set. A timer can therefore never be a straggler.
+ *
+ * Alarms follow from the LPs, and so are never journalled, sent or saved. Whatever changes an LP's
+ * timers (a handler, a rollback, an arrival or a departure) calls alarm_update() afterwards. */
+#ifndef KERNEL_ENGINE_ALARMS_H
+#define KERNEL_ENGINE_ALARMS_H
+
+#include "kernel/engine/engine.h"
+#include "kernel/lp/timers.h"
+
+/* Reads the alarm of an LP, which may just have been destroyed. */
+void alarm_update(struct engine *engine, struct physical_lp *lp, ramify_id id);
+/* Adds the timers that make up this alarm to `group`, each for its member's scenarios. */
+void alarm_gather(struct physical_lp *lp, const struct event *alarm, struct event_list *group);
+/* Takes those timers from their members. The running event's entry must be open, if it has one. */
+void alarm_take(struct engine *engine, struct physical_lp *lp, const struct event *alarm);
+
+/* For a family hook that has dropped a member of the running LP, with its timers. */
+static inline void alarms_recheck(struct engine *engine)
+{
+    engine->alarms.stale |= engine->alarms.agenda != NULL;
+}
+
+/* Updates the alarm of the LP that has just run, if its timers have changed. */
+HOT void alarms_settle(struct engine *engine)
+{
+    if (engine->alarms.stale) {
+        ramify_id id = engine->handler.event.to;
+        engine->alarms.stale = false;
+        alarm_update(engine, directory_find(&engine->directory, id), id);
+    }
+}
+
+#endif
