@@ -48,6 +48,7 @@ include replica/Makefile.inc
 
 include models/phold/Makefile.inc
 include models/circuit/Makefile.inc
+include models/clinic/Makefile.inc
 include models/epidemic/Makefile.inc
 include models/supply-chain/Makefile.inc
 include models/exchange/Makefile.inc
@@ -91,7 +92,7 @@ include tests/tools/Makefile.inc
 
 # ---- The library ---------------------------------------------------------------------------------
 
-include_HEADERS = kernel/ramify.h kernel/ramify.hpp kernel/ramify_mpi.h
+include_HEADERS = kernel/ramify.h kernel/ramify.hpp kernel/ramify_mpi.h kernel/ramify_process.h
 pkgconfigdir = $(libdir)/pkgconfig
 pkgconfig_DATA = ramify.pc
 

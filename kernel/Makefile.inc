@@ -23,6 +23,12 @@ kernel_sources += kernel/base/sum.c kernel/base/sum.h
 kernel_sources += kernel/base/ticker.c kernel/base/ticker.h
 kernel_sources += kernel/base/unwinder.c kernel/base/unwinder.h
 
+kernel_sources += kernel/process/dispatch.c
+kernel_sources += kernel/process/process.c kernel/process/process.h
+kernel_sources += kernel/process/resource.c kernel/process/resource.h
+kernel_sources += kernel/process/store.c
+kernel_sources += kernel/process/stuck.c kernel/process/stuck.h
+
 kernel_sources += kernel/event/agenda.c kernel/event/agenda.h
 kernel_sources += kernel/event/aggregate.c kernel/event/aggregate.h
 kernel_sources += kernel/event/annihilate.c

@@ -66,7 +66,7 @@ struct ramify_lp {
     } leaving;
     struct observer observer;
     bool is_watched; /* there is a lender or an observer */
-    enum pass pass;        /* of a guarded handler */
+    enum pass pass;  /* of a guarded handler */
     struct {
         bool changed;
         uint32_t steps;        /* in the journal, until `journalled` takes over */

@@ -13,7 +13,7 @@ from .cli import DONE, FAILED, Parser, ToolError
 SOURCE = Path(__file__).resolve().parents[2]
 PAGE = "doc/architecture.md"
 LIBRARY = ("kernel", "clone", "patim", "replica")
-PUBLIC_HEADERS = ("kernel/ramify.h", "kernel/ramify_mpi.h")
+PUBLIC_HEADERS = ("kernel/ramify.h", "kernel/ramify_mpi.h", "kernel/ramify_process.h")
 # The one file above the features that may name them.
 WIRING = "kernel/run/features.c"
 # Values that the kernel hands to a feature for it to fill in.

@@ -19,7 +19,12 @@ tests_differential_libdifferential_a_SOURCES = \
 	tests/differential/model/model.h \
 	tests/differential/model/motion.c \
 	tests/differential/model/operations.h \
+	tests/differential/model/script.c \
+	tests/differential/model/script.h \
+	tests/differential/model/stage.c \
+	tests/differential/model/stage.h \
 	tests/differential/model/store.c \
+	tests/differential/model/timing.c \
 	tests/differential/model/traffic.c \
 	tests/differential/plan.c \
 	tests/differential/plan.h \
@@ -33,6 +38,8 @@ tests_differential_libdifferential_a_SOURCES = \
 	tests/differential/reference/total.c \
 	tests/differential/reference/total.h \
 	tests/differential/reference/tree.c \
+	tests/differential/reference/troupe.c \
+	tests/differential/reference/troupe.h \
 	tests/differential/reference/world.c \
 	tests/differential/reference/world.h \
 	tests/differential/tally.c \

@@ -57,6 +57,8 @@ enum feature {
 
     FEATURE_COPIES,
     FEATURE_CHANCES,
+    FEATURE_TIMERS,
+    FEATURE_PROCESSES,
     FEATURE_COUNT
 };
 

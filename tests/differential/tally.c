@@ -127,6 +127,22 @@ static bool replicated(struct sighting seen)
     return seen.errand->leg->question.replications > 1;
 }
 
+/* The model has timers, or processes, and the statistic that ends the name is positive. */
+static bool timed(struct sighting seen)
+{
+    return seen.blueprint->timing > 0 && run_number(seen.run, strrchr(seen.name, ' ') + 1) > 0;
+}
+
+static bool staged(struct sighting seen)
+{
+    return seen.blueprint->staging > 0 && run_number(seen.run, strrchr(seen.name, ' ') + 1) > 0;
+}
+
+static bool resumed_processes(struct sighting seen)
+{
+    return seen.blueprint->staging > 0 && seen.blueprint->timing > 0 && resumed(seen);
+}
+
 static const struct counter {
     bool (*holds)(struct sighting seen);
     const char *name;
@@ -182,6 +198,14 @@ static const struct counter {
     {in_chosen_teams, "chosen teams", WITH(SPLIT) | WITH(DECIDE) | WITH(TEAMS)},
     {saved_in_batches, "saved batches", WITH(SPLIT) | WITH(DECIDE) | WITH(RESUME)},
     {replicated, "replications", WITH(REPLICATE)},
+    {timed, "timers and rollbacks", WITH(TIMERS) | WITH(TIMEWARP)},
+    {timed, "timers and clones.merged", WITH(TIMERS) | WITH(DECIDE)},
+    {timed, "timers and migrations", WITH(TIMERS) | WITH(SHUFFLE)},
+    {staged, "processes and rollbacks", WITH(PROCESSES) | WITH(TIMEWARP)},
+    {staged, "processes and clones.passive", WITH(PROCESSES) | WITH(DECIDE)},
+    {staged, "processes and migrations", WITH(PROCESSES) | WITH(SHUFFLE)},
+    {resumed_processes, "resumed timers and processes",
+     WITH(TIMERS) | WITH(PROCESSES) | WITH(RESUME)},
 };
 
 enum { COUNTERS = sizeof counters / sizeof *counters };

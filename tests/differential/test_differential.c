@@ -42,6 +42,16 @@ static bool has_copies(const struct blueprint *blueprint, const struct leg *leg)
     return leg->ranks <= 8 && blueprint->split_count;
 }
 
+static bool has_timers(const struct blueprint *blueprint, const struct leg *leg)
+{
+    return leg->ranks <= 8 && blueprint->timing > 0;
+}
+
+static bool has_processes(const struct blueprint *blueprint, const struct leg *leg)
+{
+    return leg->ranks <= 8 && blueprint->staging > 0;
+}
+
 /* A narrow slice meets its protocol's rare turns far more often than the mixed one does. */
 static const struct slice {
     const char *name; /* for CK_RUN_CASE */
@@ -56,10 +66,10 @@ static const struct slice {
     {"checkpoint", "clone,checkpoint,resume", 200, NULL},
     {"replica", "replica,-cmb,-window,-timewarp,-hybrid", 150, NULL},
     {"space", "space,patim", 300, NULL},
-    {"all", "all,-harsh,-chosen,-collect,-measures,-study,-copies", 400, NULL},
+    {"all", "all,-timers,-processes,-harsh,-chosen,-collect,-measures,-study,-copies", 400, NULL},
     {"interrupt", "none,hybrid,partition,links,irreversible,resume", 60,
      is_interrupted_while_holding},
-    {"harsh", "all,-chosen,-collect,-measures,-study,-copies", 200, is_harsh},
+    {"harsh", "all,-timers,-processes,-chosen,-collect,-measures,-study,-copies", 200, is_harsh},
     {"camps", "none,timewarp,hybrid,links,space,patim,camps,shuffle,checkpoint", 100,
      saves_as_camps_dissolve},
     {"chosen", "clone,chosen", 200, NULL},
@@ -73,6 +83,8 @@ static const struct slice {
      "-fail,-"
      "drop,-irreversible,-lengthy",
      90, has_copies},
+    {"timers", "clone,shuffle,resume,replica,timers,-lengthy", 150, has_timers},
+    {"processes", "clone,shuffle,resume,timers,processes,-lengthy", 80, has_processes},
 };
 
 static bool is_wanted(const struct slice *slice, struct recipe recipe)
@@ -138,20 +150,22 @@ static void expect_agreement(uint64_t seed, const char *features)
 
 START_TEST(cases_that_once_failed_agree_with_the_reference)
 {
-    expect_agreement(regressions[_i], "all,-harsh,-chosen,-collect,-measures,-study,-copies");
+    expect_agreement(regressions[_i],
+                     "all,-timers,-processes,-harsh,-chosen,-collect,-measures,-study,-copies");
 }
 END_TEST
 
 START_TEST(harsh_cases_that_once_failed_agree_too)
 {
-    expect_agreement(harsh_regressions[_i], "all,-chosen,-collect,-measures,-study,-copies");
+    expect_agreement(harsh_regressions[_i],
+                     "all,-timers,-processes,-chosen,-collect,-measures,-study,-copies");
 }
 END_TEST
 
 /* Its ranks send many records to rank 0 through a congested link, and must not nap between them. */
 START_TEST(a_rank_that_sends_its_results_is_not_idle)
 {
-    expect_agreement(215372, "all,-checkpoint,-measures,-study,-copies");
+    expect_agreement(215372, "all,-timers,-processes,-checkpoint,-measures,-study,-copies");
 }
 END_TEST
 
@@ -166,7 +180,7 @@ END_TEST
 /* Timed checkpoints restarted a batch that was out of memory before it could say so. */
 START_TEST(a_batch_does_not_pause_for_ever_at_one_time)
 {
-    expect_agreement(403803, "all");
+    expect_agreement(403803, "all,-timers,-processes");
 }
 END_TEST
 

@@ -7,7 +7,7 @@ tests_network_libnetwork_a_SOURCES = tests/network/modes.h tests/network/must.h 
 	tests/network/conditions.c tests/network/conditions.h
 tests_network_libshipped_a_SOURCES = tests/network/shipped.h $(circuit_sources) \
 	$(epidemic_sources) $(exchange_sources) $(highway_sources) $(patrol_sources) \
-	$(overflow_sources) \
+	$(clinic_sources) $(overflow_sources) \
 	$(phold_sources) $(queues_sources) $(roads_sources) $(supply_chain_sources)
 
 network_libs = tests/network/libshipped.a tests/network/libnetwork.a $(test_libs)

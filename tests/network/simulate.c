@@ -7,17 +7,10 @@
 
 enum { MOST_RANKS = 4096 };
 
-static const ramify_model *const models[] = {&circuit_model,
-                                             &epidemic_model,
-                                             &exchange_model,
-                                             &highway_model,
-                                             &patrol_model,
-                                             &overflow_model,
-                                             &phold_model,
-                                             &queues_model,
-                                             &roads_model,
-                                             &supply_chain_model,
-                                             NULL};
+static const ramify_model *const models[] = {&circuit_model,  &clinic_model,       &epidemic_model,
+                                             &exchange_model, &highway_model,      &patrol_model,
+                                             &overflow_model, &phold_model,        &queues_model,
+                                             &roads_model,    &supply_chain_model, NULL};
 
 static int usage(const char *program)
 {

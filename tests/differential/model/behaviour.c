@@ -259,6 +259,27 @@ static void perceive(struct actor *actor, uint64_t news)
     actor->dice = ramify_seed_stream(mix(news, actor->blueprint->recipe.seed), actor->id);
 }
 
+static bool is_for_processes(const struct actor *actor, const ramify_event *event)
+{
+    return actor->blueprint->staging > 0 && event->type == RAMIFY_PROCESS_EVENT;
+}
+
+/* Half of the cues come from outside the processes' event handler, as the one in init does. */
+static void perform(struct actor *actor, struct state *state, const ramify_event *event)
+{
+    if (actor->blueprint->staging == 0 || !has_store(actor)) {
+        return;
+    }
+    if (event && !is_for_processes(actor, event)) {
+        if (!traffic_is_fertile(actor, event->type) ||
+            !ramify_chance(&actor->dice, actor->blueprint->staging)) {
+            return;
+        }
+        event = ramify_chance(&actor->dice, 0.5) ? event : NULL;
+    }
+    actor->hash = actor->api->perform(actor->lp, &state->store.stage, event, actor->hash);
+}
+
 void behaviour_init(struct actor actor, void *state)
 {
     struct state *own = state;
@@ -277,6 +298,8 @@ void behaviour_init(struct actor actor, void *state)
     traffic_plan_splits(&actor);
     deliberate(&actor, 0);
     traffic_start(&actor);
+    timing_play(&actor, true);
+    perform(&actor, own, NULL);
     remember(&actor, own);
     report(&actor, actor.id, -1);
     take_risks(&actor);
@@ -290,7 +313,9 @@ void behaviour_event(struct actor actor, void *state, const ramify_event *event)
         recall(&actor, state);
     }
     uint64_t news = mix(mix((uint64_t)actor.now, event->sender), (uint64_t)event->type);
-    perceive(&actor, mix_bytes(news, event->payload, event->size));
+    /* The payload of a process's event is the simulator's own affair. */
+    perceive(&actor,
+             mix_bytes(news, event->payload, is_for_processes(&actor, event) ? 0 : event->size));
     bool hasty = ramify_chance(&actor.dice, 0.3);
     if (!hasty) {
         deliberate(&actor, event->type);
@@ -298,6 +323,8 @@ void behaviour_event(struct actor actor, void *state, const ramify_event *event)
     if (actor.role->placed) {
         motion_steer(&actor);
     }
+    timing_play(&actor, traffic_is_fertile(&actor, event->type));
+    perform(&actor, state, event);
     traffic_react(&actor, event);
     if (!bare) {
         remember(&actor, state);

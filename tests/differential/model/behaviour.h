@@ -25,6 +25,7 @@ struct state {
         ramify_handle keepsake; /* outlasts forgetting */
         ramify_vector vector;
         ramify_queue queue;
+        ramify_handle stage; /* of its processes */
     } store;
     uint64_t bulk[BULK_WORDS];
 };
@@ -57,6 +58,13 @@ void traffic_set_alarm(struct actor *actor, int decision);
 bool traffic_is_alarm(int type, int decision);
 void traffic_plan_splits(struct actor *actor);
 bool traffic_is_split(int type);
+/* Whether an event of this type may cause lasting work, as a token does. */
+bool traffic_is_fertile(const struct actor *actor, int type);
+ramify_time traffic_draw_delay(struct actor *actor, ramify_time least, bool may_be_zero);
+int traffic_draw_spark(struct actor *actor);
+
+/* timing.c */
+void timing_play(struct actor *actor, bool may_set);
 
 /* store.c */
 void store_start(struct actor *actor, struct belongings *store);

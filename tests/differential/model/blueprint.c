@@ -238,6 +238,17 @@ static void draw_measures(struct blueprint *blueprint)
     }
 }
 
+static void draw_timers(struct blueprint *blueprint)
+{
+    ramify_stream random;
+    if (recipe_uses(blueprint->recipe, FEATURE_TIMERS, 0.5, &random)) {
+        blueprint->timing = (double)between(&random, 1, 5) / 5;
+    }
+    if (recipe_uses(blueprint->recipe, FEATURE_PROCESSES, 0.4, &random)) {
+        blueprint->staging = (double)between(&random, 1, 4) / 4;
+    }
+}
+
 void blueprint_draw(struct blueprint *blueprint, struct recipe recipe)
 {
     ramify_stream random = ramify_seed_stream(recipe.seed, 1);
@@ -258,6 +269,7 @@ void blueprint_draw(struct blueprint *blueprint, struct recipe recipe)
     draw_extras(blueprint);
     draw_costs(blueprint);
     draw_measures(blueprint);
+    draw_timers(blueprint);
     blueprint->stop = draw_hazard(blueprint, FEATURE_STOP, 0.2);
     blueprint->failure = draw_hazard(blueprint, FEATURE_FAIL, 0.15);
     blueprint->drop = draw_hazard(blueprint, FEATURE_DROP, 0.1);

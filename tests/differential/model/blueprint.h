@@ -98,6 +98,8 @@ struct blueprint {
     uint32_t longest_chain; /* of the long ones with zero delays; 0 if there are none */
     double chaining;        /* the chance that a token starts one */
     double remote, sparks, recording;
+    double timing;      /* the chance that a handler uses its timers */
+    double staging;     /* the chance that a token gives a cue to processes */
     uint64_t measuring; /* one handler in so many observes and changes levels; 0 for none */
     ramify_time warmup;
     size_t largest_payload;

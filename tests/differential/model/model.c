@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "tests/differential/model/behaviour.h"
+#include "tests/differential/model/stage.h"
 #include "tests/network/network.h"
 
 static const struct blueprint *current;
@@ -40,6 +41,11 @@ static const struct operations kernel = {
     .new_stream = ramify_new_stream,
     .send = ramify_send,
     .send_ticks = ramify_send_ticks,
+    .set_timer = ramify_set_timer,
+    .set_timer_ticks = ramify_set_timer_ticks,
+    .timer_is_set = ramify_timer_is_set,
+    .cancel_timer = ramify_cancel_timer,
+    .timer_left = ramify_timer_left,
     .record = ramify_record,
     .log = ramify_log,
     .metric = ramify_metric,
@@ -60,6 +66,7 @@ static const struct operations kernel = {
     .publish = ramify_publish,
     .publish_to = ramify_publish_to,
     .heap = &kernel_heap,
+    .perform = stage_perform,
     .witness = witness,
 };
 

@@ -3,7 +3,7 @@
 #ifndef TESTS_DIFFERENTIAL_MODEL_OPERATIONS_H
 #define TESTS_DIFFERENTIAL_MODEL_OPERATIONS_H
 
-#include "kernel/ramify.h"
+#include "kernel/ramify_process.h"
 
 struct operations {
     __typeof__(ramify_self) *self;
@@ -13,6 +13,11 @@ struct operations {
     __typeof__(ramify_new_stream) *new_stream;
     __typeof__(ramify_send) *send;
     __typeof__(ramify_send_ticks) *send_ticks;
+    __typeof__(ramify_set_timer) *set_timer;
+    __typeof__(ramify_set_timer_ticks) *set_timer_ticks;
+    __typeof__(ramify_timer_is_set) *timer_is_set;
+    __typeof__(ramify_cancel_timer) *cancel_timer;
+    __typeof__(ramify_timer_left) *timer_left;
 
     __typeof__(ramify_record) *record;
     __typeof__(ramify_log) *log;
@@ -36,6 +41,10 @@ struct operations {
     __typeof__(ramify_publish_to) *publish_to;
 
     const struct heap_operations *heap;
+    /* Gives the LP's processes their own event, or else a cue that follows from `hash` (script.h),
+     * and returns a hash of what came of it. Without an event, they run only in a later one. */
+    uint64_t (*perform)(ramify_lp *lp, ramify_handle *block, const ramify_event *event,
+                        uint64_t hash);
     /* An effect outside the simulation, which no rollback undoes. */
     void (*witness)(ramify_lp *lp, uint64_t value);
 };

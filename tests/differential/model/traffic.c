@@ -9,6 +9,22 @@
 enum { TOKEN = 0, CHAINED = 99, ALARM = 100, SPLIT = 200, SPARK = 253 };
 enum { SHORT_CHAIN = 12, GENERATIONS = 2 };
 
+/* The type of a spark with all its generations is that of the processes' events. */
+static int generations_of(const struct actor *actor)
+{
+    return actor->blueprint->staging > 0 ? GENERATIONS - 1 : GENERATIONS;
+}
+
+int traffic_draw_spark(struct actor *actor)
+{
+    return SPARK + (int)between(&actor->dice, 0, generations_of(actor));
+}
+
+bool traffic_is_fertile(const struct actor *actor, int type)
+{
+    return type < ALARM && actor->now <= actor->blueprint->last_hop;
+}
+
 static struct link draw_route(struct actor *actor)
 {
     const struct blueprint *blueprint = actor->blueprint;
@@ -26,7 +42,7 @@ static struct link draw_route(struct actor *actor)
 }
 
 /* The least delay is common, because a promise that is one tick too high shows only then. */
-static ramify_time draw_delay(struct actor *actor, ramify_time least, bool may_be_zero)
+ramify_time traffic_draw_delay(struct actor *actor, ramify_time least, bool may_be_zero)
 {
     const struct blueprint *blueprint = actor->blueprint;
     ramify_time delay = 0;
@@ -75,7 +91,7 @@ static void send_token(struct actor *actor, int chain)
         ramify_chance(&actor->dice, actor->blueprint->space.camps ? 0.3 : 0.8)) {
         route = (struct link){actor->id, 0}; /* without events it could not steer */
     }
-    ramify_time delay = draw_delay(actor, route.lookahead, chain < SHORT_CHAIN);
+    ramify_time delay = traffic_draw_delay(actor, route.lookahead, chain < SHORT_CHAIN);
     size_t size = draw_size(actor);
     write_payload(actor, post(actor, route.to, delay, delay ? TOKEN : chain + 1, size), size);
 }
@@ -108,7 +124,7 @@ static void pass_token_on(struct actor *actor, const ramify_event *event)
 static void send_spark(struct actor *actor, int generations)
 {
     struct link route = draw_route(actor);
-    ramify_time delay = draw_delay(actor, route.lookahead, true);
+    ramify_time delay = traffic_draw_delay(actor, route.lookahead, true);
     size_t size = draw_size(actor);
     void *first = post(actor, route.to, delay, SPARK + generations, size);
     if (ramify_chance(&actor->dice, 0.25)) {
@@ -124,7 +140,7 @@ static void publish(struct actor *actor)
     if (!actor->role->placed || !ramify_chance(&actor->dice, blueprint->space.publishing)) {
         return;
     }
-    ramify_time delay = draw_delay(actor, blueprint->lookahead, true);
+    ramify_time delay = traffic_draw_delay(actor, blueprint->lookahead, true);
     if (ramify_chance(&actor->dice, 0.1)) {
         delay += between(&actor->dice, 0, blueprint->end / 2 / blueprint->grain) * blueprint->grain;
     }
@@ -144,14 +160,14 @@ void traffic_start(struct actor *actor)
 void traffic_react(struct actor *actor, const ramify_event *event)
 {
     int type = event->type;
-    if (type < ALARM && actor->now <= actor->blueprint->last_hop) {
+    if (traffic_is_fertile(actor, type)) {
         if (ramify_chance(&actor->dice, actor->blueprint->sparks)) {
-            send_spark(actor, GENERATIONS);
+            send_spark(actor, generations_of(actor));
         }
         publish(actor);
         pass_token_on(actor, event);
     } else if (type >= ALARM && type != SPARK && ramify_chance(&actor->dice, 0.6)) {
-        send_spark(actor, type > SPARK ? type - SPARK - 1 : GENERATIONS);
+        send_spark(actor, type > SPARK ? type - SPARK - 1 : generations_of(actor));
     }
 }
 

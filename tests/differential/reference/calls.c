@@ -70,6 +70,34 @@ static void *call_send(ramify_lp *lp, ramify_id to, double delay, int type, size
     return call_send_ticks(lp, to, to_ticks(lp, delay), 0, type, size);
 }
 
+static void call_set_timer_ticks(ramify_lp *lp, uint32_t timer, ramify_time delay, int priority,
+                                 int type, uint64_t value)
+{
+    world_cancel(process_of(lp), timer);
+    *world_post_timer(process_of(lp), timer, delay, priority, type)->payload = value;
+}
+
+static void call_set_timer(ramify_lp *lp, uint32_t timer, double delay, int type, uint64_t value)
+{
+    call_set_timer_ticks(lp, timer, to_ticks(lp, delay), 0, type, value);
+}
+
+static bool call_timer_is_set(ramify_lp *lp, uint32_t timer)
+{
+    return world_find_timer(process_of(lp), timer);
+}
+
+static void call_cancel_timer(ramify_lp *lp, uint32_t timer)
+{
+    world_cancel(process_of(lp), timer);
+}
+
+static double call_timer_left(ramify_lp *lp, uint32_t timer)
+{
+    ramify_time due = world_find_timer(process_of(lp), timer)->key[KEY_TIME];
+    return blueprint_units(world_of(lp)->blueprint, due - world_of(lp)->now);
+}
+
 RAMIFY_PRINTF(3, 0)
 static void print_line(const ramify_lp *lp, int output, const char *format, va_list values)
 {
@@ -288,6 +316,11 @@ const struct operations reference_operations = {
     .new_stream = call_new_stream,
     .send = call_send,
     .send_ticks = call_send_ticks,
+    .set_timer = call_set_timer,
+    .set_timer_ticks = call_set_timer_ticks,
+    .timer_is_set = call_timer_is_set,
+    .cancel_timer = call_cancel_timer,
+    .timer_left = call_timer_left,
     .record = call_record,
     .log = call_log,
     .metric = call_metric,
@@ -308,5 +341,6 @@ const struct operations reference_operations = {
     .publish = call_publish,
     .publish_to = call_publish_to,
     .heap = &reference_heap,
+    .perform = troupe_perform,
     .witness = call_witness,
 };

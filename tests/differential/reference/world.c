@@ -35,25 +35,69 @@ static void enqueue(struct world *world, struct letter *letter)
     world->pending[at] = letter;
 }
 
-struct letter *world_post(struct process *sender, int64_t to, ramify_time delay, int priority,
-                          int type, size_t size)
+static struct letter *post(const struct process *sender, int64_t ordinal, int64_t to,
+                           ramify_time delay, int priority, int type, size_t size)
 {
     struct world *world = sender->world;
-    if (sender->last_send != world->now) {
-        sender->last_send = world->now;
-        sender->sends = 0;
-    }
     struct letter *letter = must_allocate(1, sizeof *letter + size);
     letter->key[KEY_TIME] = world->now + delay;
     letter->key[KEY_DEPTH] = delay ? 0 : world->depth + 1;
     letter->key[KEY_PRIORITY] = priority;
     letter->key[KEY_SENT] = world->now;
     letter->key[KEY_SENDER] = sender_order(world->seed, sender->id);
-    letter->key[KEY_ORDINAL] = sender->sends++;
+    letter->key[KEY_ORDINAL] = ordinal;
     letter->to = to;
     letter->event = (ramify_event){sender->id, type, size, letter->payload};
     enqueue(world, letter);
     return letter;
+}
+
+struct letter *world_post(struct process *sender, int64_t to, ramify_time delay, int priority,
+                          int type, size_t size)
+{
+    if (sender->last_send != sender->world->now) {
+        sender->last_send = sender->world->now;
+        sender->sends = 0;
+    }
+    return post(sender, sender->sends++, to, delay, priority, type, size);
+}
+
+static const int64_t AFTER_ALL_SENDS = INT64_C(1) << 40U;
+
+struct letter *world_post_timer(struct process *owner, uint32_t timer, ramify_time delay,
+                                int priority, int type)
+{
+    return post(owner, AFTER_ALL_SENDS + timer, owner->id, delay, priority, type, sizeof(uint64_t));
+}
+
+static bool is_timer(const struct letter *letter, const struct process *owner, int64_t timer)
+{
+    int64_t number = letter->key[KEY_ORDINAL] - AFTER_ALL_SENDS;
+    return letter->to == owner->id && number >= 0 && (number == timer || timer == EVERY_TIMER);
+}
+
+const struct letter *world_find_timer(const struct process *owner, uint32_t timer)
+{
+    for (size_t i = 0; i < owner->world->pending_count; i++) {
+        if (is_timer(owner->world->pending[i], owner, timer)) {
+            return owner->world->pending[i];
+        }
+    }
+    return NULL;
+}
+
+void world_cancel(const struct process *owner, int64_t timer)
+{
+    struct world *world = owner->world;
+    size_t kept = 0;
+    for (size_t i = 0; i < world->pending_count; i++) {
+        if (is_timer(world->pending[i], owner, timer)) {
+            free(world->pending[i]);
+        } else {
+            world->pending[kept++] = world->pending[i];
+        }
+    }
+    world->pending_count = kept;
 }
 
 void world_locate(const struct process *process, double *position)
@@ -125,6 +169,9 @@ static void deliver_next(struct world *world)
         if (receives(process, letter)) {
             world->leaf->events += !world->copy.given;
             behaviour_event(actor_of(process), &process->state, &letter->event);
+            if (process->retired) {
+                world_cancel(process, EVERY_TIMER);
+            }
         }
     }
 }
@@ -197,6 +244,7 @@ static void run_copy(struct world *world)
         for (int handle = 1; handle <= MOST_BLOCKS; handle++) {
             free(world->processes[id].blocks[handle].bytes);
         }
+        troupe_release(&world->processes[id].troupe);
     }
     while (world->pending_count) {
         free(world->pending[--world->pending_count]);

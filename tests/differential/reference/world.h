@@ -6,9 +6,10 @@
 
 #include "tests/differential/reference/reference.h"
 #include "tests/differential/reference/total.h"
+#include "tests/differential/reference/troupe.h"
 #include "tests/network/must.h"
 
-enum { MOST_BLOCKS = BLOCKS + 3, EVERYONE = -1 };
+enum { MOST_BLOCKS = BLOCKS + 3, EVERYONE = -1, EVERY_TIMER = -1 };
 
 /* An event's rank in the order is the list of these, compared from the first. */
 enum { KEY_TIME, KEY_DEPTH, KEY_PRIORITY, KEY_SENT, KEY_SENDER, KEY_ORDINAL, KEYS };
@@ -38,6 +39,7 @@ struct process {
     ramify_time departure;
     double origin[3], velocity[3];
     ramify_box update, subscribe;
+    struct troupe troupe;
     struct state state;
 };
 
@@ -88,6 +90,11 @@ void world_run(const struct blueprint *blueprint, struct question question, uint
                struct path *path, struct leaf *leaf);
 struct letter *world_post(struct process *sender, int64_t to, ramify_time delay, int priority,
                           int type, size_t size);
+/* A timer is a letter among the others, and cancelling takes it out again if it is there. */
+struct letter *world_post_timer(struct process *owner, uint32_t timer, ramify_time delay,
+                                int priority, int type);
+const struct letter *world_find_timer(const struct process *owner, uint32_t timer);
+void world_cancel(const struct process *owner, int64_t timer);
 void world_locate(const struct process *process, double *position);
 int world_ask(struct world *world, int variable);
 

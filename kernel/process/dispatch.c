@@ -1,0 +1,102 @@
+/* Running an LP's processes. One event runs all that are ready or become so, each up to its next
+ * wait, so handing over a resource or starting a process costs no event. */
+#include "kernel/process/resource.h"
+#include "kernel/process/stuck.h"
+
+static const ramify_routine *find_routine(ramify_lp *lp, const ramify_routine *routines, int index)
+{
+    for (int i = 0; i <= index; i++)
+        if (!routines[i].name)
+            ramify_fail(lp,
+                        "a process was started with the routine %d, but there are only %d; add "
+                        "it to the routines",
+                        index, i);
+    return &routines[index];
+}
+
+static void run_next(ramify_lp *lp, ramify_processes *all, const ramify_routine *routines)
+{
+    struct process *process = process_next_ready(lp, all);
+    const ramify_routine *routine = find_routine(lp, routines, process->routine);
+    struct ramify_turn turn = {lp,
+                               all,
+                               process + 1,
+                               routine->name,
+                               .size = process->size,
+                               .place = process->place,
+                               .outcome = (ramify_outcome)process->outcome};
+    process->outcome = RAMIFY_DONE;
+    process->place = 0;
+    ramify_soil_stack(lp);
+    routine->function(&turn);
+    if (process->place)
+        return;
+    resource_release_all(lp, all, process);
+    ramify_free(lp, process_handle(process));
+    all->count--;
+}
+
+/* One that leaves a resource's line may have kept those behind it from free units. */
+static void cut_short(ramify_lp *lp, void *state, struct process *process, ramify_outcome outcome)
+{
+    uint32_t resource = process->wait == WAIT_UNITS ? resource_of_line(process->line) : 0;
+    process_wake(lp, state, process, outcome);
+    if (resource)
+        resource_serve(lp, state, resource);
+}
+
+static void time_up(ramify_lp *lp, ramify_processes *all, ramify_handle handle)
+{
+    struct process *process = process_open(lp, handle);
+    process->timer = 0;
+    all->timed--;
+    cut_short(lp, all, process, process->wait == WAIT_TIME ? RAMIFY_DONE : RAMIFY_TIMED_OUT);
+}
+
+void ramify_interrupt(ramify_lp *lp, void *state, ramify_process process)
+{
+    if (!ramify_is_alive(lp, process))
+        ramify_fail(lp, "ramify_interrupt() was given a process that has ended, or is not this "
+                        "LP's; ask ramify_is_alive() first");
+    struct process *target = process_open(lp, (ramify_handle)process);
+    ((ramify_processes *)state)->disturbed = true;
+    if (target->wait)
+        cut_short(lp, state, target, RAMIFY_INTERRUPTED);
+    else
+        target->interrupts++;
+}
+
+void ramify_run_processes(ramify_lp *lp, void *state, const ramify_event *event,
+                          const ramify_routine *routines,
+                          void (*receive)(ramify_lp *, void *, const ramify_event *))
+{
+    ramify_processes *all = state;
+    bool is_ours = event->type == RAMIFY_PROCESS_EVENT;
+    if (is_ours && (event->sender != ramify_self(lp) || event->size != sizeof(uint64_t)))
+        ramify_fail(lp, "the event type %d is the processes' own; send another", event->type);
+    if (!is_ours && !receive)
+        ramify_fail(lp, "no function takes this event; pass one to ramify_run_processes()");
+    all->dispatching = true;
+    if (!is_ours)
+        receive(lp, state, event);
+    else if (*(const uint64_t *)event->payload)
+        time_up(lp, all, (ramify_handle) * (const uint64_t *)event->payload);
+    while (all->ready.count)
+        run_next(lp, all, routines);
+    all->dispatching = false;
+    if (!receive && !all->timed)
+        stuck_report_any(lp, state, routines, "no process of the LP waits for a time");
+}
+
+void ramify_cannot_go_on(const struct ramify_turn *turn, size_t size)
+{
+    if (size != turn->size)
+        ramify_fail(turn->lp,
+                    "the variables of the process %s take %zu bytes, but it was started with "
+                    "%zu; pass their size to ramify_start()",
+                    turn->name, size, turn->size);
+    ramify_fail(turn->lp,
+                "the process %s cannot go on after its wait number %d, which stands inside a "
+                "switch or is gone since the checkpoint; use if and else, or the binary that saved",
+                turn->name, (int)(turn->place % RAMIFY_ASKING_));
+}
