@@ -29,7 +29,8 @@ static bool has_lp(const struct trace *trace, ramify_id id)
 
 static struct hashes hash_handler(ramify_lp *lp, const struct virtual_lp *self)
 {
-    struct hashes hashes = {.state = virtual_digest(lp->model, self, lp->event.to)};
+    struct hashes hashes = {.state = virtual_digest(lp->model, self, lp->event.to),
+                            .sends = agenda_hash(heap_timers(self->heap))};
     for (uint32_t i = 0; i < lp->head.sends; i++) {
         const struct event *event = outbox_at(lp, i);
         const int64_t header[] = {event->time, event->to, event->priority, event->type};

@@ -109,6 +109,7 @@ static void set_up(ramify_setup *setup)
     ramify_set_lps(setup, (int64_t)ramify_setup_number(setup, CLINICS));
     ramify_set_lookahead(setup, ENDLESS_PATIENCE); /* clinics never hear from each other */
     ramify_set_end(setup, 100000);
+    ramify_name_event(setup, RAMIFY_PROCESS_EVENT, "wake");
     ramify_setup_number(setup, DOCTORS); /* only init reads it, so --vary must refuse it */
     if (ramify_setup_number(setup, CROWD) > 0) {
         ramify_add_decision(setup, "staffing", 3, (const char *[]){"usual", "extra", "on-call"});

@@ -115,6 +115,31 @@ static void add_checkpoints(FILE *line, const struct blueprint *blueprint, const
     }
 }
 
+static void add_trace(FILE *line, const struct blueprint *blueprint, const struct errand *errand,
+                      const char *folder)
+{
+    const struct traced *trace = &blueprint->trace;
+    if (!trace->is_on) {
+        return;
+    }
+    fprintf(line, " --trace=%s/%s.trace", folder, errand->output);
+    if (trace->breaks) {
+        fprintf(line, " --break=%u@%s", trace->first,
+                blueprint_decimal(blueprint, trace->from).text);
+    }
+    /* A resumed run may leave the rest to the checkpoint. */
+    if (errand->leg->resumes && blueprint->recipe.seed % 2) {
+        return;
+    }
+    fprintf(line, " --trace-lps=%u-%u%s", trace->first, trace->last,
+            trace->hashes ? " --trace-hashes" : "");
+    if (trace->until) {
+        fprintf(line, " --trace-from=%s --trace-until=%s",
+                blueprint_decimal(blueprint, trace->from).text,
+                blueprint_decimal(blueprint, trace->until).text);
+    }
+}
+
 char *command_build(const struct blueprint *blueprint, const struct errand *errand,
                     const char *folder)
 {
@@ -129,6 +154,7 @@ char *command_build(const struct blueprint *blueprint, const struct errand *erra
     }
     add_partition(line, errand->leg, blueprint->lps, folder);
     add_checkpoints(line, blueprint, errand->leg, folder);
+    add_trace(line, blueprint, errand, folder);
     fprintf(line, " --output=%s/%s", folder, errand->output);
     MUST(fclose(line) == 0);
     return text;

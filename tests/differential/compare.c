@@ -165,7 +165,8 @@ static char *expected_text(struct tree tree, int output)
     FILE *file = open_memstream(&text, &size);
     MUST(file);
     if (output != LOG) {
-        fprintf(file, "scenario,time,lp,%s\n", behaviour_tables[output].columns);
+        fprintf(file, "scenario,time,lp,%s\n",
+                output == TRACE ? "type,sender,sent" : behaviour_tables[output].columns);
     }
     for (const struct leaf *leaf = tree.leaves; leaf < tree.leaves + tree.count; leaf++) {
         for (const char *line = leaf->outputs[output]; *line; line = next_line(line)) {
@@ -203,6 +204,55 @@ static char *compare_output(const struct run *run, const char *folder, struct tr
     return difference;
 }
 
+/* Leaves the columns and the rows that a trace without --trace-hashes has. */
+static void strip_hashes(char *text)
+{
+    enum { PLAIN_COLUMNS = 6 };
+    char *kept = text;
+    for (const char *line = text, *next = NULL; *line; line = next) {
+        next = next_line(line);
+        size_t length = 0;
+        for (int column = 0; column < PLAIN_COLUMNS && line + length < next; column++) {
+            length += strcspn(line + length, ",\n") + 1;
+        }
+        if (!memchr(line, '(', length)) {
+            kept = (char *)memmove(kept, line, length) + length;
+            kept[-1] = '\n';
+        }
+    }
+    *kept = 0;
+}
+
+/* The reference knows no hashes, so each scenario's rows must also be the sequential run's. */
+static char *compare_rows(char *actual, const char *sequential, const struct blueprint *blueprint,
+                          struct tree expected)
+{
+    if (!strstr(sequential, next_line(actual))) {
+        return compare_texts("the trace", actual, sequential);
+    }
+    if (blueprint->trace.hashes) {
+        strip_hashes(actual);
+    }
+    char *plain = expected_text(expected, TRACE);
+    char *difference = compare_texts("the trace", actual, plain);
+    free(plain);
+    return difference;
+}
+
+char *compare_trace(const char *folder, const char *run, const struct blueprint *blueprint,
+                    struct tree expected)
+{
+    char *name = text_of("%s.trace", run);
+    char *actual = file_read(folder, name);
+    char *sequential = file_read(folder, "sequential.trace");
+    char *difference = actual && sequential ? compare_rows(actual, sequential, blueprint, expected)
+                                            : text_of("no trace");
+    free(name);
+    free(actual);
+    free(sequential);
+    return difference;
+}
+
 static char *compare_status(const struct run *run, struct tree expected)
 {
     int status = STATUS_DONE;
@@ -221,7 +271,7 @@ char *compare_with_reference(const struct run *run, const char *output,
 {
     char *difference = compare_status(run, expected);
     difference = difference ? difference : compare_names(run, expected);
-    for (int i = 0; !difference && i < OUTPUTS; i++) {
+    for (int i = 0; !difference && i <= LOG; i++) {
         difference = compare_output(run, output, expected, i);
     }
     for (size_t i = 0; !difference && i < expected.count; i++) {

@@ -11,5 +11,8 @@ char *compare_with_reference(const struct run *run, const char *output,
 /* Each scenario of `run` against its namesake in `model`, and the run's digest if they have the
  * same scenarios. */
 char *compare_digests(const struct run *run, const struct run *model);
+/* The trace that the run of this name has left in the folder. */
+char *compare_trace(const char *folder, const char *run, const struct blueprint *blueprint,
+                    struct tree expected);
 
 #endif

@@ -4,13 +4,13 @@
 #include <string.h>
 
 static const char *const names[FEATURE_COUNT] = {
-    "cmb",     "window",  "timewarp",   "hybrid",   "partition", "memory",       "check",
-    "zero",    "heap",    "large",      "payload",  "links",     "irreversible", "stop",
-    "fail",    "endless", "decide",     "vary",     "choose",    "entire",       "drop",
-    "shuffle", "balance", "checkpoint", "resume",   "replica",   "space",        "patim",
-    "chain",   "squeeze", "finish",     "revary",   "costly",    "camps",        "lengthy",
-    "chosen",  "collect", "measures",   "warmup",   "split",     "replicate",    "teams",
-    "copies",  "chances", "timers",     "processes"};
+    "cmb",     "window",  "timewarp",   "hybrid",    "partition", "memory",       "check",
+    "zero",    "heap",    "large",      "payload",   "links",     "irreversible", "stop",
+    "fail",    "endless", "decide",     "vary",      "choose",    "entire",       "drop",
+    "shuffle", "balance", "checkpoint", "resume",    "replica",   "space",        "patim",
+    "chain",   "squeeze", "finish",     "revary",    "costly",    "camps",        "lengthy",
+    "chosen",  "collect", "measures",   "warmup",    "split",     "replicate",    "teams",
+    "copies",  "chances", "timers",     "processes", "trace"};
 
 #define ALL (WITH(COUNT) - 1)
 #define CORE ((WITH(DECIDE) - 1) | WITH(LENGTHY))

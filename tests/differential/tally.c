@@ -143,6 +143,11 @@ static bool resumed_processes(struct sighting seen)
     return seen.blueprint->staging > 0 && seen.blueprint->timing > 0 && resumed(seen);
 }
 
+static bool traced_rollbacks(struct sighting seen)
+{
+    return seen.blueprint->trace.is_on && run_number(seen.run, "rollbacks") > 0;
+}
+
 static const struct counter {
     bool (*holds)(struct sighting seen);
     const char *name;
@@ -206,6 +211,8 @@ static const struct counter {
     {staged, "processes and migrations", WITH(PROCESSES) | WITH(SHUFFLE)},
     {resumed_processes, "resumed timers and processes",
      WITH(TIMERS) | WITH(PROCESSES) | WITH(RESUME)},
+    {traced_rollbacks, "a trace with rollbacks", WITH(TRACE) | WITH(TIMEWARP)},
+    {said, "--break", WITH(TRACE)},
 };
 
 enum { COUNTERS = sizeof counters / sizeof *counters };

@@ -52,6 +52,12 @@ static bool has_processes(const struct blueprint *blueprint, const struct leg *l
     return leg->ranks <= 8 && blueprint->staging > 0;
 }
 
+static bool is_traced(const struct blueprint *blueprint, const struct leg *leg)
+{
+    (void)leg;
+    return blueprint->trace.is_on;
+}
+
 /* A narrow slice meets its protocol's rare turns far more often than the mixed one does. */
 static const struct slice {
     const char *name; /* for CK_RUN_CASE */
@@ -66,10 +72,12 @@ static const struct slice {
     {"checkpoint", "clone,checkpoint,resume", 200, NULL},
     {"replica", "replica,-cmb,-window,-timewarp,-hybrid", 150, NULL},
     {"space", "space,patim", 300, NULL},
-    {"all", "all,-timers,-processes,-harsh,-chosen,-collect,-measures,-study,-copies", 400, NULL},
+    {"all", "all,-trace,-timers,-processes,-harsh,-chosen,-collect,-measures,-study,-copies", 400,
+     NULL},
     {"interrupt", "none,hybrid,partition,links,irreversible,resume", 60,
      is_interrupted_while_holding},
-    {"harsh", "all,-timers,-processes,-chosen,-collect,-measures,-study,-copies", 200, is_harsh},
+    {"harsh", "all,-trace,-timers,-processes,-chosen,-collect,-measures,-study,-copies", 200,
+     is_harsh},
     {"camps", "none,timewarp,hybrid,links,space,patim,camps,shuffle,checkpoint", 100,
      saves_as_camps_dissolve},
     {"chosen", "clone,chosen", 200, NULL},
@@ -85,6 +93,9 @@ static const struct slice {
      90, has_copies},
     {"timers", "clone,shuffle,resume,replica,timers,-lengthy", 150, has_timers},
     {"processes", "clone,shuffle,resume,timers,processes,-lengthy", 80, has_processes},
+    {"trace",
+     "clone,finish,chosen,collect,study,resume,replica,shuffle,space,copies,timers,trace,-lengthy",
+     120, is_traced},
 };
 
 static bool is_wanted(const struct slice *slice, struct recipe recipe)
@@ -150,22 +161,23 @@ static void expect_agreement(uint64_t seed, const char *features)
 
 START_TEST(cases_that_once_failed_agree_with_the_reference)
 {
-    expect_agreement(regressions[_i],
-                     "all,-timers,-processes,-harsh,-chosen,-collect,-measures,-study,-copies");
+    expect_agreement(
+        regressions[_i],
+        "all,-trace,-timers,-processes,-harsh,-chosen,-collect,-measures,-study,-copies");
 }
 END_TEST
 
 START_TEST(harsh_cases_that_once_failed_agree_too)
 {
     expect_agreement(harsh_regressions[_i],
-                     "all,-timers,-processes,-chosen,-collect,-measures,-study,-copies");
+                     "all,-trace,-timers,-processes,-chosen,-collect,-measures,-study,-copies");
 }
 END_TEST
 
 /* Its ranks send many records to rank 0 through a congested link, and must not nap between them. */
 START_TEST(a_rank_that_sends_its_results_is_not_idle)
 {
-    expect_agreement(215372, "all,-timers,-processes,-checkpoint,-measures,-study,-copies");
+    expect_agreement(215372, "all,-trace,-timers,-processes,-checkpoint,-measures,-study,-copies");
 }
 END_TEST
 

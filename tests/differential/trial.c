@@ -160,6 +160,9 @@ static char *judge(const struct trial *trial, const char *name, const struct run
     char *output = text_of("%s/%s", trial->folder, name);
     char *difference = compare_with_reference(run, output, &trial->blueprint, expected);
     difference = difference ? difference : compare_digests(run, sequential);
+    if (!difference && trial->blueprint.trace.is_on) {
+        difference = compare_trace(trial->folder, name, &trial->blueprint, expected);
+    }
     char *verdict = difference ? text_of("%s run: %s", name, difference) : NULL;
     free(difference);
     free(output);

@@ -249,6 +249,28 @@ static void draw_timers(struct blueprint *blueprint)
     }
 }
 
+static void draw_trace(struct blueprint *blueprint)
+{
+    ramify_stream random;
+    struct traced *trace = &blueprint->trace;
+    if (!recipe_uses(blueprint->recipe, FEATURE_TRACE, 0.3, &random)) {
+        return;
+    }
+    *trace = (struct traced){.is_on = true, .last = blueprint->lps - 1};
+    trace->hashes = ramify_chance(&random, 0.3);
+    trace->breaks = ramify_chance(&random, 0.3);
+    if (ramify_chance(&random, 0.5)) {
+        /* Events tend to fall on whole grains, and so right on the limits. */
+        int64_t grains = blueprint->end / blueprint->grain;
+        trace->from = between(&random, 0, grains / 2) * blueprint->grain;
+        trace->until = trace->from + (between(&random, 1, grains + 1) * blueprint->grain);
+    }
+    if (ramify_chance(&random, 0.3)) {
+        trace->first = (ramify_id)between(&random, 0, trace->last);
+        trace->last = (ramify_id)between(&random, trace->first, trace->last);
+    }
+}
+
 void blueprint_draw(struct blueprint *blueprint, struct recipe recipe)
 {
     ramify_stream random = ramify_seed_stream(recipe.seed, 1);
@@ -270,6 +292,7 @@ void blueprint_draw(struct blueprint *blueprint, struct recipe recipe)
     draw_costs(blueprint);
     draw_measures(blueprint);
     draw_timers(blueprint);
+    draw_trace(blueprint);
     blueprint->stop = draw_hazard(blueprint, FEATURE_STOP, 0.2);
     blueprint->failure = draw_hazard(blueprint, FEATURE_FAIL, 0.15);
     blueprint->drop = draw_hazard(blueprint, FEATURE_DROP, 0.1);

@@ -126,6 +126,13 @@ struct blueprint {
     } splits[MOST_SPLITS];
 
     struct space space;
+
+    /* --trace, of the events from `from` until before `until` at these LPs, and --break. */
+    struct traced {
+        bool is_on, hashes, breaks;
+        ramify_time from, until; /* the latter is 0 if not given */
+        ramify_id first, last;
+    } trace;
 };
 
 /* The part of a case that may change when a run is resumed. */

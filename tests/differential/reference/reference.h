@@ -7,7 +7,7 @@
 #include "tests/differential/model/behaviour.h"
 #include "tests/differential/reference/series.h"
 
-enum { LOG = TABLES, OUTPUTS };
+enum { LOG = TABLES, TRACE, OUTPUTS };
 
 struct leaf {
     char name[2 * NAME_BYTES * (MOST_VARIABLES + 1)];

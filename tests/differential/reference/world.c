@@ -158,6 +158,19 @@ static struct actor actor_of(struct process *process)
     return actor_for(&reference_operations, process->world->blueprint, (ramify_lp *)process);
 }
 
+static void trace(const struct world *world, ramify_id id, const struct letter *letter)
+{
+    const struct blueprint *blueprint = world->blueprint;
+    const struct traced *traced = &blueprint->trace;
+    if (traced->is_on && !world->copy.given && id >= traced->first && id <= traced->last &&
+        world->now >= traced->from && (!traced->until || world->now < traced->until)) {
+        (void)fprintf(world->outputs[TRACE], "%s,%u,%d,%u,%s\n",
+                      blueprint_decimal(blueprint, world->now).text, id, letter->event.type,
+                      letter->event.sender,
+                      blueprint_decimal(blueprint, letter->key[KEY_SENT]).text);
+    }
+}
+
 static void deliver_next(struct world *world)
 {
     free(world->opened);
@@ -168,6 +181,7 @@ static void deliver_next(struct world *world)
         struct process *process = &world->processes[id];
         if (receives(process, letter)) {
             world->leaf->events += !world->copy.given;
+            trace(world, id, letter);
             behaviour_event(actor_of(process), &process->state, &letter->event);
             if (process->retired) {
                 world_cancel(process, EVERY_TIMER);
