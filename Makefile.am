@@ -73,6 +73,7 @@ include tests/lp/Makefile.inc
 include tests/random/Makefile.inc
 include tests/run/Makefile.inc
 include tests/study/Makefile.inc
+include tests/debug/Makefile.inc
 include tests/sync/Makefile.inc
 include tests/result/Makefile.inc
 include tests/clone/Makefile.inc

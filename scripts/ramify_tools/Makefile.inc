@@ -26,6 +26,7 @@ nobase_dist_pkgdata_DATA += \
 	scripts/ramify_tools/cli.py \
 	scripts/ramify_tools/compare.py \
 	scripts/ramify_tools/comparison.py \
+	scripts/ramify_tools/divergence.py \
 	scripts/ramify_tools/estimates.py \
 	scripts/ramify_tools/launch.py \
 	scripts/ramify_tools/markup.py \
@@ -46,7 +47,8 @@ nobase_dist_pkgdata_DATA += \
 	scripts/ramify_tools/template/Makefile.template \
 	scripts/ramify_tools/template/model.c.in \
 	scripts/ramify_tools/template/model.cpp.in \
-	scripts/ramify_tools/text.py
+	scripts/ramify_tools/text.py \
+	scripts/ramify_tools/traces.py
 
 install-data-hook:
 	$(MKDIR_P) '$(DESTDIR)$(bindir)'

@@ -10,11 +10,14 @@ import os
 import sys
 import tempfile
 from pathlib import Path
+from typing import Sequence
 
 from .cli import (DONE, FAILED, USAGE, Parser, ToolError, positive_integer, positive_real,
                   require_writable, take_option, write_text)
 from .comparison import Row, by_speed, digests, sequential_seconds, verdict
+from .divergence import Finding, locate
 from .launch import PARALLEL_MODES, Launcher, RunError, require_program, run_model
+from .stats import Stats
 from .text import median, spreadsheet_text, table, with_spread
 
 MODES = ("sequential", *PARALLEL_MODES, "replica")
@@ -73,24 +76,31 @@ def plan(modes: list[str], rank_counts: list[int]) -> list[Row]:
     return rows
 
 
-def measure(rows: list[Row], command: list[str], options: argparse.Namespace) -> None:
+def measure(rows: list[Row], command: list[str], options: argparse.Namespace) -> Finding | None:
+    """Fills in the rows. If their digests differ, it returns where the runs part."""
     in_job = "SLURM_JOB_ID" in os.environ or "PBS_JOBID" in os.environ
     direct = not (in_job or options.launcher)
     launcher = None if direct and rows[-1].ranks == 1 else Launcher.find(options.launcher)
     # Rank 0 writes the statistics, perhaps on another node, which shares this folder but not /tmp.
     parent = None if direct or not os.access(".", os.W_OK) else os.getcwd()
     with tempfile.TemporaryDirectory(prefix=".ramify-compare-", dir=parent) as scratch:
+        def run(row: Row, words: Sequence[str], task: str = "finding where the runs part") -> Stats:
+            alone = direct and row.ranks == 1
+            prefix = launcher.prefix(row.ranks) if launcher and not alone else []
+            show_progress(f"{task}: {row.label}")
+            try:
+                return run_model([*prefix, *words, "--sync", row.mode], row.ranks, Path(scratch),
+                                 options.timeout)
+            finally:
+                show_progress("")
+
         for turn in range(1, options.repeat + 1):
             for row in (row for row in rows if row.status == "ok"):
-                alone = direct and row.ranks == 1
-                prefix = launcher.prefix(row.ranks) if launcher and not alone else []
-                show_progress(f"round {turn} of {options.repeat}: {row.label}")
                 try:
-                    row.runs.append(run_model([*prefix, *command, "--sync", row.mode], row.ranks,
-                                              Path(scratch), options.timeout))
+                    row.runs.append(run(row, command, f"round {turn} of {options.repeat}"))
                 except RunError as error:
                     row.status, row.error = error.kind, error.detail
-    show_progress("")
+        return locate(rows, command, run, Path(scratch)) if len(digests(rows)) > 1 else None
 
 
 def show_progress(line: str) -> None:
@@ -133,11 +143,13 @@ def write_csv(path: Path, rows: list[Row]) -> None:
         write_text(path, file.getvalue())
 
 
-def write_json(path: Path, rows: list[Row], command: list[str]) -> None:
+def write_json(path: Path, rows: list[Row], command: list[str], finding: Finding | None) -> None:
+    parting = finding.parting if finding else None
     agree = len(digests(rows)) == 1
     winner = by_speed(rows)[0] if agree and by_speed(rows) else None
     write_text(path, json.dumps({
         "format": 1, "command": command, "digests_agree": agree,
+        "first_difference": parting.record() if parting else None,
         "winner": {"mode": winner.mode, "ranks": winner.ranks} if winner else None,
         "verdict": verdict(rows) if winner else None,
         "rows": [{**record, "stats": row.typical_run() if row.status == "ok" else None}
@@ -147,20 +159,20 @@ def write_json(path: Path, rows: list[Row], command: list[str]) -> None:
 def main(argv: list[str]) -> int:
     options, command = parse(argv)
     rows = plan(options.modes, options.ranks)
-    measure(rows, command, options)
+    finding = measure(rows, command, options)
     if all(row.status == "refused" for row in rows):
         raise ToolError(f"the model refused every run: {rows[0].error}", USAGE)
     print_table(rows)
     if options.csv:
         write_csv(options.csv, rows)
     if options.json:
-        write_json(options.json, rows, command)
+        write_json(options.json, rows, command, finding)
 
     found = digests(rows)
-    if len(found) > 1:
+    if finding:
         listing = "; ".join(f"{digest} from {', '.join(who)}" for digest, who in found.items())
-        raise ToolError(f"the digests differ: {listing}. Run the model with --check to find a "
-                        "handler that is not repeatable", FAILED)
+        raise ToolError(f"the digests differ: {listing}.\n{finding.text}\nRun the model with "
+                        "--check to find a handler that is not repeatable", FAILED)
     if not by_speed(rows):
         raise ToolError("no mode finished; see the rows above", FAILED)
     print(f"\nMedians of {options.repeat} interleaved runs, ± half their range. "

@@ -9,6 +9,7 @@ import unittest
 from pathlib import Path
 
 import harness
+from embedding import Embedding
 
 SLOW = 900
 # The make that runs this test must not steer the ones that it starts.
@@ -101,7 +102,7 @@ class FromTarball(Installed, unittest.TestCase):
         self.assertEqual(sorted(tracked - packed), [], "list these in a Makefile.inc")
 
 
-class FromClone(Installed, unittest.TestCase):
+class FromClone(Installed, Embedding, unittest.TestCase):
     options = ()
 
     @classmethod

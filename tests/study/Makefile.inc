@@ -5,3 +5,7 @@ tests_study_batches_LDADD = $(expect_libs)
 check_suites += tests/study/teams
 tests_study_teams_SOURCES = tests/study/teams.c
 tests_study_teams_LDADD = $(expect_libs)
+
+check_suites += tests/study/embedding
+tests_study_embedding_SOURCES = tests/study/embedding.c
+tests_study_embedding_LDADD = tests/differential/libdifferential.a $(expect_libs)
