@@ -7,6 +7,7 @@
 #include "clone/cloner.h"
 #include "kernel/engine/bundle.h"
 #include "kernel/output/figures.h"
+#include "kernel/output/writer.h"
 
 static set_id intersect(void *owner, set_id a, set_id b)
 {
@@ -240,6 +241,36 @@ static void prepare(void *state, struct model *model)
     model_choose_replication(model, seed);
 }
 
+/* Whether a decision is asked shows only later, so this supposes that all are. */
+static void expect_scenario(const struct cloner *cloner)
+{
+    const struct clone_options *options = &cloner->options;
+    struct writer *writer = cloner->engine->output->writer;
+    struct {
+        struct answer *items;
+        size_t count, capacity;
+    } answers = {0};
+    for (int i = 0; i < options->restriction_count; i++) {
+        const struct restriction *only = &options->restrictions[i];
+        if (only->count > 1)
+            writer_expect_several(writer);
+        else if (strcmp(only->decision, "seed") != 0 || !cloner->model->settings.replications)
+            *APPEND(&answers) = (struct answer){only->decision, .choice = only->choices[0]};
+    }
+    for (int i = 0; i < decision_count(cloner); i++) {
+        struct decision decision = decision_at(cloner, i);
+        if (restriction_on(options, decision.name))
+            continue;
+        if (decision.count > 1)
+            writer_expect_several(writer);
+        else
+            *APPEND(&answers) = (struct answer){decision.name, .choice = decision.choices[0]};
+    }
+    if (cloner->engine->assignment->order.serial == FIRST_RUN)
+        writer_expect(writer, answers.items, answers.count);
+    free(answers.items);
+}
+
 static void extend(void *state, struct model *model)
 {
     struct cloner *cloner = state;
@@ -248,6 +279,7 @@ static void extend(void *state, struct model *model)
     misuse_check_options(cloner);
     if (!decision_count(cloner) && !cloner->model->has_copies)
         return;
+    expect_scenario(cloner);
     model_use_sets(model, (struct set_operations){cloner, intersect, unite, subtract, given,
                                                   exchange_write_set, exchange_read_set, name_set,
                                                   questions_number, copies_first, copies_any,

@@ -49,9 +49,31 @@ bool file_read_start(const char *path, char *text, size_t size)
     return count >= 0;
 }
 
+bool file_cut_back(int file, uint64_t size)
+{
+    struct stat status;
+    errno = ENODATA;
+    return fstat(file, &status) == 0 && (uint64_t)status.st_size >= size &&
+           ftruncate(file, (off_t)size) == 0 && lseek(file, (off_t)size, SEEK_SET) >= 0;
+}
+
 bool file_sync(int file)
 {
     return fsync(file) == 0 || errno == EINVAL || errno == ENOSYS || errno == ENOTSUP;
+}
+
+/* A file system that cannot do this leaves it all to the sync. But Linux tells of an error of the
+ * disk only once, so that must not be overlooked. */
+bool file_write_back(int file, uint64_t *sent, uint64_t size)
+{
+    enum { PIECE_BYTES = 8 << 20 }; /* keeps a disk busy, and takes it a fraction of a second */
+    off_t from = (off_t)*sent;
+    if (size - *sent < PIECE_BYTES)
+        return true;
+    *sent = size;
+    bool done = (!from || sync_file_range(file, 0, from, SYNC_FILE_RANGE_WAIT_BEFORE) == 0) &&
+                sync_file_range(file, from, 0, SYNC_FILE_RANGE_WRITE) == 0;
+    return done || (errno != EIO && errno != ENOSPC && errno != EDQUOT);
 }
 
 bool stream_close_synced(FILE *stream)

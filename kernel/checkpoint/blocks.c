@@ -30,7 +30,9 @@ static struct file_header header_for(struct blocks *blocks, uint64_t format, uin
 
 static void put(struct blocks *blocks, const void *data, size_t size)
 {
-    if (!blocks->error && !file_write(blocks->file, data, size))
+    blocks->offset += size;
+    if (!blocks->error && !(file_write(blocks->file, data, size) &&
+                            file_write_back(blocks->file, &blocks->sent_to_disk, blocks->offset)))
         blocks->error = errno;
 }
 
@@ -55,11 +57,39 @@ void blocks_write(struct blocks *blocks, const void *data, size_t size)
         put_block(blocks, data, size);
 }
 
+void blocks_write_parcel(struct blocks *blocks, struct store *store, const struct parcel *parcel)
+{
+    struct buffer scratch = {0};
+    for (size_t i = 0; i < parcel->count; i++) {
+        struct reader bytes =
+            parcel_read(store, &parcel->items[i], 0, parcel->items[i].size, &scratch);
+        blocks_write(blocks, bytes.next, bytes.left);
+    }
+    buffer_release(&scratch);
+}
+
+struct extent blocks_begin_extent(const struct blocks *blocks)
+{
+    return (struct extent){blocks->offset, blocks->offset, blocks->chain, blocks->chain};
+}
+
+void blocks_end_extent(const struct blocks *blocks, struct extent *extent)
+{
+    extent->end = blocks->offset;
+    extent->last_chain = blocks->chain;
+}
+
+bool blocks_sync(struct blocks *blocks)
+{
+    if (!blocks->error && fsync(blocks->file) != 0)
+        blocks->error = errno;
+    return !blocks->error;
+}
+
 bool blocks_commit(struct blocks *blocks)
 {
     put_block(blocks, "", 0);
-    if (!blocks->error && fsync(blocks->file) != 0)
-        blocks->error = errno;
+    blocks_sync(blocks);
     if (blocks->file >= 0 && close(blocks->file) != 0 && !blocks->error)
         blocks->error = errno;
     errno = blocks->error;
@@ -81,15 +111,30 @@ static bool get(struct blocks *blocks, void *data, size_t size)
     return !blocks->fault;
 }
 
-void blocks_open(struct blocks *blocks, const char *path, uint64_t stamp, int part)
+static void open_to_read(struct blocks *blocks, const char *path)
 {
     *blocks = (struct blocks){.file = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC)};
     struct stat status;
-    if (blocks->file < 0 || fstat(blocks->file, &status) != 0) {
+    if (blocks->file < 0 || fstat(blocks->file, &status) != 0)
         blocks->fault = strerror(errno);
-        return;
-    }
-    blocks->size = (uint64_t)status.st_size;
+    else
+        blocks->size = (uint64_t)status.st_size;
+}
+
+void blocks_open_extent(struct blocks *blocks, const char *path, struct extent extent)
+{
+    open_to_read(blocks, path);
+    has(blocks, MAX(extent.begin, extent.end));
+    blocks->offset = MIN(extent.begin, extent.end);
+    blocks->size = extent.end;
+    blocks->chain = extent.first_chain;
+    blocks->last_chain = extent.last_chain;
+    blocks->is_extent = true;
+}
+
+void blocks_open(struct blocks *blocks, const char *path, uint64_t stamp, int part)
+{
+    open_to_read(blocks, path);
     struct file_header header;
     if (!get(blocks, &header, sizeof header))
         return;
@@ -104,6 +149,11 @@ bool blocks_read(struct blocks *blocks, struct buffer *bytes)
 {
     struct block_header header;
     bytes->size = 0;
+    if (blocks->is_extent && blocks->offset == blocks->size) {
+        if (!blocks->fault && blocks->chain != blocks->last_chain)
+            blocks->fault = "it belongs to another run";
+        return false;
+    }
     if (!get(blocks, &header, sizeof header) || !has(blocks, header.size) ||
         !get(blocks, buffer_extend(bytes, header.size), header.size))
         return false;

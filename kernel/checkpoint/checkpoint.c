@@ -140,6 +140,8 @@ static void make_cut(struct checkpoints *checkpoints, const struct round *all)
         checkpoints->stage = DEPOSITING;
         activity_begin(engine->console->activity, "setting a batch of scenarios aside");
         part_deposit(engine);
+        if (checkpoints->at_end)
+            keeper_note_ended(&checkpoints->keeper, engine->assignment->order.serial);
         activity_end(engine->console->activity);
     }
 }

@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "kernel/base/files.h"
 #include "kernel/base/memory.h"
@@ -78,6 +79,37 @@ void checkpoints_prune(const char *folder, long newest, long previous)
         long number = number_of(entry->d_name, &partial);
         if (number && (partial || (number < newest && number != previous)))
             discard(folder, number, partial);
+    }
+    closedir(entries);
+}
+
+char *archive_path(const char *folder, long generation, int rank, const char *extension)
+{
+    return memory_format("%s/archive-%06ld-%d.%s", folder, generation, rank, extension);
+}
+
+/* 0 unless the name is one that archive_path() makes. */
+static long generation_of(const char *name)
+{
+    static const char prefix[] = "archive-", DIGITS[] = "0123456789";
+    if (strncmp(name, prefix, strlen(prefix)) != 0)
+        return 0;
+    const char *digits = name + strlen(prefix), *rest = digits + strspn(digits, DIGITS);
+    if (rest - digits < 6 || rest - digits > 15 || *rest != '-' || !strspn(rest + 1, DIGITS))
+        return 0;
+    rest += 1 + strspn(rest + 1, DIGITS);
+    return strcmp(rest, ".rows") == 0 || strcmp(rest, ".bin") == 0 ? strtol(digits, NULL, 10) : 0;
+}
+
+void archives_prune(const char *folder, long oldest, long newest)
+{
+    DIR *entries = opendir(folder);
+    if (!entries)
+        return;
+    for (const struct dirent *entry; (entry = readdir(entries));) {
+        long generation = generation_of(entry->d_name);
+        if (generation && (generation < oldest || generation > newest))
+            unlinkat(dirfd(entries), entry->d_name, 0);
     }
     closedir(entries);
 }

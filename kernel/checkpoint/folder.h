@@ -19,5 +19,9 @@ char *checkpoint_path(const char *folder, long number, bool partial, const char 
 char *checkpoint_part_path(const char *folder, long number, bool partial, int part);
 /* Removes the partial checkpoints and, unless `newest` is 0, all whole ones but these two. */
 void checkpoints_prune(const char *folder, long newest, long previous);
+/* To be freed. archive.h says what these files are. */
+char *archive_path(const char *folder, long generation, int rank, const char *extension);
+/* Removes the archives of all generations but those from `oldest` to `newest`. */
+void archives_prune(const char *folder, long oldest, long newest);
 
 #endif

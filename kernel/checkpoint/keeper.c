@@ -71,7 +71,9 @@ void keeper_contribute(struct keeper *keeper, struct round *mine)
 void keeper_open(struct keeper *keeper)
 {
     if (keeper->options.resume) {
-        resume_load(&keeper->resume);
+        resume_load(&keeper->resume, &keeper->saving.archive);
+        keeper->saving.previous_archive =
+            keeper->saving.previous ? keeper->resume.oldest_archive : 0;
         keeper->saving.previous = keeper->saving.previous ? keeper->resume.loaded : 0;
     }
     if (keeper->options.folder)
@@ -93,6 +95,11 @@ void keeper_save(struct keeper *keeper, uint64_t executed, struct cut cut, bool 
     keeper->stage = WRITING_PARTS;
     keeper->saving.is_last = is_last;
     saving_write_part(&keeper->saving, executed, cut.gvt, cut.reached);
+}
+
+void keeper_note_ended(struct keeper *keeper, uint64_t cut)
+{
+    archive_note_ended(&keeper->saving.archive, cut);
 }
 
 bool keeper_advance(struct keeper *keeper, const struct round *all)
@@ -124,5 +131,6 @@ void keeper_destroy(struct keeper *keeper)
 void keeper_close(struct keeper *keeper)
 {
     json_decref(keeper->saving.description);
+    archive_release(&keeper->saving.archive);
     resume_release(&keeper->resume);
 }

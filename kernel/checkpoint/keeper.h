@@ -43,5 +43,7 @@ void keeper_await_lps(struct keeper *keeper, const struct round *all);
 void keeper_save(struct keeper *keeper, uint64_t executed, struct cut cut, bool is_last);
 /* For each round after that. Returns true once the checkpoint is whole, or has failed. */
 bool keeper_advance(struct keeper *keeper, const struct round *all);
+/* Says that a cut in the depot is of a batch that has ended, so every checkpoint will have it. */
+void keeper_note_ended(struct keeper *keeper, uint64_t cut);
 
 #endif

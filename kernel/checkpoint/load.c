@@ -39,9 +39,15 @@ static void read_item(const struct engine *engine, struct unpacker *unpacker, st
         reader_fail(&unpacker->bytes);
     item->first = part * mode_copies(engine->time->mode);
     item->end = item->first + mode_copies(engine->time->mode);
-    if (item->effect && effect_ends(item->effect)) {
+    if (item->effect && (effect_ends(item->effect) || item->effect->kind == EFFECT_MARK)) {
         item->first = 0;
         item->end = engine->wire->transport->size;
+    } else if (item->effect && item->effect->kind == EFFECT_RECORD &&
+               engine->output->stream.records_stay) {
+        /* Both replicas may have had it, and the two copies must meet to be written only once. */
+        item->first = directory_owner(&engine->directory, item->effect->place.lp) *
+                      mode_copies(engine->time->mode);
+        item->end = item->first + 1;
     } else if (item->effect && !effect_is_tallied(item->effect)) {
         item->first = engine->wire->transport->rank;
         item->end = item->first + 1;

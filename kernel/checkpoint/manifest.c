@@ -130,6 +130,11 @@ bool manifest_write(const char *path, const json_t *description, struct edition 
     json_object_update_new(manifest, json_pack("{sI si sI sI}", "stamp", (json_int_t)cut.stamp,
                                                "parts", cut.parts, "gvt", (json_int_t)cut.gvt,
                                                "reached", (json_int_t)cut.reached));
+    json_object_update_new(manifest,
+                           json_pack("{sI s[III]}", "archive", (json_int_t)cut.archive, "streamed",
+                                     (json_int_t)cut.written[LINES_OF_RECORDS],
+                                     (json_int_t)cut.written[LINES_OF_TRACE],
+                                     (json_int_t)cut.written[LINES_OF_LOG]));
     if (cut.in_batches)
         json_object_set_new(manifest, "batches", json_true());
     json_object_set_new(manifest, "checksum", checksum_of(manifest));
@@ -169,8 +174,13 @@ static const char *check(json_t *manifest, struct edition *cut)
                     &model, "parameters", "vary", "choose", "shape") != 0 ||
         parts < 1 || parts > MOST_PARTS || gvt < 0 || reached < 0 || end < 0)
         return "something is missing from it";
-    *cut = (struct edition){(uint64_t)stamp, json_is_true(json_object_get(manifest, "batches")),
-                            (int)parts, gvt, reached};
+    *cut = (struct edition){
+        (uint64_t)stamp, json_is_true(json_object_get(manifest, "batches")),
+        (int)parts,      gvt,
+        reached,         .archive = json_integer_value(json_object_get(manifest, "archive"))};
+    for (size_t kind = 0; kind < LINE_KINDS; kind++)
+        cut->written[kind] =
+            json_integer_value(json_array_get(json_object_get(manifest, "streamed"), kind));
     return NULL;
 }
 

@@ -10,6 +10,8 @@ struct edition {
     bool in_batches;
     int parts;
     ramify_time gvt, reached;
+    long archive;                    /* the oldest generation that it refers to */
+    ramify_time written[LINE_KINDS]; /* as in the stream */
 };
 
 /* Everything but the edition. It reads the input files, and may refuse. */

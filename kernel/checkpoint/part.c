@@ -1,8 +1,10 @@
 #include "kernel/checkpoint/part.h"
 
-#include "kernel/checkpoint/blocks.h"
+#include <stdlib.h>
+
 #include "kernel/checkpoint/load.h"
 #include "kernel/engine/bundle.h"
+#include "kernel/engine/streaming.h"
 
 /* A block of just these two words says that the next blocks are a part of that cut. */
 struct divider {
@@ -12,14 +14,14 @@ struct divider {
 enum { KIND_OF_DIVIDER = 255 };
 
 /* It writes to the parcel if it has one, and otherwise to the file. */
-struct writer {
+struct part_writer {
     struct engine *engine;
     struct parcel *parcel;
     struct blocks blocks;
     struct packer packer;
 };
 
-static void write_block(struct writer *writer)
+static void write_block(struct part_writer *writer)
 {
     struct buffer *bytes = &writer->packer.bytes;
     if (!writer->parcel)
@@ -31,7 +33,7 @@ static void write_block(struct writer *writer)
 }
 
 /* Blocks end between items. */
-static void write_if_full(struct writer *writer)
+static void write_if_full(struct part_writer *writer)
 {
     if (writer->packer.bytes.size >= BLOCK_BYTES)
         write_block(writer);
@@ -39,13 +41,13 @@ static void write_if_full(struct writer *writer)
 
 static bool write_event(void *context, const struct event *event)
 {
-    struct writer *writer = context;
+    struct part_writer *writer = context;
     bundle_add_final_event(&writer->packer, event);
     write_if_full(writer);
     return false;
 }
 
-static void write_lps(struct engine *engine, struct writer *writer)
+static void write_lps(struct engine *engine, struct part_writer *writer)
 {
     const struct directory *directory = &engine->directory;
     for (uint32_t slot = 0; slot < directory->used; slot++) {
@@ -59,7 +61,8 @@ static void write_lps(struct engine *engine, struct writer *writer)
     bundle_add_sums(&writer->packer, &engine->output->totals);
 }
 
-static void write_state(struct writer *writer)
+/* It has the lines of these kinds. */
+static void write_state(struct part_writer *writer, unsigned kinds)
 {
     struct engine *engine = writer->engine;
     writer->packer.model = engine->model;
@@ -68,7 +71,7 @@ static void write_state(struct writer *writer)
     bundle_add_effects(&writer->packer, &engine->output->totals.questions);
     if (wire_is_first(engine->wire))
         bundle_add_effects(&writer->packer, &engine->output->endings.known);
-    struct spool_cursor *cursor = spool_open(&engine->output->spool);
+    struct spool_cursor *cursor = spool_open(engine->output->spools, kinds);
     for (const struct effect *effect; (effect = spool_next(cursor)); write_if_full(writer))
         bundle_add_effect(&writer->packer, effect);
     spool_close(cursor);
@@ -79,71 +82,143 @@ static void write_state(struct writer *writer)
 void part_deposit(struct engine *engine)
 {
     struct assignment *assignment = engine->assignment;
-    write_state(
-        &(struct writer){engine, .parcel = depot_at(&assignment->depot, assignment->order.serial)});
+    struct part_writer writer = {engine,
+                                 .parcel = depot_at(&assignment->depot, assignment->order.serial)};
+    streaming_add_mark(engine, &writer.packer);
+    write_state(&writer, ALL_LINES);
 }
 
-static void write_depot(const struct depot *depot, struct blocks *blocks)
+/* Returns whether it refers to anything. */
+static bool write_reference(struct blocks *blocks, struct reference reference)
 {
-    struct buffer scratch = {0};
+    if (reference.kind)
+        blocks_write(blocks, &reference, sizeof reference);
+    return reference.kind;
+}
+
+static void write_depot(struct archive *archive, struct blocks *blocks)
+{
+    const struct depot *depot = &archive->engine->assignment->depot;
     for (size_t i = 0; i < depot->count; i++) {
-        const struct parcel *parcel = &depot->items[i].parcel;
-        struct divider divider = {KIND_OF_DIVIDER, depot->items[i].id};
+        const struct deposited *cut = &depot->items[i];
+        struct divider divider = {KIND_OF_DIVIDER, cut->id};
         blocks_write(blocks, &divider, sizeof divider);
-        for (size_t j = 0; j < parcel->count; j++) {
-            struct reader bytes =
-                parcel_read(depot->store, &parcel->items[j], 0, parcel->items[j].size, &scratch);
-            blocks_write(blocks, bytes.next, bytes.left);
-        }
+        if (!write_reference(blocks, archive_cut(archive, cut->id, &cut->parcel)))
+            blocks_write_parcel(blocks, depot->store, &cut->parcel);
     }
-    buffer_release(&scratch);
 }
 
-bool part_write(struct engine *engine, const char *path, uint64_t stamp, int part)
+/* Lines that flow will soon be streamed, and only the others are worth archiving now. */
+static void write_run(struct archive *archive, struct part_writer *writer)
 {
-    struct writer writer = {.engine = engine};
+    unsigned flowing = 0;
+    for (int kind = 0; kind < LINE_KINDS; kind++)
+        flowing |= (unsigned)archive->engine->output->flows[kind] << kind;
+    write_state(writer, flowing);
+    write_reference(&writer->blocks, archive_spools(archive));
+}
+
+bool part_write(struct archive *archive, const char *path, uint64_t stamp, int part)
+{
+    struct part_writer writer = {.engine = archive->engine};
     blocks_create(&writer.blocks, path, stamp, part);
-    if (engine->assignment->order.task == TASK_BATCH)
-        write_state(&writer);
+    write_reference(&writer.blocks, archive_stream(archive));
+    if (archive->engine->assignment->order.task == TASK_BATCH)
+        write_run(archive, &writer);
     else
-        write_depot(&engine->assignment->depot, &writer.blocks);
+        write_depot(archive, &writer.blocks);
     return blocks_commit(&writer.blocks);
 }
 
-const char *part_verify(const char *path, uint64_t stamp, int part)
+/* Reads a part's file, with the extents in place of the references to them. */
+struct part_reader {
+    struct part_file *file;
+    bool reads_stream;
+    struct blocks part, extent;
+    char *extent_path; /* NULL unless one is open */
+    struct buffer block;
+};
+
+static void open_part(struct part_reader *reader)
 {
-    struct blocks blocks;
-    struct buffer bytes = {0};
-    blocks_open(&blocks, path, stamp, part);
-    while (blocks_read(&blocks, &bytes))
+    blocks_open(&reader->part, reader->file->path, reader->file->stamp, reader->file->part);
+}
+
+static bool read_block(struct part_reader *reader)
+{
+    for (;;) {
+        if (reader->extent_path) {
+            if (blocks_read(&reader->extent, &reader->block))
+                return true;
+            if (reader->extent.fault)
+                return false;
+            blocks_close(&reader->extent);
+            free(reader->extent_path);
+            reader->extent_path = NULL;
+        }
+        if (!blocks_read(&reader->part, &reader->block))
+            return false;
+        const struct reference *reference = reference_in(&reader->block);
+        if (!reference)
+            return true;
+        if (reference->archive != ARCHIVE_OF_STREAM || reader->reads_stream)
+            reader->extent_path = reference_open(reference, reader->file->folder, &reader->extent);
+    }
+}
+
+static const char *close_part(struct part_reader *reader)
+{
+    const char *fault = blocks_close(&reader->part);
+    buffer_release(&reader->block);
+    if (!reader->extent_path)
+        return fault;
+    free(reader->file->path);
+    reader->file->path = reader->extent_path;
+    const char *extent_fault = blocks_close(&reader->extent);
+    return extent_fault ? extent_fault : fault;
+}
+
+const char *part_verify(struct part_file *file)
+{
+    struct part_reader reader = {file, .reads_stream = true};
+    for (open_part(&reader); read_block(&reader);)
         continue;
-    buffer_release(&bytes);
-    return blocks_close(&blocks);
+    return close_part(&reader);
 }
 
-static void deposit_block(struct depot *depot, uint64_t *cut, const struct buffer *bytes)
+const char *part_read(struct engine *engine, struct part_file *file, struct archive *archive)
 {
-    const struct divider *divider = (const void *)bytes->data;
-    if (bytes->size == sizeof *divider && divider->kind == KIND_OF_DIVIDER)
-        *cut = divider->cut;
-    else
-        parcel_add(depot->store, depot_at(depot, *cut), bytes->data, bytes->size);
-}
-
-const char *part_read(struct engine *engine, const char *path, uint64_t stamp, int part)
-{
-    struct assignment *assignment = engine->assignment;
-    struct blocks blocks;
-    struct buffer bytes = {0};
+    struct depot *depot = &engine->assignment->depot;
+    const struct order *order = &engine->assignment->order;
+    struct part_reader reader = {.file = file};
+    const struct buffer *block = &reader.block;
     struct loader loader = {.engine = engine};
-    uint64_t cut = assignment->order.serial;
-    blocks_open(&blocks, path, stamp, part);
-    while (blocks_read(&blocks, &bytes))
-        if (assignment->order.task != TASK_BATCH)
-            deposit_block(&assignment->depot, &cut, &bytes);
-        else if (!load_block(&loader, (struct reader){bytes.data, bytes.size, false}))
-            blocks.fault = "it holds something that does not fit this model";
-    buffer_release(&bytes);
+    struct divider latest = {.cut = order->serial};
+    for (open_part(&reader); !reader.part.fault && read_block(&reader);) {
+        const struct divider *divider = (const void *)block->data;
+        if (order->task == TASK_BATCH) {
+            if (!load_block(&loader, (struct reader){block->data, block->size, false}))
+                reader.part.fault = "it holds something that does not fit this model";
+        } else if (block->size == sizeof *divider && divider->kind == KIND_OF_DIVIDER) {
+            latest = *divider;
+        } else {
+            parcel_add(depot->store, depot_at(depot, latest.cut), block->data, block->size);
+            if (latest.kind && reader.extent_path)
+                archive_note_ended(archive, latest.cut);
+        }
+    }
     loader_release(&loader);
+    return close_part(&reader);
+}
+
+const char *part_find_stream(const char *path, uint64_t stamp, int part, struct reference *stream)
+{
+    struct blocks blocks;
+    struct buffer first = {0};
+    blocks_open(&blocks, path, stamp, part);
+    const struct reference *reference = blocks_read(&blocks, &first) ? reference_in(&first) : NULL;
+    if (reference && reference->archive == ARCHIVE_OF_STREAM)
+        *stream = *reference;
+    buffer_release(&first);
     return blocks_close(&blocks);
 }

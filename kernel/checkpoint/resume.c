@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "kernel/checkpoint/part.h"
+#include "kernel/checkpoint/replay.h"
 #include "kernel/checkpoint/restore.h"
 
 static const char *const NOTHING_WHOLE = "--resume: no checkpoint in %s is whole (%s); restore one "
@@ -51,9 +52,11 @@ static void examine(struct resume *resume, int candidate)
     }
     for (int part = engine->wire->transport->rank; part < cut->parts && !resume->damage[candidate];
          part += engine->wire->transport->size) {
-        path = checkpoint_part_path(folder, number, false, part);
-        note_damage(resume, candidate, path, part_verify(path, cut->stamp, part));
-        free(path);
+        struct part_file file = {folder, checkpoint_part_path(folder, number, false, part),
+                                 cut->stamp, part};
+        fault = part_verify(&file);
+        note_damage(resume, candidate, file.path, fault);
+        free(file.path);
     }
 }
 
@@ -137,7 +140,7 @@ static bool fits_cut(const struct resume *resume, struct edition cut)
     return !resume->engine->console->error;
 }
 
-void resume_load(struct resume *resume)
+void resume_load(struct resume *resume, struct archive *archive)
 {
     struct engine *engine = resume->engine;
     const char *folder = resume->folder;
@@ -157,6 +160,7 @@ void resume_load(struct resume *resume)
         console_say(engine->console, "warning", "%s; going on from checkpoint-%06ld instead",
                     resume->damage[i], resume->loaded);
     struct edition cut = resume->cuts[chosen];
+    resume->oldest_archive = cut.archive;
     if (!fits_cut(resume, cut))
         return;
     activity_begin(engine->console->activity, "loading the checkpoint in %s", folder);
@@ -167,17 +171,17 @@ void resume_load(struct resume *resume)
         assignment_keep_cut(engine->assignment, cut.gvt, cut.reached);
     for (int part = engine->wire->transport->rank; part < cut.parts;
          part += engine->wire->transport->size) {
-        char *path = checkpoint_part_path(folder, resume->loaded, false, part);
-        const char *fault = part_read(engine, path, cut.stamp, part);
+        struct part_file file = {folder, checkpoint_part_path(folder, resume->loaded, false, part),
+                                 cut.stamp, part};
+        const char *fault = part_read(engine, &file, archive);
         if (fault && has_vanished(resume, resume->loaded))
             console_abort(engine->console, STATUS_USAGE, FOLDER_CHANGED, folder);
         else if (fault)
-            console_abort(engine->console, STATUS_USAGE,
-                          "--resume: cannot load %s: %s; remove that checkpoint to "
-                          "go on from the one before",
-                          path, fault);
-        free(path);
+            console_abort(engine->console, STATUS_USAGE, CANNOT_LOAD, file.path, fault);
+        free(file.path);
     }
+    if (!engine->console->error)
+        replay_stream(engine, folder, resume->loaded, cut);
     activity_end(engine->console->activity);
 }
 

@@ -2,6 +2,7 @@
 #ifndef KERNEL_CHECKPOINT_RESUME_H
 #define KERNEL_CHECKPOINT_RESUME_H
 
+#include "kernel/checkpoint/archive.h"
 #include "kernel/checkpoint/folder.h"
 #include "kernel/checkpoint/manifest.h"
 
@@ -16,7 +17,8 @@ struct resume {
     bool changed;     /* another run has saved or removed a checkpoint since this rank looked */
     json_t *manifest; /* the newest that can be read */
 
-    long loaded; /* the checkpoint's number, once it has been */
+    long loaded;         /* the checkpoint's number, once it has been */
+    long oldest_archive; /* the generation that it needs */
 };
 
 /* Reads the manifests, checks this rank's share of the files, and restores the options. */
@@ -24,8 +26,8 @@ void resume_prepare(struct resume *resume, struct feature *feature, const char *
                     struct model *model);
 /* In the first round, ranks tell each other of damage, and compare their lists. */
 void resume_contribute(struct resume *resume);
-/* After that round. */
-void resume_load(struct resume *resume);
+/* After that round. `archive` is this study's own. */
+void resume_load(struct resume *resume, struct archive *archive);
 /* Once nothing that was loaded is in flight. */
 void resume_check_complete(const struct resume *resume);
 void resume_release(struct resume *resume);

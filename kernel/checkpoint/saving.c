@@ -28,8 +28,15 @@ void saving_prepare(struct saving *saving, struct feature *feature, const char *
                       "--resume to go on from them, or name an empty folder",
                       folder);
     saving->number = saving->previous = existing.newest_first[0];
-    if (wire_is_first(engine->wire))
-        saving->description = manifest_describe(engine->model, feature->all);
+    saving->first_number = saving->number + 1;
+    saving->archive =
+        (struct archive){engine, folder, saving->first_number, .rank = engine->output->stream.rank};
+    archive_attach(&saving->archive);
+    if (!wire_is_first(engine->wire))
+        return;
+    saving->description = manifest_describe(engine->model, feature->all);
+    /* Later ones are from a run that was killed before its first checkpoint. */
+    archives_prune(folder, 0, saving->number);
 }
 
 void saving_check_folder(const struct saving *saving)
@@ -99,14 +106,24 @@ void saving_write_part(struct saving *saving, uint64_t executed, ramify_time gvt
     const struct order *order = &engine->assignment->order;
     const int64_t identity[] = {++saving->number, (int64_t)(executed + order->serial - FIRST_RUN),
                                 reached, engine->model->fingerprint};
-    saving->cut = (struct edition){hash_bytes(identity, sizeof identity, 0), !order->alone,
-                                   engine->wire->transport->size, gvt, reached};
+    saving->cut = (struct edition){hash_bytes(identity, sizeof identity, 0),
+                                   !order->alone,
+                                   engine->wire->transport->size,
+                                   gvt,
+                                   reached,
+                                   .archive = saving->first_number};
+    memcpy(saving->cut.written, engine->output->stream.written, sizeof saving->cut.written);
     activity_begin(engine->console->activity, "writing a checkpoint in %s", folder);
     char *partial = checkpoint_path(folder, saving->number, true, NULL);
     char *path = checkpoint_part_path(folder, saving->number, true, engine->wire->transport->rank);
     if ((mkdir(partial, 0777) != 0 && errno != EEXIST) ||
-        !part_write(engine, path, saving->cut.stamp, engine->wire->transport->rank))
+        !part_write(&saving->archive, path, saving->cut.stamp, engine->wire->transport->rank))
         fail_to_write(saving, path);
+    char *archived = saving->failed ? NULL : archive_sync(&saving->archive);
+    if (archived)
+        fail_to_write(saving, archived);
+    free(archived);
+    saving->archive.generation = saving->number + 1;
     activity_end(engine->console->activity);
     free(partial);
     free(path);
@@ -137,10 +154,13 @@ void saving_publish(struct saving *saving)
     char *whole = checkpoint_path(folder, saving->number, false, NULL);
     char *manifest = checkpoint_path(folder, saving->number, true, "manifest.json");
     if (manifest_write(manifest, saving->description, saving->cut) && folder_sync(partial) &&
-        rename(partial, whole) == 0 && folder_sync(folder))
+        rename(partial, whole) == 0 && folder_sync(folder)) {
         checkpoints_prune(folder, saving->number, saving->previous);
-    else
+        archives_prune(folder, saving->previous_archive, saving->number);
+    } else {
         fail_to_write(saving, whole);
+    }
+    saving->previous_archive = saving->cut.archive;
     saving->previous = saving->number;
     free(partial);
     free(whole);

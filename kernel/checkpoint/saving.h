@@ -2,12 +2,16 @@
 #ifndef KERNEL_CHECKPOINT_SAVING_H
 #define KERNEL_CHECKPOINT_SAVING_H
 
+#include "kernel/checkpoint/archive.h"
 #include "kernel/checkpoint/manifest.h"
 
 struct saving {
     struct engine *engine;
     const char *folder;
     long number, previous; /* of the latest checkpoint, and of the whole one to keep beside it */
+    long previous_archive; /* the oldest generation that the latter refers to */
+    long first_number;     /* of this study, which is the oldest generation of its archive */
+    struct archive archive;
     struct edition cut;
     json_t *description; /* on rank 0 */
     bool failed;

@@ -182,6 +182,15 @@ void bundle_add_sums(struct packer *packer, const struct totals *totals)
     bundle_add_effects(packer, &totals->warnings);
 }
 
+void bundle_add_tree(struct packer *packer, const struct output *output)
+{
+    const struct effect_list *endings = &output->endings.known;
+    bundle_add_effects(packer, &output->totals.questions);
+    for (size_t i = 0; i < endings->count; i++)
+        if (endings->items[i]->place.depth == DEPTH_OF_FINISH)
+            bundle_add_effect(packer, endings->items[i]);
+}
+
 static void absorb_lp(struct engine *engine, struct unpacker *unpacker)
 {
     ramify_id id = (ramify_id)reader_below(&unpacker->bytes, engine->model->lps);
@@ -211,6 +220,8 @@ static void absorb_item(struct engine *engine, struct unpacker *unpacker, enum i
         struct effect *effect = unpack_effect(unpacker);
         if (effect && effect_ends(effect))
             rollback_for_ending(engine, effect);
+        else if (effect && effect->kind == EFFECT_MARK)
+            output_keep_mark(engine->output, effect);
         else if (effect)
             output_keep(engine->output, effect);
         free(effect);

@@ -15,6 +15,8 @@ void bundle_add_effects(struct packer *packer, const struct effect_list *list);
 void bundle_add_tally(struct packer *packer, set_id set, const struct tally *tally);
 /* Adds the tallies, the metrics and the warnings. */
 void bundle_add_sums(struct packer *packer, const struct totals *totals);
+/* What another rank may lack to list the scenarios: the questions, and finish handlers' endings. */
+void bundle_add_tree(struct packer *packer, const struct output *output);
 /* For a pending event after a retreat, when nothing can retract it any more. An anti-message that
  * is left by then has lost its event to a scenario that ended, and is left out. */
 void bundle_add_final_event(struct packer *packer, const struct event *event);

@@ -162,7 +162,7 @@ size_t engine_memory(const struct engine *engine)
     return (engine->pending.count + engine->held.count) * sizeof(struct event) +
            engine->pool->used + history_bytes(&engine->history) +
            directory_bytes(&engine->directory) + engine->links.stored.count * sizeof(struct link) +
-           engine->output->spool.recent.size + metrics_bytes(&engine->output->totals.metrics) +
+           output_spool_memory(engine->output) + metrics_bytes(&engine->output->totals.metrics) +
            engine->memory.extra;
 }
 

@@ -31,6 +31,19 @@ struct memory_guard {
     uint16_t pressure_flag, draining_flag; /* in a round; the latter while history is left */
 };
 
+/* streaming.h says how this is used. The first four members are alike on all ranks. */
+struct streaming {
+    bool is_open, under_way;
+    ramify_time until;  /* the latest step covers the lines before this */
+    uint64_t arrival;   /* the epoch by which they have all reached their writers */
+    uint64_t looked_at; /* when this rank last looked for lines, by the wall clock */
+    bool must_close;
+    uint16_t flag; /* in a round: a step is wanted, or during one, a rank is still sending */
+    int note;      /* its sender closes the stream */
+    struct spool taken[LINE_KINDS];
+    struct spool_cursor *cursor; /* over those, while they are sent or written */
+};
+
 struct engine {
     ramify_lp handler;
     struct pending pending;
@@ -62,6 +75,7 @@ struct engine {
     struct snapshots snapshots;
     struct flow flow;
     struct memory_guard memory;
+    struct streaming streaming;
     struct hooks hooks;
     int event_frame, bundle_frame;
     jmp_buf escape; /* where a handler that fails on the fast path comes out */

@@ -9,6 +9,7 @@
 #include "kernel/engine/rollback.h"
 #include "kernel/engine/route.h"
 #include "kernel/engine/step.h"
+#include "kernel/engine/streaming.h"
 #include "kernel/lp/guarded.h"
 #include "kernel/model/sets.h"
 
@@ -21,6 +22,7 @@ void engine_init(struct engine *engine, size_t memory_cap, bool checks)
     engine->memory = (struct memory_guard){.cap = memory_cap, .threshold = memory_cap / 2};
     engine->memory.pressure_flag = round_add_flag(rounds);
     engine->memory.draining_flag = round_add_flag(rounds);
+    streaming_init(engine);
     engine->event_frame = wire_register(engine->wire, FRAME_OF_DATA, route_receive, engine);
     engine->bundle_frame = wire_register(engine->wire, FRAME_OF_CONTROL, bundle_receive, engine);
     struct lender *lender = guarded_lender(checks);
@@ -172,10 +174,12 @@ void engine_finish_lps(struct engine *engine)
 void engine_release(struct engine *engine)
 {
     /* This frees what the history holds. The output that it commits to is never read again. */
+    output_end_events(engine->output);
     fossils_collect(engine, VTIME_NEVER);
     for (size_t i = 0; i < engine->proposals.count; i++)
         free(engine->proposals.items[i].effect);
     free(engine->proposals.items);
+    streaming_release(engine);
     buffer_release(&engine->history.log);
     event_list_release(engine->pool, &engine->held);
     free(engine->orphans.items);

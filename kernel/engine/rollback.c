@@ -191,3 +191,13 @@ void fossils_collect(struct engine *engine, struct vtime bound)
         compact(history);
     }
 }
+
+void fossils_release_lines(struct engine *engine, ramify_time until)
+{
+    struct history *history = &engine->history;
+    for (size_t at = history->head; at < history->log.size; at += history_at(history, at)->size) {
+        struct entry *entry = history_at(history, at);
+        if ((entry->flags & (ENTRY_BUSY | ENTRY_UNDONE)) == ENTRY_BUSY && entry->event.time < until)
+            commit_lines(engine, entry->data + entry->saved, (char *)entry + entry->size);
+    }
+}

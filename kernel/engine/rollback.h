@@ -23,5 +23,8 @@ bool rollback_for_ending(struct engine *engine, const struct effect *ending);
 void fossils_collect(struct engine *engine, struct vtime bound);
 /* Committed entries: those collected, and those that only wait for it behind a kept snapshot. */
 uint64_t fossils_count(const struct engine *engine);
+/* An entry that is kept holds up the collection of those behind it. This commits the lines of all
+ * entries before a time, which must not be later than GVT. */
+void fossils_release_lines(struct engine *engine, ramify_time until);
 
 #endif

@@ -4,6 +4,7 @@
 #include "kernel/engine/interval.h"
 #include "kernel/engine/memory_guard.h"
 #include "kernel/engine/rollback.h"
+#include "kernel/engine/streaming.h"
 
 /* If a rollback comes less often than once in so many events, only a save is worth a wait. */
 enum { RARE_ROLLBACK_EVENTS = 32 };
@@ -119,8 +120,8 @@ bool engine_allow(struct engine *engine, struct allowance *allowance)
                                          engine->single_step ? 1 : transport->batch_limit);
     ramify_time limit =
         flow_limit(&engine->flow, time, engine_next(engine).time, engine->memory.pressure);
-    ramify_time backlog = metrics_limit(engine);
-    limit = MIN(MIN(limit, backlog), time->limit);
+    ramify_time backlog = metrics_limit(engine), lines = streaming_limit(engine);
+    limit = MIN(MIN(limit, backlog), MIN(lines, time->limit));
     if (engine->finishes_tick)
         limit = MIN(limit, engine->last_safe.time + 1);
     ramify_time safe = time->safe.time;
@@ -156,10 +157,11 @@ size_t engine_run(struct engine *engine, struct allowance allowance)
     return taken;
 }
 
-void engine_contribute(const struct engine *engine, struct round *mine)
+void engine_contribute(struct engine *engine, struct round *mine)
 {
     time_contribute(engine->time, engine_floor(engine), mine);
     memory_guard_contribute(engine, mine);
+    streaming_contribute(engine, mine);
 }
 
 void engine_conclude(struct engine *engine, const struct round *all)
@@ -167,5 +169,6 @@ void engine_conclude(struct engine *engine, const struct round *all)
     engine_commit(engine);
     throttle_relax(&engine->throttle, engine->time->now);
     engine_purge_orphans(engine);
+    streaming_conclude(engine, all);
     memory_guard_conclude(engine, all);
 }

@@ -13,7 +13,7 @@ void engine_publish_endings(struct engine *engine);
 bool engine_allow(struct engine *engine, struct allowance *allowance);
 /* Runs and times the events, and returns what loop_run() does. */
 size_t engine_run(struct engine *engine, struct allowance allowance);
-void engine_contribute(const struct engine *engine, struct round *mine);
+void engine_contribute(struct engine *engine, struct round *mine);
 void engine_conclude(struct engine *engine, const struct round *all);
 
 #endif

@@ -59,13 +59,27 @@ void commit_steps(struct engine *engine, const char *begin, const char *end)
             event_release(engine->pool, step);
         else if (kind == DID_REMOVE)
             virtual_destroy(engine->model, engine->pool, ((const struct member *)step)->self);
-        else if (kind == DID_EFFECT)
+        else if (kind == DID_EFFECT && ((const struct effect *)step)->set != SET_NONE)
             output_commit(engine->output, step);
         else if (kind == DID_SAMPLE)
             *sample_queue_push(&engine->output->totals.metrics.waiting) =
                 *(const struct sample *)step;
         else if (kind == DID_REPLACE)
             journal_commit_block(engine->pool, step);
+    }
+}
+
+/* A line that has been committed is left with no scenarios. */
+void commit_lines(struct engine *engine, char *begin, const char *end)
+{
+    while (end != begin) {
+        if (journal_step_back(&end) != DID_EFFECT)
+            continue;
+        struct effect *effect = (void *)(begin + (end - begin));
+        if (effect_is_line(effect) && effect->set != SET_NONE) {
+            output_commit(engine->output, effect);
+            effect->set = SET_NONE;
+        }
     }
 }
 

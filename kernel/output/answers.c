@@ -4,8 +4,6 @@
 
 #include "kernel/base/hash.h"
 
-static const char NAME_OF_ROOT[] = "base";
-
 uint32_t answers_number(struct answer_table *table, struct answer answer)
 {
     size_t decision = strlen(answer.decision), choice = strlen(answer.choice);
@@ -40,6 +38,12 @@ const char *answers_name(const struct answer_table *table, struct path path, str
     }
     name->data[--name->size] = 0;
     return name->data;
+}
+
+const char *answers_seed(const struct answer_table *table, struct path path)
+{
+    const struct answer *root = path.depth ? &table->items[path.from_root[0]].answer : NULL;
+    return root && root->option == OPTION_OF_SEED ? root->choice : NULL;
 }
 
 double answers_weight(const struct answer_table *table, struct path path)

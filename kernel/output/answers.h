@@ -13,6 +13,8 @@ struct answer {
     double chance; /* only if it is by chance */
 };
 
+#define NAME_OF_ROOT "base"
+
 #define OPTION_OF_SEED UINT32_MAX
 #define OPTION_OF_MEAN (UINT32_MAX - 1) /* stands for all the answers that are left to chance */
 
@@ -42,6 +44,8 @@ static inline struct path path_at(const uint32_t *numbers, size_t depth)
 uint32_t answers_number(struct answer_table *table, struct answer answer);
 /* Replaces the contents of `name`, whose size then leaves out the final zero. */
 const char *answers_name(const struct answer_table *table, struct path path, struct buffer *name);
+/* The seed on a path, as text, or NULL if the run is no replication. */
+const char *answers_seed(const struct answer_table *table, struct path path);
 /* The product of the chances on a path. */
 double answers_weight(const struct answer_table *table, struct path path);
 bool answers_have_chances(const struct answer_table *table);

@@ -52,3 +52,13 @@ bool baseline_allows(const struct baseline *baseline, const struct answer *answe
     const struct answer *given = baseline_answer(baseline, answer->decision);
     return given ? strcmp(given->choice, answer->choice) == 0 : answer->option == 0;
 }
+
+bool baseline_fits(const struct baseline *baseline, const struct answer_table *answers,
+                   struct path path)
+{
+    size_t depth = 0;
+    while (depth < path.depth &&
+           baseline_allows(baseline, &answers->items[path.by_name[depth]].answer))
+        depth++;
+    return depth == path.depth;
+}

@@ -20,5 +20,8 @@ option_reader baseline_read;
 const struct answer *baseline_answer(const struct baseline *baseline, const char *decision);
 /* Whether the baseline may have this answer on its path. */
 bool baseline_allows(const struct baseline *baseline, const struct answer *answer);
+/* Whether it may have them all, and so is this scenario. */
+bool baseline_fits(const struct baseline *baseline, const struct answer_table *answers,
+                   struct path path);
 
 #endif

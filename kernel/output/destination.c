@@ -1,5 +1,6 @@
 #include "kernel/output/destination.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
@@ -8,6 +9,7 @@
 #include <unistd.h>
 
 #include "kernel/base/paths.h"
+#include "kernel/options/values.h"
 
 static const struct {
     const char *option;
@@ -59,6 +61,99 @@ static RAMIFY_NORETURN void refuse_table(ramify_setup *setup, const char *name)
                   strerror(errno));
 }
 
+void destination_read_records(struct options *options, const char *name, const char *text,
+                              void *field)
+{
+    static const char *const words[] = {"all", "changes", "parts", NULL};
+    *(enum records *)field = (enum records)option_word(options, name, text, words);
+}
+
+unsigned destination_gathered_kinds(const struct destination *to)
+{
+    return to->folder && to->records != RECORDS_PARTS ? ALL_LINES : ALL_BUT_RECORDS;
+}
+
+enum { WHOLE_TABLE = -1, NO_TABLE = -2 }; /* in place of a part's number */
+
+/* No table's own name has a point. */
+static struct result_file table_file(const struct destination *to, struct claims *claims,
+                                     const char *table, long part)
+{
+    ramify_setup *setup = claims->setup;
+    const char *name = part == WHOLE_TABLE ? setup_format(setup, "%s.csv", table)
+                                           : setup_format(setup, "%s.part-%ld.csv", table, part);
+    return (struct result_file){claims, CLAIM_OUTPUT,
+                                setup_format(setup, "%s/%s", to->folder, name),
+                                .path = setup_format(setup, "%s/%s", to->place, name)};
+}
+
+/* The part of the table that a file in the folder is, or is a partial or an earlier version of. */
+static long part_named(const char *entry, const char *table)
+{
+    enum { MOST_DIGITS = 9 };
+    size_t length = strlen(table);
+    if (strncmp(entry, table, length) != 0)
+        return NO_TABLE;
+    const char *rest = entry + length;
+    long part = WHOLE_TABLE;
+    if (strncmp(rest, ".part-", strlen(".part-")) == 0) {
+        rest += strlen(".part-");
+        size_t digits = strspn(rest, "0123456789");
+        if (!digits || digits > MOST_DIGITS || (digits > 1 && *rest == '0'))
+            return NO_TABLE;
+        part = strtol(rest, NULL, 10);
+        rest += digits;
+    }
+    bool fits = strcmp(rest, ".csv") == 0 || strcmp(rest, ".csv.partial") == 0 ||
+                strcmp(rest, ".csv.earlier-1") == 0;
+    return fits ? part : NO_TABLE;
+}
+
+/* A reader takes all the parts that it finds, so none from an earlier run may stay. */
+static void find_relics(struct destination *to, struct claims *claims, const char *table, long own)
+{
+    DIR *folder = opendir(to->place);
+    struct map found = {0};
+    for (const struct dirent *entry; folder && (entry = readdir(folder));) {
+        long part = part_named(entry->d_name, table);
+        if (part == NO_TABLE || part == own || map_get(&found, (uint64_t)(part - WHOLE_TABLE)))
+            continue;
+        map_set(&found, (uint64_t)(part - WHOLE_TABLE), 1);
+        *SETUP_APPEND(claims->setup, to->relics, to->relic_count) =
+            (struct relic){table_file(to, claims, table, part), part > 0 && part < to->parts};
+    }
+    map_release(&found);
+    if (folder)
+        closedir(folder);
+}
+
+static void refuse_column_of_changes(ramify_setup *setup, const ramify_table *table)
+{
+    if (strstr(setup_format(setup, ",%s,", table->columns), ",change,"))
+        ramify_refuse(setup,
+                      "--records changes adds a column `change`, which the table %s has already; "
+                      "rename that column, or use --records all",
+                      table->name);
+}
+
+static void make_room_for_tables(struct destination *to, const struct output *output)
+{
+    to->tables = ramify_setup_array(output->claims.setup, to->tables,
+                                    (size_t)output->model->table_count, sizeof *to->tables);
+}
+
+void destination_name_part(struct destination *to, struct output *output, int part)
+{
+    if (!to->place)
+        to->place = keep(output->claims.setup, path_absolute(to->folder));
+    make_room_for_tables(to, output);
+    for (; to->table_count < output->model->table_count; to->table_count++) {
+        const char *table = output->model->declared->tables[to->table_count].name;
+        to->tables[to->table_count] = table_file(to, &output->claims, table, part);
+        to->tables[to->table_count].kind = CLAIM_KINDS;
+    }
+}
+
 static void prepare_tables(struct destination *to, struct output *output,
                            const struct options *options)
 {
@@ -66,21 +161,24 @@ static void prepare_tables(struct destination *to, struct output *output,
     ramify_setup *setup = options->setup;
     if (!claim_is_held(&output->claims, CLAIM_OUTPUT))
         claim_folder(&output->claims, CLAIM_OUTPUT, to->folder);
-    const char *folder = keep(setup, realpath(to->folder, NULL));
-    if (!folder)
+    if (!to->place && !(to->place = keep(setup, realpath(to->folder, NULL))))
         refuse_table(setup, to->folder);
-    to->tables =
-        ramify_setup_array(setup, to->tables, (size_t)model->table_count, sizeof *to->tables);
+    to->parts = to->records == RECORDS_PARTS ? options->ranks : 0;
+    long own = to->parts ? 0 : WHOLE_TABLE;
+    make_room_for_tables(to, output);
     for (int i = to->table_count; i < model->table_count; i++) {
-        const char *table = model->declared->tables[i].name;
-        const char *name = setup_format(setup, "%s/%s.csv", to->folder, table);
-        protect_inputs(options, "--output", name);
-        if (!can_write(name))
-            refuse_table(setup, name);
-        to->tables[to->table_count++] =
-            (struct result_file){&output->claims, CLAIM_OUTPUT, name,
-                                 .path = setup_format(setup, "%s/%s.csv", folder, table)};
+        const ramify_table *table = &model->declared->tables[i];
+        struct result_file file = table_file(to, &output->claims, table->name, own);
+        if (to->records == RECORDS_CHANGES)
+            refuse_column_of_changes(setup, table);
+        protect_inputs(options, "--output", file.name);
+        if (!can_write(file.name))
+            refuse_table(setup, file.name);
+        to->tables[to->table_count++] = file;
+        find_relics(to, &output->claims, table->name, own);
     }
+    for (int i = 0; i < to->relic_count; i++)
+        protect_inputs(options, "--output", to->relics[i].file.name);
 }
 
 static void refuse_same_place(const struct destination *to, const struct single_file *single,
@@ -163,14 +261,43 @@ void destination_clear(struct destination *to, struct output *output)
     for (int i = 0; i < to->table_count && !output->console->error; i++)
         if (!result_file_set_aside(&to->tables[i]))
             refuse_table(output->claims.setup, to->tables[i].name);
+    for (int i = 0; i < to->relic_count && !output->console->error; i++)
+        if (!result_file_set_aside(&to->relics[i].file))
+            refuse_table(output->claims.setup, to->relics[i].file.name);
     for (int i = 0; i < SINGLE_FILES; i++)
         clear_single(&to->singles[i], output);
+}
+
+void destination_remove_partials(const struct destination *to)
+{
+    for (int i = 0; i < to->relic_count; i++) {
+        struct result_file file = to->relics[i].file;
+        result_file_adopt(&file);
+        if (!to->relics[i].is_replaced)
+            result_file_discard(&file);
+    }
+}
+
+void destination_publish_parts(const struct destination *to, const struct model *model)
+{
+    for (int i = 0; i < to->table_count; i++)
+        for (int part = 1; part < to->parts; part++) {
+            struct result_file file =
+                table_file(to, to->tables[i].claims, model->declared->tables[i].name, part);
+            result_file_adopt(&file);
+            if (!result_file_publish(&file)) {
+                result_file_fail(&file);
+                return;
+            }
+        }
 }
 
 void destination_restore(struct destination *to)
 {
     for (int i = 0; i < to->table_count; i++)
         result_file_put_back(&to->tables[i]);
+    for (int i = 0; i < to->relic_count; i++)
+        result_file_put_back(&to->relics[i].file);
     for (int i = 0; i < SINGLE_FILES; i++)
         result_file_put_back(&to->singles[i].file);
 }
@@ -179,6 +306,8 @@ void destination_conclude(const struct destination *to)
 {
     for (int i = 0; i < to->table_count; i++)
         result_file_remove_earlier(&to->tables[i]);
+    for (int i = 0; i < to->relic_count; i++)
+        result_file_remove_earlier(&to->relics[i].file);
     for (int i = 0; i < SINGLE_FILES; i++)
         if (to->singles[i].file.path)
             result_file_remove_earlier(&to->singles[i].file);

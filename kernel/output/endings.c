@@ -63,15 +63,27 @@ static void order_failures(struct endings *endings)
     endings->ordered = count;
 }
 
+static set_id search_failures(struct endings *endings, const struct place *place)
+{
+    if (endings->ordered < endings->failures.count)
+        order_failures(endings);
+    size_t count = failures_before(endings, place);
+    return count ? endings->failures.items[count - 1].so_far : SET_NONE;
+}
+
 set_id endings_failed_before(struct endings *endings, const struct place *place)
 {
     set_id failed = endings_at(endings, place->time).failed;
     if (endings_at(endings, place->time + 1).failed == failed)
         return failed;
-    if (endings->ordered < endings->failures.count)
-        order_failures(endings);
-    size_t count = failures_before(endings, place);
-    return count ? endings->failures.items[count - 1].so_far : SET_NONE;
+    return search_failures(endings, place);
+}
+
+set_id endings_failed_by(struct endings *endings, const struct place *place)
+{
+    struct place next = *place;
+    next.outputs++;
+    return search_failures(endings, &next);
 }
 
 static bool is_news(const struct endings *endings, const struct effect *effect)

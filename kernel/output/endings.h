@@ -41,6 +41,8 @@ ramify_time ending_time(const struct model *model, const struct effect *ending);
 struct cutoff endings_at(const struct endings *endings, ramify_time time);
 /* The scenarios that have failed, or been dropped, before the place of an event. */
 set_id endings_failed_before(struct endings *endings, const struct place *place);
+/* The same for the place of a line, which a failure at that very place cuts off too. */
+set_id endings_failed_by(struct endings *endings, const struct place *place);
 void endings_mark_sets(const struct endings *endings, struct set_marks *marks);
 void endings_release(struct endings *endings);
 

@@ -8,7 +8,11 @@ static void begin_run(struct output *output)
 {
     output->totals = (struct totals){0};
     output->endings = (struct endings){output->model, .all_over = TIME_NEVER};
-    output->spool = (struct spool){.console = output->console, .room = output->spool.room};
+    for (int kind = 0; kind < LINE_KINDS; kind++) {
+        output->spools[kind] = (struct spool){.console = output->console, .room = output->room};
+        output->flows[kind] = output->is_followed[kind] = false;
+    }
+    output->has_narrow_lines = output->skips_written = false;
     output->spooled = (struct set_marks){0};
     output->interrupted = false;
     output->writing.note = NULL;
@@ -19,6 +23,83 @@ void output_init(struct output *output, const struct model *model, struct consol
 {
     *output = (struct output){model, console, .claims = {console, model->setup}};
     begin_run(output);
+}
+
+void output_set_room(struct output *output, size_t bytes)
+{
+    output->room = bytes;
+    for (int kind = 0; kind < LINE_KINDS; kind++)
+        output->spools[kind].room = bytes;
+}
+
+void output_use_archive(struct output *output, struct archive_hooks archive)
+{
+    output->archive = archive;
+}
+
+void output_follow_spool(struct output *output, enum line_kind kind)
+{
+    output->is_followed[kind] = true;
+}
+
+void output_end_events(struct output *output)
+{
+    for (int kind = 0; kind < LINE_KINDS; kind++) {
+        output->is_followed[kind] = false;
+        spool_allow_overflow(&output->spools[kind]);
+    }
+}
+
+void output_let_flow(struct output *output, enum line_kind kind, bool flows)
+{
+    output->flows[kind] = flows;
+}
+
+/* Only rank 0 knows that it has lived to print the latest lines. */
+void output_note_streamed(struct output *output, ramify_time until)
+{
+    struct stream *stream = &output->stream;
+    if (output->flows[LINES_OF_LOG])
+        stream->printed =
+            MAX(stream->printed, stream->rank ? stream->written[LINES_OF_LOG] : until);
+    for (int kind = 0; kind < LINE_KINDS; kind++)
+        if (output->flows[kind])
+            stream->written[kind] = MAX(stream->written[kind], until);
+}
+
+void output_keep_mark(struct output *output, const struct effect *mark)
+{
+    output->mark.size = 0;
+    buffer_put(&output->mark, mark->bytes, mark->size);
+}
+
+void output_resume_stream(struct output *output, const ramify_time written[LINE_KINDS],
+                          uint64_t origin)
+{
+    output->stream.origin = origin;
+    memcpy(output->stream.written, written, sizeof output->stream.written);
+}
+
+void output_skip_written(struct output *output)
+{
+    struct spool taken[LINE_KINDS];
+    output->skips_written = true;
+    for (int kind = 0; kind < LINE_KINDS; kind++)
+        taken[kind] = spool_take(&output->spools[kind], output->stream.written[kind]);
+    struct spool_cursor *cursor = spool_open(taken, ALL_LINES);
+    for (const struct effect *line; (line = spool_next(cursor));)
+        output_keep(output, line);
+    spool_close(cursor);
+    for (int kind = 0; kind < LINE_KINDS; kind++)
+        spool_release(&taken[kind]);
+}
+
+uint64_t output_spooled_bytes(const struct output *output, unsigned kinds)
+{
+    uint64_t bytes = 0;
+    for (int kind = 0; kind < LINE_KINDS; kind++)
+        bytes += kinds >> kind & 1 ? output->spools[kind].extent.bytes : 0;
+    return bytes;
 }
 
 void output_keep_records(struct output *output)
@@ -44,8 +125,15 @@ void output_commit(struct output *output, const struct effect *effect)
 
 static void add_to_spool(struct output *output, const struct effect *effect)
 {
+    enum line_kind kind = line_kind_of(effect);
+    if (output->skips_written && effect->place.time < output->stream.written[kind] &&
+        effect->place.depth != DEPTH_OF_FINISH)
+        return;
     set_mark(&output->spooled, effect->set);
-    spool_add(&output->spool, effect);
+    output->has_narrow_lines |= effect->set != SET_ALL;
+    spool_add(&output->spools[kind], effect);
+    if (output->is_followed[kind])
+        output->archive.add_spooled(output->archive.owner, effect);
 }
 
 void output_keep(struct output *output, const struct effect *effect)
@@ -90,8 +178,10 @@ static void release_run(struct output *output)
 {
     endings_release(&output->endings);
     totals_release(&output->totals);
-    spool_release(&output->spool);
+    for (int kind = 0; kind < LINE_KINDS; kind++)
+        spool_release(&output->spools[kind]);
     free(output->spooled.words);
+    buffer_release(&output->mark);
 }
 
 /* It must not write to the claims, even to put them back, because their thread is running. */

@@ -1,4 +1,4 @@
-/* Where a rank's committed effects go: into its totals, its endings, or its spool of lines. */
+/* Where a rank's committed effects go: into its totals, its endings, or its spools of lines. */
 #ifndef KERNEL_OUTPUT_OUTPUT_H
 #define KERNEL_OUTPUT_OUTPUT_H
 
@@ -8,6 +8,26 @@
 #include "kernel/output/spool.h"
 #include "kernel/output/totals.h"
 #include "kernel/transport/transport.h"
+
+/* What lasts of the stream from one run of a study to the next. See kernel/engine/streaming.h. */
+struct stream {
+    int rank, ranks;   /* of the whole study */
+    bool records_stay; /* each rank writes or archives its own, instead of sending them to rank 0 */
+    /* The first seed's lines before these times have been written, but for finish handlers'. */
+    ramify_time written[LINE_KINDS];
+    ramify_time printed; /* so have the log lines before this, even if `written` has gone back */
+    uint64_t origin;     /* the stamp of the checkpoint that the study was resumed from, or 0 */
+};
+
+/* For the feature that keeps lines for a later resume. */
+struct archive_hooks {
+    void *owner;
+    void (*add_streamed)(void *owner, const struct effect *line); /* as this rank writes it */
+    void (*add_spooled)(void *owner, const struct effect *line);  /* see output_follow_spool() */
+    /* The archive's share of writer_mark() and writer_rewind(). */
+    void (*mark)(void *owner, struct buffer *mark);
+    void (*rewind)(void *owner, struct reader *mark);
+};
 
 struct output {
     const struct model *model;
@@ -19,8 +39,17 @@ struct output {
     } trace; /* see output_name_trace() */
     struct totals totals;
     struct endings endings;
-    struct spool spool;
-    struct set_marks spooled;      /* the sets of what has gone there */
+    struct spool spools[LINE_KINDS];
+    size_t room;              /* bytes of memory that a spool may fill, and so may its reader */
+    struct set_marks spooled; /* the sets of what has gone there */
+    bool has_narrow_lines;    /* which only some scenarios have */
+    bool flows[LINE_KINDS];   /* lines of this kind are written while the run goes on */
+    bool skips_written;
+    bool is_followed[LINE_KINDS];
+    struct buffer mark; /* that came with the cut that the run starts from */
+    struct stream stream;
+    struct archive_hooks archive;
+    struct writer *writer;
     struct claims claims;          /* on rank 0 */
     struct transport *interrupter; /* see output_allow_interruption() */
     bool interrupted;
@@ -32,7 +61,31 @@ struct output {
 };
 
 void output_init(struct output *output, const struct model *model, struct console *console);
+void output_set_room(struct output *output, size_t bytes);
 void output_keep_records(struct output *output);
+void output_use_archive(struct output *output, struct archive_hooks archive);
+/* Until the run's events are over, the archive hears of each line that joins this spool. */
+void output_follow_spool(struct output *output, enum line_kind kind);
+void output_end_events(struct output *output);
+void output_let_flow(struct output *output, enum line_kind kind, bool flows);
+/* The lines that flow have been written up to this time. */
+void output_note_streamed(struct output *output, ramify_time until);
+void output_keep_mark(struct output *output, const struct effect *mark);
+/* For a run that goes on from where the lines had been written up to these times. */
+void output_resume_stream(struct output *output, const ramify_time written[LINE_KINDS],
+                          uint64_t origin);
+/* For a run that may repeat events: drops the lines that have been written, now and from now on. */
+void output_skip_written(struct output *output);
+/* The bytes that the spools of these kinds hold, and those of all that are in memory. */
+uint64_t output_spooled_bytes(const struct output *output, unsigned kinds);
+static inline size_t output_spool_memory(const struct output *output)
+{
+    size_t bytes = 0;
+    for (int kind = 0; kind < LINE_KINDS; kind++)
+        bytes += output->spools[kind].recent.size;
+    return bytes;
+}
+
 /* Before the model's set-up: the file for the rows of a trace, or NULL, and their columns. */
 void output_name_trace(struct output *output, const char *file, const char *columns);
 /* Takes in an effect that this rank has just committed, unless it is an ending. */

@@ -4,7 +4,9 @@
 #include <stdlib.h>
 
 #include "kernel/base/hash.h"
+#include "kernel/output/baseline.h"
 #include "kernel/output/collate.h"
+#include "kernel/output/writer.h"
 
 struct packer {
     struct output *output;
@@ -43,7 +45,8 @@ static struct buffer *block_for(struct packer *packer, enum block_kind kind)
     return &packer->block;
 }
 
-static void pack_row(void *context, const struct scenario *scenario, const struct effect *effect)
+static void pack_row(void *context, const struct scenario *scenario, const struct effect *effect,
+                     int change)
 {
     struct packer *packer = context;
     struct row_span *rows = &packer->contents[scenario - packer->scenarios->items].rows;
@@ -51,7 +54,7 @@ static void pack_row(void *context, const struct scenario *scenario, const struc
     size_t start = block->size;
     if (!rows->bytes)
         *rows = (struct row_span){.block = (uint32_t)packer->parcel->count, .offset = start};
-    row_format(packer->output->model, effect, block);
+    row_format(packer->output->model, effect, change, block);
     rows->bytes += block->size - start;
 }
 
@@ -142,13 +145,33 @@ static void pack_outcome(struct packer *packer, size_t index, bool unfinished)
     buffer_put(block, error, outcome.error_bytes);
 }
 
+/* The baseline if the batch has it, and otherwise the first scenario. */
+static const struct scenario *reference_of(const struct packer *packer)
+{
+    const struct scenario_list *list = packer->scenarios;
+    for (size_t i = 0; i < list->count; i++)
+        if (baseline_fits(packer->output->baseline, &list->known,
+                          scenario_path(list, &list->items[i])))
+            return &list->items[i];
+    return list->items;
+}
+
+static void pack_rows(struct packer *packer)
+{
+    const struct destination *to = packer->output->writer->to;
+    collate(packer->output,
+            (struct collation){packer->scenarios, destination_gathered_kinds(to),
+                               to->records == RECORDS_CHANGES ? reference_of(packer) : NULL,
+                               pack_row, packer});
+}
+
 void pack_results(struct output *output, const struct scenario_list *scenarios, enum packing what,
                   struct store *store, struct parcel *parcel)
 {
     struct packer packer = {output, scenarios, store, parcel,
                             .contents = memory_zeroed(scenarios->count, sizeof *packer.contents)};
-    if (what == PACK_ALL && (output->keeps_records || output->spool.has_logs))
-        collate(output, scenarios, pack_row, &packer);
+    if (what == PACK_ALL)
+        pack_rows(&packer);
     bool unfinished = what == PACK_UNFINISHED || (what == PACK_ALL && output_must_stop(output));
     pack_answers(&packer, &scenarios->known);
     if (!unfinished && scenarios->count)

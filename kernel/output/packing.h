@@ -6,7 +6,7 @@
 #include "kernel/base/store.h"
 #include "kernel/output/outcomes.h"
 
-/* In their order in a parcel. Checkpoints hold these numbers. */
+/* In their order in a parcel. */
 enum block_kind {
     BLOCK_OF_ROWS,     /* struct row, scenario by scenario */
     BLOCK_OF_ANSWERS,  /* decision, choice and option; the parcel's paths count them from 0 */

@@ -10,6 +10,11 @@
 #include "kernel/base/hash.h"
 #include "kernel/base/paths.h"
 
+static bool is_held(const struct result_file *file)
+{
+    return file->kind == CLAIM_KINDS || claim_is_held(file->claims, file->kind);
+}
+
 static const char *earlier_path(const struct result_file *file, int number)
 {
     return setup_format(file->claims->setup, "%s.earlier-%d", file->path, number);
@@ -33,8 +38,7 @@ bool result_file_set_aside(struct result_file *file)
 
 void result_file_put_back(struct result_file *file)
 {
-    if (file->earlier && claim_is_held(file->claims, file->kind) &&
-        rename(file->earlier, file->path) == 0)
+    if (file->earlier && is_held(file) && rename(file->earlier, file->path) == 0)
         file->earlier = NULL;
 }
 
@@ -56,17 +60,54 @@ static void displace(struct result_file *file)
     file->displaced = true;
 }
 
+static const char *partial_path(const struct result_file *file)
+{
+    return setup_format(file->claims->setup, "%s.partial", file->path);
+}
+
+bool result_file_has_partial(const struct result_file *file)
+{
+    struct stat status;
+    return lstat(partial_path(file), &status) == 0 && S_ISREG(status.st_mode);
+}
+
 bool result_file_open(struct result_file *file)
 {
-    if (!file->displaced && !claim_is_held(file->claims, file->kind))
+    if (!file->displaced && !is_held(file))
         displace(file);
-    const char *partial = setup_format(file->claims->setup, "%s.partial", file->path);
-    if (!(file->stream = fopen(partial, "we")))
+    const char *partial = partial_path(file);
+    /* A run that was suspended, and has lost its claim, may still have the old file open. */
+    if (result_file_has_partial(file))
+        unlink(partial);
+    if (!(file->stream = fopen(partial, "w+e")))
         return false;
     file->partial = partial;
     if (file->mode)
         fchmod(fileno(file->stream), file->mode);
     return true;
+}
+
+bool result_file_reopen(struct result_file *file, uint64_t size)
+{
+    const char *partial = partial_path(file);
+    result_file_leave(file);
+    if (!(file->stream = fopen(partial, "r+e")))
+        return false;
+    file->partial = partial;
+    return file_cut_back(fileno(file->stream), size);
+}
+
+void result_file_adopt(struct result_file *file)
+{
+    file->partial = partial_path(file);
+}
+
+bool result_file_is_in_place(const struct result_file *file)
+{
+    struct stat named, opened;
+    return (file->displaced || is_held(file)) && stat(file->partial, &named) == 0 &&
+           fstat(fileno(file->stream), &opened) == 0 && named.st_dev == opened.st_dev &&
+           named.st_ino == opened.st_ino;
 }
 
 bool result_file_close(struct result_file *file)
@@ -78,7 +119,7 @@ bool result_file_close(struct result_file *file)
 
 bool result_file_publish(struct result_file *file)
 {
-    if (!file->displaced && !claim_is_held(file->claims, file->kind)) {
+    if (!file->displaced && !is_held(file)) {
         /* The run that has taken over has reused the partial file's name. */
         file->partial = NULL;
         errno = ESTALE;
@@ -87,15 +128,30 @@ bool result_file_publish(struct result_file *file)
     if (rename(file->partial, file->path) != 0)
         return false;
     file->partial = NULL;
+    if (file->displaced)
+        console_fail_late(file->claims->console,
+                          "this run's claim on the place for its results was removed or taken "
+                          "over, so they have names like %s; rename them",
+                          file->name);
     return folder_sync_parent(file->path);
 }
 
 void result_file_discard(struct result_file *file)
 {
+    if (file->partial && (file->displaced || is_held(file)))
+        unlink(file->partial);
+    result_file_leave(file);
+}
+
+void result_file_leave(struct result_file *file)
+{
     if (file->stream)
         fclose(file->stream);
-    if (file->partial && (file->displaced || claim_is_held(file->claims, file->kind)))
-        unlink(file->partial);
     file->stream = NULL;
     file->partial = NULL;
+}
+
+void result_file_fail(const struct result_file *file)
+{
+    console_abort(file->claims->console, STATUS_FAILED, CANNOT_WRITE, file->name, strerror(errno));
 }

@@ -124,6 +124,9 @@ static void unpack(struct results *results, struct store *store, const struct pa
 
 void results_unpack(struct results *results)
 {
+    if (results->is_unpacked)
+        return;
+    results->is_unpacked = true;
     for (size_t i = 0; i < results->parcels.count; i++)
         unpack(results, results->store, &results->parcels.items[i], i);
     outcomes_complete(&results->outcomes);
@@ -150,26 +153,49 @@ void results_of_run(struct results *results, struct output *output,
     outcomes_complete(&results->outcomes);
 }
 
+static bool read_next_block(struct row_cursor *cursor)
+{
+    struct row_span *span = &cursor->span;
+    const struct parcel *parcel = cursor->parcel;
+    if (!span->bytes || output_must_stop(cursor->output))
+        return false;
+    const struct stored_block *block =
+        span->block < parcel->count ? &parcel->items[span->block] : NULL;
+    if (!block || span->offset > block->size || span->offset % 8) {
+        refuse_damage(cursor->store);
+        return false;
+    }
+    size_t bytes = MIN(span->bytes, block->size - span->offset);
+    cursor->block = parcel_read(cursor->store, block, span->offset, bytes, &cursor->scratch);
+    *span = (struct row_span){span->parcel, span->block + 1, sizeof(uint64_t), span->bytes - bytes};
+    return true;
+}
+
+const struct row *row_cursor_next(struct row_cursor *cursor)
+{
+    while (!cursor->block.left)
+        if (!read_next_block(cursor))
+            return NULL;
+    const struct row *row = row_read(cursor->output->model, &cursor->block);
+    if (!row)
+        refuse_damage(cursor->store);
+    return row;
+}
+
+void row_cursor_close(struct row_cursor *cursor)
+{
+    buffer_release(&cursor->scratch);
+}
+
 void results_list_rows(struct results *results, struct output *output,
                        const struct outcome *outcome, row_writer *write, void *context)
 {
-    const struct parcel *parcel = &results->parcels.items[outcome->rows.parcel];
-    for (struct row_span span = outcome->rows; span.bytes && !output_must_stop(output);) {
-        const struct stored_block *block =
-            span.block < parcel->count ? &parcel->items[span.block] : NULL;
-        if (!block || span.offset > block->size || span.offset % 8) {
-            refuse_damage(results->store);
-            return;
-        }
-        size_t bytes = MIN(span.bytes, block->size - span.offset);
-        struct reader reader =
-            parcel_read(results->store, block, span.offset, bytes, &results->scratch);
-        for (const struct row *row; reader.left && (row = row_read(output->model, &reader));)
-            write(context, row);
-        if (reader.failed)
-            refuse_damage(results->store);
-        span = (struct row_span){span.parcel, span.block + 1, sizeof(uint64_t), span.bytes - bytes};
-    }
+    struct row_cursor cursor = {output, results->store,
+                                &results->parcels.items[outcome->rows.parcel],
+                                .span = outcome->rows};
+    for (const struct row *row; (row = row_cursor_next(&cursor));)
+        write(context, row);
+    row_cursor_close(&cursor);
 }
 
 void results_release(struct results *results)

@@ -16,12 +16,14 @@ struct results {
     struct outcomes outcomes; /* these three are empty until the study ends */
     struct comparison comparison;
     struct expectations expectations;
+    bool is_unpacked;
     struct buffer scratch;
 };
 
 /* Takes over a parcel of pack_results() that lies in the results' store, and leaves it empty. */
 void results_take(struct results *results, struct parcel *parcel);
-/* Fills `outcomes` from all that was taken. A damaged parcel ends the run, by console_abort(). */
+/* Fills `outcomes` from all that was taken, once. A damaged parcel ends the run, by
+ * console_abort(). */
 void results_unpack(struct results *results);
 /* The same for a study of one run, whose rows stay in its spool. */
 void results_of_run(struct results *results, struct output *output,
@@ -30,5 +32,19 @@ void results_of_run(struct results *results, struct output *output,
 void results_list_rows(struct results *results, struct output *output,
                        const struct outcome *outcome, row_writer *write, void *context);
 void results_release(struct results *results);
+
+/* The caller sets the first four members. */
+struct row_cursor {
+    struct output *output;
+    struct store *store;
+    const struct parcel *parcel;
+    struct row_span span; /* what is left beyond `block` */
+    struct reader block;
+    struct buffer scratch;
+};
+
+/* The next row, valid until the following call. NULL at the end, or after output_must_stop(). */
+const struct row *row_cursor_next(struct row_cursor *cursor);
+void row_cursor_close(struct row_cursor *cursor);
 
 #endif

@@ -5,13 +5,21 @@
 #include "kernel/event/effect.h"
 #include "kernel/model/model.h"
 
-#define TABLE_OF_LOG UINT64_MAX
-#define TABLE_OF_TRACE (UINT64_MAX - 1)
+#define TABLE_OF_LOG UINT16_MAX
+#define TABLE_OF_TRACE (UINT16_MAX - 1)
 
 struct row {
-    uint64_t table, length;
-    char text[]; /* it ends with a line feed, and is padded to 8 bytes */
+    ramify_time time;
+    uint32_t length;
+    uint16_t table;
+    int16_t change; /* under --records changes, 1 if it is added and -1 if it is removed; or 0 */
+    char text[];    /* it ends with a line feed, and is padded to 8 bytes */
 };
+
+static inline size_t row_size(const struct row *row)
+{
+    return sizeof *row + align8(row->length);
+}
 
 /* Where a scenario's rows lie among the results' parcels. They may go on in the next blocks. */
 struct row_span {
@@ -22,7 +30,8 @@ struct row_span {
 typedef void row_writer(void *context, const struct row *row);
 
 /* Appends a row to the buffer. */
-void row_format(const struct model *model, const struct effect *effect, struct buffer *buffer);
+void row_format(const struct model *model, const struct effect *effect, int change,
+                struct buffer *buffer);
 /* NULL, with the reader failed, if no whole row of one of the model's tables or its log is next. */
 const struct row *row_read(const struct model *model, struct reader *reader);
 

@@ -10,28 +10,37 @@
 
 enum { RUN_BYTES = 8 << 20, READ_BYTES = 32 << 10 };
 
+/* Most lines differ in their times, and this is the inner loop of every sort and merge. */
+HOT int compare_lines(const struct effect *a, const struct effect *b)
+{
+    if (a->place.time != b->place.time)
+        return a->place.time < b->place.time ? -1 : 1;
+    return place_compare(&a->place, &b->place);
+}
+
 static int compare_effects(const void *a, const void *b)
 {
-    return place_compare(&(*(const struct effect *const *)a)->place,
-                         &(*(const struct effect *const *)b)->place);
+    return compare_lines(*(const struct effect *const *)a, *(const struct effect *const *)b);
 }
 
 static void sort_recent(struct spool *spool)
 {
     struct effect_list order = {0};
-    for (size_t at = 0; !spool->recent_sorted && at < spool->recent.size;) {
+    for (size_t at = 0; spool->unsorted && at < spool->recent.size;) {
         struct effect *effect = (void *)(spool->recent.data + at);
         *APPEND(&order) = effect;
         at += effect_size(effect);
     }
-    spool->recent_sorted = true;
+    spool->unsorted = false;
     if (!order.count)
         return;
     qsort(order.items, order.count, sizeof(struct effect *), compare_effects);
     struct buffer sorted = {0};
     buffer_reserve(&sorted, spool->recent.size);
-    for (size_t i = 0; i < order.count; i++)
+    for (size_t i = 0; i < order.count; i++) {
+        spool->last = sorted.size;
         buffer_append(&sorted, order.items[i], effect_size(order.items[i]));
+    }
     free(order.items);
     buffer_release(&spool->recent);
     spool->recent = sorted;
@@ -81,14 +90,58 @@ static void write_run(struct spool *spool)
     spool->recent.size = 0;
 }
 
+/* For a line that lies at the end of `recent`, but is not counted in it yet. */
+static void count_line(struct spool *spool, const struct effect *line)
+{
+    struct spool_extent *extent = &spool->extent;
+    ramify_time time = line->place.time;
+    spool->unsorted = spool->unsorted ||
+                      (spool->recent.size &&
+                       compare_lines((const void *)(spool->recent.data + spool->last), line) > 0);
+    spool->last = spool->recent.size;
+    spool->recent.size += effect_size(line);
+    extent->earliest = extent->bytes ? MIN(extent->earliest, time) : time;
+    extent->latest = extent->bytes ? MAX(extent->latest, time) : time;
+    extent->bytes += effect_size(line);
+}
+
+static void append(struct spool *spool, const struct effect *line)
+{
+    size_t size = effect_size(line);
+    const struct effect *copy = memmove(buffer_extend(&spool->recent, size), line, size);
+    spool->recent.size -= size;
+    count_line(spool, copy);
+}
+
 void spool_add(struct spool *spool, const struct effect *effect)
 {
-
-    buffer_append(&spool->recent, effect, effect_size(effect));
-    spool->recent_sorted = false;
-    spool->has_logs |= effect->kind != EFFECT_RECORD;
+    append(spool, effect);
     if (spool->recent.size >= MIN(RUN_BYTES, spool->room) && !spool->overflows)
         write_run(spool);
+}
+
+struct spool spool_take(struct spool *spool, ramify_time until)
+{
+    struct spool empty = {spool->console, .room = spool->room}, taken = *spool;
+    if (!spool->extent.bytes || spool->extent.earliest >= until)
+        return empty;
+    *spool = empty;
+    if (taken.runs.count)
+        return taken;
+    spool->has_file = taken.has_file;
+    spool->file = taken.file;
+    taken.has_file = false;
+    if (taken.extent.latest < until)
+        return taken;
+    size_t end = taken.recent.size;
+    taken.recent.size = taken.extent.bytes = 0;
+    taken.unsorted = false;
+    for (size_t at = 0; at < end;) {
+        const struct effect *line = (const void *)(taken.recent.data + at);
+        at += effect_size(line);
+        append(line->place.time < until ? &taken : spool, line);
+    }
+    return taken;
 }
 
 void spool_release(struct spool *spool)
@@ -100,6 +153,7 @@ void spool_release(struct spool *spool)
 }
 
 struct source {
+    struct spool *spool;
     const char *next; /* in `bytes`, or in the spool's own buffer */
     size_t left;
     struct buffer bytes;
@@ -107,7 +161,6 @@ struct source {
 };
 
 struct spool_cursor {
-    struct spool *spool;
     bool started;
     size_t count;
     struct source heap[]; /* by each source's next effect */
@@ -118,8 +171,9 @@ static const struct effect *head(const struct source *source)
     return (const void *)source->next;
 }
 
-static bool have(struct spool *spool, struct source *source, size_t needed)
+static bool have(struct source *source, size_t needed)
 {
+    struct spool *spool = source->spool;
     if (source->left >= needed)
         return true;
     if (source->offset == source->end)
@@ -137,10 +191,9 @@ static bool have(struct spool *spool, struct source *source, size_t needed)
     return true;
 }
 
-static bool load_head(struct spool *spool, struct source *source)
+static bool load_head(struct source *source)
 {
-    if (have(spool, source, sizeof(struct effect)) &&
-        have(spool, source, effect_size(head(source))))
+    if (have(source, sizeof(struct effect)) && have(source, effect_size(head(source))))
         return true;
     buffer_release(&source->bytes);
     return false;
@@ -148,7 +201,7 @@ static bool load_head(struct spool *spool, struct source *source)
 
 static bool source_before(const struct source *a, const struct source *b)
 {
-    return place_compare(&head(a)->place, &head(b)->place) < 0;
+    return compare_lines(head(a), head(b)) < 0;
 }
 
 static void sift_down(struct spool_cursor *cursor, size_t at)
@@ -164,22 +217,30 @@ static void sift_down(struct spool_cursor *cursor, size_t at)
     }
 }
 
-struct spool_cursor *spool_open(struct spool *spool)
+static void add_sources(struct spool_cursor *cursor, struct spool *spool)
 {
-
     sort_recent(spool);
-    struct spool_cursor *cursor =
-        memory_zeroed(1, sizeof *cursor + (spool->runs.count + 1) * sizeof(struct source));
-    cursor->spool = spool;
     if (spool->recent.size)
         cursor->heap[cursor->count++] =
-            (struct source){.next = spool->recent.data, .left = spool->recent.size};
+            (struct source){spool, spool->recent.data, .left = spool->recent.size};
     for (size_t i = 0; i < spool->runs.count; i++) {
         struct source *source = &cursor->heap[cursor->count];
-        *source = (struct source){.offset = i ? spool->runs.items[i - 1] : 0,
+        *source = (struct source){spool, .offset = i ? spool->runs.items[i - 1] : 0,
                                   .end = spool->runs.items[i]};
-        cursor->count += load_head(spool, source);
+        cursor->count += load_head(source);
     }
+}
+
+struct spool_cursor *spool_open(struct spool spools[LINE_KINDS], unsigned kinds)
+{
+    size_t sources = 0;
+    for (int kind = 0; kind < LINE_KINDS; kind++)
+        sources += spools[kind].runs.count + 1;
+    struct spool_cursor *cursor =
+        memory_zeroed(1, sizeof *cursor + sources * sizeof(struct source));
+    for (int kind = 0; kind < LINE_KINDS; kind++)
+        if (kinds >> kind & 1)
+            add_sources(cursor, &spools[kind]);
     for (size_t i = cursor->count / 2; i--;)
         sift_down(cursor, i);
     return cursor;
@@ -192,7 +253,7 @@ const struct effect *spool_next(struct spool_cursor *cursor)
         size_t size = effect_size(head(first));
         first->next += size;
         first->left -= size;
-        if (!load_head(cursor->spool, first))
+        if (!load_head(first))
             *first = cursor->heap[--cursor->count];
         sift_down(cursor, 0);
     }

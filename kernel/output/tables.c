@@ -6,165 +6,156 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "kernel/base/cell.h"
+#include "kernel/base/digits.h"
 #include "kernel/base/files.h"
+#include "kernel/output/changes.h"
 #include "kernel/output/collate.h"
 #include "kernel/output/estimates.h"
 #include "kernel/output/listing.h"
 
 enum { PIPE_POLL_MICROSECONDS = 20000 }; /* too short to notice, and too long to cost a CPU */
 
-#define CANNOT_WRITE "cannot write %s: %s; make room, or name another place"
-
-static void fail_to_write(struct console *console, const char *path)
-{
-    console_abort(console, STATUS_FAILED, CANNOT_WRITE, path, strerror(errno));
-}
-
-static bool write_header(FILE *file, const char *columns)
-{
-    fputs("scenario,time,lp,", file);
-    for (const char *c = columns; *c; c++) {
-        if ((c == columns || c[-1] == ',') && starts_formula(*c))
-            fputc('\'', file);
-        fputc(*c, file);
-    }
-    return fputc('\n', file) != EOF && !ferror(file);
-}
-
-/* The tables of --output, and then the trace. NULL after the last. */
-static struct result_file *table_at(struct destination *to, int index)
-{
-    struct result_file *trace = &to->singles[SINGLE_TRACE].file;
-    return index < to->table_count                   ? &to->tables[index]
-           : index == to->table_count && trace->path ? trace
-                                                     : NULL;
-}
-
-static void open_tables(struct output *output, struct destination *to)
-{
-    for (int i = 0; table_at(to, i) && !output->console->error; i++)
-        if (!result_file_open(table_at(to, i)) ||
-            !write_header(table_at(to, i)->stream, i < to->table_count
-                                                       ? output->model->declared->tables[i].columns
-                                                       : output->trace.columns))
-            fail_to_write(output->console, table_at(to, i)->name);
-}
-
-static void close_tables(struct output *output, struct destination *to)
-{
-    for (int i = 0; table_at(to, i) && !output_must_stop(output); i++)
-        if (!result_file_close(table_at(to, i)))
-            fail_to_write(output->console, table_at(to, i)->name);
-}
-
-static void discard_tables(struct destination *to)
-{
-    for (int i = 0; table_at(to, i); i++)
-        result_file_discard(table_at(to, i));
-}
-
-static bool publish(struct console *console, struct result_file *file)
-{
-    if (!result_file_publish(file))
-        return false;
-    if (file->displaced)
-        console_fail_late(console,
-                          "this run's claim on the place for its results was removed or taken "
-                          "over, so they have names like %s; rename them",
-                          file->name);
-    return true;
-}
-
+/* An earlier run's partial table stays for now, since this run may yet be refused. */
 void tables_try(struct output *output, struct destination *to)
 {
-    open_tables(output, to);
-    close_tables(output, to);
-    discard_tables(to);
+    for (int i = 0; i < to->table_count && !output->console->error; i++) {
+        struct table_file table = {&to->tables[i],
+                                   .columns = output->model->declared->tables[i].columns};
+        if (result_file_has_partial(table.file))
+            continue;
+        if (!table_file_open(&table) || !table_file_close(&table))
+            result_file_fail(table.file);
+        table_file_release(&table, false);
+    }
 }
 
-struct writer {
-    struct output *output;
-    struct destination *to;
+bool tables_has_streamed(const struct writer *writer, enum line_kind kind,
+                         const struct answer_table *answers, struct path path)
+{
+    const char *seed = answers_seed(answers, path);
+    return writer->output->stream.written[kind] &&
+           (!seed || strcmp(seed, count_text(writer->first_seed).text) == 0);
+}
+
+/* The scenarios take their turns in the order of their names. */
+struct turns {
+    struct writer *writer;
+    unsigned kinds; /* of the lines that are written */
     const struct answer_table *answers;
-    const struct scenario_list *scenarios; /* if the rows come from the spool */
-    struct path path;                      /* of the scenario whose turn it is */
-    const uint32_t *named;                 /* the path that `name` was made from */
-    struct buffer name, row;
+    struct buffer name; /* of the one whose turn it is */
+    /* If the lines come from the spools: the scenarios, and how many have begun their turns. */
+    const struct scenario_list *scenarios;
+    size_t begun;
+    bool repeats_shared;
 };
+
+static void begin_tables(struct turns *turns, size_t count, struct path first)
+{
+    bool is_as_expected =
+        count == 1 &&
+        writer_expects(turns->writer, answers_name(turns->answers, first, &turns->name));
+    for (int kind = 0; kind < LINE_KINDS; kind++)
+        if (turns->kinds >> kind & 1)
+            writer_settle(turns->writer, kind, is_as_expected);
+}
+
+/* A scenario's turn starts with the streamed lines of these kinds. */
+static void begin_turn(struct turns *turns, struct path path, unsigned kinds)
+{
+    answers_name(turns->answers, path, &turns->name);
+    for (int kind = 0; kind < LINE_KINDS; kind++)
+        if (kinds >> kind & 1 && tables_has_streamed(turns->writer, kind, turns->answers, path))
+            writer_repeat_shared(turns->writer, kind, turns->name.data);
+}
+
+static void finish_tables(struct turns *turns)
+{
+    struct writer *writer = turns->writer;
+    console_clear_line(writer->output->console);
+    for (int kind = 0; kind < LINE_KINDS; kind++)
+        writer_close(writer, kind);
+    if (!output_must_stop(writer->output))
+        writer_publish(writer);
+    buffer_release(&turns->name);
+}
 
 static void write_row(void *context, const struct row *row)
 {
-    struct writer *writer = context;
-    bool logs = row->table == TABLE_OF_LOG;
-    struct result_file *file = row->table == TABLE_OF_TRACE
-                                   ? table_at(writer->to, writer->to->table_count)
-                               : !logs && writer->to->folder ? &writer->to->tables[row->table]
-                                                             : NULL;
-    if (!logs && !file)
-        return;
-    struct buffer *name = &writer->name;
-    if (!name->size || writer->named != writer->path.from_root)
-        answers_name(writer->answers, writer->path, name);
-    writer->named = writer->path.from_root;
-    name->data[name->size] = logs ? ' ' : ',';
-    if (logs)
-        console_clear_line(writer->output->console);
-    FILE *stream = logs ? writer->output->console->out : file->stream;
-    bool written =
-        ((logs && !writer->path.depth) || fwrite(name->data, name->size + 1, 1, stream) == 1) &&
-        fwrite(row->text, row->length, 1, stream) == 1;
-    if (!written && !logs)
-        fail_to_write(writer->output->console, file->name);
+    struct turns *turns = context;
+    writer_put(turns->writer, &turns->name, row);
+}
+
+static void begin_turns_until(struct turns *turns, size_t end)
+{
+    const struct scenario_list *list = turns->scenarios;
+    for (; turns->begun < end; turns->begun++) {
+        if (turns->writer->has_shared)
+            output_note_written(turns->writer->output, (double)turns->begun / (double)list->count);
+        begin_turn(turns, scenario_path(list, &list->items[turns->begun]),
+                   turns->repeats_shared ? turns->kinds : 0);
+    }
 }
 
 static void write_effect(void *context, const struct scenario *scenario,
-                         const struct effect *effect)
+                         const struct effect *effect, int change)
 {
-    struct writer *writer = context;
-    if (effect->kind == EFFECT_RECORD && !writer->to->folder)
-        return;
-    writer->path = scenario_path(writer->scenarios, scenario);
-    writer->row.size = 0;
-    row_format(writer->output->model, effect, &writer->row);
-    write_row(writer, (const struct row *)writer->row.data);
+    struct turns *turns = context;
+    struct buffer *row = &turns->writer->row;
+    begin_turns_until(turns, (size_t)(scenario - turns->scenarios->items) + 1);
+    row->size = 0;
+    row_format(turns->writer->output->model, effect, change, row);
+    write_row(turns, (const struct row *)row->data);
 }
 
-static void finish_tables(struct writer *writer)
+static void write_spools(struct turns *turns)
 {
-    struct destination *to = writer->to;
-    console_clear_line(writer->output->console);
-    close_tables(writer->output, to);
-    bool whole = !output_must_stop(writer->output);
-    for (int i = 0; whole && table_at(to, i); i++)
-        if (!publish(writer->output->console, table_at(to, i)))
-            fail_to_write(writer->output->console, table_at(to, i)->name);
-    discard_tables(to);
-    buffer_release(&writer->name);
-    buffer_release(&writer->row);
+    collate(turns->writer->output, (struct collation){turns->scenarios, turns->kinds,
+                                                      .write = write_effect, .context = turns});
 }
 
-void tables_write(struct output *output, const struct scenario_list *scenarios,
-                  struct destination *to)
+void tables_write(struct writer *writer, const struct scenario_list *scenarios)
 {
-    struct writer writer = {output, to, &scenarios->known, .scenarios = scenarios};
-    open_tables(output, to);
-    if (to->table_count || output->spool.has_logs)
-        collate(output, scenarios, write_effect, &writer);
-    finish_tables(&writer);
+    struct turns turns = {writer, destination_gathered_kinds(writer->to), &scenarios->known,
+                          .scenarios = scenarios, .repeats_shared = true};
+    begin_tables(&turns, scenarios->count, scenario_path(scenarios, scenarios->items));
+    write_spools(&turns);
+    if (writer->has_shared)
+        begin_turns_until(&turns, scenarios->count);
+    finish_tables(&turns);
 }
 
-void tables_write_results(struct output *output, struct results *results, struct destination *to)
+void tables_write_part(struct writer *writer, const struct scenario_list *scenarios)
+{
+    struct turns turns = {writer, 1 << LINES_OF_RECORDS, &scenarios->known, .scenarios = scenarios};
+    write_spools(&turns);
+    buffer_release(&turns.name);
+}
+
+void tables_write_results(struct writer *writer, struct results *results)
 {
     const struct outcomes *outcomes = &results->outcomes;
-    struct writer writer = {output, to, .answers = &outcomes->answers};
-    open_tables(output, to);
+    struct output *output = writer->output;
+    struct turns turns = {writer, destination_gathered_kinds(writer->to),
+                          .answers = &outcomes->answers};
+    struct changes *changes =
+        writer->to->records == RECORDS_CHANGES ? changes_open(results, output) : NULL;
+    begin_tables(&turns, outcomes->count,
+                 outcomes->count ? outcome_path(outcomes->items[0]) : (struct path){0});
     for (size_t i = 0; i < outcomes->count; i++) {
+        const struct outcome *outcome = outcomes->items[i];
+        bool has_all = !changes || changes_is_baseline(changes, outcome);
         output_note_written(output, (double)i / (double)outcomes->count);
-        writer.path = outcome_path(outcomes->items[i]);
-        results_list_rows(results, output, outcomes->items[i], write_row, &writer);
+        if (!outcome->rows.bytes && !changes && !writer->has_shared)
+            continue;
+        begin_turn(&turns, outcome_path(outcome), has_all ? turns.kinds : ALL_BUT_RECORDS);
+        if (changes)
+            changes_list_rows(changes, outcome, write_row, &turns);
+        else
+            results_list_rows(results, output, outcome, write_row, &turns);
     }
-    finish_tables(&writer);
+    if (changes)
+        changes_close(changes);
+    finish_tables(&turns);
 }
 
 /* A blocking open() of a pipe that has no reader would not notice a request to stop. */
@@ -212,7 +203,7 @@ static bool write_single(struct output *output, struct single_file *single, cons
     if (!file->path)
         return write_in_place(output, single, frame, results);
     return result_file_open(file) && write_content(file->stream, frame, results) &&
-           result_file_close(file) && publish(output->console, file);
+           result_file_close(file) && result_file_publish(file);
 }
 
 void tables_write_summary(struct output *output, const struct results *results,
@@ -231,6 +222,7 @@ void tables_write_statistics(struct output *output, const char *frame,
 {
     struct single_file *single = &to->singles[SINGLE_STATISTICS];
     if (single->name && !write_single(output, single, frame, results))
-        fail_to_write(output->console, single->file.name ? single->file.name : single->name);
+        console_abort(output->console, STATUS_FAILED, CANNOT_WRITE,
+                      single->file.name ? single->file.name : single->name, strerror(errno));
     result_file_discard(&single->file);
 }

@@ -5,6 +5,8 @@
 #include "kernel/engine/bundle.h"
 #include "kernel/engine/lifetime.h"
 #include "kernel/engine/rollback.h"
+#include "kernel/engine/streaming.h"
+#include "kernel/run/parts.h"
 #include "kernel/run/report.h"
 #include "kernel/run/statistics.h"
 
@@ -31,20 +33,20 @@ void finish_init(struct rank *rank)
 {
     rank->finish.figures_frame =
         wire_register(&rank->wire, FRAME_OF_CONTROL, receive_figures, rank);
+    parts_init(rank);
 }
 
 void finish_begin(struct rank *rank, const char *saved_in)
 {
     struct finish *finish = &rank->finish;
     struct engine *engine = &rank->engine;
-    const struct effect_list *endings = &rank->output.endings.known;
     statistics_stop_clock(rank);
     finish->saved_in = saved_in;
     finish->has_scenarios = rank->assignment.order.task == TASK_BATCH;
     rank->time.phase = PHASE_FINISH;
     /* Others may still need this rank's share of the last round, and the handlers can take long. */
     wire_flush(&rank->wire);
-    spool_allow_overflow(&rank->output.spool);
+    output_end_events(&rank->output);
     /* Whatever is still in the history lies beyond a failure. */
     fossils_collect(engine, VTIME_NEVER);
     activity_begin(rank->console.activity, "in its LPs' finish handlers");
@@ -61,25 +63,38 @@ void finish_begin(struct rank *rank, const char *saved_in)
     struct peer *peer = wire_begin(&rank->wire, 0, engine->bundle_frame);
     if (engine_is_primary(engine))
         bundle_add_sums(&peer->out, &rank->output.totals);
-    bundle_add_effects(&peer->out, &rank->output.totals.questions);
-    for (size_t i = 0; i < endings->count; i++)
-        if (endings->items[i]->place.depth == DEPTH_OF_FINISH)
-            bundle_add_effect(&peer->out, endings->items[i]);
+    bundle_add_tree(&peer->out, &rank->output);
     wire_end(&rank->wire, peer);
-    finish->cursor = spool_open(&rank->output.spool);
 }
 
-/* The next effect that rank 0 needs. Without --output, records are kept only for checkpoints. */
-static const struct effect *next_to_send(struct rank *rank)
+/* Without --output, records are kept only for checkpoints. */
+static bool must_send(struct rank *rank, enum line_kind kind)
 {
-    bool records = rank->settings.files.folder;
-    if (rank->finish.saved_in || output_is_interrupted(&rank->output) ||
-        !(records || rank->output.spool.has_logs))
-        return NULL;
-    const struct effect *effect;
-    while ((effect = spool_next(rank->finish.cursor)) && !records && effect->kind == EFFECT_RECORD)
-        continue;
-    return effect;
+    return !rank->finish.saved_in && !output_is_interrupted(&rank->output) &&
+           (kind != LINES_OF_RECORDS || rank->settings.files.folder) &&
+           rank->output.spools[kind].extent.bytes &&
+           lines_destination(&rank->engine, kind) != rank->wire.transport->rank;
+}
+
+/* Returns true once all lines of the kind have been sent. */
+static bool send_lines(struct rank *rank, enum line_kind kind)
+{
+    struct finish *finish = &rank->finish;
+    const struct effect *line = NULL;
+    if (must_send(rank, kind)) {
+        if (!finish->cursor)
+            finish->cursor = spool_open(rank->output.spools, 1U << kind);
+        struct peer *peer = wire_begin(&rank->wire, lines_destination(&rank->engine, kind),
+                                       rank->engine.bundle_frame);
+        while (peer->out.bytes.size < BYTES_PER_STEP && (line = spool_next(finish->cursor)))
+            bundle_add_effect(&peer->out, line);
+        wire_end(&rank->wire, peer);
+    }
+    if (line)
+        return false;
+    spool_close(finish->cursor);
+    finish->cursor = NULL;
+    return true;
 }
 
 /* The figures go last, and tell rank 0 that all else has arrived. */
@@ -89,13 +104,9 @@ static bool send_results(struct rank *rank)
     finish->has_just_sent = !rank->wire.transport->congested(rank->wire.transport);
     if (!finish->has_just_sent)
         return false;
-    struct peer *peer = wire_begin(&rank->wire, 0, rank->engine.bundle_frame);
-    const struct effect *effect = NULL;
-    while (peer->out.bytes.size < BYTES_PER_STEP && (effect = next_to_send(rank)))
-        bundle_add_effect(&peer->out, effect);
-    wire_end(&rank->wire, peer);
-    if (effect)
-        return false;
+    for (; finish->sent_kinds < LINE_KINDS; finish->sent_kinds++)
+        if (!send_lines(rank, finish->sent_kinds))
+            return false;
     json_t *figures = rank_ends_study(rank) ? json_copy(rank->figures) : json_object();
     if (rank->console.error)
         json_object_set_new(figures, "failed", json_true());
@@ -103,7 +114,7 @@ static bool send_results(struct rank *rank)
         json_object_set_new(figures, "interrupted", json_true());
     char *text = json_dumps(figures, JSON_COMPACT);
     json_decref(figures);
-    peer = wire_begin(&rank->wire, 0, finish->figures_frame);
+    struct peer *peer = wire_begin(&rank->wire, 0, finish->figures_frame);
     buffer_put_text(&peer->out.bytes, text);
     wire_end(&rank->wire, peer);
     free(text);
@@ -122,8 +133,11 @@ bool finish_step(struct rank *rank)
     struct finish *finish = &rank->finish;
     if (finish->over)
         return true;
+    finish->has_just_sent = false;
     if (wire_is_first(&rank->wire) ? finish->reported < (size_t)rank->wire.transport->size
-                                   : !send_results(rank))
+                                   : !finish->has_sent && !(finish->has_sent = send_results(rank)))
+        return false;
+    if (rank->settings.files.records == RECORDS_PARTS && !parts_step(rank))
         return false;
     if (wire_is_first(&rank->wire) && rank_ends_study(rank))
         report_results(rank);
@@ -145,6 +159,7 @@ int finish_awaited_rank(const struct rank *rank)
 void finish_release(struct finish *finish)
 {
     spool_close(finish->cursor);
+    buffer_release(&finish->parts.instructions);
     json_decref(finish->ranks);
     free(finish->statistics);
     free(finish->listing);

@@ -1,5 +1,6 @@
 /* The end of a run. Each rank runs its finish handlers and streams its results to rank 0, so they
- * need no shared file system. Rank 0 writes them, and one last round spreads the exit status. */
+ * need no shared file system. Rank 0 writes them, but for the records under --records parts, and
+ * one last round spreads the exit status. */
 #ifndef KERNEL_RUN_FINISH_H
 #define KERNEL_RUN_FINISH_H
 

@@ -5,7 +5,9 @@
 #include "kernel/engine/lifetime.h"
 #include "kernel/engine/route.h"
 #include "kernel/engine/step.h"
+#include "kernel/engine/streaming.h"
 #include "kernel/run/finish.h"
+#include "kernel/run/parts.h"
 #include "kernel/run/rank.h"
 #include "kernel/run/report.h"
 #include "kernel/run/start.h"
@@ -39,6 +41,8 @@ static void leave_set_up(struct rank *rank)
     wire_flush(&rank->wire);
     if (wire_is_first(&rank->wire) && rank->assignment.order.serial == FIRST_RUN)
         greet(rank);
+    if (rank->assignment.order.serial == FIRST_RUN && rank->settings.files.records == RECORDS_PARTS)
+        parts_check_folder(rank);
     for (const struct feature *feature = rank->active; feature; feature = feature->next_active)
         supplied |= feature->supplies_lps;
     activity_begin(rank->console.activity, "in its LPs' init handlers");
@@ -53,6 +57,7 @@ static void begin_run(struct rank *rank)
     rank->time.started = time_read_clock(&rank->time);
     time_request_round(&rank->time);
     progress_start(&rank->progress);
+    streaming_begin(&rank->engine);
 }
 
 /* An error ends the study at once only in a run that all ranks take part in. */
@@ -215,7 +220,7 @@ static bool round_is_due(const struct rank *rank, bool blocked, bool speculated)
 
 static bool run_step(struct rank *rank)
 {
-    bool busy = false;
+    bool busy = streaming_send(&rank->engine);
     EACH_ACTIVE (feature, rank->active, step)
         busy |= feature->type->step(feature);
     engine_commit(&rank->engine);

@@ -63,6 +63,9 @@ struct rank *rank_open(const ramify_model *model, int argc, char **argv,
     rank->results.store = rank->assignment.depot.store = &rank->store;
     rank->figures = json_object();
     output_init(&rank->output, &rank->model, &rank->console);
+    rank->writer = (struct writer){&rank->output, .to = &rank->settings.files};
+    rank->output.writer = &rank->writer;
+    rank->output.stream = (struct stream){transport->rank, .ranks = transport->size};
     open_run(rank, transport);
     rank->created = rank->time.now;
     rank->opening = transport->opening;
@@ -173,6 +176,7 @@ void rank_destroy(struct rank *rank)
     parcel_release(&rank->store, &rank->assignment.results);
     results_release(&rank->results);
     store_release(&rank->store);
+    writer_release(&rank->writer);
     output_release(&rank->output);
     json_decref(rank->progress.timeline.samples);
     json_decref(rank->figures);

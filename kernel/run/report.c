@@ -64,8 +64,21 @@ static void report(struct rank *rank)
         destination_conclude(&rank->settings.files);
 }
 
-/* Returns false after an error. A run in which no feature lists scenarios has the one, "base". */
-static bool list_scenarios(struct rank *rank, struct scenario_list *scenarios)
+bool report_has_results(struct rank *rank)
+{
+    heed_interruption(rank);
+    return !rank->finish.saved_in && !any_rank_failed(rank);
+}
+
+bool report_unpack(struct rank *rank)
+{
+    if (!any_rank_failed(rank))
+        results_unpack(&rank->results);
+    return !any_rank_failed(rank);
+}
+
+/* A run in which no feature lists scenarios has the one, "base". */
+bool report_list_scenarios(struct rank *rank, struct scenario_list *scenarios)
 {
     bool listed = false;
     *scenarios = scenarios_begin(&rank->model);
@@ -86,7 +99,7 @@ size_t report_pack(struct rank *rank, struct parcel *parcel)
 {
     struct scenario_list scenarios;
     heed_interruption(rank);
-    if (list_scenarios(rank, &scenarios))
+    if (report_list_scenarios(rank, &scenarios))
         pack_results(&rank->output, &scenarios, rank->finish.saved_in ? PACK_UNFINISHED : PACK_ALL,
                      &rank->store, parcel);
     heed_interruption(rank);
@@ -102,11 +115,11 @@ size_t report_pack(struct rank *rank, struct parcel *parcel)
 static bool write_only_run(struct rank *rank)
 {
     struct scenario_list scenarios;
-    bool listed = list_scenarios(rank, &scenarios);
+    bool listed = report_list_scenarios(rank, &scenarios);
     if (listed)
         results_of_run(&rank->results, &rank->output, &scenarios, rank->finish.saved_in);
     if (listed && !rank->finish.saved_in)
-        tables_write(&rank->output, &scenarios, &rank->settings.files);
+        tables_write(&rank->writer, &scenarios);
     scenarios_release(&scenarios);
     return listed;
 }
@@ -117,12 +130,10 @@ static bool write_batches(struct rank *rank)
     if (rank->finish.has_scenarios)
         report_pack(rank, &own);
     results_take(&rank->results, &own);
-    if (!any_rank_failed(rank))
-        results_unpack(&rank->results);
-    if (any_rank_failed(rank))
+    if (!report_unpack(rank))
         return false;
     if (!rank->finish.saved_in)
-        tables_write_results(&rank->output, &rank->results, &rank->settings.files);
+        tables_write_results(&rank->writer, &rank->results);
     return true;
 }
 
@@ -146,7 +157,9 @@ void report_results(struct rank *rank)
     progress_follow_writing(&rank->progress, &rank->output);
     activity_begin(rank->console.activity, "writing the tables, the log lines and the summary");
     heed_interruption(rank);
-    bool alone = rank->finish.has_scenarios && !rank->results.parcels.count;
+    /* Changes are always worked out from packed rows. */
+    bool alone = rank->finish.has_scenarios && !rank->results.parcels.count &&
+                 rank->settings.files.records != RECORDS_CHANGES;
     if (alone ? write_only_run(rank) : write_batches(rank)) {
         compare_scenarios(rank);
         report(rank);

@@ -5,6 +5,13 @@
 
 #include "kernel/run/state.h"
 
+/* On a team's first rank: whether no rank has failed, and the run is not stopping at a checkpoint.
+ */
+bool report_has_results(struct rank *rank);
+/* These return false after an error. The first needs all questions and endings, and the second
+ * makes the outcomes of all batches. */
+bool report_list_scenarios(struct rank *rank, struct scenario_list *scenarios);
+bool report_unpack(struct rank *rank);
 /* On a team's first rank, once all of a batch's results have arrived. Packs them into the parcel,
  * in the rank's store, for results_take(), and returns the number of scenarios. With
  * `finish.saved_in`, the batch is packed as unfinished. After an error the parcel is empty. */

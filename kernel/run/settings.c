@@ -75,6 +75,10 @@ static const struct option_row option_table[] = {
      "The scenario that the others are compared with (default: each decision's first choice)"},
     {SECTION_RESULTS, "output", "DIR", option_text, AT(files.folder), LEFT_OUT,
      "Write committed records as DIR/TABLE.csv"},
+    {SECTION_RESULTS, "records", "HOW", destination_read_records, AT(files.records),
+     OPTION_NOT_IN_RERUN,
+     "What --output holds: all; changes, which has only the baseline's rows and how the others' "
+     "differ; or parts, which each rank writes for itself (default: all)"},
     {SECTION_RESULTS, "progress", "S", option_positive, AT(progress), OPTION_RESERVED,
      "Seconds between progress lines"},
     {SECTION_RESULTS, "quiet", NULL, option_flag, AT(quiet), OPTION_RESERVED,
@@ -115,6 +119,8 @@ static void complete(struct settings *settings, const struct options *options)
 {
     settings->model.parameter_count = options->parameter_count;
     settings->model.parameters = options->parameters;
+    if (settings->files.records != RECORDS_ALL && !settings->files.folder)
+        option_refuse(options, "--records has nowhere to write; add --output DIR");
     settings->mode_given = settings->mode;
     settings->partition_given = settings->partition.how;
     if (!settings->mode)

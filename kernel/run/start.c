@@ -44,6 +44,11 @@ static void parse(struct rank *rank, int argc, char **argv)
 static void prepare_results(struct rank *rank)
 {
     struct destination *files = &rank->settings.files;
+    if (!wire_is_first(&rank->wire)) {
+        if (files->records == RECORDS_PARTS)
+            destination_name_part(files, &rank->output, rank->number);
+        return;
+    }
     activity_begin(rank->console.activity, "preparing the places of --output and --stats");
     destination_prepare(files, &rank->output, &rank->options);
     tables_try(&rank->output, files);
@@ -133,7 +138,11 @@ static void build(struct rank *rank)
     check_for_batches(rank);
     choose_mode(rank);
     rank->output.keeps_records = settings->files.folder;
-    rank->store.room = rank->output.spool.room = memory_cap(rank) / BUFFER_SHARE;
+    rank->output.stream.records_stay = settings->files.folder
+                                           ? settings->files.records == RECORDS_PARTS
+                                           : settings_saves_in(settings) != NULL;
+    rank->store.room = memory_cap(rank) / BUFFER_SHARE;
+    output_set_room(&rank->output, rank->store.room);
     engine_init(&rank->engine, memory_cap(rank), settings->check);
     for (struct feature *feature = settings->features; feature; feature = feature->next)
         feature->engine = &rank->engine;
@@ -142,14 +151,13 @@ static void build(struct rank *rank)
         feature->type->prepare(feature, &rank->model);
     settings->files.singles[SINGLE_TRACE].name = rank->output.trace.file;
     check_for_batches(rank);
-    if (wire_is_first(&rank->wire))
-        prepare_results(rank);
+    prepare_results(rank);
     rank->unbuilt = rank->model;
     build_model(rank);
     check_for_batches(rank);
-    if (settings->files.folder && wire_is_first(&rank->wire) &&
-        settings->files.table_count < rank->model.table_count)
+    if (settings->files.folder && settings->files.table_count < rank->model.table_count)
         prepare_results(rank);
+    writer_expect(&rank->writer, NULL, 0);
     extend_model(rank);
     rank->first_model = rank->model;
     rank->assignment.order.flexible = is_flexible(rank);
@@ -157,7 +165,7 @@ static void build(struct rank *rank)
     /* The links callback is a part of set-up too. */
     rank->first_model.reads_seed = rank->model.reads_seed;
     if (rank->output.keeps_records && rank->model.table_count)
-        spool_prepare(&rank->output.spool, &rank->setup);
+        spool_prepare(&rank->output.spools[LINES_OF_RECORDS], &rank->setup);
 }
 
 static bool has_same_tables(const struct model *a, const struct model *b)

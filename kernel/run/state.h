@@ -4,12 +4,23 @@
 
 #include "kernel/run/progress.h"
 
+/* See parts.h. */
+struct parts {
+    int frame;
+    bool has_handed_over, has_partners_records, is_written;
+    struct buffer instructions; /* empty until they have come */
+    int others_written;         /* on the run's first rank */
+};
+
 struct finish {
     const char *saved_in; /* set if the run stops at a checkpoint, and so has no results yet */
     bool has_scenarios;   /* whether this run's own scenarios belong in the report */
     bool over;
     int figures_frame;
+    struct parts parts;
+    int sent_kinds; /* of lines; the cursor is over the next */
     struct spool_cursor *cursor;
+    bool has_sent;
     bool has_just_sent; /* such a step is not idle, even if it has congested the link */
     json_t *ranks;      /* on the run's first rank: everyone's figures */
     size_t reported;
@@ -38,6 +49,7 @@ struct rank {
 
     struct settings settings;
     struct assignment assignment;
+    struct writer writer;
     struct store store;
     struct results results; /* on rank 0 */
     struct progress progress;

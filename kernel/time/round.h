@@ -80,6 +80,20 @@ static inline bool round_is_final(const struct round *all)
     return round_is_quiet(all) && !(all->flags & ROUND_UNFINISHED);
 }
 
+/* For a valid round: nothing before this tick can be undone, and every rank knows the endings
+ * before it. An ending in flight is stamped with the tick after its own. */
+static inline ramify_time round_informs_until(const struct round *all)
+{
+    return MIN(all->floor.time, all->in_flight.time - 1);
+}
+
+/* Counted frames are sent on the strength of the last result, so whoever reads it from now on must
+ * not find it quiet. All ranks must call this alike. */
+static inline void round_note_traffic(struct rounds *rounds)
+{
+    rounds->last.flags |= ROUND_TRAFFIC;
+}
+
 /* Makes a contribution cover an event that is due at this time, but is not pending yet. */
 static inline void round_include(struct round *mine, struct vtime due)
 {

@@ -46,8 +46,7 @@ static void take_bounds(struct timekeeper *time, const struct round *all)
     /* The LPs are not all there before the run, so the promises made until then are void. */
     if (time->phase != PHASE_RUN)
         return;
-    /* An ending in flight is stamped with the tick after its own. */
-    time->informed = MAX(time->informed, MIN(all->floor.time, all->in_flight.time - 1));
+    time->informed = MAX(time->informed, round_informs_until(all));
     if (time->model->notice == TIME_NEVER || time->wire->transport->size == 1)
         *horizon = VTIME_NEVER;
     else

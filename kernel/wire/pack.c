@@ -123,6 +123,7 @@ static bool effect_is_sound(const struct model *model, const struct effect *effe
     if (effect->kind == EFFECT_STOP || effect->kind == EFFECT_DROP)
         return effect->size == 0;
     return effect->size && !effect->bytes[effect->size - 1] &&
+           (!effect_is_line(effect) || effect->place.lp < model->lps) &&
            (effect->kind != EFFECT_RECORD || effect->detail < model->table_count);
 }
 

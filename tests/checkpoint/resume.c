@@ -5,11 +5,18 @@
 #include "tests/network/expect.h"
 #include "tests/network/toy.h"
 
+/* The log lines of the latest run that saved. A run with one scenario prints them as it goes. */
+static const char *logged = "";
+
 static const struct run *save(int status, struct machine machine, const char *folder,
                               const char *options)
 {
-    return expect_run(status, &workshop_model, machine, "--checkpoint=%s %s", scratch(folder),
-                      options);
+    const struct run *run = expect_run(status, &workshop_model, machine, "--checkpoint=%s %s",
+                                       scratch(folder), options);
+    const char *summary = strstr(run->out, "workshop: ");
+    logged =
+        format_text("%.*s", strstr(options, "--choose") ? (int)(summary - run->out) : 0, run->out);
+    return run;
 }
 
 /* `whole` holds the options of the unbroken run. */
@@ -22,8 +29,8 @@ static void expect_as_unbroken(struct machine machine, const char *folder, const
     const struct run *unbroken = expect_run(0, &workshop_model, alone(), "--quiet --output=%s %s",
                                             scratch("unbroken"), whole);
     expect_same_result(run, unbroken);
-    expect_text(run->out, "lp 0: shift");
-    ck_assert_str_eq(run->out, unbroken->out);
+    expect_text(unbroken->out, "lp 0: shift");
+    ck_assert_str_eq(format_text("%s%s", logged, run->out), unbroken->out);
     ck_assert_str_eq(run->err, "");
     ck_assert_uint_gt(strlen(scratch_read("unbroken/jobs.csv")), 500);
     ck_assert(strcmp(scratch_read("resumed/jobs.csv"), scratch_read("unbroken/jobs.csv")) == 0);
@@ -98,6 +105,7 @@ START_TEST(a_run_resumes_with_a_new_decision_beside_its_old_ones)
 START_TEST(the_kept_checkpoint_of_format_1_resumes)
 {
     const char *source = getenv("RAMIFY_SOURCE");
+    logged = "";
     expect_as_unbroken(rough(_i, 3, _i),
                        format_text("%s/tests/checkpoint/format-1", source ? source : ".."), "",
                        "--seed=3 --benches=8 --vary=pace=0.25,1@7");

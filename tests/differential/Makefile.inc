@@ -10,6 +10,8 @@ tests_differential_libdifferential_a_SOURCES = \
 	tests/differential/holdings.h \
 	tests/differential/launch.c \
 	tests/differential/launch.h \
+	tests/differential/lines.c \
+	tests/differential/lines.h \
 	tests/differential/model/behaviour.c \
 	tests/differential/model/behaviour.h \
 	tests/differential/model/blueprint.c \

@@ -140,6 +140,11 @@ static void add_trace(FILE *line, const struct blueprint *blueprint, const struc
     }
 }
 
+const char *command_output(const struct errand *errand)
+{
+    return errand->leg->output == OUTPUT_SHARED ? "shared" : errand->output;
+}
+
 char *command_build(const struct blueprint *blueprint, const struct errand *errand,
                     const char *folder)
 {
@@ -155,7 +160,11 @@ char *command_build(const struct blueprint *blueprint, const struct errand *erra
     add_partition(line, errand->leg, blueprint->lps, folder);
     add_checkpoints(line, blueprint, errand->leg, folder);
     add_trace(line, blueprint, errand, folder);
-    fprintf(line, " --output=%s/%s", folder, errand->output);
+    if (errand->leg->output != OUTPUT_NONE) {
+        static const char *const layouts[] = {"", " --records=changes", " --records=parts"};
+        fprintf(line, " --output=%s/%s%s", folder, command_output(errand),
+                layouts[errand->leg->layout]);
+    }
     MUST(fclose(line) == 0);
     return text;
 }

@@ -11,6 +11,8 @@ struct errand {
     uint64_t memory;      /* 0 for no cap */
 };
 
+/* The name of its folder of records. */
+const char *command_output(const struct errand *errand);
 /* Returns options separated by spaces, to be freed. Files that they name are under `folder`. */
 char *command_build(const struct blueprint *blueprint, const struct errand *errand,
                     const char *folder);

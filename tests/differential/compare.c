@@ -158,50 +158,21 @@ static char *compare_texts(const char *what, const char *actual, const char *exp
                    (int)strcspn(actual, "\n"), actual, (int)strcspn(expected, "\n"), expected);
 }
 
-static char *expected_text(struct tree tree, int output)
+static char *expected_trace(struct tree tree)
 {
     char *text = NULL;
     size_t size = 0;
     FILE *file = open_memstream(&text, &size);
     MUST(file);
-    if (output != LOG) {
-        fprintf(file, "scenario,time,lp,%s\n",
-                output == TRACE ? "type,sender,sent" : behaviour_tables[output].columns);
-    }
+    fputs("scenario,time,lp,type,sender,sent\n", file);
     for (const struct leaf *leaf = tree.leaves; leaf < tree.leaves + tree.count; leaf++) {
-        for (const char *line = leaf->outputs[output]; *line; line = next_line(line)) {
-            if (output != LOG || strcmp(leaf->name, "base") != 0) {
-                fputs(leaf->name, file);
-                fputc(output == LOG ? ' ' : ',', file);
-            }
+        for (const char *line = leaf->outputs[TRACE]; *line; line = next_line(line)) {
+            fprintf(file, "%s,", leaf->name);
             fwrite(line, 1, (size_t)(next_line(line) - line), file);
         }
     }
     MUST(fclose(file) == 0);
     return text;
-}
-
-/* The log lines come first, and the summary follows the last of them. */
-static char *logged_lines(const char *out)
-{
-    const char *end = out;
-    for (const char *note = out; (note = strstr(note, ": note ")); note = end) {
-        end = next_line(note);
-    }
-    return text_of("%.*s", (int)(end - out), out);
-}
-
-static char *compare_output(const struct run *run, const char *folder, struct tree tree, int output)
-{
-    char *name =
-        output == LOG ? text_of("the log") : text_of("%s.csv", behaviour_tables[output].name);
-    char *actual = output == LOG ? logged_lines(run->out) : file_read(folder, name);
-    char *expected = expected_text(tree, output);
-    char *difference = actual ? compare_texts(name, actual, expected) : text_of("no %s", name);
-    free(name);
-    free(actual);
-    free(expected);
-    return difference;
 }
 
 /* Leaves the columns and the rows that a trace without --trace-hashes has. */
@@ -233,7 +204,7 @@ static char *compare_rows(char *actual, const char *sequential, const struct blu
     if (blueprint->trace.hashes) {
         strip_hashes(actual);
     }
-    char *plain = expected_text(expected, TRACE);
+    char *plain = expected_trace(expected);
     char *difference = compare_texts("the trace", actual, plain);
     free(plain);
     return difference;
@@ -266,14 +237,12 @@ static char *compare_status(const struct run *run, struct tree expected)
                    run->statistics ? "" : " and no statistics", status, run->err);
 }
 
-char *compare_with_reference(const struct run *run, const char *output,
+char *compare_with_reference(const struct run *run, const struct written *written,
                              const struct blueprint *blueprint, struct tree expected)
 {
     char *difference = compare_status(run, expected);
     difference = difference ? difference : compare_names(run, expected);
-    for (int i = 0; !difference && i <= LOG; i++) {
-        difference = compare_output(run, output, expected, i);
-    }
+    difference = difference ? difference : compare_lines(written, blueprint, expected);
     for (size_t i = 0; !difference && i < expected.count; i++) {
         const struct leaf *leaf = &expected.leaves[i];
         difference = compare_ending(find_scenario(run, leaf->name), blueprint, leaf);

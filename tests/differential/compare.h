@@ -2,11 +2,11 @@
 #ifndef TESTS_DIFFERENTIAL_COMPARE_H
 #define TESTS_DIFFERENTIAL_COMPARE_H
 
-#include "tests/differential/reference/reference.h"
+#include "tests/differential/lines.h"
 #include "tests/network/run.h"
 
-/* Exit status, scenarios, metrics, log lines, and the records in the folder `output`. */
-char *compare_with_reference(const struct run *run, const char *output,
+/* Exit status, scenarios, metrics, log lines, and records. */
+char *compare_with_reference(const struct run *run, const struct written *written,
                              const struct blueprint *blueprint, struct tree expected);
 /* Each scenario of `run` against its namesake in `model`, and the run's digest if they have the
  * same scenarios. */

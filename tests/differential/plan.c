@@ -123,6 +123,15 @@ static void draw_study(struct leg *leg, struct recipe recipe)
     }
 }
 
+static void draw_records(struct leg *leg, struct recipe recipe)
+{
+    ramify_stream random;
+    if (recipe_uses(recipe, FEATURE_RECORDS, 0.6, &random)) {
+        leg->layout = (enum layout)between(&random, LAYOUT_ALL, LAYOUT_PARTS);
+        leg->output = ramify_chance(&random, 0.15) ? OUTPUT_NONE : OUTPUT_SHARED;
+    }
+}
+
 static void draw_leg(struct leg *leg, const struct blueprint *blueprint, int number, int most_ranks)
 {
     struct recipe recipe = blueprint->recipe;
@@ -154,6 +163,7 @@ static void draw_leg(struct leg *leg, const struct blueprint *blueprint, int num
         leg->collect_every = 1U << (2 * between(&random, 0, 2));
     }
     draw_cap(leg, recipe);
+    draw_records(leg, recipe);
     if (recipe_uses(recipe, FEATURE_CHECKPOINT, 0.12, &random)) {
         leg->period = 1 + (blueprint->end / between(&random, 2, 12));
     }

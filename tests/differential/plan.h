@@ -15,6 +15,8 @@ enum pause {
     PAUSE_REWIND     /* runs to its end; the next leg starts from one of its last two checkpoints */
 };
 
+enum layout { LAYOUT_ALL, LAYOUT_CHANGES, LAYOUT_PARTS }; /* --records */
+
 struct leg {
     struct question question;
     int ranks;
@@ -28,6 +30,8 @@ struct leg {
     double split_gap, join_gap;
     unsigned headroom; /* --memory, as a multiple of what a sequential run needs; 0 for no cap */
     double squeeze;    /* a tighter cap to try first, as a multiple of a part's share of that */
+    enum layout layout;
+    enum { OUTPUT_OWN, OUTPUT_SHARED, OUTPUT_NONE } output; /* its folder of records */
     enum pause pause;
     ramify_time stop_at, period;
     double seconds; /* between checkpoints, after which the run goes on; 0 for none */

@@ -58,6 +58,12 @@ static bool is_traced(const struct blueprint *blueprint, const struct leg *leg)
     return blueprint->trace.is_on;
 }
 
+static bool has_few_ranks(const struct blueprint *blueprint, const struct leg *leg)
+{
+    (void)blueprint;
+    return leg->ranks <= 6;
+}
+
 /* A narrow slice meets its protocol's rare turns far more often than the mixed one does. */
 static const struct slice {
     const char *name; /* for CK_RUN_CASE */
@@ -72,12 +78,13 @@ static const struct slice {
     {"checkpoint", "clone,checkpoint,resume", 200, NULL},
     {"replica", "replica,-cmb,-window,-timewarp,-hybrid", 150, NULL},
     {"space", "space,patim", 300, NULL},
-    {"all", "all,-trace,-timers,-processes,-harsh,-chosen,-collect,-measures,-study,-copies", 400,
+    {"all",
+     "all,-records,-trace,-timers,-processes,-harsh,-chosen,-collect,-measures,-study,-copies", 400,
      NULL},
     {"interrupt", "none,hybrid,partition,links,irreversible,resume", 60,
      is_interrupted_while_holding},
-    {"harsh", "all,-trace,-timers,-processes,-chosen,-collect,-measures,-study,-copies", 200,
-     is_harsh},
+    {"harsh", "all,-records,-trace,-timers,-processes,-chosen,-collect,-measures,-study,-copies",
+     200, is_harsh},
     {"camps", "none,timewarp,hybrid,links,space,patim,camps,shuffle,checkpoint", 100,
      saves_as_camps_dissolve},
     {"chosen", "clone,chosen", 200, NULL},
@@ -96,6 +103,9 @@ static const struct slice {
     {"trace",
      "clone,finish,chosen,collect,study,resume,replica,shuffle,space,copies,timers,trace,-lengthy",
      120, is_traced},
+    {"stream", "records,checkpoint,resume,replica,shuffle,finish,-lengthy", 120, has_few_ranks},
+    {"records", "records,clone,finish,checkpoint,resume,replica,study,-lengthy", 120,
+     has_few_ranks},
 };
 
 static bool is_wanted(const struct slice *slice, struct recipe recipe)
@@ -163,21 +173,23 @@ START_TEST(cases_that_once_failed_agree_with_the_reference)
 {
     expect_agreement(
         regressions[_i],
-        "all,-trace,-timers,-processes,-harsh,-chosen,-collect,-measures,-study,-copies");
+        "all,-records,-trace,-timers,-processes,-harsh,-chosen,-collect,-measures,-study,-copies");
 }
 END_TEST
 
 START_TEST(harsh_cases_that_once_failed_agree_too)
 {
-    expect_agreement(harsh_regressions[_i],
-                     "all,-trace,-timers,-processes,-chosen,-collect,-measures,-study,-copies");
+    expect_agreement(
+        harsh_regressions[_i],
+        "all,-records,-trace,-timers,-processes,-chosen,-collect,-measures,-study,-copies");
 }
 END_TEST
 
 /* Its ranks send many records to rank 0 through a congested link, and must not nap between them. */
 START_TEST(a_rank_that_sends_its_results_is_not_idle)
 {
-    expect_agreement(215372, "all,-trace,-timers,-processes,-checkpoint,-measures,-study,-copies");
+    expect_agreement(215372,
+                     "all,-records,-trace,-timers,-processes,-checkpoint,-measures,-study,-copies");
 }
 END_TEST
 
@@ -192,7 +204,7 @@ END_TEST
 /* Timed checkpoints restarted a batch that was out of memory before it could say so. */
 START_TEST(a_batch_does_not_pause_for_ever_at_one_time)
 {
-    expect_agreement(403803, "all,-timers,-processes");
+    expect_agreement(403803, "all,-records,-timers,-processes");
 }
 END_TEST
 

@@ -16,7 +16,8 @@
 
 enum { MOST_EVENTS = 32768, LEAK_ATTEMPTS = 10 };
 
-/* Each leg has its own folder of records, so that none can pass on what an earlier one wrote. */
+/* A leg mostly has its own folder of records, so that it cannot pass on what an earlier one wrote.
+ */
 static const char *const leg_names[MOST_LEGS] = {"first", "second", "third", "fourth"};
 
 struct trial {
@@ -26,6 +27,9 @@ struct trial {
     struct cap caps[MOST_LEGS]; /* 0 for none */
     ramify_model model;
     char *folder;
+    char *earlier_out; /* what the legs before the last have printed */
+    bool rewound;
+    char *fault;    /* in what one of them has left */
     FILE *diary;    /* the model and the runs so far, for the report */
     bool witnessed; /* irreversible effects happened in this process */
     uint64_t witnesses[MOST_LPS];
@@ -101,10 +105,45 @@ static void lose_last_checkpoint(const struct trial *trial)
     free(saved);
 }
 
+/* The caller frees its folder. */
+static struct written written_by(const struct trial *trial, const struct errand *errand,
+                                 const struct run *run)
+{
+    const struct leg *leg = errand->leg;
+    return (struct written){
+        leg->output == OUTPUT_NONE ? NULL : text_of("%s/%s", trial->folder, command_output(errand)),
+        leg->layout,
+        leg->ranks,
+        run->out,
+        leg->resumes ? trial->earlier_out : "",
+        trial->rewound};
+}
+
+static void note_pause(struct trial *trial, const struct errand *errand, const struct run *run)
+{
+    const struct leg *leg = errand->leg;
+    char *out = text_of("%s%s", trial->earlier_out, run->out);
+    free(trial->earlier_out);
+    trial->earlier_out = out;
+    trial->rewound |= leg->pause == PAUSE_REWIND;
+    if (trial->fault || leg->pause == PAUSE_REWIND || trial->blueprint.variable_count ||
+        leg->question.replications > 1) {
+        return;
+    }
+    struct tree tree = reference_run(&trial->blueprint, leg->question);
+    struct written written = written_by(trial, errand, run);
+    trial->fault = compare_partial_tables(&written, &trial->blueprint, tree);
+    free((void *)written.folder);
+    reference_release(&tree);
+}
+
 /* Returns the leg that ended the run, which need not be the last one planned. */
 static int run_legs(struct trial *trial, struct run *run, struct tally *tally)
 {
     trial->model = random_model(&trial->blueprint); /* forgets what earlier runs did */
+    free(trial->earlier_out);
+    trial->earlier_out = text_of("%s", "");
+    trial->rewound = false;
     for (int i = 0;; i++) {
         const struct leg *leg = &trial->plan.legs[i];
         struct errand errand = {.leg = leg, .output = leg_names[i], .memory = trial->caps[i].bytes};
@@ -114,6 +153,7 @@ static int run_legs(struct trial *trial, struct run *run, struct tally *tally)
             memcpy(trial->witnesses, random_model_witnesses(), sizeof trial->witnesses);
             return i;
         }
+        note_pause(trial, &errand, run);
         run_release(run);
         if (leg->pause == PAUSE_REWIND && trial->blueprint.recipe.seed % 4) {
             lose_last_checkpoint(trial);
@@ -154,18 +194,18 @@ static char *check_witnesses(const struct trial *trial, const struct leaf *leaf)
     return NULL;
 }
 
-static char *judge(const struct trial *trial, const char *name, const struct run *run,
+static char *judge(const struct trial *trial, const struct errand *errand, const struct run *run,
                    struct tree expected, const struct run *sequential)
 {
-    char *output = text_of("%s/%s", trial->folder, name);
-    char *difference = compare_with_reference(run, output, &trial->blueprint, expected);
+    struct written written = written_by(trial, errand, run);
+    char *difference = compare_with_reference(run, &written, &trial->blueprint, expected);
     difference = difference ? difference : compare_digests(run, sequential);
     if (!difference && trial->blueprint.trace.is_on) {
-        difference = compare_trace(trial->folder, name, &trial->blueprint, expected);
+        difference = compare_trace(trial->folder, errand->output, &trial->blueprint, expected);
     }
-    char *verdict = difference ? text_of("%s run: %s", name, difference) : NULL;
+    char *verdict = difference ? text_of("%s run: %s", errand->output, difference) : NULL;
     free(difference);
-    free(output);
+    free((void *)written.folder);
     return verdict;
 }
 
@@ -177,7 +217,7 @@ static char *check_one_leaf(struct trial *trial, const struct leg *plain, struct
     struct tree one = {1, &leaf};
     struct errand errand = {.leg = plain, .output = "chosen", .scenario = one.leaves->name};
     struct run run = perform(trial, errand, NULL);
-    char *verdict = judge(trial, errand.output, &run, one, sequential);
+    char *verdict = judge(trial, &errand, &run, one, sequential);
     run_release(&run);
     return verdict;
 }
@@ -189,9 +229,11 @@ static char *examine(struct trial *trial, struct tally *tally)
     struct leg plain = plan_plain_leg(trial->plan.legs[last].question);
     struct tree tree = reference_run(&trial->blueprint, plain.question);
     struct errand errand = {.leg = &plain, .output = "sequential"};
+    struct errand final = {.leg = &trial->plan.legs[last], .output = leg_names[last]};
     struct run sequential = perform(trial, errand, NULL);
-    char *verdict = judge(trial, errand.output, &sequential, tree, &sequential);
-    verdict = verdict ? verdict : judge(trial, leg_names[last], &run, tree, &sequential);
+    char *verdict = judge(trial, &errand, &sequential, tree, &sequential);
+    verdict = verdict ? verdict : judge(trial, &final, &run, tree, &sequential);
+    verdict = verdict || !trial->fault ? verdict : text_of("%s", trial->fault);
     verdict = verdict ? verdict : check_witnesses(trial, &tree.leaves[0]);
     if (!verdict && tree.count > 1) {
         verdict = check_one_leaf(trial, &plain, tree, &sequential);
@@ -246,6 +288,8 @@ static char *try_case(struct recipe recipe, const struct trial_settings *setting
     free(verdict);
     free(diary);
     free(trial.folder);
+    free(trial.earlier_out);
+    free(trial.fault);
     return report;
 }
 

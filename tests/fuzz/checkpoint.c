@@ -206,7 +206,8 @@ void resume_from_manifest(ramify_setup *setup, const char *path)
     json_t *manifest = json_load_file(path, 0, NULL);
     if (json_is_object(manifest)) {
         struct edition cut = {saved.cut.stamp, false, (int)number_in(manifest, "parts"),
-                              number_in(manifest, "gvt"), number_in(manifest, "reached")};
+                              number_in(manifest, "gvt"),
+                              .reached = number_in(manifest, "reached")};
         json_object_del(manifest, "checksum");
         fuzz_require(manifest_write(saved.manifest_path, manifest, cut), "it can be written");
     } else {

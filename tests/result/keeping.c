@@ -1,5 +1,7 @@
 /* A run that has done its work does not lose its results. */
+#include <signal.h>
 #include <stdlib.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include "tests/network/expect.h"
@@ -77,21 +79,35 @@ START_TEST(a_last_checkpoint_that_fails_does_not_cost_the_results)
     expect_plain_result(model, run);
 }
 
+static bool disk_fills;
+
+/* There is one more row to write, and by then no file may grow. */
 static void obstruct_table(ramify_lp *lp, const void *state)
 {
     (void)state;
-    if (ramify_self(lp) == 0)
-        ck_assert(symlink("/dev/full", scratch("out/rows.csv.partial")) == 0);
+    struct rlimit limit;
+    if (ramify_self(lp) != 0)
+        return;
+    ramify_record(lp, TOY_ROWS, "%s", "last");
+    ck_assert(getrlimit(RLIMIT_FSIZE, &limit) == 0);
+    limit.rlim_cur = disk_fills ? strlen(scratch_read("out/rows.csv.partial")) : limit.rlim_cur;
+    signal(SIGXFSZ, SIG_IGN);
+    setrlimit(RLIMIT_FSIZE, &limit);
 }
 
 START_TEST(a_table_that_fails_leaves_the_summary_and_a_checkpoint_to_write_it_from)
 {
+    struct rlimit usual;
+    ck_assert(getrlimit(RLIMIT_FSIZE, &usual) == 0);
+    disk_fills = true;
     const struct run *run =
         expect_run(1, recorder(record_and_drain, obstruct_table), calm(_i, 2),
                    "--checkpoint=%s --output=%s", scratch("saved"), scratch("out"));
-    expect_error(run, "cannot write *rows.csv: No space left*--resume *saved");
+    setrlimit(RLIMIT_FSIZE, &usual);
+    expect_error(run, "cannot write *rows.csv: File too large*--resume *saved");
     expect_text(run->out, format_text("metric  rows = %d", LPS * LAST_TIME));
-    const ramify_model *model = recorder(record_and_drain, NULL);
+    disk_fills = false;
+    const ramify_model *model = recorder(record_and_drain, obstruct_table);
     expect_plain_result(model, expect_run(0, model, calm(_i, 2), "--resume=%s --output=%s",
                                           scratch("saved"), scratch("out")));
 }

@@ -5,6 +5,7 @@
 #include "clone/clone.h"
 #include "clone/options.h"
 #include "kernel/checkpoint/checkpoint.h"
+#include "kernel/checkpoint/keeper.h"
 #include "kernel/migration/migration.h"
 #include "kernel/options/parse.h"
 #include "kernel/run/settings.h"

@@ -1,0 +1,191 @@
+#include "kernel/checkpoint/archive.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "kernel/base/files.h"
+#include "kernel/checkpoint/folder.h"
+#include "kernel/engine/bundle.h"
+
+/* A resume may read a block of every rank's stream at once. */
+enum { STREAM_BLOCK_BYTES = 64 << 10 };
+
+static char *path_of(const struct reference *reference, const char *folder)
+{
+    return archive_path(folder, (long)reference->generation, (int)reference->rank,
+                        reference->archive == ARCHIVE_OF_STREAM ? "rows" : "bin");
+}
+
+/* A run that was suspended, and has lost its claim, may still have a file of that name open. */
+static struct archive_file *provide(struct archive *archive, enum archive_kind kind)
+{
+    struct archive_file *file = &archive->files[kind];
+    if (file->exists)
+        return file;
+    file->exists = true;
+    file->whole = (struct reference){KIND_OF_REFERENCE, (uint64_t)archive->generation,
+                                     (uint64_t)archive->rank, .archive = kind};
+    char *path = path_of(&file->whole, archive->folder);
+    unlink(path);
+    blocks_create(&file->blocks, path, (uint64_t)archive->generation, archive->rank);
+    folder_sync(archive->folder);
+    file->whole.extent = blocks_begin_extent(&file->blocks);
+    free(path);
+    return file;
+}
+
+static struct reference write_waiting(struct archive *archive, enum archive_kind kind)
+{
+    struct archive_file *file = &archive->files[kind];
+    struct buffer *bytes = &file->waiting.bytes;
+    if (bytes->size) {
+        blocks_write(&provide(archive, kind)->blocks, bytes->data, bytes->size);
+        blocks_end_extent(&file->blocks, &file->whole.extent);
+    }
+    bytes->size = 0;
+    return file->whole;
+}
+
+static void add_streamed(void *owner, const struct effect *line)
+{
+    struct packer *waiting = &((struct archive *)owner)->files[ARCHIVE_OF_STREAM].waiting;
+    pack_effect(waiting, line);
+    if (waiting->bytes.size >= STREAM_BLOCK_BYTES)
+        write_waiting(owner, ARCHIVE_OF_STREAM);
+}
+
+/* A set that a line has had is never freed, so the packer may go on using its handle. */
+static void add_spooled(void *owner, const struct effect *line)
+{
+    struct packer *waiting = &((struct archive *)owner)->files[ARCHIVE_OF_ITEMS].waiting;
+    bundle_add_effect(waiting, line);
+    if (waiting->bytes.size >= BLOCK_BYTES)
+        write_waiting(owner, ARCHIVE_OF_ITEMS);
+}
+
+static void mark(void *owner, struct buffer *bytes)
+{
+    struct reference stream = archive_stream(owner);
+    buffer_put(bytes, &stream, sizeof stream);
+}
+
+/* A checkpoint may refer to more of the file than the mark does, so the file is not cut back. What
+ * is kept goes into a new one. */
+static void rewind_to(void *owner, struct reader *bytes)
+{
+    struct archive *archive = owner;
+    struct archive_file *file = &archive->files[ARCHIVE_OF_STREAM];
+    struct reference kept = {0}, now = archive_stream(archive);
+    if (bytes->left)
+        reader_get(bytes, &kept, sizeof kept);
+    if (memcmp(&kept, &now, sizeof now) == 0)
+        return;
+    if (file->exists)
+        blocks_close(&file->blocks);
+    file->exists = false;
+    file->whole = (struct reference){0};
+    if (!kept.kind)
+        return;
+    struct blocks old;
+    char *path = reference_open(&kept, archive->folder, &old);
+    while (blocks_read(&old, &file->waiting.bytes))
+        write_waiting(archive, ARCHIVE_OF_STREAM);
+    file->waiting.bytes.size = 0;
+    const char *fault = blocks_close(&old);
+    if (fault)
+        console_abort(archive->engine->console, STATUS_FAILED,
+                      "cannot read %s: %s; use --resume to go on from the last checkpoint", path,
+                      fault);
+    free(path);
+}
+
+void archive_attach(struct archive *archive)
+{
+    for (int kind = 0; kind < ARCHIVE_KINDS; kind++)
+        archive->files[kind].waiting.model = archive->engine->model;
+    output_use_archive(archive->engine->output,
+                       (struct archive_hooks){archive, add_streamed, add_spooled, mark, rewind_to});
+}
+
+struct reference archive_stream(struct archive *archive)
+{
+    return write_waiting(archive, ARCHIVE_OF_STREAM);
+}
+
+struct reference archive_spools(struct archive *archive)
+{
+    struct output *output = archive->engine->output;
+    unsigned kinds = 0;
+    for (int kind = 0; kind < LINE_KINDS; kind++)
+        if (!output->flows[kind] && !output->is_followed[kind]) {
+            kinds |= 1U << kind;
+            output_follow_spool(output, kind);
+        }
+    struct spool_cursor *cursor = spool_open(output->spools, kinds);
+    for (const struct effect *line; (line = spool_next(cursor));)
+        add_spooled(archive, line);
+    spool_close(cursor);
+    return write_waiting(archive, ARCHIVE_OF_ITEMS);
+}
+
+void archive_note_ended(struct archive *archive, uint64_t id)
+{
+    if (map_get(&archive->places, id))
+        return;
+    *APPEND(&archive->ended) = (struct reference){0};
+    map_set(&archive->places, id, archive->ended.count);
+}
+
+struct reference archive_cut(struct archive *archive, uint64_t id, const struct parcel *parcel)
+{
+    size_t place = map_get(&archive->places, id);
+    if (!place)
+        return (struct reference){0};
+    struct reference *reference = &archive->ended.items[place - 1];
+    if (!reference->kind) {
+        struct archive_file *file = provide(archive, ARCHIVE_OF_ITEMS);
+        *reference = file->whole;
+        reference->extent = blocks_begin_extent(&file->blocks);
+        blocks_write_parcel(&file->blocks, archive->engine->assignment->depot.store, parcel);
+        blocks_end_extent(&file->blocks, &reference->extent);
+    }
+    return *reference;
+}
+
+char *archive_sync(struct archive *archive)
+{
+    for (struct archive_file *file = archive->files; file < archive->files + ARCHIVE_KINDS; file++)
+        if (file->exists && !blocks_sync(&file->blocks)) {
+            char *path = path_of(&file->whole, archive->folder);
+            errno = file->blocks.error;
+            return path;
+        }
+    return NULL;
+}
+
+void archive_release(struct archive *archive)
+{
+    for (struct archive_file *file = archive->files; file < archive->files + ARCHIVE_KINDS;
+         file++) {
+        if (file->exists)
+            blocks_close(&file->blocks);
+        packer_release(&file->waiting);
+    }
+    map_release(&archive->places);
+    free(archive->ended.items);
+}
+
+const struct reference *reference_in(const struct buffer *block)
+{
+    const struct reference *reference = (const void *)block->data;
+    return block->size == sizeof *reference && reference->kind == KIND_OF_REFERENCE ? reference
+                                                                                    : NULL;
+}
+
+char *reference_open(const struct reference *reference, const char *folder, struct blocks *blocks)
+{
+    char *path = path_of(reference, folder);
+    blocks_open_extent(blocks, path, reference->extent);
+    return path;
+}
