@@ -111,5 +111,8 @@ int process_run(const struct invocation *invocation, struct transport *transport
     if (!invocation->findings && !flush_output(invocation) && status == STATUS_DONE)
         status = STATUS_FAILED;
     activity_stop(&activity);
+    /* A signal that has not led to a save is still news to an embedding program. */
+    if (invocation->findings && status != STATUS_SAVED)
+        signals_catch_interrupts(false);
     return status;
 }

@@ -2,6 +2,7 @@
 
 #include <limits.h>
 #include <math.h>
+#include <sched.h>
 #include <stdlib.h>
 
 #include "kernel/base/memory.h"
@@ -81,6 +82,20 @@ static hwloc_topology_t load_topology(void)
     return NULL;
 }
 
+/* This thread's grant, which is empty if it is not known. `topology` may be NULL. */
+static hwloc_bitmap_t read_grant(hwloc_topology_t topology)
+{
+    hwloc_bitmap_t cpus = hwloc_bitmap_alloc();
+    cpu_set_t allowed;
+    if (topology && hwloc_get_cpubind(topology, cpus, HWLOC_CPUBIND_THREAD) != 0)
+        hwloc_bitmap_zero(cpus);
+    if (!topology && sched_getaffinity(0, sizeof allowed, &allowed) == 0)
+        for (unsigned cpu = 0; cpu < CPU_SETSIZE; cpu++)
+            if (CPU_ISSET(cpu, &allowed))
+                hwloc_bitmap_set(cpus, cpu);
+    return cpus;
+}
+
 /* Every rank's grant, or NULL on all ranks if some rank does not know its own. */
 static hwloc_bitmap_t *gather_grants(MPI_Comm node, int count, hwloc_const_bitmap_t grant)
 {
@@ -112,14 +127,13 @@ bool placement_apply(MPI_Comm node, double cpu_quota, bool binds)
     MPI_Comm_rank(node, &own);
     if (count == 1)
         return false;
-    hwloc_topology_t topology = load_topology();
-    hwloc_bitmap_t cpus = hwloc_bitmap_alloc();
-    if (topology && hwloc_get_cpubind(topology, cpus, HWLOC_CPUBIND_THREAD) != 0)
-        hwloc_bitmap_zero(cpus);
+    /* Loading the topology can take longer than a short run does, and only binding needs it. */
+    hwloc_topology_t topology = binds ? load_topology() : NULL;
+    hwloc_bitmap_t cpus = read_grant(topology);
     hwloc_bitmap_t *grants = gather_grants(node, count, cpus);
     bool crowded = count > ceil(cpu_quota) || (grants && placement_crowded(grants, count));
     /* A refusal to bind costs some speed and nothing else. */
-    if (grants && !crowded && binds && placement_share(topology, grants, count, own, cpus))
+    if (grants && !crowded && topology && placement_share(topology, grants, count, own, cpus))
         hwloc_set_cpubind(topology, cpus, HWLOC_CPUBIND_THREAD);
 
     for (int i = 0; grants && i < count; i++)

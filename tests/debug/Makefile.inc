@@ -7,3 +7,4 @@ tests_debug_unsteady_SOURCES = tests/debug/unsteady.c
 
 python_tests += tests/debug/test_debugger.py
 python_tests += tests/tools/test_divergence.py
+python_tests += tests/mpi/test_trace.py

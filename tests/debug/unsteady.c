@@ -8,8 +8,7 @@ enum { TICK };
 enum { CULPRIT = 2 };
 
 static const ramify_parameter parameters[] = {
-    {"fault", RAMIFY_TEXT, "none", 0, 0,
-     "state, heap, send, timer, record, init, finish or question"},
+    {"fault", RAMIFY_TEXT, "none", 0, 0, "what differs; see is_struck()"},
     {"at", RAMIFY_INTEGER, "7", 0, 0, "the time of the event that has it"},
     {"lps", RAMIFY_INTEGER, "4", 0, 0, "the number of LPs"},
     {"endless", RAMIFY_REAL, "0", 0, 0, "instead of an end time, the LPs stop sending here"},
@@ -47,6 +46,8 @@ static void tick(ramify_lp *lp, void *state, const ramify_event *event)
     }
     if (is_due && is_struck(lp, "timer"))
         ramify_set_timer(lp, 0, 2.5, TICK, 0);
+    if (is_due && is_struck(lp, "crash"))
+        abort();
     if (is_due && is_struck(lp, "question"))
         clock->ticks += 1 + ramify_decide(lp, 0);
     if (ramify_now(lp) != ramify_number(lp, ENDLESS))

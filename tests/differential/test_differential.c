@@ -102,7 +102,7 @@ static const struct slice {
     {"processes", "clone,shuffle,resume,timers,processes,-lengthy", 80, has_processes},
     {"trace",
      "clone,finish,chosen,collect,study,resume,replica,shuffle,space,copies,timers,trace,-lengthy",
-     120, is_traced},
+     80, is_traced},
     {"stream", "records,checkpoint,resume,replica,shuffle,finish,-lengthy", 120, has_few_ranks},
     {"records", "records,clone,finish,checkpoint,resume,replica,study,-lengthy", 120,
      has_few_ranks},

@@ -9,6 +9,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "kernel/base/poison.h"
 #include "kernel/ramify_mpi.h"
 #include "tests/differential/holdings.h"
 #include "tests/network/expect.h"
@@ -24,7 +25,8 @@ static void misbehave(ramify_lp *lp, void *state, enum knob knob, int way)
 {
     if (knob == FAILS_ONE_WAY && way == 1)
         ramify_fail(lp, "no way");
-    if (knob == STRAYS)
+    /* It runs into a fence. A memory checker would end the process at the first stray byte. */
+    if (knob == STRAYS && !poison_is_watched())
         for (volatile char *byte = state;; byte += 512)
             *byte = 1;
     if (knob == NESTS && !nested)
@@ -128,7 +130,8 @@ static void meet_every_error(void)
     expect_failure(run_toy(OPTIONS("--choose=way=9")), 2, "way");
     expect_failure(run_toy(OPTIONS("--stats=/no/such/folder")), 2, "cannot write");
     expect_failure(run_toy(OPTIONS("--knob=1")), 1, "no way");
-    expect_failure(run_toy(OPTIONS("--knob=2", "--check")), 1, "overrun of its state");
+    if (!poison_is_watched())
+        expect_failure(run_toy(OPTIONS("--knob=2", "--check")), 1, "overrun of its state");
     expect_failure(run_toy(OPTIONS("--knob=5", "--memory=1M")), 1, "out of memory");
     expect_failure(ramify_run(NULL, MPI_COMM_SELF, NULL, NULL, NULL), 2, "the model is NULL");
     expect_failure(ramify_run(&(ramify_model){0}, MPI_COMM_SELF, NULL, NULL, NULL), 2, "a name");
@@ -231,6 +234,22 @@ START_TEST(a_signal_is_the_caller_s_unless_the_run_saves)
     ramify_results_free(results);
 }
 
+static void signal_and_refuse(ramify_setup *setup)
+{
+    raise(SIGTERM);
+    ramify_refuse(setup, "not today");
+}
+
+START_TEST(a_signal_that_saves_nothing_reaches_the_caller)
+{
+    struct toy toy = wanderers;
+    toy.setup = signal_and_refuse;
+    take_signals();
+    const char *const *options = OPTIONS("--checkpoint", scratch("saved"));
+    expect_failure(ramify_run(toy_model(toy), MPI_COMM_SELF, options, NULL, NULL), 2, "not today");
+    ck_assert_int_eq(signals_taken, 1);
+}
+
 START_TEST(the_caller_s_arithmetic_and_locale_neither_change_nor_matter)
 {
     ramify_results *plain = run_toy(NULL);
@@ -293,6 +312,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, no_run_leaks_however_it_ends);
     tcase_add_test(tests, the_caller_s_signals_are_as_they_were);
     tcase_add_test(tests, a_signal_is_the_caller_s_unless_the_run_saves);
+    tcase_add_test(tests, a_signal_that_saves_nothing_reaches_the_caller);
     tcase_add_test(tests, the_caller_s_arithmetic_and_locale_neither_change_nor_matter);
 #ifdef HAVE_METIS
     tcase_add_test(tests, partitioning_leaves_the_caller_s_random_numbers_alone);
