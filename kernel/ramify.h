@@ -259,8 +259,9 @@ RAMIFY_API inline const void *ramify_data(const ramify_lp *lp);
 /* A numeric parameter's value, now and in this scenario. Reading it here lets `--vary` vary it. */
 RAMIFY_API inline double ramify_number(ramify_lp *lp, int parameter);
 /* For libraries that switch between tasks in one handler. Under `--check`, this fills the stack
- * below the caller with rubbish, so that what the next task reads there by mistake is noticed. */
-RAMIFY_API void ramify_soil_stack(ramify_lp *lp);
+ * below its own frame with rubbish, so that a task's stray read there is noticed, and returns true.
+ */
+RAMIFY_API bool ramify_soil_stack(ramify_lp *lp);
 
 /* Sends an event of `type` (0 to 255) and returns its `size` zeroed bytes of payload, to be filled
  * in before the handler returns. The delay is rounded to the nearest tick, but a positive one never

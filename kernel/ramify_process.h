@@ -185,10 +185,12 @@ RAMIFY_API void ramify_release_units(struct ramify_turn *turn, ramify_resource *
 RAMIFY_API RAMIFY_NORETURN void ramify_cannot_go_on(const struct ramify_turn *turn, size_t size);
 
 /* A process goes on by a jump to its wait, past whatever gave its local variables their values. C++
- * forbids a jump past an initialiser, and these make errors of what else a compiler can see. */
+ * forbids a jump past an initialiser, and these make errors of what else a compiler can see.
+ * Clang would silently optimise away the other reads of such locals, and so hide them from --check.
+ */
 #define RAMIFY_ERROR_(warning) _Pragma(RAMIFY_QUOTE_(GCC diagnostic error warning))
 #if defined(__clang__)
-#define RAMIFY_WATCH_LOCALS_ RAMIFY_ERROR_("-Wconditional-uninitialized")
+#define RAMIFY_WATCH_LOCALS_ RAMIFY_ERROR_("-Wconditional-uninitialized") __attribute__((optnone))
 #elif defined(__cplusplus)
 #define RAMIFY_WATCH_LOCALS_ RAMIFY_ERROR_("-Wmaybe-uninitialized")
 #else

@@ -49,7 +49,6 @@ void alarm_take(struct engine *engine, struct physical_lp *lp, const struct even
     const struct member *members = physical_members(lp, &lone, &count);
     for (uint32_t i = 0; i < count; i++)
         if (due_timer(&members[i], alarm))
-            timers_remove(engine->pool, members[i].self, timer_number(alarm),
-                          engine_journal(engine));
+            timers_pop(engine->pool, members[i].self, engine_journal(engine));
     engine->alarms.stale = true;
 }

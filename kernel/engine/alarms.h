@@ -36,4 +36,12 @@ HOT void alarms_settle(struct engine *engine)
     }
 }
 
+/* The same after the fast path, where an LP has no family and engine_emit() was not called. */
+HOT void alarm_follow(struct engine *engine, const struct physical_lp *lp)
+{
+    timers_end_handler(&engine->handler);
+    agenda_put(engine->pool, &engine->alarms.agenda, engine->handler.event.to,
+               agenda_first(timers_of(lp->single)));
+}
+
 #endif

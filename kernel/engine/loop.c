@@ -209,35 +209,52 @@ HOT const struct event *peek_with_alarms(struct engine *engine, ramify_time unti
     return event && event_before(event, alarm, pending->salt) ? event : alarm;
 }
 
-/* Returns false if the step has to end. */
+/* Runs that event, and updates its LP's alarm. Returns false if the step has to end. */
 HOT bool run_next(struct engine *engine, const struct event *event, struct loop loop)
 {
     struct physical_lp *lp = find_lp(engine, event->to, loop);
-    if (event->time >= engine->plain_until || !is_plain(lp, event, loop.speculative))
-        return run_generally(engine, event, loop.speculative);
+    bool is_timer = event_is_timer(event), goes_on;
+    if (UNLIKELY(event->time >= engine->plain_until || !is_plain(lp, event, loop.speculative))) {
+        goes_on = run_generally(engine, event, loop.speculative);
+        alarms_settle(engine);
+        return goes_on;
+    }
     begin_plain(engine, lp, event, loop.speculative);
-    if (event_is_timer(event)) {
-        timers_remove(engine->pool, lp->single, timer_number(event), engine->handler.journal);
-        engine->alarms.stale = true;
+    if (is_timer) {
+        timers_pop(engine->pool, lp->single, loop.speculative ? &engine->history.log : NULL);
+        engine->handler.timers.changed = true;
     } else {
         prefetch_lp(engine, loop);
         pending_pop(&engine->pending, event);
     }
-    return run_plain(engine, lp, loop);
+    goes_on = run_plain(engine, lp, loop);
+    if (engine->handler.timers.changed)
+        alarm_follow(engine, lp);
+    else
+        alarms_settle(engine);
+    return goes_on;
 }
 
 /* The loop of a rank whose LPs have had timers. It is apart, so that other ranks pay nothing. */
-__attribute__((noinline)) static void run_with_alarms(struct engine *engine, size_t events,
-                                                      ramify_time until, bool speculative)
+HOT void run_timed_loop(struct engine *engine, size_t events, ramify_time until, bool speculative)
 {
     struct loop loop = {speculative, engine->directory.where != NULL};
     set_mode(engine, speculative);
-    for (bool goes_on = true; goes_on && events; events--) {
+    engine->handler.timers.are_unexpected = false;
+    for (; events; events--) {
         const struct event *event = peek_with_alarms(engine, until);
-        goes_on =
-            event && !is_too_deep(engine, event, speculative) && run_next(engine, event, loop);
-        alarms_settle(engine);
+        if (!event || is_too_deep(engine, event, speculative) || !run_next(engine, event, loop))
+            return;
     }
+}
+
+__attribute__((noinline)) static void run_with_alarms(struct engine *engine, size_t events,
+                                                      ramify_time until, bool speculative)
+{
+    if (speculative)
+        run_timed_loop(engine, events, until, true);
+    else
+        run_timed_loop(engine, events, until, false);
 }
 
 static size_t count_events(struct engine *engine, bool speculative)

@@ -6,12 +6,18 @@
 
 /* An agenda never shrinks below this, so that one timer that is set again allocates nothing. */
 enum { LEAST_CAPACITY = 2 };
+enum { MOST_UNHASHED = 8 };  /* items; up to here, a search costs less than keeping a hash table */
 enum { CELLS_PER_ITEM = 4 }; /* so that a probe seldom meets another name */
+
+HOT bool is_hashed(uint32_t capacity)
+{
+    return capacity > MOST_UNHASHED;
+}
 
 static size_t size_for(uint32_t capacity)
 {
-    return sizeof(struct agenda) +
-           capacity * (sizeof(struct appointment) + CELLS_PER_ITEM * sizeof(uint32_t));
+    size_t cells = is_hashed(capacity) ? CELLS_PER_ITEM * sizeof(uint32_t) : 0;
+    return sizeof(struct agenda) + capacity * (sizeof(struct appointment) + cells);
 }
 
 /* A cell holds an index into the heap plus 1, or 0 if it is free. Collisions take the next cell. */
@@ -55,87 +61,151 @@ HOT void free_cell(struct agenda *agenda, uint32_t hole)
     cells[hole] = 0;
 }
 
-HOT void move_item(struct agenda *agenda, uint32_t to, uint32_t from)
+/* The index of a name, or the count if it is absent. `hashed` is a constant wherever it is passed.
+ */
+HOT uint32_t index_of(const struct agenda *agenda, uint32_t name, bool hashed)
+{
+    uint32_t index = 0;
+    if (hashed)
+        return MIN(cells_of(agenda)[probe(agenda, name)] - 1, agenda->count);
+    while (index < agenda->count && agenda->items[index].name != name)
+        index++;
+    return index;
+}
+
+HOT void move_item(struct agenda *agenda, uint32_t to, uint32_t from, bool hashed)
 {
     agenda->items[to] = agenda->items[from];
-    cells_of(agenda)[agenda->items[to].cell] = to + 1;
+    if (hashed)
+        cells_of(agenda)[agenda->items[to].cell] = to + 1;
+}
+
+/* The order of event_compare(), in which the senders do not matter here. Without a call to that,
+ * the operations below need no stack frames. */
+HOT bool is_before(const struct event *a, const struct event *b)
+{
+    if (LIKELY(a->time != b->time))
+        return a->time < b->time;
+    if (MIN(a->origin, 0) != MIN(b->origin, 0))
+        return MIN(a->origin, 0) > MIN(b->origin, 0);
+    if (a->to != b->to)
+        return a->to < b->to;
+    if (a->priority != b->priority)
+        return a->priority < b->priority;
+    return a->origin != b->origin ? a->origin < b->origin : a->ordinal < b->ordinal;
 }
 
 /* Moves a hole in the heap up or down to where `event` belongs, and returns that place. */
-HOT uint32_t sift(struct agenda *agenda, uint32_t hole, const struct event *event)
+HOT uint32_t sift(struct agenda *agenda, uint32_t hole, const struct event *event, bool hashed)
 {
     const struct appointment *items = agenda->items;
-    for (; hole && event_before(event, &items[(hole - 1) / 2].event, 0); hole = (hole - 1) / 2)
-        move_item(agenda, hole, (hole - 1) / 2);
+    for (; hole && is_before(event, &items[(hole - 1) / 2].event); hole = (hole - 1) / 2)
+        move_item(agenda, hole, (hole - 1) / 2, hashed);
     for (uint32_t child; (child = 2 * hole + 1) < agenda->count; hole = child) {
-        child += child + 1 < agenda->count &&
-                 event_before(&items[child + 1].event, &items[child].event, 0);
-        if (!event_before(&items[child].event, event, 0))
+        child +=
+            child + 1 < agenda->count && is_before(&items[child + 1].event, &items[child].event);
+        if (!is_before(&items[child].event, event))
             break;
-        move_item(agenda, hole, child);
+        move_item(agenda, hole, child, hashed);
     }
     return hole;
 }
 
-static struct agenda *rebuild(struct pool *pool, const struct agenda *old, uint32_t capacity)
+HOT void remove_at(struct agenda *agenda, uint32_t index, bool hashed)
 {
-    struct agenda *agenda = memset(pool_get(pool, size_for(capacity)), 0, size_for(capacity));
+    if (hashed)
+        free_cell(agenda, agenda->items[index].cell);
+    uint32_t last = --agenda->count;
+    if (index != last)
+        move_item(agenda, sift(agenda, index, &agenda->items[last].event, hashed), last, hashed);
+}
+
+/* There must be room for one more. */
+HOT void put(struct agenda *agenda, uint32_t name, const struct event *event, bool hashed)
+{
+    uint32_t cell = hashed ? probe(agenda, name) : 0, index = index_of(agenda, name, hashed);
+    agenda->count += index == agenda->count;
+    index = sift(agenda, index, event, hashed);
+    agenda->items[index] = (struct appointment){*event, name, cell};
+    if (hashed)
+        cells_of(agenda)[cell] = index + 1;
+}
+
+static void resize(struct pool *pool, struct agenda **place, uint32_t capacity)
+{
+    struct agenda *old = *place;
+    struct agenda *agenda = *place =
+        memset(pool_get(pool, size_for(capacity)), 0, size_for(capacity));
     *agenda = (struct agenda){agenda_count(old), capacity};
     for (uint32_t i = 0; i < agenda->count; i++) {
         agenda->items[i] = old->items[i];
-        agenda->items[i].cell = probe(agenda, old->items[i].name);
-        cells_of(agenda)[agenda->items[i].cell] = i + 1;
+        if (is_hashed(capacity)) {
+            agenda->items[i].cell = probe(agenda, old->items[i].name);
+            cells_of(agenda)[agenda->items[i].cell] = i + 1;
+        }
     }
-    return agenda;
+    agenda_destroy(pool, old);
 }
 
-__attribute__((noinline)) static void resize(struct pool *pool, struct agenda **place,
-                                             uint32_t capacity)
+/* Only a hashed agenda shrinks, so a small one does not resize as a few timers come and go. */
+__attribute__((noinline)) static void remove_hashed(struct pool *pool, struct agenda **place,
+                                                    uint32_t index)
 {
-    struct agenda *old = *place;
-    *place = rebuild(pool, old, capacity);
-    agenda_destroy(pool, old);
+    remove_at(*place, index, true);
+    if ((*place)->count < (*place)->capacity / 4)
+        resize(pool, place, (*place)->capacity / 2);
+}
+
+HOT uint32_t find(const struct agenda *agenda, uint32_t name)
+{
+    return is_hashed(agenda->capacity) ? index_of(agenda, name, true)
+                                       : index_of(agenda, name, false);
 }
 
 const struct event *agenda_find(const struct agenda *agenda, uint32_t name)
 {
-    uint32_t index = agenda ? cells_of(agenda)[probe(agenda, name)] : 0;
-    return index ? &agenda->items[index - 1].event : NULL;
+    uint32_t index = agenda ? find(agenda, name) : 0;
+    return index < agenda_count(agenda) ? &agenda->items[index].event : NULL;
 }
 
-static void remove_name(struct pool *pool, struct agenda **place, uint32_t name)
+HOT void remove_index(struct pool *pool, struct agenda **place, uint32_t index)
 {
-    struct agenda *agenda = *place;
-    uint32_t cell = probe(agenda, name), index = cells_of(agenda)[cell];
-    if (!index)
+    if (is_hashed((*place)->capacity))
+        remove_hashed(pool, place, index);
+    else
+        remove_at(*place, index, false);
+}
+
+void agenda_pop(struct pool *pool, struct agenda **place)
+{
+    remove_index(pool, place, 0);
+}
+
+__attribute__((noinline)) static void put_generally(struct pool *pool, struct agenda **place,
+                                                    uint32_t name, const struct event *event)
+{
+    if (!event) {
+        uint32_t index = *place ? find(*place, name) : 0;
+        if (index < agenda_count(*place))
+            remove_index(pool, place, index);
         return;
-    free_cell(agenda, cell);
-    uint32_t last = --agenda->count;
-    if (index - 1 != last)
-        move_item(agenda, sift(agenda, index - 1, &agenda->items[last].event), last);
-    /* The wide margin keeps a small agenda from resizing whenever a few timers come and go. */
-    if (UNLIKELY(agenda->count + LEAST_CAPACITY < agenda->capacity / 4))
-        resize(pool, place, agenda->capacity / 2);
-}
-
-static void add_name(struct pool *pool, struct agenda **place, uint32_t name,
-                     const struct event *event)
-{
-    if (UNLIKELY(!*place || (*place)->count == (*place)->capacity))
+    }
+    if (!*place || (*place)->count == (*place)->capacity)
         resize(pool, place, *place ? 2 * (*place)->capacity : LEAST_CAPACITY);
-    struct agenda *agenda = *place;
-    uint32_t *cells = cells_of(agenda), cell = probe(agenda, name);
-    uint32_t index = sift(agenda, cells[cell] ? cells[cell] - 1 : agenda->count++, event);
-    agenda->items[index] = (struct appointment){*event, name, cell};
-    cells[cell] = index + 1;
+    if (is_hashed((*place)->capacity))
+        put(*place, name, event, true);
+    else
+        put(*place, name, event, false);
 }
 
-void agenda_put(struct pool *pool, struct agenda **place, uint32_t name, const struct event *event)
+void agenda_put_among_others(struct pool *pool, struct agenda **place, uint32_t name,
+                             const struct event *event)
 {
-    if (event)
-        add_name(pool, place, name, event);
-    else if (*place)
-        remove_name(pool, place, name);
+    struct agenda *agenda = *place;
+    if (event && agenda && agenda->count < agenda->capacity && !is_hashed(agenda->capacity))
+        put(agenda, name, event, false);
+    else
+        put_generally(pool, place, name, event);
 }
 
 struct agenda *agenda_copy(struct pool *pool, const struct agenda *agenda)

@@ -55,8 +55,11 @@ HOT size_t aggregate_add_observation(struct aggregate *aggregate, double value)
     struct term term = term_of(value);
     moments->least = MIN(moments->least, value);
     moments->most = MAX(moments->most, value);
-    return map_count(&moments->counts, bucket_of(value), 1) +
-           accumulator_add(&aggregate->total, term) +
+    size_t grown = map_count(&moments->counts, bucket_of(value), 1);
+    /* Shares and waits are mostly zeros, which add nothing. */
+    if (!term.digits)
+        return grown;
+    return grown + accumulator_add(&aggregate->total, term) +
            accumulator_add_product(&moments->products, term, term);
 }
 

@@ -47,6 +47,27 @@ struct event {
 
 _Static_assert(sizeof(struct event) == 48, "chunks, messages and checkpoints rely on this layout");
 
+/* The fields from `set` to `form` as one word, for all scenarios and an inline payload. */
+HOT uint64_t event_kind(int priority, int type, size_t size)
+{
+    return (uint64_t)(uint16_t)priority << 32 | (uint64_t)type << 48 | size << 56;
+}
+
+/* A new event is copied in 16-byte pieces right afterwards. A processor can pass those on from its
+ * store buffer only if they were written as such, so the fields are put together in registers. */
+HOT void event_fill(struct event *event, ramify_time time, int64_t origin, ramify_id to,
+                    ramify_id sender, uint32_t ordinal, uint64_t kind, uint64_t payload)
+{
+    typedef uint64_t piece __attribute__((vector_size(16), aligned(8), may_alias));
+    _Static_assert(offsetof(struct event, to) == 16 && offsetof(struct event, ordinal) == 24 &&
+                       offsetof(struct event, priority) == 36 && offsetof(struct event, form) == 39,
+                   "the pieces follow the layout, and so does ramify_send()");
+    piece *pieces = (piece *)event;
+    pieces[0] = (piece){(uint64_t)time, (uint64_t)origin};
+    pieces[1] = (piece){to | (uint64_t)sender << 32, ordinal};
+    pieces[2] = (piece){kind, payload};
+}
+
 /* The token must be 0. One 16-byte store lets the copy that follows use store forwarding. */
 HOT void event_set_token(struct event *event, uint32_t token)
 {

@@ -40,10 +40,11 @@ __attribute__((noinline, no_sanitize_address)) static void soil_stack(enum pass 
     __asm__ volatile("" : : "r"(rubbish) : "memory");
 }
 
-void ramify_soil_stack(ramify_lp *lp)
+bool ramify_soil_stack(ramify_lp *lp)
 {
     if (UNLIKELY(lp->checks))
         soil_stack(lp->pass);
+    return lp->checks;
 }
 
 static void *lend(ramify_lp *lp, enum region_kind kind, const void *home, size_t size,

@@ -12,7 +12,7 @@ void handler_init(ramify_lp *lp)
     lp->head.ticks_per_unit = (double)model->ticks_per_unit;
     handler_use_numbers(lp, model->numbers);
     lp->head.unchecked_delay = lp->smallest_delay = TIME_NEVER;
-    lp->unusual = true;
+    lp->unusual = lp->timers.are_unexpected = true;
     lp->is_watched = lp->lender;
     handler_set_role(lp, ROLE_EVENT);
 }

@@ -69,6 +69,7 @@ struct ramify_lp {
     enum pass pass;  /* of a guarded handler */
     struct {
         bool changed;
+        bool are_unexpected;   /* the event loop looks at `changed` only if it is `unusual` too */
         uint32_t steps;        /* in the journal, until `journalled` takes over */
         struct map journalled; /* by number */
     } timers;

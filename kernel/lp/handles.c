@@ -2,7 +2,7 @@
 #include "kernel/lp/handler.h"
 #include "kernel/lp/journal.h"
 
-static struct blob *open_block(ramify_lp *lp, ramify_handle handle)
+HOT struct blob *open_block(ramify_lp *lp, ramify_handle handle)
 {
     struct blob *block = heap_block(lp->self->heap, handle);
     if (UNLIKELY(!block))
@@ -13,7 +13,7 @@ static struct blob *open_block(ramify_lp *lp, ramify_handle handle)
     return block;
 }
 
-static void replace(ramify_lp *lp, ramify_handle handle, struct blob *block)
+HOT void replace(ramify_lp *lp, ramify_handle handle, struct blob *block)
 {
     struct pool *pool = lp->pool;
     struct blob *old = heap_exchange(pool, &lp->self->heap, handle, block);
@@ -23,12 +23,13 @@ static void replace(ramify_lp *lp, ramify_handle handle, struct blob *block)
         blob_destroy(pool, old);
 }
 
-static void check_size(ramify_lp *lp, size_t size)
+HOT void check_size(ramify_lp *lp, size_t size)
 {
     if (size > RAMIFY_MAX_BYTES)
         ramify_fail(lp, "a heap block of %zu bytes is over the limit of %d; use several blocks",
                     size, RAMIFY_MAX_BYTES);
-    handler_check_room(lp, size, "a heap block");
+    if (UNLIKELY(size > lp->memory_cap))
+        handler_check_room(lp, size, "a heap block");
 }
 
 ramify_handle ramify_alloc(ramify_lp *lp, size_t size)
@@ -99,10 +100,21 @@ HOT char *open_bytes(ramify_lp *lp, ramify_handle handle, size_t offset, size_t 
     return block->bytes + offset;
 }
 
-void *ramify_write(ramify_lp *lp, ramify_handle handle, size_t offset, size_t size)
+__attribute__((noinline)) static void *write_generally(ramify_lp *lp, ramify_handle handle,
+                                                       size_t offset, size_t size)
 {
     char *bytes = open_bytes(lp, handle, offset, size);
     return UNLIKELY(lp->lender) ? lend_block(lp, handle, offset, size, true) : bytes;
+}
+
+/* The usual case makes no call, and so needs no stack frame. */
+void *ramify_write(ramify_lp *lp, ramify_handle handle, size_t offset, size_t size)
+{
+    struct blob *block =
+        lp->journal || lp->lender ? NULL : heap_table_block(lp->self->heap, handle);
+    if (block && offset <= block->size && size <= block->size - offset)
+        return block->bytes + offset;
+    return write_generally(lp, handle, offset, size);
 }
 
 void *handler_lend_item(ramify_lp *lp, struct region item, size_t offset)

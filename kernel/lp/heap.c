@@ -91,7 +91,7 @@ static struct blob *exchange_outlier(struct pool *pool, struct heap *heap, ramif
     return old;
 }
 
-static struct blob *exchange_in_table(struct heap *heap, ramify_handle handle, struct blob *block)
+HOT struct blob *exchange_in_table(struct heap *heap, ramify_handle handle, struct blob *block)
 {
     uint32_t index = handle - 1;
     struct blob *old = heap->blocks[index];
@@ -131,19 +131,31 @@ struct heap *heap_create(struct pool *pool)
     return enlarge(pool, NULL, 0);
 }
 
+HOT struct blob *count_exchange(struct heap *heap, const struct blob *block, struct blob *old)
+{
+    heap->used += (block != NULL) - (old != NULL);
+    return old;
+}
+
+__attribute__((noinline)) static struct blob *
+exchange_beyond(struct pool *pool, struct heap **place, ramify_handle handle, struct blob *block)
+{
+    struct heap *heap = *place;
+    bool near = handle <= SPARSEST * (heap ? heap->used + 1 : 1);
+    if (near || !heap)
+        heap = *place = enlarge(pool, heap, near ? 2 * handle : 0);
+    return count_exchange(heap, block,
+                          near ? exchange_in_table(heap, handle, block)
+                               : exchange_outlier(pool, heap, handle, block));
+}
+
 struct blob *heap_exchange(struct pool *pool, struct heap **place, ramify_handle handle,
                            struct blob *block)
 {
     struct heap *heap = *place;
-    if (!heap || handle > heap->capacity) {
-        bool near = handle <= SPARSEST * (heap ? heap->used + 1 : 1);
-        if (near || !heap)
-            heap = *place = enlarge(pool, heap, near ? 2 * handle : 0);
-    }
-    struct blob *old = handle <= heap->capacity ? exchange_in_table(heap, handle, block)
-                                                : exchange_outlier(pool, heap, handle, block);
-    heap->used += (block != NULL) - (old != NULL);
-    return old;
+    if (UNLIKELY(!heap || handle > heap->capacity))
+        return exchange_beyond(pool, place, handle, block);
+    return count_exchange(heap, block, exchange_in_table(heap, handle, block));
 }
 
 ramify_handle heap_free_handle(struct heap *heap)

@@ -35,6 +35,12 @@ struct heap {
 
 struct blob *heap_outlier(const struct heap *heap, ramify_handle handle);
 
+/* NULL for an outlier too. */
+static inline struct blob *heap_table_block(const struct heap *heap, ramify_handle handle)
+{
+    return LIKELY(heap && handle - 1 < heap->count) ? heap->blocks[handle - 1] : NULL;
+}
+
 static inline struct blob *heap_block(const struct heap *heap, ramify_handle handle)
 {
     if (LIKELY(heap && handle - 1 < heap->count))

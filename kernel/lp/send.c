@@ -6,20 +6,11 @@
 
 #include "kernel/lp/handler.h"
 
-/* The event is copied in 16-byte pieces right afterwards. A processor can pass those on from its
- * store buffer only if they were written as such, so the fields are put together in registers. */
 HOT void fill(ramify_lp *lp, struct event *event, ramify_id to, ramify_time delay, int priority,
               int type, size_t size)
 {
-    typedef uint64_t piece __attribute__((vector_size(16), aligned(8), may_alias));
-    _Static_assert(offsetof(struct event, to) == 16 && offsetof(struct event, ordinal) == 24 &&
-                       offsetof(struct event, priority) == 36 && offsetof(struct event, form) == 39,
-                   "the pieces follow the layout, and so does ramify_send()");
-    uint64_t now = (uint64_t)lp->event.time, sender = lp->event.to, ordinal = lp->self->ordinal++;
-    piece *pieces = (piece *)event;
-    pieces[0] = (piece){now + (uint64_t)delay, now};
-    pieces[1] = (piece){to | sender << 32, ordinal};
-    pieces[2] = (piece){(uint64_t)(uint16_t)priority << 32 | (uint64_t)type << 48 | size << 56, 0};
+    event_fill(event, lp->event.time + delay, lp->event.time, to, lp->event.to, lp->self->ordinal++,
+               event_kind(priority, type, size), 0);
 }
 
 void send_check(ramify_lp *lp, ramify_time delay, int priority, int type, size_t size)

@@ -8,7 +8,7 @@
  */
 enum { UNCHECKED_STEPS = 16 };
 
-static void journal_once(ramify_lp *lp, uint32_t number)
+__attribute__((noinline)) static void journal_once(ramify_lp *lp, uint32_t number)
 {
     if (lp->timers.steps < UNCHECKED_STEPS)
         lp->timers.steps++;
@@ -23,7 +23,8 @@ HOT void change(ramify_lp *lp, uint32_t number, const struct event *timer)
 {
     if (lp->journal)
         journal_once(lp, number);
-    lp->timers.changed = lp->unusual = true;
+    lp->timers.changed = true;
+    lp->unusual |= lp->timers.are_unexpected;
     agenda_put(lp->pool, heap_timers_place(lp->pool, &lp->self->heap), number, timer);
 }
 
@@ -48,32 +49,41 @@ static const struct event *find_live(ramify_lp *lp, uint32_t number, const char 
     return timer;
 }
 
+HOT void set(ramify_lp *lp, uint32_t number, ramify_time time, int64_t origin, int priority,
+             int type, uint64_t value)
+{
+    struct event timer;
+    event_fill(&timer, time, origin, lp->event.to, lp->event.to, TIMER_ORDINAL + number,
+               event_kind(priority, type, sizeof value), value);
+    change(lp, number, &timer);
+}
+
 void ramify_set_timer_ticks(ramify_lp *lp, uint32_t timer, ramify_time delay, int priority,
                             int type, uint64_t value)
 {
     ramify_time now = lp->event.time;
     check_number(lp, timer);
-    if (UNLIKELY(delay <= 0 || delay >= TIME_NEVER - now || (unsigned)type >= RAMIFY_MAX_TYPES ||
-                 priority != (int16_t)priority))
-        send_check(lp, delay, priority, type, sizeof value);
-    struct event event = {.time = now + delay,
-                          .origin = delay ? now : -(event_vtime(&lp->event).depth + 1),
-                          .to = lp->event.to,
-                          .sender = lp->event.to,
-                          .ordinal = TIMER_ORDINAL + timer,
-                          .priority = (int16_t)priority,
-                          .type = (uint8_t)type,
-                          .form = sizeof value,
-                          .payload.word = value};
-    change(lp, timer, &event);
+    send_check(lp, delay, priority, type, sizeof value);
+    set(lp, timer, now + delay, delay ? now : -(event_vtime(&lp->event).depth + 1), priority, type,
+        value);
+}
+
+__attribute__((noinline)) static void set_checked(ramify_lp *lp, uint32_t timer, double delay,
+                                                  int type, uint64_t value)
+{
+    ramify_set_timer_ticks(lp, timer, send_delay(lp, delay, type), 0, type, value);
 }
 
 void ramify_set_timer(ramify_lp *lp, uint32_t timer, double delay, int type, uint64_t value)
 {
     double rounded = delay * lp->head.ticks_per_unit + 0.5;
-    bool usual = rounded >= 1.5 && rounded < 0x1p63;
-    ramify_set_timer_ticks(lp, timer, usual ? (ramify_time)rounded : send_delay(lp, delay, type), 0,
-                           type, value);
+    ramify_time now = lp->event.time;
+    if (LIKELY(rounded >= 1.5 && rounded < 0x1p63 && (ramify_time)rounded < TIME_NEVER - now &&
+               (unsigned)type < RAMIFY_MAX_TYPES && timer <= RAMIFY_MAX_TIMER &&
+               lp->role != ROLE_FINISH))
+        set(lp, timer, now + (ramify_time)rounded, now, 0, type, value);
+    else
+        set_checked(lp, timer, delay, type, value);
 }
 
 void ramify_cancel_timer(ramify_lp *lp, uint32_t timer)
@@ -95,8 +105,8 @@ double ramify_timer_left(ramify_lp *lp, uint32_t timer)
 
 void timers_clear(ramify_lp *lp, struct virtual_lp *self, struct buffer *journal)
 {
-    for (const struct event *timer; (timer = agenda_first(timers_of(self)));) {
+    while (agenda_count(timers_of(self))) {
         lp->timers.changed = true;
-        timers_remove(lp->pool, self, timer_number(timer), journal);
+        timers_pop(lp->pool, self, journal);
     }
 }

@@ -25,13 +25,12 @@ static inline const struct agenda *timers_of(const struct virtual_lp *self)
     return heap_timers(self->heap);
 }
 
-/* Removes a timer from outside a handler, as when it goes off. `journal` may be NULL. */
-HOT void timers_remove(struct pool *pool, struct virtual_lp *self, uint32_t number,
-                       struct buffer *journal)
+/* Removes the LP's first timer, as when it goes off. `journal` may be NULL. */
+HOT void timers_pop(struct pool *pool, struct virtual_lp *self, struct buffer *journal)
 {
     if (journal)
-        journal_timer(journal, self, number);
-    agenda_put(pool, &self->heap->timers, number, NULL);
+        journal_timer(journal, self, self->heap->timers->items->name);
+    agenda_pop(pool, &self->heap->timers);
 }
 
 /* Cancels all the timers of an LP whose handler has just run. */
@@ -40,9 +39,11 @@ void timers_clear(ramify_lp *lp, struct virtual_lp *self, struct buffer *journal
 /* After a handler has changed a timer, and before the next one runs. */
 static inline void timers_end_handler(ramify_lp *lp)
 {
+    lp->timers.changed = false;
+    if (!lp->timers.steps)
+        return;
     if (UNLIKELY(lp->timers.journalled.capacity))
         map_release(&lp->timers.journalled);
-    lp->timers.changed = false;
     lp->timers.steps = 0;
 }
 

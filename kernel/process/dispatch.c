@@ -3,7 +3,7 @@
 #include "kernel/process/resource.h"
 #include "kernel/process/stuck.h"
 
-static const ramify_routine *find_routine(ramify_lp *lp, const ramify_routine *routines, int index)
+static void check_routine(ramify_lp *lp, const ramify_routine *routines, int index)
 {
     for (int i = 0; i <= index; i++)
         if (!routines[i].name)
@@ -11,13 +11,25 @@ static const ramify_routine *find_routine(ramify_lp *lp, const ramify_routine *r
                         "a process was started with the routine %d, but there are only %d; add "
                         "it to the routines",
                         index, i);
-    return &routines[index];
 }
 
-static void run_next(ramify_lp *lp, ramify_processes *all, const ramify_routine *routines)
+/* Leaves room for the frames of ramify_soil_stack(), so that all the function's locals start as
+ * rubbish. */
+__attribute__((noinline)) static void call_lower_down(const ramify_routine *routine,
+                                                      struct ramify_turn *turn)
 {
-    struct process *process = process_next_ready(lp, all);
-    const ramify_routine *routine = find_routine(lp, routines, process->routine);
+    enum { CLEAN_BYTES = 256 };
+    char gap[CLEAN_BYTES];
+    routine->function(turn);
+    __asm__ volatile("" : : "r"(gap) : "memory");
+}
+
+static inline void run(ramify_lp *lp, ramify_processes *all, const ramify_routine *routines,
+                       struct process *process)
+{
+    if (!process->place)
+        check_routine(lp, routines, process->routine);
+    const ramify_routine *routine = &routines[process->routine];
     struct ramify_turn turn = {lp,
                                all,
                                process + 1,
@@ -27,8 +39,10 @@ static void run_next(ramify_lp *lp, ramify_processes *all, const ramify_routine 
                                .outcome = (ramify_outcome)process->outcome};
     process->outcome = RAMIFY_DONE;
     process->place = 0;
-    ramify_soil_stack(lp);
-    routine->function(&turn);
+    if (ramify_soil_stack(lp))
+        call_lower_down(routine, &turn);
+    else
+        routine->function(&turn);
     if (process->place)
         return;
     resource_release_all(lp, all, process);
@@ -45,12 +59,20 @@ static void cut_short(ramify_lp *lp, void *state, struct process *process, ramif
         resource_serve(lp, state, resource);
 }
 
-static void time_up(ramify_lp *lp, ramify_processes *all, ramify_handle handle)
+/* A timer's value is the size of the process's variables, above its handle. This returns the
+ * process if it is to run at once, which spares most events the line of ready ones. */
+static struct process *time_up(ramify_lp *lp, ramify_processes *all, uint64_t value)
 {
-    struct process *process = process_open(lp, handle);
+    struct process *process =
+        ramify_write(lp, (ramify_handle)value, 0, sizeof *process + (value >> 32));
     process->timer = 0;
     all->timed--;
+    if (process->wait == WAIT_TIME && !all->ready.count) {
+        process->since = process->wait = WAIT_NONE;
+        return process;
+    }
     cut_short(lp, all, process, process->wait == WAIT_TIME ? RAMIFY_DONE : RAMIFY_TIMED_OUT);
+    return NULL;
 }
 
 void ramify_interrupt(ramify_lp *lp, void *state, ramify_process process)
@@ -77,12 +99,13 @@ void ramify_run_processes(ramify_lp *lp, void *state, const ramify_event *event,
     if (!is_ours && !receive)
         ramify_fail(lp, "no function takes this event; pass one to ramify_run_processes()");
     all->dispatching = true;
+    struct process *next = NULL;
     if (!is_ours)
         receive(lp, state, event);
     else if (*(const uint64_t *)event->payload)
-        time_up(lp, all, (ramify_handle) * (const uint64_t *)event->payload);
-    while (all->ready.count)
-        run_next(lp, all, routines);
+        next = time_up(lp, all, *(const uint64_t *)event->payload);
+    for (; next || all->ready.count; next = NULL)
+        run(lp, all, routines, next ? next : process_next_ready(lp, all));
     all->dispatching = false;
     if (!receive && !all->timed)
         stuck_report_any(lp, state, routines, "no process of the LP waits for a time");

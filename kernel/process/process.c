@@ -8,7 +8,7 @@ enum { READY_TIMER = RAMIFY_FIRST_PROCESS_TIMER, INSTANT_BITS = 29 };
 
 /* The first process with a higher `priority` than this, or 0. The search goes in from both ends, so
  * it is short for an urgent few among many, and for the many. */
-static ramify_handle line_place_for(ramify_lp *lp, const ramify_line *line, int priority)
+static inline ramify_handle line_place_for(ramify_lp *lp, const ramify_line *line, int priority)
 {
     for (ramify_handle front = line->first, back = line->last; back;) {
         const struct process *late = ramify_read(lp, back);
@@ -24,7 +24,8 @@ static ramify_handle line_place_for(ramify_lp *lp, const ramify_line *line, int 
 }
 
 /* Puts the process before `next`, or last if that is 0. */
-static void line_join(ramify_lp *lp, ramify_line *line, struct process *process, ramify_handle next)
+static inline void line_join(ramify_lp *lp, ramify_line *line, struct process *process,
+                             ramify_handle next)
 {
     ramify_handle *before = next ? &process_open(lp, next)->previous : &line->last;
     ramify_handle *after = *before ? &process_open(lp, *before)->next : &line->first;
@@ -34,7 +35,7 @@ static void line_join(ramify_lp *lp, ramify_line *line, struct process *process,
     line->count++;
 }
 
-static void line_leave(ramify_lp *lp, ramify_line *line, struct process *process)
+static inline void line_leave(ramify_lp *lp, ramify_line *line, struct process *process)
 {
     *(process->next ? &process_open(lp, process->next)->previous : &line->last) = process->previous;
     *(process->previous ? &process_open(lp, process->previous)->next : &line->first) =
@@ -48,7 +49,7 @@ static void line_leave(ramify_lp *lp, ramify_line *line, struct process *process
 /* Numbers rise within an instant, so timers that tie go off in the order in which they were set.
  * Each instant starts at a scattered number of its own. One running count would do too, but it
  * would keep clones apart for ever. */
-static uint32_t next_number(ramify_lp *lp, ramify_processes *all)
+static inline uint32_t next_number(ramify_lp *lp, ramify_processes *all)
 {
     ramify_time now = ramify_now_ticks(lp);
     all->turn = all->instant == now ? all->turn + 1 : 1;
@@ -57,7 +58,7 @@ static uint32_t next_number(ramify_lp *lp, ramify_processes *all)
     return READY_TIMER + (uint32_t)(scattered >> (64 - INSTANT_BITS)) + all->turn;
 }
 
-static void make_ready(ramify_lp *lp, ramify_processes *all, struct process *process)
+static inline void make_ready(ramify_lp *lp, ramify_processes *all, struct process *process)
 {
     if (!all->dispatching && !all->ready.count)
         ramify_set_timer(lp, READY_TIMER, 0, RAMIFY_PROCESS_EVENT, 0);
@@ -66,9 +67,9 @@ static void make_ready(ramify_lp *lp, ramify_processes *all, struct process *pro
 
 struct process *process_next_ready(ramify_lp *lp, ramify_processes *all)
 {
-    ramify_handle handle = all->ready.first;
-    struct process *process = ramify_write(lp, handle, 0, ramify_size(lp, handle));
+    struct process *process = process_open(lp, all->ready.first);
     line_leave(lp, &all->ready, process);
+    ramify_write(lp, process_handle(process), sizeof *process, process->size);
     return process;
 }
 
@@ -112,31 +113,8 @@ bool ramify_is_alive(ramify_lp *lp, ramify_process process)
     return found && process_id(found) == process;
 }
 
-uint32_t process_locate(const struct ramify_turn *turn, const void *thing, size_t size)
-{
-    uintptr_t offset = (uintptr_t)thing - (uintptr_t)turn->state;
-    if (offset >= turn->state_size || size > turn->state_size - offset)
-        ramify_fail(turn->lp,
-                    "the process %s uses a resource, store or signal that is not in the LP's "
-                    "state; make it a field of the state",
-                    turn->name);
-    return (uint32_t)offset;
-}
-
-bool process_may_wait(struct ramify_turn *turn, double timeout)
-{
-    struct process *process = process_of_turn(turn);
-    if (!(timeout >= 0))
-        ramify_fail(turn->lp,
-                    "the process %s waits for a time of %g; give 0 or more, or RAMIFY_FOREVER",
-                    turn->name, timeout);
-    turn->outcome = process->interrupts ? RAMIFY_INTERRUPTED : RAMIFY_DONE;
-    process->interrupts -= process->interrupts > 0;
-    return turn->outcome == RAMIFY_DONE;
-}
-
-bool process_wait(struct ramify_turn *turn, int place, enum wait wait, ramify_line *line,
-                  double timeout)
+static inline __attribute__((always_inline)) bool
+begin_wait(struct ramify_turn *turn, int place, enum wait wait, ramify_line *line, double timeout)
 {
     ramify_lp *lp = turn->lp;
     ramify_processes *all = turn->state;
@@ -158,10 +136,16 @@ bool process_wait(struct ramify_turn *turn, int place, enum wait wait, ramify_li
             process->timer = next_number(lp, all);
         while (ramify_timer_is_set(lp, process->timer));
         ramify_set_timer(lp, process->timer, timeout, RAMIFY_PROCESS_EVENT,
-                         process_handle(process));
+                         (uint64_t)process->size << 32 | process_handle(process));
         all->timed++;
     }
     return true;
+}
+
+bool process_wait(struct ramify_turn *turn, int place, enum wait wait, ramify_line *line,
+                  double timeout)
+{
+    return begin_wait(turn, place, wait, line, timeout);
 }
 
 void process_wake(ramify_lp *lp, void *state, struct process *process, ramify_outcome outcome)
@@ -181,7 +165,7 @@ void process_wake(ramify_lp *lp, void *state, struct process *process, ramify_ou
 
 bool ramify_wait_for_time(struct ramify_turn *turn, int place, double delay)
 {
-    return process_may_wait(turn, delay) && process_wait(turn, place, WAIT_TIME, NULL, delay);
+    return process_may_wait(turn, delay) && begin_wait(turn, place, WAIT_TIME, NULL, delay);
 }
 
 bool ramify_wait_for_signal(struct ramify_turn *turn, int place, ramify_signal *signal,

@@ -68,19 +68,41 @@ static inline uint32_t resource_of_line(uint32_t line)
     return line - (uint32_t)offsetof(ramify_resource, waiting);
 }
 
+/* The offset of something in the LP's state. Fails the handler if it lies elsewhere. */
+static inline uint32_t process_locate(const struct ramify_turn *turn, const void *thing,
+                                      size_t size)
+{
+    uintptr_t offset = (uintptr_t)thing - (uintptr_t)turn->state;
+    if (offset >= turn->state_size || size > turn->state_size - offset)
+        ramify_fail(turn->lp,
+                    "the process %s uses a resource, store or signal that is not in the LP's "
+                    "state; make it a field of the state",
+                    turn->name);
+    return (uint32_t)offset;
+}
+
+/* What every wait starts with. Returns false if an earlier interrupt has ended it. */
+static inline bool process_may_wait(struct ramify_turn *turn, double timeout)
+{
+    struct process *process = process_of_turn(turn);
+    if (!(timeout >= 0))
+        ramify_fail(turn->lp,
+                    "the process %s waits for a time of %g; give 0 or more, or RAMIFY_FOREVER",
+                    turn->name, timeout);
+    turn->outcome = process->interrupts ? RAMIFY_INTERRUPTED : RAMIFY_DONE;
+    process->interrupts -= process->interrupts > 0;
+    return turn->outcome == RAMIFY_DONE;
+}
+
 /* NULL unless the block is a process. */
 const struct process *process_find(ramify_lp *lp, ramify_handle handle);
 /* Takes the first ready process from its line, and opens it with its variables. */
 struct process *process_next_ready(ramify_lp *lp, ramify_processes *all);
-/* What every wait starts with. Returns false if an earlier interrupt has ended it. */
-bool process_may_wait(struct ramify_turn *turn, double timeout);
 /* Leaves the running process waiting, in `line` unless that is NULL, by the `priority` in its
  * header. Returns false if the wait has timed out at once. */
 bool process_wait(struct ramify_turn *turn, int place, enum wait wait, ramify_line *line,
                   double timeout);
 /* Ends a wait, and makes the process ready. */
 void process_wake(ramify_lp *lp, void *state, struct process *process, ramify_outcome outcome);
-/* The offset of something in the LP's state. Fails the handler if it lies elsewhere. */
-uint32_t process_locate(const struct ramify_turn *turn, const void *thing, size_t size);
 
 #endif

@@ -7,7 +7,7 @@ static struct holding *edit_holding(ramify_lp *lp, struct process *process, uint
 }
 
 /* The index of the process's holding of a resource, or the number of its holdings. */
-static uint32_t find_holding(ramify_lp *lp, const struct process *process, uint32_t resource)
+static inline uint32_t find_holding(ramify_lp *lp, const struct process *process, uint32_t resource)
 {
     uint32_t index = 0;
     while (index < process->holdings && resource_holding(lp, process, index).resource != resource)
@@ -15,7 +15,7 @@ static uint32_t find_holding(ramify_lp *lp, const struct process *process, uint3
     return index;
 }
 
-static void remove_holding(ramify_lp *lp, struct process *process, uint32_t index)
+static inline void remove_holding(ramify_lp *lp, struct process *process, uint32_t index)
 {
     for (process->holdings--; index < process->holdings; index++) {
         struct holding next = resource_holding(lp, process, index + 1);
@@ -37,7 +37,8 @@ static bool has_free(const ramify_resource *resource, uint32_t units)
     return resource->in_use + units <= resource->capacity;
 }
 
-static void hand_over(ramify_lp *lp, void *state, struct process *process, struct holding more)
+static inline void hand_over(ramify_lp *lp, void *state, struct process *process,
+                             struct holding more)
 {
     uint32_t index = find_holding(lp, process, more.resource);
     if (index == process->holdings && process->holdings++ >= NEAR_HOLDINGS)
@@ -59,8 +60,8 @@ void resource_serve(ramify_lp *lp, void *state, uint32_t resource)
     }
 }
 
-static void give_back(ramify_lp *lp, void *state, struct process *process, uint32_t index,
-                      uint32_t units)
+static inline void give_back(ramify_lp *lp, void *state, struct process *process, uint32_t index,
+                             uint32_t units)
 {
     struct holding *holding = edit_holding(lp, process, index);
     uint32_t resource = holding->resource;
