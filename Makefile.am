@@ -70,6 +70,7 @@ include tests/planted/Makefile.inc
 include tests/layers/Makefile.inc
 include tests/text/Makefile.inc
 include tests/lp/Makefile.inc
+include tests/process/Makefile.inc
 include tests/random/Makefile.inc
 include tests/run/Makefile.inc
 include tests/study/Makefile.inc

@@ -11,12 +11,14 @@ nobase_dist_pkgdata_DATA += \
 	scripts/ramify_tools/batch.py \
 	scripts/ramify_tools/bench/__init__.py \
 	scripts/ramify_tools/bench/calls.py \
+	scripts/ramify_tools/bench/clinic.py \
 	scripts/ramify_tools/bench/cloning.py \
 	scripts/ramify_tools/bench/intervals.py \
 	scripts/ramify_tools/bench/main.py \
 	scripts/ramify_tools/bench/measure.py \
 	scripts/ramify_tools/bench/pending.py \
 	scripts/ramify_tools/bench/replica.py \
+	scripts/ramify_tools/bench/simpy_clinic.py \
 	scripts/ramify_tools/bench/space.py \
 	scripts/ramify_tools/bench/speed.py \
 	scripts/ramify_tools/bench/stalls.py \
@@ -47,6 +49,7 @@ nobase_dist_pkgdata_DATA += \
 	scripts/ramify_tools/template/Makefile.template \
 	scripts/ramify_tools/template/model.c.in \
 	scripts/ramify_tools/template/model.cpp.in \
+	scripts/ramify_tools/template/processes.c.in \
 	scripts/ramify_tools/text.py \
 	scripts/ramify_tools/traces.py
 

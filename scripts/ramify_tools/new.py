@@ -22,7 +22,8 @@ LANGUAGES = {
 }
 
 # Each option that chooses another model than model.c.in, with its template and its help.
-MODELS = {"--c++": ("model.cpp.in", "write the model in C++")}
+MODELS = {"--c++": ("model.cpp.in", "write the model in C++"),
+          "--processes": ("processes.c.in", "write the model as processes that wait")}
 
 
 def library_folders() -> dict[str, str]:

@@ -44,12 +44,12 @@ static bool has_copies(const struct blueprint *blueprint, const struct leg *leg)
 
 static bool has_timers(const struct blueprint *blueprint, const struct leg *leg)
 {
-    return leg->ranks <= 8 && blueprint->timing > 0;
+    return leg->ranks <= 24 && blueprint->timing > 0;
 }
 
 static bool has_processes(const struct blueprint *blueprint, const struct leg *leg)
 {
-    return leg->ranks <= 8 && blueprint->staging > 0;
+    return leg->ranks <= 24 && blueprint->staging > 0;
 }
 
 static bool is_traced(const struct blueprint *blueprint, const struct leg *leg)

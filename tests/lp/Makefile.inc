@@ -28,3 +28,7 @@ tests_lp_heap_LDADD = $(test_libs)
 check_suites += tests/lp/limits
 tests_lp_limits_SOURCES = tests/lp/limits.c
 tests_lp_limits_LDADD = $(expect_libs)
+
+check_suites += tests/lp/timers
+tests_lp_timers_SOURCES = tests/lp/timers.c
+tests_lp_timers_LDADD = $(expect_libs)

@@ -14,7 +14,7 @@ from typing import Any, Callable
 from ..cli import DONE, FAILED, Parser, ToolError, positive_integer, positive_real, require_writable
 from ..launch import Launcher, require_program
 from ..text import table
-from . import calls, cloning, intervals, pending, replica, space, speed, studies
+from . import calls, clinic, cloning, intervals, pending, replica, space, speed, studies
 from .measure import Bench, Figure
 
 SUITES: dict[str, Callable[[Bench], list[Figure]]] = {
@@ -26,6 +26,7 @@ SUITES: dict[str, Callable[[Bench], list[Figure]]] = {
     "flat": speed.flat,
     "pending": pending.pending,
     "calls": calls.calls,
+    "clinic": clinic.clinic,
     "balance": speed.balance,
     "supply-chain": cloning.supply_chain,
     "districts": cloning.districts,
@@ -69,6 +70,8 @@ def parse(argv: list[str]) -> argparse.Namespace:
     add("--network", type=Path, metavar="FILE", help="ChicagoSketch_net.tntp, for incidents")
     add("--trips", type=Path, metavar="FILE", help="ChicagoSketch_trips.tntp, for incidents")
     add("--ross", metavar="PROGRAM", help="ROSS's built phold, for the suite speed")
+    add("--simpy", metavar="PYTHON", help="a Python that has SimPy, for the suite clinic")
+    add("--cimba", metavar="PROGRAM", help="Cimba's built MM1_single, for the suite clinic")
     add("--launcher", default="mpirun", metavar="COMMAND",
         help="starts ranks on this machine (mpirun)")
     add("--timeout", type=positive_real, default=120, metavar="SECONDS", help="per run (120)")
@@ -81,6 +84,11 @@ def parse(argv: list[str]) -> argparse.Namespace:
             raise ToolError(f"no suite is called {name}; choose from "
                             f"{', '.join([*SUITES, *GROUPS])}")
     return options
+
+
+def find_peer(options: argparse.Namespace, name: str) -> Path | None:
+    program = getattr(options, name)
+    return Path(require_program(program, f"check --{name}")) if program else None
 
 
 def figure_row(figure: Figure) -> tuple[str, ...]:
@@ -111,7 +119,7 @@ def main(argv: list[str]) -> int:
     if not (options.models / "ramify-phold").exists():
         raise ToolError(f"no models in {options.models}; run scripts/build, or give --models")
     require_writable(options.json)
-    ross = Path(require_program(options.ross, "check --ross")) if options.ross else None
+    ross, simpy, cimba = (find_peer(options, name) for name in ("ross", "simpy", "cimba"))
     launcher = Launcher.find(options.launcher)
     # On one machine Open MPI picks this anyway, after 0.2 s spent looking for a fabric.
     os.environ.setdefault("OMPI_MCA_pml", "ob1")
@@ -123,7 +131,7 @@ def main(argv: list[str]) -> int:
             results[name] = run_suite(name, Bench(
                 options.models.absolute(), Path(scratch), launcher, options.repeat, options.scale,
                 options.timeout, options.yardstick, options.netlist, options.network,
-                options.trips, ross, options.verbose))
+                options.trips, ross, simpy, cimba, options.verbose))
             if options.json:
                 options.json.write_text(json.dumps(results, indent=1) + "\n")
     verdicts = [figure["verdict"] for suite in results.values() for figure in suite["figures"]]

@@ -108,6 +108,8 @@ class Bench:
     network: Path | None
     trips: Path | None
     ross: Path | None
+    simpy: Path | None
+    cimba: Path | None
     verbose: bool
     cases: list[Case] = field(default_factory=list)
 
