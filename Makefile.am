@@ -87,6 +87,7 @@ include tests/event/Makefile.inc
 include tests/fuzz/Makefile.inc
 include tests/mpi/Makefile.inc
 include tests/transport/Makefile.inc
+include tests/crash/Makefile.inc
 include tests/cxx/Makefile.inc
 include tests/install/Makefile.inc
 include tests/released/Makefile.inc
@@ -115,7 +116,8 @@ libkernel_la_SOURCES = $(kernel_sources)
 lib_LTLIBRARIES = libramify.la
 libramify_la_SOURCES =
 libramify_la_LIBADD = libkernel.la $(DEPENDENCY_LIBS)
-libramify_la_LDFLAGS = -shared -version-info 0:0:0
+# Without the list, the linker would also name the bounds of kernel/base/code.h's tables.
+libramify_la_LDFLAGS = -shared -version-info 0:0:0 -export-symbols-regex '^ramify_'
 
 # An archive has no hidden symbols, so a model's names could clash with the kernel's. Linking the
 # kernel into one object first lets those symbols become local.

@@ -57,8 +57,9 @@ typedef struct ramify_results {
  * may be NULL itself. The summary and log lines go to `out`, and errors, warnings and progress to
  * `err`, both on rank 0 of `comm`. Either may be NULL to discard them.
  *
- * Bad options, refused input and model errors come back as a status. A crash in a handler, and
- * memory that the system refuses, still end the process.
+ * Bad options, refused input and model errors come back as a status, and so does a crash in a
+ * handler, as status 1. A crash that cannot be contained, and memory that the system refuses,
+ * still end the process.
  *
  * On return, signal handlers, the signal mask, the alternate stack, the locale, the floating-point
  * environment, the CPU binding and the standard streams are as they were. A process may make any

@@ -14,6 +14,8 @@ static void look_on(void *context)
     struct activity *activity = context;
     char text[sizeof activity->text] = "", host[256] = "";
     pthread_mutex_lock(&activity->lock);
+    if (activity->look)
+        activity->look(activity->context);
     /* The first tick comes after only a part of a second, so it counts for nothing. */
     double seconds = activity->seconds++;
     if (seconds >= activity->next_report) {
@@ -32,13 +34,20 @@ static void look_on(void *context)
 void activity_start(struct activity *activity, const char *model, int rank, int descriptor)
 {
     *activity = (struct activity){model, rank, descriptor, .lock = PTHREAD_MUTEX_INITIALIZER};
-    if (descriptor >= 0)
-        ticker_start(&activity->ticker, look_on, activity);
+    ticker_start(&activity->ticker, look_on, activity);
 }
 
 void activity_stop(struct activity *activity)
 {
     ticker_stop(&activity->ticker);
+}
+
+void activity_look_at(struct activity *activity, void (*look)(void *context), void *context)
+{
+    pthread_mutex_lock(&activity->lock);
+    activity->look = look;
+    activity->context = context;
+    pthread_mutex_unlock(&activity->lock);
 }
 
 void activity_set_patience(struct activity *activity, double seconds)

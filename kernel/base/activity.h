@@ -17,11 +17,15 @@ struct activity {
     pthread_mutex_t lock; /* of what follows */
     char text[512];       /* empty if nothing is being watched */
     double seconds, next_report;
+    void (*look)(void *context);
+    void *context;
 };
 
-/* Reports go to the file `descriptor`. There are none if it is negative. */
+/* Reports go to the file `descriptor`. They are lost if it is negative. */
 void activity_start(struct activity *activity, const char *model, int rank, int descriptor);
 void activity_stop(struct activity *activity);
+/* Has the thread also call `look` once a second. With NULL, no call is under way on return. */
+void activity_look_at(struct activity *activity, void (*look)(void *context), void *context);
 
 /* These do nothing if `activity` is NULL. Each activity ends the one before it. */
 void activity_set_patience(struct activity *activity, double seconds);

@@ -7,6 +7,8 @@
 #include "kernel/base/activity.h"
 
 enum { STATUS_DONE = 0, STATUS_FAILED = 1, STATUS_USAGE = 2, STATUS_SAVED = 75 };
+/* Plus the signal with which a scenario has crashed, as a shell reports a death. */
+enum { STATUS_CRASHED = 128 };
 
 struct console {
     const char *model; /* its name, which starts each message */

@@ -7,6 +7,7 @@
 #define VALGRIND_MAKE_MEM_NOACCESS(bytes, size) 0
 #define VALGRIND_MAKE_MEM_DEFINED(bytes, size) 0
 #define VALGRIND_CREATE_BLOCK(bytes, size, name) ((void)(bytes), (void)(size), (void)(name), 0)
+#define RUNNING_ON_VALGRIND 0
 #define VALGRIND_DISCARD(label) (label)
 #endif
 
@@ -23,6 +24,11 @@ bool poison_is_watched(void)
     /* Only Memcheck answers this request. */
     char byte = 0, bits = 0;
     return asan_poison || VALGRIND_GET_VBITS(&byte, &bits, 1) == 1;
+}
+
+bool poison_is_emulated(void)
+{
+    return RUNNING_ON_VALGRIND;
 }
 
 void poison(const void *bytes, size_t size)

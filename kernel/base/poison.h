@@ -8,6 +8,8 @@
 
 /* Whether one of the tools watches this process. Other Valgrind tools do not count. */
 bool poison_is_watched(void);
+/* Whether any of Valgrind's tools runs this process. */
+bool poison_is_emulated(void);
 
 /* The tools report any access to poisoned bytes. AddressSanitizer works in words of 8 bytes, and
  * cannot poison the start of a word whose end is in use. */

@@ -31,7 +31,7 @@ HOT void unwinder_call(struct unwinder *unwinder, void (*body)(void *context), v
 {
     ramify_unwind *outer = unwinder->unwind;
     unwinder->unwind = unwind;
-    body(context);
+    CODE_EXIT(body(context));
     unwinder->unwind = outer;
     if (UNLIKELY(unwinder_is_leaving(unwinder)))
         unwinder_leave(unwinder, unwinder->jump, unwinder->owner);

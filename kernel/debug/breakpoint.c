@@ -100,7 +100,7 @@ void breakpoint_enter(struct breakpoint *breakpoint, event_handler *handler, ram
                          "run --args` before the command; one rank alone meets the same event");
     }
     if (!stops) {
-        handler(lp, state, event);
+        CODE_EXIT(handler(lp, state, event));
         return;
     }
     breakpoint->catches_trap = true;

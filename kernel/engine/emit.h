@@ -33,6 +33,7 @@ HOT void engine_run_first(struct engine *engine, const struct event *first, stru
     handler->head.numbers = numbers;
     pending_pop(&engine->pending, first);
     engine_count_event(engine);
+    handler_forget_posted(handler);
     handler_enter_event(handler, engine->types[self->type].event, self);
     handler->self = NULL;
     handler->head.numbers = engine->numbers;

@@ -69,6 +69,10 @@ struct engine {
     } alarms;
     struct proposals proposals;
     set_id failed_before_finish; /* scenarios, once the finish handlers run */
+    struct {
+        uint64_t *items;
+        size_t count, capacity;
+    } crashes; /* those of this rank that were committed, by crash_key() */
     struct counts counts;
     struct links links;
     struct throttle throttle;

@@ -35,7 +35,9 @@ void engine_init(struct engine *engine, size_t memory_cap, bool checks)
                                   .sample_queue = &engine->output->totals.metrics.waiting,
                                   .memory_cap = memory_cap,
                                   .checks = checks,
-                                  .lender = lender};
+                                  .lender = lender,
+                                  .safe = &engine->time->safe,
+                                  .fast_runs = &engine->plain};
 }
 
 void engine_place_lps(struct engine *engine, struct partition *partition)
@@ -182,6 +184,7 @@ void engine_release(struct engine *engine)
     streaming_release(engine);
     buffer_release(&engine->history.log);
     event_list_release(engine->pool, &engine->held);
+    free(engine->crashes.items);
     free(engine->orphans.items);
     free(engine->same_key.items);
     agenda_destroy(engine->pool, engine->alarms.agenda);

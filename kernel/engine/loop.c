@@ -270,6 +270,7 @@ static size_t count_events(struct engine *engine, bool speculative)
         engine->last_safe = vtime_max(engine->last_safe, event_vtime(&engine->handler.event));
     }
     engine->plain = engine->general = 0;
+    handler_forget_posted(&engine->handler);
     return taken;
 }
 
@@ -334,6 +335,8 @@ size_t loop_run(struct engine *engine, struct allowance allowance)
         if (more < events)
             loop_note_stop(engine, allowance);
         taken += more;
+        if (UNLIKELY(engine->handler.is_postponed))
+            resolve_postponement(engine);
     }
     if (taken)
         time_note_event(engine->time, engine->handler.event.time);

@@ -248,3 +248,12 @@ void resolve_alarm(struct engine *engine, const struct event *alarm, bool specul
     alarm_gather(lp, alarm, &engine->same_key);
     run_group(engine, lp, speculative);
 }
+
+void resolve_postponement(struct engine *engine)
+{
+    ramify_lp *handler = &engine->handler;
+    struct physical_lp *lp = directory_find(&engine->directory, handler->postponed.to);
+    handler->is_postponed = false;
+    rollback_to(engine, lp, &handler->postponed);
+    lp->caution = CAUTION_MOST;
+}

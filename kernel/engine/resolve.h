@@ -9,5 +9,7 @@
 void resolve_event(struct engine *engine, const struct event *first, bool speculative);
 /* The same for the first alarm. */
 void resolve_alarm(struct engine *engine, const struct event *alarm, bool speculative);
+/* Undoes the event whose handler was given up, and has its LP wait until that event is safe. */
+void resolve_postponement(struct engine *engine);
 
 #endif

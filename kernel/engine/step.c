@@ -1,4 +1,5 @@
 #include "kernel/engine/step.h"
+#include "kernel/base/crashes.h"
 
 #include "kernel/engine/bundle.h"
 #include "kernel/engine/interval.h"
@@ -71,9 +72,13 @@ static void broadcast(struct engine *engine, const struct effect *ending)
 void engine_publish_endings(struct engine *engine)
 {
     struct effect_list committed = proposals_take(&engine->proposals, engine->time->committed);
-    for (size_t i = 0; i < committed.count; i++)
-        if (rollback_for_ending(engine, committed.items[i]) && engine->time->phase != PHASE_FINISH)
-            broadcast(engine, committed.items[i]);
+    for (size_t i = 0; i < committed.count; i++) {
+        const struct effect *ending = committed.items[i];
+        if (ending->kind == EFFECT_FAILURE && crash_in_error(ending->bytes))
+            *APPEND(&engine->crashes) = crash_key(ending->bytes);
+        if (rollback_for_ending(engine, ending) && engine->time->phase != PHASE_FINISH)
+            broadcast(engine, ending);
+    }
     effect_list_release(&committed);
 }
 

@@ -89,6 +89,7 @@ static char *compare_runs(ramify_lp *lp, const struct virtual_lp *trial,
 static char *run_twice(ramify_lp *lp, struct virtual_lp *self, struct buffer *journal)
 {
     set_id set = lp->set;
+    uint64_t crashes = lp->crashes;
     struct virtual_lp *trial = virtual_copy(lp->model, lp->pool, self);
     char *fault = guarded_attempt(lp, trial, NULL, PASS_FIRST);
     if (fault) {
@@ -98,7 +99,8 @@ static char *run_twice(ramify_lp *lp, struct virtual_lp *self, struct buffer *jo
         struct outcome first = take_outcome(lp);
         lp->set = set;
         fault = guarded_attempt(lp, self, journal, PASS_SECOND);
-        if (!fault)
+        /* Two runs that overflow the stack need not get equally far. */
+        if (!fault && lp->crashes != crashes + 2)
             fault = compare_runs(lp, trial, self, &first);
         event_list_release(lp->pool, &first.sends);
         buffer_release(&first.effects);
@@ -106,20 +108,6 @@ static char *run_twice(ramify_lp *lp, struct virtual_lp *self, struct buffer *jo
     }
     virtual_destroy(lp->model, lp->pool, trial);
     return fault;
-}
-
-/* Forgets what a faulty handler did, except for its questions: those have split the scenario, and
- * tell in which branch it failed. */
-static void keep_only_questions(ramify_lp *lp)
-{
-    size_t size = lp->effects.size;
-    handler_discard(lp);
-    for (size_t at = 0, step; at < size; at += step) {
-        const struct effect *effect = (void *)(lp->effects.data + at);
-        step = effect_size(effect);
-        if (effect->kind == EFFECT_QUESTION)
-            memmove(buffer_extend(&lp->effects, step), effect, step);
-    }
 }
 
 static void call_guarded(ramify_lp *lp, struct virtual_lp *self, struct buffer *journal)
@@ -131,7 +119,7 @@ static void call_guarded(ramify_lp *lp, struct virtual_lp *self, struct buffer *
     if (!fault)
         return;
     char *message = memory_format("%s%s", lp->checks ? "--check: " : "", fault);
-    keep_only_questions(lp);
+    handler_keep_only_questions(lp);
     handler_note_failure(lp, self, message);
     self->failed = true;
     free(message);

@@ -3,6 +3,8 @@
  * Every slot that holds no item is zero, and an empty container has no block. So a push has nothing
  * to clear, and a removed item leaves no trace that would keep equal clones from merging. A block
  * doubles when full and halves when a quarter full, which makes each operation amortised O(1). */
+#define CODE_MAY_BE_ABANDONED
+
 #include <string.h>
 
 #include "kernel/lp/handler.h"

@@ -8,7 +8,7 @@
 
 enum { STACK_RUBBISH = 16384 }; /* bytes; more than most handlers' frames */
 
-static _Thread_local ramify_lp *running;
+static _Thread_local const ramify_lp *running;
 
 /* AddressSanitizer's own report says only that the address is poisoned. */
 static void explain_report(const void *address)
@@ -90,12 +90,4 @@ char *guarded_attempt(ramify_lp *lp, struct virtual_lp *self, struct buffer *jou
     lp->self = NULL;
     lp->escape = outer;
     return lender_end(lp->lender, !lp->head.sends);
-}
-
-void guarded_catch(int signal, siginfo_t *details, void *context)
-{
-    if (signal != SIGSEGV || !running || !lender_note_fence(running->lender, details->si_addr))
-        return;
-    pthread_sigmask(SIG_SETMASK, &((ucontext_t *)context)->uc_sigmask, NULL);
-    handler_leave_at_once(running);
 }

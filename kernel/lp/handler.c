@@ -45,6 +45,7 @@ void handler_attempt(ramify_lp *lp, struct virtual_lp *self, struct buffer *jour
             handler_show_event(lp, self);
         handler_enter(lp, self);
         lp->questions = 0;
+        handler_forget_posted(lp);
         handler_dispatch(lp, &lp->model->declared->types[self->type], self->state, &lp->view);
     }
     lp->self = NULL;
@@ -57,6 +58,18 @@ void handler_discard(ramify_lp *lp)
         event_release(lp->pool, outbox_at(lp, i));
     lp->head.sends = lp->outputs = 0;
     lp->effects.size = lp->samples.size = 0;
+}
+
+void handler_keep_only_questions(ramify_lp *lp)
+{
+    size_t size = lp->effects.size;
+    handler_discard(lp);
+    for (size_t at = 0, step; at < size; at += step) {
+        const struct effect *effect = (void *)(lp->effects.data + at);
+        step = effect_size(effect);
+        if (effect->kind == EFFECT_QUESTION)
+            memmove(buffer_extend(&lp->effects, step), effect, step);
+    }
 }
 
 /* This ends the run instead of failing the scenario, since a checkpoint would keep a failure. A

@@ -65,8 +65,18 @@ struct ramify_lp {
         bool provisional;
     } leaving;
     struct observer observer;
-    bool is_watched; /* there is a lender or an observer */
-    enum pass pass;  /* of a guarded handler */
+    bool is_watched;          /* there is a lender or an observer */
+    const struct vtime *safe; /* an earlier event cannot be rolled back */
+    /* The latest send that the kernel wrote itself: the count of sends that it made, and the value
+     * of `*fast_runs`, which tells the handlers of the fast path apart. */
+    struct {
+        uint32_t sends, run;
+    } posted;
+    const uint64_t *fast_runs;
+    uint64_t crashes;  /* those that were contained, whether or not they were rolled back */
+    bool is_postponed; /* the handler of `postponed` was given up, and its failure must be undone */
+    struct event postponed;
+    enum pass pass; /* of a guarded handler */
     struct {
         bool changed;
         bool are_unexpected;   /* the event loop looks at `changed` only if it is `unusual` too */
@@ -93,6 +103,18 @@ HOT void handler_take(ramify_lp *lp, const struct event *event, set_id set)
 HOT void handler_narrow(ramify_lp *lp, set_id set)
 {
     lp->set = set;
+}
+
+/* Whether the running event may yet be rolled back. */
+static inline bool handler_is_speculating(const ramify_lp *lp)
+{
+    return lp->speculative && lp->journal && !vtime_before(event_vtime(&lp->event), *lp->safe);
+}
+
+/* Due before each handler, unless `*fast_runs` has risen since the last. */
+HOT void handler_forget_posted(ramify_lp *lp)
+{
+    lp->posted.sends = 0;
 }
 
 /* Sets the parameters' values. With NULL, the handler has to ask for each. */
@@ -128,7 +150,7 @@ HOT void handler_enter_event(ramify_lp *lp, event_handler *handle, struct virtua
 {
     handler_show_event(lp, self);
     handler_enter(lp, self);
-    handle(lp, self->state, &lp->view);
+    CODE_EXIT(handle(lp, self->state, &lp->view));
 }
 
 /* Calls the type's handler for `lp->role`, if it has one. */
@@ -138,16 +160,15 @@ HOT void handler_dispatch(ramify_lp *lp, const ramify_type *type, void *state,
     if (lp->role == ROLE_EVENT && UNLIKELY(lp->observer.enter))
         lp->observer.enter(lp->observer.owner, type->event, lp, state, event);
     else if (lp->role == ROLE_EVENT)
-        type->event(lp, state, event);
+        CODE_EXIT(type->event(lp, state, event));
     else if (lp->role == ROLE_INIT && type->init)
-        type->init(lp, state);
+        CODE_EXIT(type->init(lp, state));
     else if (lp->role == ROLE_FINISH && type->finish)
-        type->finish(lp, state);
+        CODE_EXIT(type->finish(lp, state));
 }
 
-/* The caller sets `model`, `links`, `pool`, `console`, `sample_queue`, `memory_cap`, `checks` and
- * `lender` first.
- */
+/* The caller sets `model`, `links`, `pool`, `console`, `sample_queue`, `memory_cap`, `checks`,
+ * `lender`, `safe` and `fast_runs` first. */
 void handler_init(ramify_lp *lp);
 void handler_release(ramify_lp *lp);
 void handler_set_role(ramify_lp *lp, enum role role);
@@ -162,6 +183,11 @@ _Noreturn void handler_leave(ramify_lp *lp);
 _Noreturn void handler_leave_at_once(ramify_lp *lp);
 /* Forgets what the handler sent and reported. */
 void handler_discard(ramify_lp *lp);
+/* The same, except for its questions: those have split the scenario, and tell in which branch the
+ * handler failed. */
+void handler_keep_only_questions(ramify_lp *lp);
+/* After a signal, which may have come in the middle of the inline ramify_send(). */
+void handler_drop_unfinished_send(ramify_lp *lp);
 
 /* Lends a guarded handler a container's item, which lies at `offset` in `item.handle`. */
 void *handler_lend_item(ramify_lp *lp, struct region item, size_t offset);
@@ -186,5 +212,8 @@ void handler_check_room(ramify_lp *lp, size_t size, const char *what);
 struct effect *effect_add(ramify_lp *lp, enum effect_kind kind, size_t size);
 /* Fails the scenarios of `lp->set` at this LP, from outside its handler. Its state stays usable. */
 void handler_note_failure(ramify_lp *lp, const struct virtual_lp *self, const char *message);
+/* These fail the running handler's scenarios. */
+void handler_note_crash(ramify_lp *lp, int signal);
+void handler_note_postponement(ramify_lp *lp);
 
 #endif

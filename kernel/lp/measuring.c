@@ -23,6 +23,7 @@ HOT void add_sample(ramify_lp *lp, enum measure_kind kind, const char *noun, con
                     "the %s %s was given %g; a value must be finite, so look for a division by "
                     "zero or an overflow",
                     noun, name, value);
+    CODE_PROBE(name);
     name_id id = names_number(&lp->sample_queue->names, kind, name);
     struct sample *sample = new_sample(lp);
     const struct event *event = &lp->event;

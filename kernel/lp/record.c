@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "kernel/base/cell.h"
+#include "kernel/lp/format.h"
 #include "kernel/lp/handler.h"
 
 struct conversion {
@@ -82,7 +83,7 @@ static void append_cell(struct buffer *line, const struct conversion *conversion
         else
             letter[0] = (char)va_arg(*arguments, int);
         end[0] = 's';
-        char *text = memory_format(format, value);
+        char *text = format_arguments(format, value);
         cell_append(line, text);
         free(text);
     } else if (!strchr("diuoxX", conversion->letter)) {
@@ -121,6 +122,7 @@ void ramify_record(ramify_lp *lp, int table, const char *format, ...)
     if (table < 0 || table >= model->table_count)
         ramify_fail(lp, "ramify_record() was given table %d, but the model has %d", table,
                     model->table_count);
+    CODE_PROBE(format);
     struct buffer *line = &lp->line;
     line->size = 0;
     va_list arguments;

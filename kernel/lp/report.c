@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "kernel/base/crashes.h"
+#include "kernel/lp/format.h"
 #include "kernel/lp/handler.h"
 #include "kernel/random/misuse.h"
 
@@ -37,7 +39,7 @@ void ramify_log(ramify_lp *lp, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    char *text = memory_format_list(format, arguments);
+    char *text = format_argument_list(format, arguments);
     va_end(arguments);
     size_t length = strlen(text);
     if (length && text[length - 1] == '\n')
@@ -89,29 +91,52 @@ void ramify_stop(ramify_lp *lp)
     effect_add(lp, EFFECT_STOP, 0);
 }
 
-void handler_note_failure(ramify_lp *lp, const struct virtual_lp *self, const char *message)
+/* The text names the LP, the time and the event, between two others. */
+static void add_failure(ramify_lp *lp, const struct virtual_lp *self, const char *before,
+                        const char *after)
 {
     const struct model *model = lp->model;
     const char *type = model->declared->types[self->type].name;
     struct time_text time = model_time_text(model, lp->event.time);
+    const char *colon = *before ? "" : ": ";
     char *text;
     if (lp->role == ROLE_EVENT)
-        text =
-            memory_format("LP %u (%s) at time %s, handling an event of type %s from LP %u: %s",
-                          lp->event.to, type, time.text,
-                          model_event_name(model, lp->event.type).text, lp->event.sender, message);
+        text = memory_format("%sLP %u (%s) at time %s, handling an event of type %s from LP %u%s%s",
+                             before, lp->event.to, type, time.text,
+                             model_event_name(model, lp->event.type).text, lp->event.sender, colon,
+                             after);
     else
-        text = memory_format("LP %u (%s) at time %s, in %s: %s", lp->event.to, type, time.text,
-                             lp->role == ROLE_INIT ? "init" : "finish", message);
+        text = memory_format("%sLP %u (%s) at time %s, in %s%s%s", before, lp->event.to, type,
+                             time.text, lp->role == ROLE_INIT ? "init" : "finish", colon, after);
     add_text(lp, EFFECT_FAILURE, text);
     free(text);
+}
+
+void handler_note_failure(ramify_lp *lp, const struct virtual_lp *self, const char *message)
+{
+    add_failure(lp, self, "", message);
+}
+
+void handler_note_crash(ramify_lp *lp, int signal)
+{
+    char *start = memory_format(CRASH_PREFIX "%s in ", crash_name(signal));
+    add_failure(lp, lp->self, start, "");
+    free(start);
+    lp->crashes++;
+}
+
+void handler_note_postponement(ramify_lp *lp)
+{
+    handler_note_failure(lp, lp->self, "the handler was given up, to run again once it is safe");
+    lp->is_postponed = true;
+    lp->postponed = lp->event;
 }
 
 void ramify_fail(ramify_lp *lp, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    char *message = memory_format_list(format, arguments);
+    char *message = format_argument_list(format, arguments);
     va_end(arguments);
     handler_note_failure(lp, lp->self, message);
     free(message);

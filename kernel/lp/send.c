@@ -62,6 +62,8 @@ static struct event *post(ramify_lp *lp, ramify_id to, ramify_time delay, ramify
         *APPEND(&lp->pages) = memory_resize(NULL, sizeof lp->outbox);
     lp->unusual |= lp->head.sends >= OUTBOX_PAGE;
     struct event *event = outbox_at(lp, lp->head.sends++);
+    lp->posted.sends = lp->head.sends;
+    lp->posted.run = (uint32_t)*lp->fast_runs;
     fill(lp, event, to, delay, priority, type, 0);
     if (!delay)
         event->origin = -(event_vtime(&lp->event).depth + 1);
@@ -185,6 +187,16 @@ void *handler_publish(ramify_lp *lp, const void *header, double delay, int type,
     char *payload = event_attach(lp->pool, event, PUBLICATION_BYTES + size);
     memcpy(payload, header, PUBLICATION_BYTES);
     return hand_out(lp, REGION_PUBLISHED, payload + PUBLICATION_BYTES, size, type);
+}
+
+/* The slot may still hold an earlier handler's event, whose payload must not be freed again. Only
+ * post() gives an event a payload that has to be freed, so any other last send is just forgotten.
+ */
+void handler_drop_unfinished_send(ramify_lp *lp)
+{
+    if (lp->head.sends &&
+        (lp->posted.sends != lp->head.sends || lp->posted.run != (uint32_t)*lp->fast_runs))
+        lp->head.sends--;
 }
 
 extern inline void *ramify_send(ramify_lp *lp, ramify_id to, double delay, int type, size_t size);

@@ -4,12 +4,11 @@
 #include <math.h>
 #include <string.h>
 
+#include "kernel/base/crashes.h"
 #include "kernel/base/digits.h"
 #include "kernel/output/figures.h"
 #include "kernel/output/summary_ranking.h"
 #include "kernel/output/summary_tree.h"
-
-enum { MOST_ERRORS = 10 };
 
 static const json_t *field(const json_t *object, const char *outer, const char *inner)
 {
@@ -38,7 +37,8 @@ bool summary_print_errors(struct console *console, const json_t *statistics,
     struct buffer name = {0};
     for (size_t i = 0; i < outcomes->count; i++) {
         const struct outcome *outcome = outcomes->items[i];
-        if (outcome->ended != ENDED_FAILED || failed++ >= MOST_ERRORS)
+        if (outcome->ended != ENDED_FAILED || crash_in_error(outcome_error(outcome)) ||
+            failed++ >= MOST_ERRORS)
             continue;
         json_t *error = json_text(outcome_error(outcome));
         if (outcome->depth)

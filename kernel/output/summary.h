@@ -4,7 +4,10 @@
 
 #include "kernel/output/results.h"
 
-/* Prints the warnings, and the failed scenarios' errors. Returns whether any scenario failed. */
+enum { MOST_ERRORS = 10 }; /* scenarios whose errors of one kind are printed */
+
+/* Prints the warnings, and the errors of scenarios that failed other than by a crash. Returns
+ * whether there were any such. */
 bool summary_print_errors(struct console *console, const json_t *statistics,
                           const struct outcomes *outcomes);
 /* `saved_in` is the folder to resume from, if the run stopped at a checkpoint. `file` is that of

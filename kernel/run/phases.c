@@ -6,6 +6,7 @@
 #include "kernel/engine/route.h"
 #include "kernel/engine/step.h"
 #include "kernel/engine/streaming.h"
+#include "kernel/lp/containment.h"
 #include "kernel/run/finish.h"
 #include "kernel/run/parts.h"
 #include "kernel/run/rank.h"
@@ -272,6 +273,7 @@ enum step rank_step(struct rank *rank)
         return STEP_DONE;
     uint64_t event_nanoseconds = counts->event_nanoseconds;
     handler_watch_draws(&rank->engine.handler);
+    containment_watch(&rank->engine.handler);
     bool busy = route_poll(&rank->engine);
     busy |= advance_round(rank);
     if (time->phase == PHASE_RUN && !rank->console.error)

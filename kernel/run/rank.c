@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "kernel/engine/lifetime.h"
+#include "kernel/lp/containment.h"
 #include "kernel/run/finish.h"
 #include "kernel/run/report.h"
 #include "kernel/run/start.h"
@@ -27,6 +28,7 @@ static void open_run(struct rank *rank, struct transport *transport)
 static void close_run(struct rank *rank)
 {
     handler_watch_draws(NULL);
+    containment_watch(NULL);
     finish_release(&rank->finish);
     engine_release(&rank->engine);
     for (struct feature *feature = rank->settings.features; feature; feature = feature->next) {

@@ -2,6 +2,7 @@
 
 #include "kernel/output/listing.h"
 #include "kernel/output/summary.h"
+#include "kernel/run/crash.h"
 #include "kernel/run/statistics.h"
 
 static void keep_statistics(struct rank *rank, json_t *statistics)
@@ -48,6 +49,7 @@ static void report(struct rank *rank)
     json_t *statistics = statistics_build(rank);
     expectations_warn(&rank->results.expectations, statistics);
     bool failed = summary_print_errors(console, statistics, outcomes);
+    int signal = crash_report_scenarios(rank);
     if (!rank->settings.quiet)
         summary_print(console->out, &rank->model, statistics, &rank->results, saved_in,
                       rank->settings.files.singles[SINGLE_SUMMARY].name);
@@ -55,7 +57,7 @@ static void report(struct rank *rank)
         json_decref(statistics);
         return;
     }
-    console->status = failed ? STATUS_FAILED : STATUS_DONE;
+    console->status = signal ? STATUS_CRASHED + signal : failed ? STATUS_FAILED : STATUS_DONE;
     keep_statistics(rank, statistics);
     heed_interruption(rank);
     if (!console->error && rank->finish.saved_in)

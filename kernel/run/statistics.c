@@ -5,6 +5,7 @@
 
 #include "kernel/output/figures.h"
 #include "kernel/output/outcomes.h"
+#include "kernel/run/crash.h"
 
 void statistics_stop_clock(struct rank *rank)
 {
@@ -34,6 +35,7 @@ void statistics_collect(struct rank *rank)
         {"snapshots", counts->snapshots},
         {"coasted", counts->coasted},
         {"held", counts->held},
+        {"crashes", engine->handler.crashes},
         {"remote_events", counts->remote_events},
         {"data", rank->wire.messages[FRAME_OF_DATA]},
         {"sync", time_sync_messages(&rank->time)},
@@ -53,6 +55,7 @@ void statistics_collect(struct rank *rank)
     json_t *figures = json_object();
     for (size_t i = 0; i < sizeof all / sizeof *all; i++)
         figures_set(figures, all[i].name, all[i].value);
+    crash_describe(rank, figures);
     EACH_ACTIVE (feature, rank->active, describe)
         feature->type->describe(feature, figures);
     figures_merge(rank->figures, figures);
@@ -123,7 +126,8 @@ json_t *statistics_build(struct rank *rank)
                   "peak_bytes", figures_extreme(ranks, "most_bytes", true), "peak_rss_bytes",
                   figures_sum(ranks, "most_rss")));
     add_sums(statistics, ranks,
-             (const char *[]){"rollbacks", "anti_messages", "snapshots", "coasted", "held", NULL});
+             (const char *[]){"rollbacks", "anti_messages", "snapshots", "coasted", "held",
+                              "crashes", NULL});
     figures_set(statistics, "runs", (uint64_t)figures_sum(ranks, "runs"));
     outcomes_add(&rank->results.outcomes, statistics);
     comparison_add(&rank->results.comparison, &rank->settings.baseline, statistics);

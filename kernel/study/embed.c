@@ -3,6 +3,8 @@
 #include <signal.h>
 #include <stdlib.h>
 
+#include "kernel/base/crashes.h"
+#include "kernel/lp/containment.h"
 #include "kernel/ramify_mpi.h"
 #include "kernel/study/findings.h"
 #include "kernel/study/process.h"
@@ -37,7 +39,7 @@ static void make_arguments(struct invocation *invocation, const char *const *opt
 }
 
 /* A result must not depend on the caller's rounding mode, and the kernel computes with infinities,
- * which the caller may trap. A blocked SIGSEGV would end the process at a fence of --check. Returns
+ * which the caller may trap. A crash whose signal is blocked could not be contained. Returns
  * false if the process is busy with another study. */
 static bool run_on(struct invocation *invocation, MPI_Comm comm)
 {
@@ -46,7 +48,9 @@ static bool run_on(struct invocation *invocation, MPI_Comm comm)
     fesetenv(FE_DFL_ENV);
     sigset_t faults, mask;
     sigemptyset(&faults);
-    sigaddset(&faults, SIGSEGV);
+    for (const int *signal = CRASH_SIGNALS; *signal; signal++)
+        sigaddset(&faults, *signal);
+    sigaddset(&faults, SIGNAL_POSTPONE);
     pthread_sigmask(SIG_UNBLOCK, &faults, &mask);
     bool entered = process_enter(invocation);
     if (entered) {

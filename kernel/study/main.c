@@ -3,6 +3,7 @@
 
 #include "kernel/base/console.h"
 #include "kernel/study/process.h"
+#include "kernel/study/signals.h"
 #include "kernel/transport/mpi.h"
 
 const char *ramify_version(void)
@@ -38,5 +39,7 @@ int ramify_main(const ramify_model *model, int argc, char **argv)
         fprintf(stderr, "ramify-%s: error: %s\n", process_name(&invocation), problem);
     }
     process_leave(&invocation);
+    if (status > STATUS_CRASHED)
+        signals_die_of(status - STATUS_CRASHED);
     return status;
 }

@@ -5,6 +5,7 @@
 #include <stdatomic.h>
 #include <unistd.h>
 
+#include "kernel/run/stall.h"
 #include "kernel/study/findings.h"
 #include "kernel/study/signals.h"
 #include "kernel/study/study.h"
@@ -99,12 +100,15 @@ int process_run(const struct invocation *invocation, struct transport *transport
     signals_catch_crashes(name, transport, rank);
     /* The model's setup() may have installed handlers of its own. */
     signals_catch_interrupts(rank_saves(rank));
+    struct stall stall;
+    stall_watch(&stall, rank, &activity);
     step_until_done(study, transport->oversubscribed);
+    activity_look_at(&activity, NULL, NULL);
     int status = rank_status(rank);
     signals_catch_crashes(name, NULL, NULL);
     if (invocation->findings && transport->rank == 0)
-        findings_pack(invocation->findings, status, rank_console(rank)->error,
-                      rank_bare_statistics(rank), rank_results(rank));
+        findings_pack(invocation->findings, status > STATUS_CRASHED ? STATUS_FAILED : status,
+                      rank_console(rank)->error, rank_bare_statistics(rank), rank_results(rank));
     activity_begin(&activity, "closing its files and standard output");
     study_destroy(study);
     /* Before MPI ends, because mpirun kills every rank once one has exited with an error. */

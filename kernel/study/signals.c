@@ -5,9 +5,11 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/prctl.h>
 #include <unistd.h>
 
-#include "kernel/lp/guarded.h"
+#include "kernel/base/crashes.h"
+#include "kernel/lp/containment.h"
 #include "kernel/run/rank.h"
 #include "kernel/transport/host.h"
 #include "kernel/transport/mpi.h"
@@ -18,7 +20,7 @@ enum { ECHO_NANOSECONDS = 50000000 };
 /* Each list ends with 0. */
 static const int interrupts[] = {SIGUSR1, SIGTERM, 0};
 static const int ctrl_c[] = {SIGINT, 0};
-static const int crashes[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, 0};
+static const int postponements[] = {SIGNAL_POSTPONE, 0};
 static const int write_failures[] = {SIGPIPE, SIGXFSZ, 0};
 
 static struct sigaction original[NSIG];
@@ -121,14 +123,15 @@ static void on_any_exit(void)
 
 static void on_crash(int signal, siginfo_t *details, void *context)
 {
-    guarded_catch(signal, details, context);
-    restore(crashes);
+    if (containment_catch(signal, details, context) || signal == SIGNAL_POSTPONE)
+        return;
+    restore(CRASH_SIGNALS);
     if (running.rank)
         rank_report_crash(running.rank, signal, STDERR_FILENO);
     else
         say_error("crashed outside any handler, as in the model's setup(); run it alone under a "
                   "debugger\n");
-    end_other_ranks(128 + signal);
+    end_other_ranks(STATUS_CRASHED + signal);
     /* Dying of the signal itself leaves a core file, and makes the launcher end the other ranks. */
     raise(signal);
 }
@@ -144,8 +147,10 @@ void signals_begin(void)
     first_ctrl_c = 0;
     remember(interrupts);
     remember(ctrl_c);
-    remember(crashes);
+    remember(CRASH_SIGNALS);
+    remember(postponements);
     remember(write_failures);
+    containment_prepare();
     install(write_failures, SIG_IGN, 0);
     sigaltstack(&(stack_t){.ss_sp = crash_stack, .ss_size = sizeof crash_stack}, &original_stack);
 }
@@ -185,17 +190,33 @@ void signals_catch_crashes(const char *name, struct transport *transport, const 
     running.name = name;
     running.transport = transport;
     running.rank = rank;
-    struct sigaction action = {.sa_sigaction = on_crash, .sa_flags = SA_ONSTACK | SA_SIGINFO};
+    struct sigaction action = {.sa_sigaction = on_crash,
+                               .sa_flags = SA_ONSTACK | SA_SIGINFO | SA_RESTART};
     sigemptyset(&action.sa_mask);
-    for (const int *signal = crashes; *signal; signal++)
+    for (const int *signal = CRASH_SIGNALS; *signal; signal++)
         sigaction(*signal, &action, NULL);
+    /* A program that has its own use for this signal keeps it, and no handler is given up. */
+    struct sigaction current;
+    sigaction(SIGNAL_POSTPONE, NULL, &current);
+    if (current.sa_handler == SIG_DFL || current.sa_handler == SIG_IGN)
+        sigaction(SIGNAL_POSTPONE, &action, NULL);
 }
 
 void signals_end(void)
 {
     restore(interrupts);
     restore_ctrl_c();
-    restore(crashes);
+    restore(CRASH_SIGNALS);
+    restore(postponements);
     restore(write_failures);
     sigaltstack(&original_stack, NULL);
+}
+
+void signals_die_of(int signal)
+{
+    fflush(NULL);
+    /* A core file from here would show nothing, and would replace the one from the crash. */
+    prctl(PR_SET_DUMPABLE, 0);
+    install((const int[]){signal, 0}, SIG_DFL, 0);
+    raise(signal);
 }

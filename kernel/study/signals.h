@@ -11,9 +11,11 @@ void signals_begin(void);
  * earlier takes effect now. */
 void signals_catch_interrupts(bool caught);
 bool signals_interrupted(struct transport *transport);
-/* Reports a crash through `rank`, or under the name alone while `rank` is NULL. After a crash or
- * an exit, `transport` ends the other ranks. */
+/* Reports a crash that cannot be contained through `rank`, or under the name alone while `rank` is
+ * NULL. After a crash or an exit, `transport` ends the other ranks. */
 void signals_catch_crashes(const char *name, struct transport *transport, const struct rank *rank);
 void signals_end(void);
+/* Ends a process whose run has had a committed crash as the crash itself would have. */
+void signals_die_of(int signal);
 
 #endif

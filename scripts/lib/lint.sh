@@ -43,7 +43,8 @@ lint_tidy() {
         xargs -P "$(job_count)" -I '{}' clang-tidy --quiet '{}' -- $flags "-I$1" \
             -fno-caret-diagnostics || return 1
     project_files -name '*.cpp' |
-        xargs -I '{}' clang-tidy --quiet '{}' -- -std=c++17 -Ikernel -fno-caret-diagnostics
+        xargs -I '{}' clang-tidy --quiet '{}' -- -std=c++17 -iquote kernel \
+            -fno-caret-diagnostics
 }
 
 lint_shell() {

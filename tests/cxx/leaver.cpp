@@ -1,9 +1,9 @@
 // A C++ model that leaves its code early on request, while it holds objects with destructors.
-#include <ramify.hpp>
-
 #include <cstdio>
 #include <stdexcept>
 #include <string>
+
+#include "ramify.hpp"
 
 namespace
 {

@@ -10,7 +10,8 @@ import harness
 
 LIBRARY = harness.BUILD / ".libs" / "libramify.so"
 COMPILERS = [name for name in ("g++", "clang++") if shutil.which(name)]
-FLAGS = ("-std=c++17", "-pedantic", "-Wall", "-Wextra", "-Werror", "-I", harness.SOURCE / "kernel")
+HEADERS = tempfile.TemporaryDirectory(prefix="ramify-")
+FLAGS = ("-std=c++17", "-pedantic", "-Wall", "-Wextra", "-Werror", "-I", HEADERS.name)
 
 # Fields of a state or a payload, and words with which the header refuses them.
 UNFIT = {
@@ -32,6 +33,13 @@ USES = ("ramify::type<{0}, ramify::events<>>(0);",
 def setUpModule():
     if not COMPILERS:
         raise unittest.SkipTest("no C++ compiler (Debian: g++)")
+    # On the include path, the kernel's folders could hide those of the C++ library.
+    for header in (harness.SOURCE / "kernel").glob("ramify*.h*"):
+        shutil.copy(header, HEADERS.name)
+
+
+def tearDownModule():
+    HEADERS.cleanup()
 
 
 class Types(unittest.TestCase):

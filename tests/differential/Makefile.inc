@@ -17,6 +17,8 @@ tests_differential_libdifferential_a_SOURCES = \
 	tests/differential/model/blueprint.c \
 	tests/differential/model/blueprint.h \
 	tests/differential/model/branches.c \
+	tests/differential/model/crash.c \
+	tests/differential/model/crash.h \
 	tests/differential/model/model.c \
 	tests/differential/model/model.h \
 	tests/differential/model/motion.c \

@@ -4,6 +4,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "kernel/base/crashes.h"
 #include "tests/network/files.h"
 #include "tests/network/must.h"
 
@@ -228,7 +229,10 @@ static char *compare_status(const struct run *run, struct tree expected)
 {
     int status = STATUS_DONE;
     for (size_t i = 0; i < expected.count; i++) {
-        status = *expected.leaves[i].error ? STATUS_FAILED : status;
+        int signal = crash_in_error(expected.leaves[i].error);
+        if (status < STATUS_CRASHED && *expected.leaves[i].error) {
+            status = signal ? STATUS_CRASHED + signal : STATUS_FAILED;
+        }
     }
     if (run->status == status && run->statistics) {
         return NULL;

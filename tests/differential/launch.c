@@ -28,6 +28,10 @@ static int spawn(char *command, const char *folder)
     posix_spawn_file_actions_destroy(&actions);
     free((void *)words);
     MUST(fclose(streams[0]) == 0 && fclose(streams[1]) == 0);
+    /* MPICH's launcher gives a signal's bare number. */
+    if (WIFEXITED(status) && (WEXITSTATUS(status) == SIGSEGV || WEXITSTATUS(status) == SIGABRT)) {
+        return STATUS_CRASHED + WEXITSTATUS(status);
+    }
     return WIFEXITED(status) && WEXITSTATUS(status) != TIMED_OUT ? WEXITSTATUS(status) : RUN_HUNG;
 }
 

@@ -61,6 +61,7 @@ enum feature {
     FEATURE_PROCESSES,
     FEATURE_TRACE,
     FEATURE_RECORDS,
+    FEATURE_CRASH,
     FEATURE_COUNT
 };
 

@@ -148,6 +148,17 @@ static bool traced_rollbacks(struct sighting seen)
     return seen.blueprint->trace.is_on && run_number(seen.run, "rollbacks") > 0;
 }
 
+static bool crashed_only_in_speculation(struct sighting seen)
+{
+    return seen.run->status == STATUS_DONE && run_number(seen.run, "crashes") > 0;
+}
+
+static bool held_a_postponed_event(struct sighting seen)
+{
+    return seen.blueprint->postponement.odds && !seen.blueprint->irreversible &&
+           seen.errand->leg->sync == SYNC_TIMEWARP && run_number(seen.run, "held") > 0;
+}
+
 static const struct counter {
     bool (*holds)(struct sighting seen);
     const char *name;
@@ -213,6 +224,9 @@ static const struct counter {
      WITH(TIMERS) | WITH(PROCESSES) | WITH(RESUME)},
     {traced_rollbacks, "a trace with rollbacks", WITH(TRACE) | WITH(TIMEWARP)},
     {said, "--break", WITH(TRACE)},
+    {said, "crashed with", WITH(CRASH)},
+    {crashed_only_in_speculation, "crashes that were undone", WITH(CRASH) | WITH(TIMEWARP)},
+    {held_a_postponed_event, "postponed events", WITH(CRASH) | WITH(TIMEWARP)},
 };
 
 enum { COUNTERS = sizeof counters / sizeof *counters };

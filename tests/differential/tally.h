@@ -6,7 +6,7 @@
 #include "tests/differential/command.h"
 #include "tests/network/run.h"
 
-enum { TALLY_COUNTERS = 64 };
+enum { TALLY_COUNTERS = 96 };
 
 struct tally {
     uint64_t runs[TALLY_COUNTERS]; /* in which each thing happened */

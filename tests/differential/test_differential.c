@@ -5,6 +5,7 @@
 #include "tests/differential/contact.h"
 #include "tests/differential/opt_gvt.h"
 #include "tests/differential/plan.h"
+#include "tests/differential/reference/reference.h"
 #include "tests/differential/trial.h"
 #include "tests/network/expect.h"
 #include "tests/support/suite.h"
@@ -64,6 +65,25 @@ static bool has_few_ranks(const struct blueprint *blueprint, const struct leg *l
     return leg->ranks <= 6;
 }
 
+/* Takes a few of the models that may crash, and each that by its odds should, but happens not
+ * to in the true order of its events. Speculation is likely to crash those. */
+static bool crashes_in_some_order(const struct blueprint *blueprint, const struct leg *leg)
+{
+    if (!blueprint->crash.odds || leg->ranks < 2 || leg->ranks > 8) {
+        return false;
+    }
+    if (blueprint->recipe.seed % 60 == 0 || blueprint->crash.from) {
+        return blueprint->recipe.seed % 60 == 0;
+    }
+    struct tree tree = reference_run(blueprint, blueprint_question(blueprint));
+    bool wanted = true;
+    for (size_t i = 0; i < tree.count; i++) {
+        wanted &= tree.leaves[i].events > blueprint->crash.odds && !*tree.leaves[i].error;
+    }
+    reference_release(&tree);
+    return wanted;
+}
+
 /* A narrow slice meets its protocol's rare turns far more often than the mixed one does. */
 static const struct slice {
     const char *name; /* for CK_RUN_CASE */
@@ -79,12 +99,14 @@ static const struct slice {
     {"replica", "replica,-cmb,-window,-timewarp,-hybrid", 150, NULL},
     {"space", "space,patim", 300, NULL},
     {"all",
-     "all,-records,-trace,-timers,-processes,-harsh,-chosen,-collect,-measures,-study,-copies", 400,
-     NULL},
+     "all,-crash,-records,-trace,-timers,-processes,-harsh,-chosen,-collect,-measures,-study,-"
+     "copies",
+     400, NULL},
     {"interrupt", "none,hybrid,partition,links,irreversible,resume", 60,
      is_interrupted_while_holding},
-    {"harsh", "all,-records,-trace,-timers,-processes,-chosen,-collect,-measures,-study,-copies",
-     200, is_harsh},
+    {"harsh",
+     "all,-crash,-records,-trace,-timers,-processes,-chosen,-collect,-measures,-study,-copies", 200,
+     is_harsh},
     {"camps", "none,timewarp,hybrid,links,space,patim,camps,shuffle,checkpoint", 100,
      saves_as_camps_dissolve},
     {"chosen", "clone,chosen", 200, NULL},
@@ -106,6 +128,8 @@ static const struct slice {
     {"stream", "records,checkpoint,resume,replica,shuffle,finish,-lengthy", 120, has_few_ranks},
     {"records", "records,clone,finish,checkpoint,resume,replica,study,-lengthy", 120,
      has_few_ranks},
+    {"crash", "clone,shuffle,resume,replica,measures,timers,crash,-cmb,-window,-lengthy", 100,
+     crashes_in_some_order},
 };
 
 static bool is_wanted(const struct slice *slice, struct recipe recipe)
@@ -171,9 +195,8 @@ static void expect_agreement(uint64_t seed, const char *features)
 
 START_TEST(cases_that_once_failed_agree_with_the_reference)
 {
-    expect_agreement(
-        regressions[_i],
-        "all,-records,-trace,-timers,-processes,-harsh,-chosen,-collect,-measures,-study,-copies");
+    expect_agreement(regressions[_i], "all,-crash,-records,-trace,-timers,-processes,-harsh,-"
+                                      "chosen,-collect,-measures,-study,-copies");
 }
 END_TEST
 
@@ -181,15 +204,16 @@ START_TEST(harsh_cases_that_once_failed_agree_too)
 {
     expect_agreement(
         harsh_regressions[_i],
-        "all,-records,-trace,-timers,-processes,-chosen,-collect,-measures,-study,-copies");
+        "all,-crash,-records,-trace,-timers,-processes,-chosen,-collect,-measures,-study,-copies");
 }
 END_TEST
 
 /* Its ranks send many records to rank 0 through a congested link, and must not nap between them. */
 START_TEST(a_rank_that_sends_its_results_is_not_idle)
 {
-    expect_agreement(215372,
-                     "all,-records,-trace,-timers,-processes,-checkpoint,-measures,-study,-copies");
+    expect_agreement(
+        215372,
+        "all,-crash,-records,-trace,-timers,-processes,-checkpoint,-measures,-study,-copies");
 }
 END_TEST
 
@@ -204,7 +228,7 @@ END_TEST
 /* Timed checkpoints restarted a batch that was out of memory before it could say so. */
 START_TEST(a_batch_does_not_pause_for_ever_at_one_time)
 {
-    expect_agreement(403803, "all,-records,-timers,-processes");
+    expect_agreement(403803, "all,-crash,-records,-timers,-processes");
 }
 END_TEST
 

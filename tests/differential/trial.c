@@ -11,6 +11,7 @@
 #include "tests/differential/holdings.h"
 #include "tests/differential/launch.h"
 #include "tests/differential/model/model.h"
+#include "tests/network/crashes.h"
 #include "tests/network/files.h"
 #include "tests/network/must.h"
 
@@ -85,7 +86,8 @@ static uint64_t sequential_need(struct trial *trial, struct question question)
 static bool can_resume(const struct leg *leg, const struct run *run)
 {
     if (leg->pause == PAUSE_REWIND) {
-        return (run->status == STATUS_DONE || run->status == STATUS_FAILED) &&
+        return (run->status == STATUS_DONE || run->status == STATUS_FAILED ||
+                run->status > STATUS_CRASHED) &&
                run_number(run, "checkpoints") > 0;
     }
     return leg->pause != PAUSE_NONE && run->status == STATUS_SAVED;
@@ -277,6 +279,10 @@ static char *try_case(struct recipe recipe, const struct trial_settings *setting
     plan_draw(&trial.plan, &trial.blueprint, settings->most_ranks);
     trial.model = random_model(&trial.blueprint);
     describe_model(&trial.blueprint, trial.diary);
+    if (trial.blueprint.crash.odds) {
+        fputs("  it may crash\n", trial.diary);
+        crashes_catch();
+    }
     char *verdict = examine(&trial, tally);
     if (!settings->verbose) {
         MUST(fclose(trial.diary) == 0);

@@ -1,7 +1,7 @@
 /* --check against handlers that stray from the regions that they are given. */
 #include "kernel/base/poison.h"
-#include "kernel/lp/guarded.h"
 #include "tests/lp/careless.h"
+#include "tests/network/crashes.h"
 #include "tests/network/expect.h"
 
 enum { STATE = 20 };
@@ -45,13 +45,6 @@ static const struct misuse {
     {"--region=got", "read-only bytes: byte 0 of item 1 of a vector*ramify_vector_edit()"},
     {"--region=popped", "byte 0 of item 1 of a queue after a push, pop or clear"},
 };
-
-/* The simulated network has no ramify_main() to catch crashes. */
-static void catch_fences(void)
-{
-    struct sigaction action = {.sa_sigaction = guarded_catch, .sa_flags = SA_SIGINFO};
-    sigaction(SIGSEGV, &action, NULL);
-}
 
 static const struct run *failed_run(size_t state_size, struct machine machine, const char *options)
 {
@@ -149,7 +142,7 @@ Suite *test_suite(void)
     /* A tool would end the test at the first misuse. test_memory_tools.py expects that. */
     if (poison_is_watched())
         return suite;
-    tcase_add_checked_fixture(tests, catch_fences, NULL);
+    tcase_add_checked_fixture(tests, crashes_catch, NULL);
     add_in_every_mode(tests, each_misuse_is_named_in_the_same_words_in_every_mode);
     tcase_add_loop_test(tests, one_byte_too_far_is_caught_at_every_size_and_the_last_byte_is_not, 0,
                         2 * LENGTH(sized));

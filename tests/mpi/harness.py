@@ -30,7 +30,7 @@ PARALLEL_MODES = ("cmb", "window", "timewarp", "hybrid")
 TIMEOUT = 120
 
 # Some tests crash a model on purpose.
-resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+resource.setrlimit(resource.RLIMIT_CORE, (0, resource.getrlimit(resource.RLIMIT_CORE)[1]))
 
 # Launchers that share Open MPI's default folder for sessions race to make and remove it.
 SESSIONS = tempfile.TemporaryDirectory(prefix="ramify-")

@@ -1,6 +1,7 @@
 # A suite on the simulated network links $(network_libs), which include the shipped models.
 check_LIBRARIES += tests/network/libnetwork.a tests/network/libshipped.a
 tests_network_libnetwork_a_SOURCES = tests/network/modes.h tests/network/must.h \
+	tests/network/crashes.c tests/network/crashes.h \
 	tests/network/files.c tests/network/files.h \
 	tests/network/network.c tests/network/network.h \
 	tests/network/run.c tests/network/run.h \

@@ -2,9 +2,11 @@
  *
  * LP 0 takes many steps to get to sending LP 1 a permit for time 5. LP 1 uses the permit at time 6,
  * so a rank that runs ahead finds it missing. */
-#include <signal.h>
+#define CODE_MAY_BE_ABANDONED
 
+#include "kernel/lp/containment.h"
 #include "kernel/run/state.h"
+#include "tests/network/crashes.h"
 #include "tests/network/expect.h"
 #include "tests/network/toy.h"
 
@@ -114,6 +116,30 @@ START_TEST(a_decision_that_is_rolled_back_leaves_no_scenario)
     expect_no_trace(decide, _i, "--max-scenarios=2");
 }
 
+static void send_and_abort(ramify_lp *lp)
+{
+    record_and_send(lp);
+    if (ramify_decide(lp, 0))
+        abort();
+}
+
+/* As if the watchdog had found the handler in an endless loop. */
+static void send_and_hang(ramify_lp *lp)
+{
+    record_and_send(lp);
+    (void)raise(SIGNAL_POSTPONE);
+    ck_abort_msg("the handler was not given up");
+}
+
+START_TEST(a_crash_or_an_endless_loop_vanishes_with_its_event)
+{
+    crashes_catch();
+    expect_no_trace(send_and_abort, _i, "");
+#ifdef __x86_64__
+    expect_no_trace(send_and_hang, _i, "");
+#endif
+}
+
 static FILE *crash_report;
 
 /* What the signal handler of a real process would do, had the handler crashed here. */
@@ -188,6 +214,8 @@ Suite *test_suite(void)
     add_in_modes(tests, records_metrics_sends_stops_and_drops_vanish_with_their_event,
                  SYNC_TIMEWARP, SYNC_REPLICA);
     add_in_modes(tests, a_decision_that_is_rolled_back_leaves_no_scenario, SYNC_TIMEWARP,
+                 SYNC_REPLICA);
+    add_in_modes(tests, a_crash_or_an_endless_loop_vanishes_with_its_event, SYNC_TIMEWARP,
                  SYNC_REPLICA);
     add_in_modes(tests, a_crash_report_names_the_scenario_and_says_that_the_event_was_speculative,
                  SYNC_TIMEWARP, SYNC_REPLICA);

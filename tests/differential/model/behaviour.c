@@ -219,6 +219,12 @@ static void take_risks(const struct actor *actor)
     if (strikes(actor, &blueprint->drop, 3)) {
         actor->api->drop(actor->lp);
     }
+    if (strikes(actor, &blueprint->postponement, 41)) {
+        actor->api->postpone();
+    }
+    if (strikes(actor, &blueprint->crash, 42)) {
+        actor->api->crash(actor->lp, mix(actor->hash, 43));
+    }
 }
 
 static void recall(struct actor *actor, struct state *state)

@@ -191,6 +191,18 @@ static void draw_last_failure(struct blueprint *blueprint)
     }
 }
 
+/* Crashes are rare enough that in many models only speculation meets one. */
+static void draw_crashes(struct blueprint *blueprint)
+{
+    ramify_stream random;
+    if (recipe_uses(blueprint->recipe, FEATURE_CRASH, 0.15, &random)) {
+        blueprint->crash.from =
+            ramify_chance(&random, 0.3) ? 0 : between(&random, 0, blueprint->end);
+        blueprint->crash.odds = UINT64_C(20) << between(&random, 0, 5);
+        blueprint->postponement.odds = ramify_chance(&random, 0.4) ? 30 : 0;
+    }
+}
+
 /* The kernel measures what events and saves cost, and takes other paths where they are costly. */
 static void draw_costs(struct blueprint *blueprint)
 {
@@ -296,6 +308,7 @@ void blueprint_draw(struct blueprint *blueprint, struct recipe recipe)
     blueprint->stop = draw_hazard(blueprint, FEATURE_STOP, 0.2);
     blueprint->failure = draw_hazard(blueprint, FEATURE_FAIL, 0.15);
     blueprint->drop = draw_hazard(blueprint, FEATURE_DROP, 0.1);
+    draw_crashes(blueprint);
     if (!blueprint->endless) {
         draw_last_failure(blueprint);
     }

@@ -109,6 +109,7 @@ struct blueprint {
 
     struct hazard stop, failure, drop;
     struct hazard last_failure; /* in a finish handler */
+    struct hazard crash, postponement;
     ramify_time notice;
 
     int decision_count, knob_count, variable_count;

@@ -143,7 +143,7 @@ void blueprint_draw_copies(struct blueprint *blueprint)
     ramify_stream random;
     if (!recipe_uses(blueprint->recipe, FEATURE_COPIES, 0.15, &random) || blueprint->lengthy ||
         blueprint->longest_chain || blueprint->stop.odds || blueprint->failure.odds ||
-        blueprint->drop.odds || blueprint->last_failure.odds) {
+        blueprint->drop.odds || blueprint->crash.odds || blueprint->last_failure.odds) {
         return;
     }
     ramify_id lp = 0;

@@ -1,8 +1,11 @@
+#define CODE_MAY_BE_ABANDONED
+
 #include "tests/differential/model/model.h"
 
 #include <string.h>
 
 #include "tests/differential/model/behaviour.h"
+#include "tests/differential/model/crash.h"
 #include "tests/differential/model/stage.h"
 #include "tests/network/network.h"
 
@@ -54,6 +57,8 @@ static const struct operations kernel = {
     .stop = ramify_stop,
     .fail = ramify_fail,
     .drop = ramify_drop,
+    .crash = crash_now,
+    .postpone = crash_postpone,
     .decide = ramify_decide,
     .decide_indexed = ramify_decide_indexed,
     .chosen = ramify_chosen,

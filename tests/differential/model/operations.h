@@ -27,6 +27,9 @@ struct operations {
     __typeof__(ramify_stop) *stop;
     void (*fail)(ramify_lp *lp, const char *format, ...) RAMIFY_PRINTF(2, 3);
     void (*drop)(ramify_lp *lp);
+    /* See crash.h. */
+    void (*crash)(ramify_lp *lp, uint64_t way);
+    void (*postpone)(void);
     __typeof__(ramify_decide) *decide;
     __typeof__(ramify_decide_indexed) *decide_indexed;
     __typeof__(ramify_chosen) *chosen;

@@ -3,6 +3,7 @@
 #include <stdarg.h>
 #include <string.h>
 
+#include "tests/differential/model/crash.h"
 #include "tests/differential/reference/world.h"
 
 static struct process *process_of(ramify_lp *lp)
@@ -194,6 +195,15 @@ RAMIFY_PRINTF(2, 3) static void call_fail(ramify_lp *lp, const char *format, ...
     abandon(world_of(lp), "failed");
 }
 
+static void call_crash(ramify_lp *lp, uint64_t way)
+{
+    call_fail(lp, "%s", crash_error(way));
+}
+
+static void call_postpone(void)
+{
+}
+
 static void call_drop(ramify_lp *lp)
 {
     abandon(world_of(lp), "dropped");
@@ -329,6 +339,8 @@ const struct operations reference_operations = {
     .stop = call_stop,
     .fail = call_fail,
     .drop = call_drop,
+    .crash = call_crash,
+    .postpone = call_postpone,
     .decide = call_decide,
     .decide_indexed = call_decide_indexed,
     .chosen = call_chosen,
