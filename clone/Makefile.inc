@@ -1,6 +1,8 @@
 # Scenario cloning.
 
 kernel_sources += clone/algebra.c clone/algebra.h
+kernel_sources += clone/amend.c
+kernel_sources += clone/branches.c clone/branches.h
 kernel_sources += clone/chains.h
 kernel_sources += clone/clone.c clone/clone.h
 kernel_sources += clone/cloner.h
@@ -13,6 +15,7 @@ kernel_sources += clone/limit.c
 kernel_sources += clone/members.c
 kernel_sources += clone/merge.c
 kernel_sources += clone/misuse.c
+kernel_sources += clone/names.c
 kernel_sources += clone/options.c clone/options.h
 kernel_sources += clone/overlap.c clone/overlap.h
 kernel_sources += clone/prefetch.c

@@ -82,6 +82,7 @@ static void conclude(void *state, const struct round *all)
 {
     struct cloner *cloner = state;
     splitting_conclude(&cloner->splitting, all);
+    branches_conclude(cloner);
     if (cloner->engine->time->rounds.epoch < cloner->limit.heard_next_epoch)
         return;
     cloner->limit.heard = MAX(cloner->limit.heard, cloner->limit.heard_next);
@@ -112,17 +113,7 @@ static void finish(void *state)
 static void contribute(void *state, struct round *mine)
 {
     splitting_contribute(&((struct cloner *)state)->splitting, mine);
-}
-
-struct figure_name {
-    char text[32];
-};
-
-static struct figure_name type_figure(const char *name, int type)
-{
-    struct figure_name result;
-    snprintf(result.text, sizeof result.text, "%s.%d", name, type);
-    return result;
+    branches_contribute(state, mine);
 }
 
 static void describe(void *state, json_t *figures)
@@ -131,14 +122,15 @@ static void describe(void *state, json_t *figures)
     if (cloner->engine->assignment->verdict.cut.id && wire_is_first(cloner->engine->wire) &&
         cloner->engine->time->phase == PHASE_RUN)
         tree_count_halves(cloner);
+    branches_describe(cloner, figures);
     figures_set(figures, "active", cloner->active);
     figures_set(figures, "passive", cloner->passive);
     figures_set(figures, "merged", cloner->merged);
     figures_set(figures, "sets_freed", cloner->sets_freed);
     for (int i = 0; i < cloner->model->type_count; i++)
         if (cloner->by_type[i].count) {
-            figures_set(figures, type_figure("clones", i).text, cloner->by_type[i].count);
-            figures_set(figures, type_figure("least_clone_time", i).text,
+            figures_set(figures, figure_name("clones", i).text, cloner->by_type[i].count);
+            figures_set(figures, figure_name("least_clone_time", i).text,
                         (uint64_t)cloner->by_type[i].first);
         }
 }
@@ -150,13 +142,14 @@ static void report(void *state, const json_t *ranks, json_t *statistics)
                                   "passive", figures_sum(ranks, "passive"), "merged",
                                   figures_sum(ranks, "merged"), "sets_freed",
                                   figures_sum(ranks, "sets_freed")));
+    branches_report(state, ranks, statistics);
     size_t type;
     json_t *entry;
     json_array_foreach (json_object_get(statistics, "lp_types"), type, entry) {
         figures_set(entry, "clones",
-                    (uint64_t)figures_sum(ranks, type_figure("clones", (int)type).text));
+                    (uint64_t)figures_sum(ranks, figure_name("clones", (int)type).text));
         ramify_time first =
-            figures_extreme(ranks, type_figure("least_clone_time", (int)type).text, false);
+            figures_extreme(ranks, figure_name("least_clone_time", (int)type).text, false);
         json_object_set_new(entry, "first_clone",
                             json_time(((struct cloner *)state)->model, first));
     }
@@ -165,10 +158,9 @@ static void report(void *state, const json_t *ranks, json_t *statistics)
 static void destroy(void *state)
 {
     struct cloner *cloner = state;
-    for (size_t i = 0; i < cloner->variables.count; i++) {
-        free(cloner->variables.items[i].name);
-        free(cloner->variables.items[i].choices);
-    }
+    for (size_t i = 0; i < cloner->variables.count; i++)
+        variable_release(&cloner->variables.items[i]);
+    branches_release(&cloner->branches);
     questions_forget(cloner);
     diagrams_release(&cloner->diagrams);
     map_release(&cloner->places);
@@ -206,10 +198,13 @@ static void add_variations(struct cloner *cloner)
             variable_find(cloner, variable_key(model->decision_count + i, false, 0));
         cloner->varied[i] = (struct varied){
             ticks_from_units(model->ticks_per_unit, cloner->options.variations[i].from),
-            (uint32_t)(variable - cloner->variables.items)};
-        if (cloner->varied[i].from > start)
-            engine_use_families_from(cloner->engine, cloner->varied[i].from);
+            (uint32_t)(variable - cloner->variables.items), .branch = SET_NONE};
     }
+    branches_attach(cloner);
+    for (const struct varied *varied = cloner->varied;
+         varied < cloner->varied + cloner->options.variation_count; varied++)
+        if (!varied->is_settled || (varied->from > start && varied->branch != SET_NONE))
+            engine_use_families_from(cloner->engine, varied->from);
     const double *numbers = questions_settled(cloner, SET_ALL, start);
     if (!numbers)
         engine_use_families_from(cloner->engine, start);
@@ -271,25 +266,46 @@ static void expect_scenario(const struct cloner *cloner)
     free(answers.items);
 }
 
-static void extend(void *state, struct model *model)
+static bool is_needed(const struct cloner *cloner)
 {
-    struct cloner *cloner = state;
-    cloner->engine = cloner->feature.engine;
-    cloner->model = model;
-    misuse_check_options(cloner);
-    if (!decision_count(cloner) && !cloner->model->has_copies)
-        return;
-    expect_scenario(cloner);
+    return decision_count(cloner) || cloner->model->has_copies || cloner->options.drop_count;
+}
+
+static void offer_sets(struct cloner *cloner, struct model *model)
+{
     model_use_sets(model, (struct set_operations){cloner, intersect, unite, subtract, given,
                                                   exchange_write_set, exchange_read_set, name_set,
                                                   questions_number, copies_first, copies_any,
                                                   copies_weigh});
 }
 
+static void extend(void *state, struct model *model)
+{
+    struct cloner *cloner = state;
+    cloner->engine = cloner->feature.engine;
+    cloner->model = model;
+    misuse_check_options(cloner);
+    if (!is_needed(cloner))
+        return;
+    expect_scenario(cloner);
+    offer_sets(cloner, model);
+}
+
+static void amend(void *state, struct model *model, const char *argument)
+{
+    struct cloner *cloner = state;
+    int variations = cloner->options.variation_count;
+    clone_read_argument(cloner->feature.options, &cloner->options, argument);
+    /* Even one value changes the scenario's name, which streamed log lines could not follow. */
+    if (cloner->options.variation_count > variations)
+        writer_expect_several(cloner->engine->output->writer);
+    offer_sets(cloner, model);
+}
+
 static bool attach(void *state)
 {
     struct cloner *cloner = state;
-    if (!decision_count(cloner) && !cloner->model->has_copies)
+    if (!is_needed(cloner))
         return false;
     engine_add_hooks(
         cloner->engine,
@@ -316,16 +332,23 @@ static void restore_options(void *state, const json_t *manifest)
     clone_restore_options(cloner->feature.options, &cloner->options, manifest);
 }
 
+static void check_unreached(const struct cloner *cloner, const char *option, const char *text,
+                            double time, ramify_time reached)
+{
+    if (ticks_from_units(cloner->model->ticks_per_unit, time) < MAX(reached, 1))
+        console_abort(cloner->engine->console, STATUS_USAGE,
+                      "--%s %s: the checkpoint has reached time %s; give a time after that", option,
+                      text, model_time_text(cloner->model, MAX(reached - 1, 0)).text);
+}
+
 static void check_resume(void *state, ramify_time reached)
 {
-    const struct cloner *cloner = state;
-    for (int i = cloner->options.saved_variations; i < cloner->options.variation_count; i++)
-        if (ticks_from_units(cloner->model->ticks_per_unit, cloner->options.variations[i].from) <
-            MAX(reached, 1))
-            console_abort(cloner->engine->console, STATUS_USAGE,
-                          "--vary %s: the checkpoint has reached time %s; give a time after that",
-                          cloner->options.variations[i].name,
-                          model_time_text(cloner->model, MAX(reached - 1, 0)).text);
+    const struct clone_options *options = &((struct cloner *)state)->options;
+    for (int i = options->saved_variations; i < options->variation_count; i++)
+        check_unreached(state, "vary", options->variations[i].name, options->variations[i].from,
+                        reached);
+    for (int i = options->saved_drops; i < options->drop_count; i++)
+        check_unreached(state, "drop", options->drops[i].text, options->drops[i].at, reached);
 }
 
 const struct feature_type clone_feature = {sizeof(struct cloner),
@@ -345,4 +368,6 @@ const struct feature_type clone_feature = {sizeof(struct cloner),
                                            .save_options = save_options,
                                            .restore_options = restore_options,
                                            .check_resume = check_resume,
+                                           .draft = amend_draft,
+                                           .amend = amend,
                                            .destroy = destroy};

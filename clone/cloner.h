@@ -12,6 +12,7 @@
 #define CLONE_CLONER_H
 
 #include "clone/algebra.h"
+#include "clone/branches.h"
 #include "clone/chains.h"
 #include "clone/options.h"
 #include "clone/splitter.h"
@@ -39,7 +40,27 @@ struct variable {
 struct varied {
     ramify_time from;
     uint32_t variable;
+    set_id branch; /* the scenarios that it applies to; none until it is settled */
+    bool is_settled;
 };
+
+/* Where the scenarios of a variation's branch are taken to ask for it: before its tick's events. */
+static inline struct place place_of_variation(ramify_time from)
+{
+    return (struct place){.time = from, .priority = INT32_MIN, .sent = 1};
+}
+
+/* The name of a rank's figure about one type or one option. */
+struct figure_name {
+    char text[32];
+};
+
+static inline struct figure_name figure_name(const char *name, int number)
+{
+    struct figure_name result;
+    snprintf(result.text, sizeof result.text, "%s.%d", name, number);
+    return result;
+}
 
 /* Of sets, or of the indices of members. */
 struct set_list {
@@ -109,6 +130,7 @@ struct cloner {
     size_t questions_forwarded; /* to rank 0 */
     double *numbers;            /* the parameters' values on the fast path */
     struct splitting splitting;
+    struct branches branches;
     struct scenario_limit limit;
     struct set_list cells; /* entire cloning: the finest split that this rank knows of */
     struct map refined;    /* the sets that have cut the cells */
@@ -152,12 +174,17 @@ struct cloner {
 /* The model's decisions are numbered first, and then those of --vary. */
 int decision_count(const struct cloner *cloner);
 struct decision decision_at(const struct cloner *cloner, int number);
+/* The number of the decision that has this name, with or without an index, or -1. */
+int decision_named(const struct cloner *cloner, const char *name);
 /* The --choose of just that name, or NULL. */
 const struct restriction *restriction_on(const struct clone_options *options, const char *name);
 bool is_among(const char *name, const char *const *names, int count);
 uint64_t variable_key(int decision, bool indexed, uint32_t index);
 /* That of an LP's split into 2^`bits` copies, after so many `earlier` ones. */
 uint64_t variable_key_of_split(ramify_id lp, uint8_t earlier, int bits);
+/* A decision's name and options, which need no run. The caller releases it. */
+struct variable variable_describe(const struct cloner *cloner, uint64_t key);
+void variable_release(struct variable *variable);
 /* NULL if the key names no decision. The pointer lasts until the next call. */
 struct variable *variable_find(struct cloner *cloner, uint64_t key);
 /* A choice's place among those that --choose leaves open, or -1. */
@@ -196,6 +223,15 @@ void fold_totals(struct cloner *cloner, const struct set_marks *kept);
 
 /* misuse.c */
 void misuse_check_options(struct cloner *cloner);
+/* Only --vary and --drop. Their times and names need to fit only the first seed's model. */
+void misuse_check_changes(struct cloner *cloner, bool is_first_seed);
+void misuse_check_limit(struct cloner *cloner);
+/* Returns the decision that it names. */
+struct decision misuse_check_choices(struct cloner *cloner, const char *option,
+                                     const struct restriction *restriction);
+
+/* amend.c: the feature's `draft`. */
+void amend_draft(void *owner, const struct model *model, struct amendment *amendment);
 
 /* questions.c */
 double questions_number(void *owner, int parameter);

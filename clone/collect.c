@@ -22,6 +22,7 @@ static void mark_holders(const struct cloner *cloner, struct set_marks *marks)
     EACH_FEATURE (feature, cloner->feature.all, mark_sets)
         if (feature->active)
             feature->type->mark_sets(feature, marks);
+    branches_mark_sets(cloner, marks);
     for (size_t i = 0; i < cloner->splitting.count; i++)
         set_mark(marks, cloner->splitting.samples[i]);
     for (size_t i = 0; i < cloner->cells.count; i++)

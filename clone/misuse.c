@@ -1,5 +1,5 @@
-/* Refuses a --choose, --vary or --baseline that does not fit the model, and a model that cannot
- * have copies. */
+/* Refuses a --choose, --vary, --drop or --baseline that does not fit the model, and a model that
+ * cannot have copies. */
 #include <string.h>
 
 #include "clone/cloner.h"
@@ -14,32 +14,18 @@ static const char *join(ramify_setup *setup, const char *const *names, int count
     return count > MOST_NAMED ? setup_format(setup, "%s, ... %s", text, names[count - 1]) : text;
 }
 
-/* Whether the name is the decision's own, or that with an index as the kernel writes it. */
-static bool names_decision(const char *name, const char *decision, bool can_be_indexed)
-{
-    size_t length = strlen(decision);
-    if (strncmp(name, decision, length) != 0 || !name[length])
-        return strcmp(name, decision) == 0;
-    const char *index = name + length + 1;
-    return can_be_indexed && name[length] == '.' && *index && !index[strspn(index, "0123456789")] &&
-           (*index != '0' || !index[1]);
-}
-
-/* Returns the decision that it names. */
-static struct decision check_choices(struct cloner *cloner, const char *option,
+struct decision misuse_check_choices(struct cloner *cloner, const char *option,
                                      const struct restriction *restriction)
 {
     ramify_setup *setup = cloner->model->setup;
-    int count = decision_count(cloner), number = 0;
-    const char **names = ramify_setup_array(setup, NULL, (size_t)count + 1, sizeof *names);
-    for (int i = 0; i < count; i++)
-        names[i] = decision_at(cloner, i).name;
-    while (number < count && !names_decision(restriction->decision, names[number],
-                                             number < cloner->model->decision_count))
-        number++;
-    if (number == count)
+    int count = decision_count(cloner), number = decision_named(cloner, restriction->decision);
+    if (number < 0) {
+        const char **names = ramify_setup_array(setup, NULL, (size_t)count + 1, sizeof *names);
+        for (int i = 0; i < count; i++)
+            names[i] = decision_at(cloner, i).name;
         ramify_refuse(setup, "%s: this run has no decision %s; its decisions are: %s", option,
                       restriction->decision, join(setup, names, count));
+    }
     struct decision decision = decision_at(cloner, number);
     for (int i = 0; i < restriction->count; i++)
         if (!is_among(restriction->choices[i], decision.choices, decision.count))
@@ -75,7 +61,7 @@ static void check_chances(struct cloner *cloner, const struct restriction *only,
 static void check_restriction(struct cloner *cloner, const struct restriction *restriction)
 {
     if (strcmp(restriction->decision, "seed") != 0 || has_decision(cloner->model, "seed"))
-        check_chances(cloner, restriction, check_choices(cloner, "--choose", restriction));
+        check_chances(cloner, restriction, misuse_check_choices(cloner, "--choose", restriction));
     else if (cloner->model->settings.replications_are_default)
         ramify_refuse(cloner->model->setup,
                       "--choose: to run only seed=%s of the model's replications, give --seed %s "
@@ -98,7 +84,7 @@ static void check_baseline(struct cloner *cloner, const struct answer *given)
                       "--baseline: each scenario is compared with the baseline of its own seed; "
                       "leave out seed=%s",
                       answer.choice);
-    struct decision decision = check_choices(
+    struct decision decision = misuse_check_choices(
         cloner, "--baseline", &(struct restriction){answer.decision, 1, &answer.choice});
     const struct restriction *own = restriction_on(&cloner->options, answer.decision);
     for (int i = 0; i < cloner->options.restriction_count; i++) {
@@ -113,7 +99,34 @@ static void check_baseline(struct cloner *cloner, const struct answer *given)
     }
 }
 
-static void check_variation(struct cloner *cloner, const struct variation *variation)
+static void check_branch_of(struct cloner *cloner, const struct variation *variation)
+{
+    branch_check(cloner, "--vary", variation->branch);
+    for (int i = 0; i < variation->branch.count; i++) {
+        const char *name = variation->branch.answers[i].decision;
+        int number = decision_named(cloner, name) - cloner->model->decision_count;
+        if (number >= 0 && (number >= variation - cloner->options.variations ||
+                            cloner->options.variations[number].from > variation->from))
+            ramify_refuse(cloner->model->setup,
+                          "--vary %s: its branch %s does not exist yet; put it after the --vary "
+                          "that makes %s, and at that time or later",
+                          variation->name, variation->branch.name, name);
+    }
+}
+
+static void check_drop(struct cloner *cloner, const struct drop *drop)
+{
+    const struct model *model = cloner->model;
+    branch_check(cloner, "--drop", drop->branch);
+    if (model_setup_ticks(model->setup, drop->at, "the time of --drop") >= model->end)
+        ramify_refuse(model->setup,
+                      "--drop %s: the run ends at %s, so nothing would be dropped; give an earlier "
+                      "time or a later --end",
+                      drop->text, model_time_text(model, model->end).text);
+}
+
+static void check_variation(struct cloner *cloner, const struct variation *variation,
+                            bool is_first_seed)
 {
     const struct model *model = cloner->model;
     if (model->shapes_model[variation->parameter])
@@ -122,21 +135,26 @@ static void check_variation(struct cloner *cloner, const struct variation *varia
                       "mid-run; make a separate run for each value",
                       variation->name, model->declared->parameters[variation->parameter].name);
     if (model_setup_ticks(cloner->model->setup, variation->from, "the time of --vary") >=
-        model->end)
+            model->end &&
+        is_first_seed)
         ramify_refuse(cloner->model->setup,
                       "--vary %s: the run ends at %s, so nothing would differ; give an earlier "
                       "time or a later --end",
                       variation->name, model_time_text(model, model->end).text);
+    if (is_first_seed)
+        check_branch_of(cloner, variation);
 }
 
-/* Every scenario meets every --vary, so their product is known before the run. */
-static void check_limit(struct cloner *cloner)
+/* Every scenario meets every --vary that has no branch, so their product is known before the run.
+ */
+void misuse_check_limit(struct cloner *cloner)
 {
     double scenarios = 1;
     for (int i = 0; i < cloner->options.variation_count; i++) {
         const struct variation *variation = &cloner->options.variations[i];
         const struct restriction *only = restriction_on(&cloner->options, variation->name);
-        scenarios *= only ? only->count : variation->count;
+        if (!variation->branch.count)
+            scenarios *= only ? only->count : variation->count;
         if (scenarios > cloner->options.max_scenarios)
             ramify_refuse(cloner->model->setup,
                           "--vary %s takes the run past the limit of %u scenarios; give fewer "
@@ -158,12 +176,19 @@ static void check_copies(const struct model *model)
                       "copied; leave out RAMIFY_IRREVERSIBLE or ramify_allow_copies()");
 }
 
+void misuse_check_changes(struct cloner *cloner, bool is_first_seed)
+{
+    for (int i = 0; i < cloner->options.variation_count; i++)
+        check_variation(cloner, &cloner->options.variations[i], is_first_seed);
+    for (int i = 0; is_first_seed && i < cloner->options.drop_count; i++)
+        check_drop(cloner, &cloner->options.drops[i]);
+}
+
 void misuse_check_options(struct cloner *cloner)
 {
     if (cloner->model->has_copies)
         check_copies(cloner->model);
-    for (int i = 0; i < cloner->options.variation_count; i++)
-        check_variation(cloner, &cloner->options.variations[i]);
+    misuse_check_changes(cloner, !cloner->engine->assignment->order.replication);
     if (cloner->model->settings.replications && has_decision(cloner->model, "seed"))
         ramify_refuse(cloner->model->setup,
                       "--replications adds seed=S to each scenario's name, but the model has a "
@@ -173,5 +198,5 @@ void misuse_check_options(struct cloner *cloner)
     const struct baseline *baseline = cloner->engine->output->baseline;
     for (int i = 0; i < baseline->count; i++)
         check_baseline(cloner, &baseline->answers[i]);
-    check_limit(cloner);
+    misuse_check_limit(cloner);
 }

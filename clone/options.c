@@ -9,6 +9,8 @@
 enum { LONGEST_LIST = 65536 };
 enum { DEFAULT_MAX_SCENARIOS = 1 << 20 };
 
+static const struct branch EVERY_SCENARIO = {"base", 0, NULL};
+
 struct list {
     int count;
     const char **items;
@@ -78,7 +80,8 @@ static double *parse_values(struct options *parser, int parameter, struct list l
 
 static bool same_variation(const struct variation *a, const struct variation *b)
 {
-    bool same = a->count == b->count && strcmp(a->name, b->name) == 0;
+    bool same = a->count == b->count && strcmp(a->name, b->name) == 0 &&
+                strcmp(a->branch.name, b->branch.name) == 0;
     for (int i = 0; same && i < a->count; i++)
         same = strcmp(a->labels[i], b->labels[i]) == 0;
     return same;
@@ -86,12 +89,13 @@ static bool same_variation(const struct variation *a, const struct variation *b)
 
 /* A resumed run gets its variations from the checkpoint, and often from the command line again. */
 static void add_variation(struct options *parser, struct clone_options *options, const char *name,
-                          struct list labels, const char *time)
+                          struct list labels, const char *time, struct branch branch)
 {
     struct variation added = {.parameter = find_varied(parser, name),
                               .name = setup_format(parser->setup, "%s@%s", name, time),
                               .count = labels.count,
-                              .labels = labels.items};
+                              .labels = labels.items,
+                              .branch = branch};
     if (!ramify_text_real(time, &added.from) || added.from < 0)
         option_refuse(parser,
                       "cannot vary %s from the time '%s'; put a number of at least 0 after @", name,
@@ -103,17 +107,74 @@ static void add_variation(struct options *parser, struct clone_options *options,
             return;
         if (earlier->parameter == added.parameter && earlier->from == added.from)
             option_refuse(parser,
-                          "%s is varied twice at time %s; list all its values in one --vary", name,
-                          text_excerpt(parser->setup, time));
+                          "%s is varied twice at time %s; list all its values in one --vary%s",
+                          name, text_excerpt(parser->setup, time),
+                          branch.count || earlier->branch.count ? ", or give another time" : "");
     }
     options->variations = ramify_setup_array(parser->setup, options->variations,
                                              options->variation_count + 1, sizeof added);
     options->variations[options->variation_count++] = added;
 }
 
-void clone_read_variation(struct options *parser, const char *option, const char *text, void *field)
+struct branch clone_read_branch(struct options *parser, const char *option, const char *text)
 {
     char *rest = setup_format(parser->setup, "%s", text);
+    struct branch branch = {setup_format(parser->setup, "%s", text), 0, NULL};
+    while (rest && strcmp(text, "base") != 0) {
+        char *answer = cut(&rest, "/");
+        const char *decision = cut(&answer, "=");
+        struct list choices = {0, NULL};
+        if (answer && !strchr(answer, '='))
+            choices = split_list(parser, option, answer);
+        if (!*decision || !choices.count)
+            option_refuse(parser,
+                          "--%s cannot be '%s'; give DECISION=CHOICE[,CHOICE...], or a "
+                          "scenario's name such as policy=overtime/route=north",
+                          option, text_excerpt(parser->setup, text));
+        *SETUP_APPEND(parser->setup, branch.answers, branch.count) =
+            (struct restriction){decision, choices.count, choices.items};
+    }
+    return branch;
+}
+
+/* The @ of a decision such as rate@20 has a choice after it. */
+const char *clone_cut_time(char *text)
+{
+    char *at = strrchr(text, '@');
+    if (!at || strchr(at, '='))
+        return NULL;
+    *at = 0;
+    return text_trim(at + 1, TEXT_BLANKS);
+}
+
+void clone_read_drop(struct options *parser, const char *option, const char *text, void *field)
+{
+    struct clone_options *options = field;
+    char *name = setup_format(parser->setup, "%s", text);
+    const char *time = clone_cut_time(name);
+    struct drop added = {.text = setup_format(parser->setup, "%s", text)};
+    if (!time || !ramify_text_real(time, &added.at) || added.at < 0)
+        option_refuse(parser,
+                      "--%s cannot be '%s'; give a scenario's name and a time of at least 0, as in "
+                      "--%s=policy=overtime@20",
+                      option, text_excerpt(parser->setup, text), option);
+    added.branch = clone_read_branch(parser, option, text_trim(name, TEXT_BLANKS));
+    for (int i = 0; i < options->drop_count; i++)
+        if (options->drops[i].at == added.at &&
+            strcmp(options->drops[i].branch.name, added.branch.name) == 0)
+            return;
+    *SETUP_APPEND(parser->setup, options->drops, options->drop_count) = added;
+}
+
+void clone_read_variation(struct options *parser, const char *option, const char *text, void *field)
+{
+    char *rest = setup_format(parser->setup, "%s", text), *slash = strrchr(rest, '/');
+    struct branch branch = EVERY_SCENARIO;
+    if (slash && strchr(slash, '=')) {
+        *slash = 0;
+        branch = clone_read_branch(parser, option, rest);
+        rest = slash + 1;
+    }
     const char *name = cut(&rest, "=");
     struct list labels = {0, NULL};
     if (rest)
@@ -123,7 +184,15 @@ void clone_read_variation(struct options *parser, const char *option, const char
                       "--vary cannot be '%s'; give a parameter, its values and a time, as in "
                       "--vary=rate=0.1,0.5@20",
                       text_excerpt(parser->setup, text));
-    add_variation(parser, field, name, labels, text_trim(rest, TEXT_BLANKS));
+    add_variation(parser, field, name, labels, text_trim(rest, TEXT_BLANKS), branch);
+}
+
+void clone_read_argument(struct options *parser, struct clone_options *options,
+                         const char *argument)
+{
+    bool varies = strncmp(argument, "--vary=", strlen("--vary=")) == 0;
+    (varies ? clone_read_variation : clone_read_drop)(parser, varies ? "vary" : "drop",
+                                                      strchr(argument, '=') + 1, options);
 }
 
 static struct restriction *find_restriction(struct options *parser, struct clone_options *options,
@@ -155,21 +224,10 @@ static void add_choices(ramify_setup *setup, struct restriction *restriction, st
 
 static void read_choices(struct options *parser, const char *option, const char *text, void *field)
 {
-    if (strcmp(text, "base") == 0)
-        return;
-    for (char *rest = setup_format(parser->setup, "%s", text); rest;) {
-        char *answer = cut(&rest, "/");
-        const char *decision = cut(&answer, "=");
-        struct list choices = {0, NULL};
-        if (answer && !strchr(answer, '='))
-            choices = split_list(parser, option, answer);
-        if (!*decision || !choices.count)
-            option_refuse(parser,
-                          "--choose cannot be '%s'; give DECISION=CHOICE[,CHOICE...], or a "
-                          "scenario's name such as policy=overtime/route=north",
-                          text_excerpt(parser->setup, text));
-        add_choices(parser->setup, find_restriction(parser, field, decision), choices);
-    }
+    struct branch branch = clone_read_branch(parser, option, text);
+    for (int i = 0; i < branch.count; i++)
+        add_choices(parser->setup, find_restriction(parser, field, branch.answers[i].decision),
+                    (struct list){branch.answers[i].count, branch.answers[i].choices});
 }
 
 static bool is_varied(const struct clone_options *options, const char *name)
@@ -191,7 +249,8 @@ void clone_complete_options(struct options *parser, struct clone_options *option
         const char *name = cut(&time, "@");
         if (time && !is_varied(options, restriction->decision))
             add_variation(parser, options, name,
-                          (struct list){restriction->count, restriction->choices}, time);
+                          (struct list){restriction->count, restriction->choices}, time,
+                          EVERY_SCENARIO);
     }
 }
 
@@ -206,7 +265,10 @@ const struct option_row clone_option_table[] = {
      "Explore only these choices of decision D; a scenario's name works too; repeatable"},
     {SECTION_SCENARIOS, "vary", "P=V[,V...]@T", clone_read_variation, 0,
      OPTION_RESERVED | OPTION_REPEATS,
-     "From time T, branch over these values of model parameter P; repeatable"},
+     "From time T, branch over these values of model parameter P; NAME/ before P limits that to "
+     "the scenarios of that name; repeatable"},
+    {SECTION_SCENARIOS, "drop", "NAME@T", clone_read_drop, 0, OPTION_REPEATS,
+     "At time T, abandon the scenarios that have the answers of this name; repeatable"},
     {SECTION_SCENARIOS, "cloning", "HOW", read_cloning, offsetof(struct clone_options, entire),
      OPTION_RESERVED,
      "What a decision clones: incremental (only the LPs that differ) or entire (default: "

@@ -164,14 +164,15 @@ void ramify_retire(ramify_lp *lp)
     virtual_retire(lp->self);
 }
 
-/* The variation that gives a parameter its value at this time, or -1. */
-static int variation_at(const struct cloner *cloner, int parameter, ramify_time now)
+/* The latest variation of a parameter, by this time, that applies to some of the set; or -1. */
+static int variation_at(const struct cloner *cloner, int parameter, ramify_time now, set_id set)
 {
     const struct varied *varied = cloner->varied;
     int latest = -1;
     for (int i = 0; i < cloner->options.variation_count; i++)
         if (cloner->options.variations[i].parameter == parameter && varied[i].from <= now &&
-            (latest < 0 || varied[i].from >= varied[latest].from))
+            (latest < 0 || varied[i].from >= varied[latest].from) &&
+            set_intersect(cloner->model, set, varied[i].branch) != SET_NONE)
             latest = i;
     return latest;
 }
@@ -186,9 +187,13 @@ double questions_number(void *owner, int parameter)
     struct cloner *cloner = owner;
     ramify_lp *lp = &cloner->engine->handler;
     /* A scenario that stops at the very time of a --vary never reaches it. */
-    int variation = variation_at(cloner, parameter, lp->event.time - (lp->role == ROLE_FINISH));
+    int variation =
+        variation_at(cloner, parameter, lp->event.time - (lp->role == ROLE_FINISH), lp->set);
     if (variation < 0)
         return cloner->model->numbers[parameter];
+    set_id in_branch = set_intersect(cloner->model, lp->set, cloner->varied[variation].branch);
+    if (in_branch != lp->set)
+        split(lp, variable_of(cloner, variation), in_branch);
     return cloner->options.variations[variation].values[answer(lp, variable_of(cloner, variation))];
 }
 
@@ -218,14 +223,15 @@ static double *values_in(struct cloner *cloner, set_id set, ramify_time now)
 {
     double *values = memory_zeroed((size_t)cloner->model->settings.parameter_count, sizeof *values);
     for (int i = 0; i < cloner->model->settings.parameter_count; i++) {
-        int variation = variation_at(cloner, i, now);
+        int variation = variation_at(cloner, i, now, set);
         values[i] = cloner->model->numbers[i];
         if (variation < 0)
             continue;
         const struct variable *variable = variable_of(cloner, variation);
         int option = variable_pick(cloner, variable, set);
         values[i] = cloner->options.variations[variation].values[variable->choices[option]];
-        if (!set_within(cloner->model, set, variable_literal(cloner, variable, option))) {
+        if (!set_within(cloner->model, set, cloner->varied[variation].branch) ||
+            !set_within(cloner->model, set, variable_literal(cloner, variable, option))) {
             free(values);
             return &cloner->unsettled;
         }

@@ -1,5 +1,5 @@
 /* The options of cloning in a saved run's manifest. Its scenarios are fixed, but a resumed run may
- * add variations for times that it has not reached. */
+ * add variations and drops for times that it has not reached. */
 #include <string.h>
 
 #include "clone/options.h"
@@ -11,9 +11,14 @@ void clone_save_options(const struct clone_options *options, json_t *manifest)
     for (int i = 0; i < options->variation_count; i++) {
         const struct variation *variation = &options->variations[i];
         json_array_append_new(variations,
-                              json_pack("{ss so}", "name", variation->name, "values",
-                                        json_texts(variation->labels, variation->count)));
+                              json_pack("{ss so ss*}", "name", variation->name, "values",
+                                        json_texts(variation->labels, variation->count), "branch",
+                                        variation->branch.count ? variation->branch.name : NULL));
     }
+    json_t *drops = json_array();
+    for (int i = 0; i < options->drop_count; i++)
+        json_array_append_new(drops, json_text(options->drops[i].text));
+    json_object_set_new(manifest, "drop", drops);
     for (int i = 0; i < options->restriction_count; i++)
         json_object_set_new(
             restrictions, options->restrictions[i].decision,
@@ -23,12 +28,14 @@ void clone_save_options(const struct clone_options *options, json_t *manifest)
                                                variations, "choose", restrictions));
 }
 
-/* `name` is P@T. */
-static void add_variation(struct options *parser, struct clone_options *options, const char *name,
-                          const char *const *labels, int count)
+/* `name` is P@T, and `branch` may be empty. */
+static void add_variation(struct options *parser, struct clone_options *options, const char *branch,
+                          const char *name, const char *const *labels, int count)
 {
     const char *at = strchrnul(name, '@');
     struct buffer text = {0};
+    buffer_append_text(&text, branch);
+    buffer_append_text(&text, *branch ? "/" : "");
     buffer_append(&text, name, (size_t)(at - name));
     for (int i = 0; i < count; i++) {
         buffer_append(&text, i ? "," : "=", 1);
@@ -60,11 +67,27 @@ static void restore_variations(struct options *parser, struct clone_options *opt
     for (size_t i = 0; i < json_array_size(saved); i++) {
         const json_t *values = json_object_get(json_array_get(saved, i), "values");
         add_variation(parser, options,
+                      json_text_of(json_object_get(json_array_get(saved, i), "branch")),
                       json_text_of(json_object_get(json_array_get(saved, i), "name")),
                       names_of(parser->setup, values), (int)json_array_size(values));
     }
     for (int i = 0; i < count; i++)
-        add_variation(parser, options, given[i].name, given[i].labels, given[i].count);
+        add_variation(parser, options, given[i].branch.name, given[i].name, given[i].labels,
+                      given[i].count);
+}
+
+static void restore_drops(struct options *parser, struct clone_options *options,
+                          const json_t *saved)
+{
+    const struct drop *given = options->drops;
+    int count = options->drop_count;
+    options->drops = NULL;
+    options->drop_count = 0;
+    for (size_t i = 0; i < json_array_size(saved); i++)
+        clone_read_drop(parser, "drop", json_text_of(json_array_get(saved, i)), options);
+    options->saved_drops = options->drop_count;
+    for (int i = 0; i < count; i++)
+        clone_read_drop(parser, "drop", given[i].text, options);
 }
 
 static bool same_choices(const struct restriction *given, const json_t *saved)
@@ -117,5 +140,6 @@ void clone_restore_options(struct options *parser, struct clone_options *options
         options->max_scenarios = (uint32_t)limit;
     options->saved_variations = (int)json_array_size(json_object_get(manifest, "vary"));
     restore_variations(parser, options, json_object_get(manifest, "vary"));
+    restore_drops(parser, options, json_object_get(manifest, "drop"));
     restore_restrictions(parser, options, json_object_get(manifest, "choose"));
 }

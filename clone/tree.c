@@ -93,7 +93,7 @@ static void unite_questions(struct walk *walk)
     walk->count = kept;
 }
 
-/* A --vary stands for a question of size 0, which all scenarios ask at its time. */
+/* A --vary stands for a question of size 0, which the scenarios of its branch ask at its time. */
 static void gather_questions(struct walk *walk)
 {
     struct cloner *cloner = walk->cloner;
@@ -105,7 +105,8 @@ static void gather_questions(struct walk *walk)
     walk->questions = memory_zeroed(asked->count + variations, sizeof *walk->questions);
     walk->headers = memory_zeroed(asked->count + variations, sizeof *walk->headers);
     for (size_t i = 0; i < variations; i++) {
-        struct effect effect = {.place = {.time = cloner->varied[i].from, .priority = INT32_MIN},
+        struct effect effect = {.place = place_of_variation(cloner->varied[i].from),
+                                .set = cloner->varied[i].branch,
                                 .kind = EFFECT_QUESTION,
                                 .detail = (uint16_t)i};
         /* Until the run has got there, any scenario may still end before it. */
@@ -222,6 +223,11 @@ static bool branch(struct walk *walk, uint32_t index, uint32_t first, int bits, 
     return fits;
 }
 
+static bool is_glimpse(const struct walk *walk)
+{
+    return walk->leaves && walk->leaves->most;
+}
+
 static void refuse(struct walk *walk, struct question question)
 {
     struct cloner *cloner = walk->cloner;
@@ -265,7 +271,7 @@ static bool descend(struct walk *walk, struct leads leads)
     bool fits =
         variable ? branch(walk, branching->variable, variable->range.first, variable->bits, leads)
                  : reach_leaf(walk);
-    if (!fits && forked)
+    if (!fits && forked && !is_glimpse(walk))
         refuse(walk, *forked);
     while (walk->depth > depth)
         walk->answers[walk->path[--walk->depth]].option = -1;
@@ -282,6 +288,8 @@ static bool walk_tree(struct walk *walk)
     gather_questions(walk);
     size_t variables = cloner->variables.count;
     walk->most_leaves -= MIN(walk->most_leaves, assignment->order.others);
+    if (is_glimpse(walk))
+        walk->most_leaves = walk->leaves->most - 1;
     walk->words = cloner->levels.count / 64 + 1;
     walk->probe.answers = memory_zeroed(walk->words, sizeof(uint64_t));
     walk->path = memory_zeroed(variables, sizeof *walk->path);
@@ -313,6 +321,8 @@ void tree_list(void *owner, struct scenario_list *scenarios, bool saved)
     struct cloner *cloner = owner;
     struct walk walk = {cloner, saved ? TREE_SAVED : TREE_COMPLETE, cloner->engine->time->informed,
                         cloner->options.max_scenarios, .leaves = scenarios};
+    if (!saved)
+        branches_complete(cloner);
     walk_tree(&walk);
     /* A saved tree may hold leaves that news from other ranks would still take away. */
     if (!saved)

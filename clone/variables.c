@@ -36,6 +36,25 @@ struct decision decision_at(const struct cloner *cloner, int number)
     return (struct decision){variation->name, variation->count, variation->labels, NULL};
 }
 
+/* Whether the name is the decision's own, or that with an index as the kernel writes it. */
+static bool names_decision(const char *name, const char *decision, bool can_be_indexed)
+{
+    size_t length = strlen(decision);
+    if (strncmp(name, decision, length) != 0 || !name[length])
+        return strcmp(name, decision) == 0;
+    const char *index = name + length + 1;
+    return can_be_indexed && name[length] == '.' && *index && !index[strspn(index, "0123456789")] &&
+           (*index != '0' || !index[1]);
+}
+
+int decision_named(const struct cloner *cloner, const char *name)
+{
+    for (int i = 0; i < decision_count(cloner); i++)
+        if (names_decision(name, decision_at(cloner, i).name, i < cloner->model->decision_count))
+            return i;
+    return -1;
+}
+
 const struct restriction *restriction_on(const struct clone_options *options, const char *name)
 {
     for (int i = 0; i < options->restriction_count; i++)
@@ -79,7 +98,7 @@ static void add_variable(struct cloner *cloner, struct variable variable)
     map_set(&cloner->places, variable.key, cloner->variables.count);
 }
 
-static void add_decision(struct cloner *cloner, uint64_t key)
+struct variable variable_describe(const struct cloner *cloner, uint64_t key)
 {
     struct decision decision = decision_at(cloner, (int)(key >> DECISION_SHIFT));
     struct variable variable = {
@@ -96,6 +115,18 @@ static void add_decision(struct cloner *cloner, uint64_t key)
             variable.choices[variable.count++] = choice;
     for (int option = 0; decision.chances && option < variable.count; option++)
         variable.open_chance += decision.chances[variable.choices[option]];
+    return variable;
+}
+
+void variable_release(struct variable *variable)
+{
+    free(variable->name);
+    free(variable->choices);
+}
+
+static void add_decision(struct cloner *cloner, uint64_t key)
+{
+    struct variable variable = variable_describe(cloner, key);
     variable.range = range_in_batch(cloner, &variable);
     add_variable(cloner, variable);
     cloner->decision_levels += (size_t)range_bits(variable.range);

@@ -159,6 +159,7 @@ kernel_sources += kernel/output/writer.c kernel/output/writer.h
 kernel_sources += kernel/engine/alarms.c kernel/engine/alarms.h
 kernel_sources += kernel/engine/assignment.h
 kernel_sources += kernel/engine/bundle.c kernel/engine/bundle.h
+kernel_sources += kernel/engine/control.h
 kernel_sources += kernel/engine/counts.h
 kernel_sources += kernel/engine/directory.c kernel/engine/directory.h
 kernel_sources += kernel/engine/emit.c kernel/engine/emit.h
@@ -208,6 +209,9 @@ kernel_sources += kernel/migration/move.c kernel/migration/move.h
 kernel_sources += kernel/migration/selection.c
 kernel_sources += kernel/migration/strategy.c
 
+kernel_sources += kernel/steering/census.c kernel/steering/census.h
+kernel_sources += kernel/steering/steering.c kernel/steering/steering.h
+
 kernel_sources += kernel/run/crash.c kernel/run/crash.h
 kernel_sources += kernel/run/features.c kernel/run/features.h
 kernel_sources += kernel/run/finish.c kernel/run/finish.h
@@ -223,13 +227,18 @@ kernel_sources += kernel/run/state.h
 kernel_sources += kernel/run/statistics.c kernel/run/statistics.h
 
 kernel_sources += kernel/study/backlog.c kernel/study/backlog.h
+kernel_sources += kernel/study/board.c kernel/study/board.h
 kernel_sources += kernel/study/channels.c kernel/study/channels.h
+kernel_sources += kernel/study/command.c kernel/study/command.h
+kernel_sources += kernel/study/desk.c kernel/study/desk.h
 kernel_sources += kernel/study/dispatcher.c kernel/study/dispatcher.h
 kernel_sources += kernel/study/embed.c
 kernel_sources += kernel/study/findings.c kernel/study/findings.h
+kernel_sources += kernel/study/mailbox.c kernel/study/mailbox.h
 kernel_sources += kernel/study/main.c
 kernel_sources += kernel/study/post.c kernel/study/post.h
 kernel_sources += kernel/study/process.c kernel/study/process.h
 kernel_sources += kernel/study/signals.c kernel/study/signals.h
+kernel_sources += kernel/study/status.c kernel/study/status.h
 kernel_sources += kernel/study/study.c kernel/study/study.h
 kernel_sources += kernel/study/teams.c kernel/study/teams.h

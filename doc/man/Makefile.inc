@@ -1,6 +1,7 @@
 # Manual pages. Those of the models are made from their --help.
 
 dist_man_MANS += doc/man/ramify.7 doc/man/ramify-bench.1 doc/man/ramify-compare.1 \
+	doc/man/ramify-control.1 \
 	doc/man/ramify-new.1 doc/man/ramify-report.1 doc/man/ramify-submit.1 doc/man/ramify-supervise.1
 
 model_pages = $(bin_PROGRAMS:bin/%$(EXEEXT)=doc/man/models/%.1)

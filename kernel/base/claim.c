@@ -40,7 +40,8 @@ static const struct {
                         {"--output", ".ramify-output-claim"},
                         {"--stats", ".ramify-claim"},
                         {"--summary", ".ramify-claim"},
-                        {"--trace", ".ramify-claim"}};
+                        {"--trace", ".ramify-claim"},
+                        {"--control", ".ramify-control-claim"}};
 
 struct content {
     char text[MOST_CLAIM_BYTES];

@@ -13,6 +13,7 @@ enum claim_kind {
     CLAIM_STATISTICS,
     CLAIM_SUMMARY,
     CLAIM_TRACE,
+    CLAIM_CONTROL,
     CLAIM_KINDS
 };
 

@@ -172,6 +172,11 @@ bool folder_delete(const char *path)
     return rmdir(path) == 0;
 }
 
+bool file_is_private(const struct stat *status)
+{
+    return status->st_uid == geteuid() && !(status->st_mode & (S_IWGRP | S_IWOTH));
+}
+
 const char *temporary_folder(void)
 {
     const char *folder = getenv("TMPDIR");

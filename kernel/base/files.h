@@ -6,6 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 #include <stdio.h>
+#include <sys/stat.h>
 
 bool file_write(int file, const void *data, size_t size);
 bool file_read_at(int file, void *data, size_t size, uint64_t offset);
@@ -21,6 +22,8 @@ bool file_sync(int file);
 bool file_write_back(int file, uint64_t *sent, uint64_t size);
 /* Flushes, syncs and closes. The stream is closed even if that fails. */
 bool stream_close_synced(FILE *stream);
+/* Whether it belongs to this user, and no other may write it. */
+bool file_is_private(const struct stat *status);
 /* TMPDIR, or its usual value. */
 const char *temporary_folder(void);
 /* The descriptor of a new file in `folder` that vanishes when it is closed, or -1. */

@@ -66,6 +66,7 @@ static void go_on(struct checkpoints *checkpoints, const struct round *all)
     schedule(checkpoints, MAX(all->floor.time, all->reached - 1));
     note_cost(checkpoints);
     checkpoints->due = false;
+    assignment_note_saved(engine->assignment);
     checkpoints->feature.stops_run = checkpoints->stops;
     checkpoints->feature.leaves_run = engine->assignment->order.task == TASK_SAVE;
 }
@@ -91,7 +92,10 @@ static void hand_over(struct checkpoints *checkpoints)
     if (checkpoints->cutting.gvt >= checkpoints->next && !is_at_end(checkpoints->feature.engine))
         assignment_hold(assignment, time->limit == checkpoints->stop_at);
     else
-        assignment_conclude(assignment, checkpoints->due ? RUN_PAUSED : RUN_SPLIT);
+        assignment_conclude(assignment,
+                            checkpoints->due || !split_is_wanted(&assignment->verdict.split)
+                                ? RUN_PAUSED
+                                : RUN_SPLIT);
     /* A run that was the whole study until this split has saved nothing, and leaves that to it. */
     checkpoints->feature.stops_run = checkpoints->stops && !assignment->order.alone;
     checkpoints->feature.leaves_run = !checkpoints->feature.stops_run;
@@ -167,7 +171,8 @@ static void advance(struct checkpoints *checkpoints, const struct round *all)
     if (cutting_advance(&checkpoints->cutting, all)) {
         make_cut(checkpoints, all);
     } else if (checkpoints->cutting.stage == NOT_CUTTING && !checkpoints->at_end &&
-               (asked || split_is_wanted(&engine->assignment->verdict.split))) {
+               (asked || engine->assignment->verdict.yields ||
+                split_is_wanted(&engine->assignment->verdict.split))) {
         checkpoints->began_at = engine->time->now;
         checkpoints->feature.postpones_end = true;
         cutting_begin(&checkpoints->cutting);
@@ -231,6 +236,10 @@ static void conclude(void *state, const struct round *all)
         else
             advance(checkpoints, all);
     }
+    assignment_note_cutting(checkpoints->feature.engine->assignment,
+                            checkpoints->stage != RUNNING ||
+                                checkpoints->cutting.stage != NOT_CUTTING,
+                            checkpoints->at_end);
 }
 
 static uint16_t flags_of_run(const struct checkpoints *checkpoints)
@@ -239,8 +248,10 @@ static uint16_t flags_of_run(const struct checkpoints *checkpoints)
     const struct assignment *assignment = checkpoints->feature.engine->assignment;
     struct transport *transport = time->wire->transport;
     bool alone = assignment->order.alone, saves = checkpoints->keeper.options.folder;
-    if (alone ? saves && transport->interrupted(transport) : assignment->requests.stop)
+    if (assignment->requests.stop || (alone && saves && transport->interrupted(transport)))
         return checkpoints->save_flag | checkpoints->stop_flag;
+    if (alone && (assignment->requests.pause || time->rests))
+        return assignment->requests.pause ? checkpoints->save_flag : 0;
     double seconds = 1e-9 * (double)(time->now - checkpoints->saved_at);
     /* A batch that pauses where it began would do so for ever, even one that is out of memory. */
     bool has_advanced = time->gvt.time > assignment->order.cut.gvt;
@@ -316,7 +327,8 @@ static bool attach(void *state)
     const struct order *order = &engine->assignment->order;
     struct rounds *rounds = &engine->time->rounds;
     bool first = order->serial == FIRST_RUN;
-    if (order->alone && !options->folder && !options->resume && !engine->model->sets.owner)
+    if (order->alone && !options->folder && !options->resume && !engine->model->sets.owner &&
+        !engine->assignment->control.folder)
         return false;
     checkpoints->feature.supplies_lps = first ? options->resume != NULL : order->cut.id != 0;
     checkpoints->feature.postpones_end = options->folder;
@@ -325,7 +337,8 @@ static bool attach(void *state)
     checkpoints->stop_flag = round_add_flag(rounds);
     checkpoints->abandon_flag = round_add_flag(rounds);
     checkpoints->memory_flag = round_add_flag(rounds);
-    if (options->folder && mode_copies(engine->time->mode) > 1)
+    if ((options->folder || engine->assignment->control.folder) &&
+        mode_copies(engine->time->mode) > 1)
         engine_limit_lead(engine, ALIGNING_NANOSECONDS);
     keeper_attach(&checkpoints->keeper);
     return true;

@@ -37,7 +37,10 @@ bool cutting_advance(struct cutting *cutting, const struct round *all)
         return true;
     cutting->stage = ALIGNING;
     time_freeze(time, NULL);
-    time_hold(time, REASON, all->reached);
+    /* The cut's GVT will be this time, and must not fall back from a hold that the run has got to.
+     */
+    ramify_time passed = MIN(time->gvt.time, time->limit);
+    time_hold(time, REASON, MAX(all->reached, passed == TIME_NEVER ? 0 : passed));
     return false;
 }
 

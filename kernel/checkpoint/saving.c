@@ -16,6 +16,7 @@ void saving_prepare(struct saving *saving, struct feature *feature, const char *
 {
     struct engine *engine = saving->engine = feature->engine;
     saving->folder = folder;
+    saving->features = feature->all;
     struct checkpoint_numbers existing;
     /* Rank 0 may not have made the folder yet. */
     if (!checkpoints_list(folder, &existing) && errno != ENOENT)
@@ -151,6 +152,9 @@ void saving_publish(struct saving *saving)
     if (!check_claim(saving) || !check_parts(saving))
         return;
     char *partial = checkpoint_path(folder, saving->number, true, NULL);
+    /* Commands may have added options since the run began. */
+    EACH_FEATURE (feature, saving->features, save_options)
+        feature->type->save_options(feature, saving->description);
     char *whole = checkpoint_path(folder, saving->number, false, NULL);
     char *manifest = checkpoint_path(folder, saving->number, true, "manifest.json");
     if (manifest_write(manifest, saving->description, saving->cut) && folder_sync(partial) &&

@@ -7,6 +7,7 @@
 
 struct saving {
     struct engine *engine;
+    struct feature *features;
     const char *folder;
     long number, previous; /* of the latest checkpoint, and of the whole one to keep beside it */
     long previous_archive; /* the oldest generation that the latter refers to */

@@ -3,9 +3,7 @@
 #ifndef KERNEL_ENGINE_ASSIGNMENT_H
 #define KERNEL_ENGINE_ASSIGNMENT_H
 
-#include "kernel/base/store.h"
-#include "kernel/model/batch.h"
-#include "kernel/ramify.h"
+#include "kernel/engine/control.h"
 
 /* Only the first of these has LPs. The others run on all ranks. */
 enum task {
@@ -87,6 +85,7 @@ struct verdict {
     struct split split; /* agreed by all ranks; its range is empty if there is none */
     struct cut cut;     /* that the run has made, if its id is not 0 */
     bool stops;         /* it was held at --stop-at */
+    bool yields;        /* all ranks have agreed to end the run at a cut, for a command */
     bool lacks_memory;
     uint64_t scenarios[2]; /* known so far, in each half of the split */
     uint64_t most_scenarios;
@@ -108,6 +107,9 @@ struct assignment {
     } requests;
     struct verdict verdict;
     struct parcel results; /* of a finished or stopped batch, on the team's first rank */
+    bool is_cutting;       /* the run is on its way to a cut, or stands at one */
+    bool is_ending;        /* it has made its last cut, so it can no longer pause */
+    struct control control;
 };
 
 static inline bool split_is_wanted(const struct split *split)
@@ -118,6 +120,24 @@ static inline bool split_is_wanted(const struct split *split)
 static inline void assignment_split(struct assignment *assignment, struct split split)
 {
     assignment->verdict.split = split;
+}
+
+static inline void assignment_yield(struct assignment *assignment)
+{
+    assignment->verdict.yields = true;
+}
+
+static inline void assignment_note_cutting(struct assignment *assignment, bool is_cutting,
+                                           bool is_ending)
+{
+    assignment->is_cutting = is_cutting;
+    assignment->is_ending = is_ending;
+}
+
+/* A run that is the whole study has written a checkpoint, which answers a request to pause. */
+static inline void assignment_note_saved(struct assignment *assignment)
+{
+    assignment->requests.pause = false;
 }
 
 static inline void assignment_count_scenarios(struct assignment *assignment, const uint64_t *halves,

@@ -42,6 +42,8 @@ struct streaming {
     int note;      /* its sender closes the stream */
     struct spool taken[LINE_KINDS];
     struct spool_cursor *cursor; /* over those, while they are sent or written */
+    bool may_be_cut;             /* see streaming_end_at() */
+    ramify_time cut_from;
 };
 
 struct engine {

@@ -70,6 +70,10 @@ struct feature_type {
     void (*save_options)(void *state, json_t *manifest);
     void (*restore_options)(void *state, const json_t *manifest);
     void (*check_resume)(void *state, ramify_time reached);
+    /* For a steered study. On rank 0, the first turns a command into arguments, or refuses it, and
+     * changes nothing. The second takes in one such argument, on every rank, between two runs. */
+    void (*draft)(void *state, const struct model *first, struct amendment *amendment);
+    void (*amend)(void *state, struct model *model, const char *argument);
     /* These free what belongs to a run, and what lasts. */
     void (*destroy)(void *state);
     void (*close)(void *state);

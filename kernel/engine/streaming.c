@@ -42,6 +42,13 @@ void streaming_init(struct engine *engine)
     engine->streaming.note = round_add_note(&engine->time->rounds, read_closing, engine);
 }
 
+void streaming_end_at(struct engine *engine, ramify_time time)
+{
+    struct streaming *streaming = &engine->streaming;
+    streaming->cut_from = streaming->may_be_cut ? MIN(streaming->cut_from, time) : time;
+    streaming->may_be_cut = true;
+}
+
 /* In a batch, a line may be of all its scenarios and still not of all the study's. */
 static bool is_whole_study(const struct engine *engine)
 {
@@ -125,9 +132,11 @@ static size_t most_waiting_bytes(const struct output *output)
     return MIN(MOST_WAITING_BYTES, output->room / 2);
 }
 
-static bool has_diverged(const struct output *output)
+static bool has_diverged(const struct engine *engine)
 {
-    return output->has_narrow_lines || output->endings.failures.count;
+    const struct output *output = engine->output;
+    return output->has_narrow_lines || output->endings.failures.count ||
+           (engine->streaming.may_be_cut && engine->time->gvt.time > engine->streaming.cut_from);
 }
 
 static bool wants_step(struct engine *engine, const struct round *mine)
@@ -154,11 +163,12 @@ void streaming_contribute(struct engine *engine, struct round *mine)
     struct streaming *streaming = &engine->streaming;
     if (!streaming->is_open)
         return;
-    if (has_diverged(engine->output)) {
+    if (has_diverged(engine)) {
         round_begin_note(&engine->time->rounds, streaming->note);
         round_end_note(&engine->time->rounds);
     } else if (streaming->under_way ? streaming->cursor != NULL
-                                    : !engine->time->frozen && wants_step(engine, mine)) {
+                                    : !(engine->time->frozen && engine->assignment->is_cutting) &&
+                                          wants_step(engine, mine)) {
         mine->flags |= streaming->flag;
     }
 }
@@ -261,7 +271,7 @@ static void begin_step(struct engine *engine, ramify_time until)
         streaming->arrival = engine->time->rounds.epoch + EPOCHS_TO_ARRIVE;
         take_lines(engine, false);
         streaming_send(engine);
-    } else if (!has_diverged(engine->output)) {
+    } else if (!has_diverged(engine)) {
         write_lines(engine);
     }
 }

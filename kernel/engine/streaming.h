@@ -15,6 +15,8 @@
 #include "kernel/engine/engine.h"
 
 void streaming_init(struct engine *engine);
+/* For a drop that may be learnt late: no line from this time on is written before the end. */
+void streaming_end_at(struct engine *engine, ramify_time time);
 /* Once the LPs are there, and before their first event. */
 void streaming_begin(struct engine *engine);
 void streaming_contribute(struct engine *engine, struct round *mine);

@@ -10,6 +10,9 @@
 
 #include "kernel/base/memory.h"
 
+/* In the study's list of batches, seeds are a range too, like a decision's options. */
+#define KEY_OF_REPLICATIONS UINT64_MAX
+
 /* In a run, a range is the options whose numbers share some leading bits. */
 struct range {
     uint64_t key; /* of the decision */

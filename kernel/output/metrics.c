@@ -108,8 +108,9 @@ void metrics_release(struct metrics *metrics)
     metrics->waiting.head = 0;
 }
 
-void metrics_export(const struct metrics *metrics,
-                    void (*take)(void *context, const struct effect *effect), void *context)
+void metrics_export_aggregates(const struct metrics *metrics,
+                               void (*take)(void *context, const struct effect *effect),
+                               void *context)
 {
     const struct sample_queue *queue = &metrics->waiting;
     struct buffer bytes = {0};
@@ -118,6 +119,15 @@ void metrics_export(const struct metrics *metrics,
              (aggregate = shelves_next(&metrics->by_set, set, aggregate));)
             take(context, aggregate_write(&bytes, aggregate, set,
                                           names_get(&queue->names, aggregate->name)->text));
+    buffer_release(&bytes);
+}
+
+void metrics_export(const struct metrics *metrics,
+                    void (*take)(void *context, const struct effect *effect), void *context)
+{
+    const struct sample_queue *queue = &metrics->waiting;
+    struct buffer bytes = {0};
+    metrics_export_aggregates(metrics, take, context);
     for (size_t at = queue->head; at < queue->committed.size; at += sizeof(struct sample)) {
         const struct sample *sample = waiting_at(queue, at);
         take(context, sample_write(&bytes, sample, names_get(&queue->names, sample->name)->text));

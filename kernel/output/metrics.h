@@ -34,6 +34,10 @@ void metrics_release(struct metrics *metrics);
 /* Shows `take` every aggregate and waiting sample, as an effect that means the same on any rank. */
 void metrics_export(const struct metrics *metrics,
                     void (*take)(void *context, const struct effect *effect), void *context);
+/* The same without the waiting samples. */
+void metrics_export_aggregates(const struct metrics *metrics,
+                               void (*take)(void *context, const struct effect *effect),
+                               void *context);
 /* Takes in such an effect, from another rank or a checkpoint. */
 void metrics_import(struct metrics *metrics, const struct effect *effect);
 /* Marks the sets of the waiting samples. */

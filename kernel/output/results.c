@@ -140,6 +140,12 @@ void results_unpack(struct results *results)
                               measures[i].key);
 }
 
+void results_peek(struct results *results, const struct parcel *parcel)
+{
+    unpack(results, results->store, parcel, 0);
+    outcomes_complete(&results->outcomes);
+}
+
 /* A store that never spills, since a run without records does not depend on TMPDIR. */
 void results_of_run(struct results *results, struct output *output,
                     const struct scenario_list *scenarios, bool unfinished)

@@ -25,7 +25,9 @@ void results_take(struct results *results, struct parcel *parcel);
 /* Fills `outcomes` from all that was taken, once. A damaged parcel ends the run, by
  * console_abort(). */
 void results_unpack(struct results *results);
-/* The same for a study of one run, whose rows stay in its spool. */
+/* Fills `outcomes` from one parcel in the results' store, without taking it. They have no rows. */
+void results_peek(struct results *results, const struct parcel *parcel);
+/* Like results_unpack(), for a study of one run, whose rows stay in its spool. */
 void results_of_run(struct results *results, struct output *output,
                     const struct scenario_list *scenarios, bool unfinished);
 /* Shows `write` an outcome's rows in order, until output_must_stop(). */

@@ -20,6 +20,7 @@ struct scenario_list {
     struct scenario *items;
     size_t count, capacity;
     size_t words; /* of each one's answers */
+    size_t most;  /* if not 0, only a glimpse is wanted, and further scenarios are left out */
     struct scenario_index index;
     struct answer_table known;
     struct buffer paths;

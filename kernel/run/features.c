@@ -4,6 +4,7 @@
 #include "kernel/checkpoint/checkpoint.h"
 #include "kernel/debug/debug.h"
 #include "kernel/migration/migration.h"
+#include "kernel/steering/steering.h"
 #include "patim/patim.h"
 #include "replica/replica.h"
 
@@ -11,6 +12,7 @@
 const struct feature_type *const FEATURES[] = {
     &checkpoint_feature,
     &clone_feature,
+    &steering_feature,
     &migration_feature,
     &space_feature, &patim_feature,
     &replica_feature,

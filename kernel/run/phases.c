@@ -20,6 +20,8 @@ enum {
     /* Between rounds when only the end waits for one, so that ranks still at work are left to it.
      */
     IDLE_ROUND_NANOSECONDS = 50000,
+    /* Between rounds while the run is paused. A signal then still has time to save it. */
+    RESTING_ROUND_NANOSECONDS = 100000000,
     /* With an optimism window of more lookaheads, null messages commit too little at a time. */
     WIDE_WINDOW_LOOKAHEADS = 4
 };
@@ -202,6 +204,8 @@ static bool round_is_due(const struct rank *rank, bool blocked, bool speculated)
 {
     const struct timekeeper *time = &rank->time;
     uint64_t since = time->now - time->rounds.ended;
+    if (UNLIKELY(time->rests))
+        return since >= RESTING_ROUND_NANOSECONDS || time->rounds.reduction.waiting;
     if (time->rounds.requested || time->frozen || since >= LAZY_ROUND_NANOSECONDS)
         return true;
     if (blocked && (time->rounds.reduction.waiting || rank->wire.transport->size == 1))

@@ -103,7 +103,7 @@ void progress_conclude(struct progress *progress, const struct round *all)
 {
     const struct engine *engine = progress->engine;
     const struct model *model = engine->model;
-    if (!wire_is_first(engine->wire) || !engine->assignment->order.alone)
+    if (!wire_is_first(engine->wire) || !engine->assignment->order.alone || engine->time->rests)
         return;
     double seconds = seconds_at(progress, engine->time->now);
     ramify_time gvt = MIN(MIN(engine->time->gvt.time, all->reached), model->end);
@@ -171,7 +171,7 @@ void progress_watch(struct progress *progress)
 {
     const struct engine *engine = progress->engine;
     bool moved = vtime_before(progress->gvt, engine->time->gvt) ||
-                 progress->executed != engine->counts.executed;
+                 progress->executed != engine->counts.executed || engine->time->rests;
     if (moved) {
         progress->gvt = engine->time->gvt;
         progress->executed = engine->counts.executed;

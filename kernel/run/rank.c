@@ -149,7 +149,10 @@ struct charter rank_charter(const struct rank *rank)
 
 struct advance rank_advance(const struct rank *rank)
 {
-    return (struct advance){rank->time.gvt.time, rank->time.rounds.last.executed, rank->time.now};
+    const struct timekeeper *time = &rank->time;
+    ramify_time gvt = MIN(time->gvt.time, time->limit);
+    return (struct advance){gvt == TIME_NEVER ? time->rounds.last.reached : gvt,
+                            time->rounds.last.executed, time->now};
 }
 
 bool rank_resumes(const struct rank *rank)
@@ -167,6 +170,46 @@ struct progress *rank_progress(struct rank *rank)
     return &rank->progress;
 }
 
+const struct model *rank_first_model(const struct rank *rank)
+{
+    return &rank->first_model;
+}
+
+uint64_t rank_clock(const struct rank *rank)
+{
+    return rank->time.now;
+}
+
+bool rank_runs_events(const struct rank *rank)
+{
+    return rank->time.phase == PHASE_RUN;
+}
+
+bool rank_rests(const struct rank *rank)
+{
+    return rank->time.rests;
+}
+
+bool rank_draft(struct rank *rank, struct amendment *amendment)
+{
+    if (setjmp(amendment->setup->escape))
+        return false;
+    EACH_FEATURE (feature, rank->settings.features, draft)
+        feature->type->draft(feature, &rank->first_model, amendment);
+    return true;
+}
+
+void rank_amend(struct rank *rank, const char *argument)
+{
+    if (setjmp(rank->setup.escape)) {
+        console_abort(&rank->console, STATUS_FAILED, "%s", rank->setup.refusal);
+        return;
+    }
+    EACH_FEATURE (feature, rank->settings.features, amend)
+        feature->type->amend(feature, &rank->model, argument);
+    rank->first_model.sets = rank->model.sets;
+}
+
 void rank_destroy(struct rank *rank)
 {
     close_run(rank);
@@ -176,6 +219,7 @@ void rank_destroy(struct rank *rank)
     depot_release(&rank->assignment.depot);
     parcel_release(&rank->store, &rank->assignment.fetched);
     parcel_release(&rank->store, &rank->assignment.results);
+    parcel_release(&rank->store, &rank->assignment.control.census);
     results_release(&rank->results);
     store_release(&rank->store);
     writer_release(&rank->writer);

@@ -57,6 +57,18 @@ struct advance rank_advance(const struct rank *rank);
 /* On rank 0: takes over a batch's results. */
 void rank_take_results(struct rank *rank, struct parcel *parcel);
 
+/* What a steered study needs. */
+const struct model *rank_first_model(const struct rank *rank);
+/* The wall clock, as the rank last read it. */
+uint64_t rank_clock(const struct rank *rank);
+bool rank_runs_events(const struct rank *rank);
+/* Whether the run is paused, and has nothing left to do for that. */
+bool rank_rests(const struct rank *rank);
+/* On rank 0: turns a command into arguments, or returns false with a refusal in its `setup`. */
+bool rank_draft(struct rank *rank, struct amendment *amendment);
+/* Between two runs: takes in one of those arguments. */
+void rank_amend(struct rank *rank, const char *argument);
+
 void rank_destroy(struct rank *rank);
 
 #endif

@@ -81,6 +81,7 @@ struct job backlog_take(struct backlog *backlog)
     slice.slice_of = width && slicing->key != KEY_OF_REPLICATIONS ? top->id : 0;
     slice.trusted = slicing->trusted;
     slice.slicing = (struct slicing){0};
+    slice.is_stale = false;
     backlog->ready.count -= is_last;
     return slice;
 }
@@ -190,15 +191,68 @@ void backlog_finish(struct backlog *backlog, struct job job, const struct verdic
         free(job.batch.items);
 }
 
-void backlog_release_held(struct backlog *backlog)
+static void release(struct backlog *backlog, enum job_state state)
 {
     size_t kept = 0;
     for (size_t i = 0; i < backlog->parked.count; i++) {
         struct job job = backlog->parked.items[i];
-        job.state = job.state == JOB_HELD ? JOB_READY : job.state;
+        job.state = job.state == state ? JOB_READY : job.state;
         *(job.state == JOB_READY ? APPEND(&backlog->ready) : &backlog->parked.items[kept++]) = job;
     }
     backlog->parked.count = kept;
+}
+
+void backlog_release_held(struct backlog *backlog)
+{
+    release(backlog, JOB_HELD);
+}
+
+void backlog_pause_from(struct backlog *backlog, ramify_time time)
+{
+    for (struct job_list *ready = &backlog->ready; ready->count; ready->count--) {
+        struct job top = ready->items[ready->count - 1];
+        if (top.cut.gvt < time || top.is_stale)
+            return;
+        top.state = JOB_PAUSED;
+        backlog_put(backlog, top);
+    }
+}
+
+/* A job that is dealt out in slices is not marked, since each slice would get a cut of its own. */
+void backlog_release_paused(struct backlog *backlog, bool are_stale)
+{
+    struct job_list *ready = &backlog->ready;
+    size_t first = ready->count;
+    release(backlog, JOB_PAUSED);
+    for (size_t low = first, high = ready->count; low + 1 < high; low++, high--) {
+        struct job other = ready->items[low];
+        ready->items[low] = ready->items[high - 1];
+        ready->items[high - 1] = other;
+    }
+    for (size_t i = 0; are_stale && i < ready->count; i++)
+        ready->items[i].is_stale = ready->items[i].cut.id && !ready->items[i].slicing.width;
+}
+
+bool backlog_has_paused(const struct backlog *backlog)
+{
+    bool has = false;
+    for (size_t i = backlog->parked.count; !has && i--;)
+        has = backlog->parked.items[i].state == JOB_PAUSED;
+    return has;
+}
+
+/* The init handlers have run at any cut, so time 0 has passed there. */
+struct standing *backlog_standings(const struct backlog *backlog, size_t *count)
+{
+    *count = backlog->ready.count + backlog->parked.count;
+    struct standing *standings = memory_zeroed(*count, sizeof *standings);
+    for (size_t i = 0; i < *count; i++) {
+        const struct job *job = backlog_job(backlog, i);
+        ramify_time earliest = MAX(MAX(job->cut.gvt, job->cut.reached), job->cut.id != 0);
+        standings[i] = (struct standing){
+            &job->batch, job->state == JOB_ENDED ? TIME_NEVER : earliest, MAX(job->scenarios, 1)};
+    }
+    return standings;
 }
 
 /* These are whole words, in the order that doc/checkpoints.md gives. */

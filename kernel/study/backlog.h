@@ -7,9 +7,6 @@
 
 #include "kernel/engine/assignment.h"
 
-/* Seeds are a range of a batch, like a decision's options. */
-#define KEY_OF_REPLICATIONS UINT64_MAX
-
 /* How a wide range is dealt out in slices, which all start from one cut. */
 struct slicing {
     uint64_t key;
@@ -28,8 +25,10 @@ struct job {
     struct batch batch;
     struct cut cut;
     struct slicing slicing;
-    /* A held job waits for the next checkpoint, and a stopped one for a resume. */
-    enum { JOB_READY, JOB_HELD, JOB_STOPPED, JOB_ENDED } state;
+    /* A held job waits for the next checkpoint, a paused one for a command, and a stopped one for a
+     * resume. */
+    enum job_state { JOB_READY, JOB_HELD, JOB_PAUSED, JOB_STOPPED, JOB_ENDED } state;
+    bool is_stale; /* it is to be loaded in spite of a pause, so that the status shows a change */
     bool inherits, trusted; /* as in an order */
     double share;           /* of the study's work, as far as can be guessed */
     uint64_t scenarios;     /* that it is known to have */
@@ -49,6 +48,13 @@ struct backlog {
     } unused; /* cuts that nobody needs any more; the caller empties the list */
 };
 
+/* The ready jobs are numbered first, and then the parked ones. */
+static inline const struct job *backlog_job(const struct backlog *backlog, size_t number)
+{
+    return number < backlog->ready.count ? &backlog->ready.items[number]
+                                         : &backlog->parked.items[number - backlog->ready.count];
+}
+
 /* A job for these replications of every scenario. The caller passes it on to one of the calls
  * below that take over a job. */
 struct job backlog_whole(struct backlog *backlog, uint32_t first, uint32_t end, uint32_t all);
@@ -63,11 +69,18 @@ void backlog_advance(struct backlog *backlog, struct job *job, struct cut cut, u
 /* These take over a job. The first adds it as its state says. */
 void backlog_put(struct backlog *backlog, struct job job);
 void backlog_split(struct backlog *backlog, struct job job, const struct verdict *verdict);
-/* With `keeps`, it is parked at the verdict's cut, for checkpoints. */
+/* With `keeps`, it is parked at the verdict's cut, for checkpoints and commands. */
 void backlog_finish(struct backlog *backlog, struct job job, const struct verdict *verdict,
                     bool keeps);
 /* Makes the held jobs ready. */
 void backlog_release_held(struct backlog *backlog);
+/* Parks jobs that have reached this time, until the next to be taken has not. */
+void backlog_pause_from(struct backlog *backlog, ramify_time time);
+/* Makes the paused jobs ready, in their old order. With `are_stale`, marks all that have a cut. */
+void backlog_release_paused(struct backlog *backlog, bool are_stale);
+bool backlog_has_paused(const struct backlog *backlog);
+/* How far each job has got. The caller frees the list. */
+struct standing *backlog_standings(const struct backlog *backlog, size_t *count);
 
 /* As a checkpoint holds it. The reader takes every cut to be spread over all `ranks`, and returns
  * the number of replications, or 0 if the bytes are malformed. */

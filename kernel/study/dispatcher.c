@@ -54,10 +54,17 @@ static void give_batch(struct dispatcher *dispatcher, struct team team)
         job);
 }
 
+static bool has_batch_to_give(struct dispatcher *dispatcher)
+{
+    if (dispatcher->waits)
+        backlog_pause_from(&dispatcher->backlog, dispatcher->wait_from);
+    return dispatcher->backlog.ready.count;
+}
+
 static void give_batches(struct dispatcher *dispatcher)
 {
     struct teams *teams = &dispatcher->teams;
-    for (int rank = 0; rank < teams->ranks && teams->idle && dispatcher->backlog.ready.count;
+    for (int rank = 0; has_batch_to_give(dispatcher) && rank < teams->ranks && teams->idle;
          rank++) {
         if (teams->busy[rank])
             continue;
@@ -131,27 +138,34 @@ static double share_done(const struct dispatcher *dispatcher, const struct job *
     return job->state == JOB_ENDED ? 0 : job->share * (double)MIN(gvt, end - 1) / (double)end;
 }
 
-static void show_progress(struct dispatcher *dispatcher, uint64_t now, bool is_over)
+struct headway dispatcher_headway(const struct dispatcher *dispatcher)
 {
     const struct backlog *backlog = &dispatcher->backlog;
-    double share = dispatcher->finished_share;
-    uint64_t executed = dispatcher->executed;
+    ramify_time end = dispatcher->charter.end, running = TIME_NEVER, waiting = TIME_NEVER;
+    struct headway headway = {0, dispatcher->finished_share, dispatcher->executed};
     for (const struct seat *seat = dispatcher->seats;
          seat < dispatcher->seats + dispatcher->teams.ranks; seat++) {
-        share += dispatcher->charter.end == TIME_NEVER
-                     ? 0
-                     : share_done(dispatcher, &seat->job, seat->advance.gvt);
-        executed += seat->advance.executed;
+        headway.share +=
+            end == TIME_NEVER ? 0 : share_done(dispatcher, &seat->job, seat->advance.gvt);
+        headway.executed += seat->advance.executed;
+        running = seat->job.id ? MIN(running, seat->advance.gvt) : running;
     }
     for (size_t i = 0; i < backlog->ready.count + backlog->parked.count; i++) {
-        const struct job *job = i < backlog->ready.count
-                                    ? &backlog->ready.items[i]
-                                    : &backlog->parked.items[i - backlog->ready.count];
-        share += share_done(dispatcher, job, job->cut.gvt);
+        const struct job *job = backlog_job(backlog, i);
+        headway.share += share_done(dispatcher, job, job->cut.gvt);
+        waiting = job->state == JOB_ENDED ? waiting : MIN(waiting, job->cut.gvt);
     }
-    dispatcher->shown_share = is_over ? 1 : MAX(dispatcher->shown_share, MIN(share, 1 - 1e-9));
+    headway.time = MIN(running != TIME_NEVER ? running : waiting, end);
+    return headway;
+}
+
+static void show_progress(struct dispatcher *dispatcher, uint64_t now, bool is_over)
+{
+    struct headway headway = dispatcher_headway(dispatcher);
+    dispatcher->shown_share =
+        is_over ? 1 : MAX(dispatcher->shown_share, MIN(headway.share, 1 - 1e-9));
     progress_of_study(rank_progress(dispatcher->rank), now, dispatcher->shown_share,
-                      dispatcher->finished_scenarios, executed);
+                      dispatcher->finished_scenarios, headway.executed);
 }
 
 static bool has_work_left(const struct backlog *backlog)
@@ -162,13 +176,16 @@ static bool has_work_left(const struct backlog *backlog)
     return left;
 }
 
-/* With every rank idle and no batch to give: a checkpoint is due, or the study is over. */
+/* With every rank idle and no batch to give: a checkpoint is due, or the study is paused or over.
+ */
 static void order_all(struct dispatcher *dispatcher)
 {
     if (dispatcher->charter.saves && !dispatcher->is_saved && !dispatcher->failing) {
         order_save(dispatcher);
         return;
     }
+    if (!dispatcher->stopping && !dispatcher->failing && backlog_has_paused(&dispatcher->backlog))
+        return;
     bool stops = has_work_left(&dispatcher->backlog) && !dispatcher->failing;
     show_progress(dispatcher, read_clock(dispatcher), !stops && !dispatcher->failing);
     give_order(
@@ -227,7 +244,8 @@ static void finish_job(struct dispatcher *dispatcher, struct job job, const stru
     uint32_t replication = job_replication(&job);
     dispatcher->finished_share += job.share;
     dispatcher->finished_scenarios += verdict->scenarios[0];
-    backlog_finish(&dispatcher->backlog, job, verdict, dispatcher->charter.saves);
+    backlog_finish(&dispatcher->backlog, job, verdict,
+                   dispatcher->charter.saves || rank_assignment(dispatcher->rank)->control.folder);
     if (verdict->most_scenarios &&
         map_get(&dispatcher->backlog.known, replication) > verdict->most_scenarios)
         console_abort(rank_console(dispatcher->rank), STATUS_FAILED,
@@ -319,7 +337,7 @@ void dispatcher_step(struct dispatcher *dispatcher)
         dispatcher->pausing = dispatcher->has_news = true;
         dispatcher->paused_at = now;
     }
-    if (progress_is_due(rank_progress(dispatcher->rank), now))
+    if (progress_is_due(rank_progress(dispatcher->rank), now) && !dispatcher_rests(dispatcher))
         show_progress(dispatcher, now, false);
     if (!dispatcher->has_news)
         return;
@@ -331,6 +349,39 @@ void dispatcher_step(struct dispatcher *dispatcher)
         order_all(dispatcher);
     else
         send_requests(dispatcher);
+}
+
+void dispatcher_wait_from(struct dispatcher *dispatcher, ramify_time time)
+{
+    if (time == (dispatcher->waits ? dispatcher->wait_from : TIME_NEVER))
+        return;
+    dispatcher->waits = time != TIME_NEVER;
+    dispatcher->wait_from = time;
+    dispatcher->has_news = true;
+    backlog_release_paused(&dispatcher->backlog, false);
+}
+
+bool dispatcher_is_idle(const struct dispatcher *dispatcher)
+{
+    return dispatcher->seats && dispatcher->teams.idle == dispatcher->teams.ranks;
+}
+
+bool dispatcher_rests(const struct dispatcher *dispatcher)
+{
+    return dispatcher_is_idle(dispatcher) && !dispatcher->has_news;
+}
+
+void dispatcher_note_change(struct dispatcher *dispatcher, bool shows_it)
+{
+    dispatcher->is_saved = false;
+    dispatcher->has_news = true;
+    backlog_release_paused(&dispatcher->backlog, shows_it);
+}
+
+void dispatcher_stop(struct dispatcher *dispatcher)
+{
+    dispatcher->has_news |= !dispatcher->stopping;
+    dispatcher->stopping = true;
 }
 
 void dispatcher_release(struct dispatcher *dispatcher)

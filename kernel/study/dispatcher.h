@@ -29,6 +29,8 @@ struct dispatcher {
     uint64_t serial;
     bool has_news; /* since it last looked for something to do */
     bool pausing, stopping, failing;
+    bool waits; /* for a command, with the batches that have got to `wait_from` */
+    ramify_time wait_from;
     bool is_saved;                /* nothing has run since the last checkpoint */
     uint64_t saved_at, paused_at; /* by the wall clock */
     double save_seconds;          /* that the last checkpoint took */
@@ -39,6 +41,24 @@ struct dispatcher {
 /* Takes the letters that are for it. The first is the first run's verdict. */
 void dispatcher_read(struct dispatcher *dispatcher, struct letter *letter);
 void dispatcher_step(struct dispatcher *dispatcher);
+
+/* How far the study has got. */
+struct headway {
+    ramify_time time; /* of the running batch that is furthest behind, or else of the waiting one */
+    double share;     /* of the work; negative if there is no telling */
+    uint64_t executed;
+};
+
+struct headway dispatcher_headway(const struct dispatcher *dispatcher);
+/* From now on, batches that have reached this time wait. Once all do, the study is saved. */
+void dispatcher_wait_from(struct dispatcher *dispatcher, ramify_time time);
+/* Whether no rank has an order; and whether it will give none until it is told more. */
+bool dispatcher_is_idle(const struct dispatcher *dispatcher);
+bool dispatcher_rests(const struct dispatcher *dispatcher);
+/* The options have changed. With `shows_it`, even waiting batches are loaded for a census. */
+void dispatcher_note_change(struct dispatcher *dispatcher, bool shows_it);
+/* As a signal does. */
+void dispatcher_stop(struct dispatcher *dispatcher);
 void dispatcher_release(struct dispatcher *dispatcher);
 
 #endif

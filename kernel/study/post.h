@@ -11,7 +11,12 @@ enum letter_kind {
     LETTER_ORDER,    /* a struct order, and the ranges of its batch */
     LETTER_REQUESTS, /* the serial number of a run, and a struct requests */
     LETTER_DROP,     /* the id of a cut that is not needed any more */
-    /* To it. */
+    /* From the desk. */
+    LETTER_DIRECTIONS, /* a struct directions */
+    LETTER_AMEND,      /* arguments, to be taken in before the next run */
+    /* To the desk. */
+    LETTER_CENSUS, /* a batch's measures so far, as the parcel */
+    /* To the dispatcher. */
     LETTER_VERDICT, /* a struct verdict, with any results */
     LETTER_ADVANCE, /* a struct advance */
     LETTER_SIGNAL,  /* the sender has been asked to save and stop */

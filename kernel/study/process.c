@@ -66,7 +66,9 @@ static void step_until_done(struct study *study, bool crowded)
 {
     struct idleness idleness = {.crowded = crowded};
     for (enum step step; (step = study_step(study)) != STEP_DONE;) {
-        if (step == STEP_IDLE)
+        if (step == STEP_IDLE && study_rests(study))
+            host_rest(&idleness);
+        else if (step == STEP_IDLE)
             host_idle(&idleness);
         else
             host_busy(&idleness);

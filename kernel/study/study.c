@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "kernel/study/channels.h"
-#include "kernel/study/dispatcher.h"
+#include "kernel/study/desk.h"
 
 /* Between a team's reports of its progress. It is a little less than between progress lines. */
 enum { ADVANCE_NANOSECONDS = 100000000 };
@@ -14,6 +14,9 @@ struct study {
     struct channels channels;
     struct post post;
     struct dispatcher dispatcher; /* on rank 0 */
+    struct desk desk;             /* likewise */
+    bool has_desk;
+    struct buffer amendments; /* arguments that wait for this rank to leave its run */
     /* The next order may come before this rank has left its run. */
     struct order next;
     struct batch next_batch;
@@ -59,7 +62,15 @@ static void read_letter(void *owner, struct letter *letter)
     } else if (letter->kind == LETTER_PART) {
         parcel_join(&study->assignment->fetched, letter->parcel);
         study->parts_awaited--;
+    } else if (letter->kind == LETTER_DIRECTIONS) {
+        reader_get(&letter->content, &study->assignment->control.directions,
+                   sizeof(struct directions));
+    } else if (letter->kind == LETTER_AMEND) {
+        buffer_put(&study->amendments, letter->content.next, letter->content.left);
+    } else if (letter->kind == LETTER_CENSUS) {
+        desk_read(&study->desk, letter);
     } else {
+        desk_read(&study->desk, letter);
         dispatcher_read(&study->dispatcher, letter);
     }
 }
@@ -76,6 +87,7 @@ struct study *study_open(const ramify_model *model, int argc, char **argv,
         (struct post){.depot = &study->assignment->depot, .read = read_letter, .owner = study};
     post_init(&study->post, &study->channels.study.transport);
     study->dispatcher = (struct dispatcher){.rank = study->rank, .post = &study->post};
+    study->desk.dispatcher = &study->dispatcher;
     return study;
 }
 
@@ -83,6 +95,7 @@ void study_set_up(struct study *study)
 {
     rank_set_up(study->rank);
     rank_offer_transport(study->rank, study->channels.real);
+    study->has_desk = study->assignment->control.folder && study->channels.real->rank == 0;
 }
 
 struct rank *study_rank(const struct study *study)
@@ -132,9 +145,24 @@ static void begin_run(struct study *study)
     rank_restart(study->rank, &study->channels.run.transport);
 }
 
+static void take_amendments(struct study *study)
+{
+    for (struct reader arguments = {study->amendments.data, study->amendments.size, false};
+         arguments.left;)
+        rank_amend(study->rank, reader_text(&arguments));
+    study->amendments.size = 0;
+}
+
+static void send_census(struct study *study)
+{
+    if (study->assignment->control.census.count && !study->has_desk)
+        post_send(&study->post, 0, LETTER_CENSUS, NULL, 0, &study->assignment->control.census);
+}
+
 static void end_run(struct study *study)
 {
     struct assignment *assignment = study->assignment;
+    send_census(study);
     channels_close_run(&study->channels);
     assignment->verdict.executed = rank_advance(study->rank).executed;
     if (study->channels.real->rank == assignment->order.team.first)
@@ -169,15 +197,26 @@ enum step study_step(struct study *study)
 {
     const struct assignment *assignment = study->assignment;
     enum step step = study->channels.run_is_open ? rank_step(study->rank) : STEP_IDLE;
-    if (step == STEP_DONE && assignment->verdict.conclusion != RUN_ENDED_STUDY)
+    if (step == STEP_DONE && assignment->verdict.conclusion != RUN_ENDED_STUDY) {
         end_run(study);
-    else if (step == STEP_DONE ||
-             (assignment->order.serial == FIRST_RUN && study->channels.run_is_open))
+    } else if (step == STEP_DONE) {
+        if (study->has_desk)
+            desk_close(&study->desk);
         return step;
+    } else if (assignment->order.serial == FIRST_RUN && study->channels.run_is_open) {
+        if (study->has_desk && desk_is_due(&study->desk, rank_clock(study->rank)))
+            desk_step(&study->desk);
+        return step;
+    }
     tell_dispatcher(study);
+    send_census(study);
     bool busy = post_step(&study->post) || step != STEP_IDLE;
+    if (study->has_desk)
+        desk_step(&study->desk);
     dispatcher_step(&study->dispatcher);
     busy |= post_step(&study->post);
+    if (!study->channels.run_is_open)
+        take_amendments(study);
     if (study->stage == HAS_ORDER && !study->channels.run_is_open) {
         fetch_parts(study);
         busy = true;
@@ -189,8 +228,16 @@ enum step study_step(struct study *study)
     return busy ? STEP_BUSY : STEP_IDLE;
 }
 
+bool study_rests(const struct study *study)
+{
+    return study->channels.run_is_open ? rank_rests(study->rank)
+                                       : study->assignment->control.directions.rests;
+}
+
 void study_destroy(struct study *study)
 {
+    desk_release(&study->desk);
+    buffer_release(&study->amendments);
     dispatcher_release(&study->dispatcher);
     post_release(&study->post);
     rank_destroy(study->rank);

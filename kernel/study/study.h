@@ -15,6 +15,8 @@ void study_set_up(struct study *study);
 /* It is the same for all the runs. After STEP_DONE, it has the study's status and statistics. */
 struct rank *study_rank(const struct study *study);
 enum step study_step(struct study *study);
+/* Whether it is paused, so that an idle rank may sleep for long. */
+bool study_rests(const struct study *study);
 void study_destroy(struct study *study);
 
 #endif

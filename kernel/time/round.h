@@ -22,7 +22,7 @@ enum {
     ROUND_UNFINISHED = 2 /* there is work left before the limit */
 };
 
-enum { ROUND_FLAGS = 16, ROUND_FIELDS = 3, ROUND_NOTES = 8 };
+enum { ROUND_FLAGS = 16, ROUND_FIELDS = 3, ROUND_NOTES = 16 };
 enum field_rule { FIELD_LEAST, FIELD_GREATEST, FIELD_SUM };
 
 /* One rank's contribution to a round, or the result over all ranks. */

@@ -127,6 +127,11 @@ void time_freeze(struct timekeeper *time, const char *reason)
     time->frozen = reason;
 }
 
+void time_rest(struct timekeeper *time, bool rests)
+{
+    time->rests = rests;
+}
+
 void time_grant(struct timekeeper *time, struct vtime bound)
 {
     time->sources.granted = vtime_max(time->sources.granted, bound);

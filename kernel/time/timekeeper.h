@@ -45,6 +45,7 @@ struct timekeeper {
     ramify_time informed; /* every stop, failure and drop before this is known here */
     ramify_time slowest;  /* where the slowest rank was lately; only for tuning */
     const char *frozen;   /* why no event may run at all, or NULL */
+    bool rests;           /* it is frozen until a user says otherwise, so nothing is urgent */
     enum phase phase;
     enum pacing pacing;
     enum placement placement;
@@ -120,6 +121,8 @@ static inline void time_note_event(struct timekeeper *time, ramify_time tick)
 void time_hold(struct timekeeper *time, const char *reason, ramify_time from);
 /* No event runs at all, and rounds follow each other at once, until a call with NULL. */
 void time_freeze(struct timekeeper *time, const char *reason);
+/* While frozen: rounds become rare, and the watchdog keeps quiet. */
+void time_rest(struct timekeeper *time, bool rests);
 /* The caller knows that nothing before `bound` can arrive. */
 void time_grant(struct timekeeper *time, struct vtime bound);
 /* Another rank may rely on what has run here before `bound`. So a retreat, which is a voluntary

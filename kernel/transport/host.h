@@ -15,6 +15,8 @@ struct idleness {
 
 /* Call this between polls. It returns at once early in a wait, later yields, and then sleeps. */
 void host_idle(struct idleness *idleness);
+/* The same while the run is paused: it sleeps at once, and for longer. */
+void host_rest(struct idleness *idleness);
 
 static inline void host_busy(struct idleness *idleness)
 {

@@ -1,11 +1,11 @@
 # The tools. They are installed beside their package, where Python finds it, and linked into bin.
 
-tools = bench compare new report submit supervise
+tools = bench compare control new report submit supervise
 installed_tools = $(DESTDIR)$(pkgdatadir)/scripts
 installed_templates = $(installed_tools)/ramify_tools/template
 
-nobase_dist_pkgdata_SCRIPTS = scripts/bench scripts/compare scripts/new scripts/report \
-	scripts/submit scripts/supervise
+nobase_dist_pkgdata_SCRIPTS = scripts/bench scripts/compare scripts/control scripts/new \
+	scripts/report scripts/submit scripts/supervise
 nobase_dist_pkgdata_DATA += \
 	scripts/ramify_tools/__init__.py \
 	scripts/ramify_tools/batch.py \
@@ -13,6 +13,7 @@ nobase_dist_pkgdata_DATA += \
 	scripts/ramify_tools/bench/calls.py \
 	scripts/ramify_tools/bench/clinic.py \
 	scripts/ramify_tools/bench/cloning.py \
+	scripts/ramify_tools/bench/control.py \
 	scripts/ramify_tools/bench/intervals.py \
 	scripts/ramify_tools/bench/main.py \
 	scripts/ramify_tools/bench/measure.py \
@@ -28,9 +29,11 @@ nobase_dist_pkgdata_DATA += \
 	scripts/ramify_tools/cli.py \
 	scripts/ramify_tools/compare.py \
 	scripts/ramify_tools/comparison.py \
+	scripts/ramify_tools/control.py \
 	scripts/ramify_tools/divergence.py \
 	scripts/ramify_tools/estimates.py \
 	scripts/ramify_tools/launch.py \
+	scripts/ramify_tools/mailbox.py \
 	scripts/ramify_tools/markup.py \
 	scripts/ramify_tools/new.py \
 	scripts/ramify_tools/plots.py \
@@ -40,6 +43,7 @@ nobase_dist_pkgdata_DATA += \
 	scripts/ramify_tools/schedulers.py \
 	scripts/ramify_tools/sections.py \
 	scripts/ramify_tools/stats.py \
+	scripts/ramify_tools/status.py \
 	scripts/ramify_tools/study_plots.py \
 	scripts/ramify_tools/study_sections.py \
 	scripts/ramify_tools/submit.py \

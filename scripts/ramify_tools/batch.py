@@ -150,7 +150,7 @@ if (($(wc -l <"$folder/requeues") > {most})); then
     echo "Not done after {most} requeues. Submit this script again to go on."
     exit "$status"
 fi
-echo "Stopped for the time limit, with status $status. Requeueing."\
+echo "Stopped before the end, with status $status. Requeueing."\
 """
 
 # Only an array may trust these variables: a job that a task submits inherits the task's.

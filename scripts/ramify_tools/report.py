@@ -15,6 +15,7 @@ from .markup import Html, page
 from .results import Results, Run, malformed
 
 SYSTEM_PYTHON = "/usr/bin/python3"
+MALFORMATIONS = (KeyError, TypeError, ValueError, AttributeError, IndexError)
 
 
 def require_matplotlib() -> None:
@@ -55,9 +56,15 @@ def body(results: Results) -> Iterator[Html]:
                 comparisons += study_sections.comparison(run.stats, suffix)
             parts += sections.details(run, with_scenarios=is_new)
             digests.add(digest)
-        except (KeyError, TypeError, ValueError, AttributeError, IndexError) as error:
+        except MALFORMATIONS as error:
             raise malformed(run.source, error) from None
-    yield from sections.overview(results.runs, results.verdicts)
+    for source, status in results.statuses:
+        try:
+            yield from sections.run_so_far(source, status)
+        except MALFORMATIONS as error:
+            raise malformed(source, error) from None
+    if results.runs:
+        yield from sections.overview(results.runs, results.verdicts)
     yield from comparisons
     yield from sections.progress(results.runs)
     yield from parts
@@ -65,7 +72,7 @@ def body(results: Results) -> Iterator[Html]:
 
 def main(argv: list[str]) -> int:
     parser = Parser("ramify-report", "Makes one self-contained HTML page from the files that "
-                    "--stats and ramify-compare --json write.", "FILE...")
+                    "--stats and ramify-compare --json write, or from a run's status.json.", "FILE...")
     parser.add_argument("files", type=Path, nargs="+", metavar="FILE", help="a JSON file")
     parser.add_argument("-o", "--output", type=Path, default=Path("report.html"), metavar="PAGE",
                         help="the page to write (report.html)")
@@ -79,10 +86,12 @@ def main(argv: list[str]) -> int:
     results = Results()
     for path in options.files:
         results.read(path)
-    if not results.runs:
+    if not results.runs and not results.statuses:
         raise ToolError("these files hold no runs; write them again")
-    tell_apart(results.runs)
-    models = dict.fromkeys(str(run.stats["model"]) for run in results.runs if "model" in run.stats)
+    if results.runs:
+        tell_apart(results.runs)
+    contents = [*(run.stats for run in results.runs), *(status for _, status in results.statuses)]
+    models = dict.fromkeys(str(content["model"]) for content in contents if "model" in content)
     title = options.title or f"Ramify: {', '.join(models)}"
     write_text(options.output, page(title, body(results)))
     print(f"Wrote {options.output}")

@@ -1,4 +1,4 @@
-"""Reads the files that --stats and ramify-compare --json write."""
+"""Reads the files that --stats, --control and ramify-compare --json write."""
 
 from __future__ import annotations
 
@@ -28,6 +28,7 @@ class Run:
 class Results:
     runs: list[Run] = field(default_factory=list)
     verdicts: list[str] = field(default_factory=list)
+    statuses: list[tuple[Path, Stats]] = field(default_factory=list)
 
     def read(self, path: Path) -> None:
         content = read_json(path)
@@ -35,6 +36,8 @@ class Results:
             if "rows" in content:
                 self.runs += [compared_run(path, row) for row in content["rows"]]
                 self.verdicts += [content["verdict"]] if content["verdict"] else []
+            elif "state" in content:
+                self.statuses.append((path, content))
             else:
                 self.runs.append(Run(path, mode_label(content["sync"], content["ranks"]), content))
         except (KeyError, TypeError) as error:

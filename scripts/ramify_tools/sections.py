@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from pathlib import Path
 from typing import Iterator, Sequence
 
 from . import plots
@@ -10,7 +11,8 @@ from .estimates import values_of
 from .markup import Html, element, image, table
 from .results import Run
 from .stats import Stats, number
-from .text import amount, divide
+from .status import headline, measures_of, remarks, scenario_rows
+from .text import amount, divide, metric_text
 
 MOST_BARS = 24
 MOST_METRICS = 6
@@ -66,12 +68,6 @@ def rank_times(stats: Stats) -> Iterator[Html]:
                     "Seconds on events, communication and waiting, by rank")
 
 
-def metric_text(value: float | None) -> str:
-    if value is None:
-        return "-"
-    return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}"
-
-
 def tree_rows(leaves: Sequence[Stats], metrics: Sequence[str]) -> Iterator[Sequence[str]]:
     """A row for each answer, indented under the answer before it. Leaves come in tree order."""
     shown: list[str] = []
@@ -121,6 +117,26 @@ def scenarios(stats: Stats) -> Iterator[Html]:
         values = [(str(leaf["name"]), float(leaf["metrics"][metric])) for leaf in leaves
                   if metric in leaf.get("metrics", {})]
         yield image(plots.bars(values, metric), f"{metric} in each scenario")
+
+
+def run_so_far(source: Path, status: Stats) -> Iterator[Html]:
+    """For a status.json, whose scenarios may stand at different times."""
+    leaves = status["scenarios"]
+    measures = measures_of(leaves)
+    headings, *rows = scenario_rows(leaves[:MOST_LEAVES], measures)
+    yield element("h2", f"Status: {source}")
+    yield element("p", headline(status))
+    yield table(headings, rows)
+    if len(leaves) > MOST_LEAVES:
+        yield element("p", f"And {len(leaves) - MOST_LEAVES:,} more, which the file lists.")
+    yield from (element("p", remark) for remark in remarks(status))
+    if len({leaf["time"] for leaf in leaves if leaf["ended"] != "dropped"}) > 1:
+        yield element("p", "The scenarios have got to different times, so their totals so far "
+                      "do not compare.")
+    for measure in measures[:MOST_METRICS] if 1 < len(leaves) <= MOST_BARS else []:
+        values = [(str(leaf["name"]), values_of(leaf)[measure]) for leaf in leaves
+                  if measure in values_of(leaf)]
+        yield image(plots.bars(values, measure), f"{measure} so far in each scenario")
 
 
 def shared_work(stats: Stats, leaves: Sequence[Stats]) -> Iterator[Html]:

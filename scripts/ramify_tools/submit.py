@@ -11,7 +11,7 @@ import sys
 import time
 from pathlib import Path
 
-from .batch import Job, script
+from .batch import Job, quote, script
 from .cli import DONE, FAILED, Parser, ToolError, positive_integer, take_option, whole_number
 from .launch import Launcher, RunError, has_checkpoint, require_program, run_program
 from .schedulers import SUBMITTERS, choose_scheduler
@@ -21,6 +21,8 @@ from .text import file_name
 LONGEST_MARGIN = 65535  # the most that sbatch --signal takes
 EARLIEST_WARNING = 60  # the seconds by which Slurm may send that signal early
 HELP_SECONDS = 30  # for a model to print its options, which may start MPI
+# How --help goes on after the kernel's options whose names a model's parameter can take.
+KERNEL_HELP = {"summary": r"FILE\s+Write each scenario", "control": r"DIR\s+Take commands"}
 
 
 def duration(text: str) -> int:
@@ -90,15 +92,35 @@ def parse(argv: list[str]) -> tuple[argparse.Namespace, list[str]]:
     return parser.parse_with_command(join_directives(argv))
 
 
-def names_summary_file(command: list[str]) -> bool:
-    """A model may have a parameter of its own called summary, which only its --help shows."""
-    if not any(word.partition("=")[0] in ("--summary", "--ramify-summary") for word in command):
-        return False
+def help_of(program: str) -> str | None:
     try:
-        listing = run_program([command[0], "--help"], HELP_SECONDS)
+        return run_program([program, "--help"], HELP_SECONDS)
     except (RunError, OSError):
-        return True
-    return bool(re.search(r"--summary=FILE\s+Write each scenario", listing))
+        return None
+
+
+def has_option(command: list[str], name: str) -> bool:
+    return any(word.partition("=")[0] in (f"--{name}", f"--ramify-{name}") for word in command)
+
+
+def has_kernel_option(command: list[str], name: str) -> bool:
+    """A model may have a parameter of its own by that name, which only its --help shows."""
+    if not has_option(command, name):
+        return False
+    listing = help_of(command[0])
+    return listing is None or bool(re.search(rf"--{name}={KERNEL_HELP[name]}", listing))
+
+
+def control_option(program: str) -> str | None:
+    """The model's name for --control, if it has one. A script is not asked, since it may start the
+    run whatever its arguments are."""
+    try:
+        with open(program, "rb") as file:
+            listing = help_of(program) if file.read(4) == b"\x7fELF" else None
+    except OSError:
+        return None
+    found = re.search(rf"(--(ramify-)?control)={KERNEL_HELP['control']}", listing or "")
+    return found[1] if found else None
 
 
 def result_paths(command: list[str], options: argparse.Namespace) -> tuple[dict[str, Path],
@@ -107,8 +129,13 @@ def result_paths(command: list[str], options: argparse.Namespace) -> tuple[dict[
     paths = {"--stats": Path("stats.json")}
     if not options.no_checkpoint:
         paths["--checkpoint"] = Path("checkpoints")
-    summary = ["--summary"] if options.sweep and names_summary_file(command) else []
-    for option in ("--stats", *summary, "--output", "--checkpoint"):
+    control = control_option(command[0])
+    if control and not any(word.partition("=")[0] in (control, "--ramify-control")
+                           for word in command):
+        paths[control] = Path("control")
+    per_task = [f"--{name}" for name in KERNEL_HELP
+                if options.sweep and has_kernel_option(command, name)]
+    for option in ("--stats", *per_task, "--output", "--checkpoint"):
         value, command = take_option(command, option)
         if value is None:
             continue
@@ -191,6 +218,9 @@ def submit(job: Job) -> None:
         raise ToolError(f"{Path(program).name} refused the job, for the reason above; --print "
                         "shows the script", FAILED)
     print(f"The script, log and results are in {job.folder}", file=sys.stderr)
+    if Path("control") in job.paths.values():
+        folder = job.folder / job.tasks[0].folder if job.tasks else job.folder
+        print(f"Once it runs, try: ramify-control {quote(folder)} status", file=sys.stderr)
 
 
 def main(argv: list[str]) -> int:

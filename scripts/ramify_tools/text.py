@@ -26,6 +26,12 @@ def amount(value: float) -> str:
     return f"{value:.3g}"
 
 
+def metric_text(value: float | None) -> str:
+    if value is None:
+        return "-"
+    return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}"
+
+
 def with_spread(values: Sequence[float]) -> str:
     """The median, and half the range as a share of it."""
     middle = median(values)

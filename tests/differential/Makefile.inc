@@ -46,6 +46,8 @@ tests_differential_libdifferential_a_SOURCES = \
 	tests/differential/reference/troupe.h \
 	tests/differential/reference/world.c \
 	tests/differential/reference/world.h \
+	tests/differential/steering.c \
+	tests/differential/steering.h \
 	tests/differential/tally.c \
 	tests/differential/tally.h \
 	tests/differential/trial.c \

@@ -10,7 +10,8 @@ static const char *const names[FEATURE_COUNT] = {
     "shuffle", "balance", "checkpoint", "resume",    "replica",   "space",        "patim",
     "chain",   "squeeze", "finish",     "revary",    "costly",    "camps",        "lengthy",
     "chosen",  "collect", "measures",   "warmup",    "split",     "replicate",    "teams",
-    "copies",  "chances", "timers",     "processes", "trace",     "records",      "crash"};
+    "copies",  "chances", "timers",     "processes", "trace",     "records",      "crash",
+    "steer"};
 
 #define ALL (WITH(COUNT) - 1)
 #define CORE ((WITH(DECIDE) - 1) | WITH(LENGTHY))

@@ -62,6 +62,7 @@ enum feature {
     FEATURE_TRACE,
     FEATURE_RECORDS,
     FEATURE_CRASH,
+    FEATURE_STEER,
     FEATURE_COUNT
 };
 

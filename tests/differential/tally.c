@@ -159,6 +159,34 @@ static bool held_a_postponed_event(struct sighting seen)
            seen.errand->leg->sync == SYNC_TIMEWARP && run_number(seen.run, "held") > 0;
 }
 
+/* Whether an argument of the replay has the text that ends the name. */
+static bool replays(struct sighting seen)
+{
+    const json_t *replay = run_value(seen.run, "replay");
+    bool found = false;
+    for (size_t i = 0; i < json_array_size(replay); i++) {
+        found |= strstr(json_string_value(json_array_get(replay, i)),
+                        strrchr(seen.name, ' ') + 1) != NULL;
+    }
+    return found;
+}
+
+static bool steered_in_mode(struct sighting seen)
+{
+    return run_value(seen.run, "replay.0") &&
+           strcmp(sync_name(seen.errand->leg->sync), strrchr(seen.name, ' ') + 1) == 0;
+}
+
+static bool steered_in_teams(struct sighting seen)
+{
+    return run_value(seen.run, "replay.0") && seen.errand->leg->teams > 1;
+}
+
+static bool steered_and_saved(struct sighting seen)
+{
+    return run_value(seen.run, "replay.0") && seen.run->status == STATUS_SAVED;
+}
+
 static const struct counter {
     bool (*holds)(struct sighting seen);
     const char *name;
@@ -227,6 +255,15 @@ static const struct counter {
     {said, "crashed with", WITH(CRASH)},
     {crashed_only_in_speculation, "crashes that were undone", WITH(CRASH) | WITH(TIMEWARP)},
     {held_a_postponed_event, "postponed events", WITH(CRASH) | WITH(TIMEWARP)},
+    {steered_in_mode, "commands in cmb", WITH(STEER) | WITH(CMB)},
+    {steered_in_mode, "commands in window", WITH(STEER) | WITH(WINDOW)},
+    {steered_in_mode, "commands in timewarp", WITH(STEER) | WITH(TIMEWARP)},
+    {steered_in_mode, "commands in hybrid", WITH(STEER) | WITH(HYBRID)},
+    {steered_in_mode, "commands in replica", WITH(STEER) | WITH(REPLICA)},
+    {replays, "commands with --drop", WITH(STEER)},
+    {replays, "commands with /gain=", WITH(STEER)},
+    {steered_in_teams, "commands to teams", WITH(STEER) | WITH(TEAMS)},
+    {steered_and_saved, "commands in a checkpoint", WITH(STEER) | WITH(RESUME)},
 };
 
 enum { COUNTERS = sizeof counters / sizeof *counters };

@@ -84,6 +84,13 @@ static bool crashes_in_some_order(const struct blueprint *blueprint, const struc
     return wanted;
 }
 
+/* Commands multiply the scenarios. */
+static bool has_few_scenarios(const struct blueprint *blueprint, const struct leg *leg)
+{
+    return leg->ranks <= (blueprint->lps <= 8 ? MOST_SIMULATED_RANKS : 4) &&
+           blueprint->variable_count <= 2;
+}
+
 /* A narrow slice meets its protocol's rare turns far more often than the mixed one does. */
 static const struct slice {
     const char *name; /* for CK_RUN_CASE */
@@ -99,14 +106,16 @@ static const struct slice {
     {"replica", "replica,-cmb,-window,-timewarp,-hybrid", 150, NULL},
     {"space", "space,patim", 300, NULL},
     {"all",
-     "all,-crash,-records,-trace,-timers,-processes,-harsh,-chosen,-collect,-measures,-study,-"
+     "all,-steer,-crash,-records,-trace,-timers,-processes,-harsh,-chosen,-collect,-measures,-"
+     "study,-"
      "copies",
      400, NULL},
     {"interrupt", "none,hybrid,partition,links,irreversible,resume", 60,
      is_interrupted_while_holding},
     {"harsh",
-     "all,-crash,-records,-trace,-timers,-processes,-chosen,-collect,-measures,-study,-copies", 200,
-     is_harsh},
+     "all,-steer,-crash,-records,-trace,-timers,-processes,-chosen,-collect,-measures,-study,-"
+     "copies",
+     200, is_harsh},
     {"camps", "none,timewarp,hybrid,links,space,patim,camps,shuffle,checkpoint", 100,
      saves_as_camps_dissolve},
     {"chosen", "clone,chosen", 200, NULL},
@@ -130,6 +139,9 @@ static const struct slice {
      has_few_ranks},
     {"crash", "clone,shuffle,resume,replica,measures,timers,crash,-cmb,-window,-lengthy", 100,
      crashes_in_some_order},
+    {"steer", "clone,measures,study,resume,replica,records,steer,-lengthy,-large,-memory", 100,
+     has_few_scenarios},
+    {"steer-moving", "none,cmb,hybrid,links,vary,collect,shuffle,steer", 20, has_few_scenarios},
 };
 
 static bool is_wanted(const struct slice *slice, struct recipe recipe)
@@ -195,25 +207,24 @@ static void expect_agreement(uint64_t seed, const char *features)
 
 START_TEST(cases_that_once_failed_agree_with_the_reference)
 {
-    expect_agreement(regressions[_i], "all,-crash,-records,-trace,-timers,-processes,-harsh,-"
-                                      "chosen,-collect,-measures,-study,-copies");
+    expect_agreement(regressions[_i],
+                     "all,-steer,-crash,-records,-trace,-timers,-processes,-harsh,-"
+                     "chosen,-collect,-measures,-study,-copies");
 }
 END_TEST
 
 START_TEST(harsh_cases_that_once_failed_agree_too)
 {
-    expect_agreement(
-        harsh_regressions[_i],
-        "all,-crash,-records,-trace,-timers,-processes,-chosen,-collect,-measures,-study,-copies");
+    expect_agreement(harsh_regressions[_i], "all,-steer,-crash,-records,-trace,-timers,-processes,-"
+                                            "chosen,-collect,-measures,-study,-copies");
 }
 END_TEST
 
 /* Its ranks send many records to rank 0 through a congested link, and must not nap between them. */
 START_TEST(a_rank_that_sends_its_results_is_not_idle)
 {
-    expect_agreement(
-        215372,
-        "all,-crash,-records,-trace,-timers,-processes,-checkpoint,-measures,-study,-copies");
+    expect_agreement(215372, "all,-steer,-crash,-records,-trace,-timers,-processes,-checkpoint,-"
+                             "measures,-study,-copies");
 }
 END_TEST
 
@@ -228,7 +239,7 @@ END_TEST
 /* Timed checkpoints restarted a batch that was out of memory before it could say so. */
 START_TEST(a_batch_does_not_pause_for_ever_at_one_time)
 {
-    expect_agreement(403803, "all,-crash,-records,-timers,-processes");
+    expect_agreement(403803, "all,-steer,-crash,-records,-timers,-processes");
 }
 END_TEST
 

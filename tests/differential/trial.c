@@ -11,6 +11,7 @@
 #include "tests/differential/holdings.h"
 #include "tests/differential/launch.h"
 #include "tests/differential/model/model.h"
+#include "tests/differential/steering.h"
 #include "tests/network/crashes.h"
 #include "tests/network/files.h"
 #include "tests/network/must.h"
@@ -34,6 +35,7 @@ struct trial {
     FILE *diary;    /* the model and the runs so far, for the report */
     bool witnessed; /* irreversible effects happened in this process */
     uint64_t witnesses[MOST_LPS];
+    struct traffic longest; /* of the legs */
 };
 
 static void describe_model(const struct blueprint *blueprint, FILE *file)
@@ -151,6 +153,9 @@ static int run_legs(struct trial *trial, struct run *run, struct tally *tally)
         struct errand errand = {.leg = leg, .output = leg_names[i], .memory = trial->caps[i].bytes};
         *run = perform(trial, errand, trial->settings->launcher);
         tally_add(tally, &trial->blueprint, &errand, run);
+        if (run->traffic.nanoseconds > trial->longest.nanoseconds) {
+            trial->longest = run->traffic;
+        }
         if (!can_resume(leg, run)) {
             memcpy(trial->witnesses, random_model_witnesses(), sizeof trial->witnesses);
             return i;
@@ -284,6 +289,10 @@ static char *try_case(struct recipe recipe, const struct trial_settings *setting
         crashes_catch();
     }
     char *verdict = examine(&trial, tally);
+    if (!verdict && !settings->launcher) {
+        verdict = steering_examine(&(struct steered_trial){
+            &trial.blueprint, &trial.plan, trial.folder, trial.diary, tally, trial.longest});
+    }
     if (!settings->verbose) {
         MUST(fclose(trial.diary) == 0);
         folder_remove(trial.folder);

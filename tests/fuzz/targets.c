@@ -14,6 +14,7 @@
 #include "models/epidemic/formats.h"
 #include "models/patrol/scenario.h"
 #include "tests/fuzz/checkpoint.h"
+#include "tests/fuzz/command.h"
 #include "tests/fuzz/options.h"
 #include "tests/fuzz/roads.h"
 
@@ -128,6 +129,7 @@ static void read_scenario(ramify_setup *setup, const char *path)
 const struct fuzz_target fuzz_targets[] = {
     {"arguments", fuzz_read_arguments, NULL},
     {"config", fuzz_read_config, NULL},
+    {"command", fuzz_read_command, NULL},
     {"partition", read_partition, NULL},
     {"netlist", read_netlist, NULL},
     {"vectors", read_vectors, NULL},

@@ -60,7 +60,7 @@ class Installed:
                          harness.run("phold", *PHOLD).digest)
 
     def test_the_tools_run(self):
-        for name in ("bench", "compare", "new", "report", "submit", "supervise"):
+        for name in ("bench", "compare", "control", "new", "report", "submit", "supervise"):
             with self.subTest(name):
                 self.assertIn(f"ramify-{name}", execute(self.tool(name), "--help").stdout)
 

@@ -1,8 +1,10 @@
 """The tutorial works when it is followed literally, and so does the README's example."""
 
+import json
 import re
 import shlex
 import shutil
+import sys
 import unittest
 
 import harness
@@ -46,6 +48,19 @@ class Manual(unittest.TestCase):
         self.assertEqual(shown, blocks("csv"))
         parallel = [result.digest for line, result in results.items() if line.startswith("mpirun")]
         self.assertEqual(parallel, [results["./queues --output results"].digest] * 3)
+
+    def test_the_steered_run_equals_the_replay_in_the_text(self):
+        start, commands, replay = ([shlex.split(line)[1:] for line in block.splitlines()]
+                                   for block in blocks("console"))
+        with harness.start("queues", *start[0], cwd=self.folder) as job:
+            job.wait_until(lambda: "paused at time 5000" in job.output()[1])
+            for words in commands:
+                harness.execute([sys.executable, "-B", harness.SOURCE / "scripts/control", *words],
+                                cwd=self.folder)
+            job.finish()
+        stats = json.loads((self.folder / "steered.json").read_text())
+        self.assertEqual(stats["replay"], replay[0])
+        self.assertEqual(harness.run("queues", *replay[0]).stats["scenarios"], stats["scenarios"])
 
     def test_the_measures_are_those_in_the_text(self):
         whole, = harness.run("queues").stats["scenarios"]

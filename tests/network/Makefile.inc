@@ -4,6 +4,7 @@ tests_network_libnetwork_a_SOURCES = tests/network/modes.h tests/network/must.h 
 	tests/network/crashes.c tests/network/crashes.h \
 	tests/network/files.c tests/network/files.h \
 	tests/network/network.c tests/network/network.h \
+	tests/network/pilot.c tests/network/pilot.h \
 	tests/network/run.c tests/network/run.h \
 	tests/network/conditions.c tests/network/conditions.h
 tests_network_libshipped_a_SOURCES = tests/network/shipped.h $(circuit_sources) \

@@ -33,6 +33,9 @@ struct conditions {
     uint64_t interrupt_step; /* after so many steps of its own, 0 for never... */
     int interrupt_rank;      /* ...this rank, modulo their number, is asked to save and stop */
 
+    void (*after_step)(void *context, uint64_t now); /* optional: acts on the run from outside */
+    void *context;
+
     /* A run has hung once it exceeds either of these. Steps are summed over the ranks, without
      * the polls of idle ones: how many of those fall in a wait is the network's choice, and grows
      * with the slowness of the rank that is awaited. Polls alone soon reach the time limit. */

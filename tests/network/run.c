@@ -51,12 +51,16 @@ static bool take_step(struct job *job)
 }
 
 /* Whether all ranks finished within the limits. */
-static bool advance(struct job *job, uint64_t step_limit, uint64_t time_limit)
+static bool advance(struct job *job, const struct conditions *conditions)
 {
     while (take_step(job)) {
         struct traffic traffic = network_traffic(job->network);
-        if (traffic.steps - traffic.polls > step_limit || traffic.nanoseconds > time_limit) {
+        if (traffic.steps - traffic.polls > conditions->step_limit ||
+            traffic.nanoseconds > conditions->time_limit) {
             return false;
+        }
+        if (conditions->after_step && !job->members[0].done) {
+            conditions->after_step(conditions->context, traffic.nanoseconds);
         }
     }
     return true;
@@ -120,7 +124,7 @@ struct run run_arguments(const ramify_model *model, int ranks, struct conditions
     for (int rank = 0; rank < ranks; rank++) {
         start_member(&job, rank, model, program, arguments);
     }
-    bool finished = advance(&job, conditions.step_limit, conditions.time_limit);
+    bool finished = advance(&job, &conditions);
     run.traffic = network_traffic(job.network);
     run.status = finished ? conclude(&job, &run.statistics) : report_hang(&job);
     for (int rank = 0; rank < ranks; rank++) {

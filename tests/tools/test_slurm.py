@@ -78,6 +78,18 @@ class Slurm(unittest.TestCase):
         self.assert_result(self.folder / "1-seed=8", 1, "--seed", 8)
         self.assertIn("Restarts=0", self.cluster.ask("scontrol", "show", "job", f"{job}_0"))
 
+    def test_a_job_is_branched_pruned_stopped_requeued_and_finished(self):
+        job = self.submit(["--ranks", 2, "--launcher", tools.launcher()],
+                          harness.binary("phold"), *PHOLD, "--pause-at", 40)
+        status = self.folder / "control" / "status.json"
+        self.wait_until(lambda: status.exists() and '"paused"' in status.read_text())
+        for command in (["vary", "remote=0.1,0.5,0.9"], ["drop", "remote@40=0.5@60"], ["stop"]):
+            tools.run("control", self.folder, *command)
+        self.wait_for_end(job)
+        replay = ["--vary=remote=0.1,0.5,0.9@40", "--drop=remote@40=0.5@60"]
+        self.assertEqual(json.loads((self.folder / "stats.json").read_text())["replay"], replay)
+        self.assert_result(self.folder, 1, "--vary=remote=0.1,0.9@40")
+
     def test_a_cancelled_job_stays_cancelled(self):
         job = self.submit(["--ranks", 2, "--launcher", tools.launcher()],
                           harness.binary("phold"), *PHOLD, *SLOWLY, "--end", 10000,

@@ -14,7 +14,7 @@ from typing import Any, Callable
 from ..cli import DONE, FAILED, Parser, ToolError, positive_integer, positive_real, require_writable
 from ..launch import Launcher, require_program
 from ..text import table
-from . import calls, clinic, cloning, intervals, pending, replica, space, speed, studies
+from . import calls, clinic, cloning, control, intervals, pending, replica, space, speed, studies
 from .measure import Bench, Figure
 
 SUITES: dict[str, Callable[[Bench], list[Figure]]] = {
@@ -27,6 +27,7 @@ SUITES: dict[str, Callable[[Bench], list[Figure]]] = {
     "pending": pending.pending,
     "calls": calls.calls,
     "clinic": clinic.clinic,
+    "control": control.control,
     "balance": speed.balance,
     "supply-chain": cloning.supply_chain,
     "districts": cloning.districts,
