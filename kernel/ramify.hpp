@@ -101,16 +101,13 @@ inline constexpr bool takes =
     decltype(initialise<T, pointers>(std::make_index_sequence<count>{}))::value;
 
 /* A binary search for the number of initialisers, which is at least `low` and below `high`. */
-template <class T, std::size_t low = 0, std::size_t high = most_initialisers + 1>
+template <class T, std::size_t low = 0,
+          std::size_t high = 1 + (sizeof(T) < most_initialisers ? sizeof(T) : most_initialisers)>
 constexpr bool lists_a_pointer()
 {
     constexpr std::size_t middle = (low + high) / 2;
-    if constexpr (!std::is_aggregate_v<T>)
-        return false;
-    else if constexpr (middle == low)
-        return takes<T, true, low> && !takes<T, false, low>;
-    else if constexpr (middle > sizeof(T))
-        return lists_a_pointer<T, low, middle>();
+    if constexpr (middle == low || !std::is_aggregate_v<T>)
+        return std::is_aggregate_v<T> && takes<T, true, low> && !takes<T, false, low>;
     else if constexpr (takes<T, true, middle>)
         return lists_a_pointer<T, middle, high>();
     else
@@ -255,6 +252,16 @@ template <class... Payloads> class events
     }
 
     template <class Payload>
+    static void set_timer(ramify_lp *lp, std::uint32_t timer, double delay, const Payload &payload)
+    {
+        std::uint64_t value = 0;
+        static_assert(size<Payload> <= sizeof value,
+                      "ramify: a timer's payload has at most 8 bytes; keep the rest in the state");
+        fill(&value, payload);
+        ramify_set_timer(lp, timer, delay, number<Payload>, value);
+    }
+
+    template <class Payload>
     static void publish(ramify_lp *lp, const ramify_box *region, double delay,
                         const Payload &payload)
     {
@@ -315,11 +322,13 @@ template <class State, class... Payloads> struct handlers<State, events<Payloads
         if constexpr (handles<State, Payload>) {
             if (event.type != events<Payloads...>::template number<Payload>)
                 return false;
-            if (event.size != size_of<Payload>)
+            /* A timer's payload is always a whole word. */
+            std::size_t size = size_of<Payload>, word = sizeof(std::uint64_t);
+            if (event.size != size && (event.size != word || word < size))
                 ramify_fail(lp,
                             "the payload has %zu bytes, but its C++ type has %zu; send it with "
                             "ramify::events<...>::send()",
-                            event.size, size_of<Payload>);
+                            event.size, size);
             if constexpr (wants_event<State, Payload>)
                 state.on(lp, *static_cast<const Payload *>(event.payload), event);
             else

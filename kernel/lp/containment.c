@@ -17,6 +17,7 @@ enum { STACK_RESERVE = 256 << 10 };
 
 static bool enabled;
 static size_t page;
+static pid_t process; /* a handler's child process must not carry on with the run */
 
 static _Thread_local volatile struct {
     ramify_lp *lp;
@@ -31,6 +32,7 @@ void containment_prepare(void)
 {
     const char *wanted = getenv("RAMIFY_CONTAIN");
     page = (size_t)sysconf(_SC_PAGESIZE);
+    process = getpid();
     enabled = !(wanted && strcmp(wanted, "0") == 0) && frames_prepare();
 }
 
@@ -186,7 +188,7 @@ bool containment_catch(int signal, siginfo_t *details, void *context)
     if (signal != SIGNAL_POSTPONE)
         frames_catch();
     ramify_lp *lp = thread.lp;
-    if (!lp || !lp->self || thread.catching)
+    if (!lp || !lp->self || thread.catching || process != getpid())
         return false;
     thread.catching = true;
     int error = errno;

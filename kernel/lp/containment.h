@@ -15,7 +15,8 @@
  * Debuggers pass this signal on in silence. */
 enum { SIGNAL_POSTPONE = SIGURG };
 
-/* Call it before any signal can come. Without it only the fences of guarded handlers are caught. */
+/* Call it before any signal can come. RAMIFY_CONTAIN=0 leaves only the fences of guarded handlers.
+ */
 void containment_prepare(void);
 /* From now on, signals to this thread concern `lp`'s handlers; NULL ends that. */
 void containment_watch(ramify_lp *lp);

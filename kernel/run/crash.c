@@ -10,7 +10,6 @@
 #include "kernel/base/crashes.h"
 #include "kernel/output/figures.h"
 #include "kernel/output/summary.h"
-#include "kernel/run/rank.h"
 
 struct report {
     char text[4096];

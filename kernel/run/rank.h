@@ -30,8 +30,6 @@ enum step rank_step(struct rank *rank);
 bool rank_saves(const struct rank *rank);
 /* The same before there is a transport. It is false for options that are refused or name a pipe. */
 bool rank_would_save(const ramify_model *model, int argc, char **argv);
-/* Describes the handler that is running, if any, for a crash report. Async-signal-safe. */
-void rank_report_crash(const struct rank *rank, int signal, int descriptor);
 /* After STEP_DONE: the exit status, which is the same on every rank. */
 int rank_status(const struct rank *rank);
 /* After STEP_DONE, on rank 0: the JSON text that --stats writes, or NULL if nothing ran. */

@@ -10,7 +10,7 @@
 
 #include "kernel/base/crashes.h"
 #include "kernel/lp/containment.h"
-#include "kernel/run/rank.h"
+#include "kernel/run/crash.h"
 #include "kernel/transport/host.h"
 #include "kernel/transport/mpi.h"
 

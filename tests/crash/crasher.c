@@ -10,6 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 enum { ACT, PLACE, MARK };
@@ -113,10 +114,8 @@ static void crash_in_a_call(ramify_lp *lp)
 }
 
 /* None of these can be contained. */
-static void crash_harmfully(ramify_lp *lp)
+static void crash_harmfully(void)
 {
-    if (is(act, "free"))
-        free(wild);
     if (is(act, "fprintf"))
         fprintf(stderr, "<%s>", wild);
     if (is(act, "overrun"))
@@ -126,7 +125,15 @@ static void crash_harmfully(ramify_lp *lp)
         ramify_size((void *)wild, 1);
     if (is(act, "kill"))
         kill(getpid(), SIGSEGV);
-    (void)lp;
+    if (is(act, "free"))
+        free(wild);
+}
+
+static void crash_a_child(void)
+{
+    if (fork() == 0)
+        *wild = 1;
+    wait(NULL);
 }
 
 static void misbehave(ramify_lp *lp, const char *here)
@@ -140,7 +147,9 @@ static void misbehave(ramify_lp *lp, const char *here)
         ramify_send(lp, 0, 1, PERMIT, 100);
     crash_in_own_code(lp);
     crash_in_a_call(lp);
-    crash_harmfully(lp);
+    if (is(act, "child"))
+        crash_a_child();
+    crash_harmfully();
 }
 
 static void init(ramify_lp *lp, void *state)

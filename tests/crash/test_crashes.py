@@ -88,6 +88,11 @@ class Committed(Case):
                 self.assertIn(f"crashed with SIGSEGV in {EVENT}", result.stderr)
                 self.assertEqual((result.stdout, result.tables), ("", None))
 
+    def test_a_child_process_that_crashes_does_not_carry_on_with_the_run(self):
+        result = self.crash("--act child", 0)
+        self.assertEqual((result.stdout.count("ended"), result.digest),
+                         (1, self.crash("", 0).digest))
+
     def test_containment_can_be_turned_off(self):
         self.assertIsNone(self.crash("--act read", -SIGSEGV, env={"RAMIFY_CONTAIN": "0"}).tables)
 

@@ -1,5 +1,6 @@
 // A C++ model that leaves its code early on request, while it holds objects with destructors.
 #include <cstdio>
+#include <cstdlib>
 #include <stdexcept>
 #include <string>
 
@@ -37,10 +38,14 @@ struct cargo {
     double tons[4];
 };
 
+struct surcharge {
+    short tons;
+};
+
 struct unhandled {
 };
 
-using events = ramify::events<tick, cargo, unhandled>;
+using events = ramify::events<tick, cargo, surcharge, unhandled>;
 
 void carry_on(ramify_lp *lp)
 {
@@ -98,6 +103,8 @@ void leave(ramify_lp *lp, const char *here)
         misuse_a_loan(lp);
     if (act == "throw")
         throw std::runtime_error("100%s the cause");
+    if (act == "abort")
+        std::abort();
     if (act == "throw-int")
         throw 1;
     if (act == "noexcept")
@@ -182,6 +189,12 @@ struct quay {
             stored.push(lp, stored.get(lp, 0));
         stored.edit(lp, 9).tons[3] += senders.pop(lp);
         tons += stored.pop(lp).tons[3];
+        events::set_timer(lp, 0, 0.5, surcharge{100});
+    }
+
+    void on(ramify_lp *, const surcharge &more)
+    {
+        tons += more.tons;
     }
 
     void finish(ramify_lp *lp) const

@@ -99,7 +99,7 @@ class Leaving(unittest.TestCase):
 
     def test_typed_states_payloads_and_containers_hold_their_values(self):
         alone = self.leave("", 0)
-        self.assertEqual(alone.metrics, {"stored": 9, "tons": 15})
+        self.assertEqual(alone.metrics, {"stored": 9, "tons": 115})
         self.assertEqual(self.leave("--check", 0).digest, alone.digest)
 
     def test_destructors_run_however_a_handler_fails(self):
@@ -124,6 +124,10 @@ class Leaving(unittest.TestCase):
             with self.subTest(act):
                 self.assert_failed_once(harness.run(self.model, "--act", act, expect=1),
                                         "the cause")
+
+    def test_a_crash_is_contained(self):
+        [scenario] = harness.run(self.model, "--act", "abort", expect=-6).stats["scenarios"]
+        self.assertIn("crashed with SIGABRT in LP 1", scenario["error"])
 
     def test_an_event_that_does_not_fit_its_receiver_is_a_model_error(self):
         self.assertIn("has no on(", self.leave("--act unhandled", 1).stderr)

@@ -1,5 +1,7 @@
 /* ramify_run() in a process of its own: its results, and all that it must leave as it was.
  * tests/install/coupled.c runs it on several ranks. */
+#define CODE_MAY_BE_ABANDONED
+
 #include <fcntl.h>
 #include <fenv.h>
 #include <inttypes.h>
@@ -17,7 +19,7 @@
 
 #define OPTIONS(...) ((const char *[]){__VA_ARGS__, NULL})
 
-enum knob { PLAIN, FAILS_ONE_WAY, STRAYS, NESTS, SIGNALS, HOARDS };
+enum knob { PLAIN, FAILS_ONE_WAY, STRAYS, NESTS, SIGNALS, HOARDS, CRASHES_ONE_WAY };
 
 static ramify_results *nested;
 
@@ -33,6 +35,8 @@ static void misbehave(ramify_lp *lp, void *state, enum knob knob, int way)
         nested = ramify_run(&(ramify_model){0}, MPI_COMM_SELF, NULL, NULL, NULL);
     if (knob == SIGNALS && ramify_now(lp) == 1)
         raise(SIGUSR1);
+    if (knob == CRASHES_ONE_WAY && way == 1)
+        abort();
     if (knob == HOARDS)
         ramify_alloc(lp, 1 << 22);
 }
@@ -183,8 +187,8 @@ static void take_signal(int signal, siginfo_t *details, void *context)
     signals_taken++;
 }
 
-static const int watched[] = {SIGINT, SIGTERM, SIGUSR1, SIGSEGV, SIGBUS,  SIGFPE,
-                              SIGILL, SIGABRT, SIGPIPE, SIGXFSZ, SIGTRAP, SIGALRM};
+static const int watched[] = {SIGINT,  SIGTERM, SIGUSR1, SIGSEGV, SIGBUS,  SIGFPE, SIGILL,
+                              SIGABRT, SIGPIPE, SIGXFSZ, SIGTRAP, SIGALRM, SIGURG};
 
 static void take_signals(void)
 {
@@ -219,6 +223,17 @@ START_TEST(the_caller_s_signals_are_as_they_were)
         ck_assert_int_eq(sigismember(&mask, watched[i]), watched[i] == SIGSEGV);
     }
     ck_assert_int_eq(signals_taken, 0);
+}
+
+START_TEST(a_crash_fails_its_scenario_and_spares_the_caller)
+{
+    take_signals();
+    ramify_results *results = run_toy(OPTIONS("--knob=6"));
+    ck_assert(results->status == 1 && signals_taken == 0);
+    expect_text(results->error, "crashed with SIGABRT in LP");
+    ck_assert_str_eq(results->scenarios[0].ended, "end-time");
+    ck_assert_str_eq(results->scenarios[1].ended, "failed");
+    ramify_results_free(results);
 }
 
 START_TEST(a_signal_is_the_caller_s_unless_the_run_saves)
@@ -311,6 +326,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, a_run_inside_a_run_is_refused);
     tcase_add_test(tests, no_run_leaks_however_it_ends);
     tcase_add_test(tests, the_caller_s_signals_are_as_they_were);
+    tcase_add_test(tests, a_crash_fails_its_scenario_and_spares_the_caller);
     tcase_add_test(tests, a_signal_is_the_caller_s_unless_the_run_saves);
     tcase_add_test(tests, a_signal_that_saves_nothing_reaches_the_caller);
     tcase_add_test(tests, the_caller_s_arithmetic_and_locale_neither_change_nor_matter);

@@ -5,7 +5,7 @@
 #define CODE_MAY_BE_ABANDONED
 
 #include "kernel/lp/containment.h"
-#include "kernel/run/state.h"
+#include "kernel/run/crash.h"
 #include "tests/network/crashes.h"
 #include "tests/network/expect.h"
 #include "tests/network/toy.h"
