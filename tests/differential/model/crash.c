@@ -7,7 +7,7 @@
 
 #include "kernel/lp/containment.h"
 
-enum { IN_OWN_CODE, IN_STRLEN, IN_LOG, BY_ABORT, WAYS };
+enum { IN_OWN_CODE, IN_SEND, IN_STRLEN, IN_LOG, BY_ABORT, WAYS };
 
 /* A sanitizer would otherwise report the access before it faults. */
 __attribute__((no_sanitize("address", "undefined"))) void crash_now(ramify_lp *lp, uint64_t way)
@@ -15,6 +15,11 @@ __attribute__((no_sanitize("address", "undefined"))) void crash_now(ramify_lp *l
     static char *volatile wild = (char *)64;
     if (way % WAYS == IN_OWN_CODE) {
         *wild = 0;
+    } else if (way % WAYS == IN_SEND) {
+        /* The inline ramify_send() has taken a slot, and has not yet filled it. */
+        volatile struct ramify_lp_head *head = (void *)lp;
+        head->sends += head->sends < head->quick_sends;
+        *(volatile char *)wild = 0;
     } else if (way % WAYS == IN_STRLEN) {
         *wild = (char)strlen(wild);
     } else if (way % WAYS == IN_LOG) {
