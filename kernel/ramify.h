@@ -301,7 +301,8 @@ RAMIFY_API double ramify_timer_left(ramify_lp *lp, uint32_t timer); /* in units 
  * with no `*` width. `%s` cells are quoted as CSV needs, and numbers ignore the locale. */
 RAMIFY_API void ramify_record(ramify_lp *lp, int table, const char *format, ...)
     RAMIFY_PRINTF(3, 4);
-/* Prints a line on standard output, in event order, when the run ends. */
+/* Prints a line on standard output, in event order. That is within about a second of its commit if
+ * the run can have only one scenario, and otherwise when the run ends. */
 RAMIFY_API void ramify_log(ramify_lp *lp, const char *format, ...) RAMIFY_PRINTF(2, 3);
 /* Adds to a named total of the scenario. Values must be finite. They are summed exactly and the
  * total is rounded once, so it does not depend on their order. A total beyond the range of a double

@@ -17,18 +17,22 @@ static char *path_of(const struct reference *reference, const char *folder)
                         reference->archive == ARCHIVE_OF_STREAM ? "rows" : "bin");
 }
 
-/* A run that was suspended, and has lost its claim, may still have a file of that name open. */
+static struct reference whole_file(const struct archive *archive, enum archive_kind kind)
+{
+    return (struct reference){KIND_OF_REFERENCE, (uint64_t)archive->generation,
+                              (uint64_t)archive->rank, .archive = kind};
+}
+
+/* If the file exists, this run has lost its claim to the one that made it, and must not harm it. */
 static struct archive_file *provide(struct archive *archive, enum archive_kind kind)
 {
     struct archive_file *file = &archive->files[kind];
     if (file->exists)
         return file;
     file->exists = true;
-    file->whole = (struct reference){KIND_OF_REFERENCE, (uint64_t)archive->generation,
-                                     (uint64_t)archive->rank, .archive = kind};
+    file->whole = whole_file(archive, kind);
     char *path = path_of(&file->whole, archive->folder);
-    unlink(path);
-    blocks_create(&file->blocks, path, (uint64_t)archive->generation, archive->rank);
+    blocks_create_new(&file->blocks, path, (uint64_t)archive->generation, archive->rank);
     folder_sync(archive->folder);
     file->whole.extent = blocks_begin_extent(&file->blocks);
     free(path);
@@ -85,10 +89,13 @@ static void rewind_to(void *owner, struct reader *bytes)
         blocks_close(&file->blocks);
     file->exists = false;
     file->whole = (struct reference){0};
-    if (!kept.kind)
-        return;
-    struct blocks old;
-    char *path = reference_open(&kept, archive->folder, &old);
+    struct blocks old = {.file = -1, .is_extent = true};
+    char *path = kept.kind ? reference_open(&kept, archive->folder, &old) : NULL;
+    /* No checkpoint refers to a file of the next one's generation yet. */
+    struct reference next = whole_file(archive, ARCHIVE_OF_STREAM);
+    char *next_path = path_of(&next, archive->folder);
+    unlink(next_path);
+    free(next_path);
     while (blocks_read(&old, &file->waiting.bytes))
         write_waiting(archive, ARCHIVE_OF_STREAM);
     file->waiting.bytes.size = 0;
@@ -113,6 +120,15 @@ struct reference archive_stream(struct archive *archive)
     return write_waiting(archive, ARCHIVE_OF_STREAM);
 }
 
+static struct reference write_spools(struct archive *archive, unsigned kinds)
+{
+    struct spool_cursor *cursor = spool_open(archive->engine->output->spools, kinds);
+    for (const struct effect *line; (line = spool_next(cursor));)
+        add_spooled(archive, line);
+    spool_close(cursor);
+    return write_waiting(archive, ARCHIVE_OF_ITEMS);
+}
+
 struct reference archive_spools(struct archive *archive)
 {
     struct output *output = archive->engine->output;
@@ -122,11 +138,26 @@ struct reference archive_spools(struct archive *archive)
             kinds |= 1U << kind;
             output_follow_spool(output, kind);
         }
-    struct spool_cursor *cursor = spool_open(output->spools, kinds);
-    for (const struct effect *line; (line = spool_next(cursor));)
-        add_spooled(archive, line);
-    spool_close(cursor);
-    return write_waiting(archive, ARCHIVE_OF_ITEMS);
+    return write_spools(archive, kinds);
+}
+
+/* Another rank may be the one to read them, and on a network file system it needs the sync. */
+void archive_set_lines_aside(struct archive *archive)
+{
+    struct output *output = archive->engine->output;
+    if (output->flows[LINES_OF_RECORDS] || !output_spooled_bytes(output, ALL_LINES))
+        return;
+    struct archive_file *file = provide(archive, ARCHIVE_OF_ITEMS);
+    struct reference lines = file->whole;
+    packer_release(&file->waiting);
+    file->waiting = (struct packer){.model = archive->engine->model};
+    lines.extent = blocks_begin_extent(&file->blocks);
+    write_spools(archive, ALL_LINES);
+    blocks_end_extent(&file->blocks, &lines.extent);
+    if (!blocks_sync(&file->blocks))
+        return;
+    output_clear_spools(output);
+    output_note_archived(output, &lines, sizeof lines);
 }
 
 void archive_note_ended(struct archive *archive, uint64_t id)
@@ -176,11 +207,10 @@ void archive_release(struct archive *archive)
     free(archive->ended.items);
 }
 
-const struct reference *reference_in(const struct buffer *block)
+const struct reference *reference_in(const void *block, size_t size)
 {
-    const struct reference *reference = (const void *)block->data;
-    return block->size == sizeof *reference && reference->kind == KIND_OF_REFERENCE ? reference
-                                                                                    : NULL;
+    const struct reference *reference = block;
+    return size == sizeof *reference && reference->kind == KIND_OF_REFERENCE ? reference : NULL;
 }
 
 char *reference_open(const struct reference *reference, const char *folder, struct blocks *blocks)

@@ -53,13 +53,16 @@ struct reference archive_spools(struct archive *archive);
 /* The third writes a cut the first time that it is asked, if it has been noted as ended. */
 struct reference archive_cut(struct archive *archive, uint64_t id, const struct parcel *parcel);
 void archive_note_ended(struct archive *archive, uint64_t id);
+/* For a batch that pauses for a checkpoint: moves its lines from the spools to the archive, so that
+ * its cuts only refer to them until it ends. They stay if they flow, or cannot be written. */
+void archive_set_lines_aside(struct archive *archive);
 /* Waits until all is on disk. Returns NULL, or the path of a file that has failed at any time,
  * which is to be freed, with errno set. */
 char *archive_sync(struct archive *archive);
 void archive_release(struct archive *archive);
 
 /* NULL if the block is something else. */
-const struct reference *reference_in(const struct buffer *block);
+const struct reference *reference_in(const void *block, size_t size);
 /* Opens the extent for blocks_read(). Returns the file's path, to be freed. */
 char *reference_open(const struct reference *reference, const char *folder, struct blocks *blocks);
 

@@ -43,12 +43,22 @@ static void put_block(struct blocks *blocks, const void *data, size_t size)
     put(blocks, data, size);
 }
 
-void blocks_create(struct blocks *blocks, const char *path, uint64_t stamp, int part)
+static void create(struct blocks *blocks, const char *path, int flag, uint64_t stamp, int part)
 {
-    *blocks = (struct blocks){.file = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666)};
+    *blocks = (struct blocks){.file = open(path, O_WRONLY | O_CREAT | O_CLOEXEC | flag, 0666)};
     blocks->error = blocks->file < 0 ? errno : 0;
     struct file_header header = header_for(blocks, CHECKPOINT_FORMAT, stamp, part);
     put(blocks, &header, sizeof header);
+}
+
+void blocks_create(struct blocks *blocks, const char *path, uint64_t stamp, int part)
+{
+    create(blocks, path, O_TRUNC, stamp, part);
+}
+
+void blocks_create_new(struct blocks *blocks, const char *path, uint64_t stamp, int part)
+{
+    create(blocks, path, O_EXCL, stamp, part);
 }
 
 void blocks_write(struct blocks *blocks, const void *data, size_t size)

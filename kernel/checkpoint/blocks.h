@@ -24,6 +24,8 @@ struct blocks {
 };
 
 void blocks_create(struct blocks *blocks, const char *path, uint64_t stamp, int part);
+/* The same, but it fails if the file exists. */
+void blocks_create_new(struct blocks *blocks, const char *path, uint64_t stamp, int part);
 /* No bytes make no block. */
 void blocks_write(struct blocks *blocks, const void *data, size_t size);
 void blocks_write_parcel(struct blocks *blocks, struct store *store, const struct parcel *parcel);

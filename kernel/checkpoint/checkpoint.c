@@ -86,7 +86,7 @@ static void hand_over(struct checkpoints *checkpoints)
     checkpoints->stage = RUNNING;
     if (checkpoints->at_end) {
         cutting_end(&checkpoints->cutting);
-        checkpoints->feature.postpones_end = false;
+        load_archived_lines(checkpoints->feature.engine, checkpoints->keeper.options.folder);
         return;
     }
     if (checkpoints->cutting.gvt >= checkpoints->next && !is_at_end(checkpoints->feature.engine))
@@ -143,9 +143,9 @@ static void make_cut(struct checkpoints *checkpoints, const struct round *all)
     } else {
         checkpoints->stage = DEPOSITING;
         activity_begin(engine->console->activity, "setting a batch of scenarios aside");
+        if (checkpoints->due)
+            keeper_prepare_deposit(&checkpoints->keeper, checkpoints->at_end);
         part_deposit(engine);
-        if (checkpoints->at_end)
-            keeper_note_ended(&checkpoints->keeper, engine->assignment->order.serial);
         activity_end(engine->console->activity);
     }
 }

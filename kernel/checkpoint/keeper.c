@@ -97,9 +97,13 @@ void keeper_save(struct keeper *keeper, uint64_t executed, struct cut cut, bool 
     saving_write_part(&keeper->saving, executed, cut.gvt, cut.reached);
 }
 
-void keeper_note_ended(struct keeper *keeper, uint64_t cut)
+void keeper_prepare_deposit(struct keeper *keeper, bool has_ended)
 {
-    archive_note_ended(&keeper->saving.archive, cut);
+    if (has_ended)
+        archive_note_ended(&keeper->saving.archive,
+                           keeper->feature->engine->assignment->order.serial);
+    else if (keeper->options.folder)
+        archive_set_lines_aside(&keeper->saving.archive);
 }
 
 bool keeper_advance(struct keeper *keeper, const struct round *all)

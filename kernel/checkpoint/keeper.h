@@ -43,7 +43,8 @@ void keeper_await_lps(struct keeper *keeper, const struct round *all);
 void keeper_save(struct keeper *keeper, uint64_t executed, struct cut cut, bool is_last);
 /* For each round after that. Returns true once the checkpoint is whole, or has failed. */
 bool keeper_advance(struct keeper *keeper, const struct round *all);
-/* Says that a cut in the depot is of a batch that has ended, so every checkpoint will have it. */
-void keeper_note_ended(struct keeper *keeper, uint64_t cut);
+/* Before a batch deposits a cut that a checkpoint will have: sees to it that later checkpoints need
+ * not write its lines again, nor anything of it if the batch has ended. */
+void keeper_prepare_deposit(struct keeper *keeper, bool has_ended);
 
 #endif

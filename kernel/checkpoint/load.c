@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "kernel/checkpoint/archive.h"
 #include "kernel/engine/bundle.h"
 
 /* An item on its way from the file to the ranks from `first` up to `end`. */
@@ -146,8 +147,11 @@ static void load_parcel(struct loader *loader, const struct parcel *parcel)
     struct buffer scratch = {0};
     for (size_t i = 0; parcel && i < parcel->count && !engine->console->error; i++) {
         const struct stored_block *block = &parcel->items[i];
-        if (!load_block(loader, parcel_read(engine->assignment->depot.store, block, 0, block->size,
-                                            &scratch)))
+        struct reader bytes =
+            parcel_read(engine->assignment->depot.store, block, 0, block->size, &scratch);
+        if (reference_in(bytes.next, bytes.left))
+            output_note_archived(engine->output, bytes.next, bytes.left);
+        else if (!load_block(loader, bytes))
             console_abort(engine->console, STATUS_USAGE,
                           "--resume: the checkpoint holds something that does not fit this model; "
                           "remove it to go on from the one before");
@@ -166,4 +170,35 @@ void load_assigned_cut(struct engine *engine)
     load_parcel(&loader, &assignment->fetched);
     loader_release(&loader);
     activity_end(engine->console->activity);
+}
+
+static void load_extent(struct loader *loader, const char *folder,
+                        const struct reference *reference)
+{
+    struct blocks blocks;
+    struct buffer block = {0};
+    char *path = reference_open(reference, folder, &blocks);
+    while (blocks_read(&blocks, &block))
+        if (!load_block(loader, (struct reader){block.data, block.size, false}))
+            blocks.fault = "it holds something that does not fit this model";
+    const char *fault = blocks_close(&blocks);
+    if (fault)
+        console_abort(loader->engine->console, STATUS_FAILED,
+                      "cannot read the records that are kept in %s: %s; leave the folder of "
+                      "--checkpoint as it is while a run saves there",
+                      path, fault);
+    buffer_release(&block);
+    free(path);
+}
+
+void load_archived_lines(struct engine *engine, const char *folder)
+{
+    const struct buffer *references = &engine->output->archived;
+    struct loader loader = {.engine = engine};
+    activity_begin(engine->console->activity, "reading a batch's records from %s", folder);
+    for (size_t at = 0; at < references->size; at += sizeof(struct reference))
+        load_extent(&loader, folder, (const void *)(references->data + at));
+    activity_end(engine->console->activity);
+    loader_release(&loader);
+    output_forget_archived(engine->output);
 }

@@ -18,5 +18,8 @@ bool load_block(struct loader *loader, struct reader block);
 void loader_release(struct loader *loader);
 /* Loads this rank's share of the cut that the run starts from. */
 void load_assigned_cut(struct engine *engine);
+/* For a batch whose events are over: loads the lines that its cuts have only referred to. Some may
+ * be on their way to other ranks until the next quiet round. */
+void load_archived_lines(struct engine *engine, const char *folder);
 
 #endif

@@ -86,6 +86,10 @@ void part_deposit(struct engine *engine)
                                  .parcel = depot_at(&assignment->depot, assignment->order.serial)};
     streaming_add_mark(engine, &writer.packer);
     write_state(&writer, ALL_LINES);
+    const struct buffer *references = &engine->output->archived;
+    for (size_t at = 0; at < references->size; at += sizeof(struct reference))
+        parcel_add(assignment->depot.store, writer.parcel, references->data + at,
+                   sizeof(struct reference));
 }
 
 /* Returns whether it refers to anything. */
@@ -130,52 +134,68 @@ bool part_write(struct archive *archive, const char *path, uint64_t stamp, int p
     return blocks_commit(&writer.blocks);
 }
 
+/* The part's own file, an ended batch's cut, and the lines that it has set aside. */
+enum { MOST_NESTED = 3 };
+
 /* Reads a part's file, with the extents in place of the references to them. */
 struct part_reader {
     struct part_file *file;
     bool reads_stream;
-    struct blocks part, extent;
-    char *extent_path; /* NULL unless one is open */
+    struct {
+        struct blocks blocks;
+        char *path; /* NULL for the part's own */
+    } levels[MOST_NESTED];
+    int depth;
     struct buffer block;
 };
 
 static void open_part(struct part_reader *reader)
 {
-    blocks_open(&reader->part, reader->file->path, reader->file->stamp, reader->file->part);
+    blocks_open(&reader->levels->blocks, reader->file->path, reader->file->stamp,
+                reader->file->part);
+}
+
+static void close_extent(struct part_reader *reader)
+{
+    blocks_close(&reader->levels[reader->depth].blocks);
+    free(reader->levels[reader->depth--].path);
 }
 
 static bool read_block(struct part_reader *reader)
 {
     for (;;) {
-        if (reader->extent_path) {
-            if (blocks_read(&reader->extent, &reader->block))
-                return true;
-            if (reader->extent.fault)
+        struct blocks *blocks = &reader->levels[reader->depth].blocks;
+        if (!blocks_read(blocks, &reader->block)) {
+            if (blocks->fault || !reader->depth)
                 return false;
-            blocks_close(&reader->extent);
-            free(reader->extent_path);
-            reader->extent_path = NULL;
+            close_extent(reader);
+            continue;
         }
-        if (!blocks_read(&reader->part, &reader->block))
-            return false;
-        const struct reference *reference = reference_in(&reader->block);
+        const struct reference *reference = reference_in(reader->block.data, reader->block.size);
         if (!reference)
             return true;
-        if (reference->archive != ARCHIVE_OF_STREAM || reader->reads_stream)
-            reader->extent_path = reference_open(reference, reader->file->folder, &reader->extent);
+        if (reader->depth + 1 == MOST_NESTED) {
+            blocks->fault = "its references go round in a circle";
+        } else if (reference->archive != ARCHIVE_OF_STREAM || reader->reads_stream) {
+            reader->depth++;
+            reader->levels[reader->depth].path = reference_open(
+                reference, reader->file->folder, &reader->levels[reader->depth].blocks);
+        }
     }
 }
 
 static const char *close_part(struct part_reader *reader)
 {
-    const char *fault = blocks_close(&reader->part);
+    const char *fault = reader->levels[reader->depth].blocks.fault;
+    if (reader->depth) {
+        free(reader->file->path);
+        reader->file->path = memory_format("%s", reader->levels[reader->depth].path);
+    }
+    while (reader->depth)
+        close_extent(reader);
+    blocks_close(&reader->levels->blocks);
     buffer_release(&reader->block);
-    if (!reader->extent_path)
-        return fault;
-    free(reader->file->path);
-    reader->file->path = reader->extent_path;
-    const char *extent_fault = blocks_close(&reader->extent);
-    return extent_fault ? extent_fault : fault;
+    return fault;
 }
 
 const char *part_verify(struct part_file *file)
@@ -194,16 +214,17 @@ const char *part_read(struct engine *engine, struct part_file *file, struct arch
     const struct buffer *block = &reader.block;
     struct loader loader = {.engine = engine};
     struct divider latest = {.cut = order->serial};
-    for (open_part(&reader); !reader.part.fault && read_block(&reader);) {
+    for (open_part(&reader); read_block(&reader);) {
         const struct divider *divider = (const void *)block->data;
         if (order->task == TASK_BATCH) {
             if (!load_block(&loader, (struct reader){block->data, block->size, false}))
-                reader.part.fault = "it holds something that does not fit this model";
+                reader.levels[reader.depth].blocks.fault =
+                    "it holds something that does not fit this model";
         } else if (block->size == sizeof *divider && divider->kind == KIND_OF_DIVIDER) {
             latest = *divider;
         } else {
             parcel_add(depot->store, depot_at(depot, latest.cut), block->data, block->size);
-            if (latest.kind && reader.extent_path)
+            if (latest.kind && reader.depth)
                 archive_note_ended(archive, latest.cut);
         }
     }
@@ -216,7 +237,8 @@ const char *part_find_stream(const char *path, uint64_t stamp, int part, struct 
     struct blocks blocks;
     struct buffer first = {0};
     blocks_open(&blocks, path, stamp, part);
-    const struct reference *reference = blocks_read(&blocks, &first) ? reference_in(&first) : NULL;
+    const struct reference *reference =
+        blocks_read(&blocks, &first) ? reference_in(first.data, first.size) : NULL;
     if (reference && reference->archive == ARCHIVE_OF_STREAM)
         *stream = *reference;
     buffer_release(&first);

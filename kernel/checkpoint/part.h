@@ -21,7 +21,7 @@ struct part_file {
 /* These return NULL, or what is wrong with the file. */
 const char *part_verify(struct part_file *file);
 /* Loads it if the run has a batch, and otherwise puts its parts in the depot, and tells the archive
- * which of them have ended. A file with a single part gives it this run's serial number. */
+ * which of them it has held. A file with a single part gives it this run's serial number. */
 const char *part_read(struct engine *engine, struct part_file *file, struct archive *archive);
 /* Leaves `stream` as it is if the part's rank had streamed nothing. */
 const char *part_find_stream(const char *path, uint64_t stamp, int part, struct reference *stream);

@@ -36,7 +36,7 @@ struct streaming {
     bool is_open, under_way;
     ramify_time until;  /* the latest step covers the lines before this */
     uint64_t arrival;   /* the epoch by which they have all reached their writers */
-    uint64_t looked_at; /* when this rank last looked for lines, by the wall clock */
+    uint64_t looked_at; /* when this rank last began a step or found no lines, by the wall clock */
     bool must_close;
     uint16_t flag; /* in a round: a step is wanted, or during one, a rank is still sending */
     int note;      /* its sender closes the stream */

@@ -11,7 +11,8 @@ enum {
     STEPS_PER_RUN = 8,
     /* So many bytes of lines are worth a step, and still fit in a core's cache. */
     STEP_BYTES = 256 << 10,
-    /* A rank with more waits for the slowest rank, and so for the writer. */
+    /* All that send to one writer share this. One with more waits for the slowest, and so for the
+     * writer. */
     MOST_WAITING_BYTES = 4 << 20,
     /* Between two looks at the congestion. */
     FRAME_BYTES = 32 << 10
@@ -127,15 +128,22 @@ static struct spool_extent waiting_lines(const struct output *output)
     return all;
 }
 
-static size_t most_waiting_bytes(const struct output *output)
+/* This rank's share of what a writer has to hold at once. */
+static size_t most_waiting_bytes(const struct engine *engine)
 {
-    return MIN(MOST_WAITING_BYTES, output->room / 2);
+    int senders = engine->output->stream.records_stay ? mode_copies(engine->time->mode)
+                                                      : engine->wire->transport->size;
+    size_t whole = MIN(MOST_WAITING_BYTES, engine->output->room / 2);
+    /* During a step the writer's spools hold the others' shares too. */
+    if (engine->streaming.under_way && is_writer(engine, LINES_OF_RECORDS))
+        return whole;
+    return MAX(whole / (size_t)senders, MIN(whole, FRAME_BYTES));
 }
 
 static bool has_diverged(const struct engine *engine)
 {
     const struct output *output = engine->output;
-    return output->has_narrow_lines || output->endings.failures.count ||
+    return output->has_narrow_lines || output->archived.size || output->endings.failures.count ||
            (engine->streaming.may_be_cut && engine->time->gvt.time > engine->streaming.cut_from);
 }
 
@@ -146,15 +154,17 @@ static bool wants_step(struct engine *engine, const struct round *mine)
     bool at_limit = mine->floor.time >= time->limit;
     bool is_due = time->now - streaming->looked_at >=
                   MIN(STEP_NANOSECONDS, (time->now - time->started) / STEPS_PER_RUN);
-    if (is_due) {
-        streaming->looked_at = time->now;
+    /* The wish stands until a step begins, since the round that carries it may not be valid. */
+    if (is_due && !waiting_lines(engine->output).bytes) {
         fossils_release_lines(engine, time->gvt.time);
+        streaming->looked_at =
+            waiting_lines(engine->output).bytes ? streaming->looked_at : time->now;
     }
     struct spool_extent lines = waiting_lines(engine->output);
     if (!lines.bytes || is_due || at_limit)
         return lines.bytes;
     /* A step that takes only a few of many lines is not worth sifting them. */
-    return lines.bytes >= MIN(STEP_BYTES, most_waiting_bytes(engine->output) / 2) &&
+    return lines.bytes >= MIN(STEP_BYTES, most_waiting_bytes(engine) / 2) &&
            time->gvt.time > lines.earliest + (lines.latest - lines.earliest) / 2;
 }
 
@@ -296,12 +306,14 @@ void streaming_conclude(struct engine *engine, const struct round *all)
     }
     if (streaming->under_way || was_under_way)
         round_note_traffic(rounds);
+    if (streaming->under_way)
+        time_request_round(engine->time);
 }
 
 ramify_time streaming_limit(struct engine *engine)
 {
     if (!engine->streaming.is_open ||
-        waiting_lines(engine->output).bytes <= most_waiting_bytes(engine->output))
+        waiting_lines(engine->output).bytes <= most_waiting_bytes(engine))
         return TIME_NEVER;
     time_request_round(engine->time);
     return time_add(engine->time->gvt.time, 1);

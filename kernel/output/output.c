@@ -8,10 +8,9 @@ static void begin_run(struct output *output)
 {
     output->totals = (struct totals){0};
     output->endings = (struct endings){output->model, .all_over = TIME_NEVER};
-    for (int kind = 0; kind < LINE_KINDS; kind++) {
-        output->spools[kind] = (struct spool){.console = output->console, .room = output->room};
+    output_clear_spools(output);
+    for (int kind = 0; kind < LINE_KINDS; kind++)
         output->flows[kind] = output->is_followed[kind] = false;
-    }
     output->has_narrow_lines = output->skips_written = false;
     output->spooled = (struct set_marks){0};
     output->interrupted = false;
@@ -40,6 +39,24 @@ void output_use_archive(struct output *output, struct archive_hooks archive)
 void output_follow_spool(struct output *output, enum line_kind kind)
 {
     output->is_followed[kind] = true;
+}
+
+void output_note_archived(struct output *output, const void *reference, size_t size)
+{
+    buffer_put(&output->archived, reference, size);
+}
+
+void output_forget_archived(struct output *output)
+{
+    buffer_release(&output->archived);
+}
+
+void output_clear_spools(struct output *output)
+{
+    for (int kind = 0; kind < LINE_KINDS; kind++) {
+        spool_release(&output->spools[kind]);
+        output->spools[kind] = (struct spool){.console = output->console, .room = output->room};
+    }
 }
 
 void output_end_events(struct output *output)
@@ -178,8 +195,8 @@ static void release_run(struct output *output)
 {
     endings_release(&output->endings);
     totals_release(&output->totals);
-    for (int kind = 0; kind < LINE_KINDS; kind++)
-        spool_release(&output->spools[kind]);
+    output_clear_spools(output);
+    output_forget_archived(output);
     free(output->spooled.words);
     buffer_release(&output->mark);
 }

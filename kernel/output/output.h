@@ -46,7 +46,8 @@ struct output {
     bool flows[LINE_KINDS];   /* lines of this kind are written while the run goes on */
     bool skips_written;
     bool is_followed[LINE_KINDS];
-    struct buffer mark; /* that came with the cut that the run starts from */
+    struct buffer mark;     /* that came with the cut that the run starts from */
+    struct buffer archived; /* see output_note_archived() */
     struct stream stream;
     struct archive_hooks archive;
     struct writer *writer;
@@ -66,6 +67,11 @@ void output_keep_records(struct output *output);
 void output_use_archive(struct output *output, struct archive_hooks archive);
 /* Until the run's events are over, the archive hears of each line that joins this spool. */
 void output_follow_spool(struct output *output, enum line_kind kind);
+/* Keeps the archive's reference to some of the run's lines, which are in no spool for now. No later
+ * line may be streamed ahead of them. */
+void output_note_archived(struct output *output, const void *reference, size_t size);
+void output_forget_archived(struct output *output);
+void output_clear_spools(struct output *output);
 void output_end_events(struct output *output);
 void output_let_flow(struct output *output, enum line_kind kind, bool flows);
 /* The lines that flow have been written up to this time. */

@@ -142,7 +142,12 @@ json_t *statistics_build(struct rank *rank)
         feature->type->report(feature, ranks, statistics);
     /* This comes last, when the tables are written and only these statistics are left to write. */
     time_read_clock(&rank->time);
-    json_object_set_new(json_object_get(statistics, "seconds"), "total",
+    json_t *seconds = json_object_get(statistics, "seconds");
+    double since_start = 1e-9 * (double)(rank->time.now - rank->progress.started);
+    json_object_set_new(
+        seconds, "finish",
+        json_real(MAX(since_start - json_real_value(json_object_get(seconds, "run")), 0)));
+    json_object_set_new(seconds, "total",
                         json_real(1e-9 * (double)(rank->opening + rank->time.now - rank->created)));
     return statistics;
 }

@@ -287,6 +287,21 @@ char *compare_lines(const struct written *written, const struct blueprint *bluep
     return difference ? difference : compare_log(written, blueprint, expected);
 }
 
+/* Shortens `rows` to as many as `actual` has. With `skips`, it first drops those that that lacks.
+ */
+static void keep_as_far_as(struct lines *rows, const struct lines *actual, bool skips)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < rows->count; i++) {
+        if (kept < actual->count && (!skips || strcmp(rows->items[i], actual->items[kept]) == 0)) {
+            rows->items[kept++] = rows->items[i];
+        } else {
+            free(rows->items[i]);
+        }
+    }
+    rows->count = kept;
+}
+
 char *compare_partial_tables(const struct written *written, const struct blueprint *blueprint,
                              struct tree expected)
 {
@@ -296,13 +311,11 @@ char *compare_partial_tables(const struct written *written, const struct bluepri
         struct lines rows =
             expected_rows(blueprint, expected, table, written->layout == LAYOUT_CHANGES);
         char *fault = read_rows(written, table, ".partial", &actual);
-        while (rows.count > actual.count) {
-            free(rows.items[--rows.count]);
-        }
         if (written->layout == LAYOUT_PARTS) {
             sort(&actual);
             sort(&rows);
         }
+        keep_as_far_as(&rows, &actual, written->layout == LAYOUT_PARTS);
         difference = compare("a partial table", actual, rows);
         if (fault) {
             free(difference);

@@ -113,6 +113,7 @@ static void host_send(struct transport *transport, int to, const void *data, siz
     host->undelivered += size;
     host->network->traffic.messages++;
     host->network->traffic.bytes += size;
+    host->network->traffic.bytes_of_first += transport->rank == 0 || to == 0 ? size : 0;
     packet->arrival = host->clock + link_delay(host, to, size);
     packet->from = transport->rank;
     packet->size = size;

@@ -54,3 +54,13 @@ tests_result_measure_bench_SOURCES = tests/result/measure_bench.c
 check_suites += tests/result/clearing
 tests_result_clearing_SOURCES = tests/result/clearing.c
 tests_result_clearing_LDADD = $(test_libs)
+
+check_suites += tests/result/streams
+tests_result_streams_SOURCES = tests/result/streams.c
+tests_result_streams_LDADD = $(expect_libs)
+
+# scripts/bench runs this one too.
+noinst_PROGRAMS += tests/result/rows_bench
+tests_result_rows_bench_SOURCES = tests/result/rows_bench.c
+
+python_tests += tests/result/test_streams.py

@@ -50,8 +50,9 @@ class Case(unittest.TestCase):
                 for path in sorted(self.folder.rglob("*"))}
 
     def assert_only_results(self):
-        self.assertEqual([name for name in self.contents() if "checkpoint-0" not in name
-                          and name not in ("out", "saved")], FILES)
+        self.assertEqual([name for name in self.contents() if name not in ("out", "saved")
+                          and not name.startswith(("saved/checkpoint-0", "saved/archive-0"))],
+                         FILES)
 
 
 class Claims(Case):
@@ -74,7 +75,8 @@ class Claims(Case):
     def test_one_folder_serves_for_everything(self):
         self.run_model("--output", "out", "--checkpoint", "out", "--stats", "out/run.json", ranks=2)
         self.assertEqual(sorted(os.listdir(self.folder / "out")),
-                         ["checkpoint-000001", "draws.csv", "endings.csv", "run.json"])
+                         ["archive-000001-0.rows", "checkpoint-000001", "draws.csv",
+                         , "endings.csv", "run.json"])
 
     def test_a_killed_run_blocks_nobody_even_before_it_is_reaped(self):
         with self.held("event", *RESULTS, "--checkpoint", "saved") as first:
@@ -204,10 +206,13 @@ class EarlierResults(Case):
 class Signals(Case):
     def assert_resumes(self, *arguments):
         self.assertEqual(json.loads(self.contents()["run.json"])["ended"], "checkpoint")
-        self.assertEqual(os.listdir(self.folder / "out"), [])
+        left = {path.name: path.read_bytes() for path in (self.folder / "out").iterdir()}
         resumed = self.run_model(*RESULTS, "--resume", "saved")
         self.assertEqual(resumed.digest, self.run_model("--output", "plain", *arguments).digest)
         self.assertEqual(self.contents()["out/draws.csv"], self.contents()["plain/draws.csv"])
+        for name, text in left.items():
+            self.assertTrue(name.endswith(".csv.partial") and text.endswith(b"\n"))
+            self.assertTrue(self.contents()["plain/" + name[:-len(".partial")]].startswith(text))
 
     def test_a_signal_at_any_stage_saves_and_stops(self):
         for stage, number, ranks in (("event", signal.SIGINT, None), ("setup", signal.SIGINT, None),

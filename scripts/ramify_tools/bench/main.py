@@ -14,7 +14,8 @@ from typing import Any, Callable
 from ..cli import DONE, FAILED, Parser, ToolError, positive_integer, positive_real, require_writable
 from ..launch import Launcher, require_program
 from ..text import table
-from . import calls, clinic, cloning, control, intervals, pending, replica, space, speed, studies
+from . import (calls, clinic, cloning, control, intervals, pending, replica, space, speed, streams,
+               studies)
 from .measure import Bench, Figure
 
 SUITES: dict[str, Callable[[Bench], list[Figure]]] = {
@@ -28,6 +29,7 @@ SUITES: dict[str, Callable[[Bench], list[Figure]]] = {
     "calls": calls.calls,
     "clinic": clinic.clinic,
     "control": control.control,
+    "streams": streams.streams,
     "balance": speed.balance,
     "supply-chain": cloning.supply_chain,
     "districts": cloning.districts,
