@@ -1,5 +1,6 @@
 /* Names of event types, and the options and messages of --trace and --break. The differential test
  * checks the rows of a trace against the reference. */
+#include "kernel/base/poison.h"
 #include "tests/network/expect.h"
 #include "tests/network/toy.h"
 
@@ -38,8 +39,10 @@ START_TEST(errors_use_the_names)
 {
     expect_error(expect_run(1, toy_model(greeters), alone(), "--knob=1"),
                  "handling an event of type greet from LP 1: an event of type greet has the delay");
-    expect_error(expect_run(1, toy_model(greeters), alone(), "--knob=2 --check"),
-                 "send number 1, an event of type greet");
+    /* A memory checker would end the test at the overrun. */
+    if (!poison_is_watched())
+        expect_error(expect_run(1, toy_model(greeters), alone(), "--knob=2 --check"),
+                     "send number 1, an event of type greet");
 }
 
 static const struct naming {
