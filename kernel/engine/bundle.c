@@ -9,11 +9,15 @@
 /* In the word with the ordinal: the member's timers follow its heap blocks. */
 static const uint64_t HAS_TIMERS = (uint64_t)1 << 48;
 
+/* No packed event has a timer's ordinal, so that a damaged one cannot pass for a timer. */
 static void pack_timers(struct packer *packer, const struct agenda *timers)
 {
     buffer_put_word(&packer->bytes, timers->count);
-    for (uint32_t i = 0; i < timers->count; i++)
-        pack_event(packer, &timers->items[i].event);
+    for (uint32_t i = 0; i < timers->count; i++) {
+        struct event timer = timers->items[i].event;
+        timer.ordinal = timer_number(&timer);
+        pack_event(packer, &timer);
+    }
 }
 
 static void unpack_timers(struct unpacker *unpacker, struct virtual_lp *self, ramify_id id)
@@ -21,8 +25,9 @@ static void unpack_timers(struct unpacker *unpacker, struct virtual_lp *self, ra
     struct pool *pool = unpacker->pool;
     for (uint64_t left = reader_word(&unpacker->bytes); left && !unpacker->bytes.failed; left--) {
         struct event timer = unpack_event(unpacker);
-        if (event_is_timer(&timer) && timer.to == id && timer.sender == id && !timer.token &&
-            timer.set == SET_ALL && timer.form == INLINE_BYTES) {
+        timer.ordinal += TIMER_ORDINAL;
+        if (timer.to == id && timer.sender == id && !timer.token && timer.set == SET_ALL &&
+            timer.form == INLINE_BYTES) {
             agenda_put(pool, heap_timers_place(pool, &self->heap), timer_number(&timer), &timer);
         } else {
             event_release(pool, &timer);

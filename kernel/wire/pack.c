@@ -68,7 +68,8 @@ static bool header_is_sound(const struct model *model, const struct event *event
     bool heard = event->form & FORM_PUBLISHED && !(event->form & FORM_ANTI);
     return event->time >= 0 && event->time != TIME_NEVER && event->origin < event->time &&
            event->origin > -(int64_t)UINT32_MAX && event->to < model->lps &&
-           event->sender < model->lps && event->form < 2 * FORM_PUBLISHED &&
+           event->sender < model->lps && event->ordinal <= RAMIFY_MAX_TIMER &&
+           event->form < 2 * FORM_PUBLISHED &&
            (event->form & FORM_SIZE) <= (blob ? 0 : INLINE_BYTES) &&
            (!heard || (model->dimensions && blob && event->payload.word >= PUBLICATION_BYTES));
 }

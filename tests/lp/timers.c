@@ -31,7 +31,7 @@ START_TEST(a_cancelled_timer_changes_no_digest_count_end_or_level)
     expect_same_result(timed, plain);
     expect_number(timed, "events.committed", 4 * HOPS);
     expect_string(timed, "scenarios.0.ended", "drained");
-    expect_number(timed, "scenarios.0.levels.hops.mean", 4 * (HOPS - 1) / 2.0);
+    expect_number(timed, "scenarios.0.levels.hops.mean", 2 * (HOPS - 1));
 }
 
 /* Sets one timer --knob times with falling deadlines, and another as often with rising ones. */
@@ -49,7 +49,7 @@ static void set_again_and_again(ramify_lp *lp, void *state, const ramify_event *
         ramify_send(lp, toy_next(lp, 1), 1, 0, 0);
 }
 
-/* A leak of one event for each setting would pass --memory many times over. */
+/* An event or a journal step left by each setting would exceed these bounds several times. */
 START_TEST(setting_a_timer_again_takes_no_more_memory)
 {
     struct toy toy = {.lps = 2, .lookahead = 1, .ticks_per_unit = 1, .init = toy_wake_all};
@@ -57,7 +57,7 @@ START_TEST(setting_a_timer_again_takes_no_more_memory)
     const struct run *in_one = expect_run(0, toy_model(toy), lopsided(_i, 2), "--knob 1e5 --end 3");
     const struct run *in_many = expect_run(0, toy_model(toy), calm(_i, 2), "--knob 1 --end 20000");
     ck_assert_double_lt(run_number(in_one, "memory.peak_bytes"), 20000);
-    ck_assert_double_lt(run_number(in_many, "memory.peak_bytes"), 20000 * 48 / 2);
+    ck_assert_double_lt(run_number(in_many, "memory.peak_bytes"), 20000 * 24);
     expect_string(in_many, "scenarios.0.ended", "end-time");
 }
 
