@@ -13,7 +13,7 @@ HOT void fill(ramify_lp *lp, struct event *event, ramify_id to, ramify_time dela
                event_kind(priority, type, size), 0);
 }
 
-void send_check(ramify_lp *lp, ramify_time delay, int priority, int type, size_t size)
+HOT void check_header(ramify_lp *lp, ramify_time delay, int priority, int type, size_t size)
 {
     const struct model *model = lp->model;
     if (priority != (int16_t)priority)
@@ -46,12 +46,17 @@ void send_check(ramify_lp *lp, ramify_time delay, int priority, int type, size_t
                     lp->model->settings.max_depth, model_event_name(lp->model, type).text);
 }
 
+void send_check(ramify_lp *lp, ramify_time delay, int priority, int type, size_t size)
+{
+    check_header(lp, delay, priority, type, size);
+}
+
 /* The next event of the outbox, with its header filled in. No delay may be below `lookahead`. */
-static struct event *post(ramify_lp *lp, ramify_id to, ramify_time delay, ramify_time lookahead,
-                          int priority, int type, size_t size)
+HOT struct event *post(ramify_lp *lp, ramify_id to, ramify_time delay, ramify_time lookahead,
+                       int priority, int type, size_t size)
 {
     const struct model *model = lp->model;
-    send_check(lp, delay, priority, type, size);
+    check_header(lp, delay, priority, type, size);
     if (delay < lookahead)
         ramify_fail(lp,
                     "an event of type %s to another LP has the delay %s, below the declared "
