@@ -1,5 +1,5 @@
 /* Invariant: a claim's file names one run, and changes hands only once that run is dead or has been
- * silent for a lease.
+ * silent for a lease, or from one rank of a launch to the one that has shut it out.
  *
  * File locks cannot give that. Lustre's noflock refuses them, and with its localflock or with NFS's
  * nolock and local_lock they succeed but exclude nobody on another node. Time stamps cannot either,
@@ -95,10 +95,30 @@ static int create(const struct claims *claims, const char *path)
 
 enum verdict { ABANDONED, IN_USE, CHANGED_HANDS };
 
+static char *make_record(const struct claims *claims)
+{
+    char *owner = owner_record();
+    if (!claims->launch)
+        return owner;
+    char *record =
+        memory_format("%slaunch %" PRIx64 " %" PRIu64 "\n", owner, claims->launch, claims->losses);
+    free(owner);
+    return record;
+}
+
+static bool is_predecessor(const struct claims *claims, const char *record)
+{
+    char line[32];
+    snprintf(line, sizeof line, "\nlaunch %" PRIx64 " ", claims->launch);
+    const char *found = claims->launch ? strstr(record, line) : NULL;
+    return found && strtoull(found + strlen(line), NULL, 10) < claims->losses;
+}
+
 static enum verdict watch(struct claims *claims, const char *path, const struct content *seen)
 {
     const char *record = record_in(seen);
-    if (claims->lapsed && *record && strcmp(record, claims->lapsed) == 0)
+    if (is_predecessor(claims, record) ||
+        (claims->lapsed && *record && strcmp(record, claims->lapsed) == 0))
         return ABANDONED;
     for (int looks = 0;; looks++) {
         enum owner_state state = owner_judge(record);
@@ -164,7 +184,7 @@ static bool take(struct claims *claims, enum claim_kind kind, const char *path, 
     struct place_claim *claim = &claims->all[kind];
     struct content rival = {0};
     if (!claims->record)
-        claims->record = owner_record();
+        claims->record = make_record(claims);
     if (!claims->heartbeat.running && !ticker_start(&claims->heartbeat, beat, claims))
         console_say(claims->console, "warning",
                     "cannot start a thread (%s), so a run on another node could take over %s",

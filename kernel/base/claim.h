@@ -21,6 +21,9 @@ enum claim_kind {
 struct claims {
     struct console *console;
     ramify_setup *setup;
+    /* With --survive: the launch, and how many ranks it has lost. A claim passes at once to a later
+     * rank 0 of the same launch. */
+    uint64_t launch, losses;
     char *record; /* of this run; see owner.h */
     char *lapsed; /* of an owner that has been found silent, so that it is waited for only once */
     struct place_claim {

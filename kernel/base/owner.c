@@ -130,3 +130,10 @@ enum owner_state owner_judge(const char *record)
         job_id() != NO_JOB && line_is(record, LINE_JOB, job_id()) && requeues < requeue_count();
     return requeued ? OWNER_DEAD : OWNER_UNKNOWN;
 }
+
+void owner_kill(const char *record)
+{
+    enum owner_state state = owner_judge(record);
+    if (state == OWNER_ALIVE || state == OWNER_ORPHANED)
+        kill((pid_t)strtoll(line_of(record, LINE_NUMBERS), NULL, 10), SIGKILL);
+}

@@ -19,5 +19,7 @@ char *owner_record(void);
 /* These accept any text. The name gives host, process, job and start. */
 struct owner_name owner_name(const char *record);
 enum owner_state owner_judge(const char *record);
+/* Ends the process at once, if it is alive and can be seen from here. */
+void owner_kill(const char *record);
 
 #endif

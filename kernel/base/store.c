@@ -49,6 +49,19 @@ struct reader parcel_read(struct store *store, const struct stored_block *block,
     return (struct reader){0};
 }
 
+void parcel_copy(struct store *store, struct parcel *parcel, struct store *source,
+                 const struct parcel *original)
+{
+    struct buffer scratch = {0};
+    for (size_t i = 0; i < original->count; i++) {
+        const struct stored_block *block = &original->items[i];
+        struct reader bytes = parcel_read(source, block, 0, block->size, &scratch);
+        if (bytes.next)
+            parcel_add(store, parcel, bytes.next, bytes.left);
+    }
+    buffer_release(&scratch);
+}
+
 void parcel_join(struct parcel *parcel, struct parcel *more)
 {
     for (size_t i = 0; i < more->count; i++)

@@ -34,6 +34,9 @@ void parcel_add(struct store *store, struct parcel *parcel, const void *data, si
  * is used again or the parcel is released. After a failure of the file, the reader is empty. */
 struct reader parcel_read(struct store *store, const struct stored_block *block, size_t offset,
                           size_t size, struct buffer *scratch);
+/* Adds copies of all the blocks of a parcel in another store. */
+void parcel_copy(struct store *store, struct parcel *parcel, struct store *source,
+                 const struct parcel *original);
 /* Moves all the blocks of `more` to the end of the parcel. */
 void parcel_join(struct parcel *parcel, struct parcel *more);
 /* Leaves it empty, and fit for use. */

@@ -8,9 +8,6 @@
 #include "kernel/checkpoint/folder.h"
 #include "kernel/engine/bundle.h"
 
-/* A resume may read a block of every rank's stream at once. */
-enum { STREAM_BLOCK_BYTES = 64 << 10 };
-
 static char *path_of(const struct reference *reference, const char *folder)
 {
     return archive_path(folder, (long)reference->generation, (int)reference->rank,

@@ -15,6 +15,9 @@ enum archive_kind {
     ARCHIVE_KINDS
 };
 
+/* A resume may read a block of every rank's stream at once. */
+enum { STREAM_BLOCK_BYTES = 64 << 10 };
+
 enum { KIND_OF_REFERENCE = 254 };
 
 /* A whole block of a part. */

@@ -3,7 +3,8 @@
  * A run that is the whole study writes its checkpoints as it goes. Any other cut goes to the depot,
  * and ends the run: because the batch is split, or because a checkpoint is due. The study writes
  * that checkpoint in a run of its own, once every batch stands at a cut. Whatever concerns the
- * folder is the keeper's job. */
+ * folder is the keeper's job. With --survive, a run also makes spare cuts on request, and goes on.
+ */
 #include "kernel/checkpoint/checkpoint.h"
 
 #include "kernel/checkpoint/cutting.h"
@@ -29,11 +30,12 @@ struct checkpoints {
     ramify_time period, stop_at; /* TIME_NEVER if not given */
 
     struct cutting cutting;
-    enum { STARTING, RUNNING, DEPOSITING, SAVING } stage;
+    enum { STARTING, RUNNING, DEPOSITING, SAVING, SPARING } stage;
     bool due;   /* the cut under way is for a checkpoint */
     bool stops; /* after that one */
     bool at_end;
-    uint16_t save_flag, stop_flag, abandon_flag, memory_flag;
+    bool spares; /* the cut under way is wanted as a spare one */
+    uint16_t spare_flag, save_flag, stop_flag, abandon_flag, memory_flag;
     ramify_time next; /* the time of the next one that is due by model time */
     uint64_t began_at, saved_at;
     double cost; /* seconds that the last timed one took; the run gets at least as long */
@@ -58,11 +60,38 @@ static void note_cost(struct checkpoints *checkpoints)
     checkpoints->began_at = 0;
 }
 
+/* A batch's results wait on rank 0 alone, so it leaves a cut of its end to make them from again. */
+static bool keeps_end(const struct checkpoints *checkpoints)
+{
+    const struct assignment *assignment = checkpoints->feature.engine->assignment;
+    return checkpoints->keeper.options.folder ||
+           (assignment->survival.is_on && !assignment->order.alone);
+}
+
+static void make_spare(struct checkpoints *checkpoints)
+{
+    struct engine *engine = checkpoints->feature.engine;
+    struct survival *survival = &engine->assignment->survival;
+    activity_begin(engine->console->activity, "making a spare cut");
+    part_deposit(
+        engine, survival->store,
+        spare_begin(&survival->spare, checkpoints->cutting.gvt, checkpoints->cutting.reached));
+    activity_end(engine->console->activity);
+}
+
+/* A round has passed since the cut, so every rank has made its part. */
+static void end_cut(struct checkpoints *checkpoints)
+{
+    checkpoints->stage = RUNNING;
+    checkpoints->spares = false;
+    spare_confirm(&checkpoints->feature.engine->assignment->survival.spare);
+    cutting_end(&checkpoints->cutting);
+}
+
 static void go_on(struct checkpoints *checkpoints, const struct round *all)
 {
     struct engine *engine = checkpoints->feature.engine;
-    checkpoints->stage = RUNNING;
-    cutting_end(&checkpoints->cutting);
+    end_cut(checkpoints);
     schedule(checkpoints, MAX(all->floor.time, all->reached - 1));
     note_cost(checkpoints);
     checkpoints->due = false;
@@ -112,7 +141,7 @@ static bool reach_limit(struct checkpoints *checkpoints, const struct round *all
     /* A run that has only failed has no results, and the checkpoints before are of more use. */
     bool all_failed =
         engine->assignment->order.alone && endings_at(endings, limit).failed == SET_ALL;
-    if (all_failed || (at_end && (checkpoints->at_end || !checkpoints->keeper.options.folder))) {
+    if (all_failed || (at_end && (checkpoints->at_end || !keeps_end(checkpoints)))) {
         checkpoints->feature.postpones_end = false;
         return false;
     }
@@ -135,7 +164,16 @@ static void make_cut(struct checkpoints *checkpoints, const struct round *all)
     if (!engine->time->frozen && !reach_limit(checkpoints, all))
         return;
     cutting_seal(cutting, all);
-    if (checkpoints->due && engine->assignment->order.alone) {
+    transcript_flush(&checkpoints->keeper.transcript);
+    struct assignment *assignment = engine->assignment;
+    bool saves = checkpoints->due && assignment->order.alone;
+    bool goes_on = saves || (!checkpoints->due && !assignment->verdict.yields &&
+                             !split_is_wanted(&assignment->verdict.split));
+    if (checkpoints->spares && goes_on)
+        make_spare(checkpoints);
+    if (goes_on && !saves) {
+        checkpoints->stage = SPARING;
+    } else if (saves) {
         checkpoints->stage = SAVING;
         keeper_save(&checkpoints->keeper, all->executed,
                     (struct cut){.gvt = cutting->gvt, .reached = cutting->reached},
@@ -143,9 +181,16 @@ static void make_cut(struct checkpoints *checkpoints, const struct round *all)
     } else {
         checkpoints->stage = DEPOSITING;
         activity_begin(engine->console->activity, "setting a batch of scenarios aside");
+<<<<<<< HEAD
         if (checkpoints->due)
             keeper_prepare_deposit(&checkpoints->keeper, checkpoints->at_end);
         part_deposit(engine);
+=======
+        part_deposit(engine, assignment->depot.store,
+                     depot_at(&assignment->depot, assignment->order.serial));
+        if (checkpoints->at_end)
+            keeper_note_ended(&checkpoints->keeper, engine->assignment->order.serial);
+>>>>>>> 423c358 (Go on without a rank that dies, with --survive)
         activity_end(engine->console->activity);
     }
 }
@@ -168,10 +213,11 @@ static void advance(struct checkpoints *checkpoints, const struct round *all)
     const struct engine *engine = checkpoints->feature.engine;
     bool asked = all->flags & checkpoints->save_flag && !checkpoints->at_end;
     checkpoints->due |= asked;
+    checkpoints->spares |= all->flags & checkpoints->spare_flag && !checkpoints->at_end;
     if (cutting_advance(&checkpoints->cutting, all)) {
         make_cut(checkpoints, all);
     } else if (checkpoints->cutting.stage == NOT_CUTTING && !checkpoints->at_end &&
-               (asked || engine->assignment->verdict.yields ||
+               (asked || checkpoints->spares || engine->assignment->verdict.yields ||
                 split_is_wanted(&engine->assignment->verdict.split))) {
         checkpoints->began_at = engine->time->now;
         checkpoints->feature.postpones_end = true;
@@ -181,12 +227,13 @@ static void advance(struct checkpoints *checkpoints, const struct round *all)
 
 /* A resumed run ignores a --stop-at that it has passed, so a batch script can give the same options
  * again. Each batch has got at least as far as the GVT, but only one as far as the highest clock.
- */
+ A loss does not make it pass one. */
 static void forget_passed_stop(struct checkpoints *checkpoints)
 {
     const struct timekeeper *time = checkpoints->feature.engine->time;
-    bool alone = checkpoints->feature.engine->assignment->order.alone;
-    if (checkpoints->stop_at <= MAX(time->committed.time, alone ? time->reached - 1 : 0))
+    struct assignment *assignment = checkpoints->feature.engine->assignment;
+    ramify_time start = MAX(time->committed.time, assignment->order.alone ? time->reached - 1 : 0);
+    if (checkpoints->stop_at <= survival_settle_origin(&assignment->survival, start))
         checkpoints->stop_at = TIME_NEVER;
 }
 
@@ -196,10 +243,10 @@ static void start(struct checkpoints *checkpoints)
     struct engine *engine = checkpoints->feature.engine;
     const struct order *order = &engine->assignment->order;
     checkpoints->stage = RUNNING;
-    if (order->serial == FIRST_RUN)
+    if (order->serial == FIRST_RUN) {
         keeper_open(&checkpoints->keeper);
-    if (order->serial == FIRST_RUN && checkpoints->keeper.options.resume)
         forget_passed_stop(checkpoints);
+    }
     if (order->task == TASK_BATCH && order->cut.id)
         load_assigned_cut(engine);
     checkpoints->cutting.reached = engine->time->reached;
@@ -227,6 +274,8 @@ static void conclude(void *state, const struct round *all)
         start(checkpoints);
     } else if (checkpoints->stage == DEPOSITING) {
         hand_over(checkpoints);
+    } else if (checkpoints->stage == SPARING) {
+        end_cut(checkpoints);
     } else if (checkpoints->stage == SAVING) {
         if (keeper_advance(&checkpoints->keeper, all))
             go_on(checkpoints, all);
@@ -250,6 +299,8 @@ static uint16_t flags_of_run(const struct checkpoints *checkpoints)
     bool alone = assignment->order.alone, saves = checkpoints->keeper.options.folder;
     if (assignment->requests.stop || (alone && saves && transport->interrupted(transport)))
         return checkpoints->save_flag | checkpoints->stop_flag;
+    if (assignment->survival.spare.ends_run)
+        return checkpoints->save_flag;
     if (alone && (assignment->requests.pause || time->rests))
         return assignment->requests.pause ? checkpoints->save_flag : 0;
     double seconds = 1e-9 * (double)(time->now - checkpoints->saved_at);
@@ -268,6 +319,7 @@ static void contribute(void *state, struct round *mine)
     const struct engine *engine = checkpoints->feature.engine;
     const struct requests *requests = &engine->assignment->requests;
     keeper_contribute(&checkpoints->keeper, mine);
+    mine->flags |= engine->assignment->survival.spare.is_wanted ? checkpoints->spare_flag : 0;
     mine->flags |= requests->abandon ? checkpoints->abandon_flag : 0;
     mine->flags |= requests->lacks_memory ? checkpoints->memory_flag : 0;
     if (engine->time->phase == PHASE_RUN)
@@ -313,7 +365,7 @@ static void extend(void *state, struct model *model)
     const struct checkpoint_options *options = &checkpoints->keeper.options;
     if (checkpoints->feature.engine->assignment->order.serial != FIRST_RUN)
         return;
-    if (options->resume)
+    if (checkpoints->keeper.resumes)
         restore_model(model, checkpoints->keeper.resume.manifest);
     checkpoints->period = optional_ticks(model->setup, options->every, "--checkpoint-every");
     checkpoints->stop_at = optional_ticks(model->setup, options->stop_at, "--stop-at");
@@ -327,18 +379,20 @@ static bool attach(void *state)
     const struct order *order = &engine->assignment->order;
     struct rounds *rounds = &engine->time->rounds;
     bool first = order->serial == FIRST_RUN;
-    if (order->alone && !options->folder && !options->resume && !engine->model->sets.owner &&
-        !engine->assignment->control.folder)
+    bool resumes = checkpoints->keeper.resumes;
+    bool cuts_at_will = options->folder || engine->assignment->control.folder ||
+                        engine->assignment->survival.comeback;
+    if (order->alone && !cuts_at_will && !resumes && !engine->model->sets.owner)
         return false;
-    checkpoints->feature.supplies_lps = first ? options->resume != NULL : order->cut.id != 0;
-    checkpoints->feature.postpones_end = options->folder;
+    checkpoints->feature.supplies_lps = first ? resumes : order->cut.id != 0;
+    checkpoints->feature.postpones_end = keeps_end(checkpoints);
     checkpoints->began_at = first ? 0 : engine->time->now;
+    checkpoints->spare_flag = round_add_flag(rounds);
     checkpoints->save_flag = round_add_flag(rounds);
     checkpoints->stop_flag = round_add_flag(rounds);
     checkpoints->abandon_flag = round_add_flag(rounds);
     checkpoints->memory_flag = round_add_flag(rounds);
-    if ((options->folder || engine->assignment->control.folder) &&
-        mode_copies(engine->time->mode) > 1)
+    if (cuts_at_will && mode_copies(engine->time->mode) > 1)
         engine_limit_lead(engine, ALIGNING_NANOSECONDS);
     keeper_attach(&checkpoints->keeper);
     return true;

@@ -1,5 +1,6 @@
 #include "kernel/checkpoint/keeper.h"
 
+#include "kernel/checkpoint/comeback.h"
 #include "kernel/options/parse.h"
 
 #define AT(field) offsetof(struct checkpoint_options, field)
@@ -39,7 +40,13 @@ void keeper_prepare(struct keeper *keeper, struct model *model)
     struct engine *engine = keeper->feature->engine;
     if (keeper->options.folder && wire_is_first(engine->wire))
         claim_folder(&engine->output->claims, CLAIM_CHECKPOINT, keeper->options.folder);
-    if (keeper->options.resume)
+    enum comeback_source source = survival_source(&engine->assignment->survival);
+    if (source != AS_LAUNCHED)
+        keeper->options.resume = source == FROM_FOLDER ? keeper->options.folder : NULL;
+    keeper->resumes = keeper->options.resume || source == FROM_MEMORY;
+    if (source == FROM_MEMORY)
+        comeback_prepare(keeper->feature, model, &keeper->resume.manifest);
+    else if (keeper->resumes)
         resume_prepare(&keeper->resume, keeper->feature, keeper->options.resume, model);
 }
 
@@ -52,12 +59,20 @@ void keeper_attach(struct keeper *keeper)
 {
     struct engine *engine = keeper->feature->engine;
     keeper->failed_flag = round_add_flag(&engine->time->rounds);
-    if (!keeper->options.folder)
+    struct survival *survival = &engine->assignment->survival;
+    const char *folder = keeper->options.folder;
+    if (folder)
+        output_keep_records(engine->output);
+    if (!is_first_run(keeper))
         return;
-    output_keep_records(engine->output);
-    if (is_first_run(keeper))
-        saving_prepare(&keeper->saving, keeper->feature, keeper->options.folder,
-                       keeper->options.resume);
+    if (folder)
+        saving_prepare(&keeper->saving, keeper->feature, folder,
+                       survival_has_origin(survival) ? folder : keeper->options.resume);
+    else if (survival->is_on && wire_is_first(engine->wire))
+        keeper->saving.description = manifest_describe(engine->model, keeper->feature->all);
+    survival_describe(survival, keeper->saving.description);
+    if (survival->is_on)
+        transcript_attach(&keeper->transcript, engine);
 }
 
 void keeper_contribute(struct keeper *keeper, struct round *mine)
@@ -75,7 +90,13 @@ void keeper_open(struct keeper *keeper)
         keeper->saving.previous_archive =
             keeper->saving.previous ? keeper->resume.oldest_archive : 0;
         keeper->saving.previous = keeper->saving.previous ? keeper->resume.loaded : 0;
+    } else if (keeper->resumes) {
+        comeback_load(keeper->feature->engine);
     }
+    struct engine *engine = keeper->feature->engine;
+    if (engine->assignment->survival.comeback)
+        output_skip_printed(engine->output, engine->assignment->survival.comeback->past.printed);
+    transcript_flush(&keeper->transcript);
     if (keeper->options.folder)
         saving_check_folder(&keeper->saving);
 }
@@ -136,5 +157,6 @@ void keeper_close(struct keeper *keeper)
 {
     json_decref(keeper->saving.description);
     archive_release(&keeper->saving.archive);
+    transcript_release(&keeper->transcript);
     resume_release(&keeper->resume);
 }

@@ -5,6 +5,7 @@
 
 #include "kernel/checkpoint/resume.h"
 #include "kernel/checkpoint/saving.h"
+#include "kernel/checkpoint/transcript.h"
 
 /* Each is NULL or 0 if not given. */
 struct checkpoint_options {
@@ -18,6 +19,8 @@ struct keeper {
     struct feature *feature;
     struct saving saving;
     struct resume resume;
+    struct transcript transcript;
+    bool resumes; /* from a folder, or after a loss from memory */
     enum { NOT_SAVING, WRITING_PARTS, PUBLISHING } stage;
     uint16_t failed_flag;
     uint64_t written; /* checkpoints */

@@ -141,17 +141,21 @@ void loader_release(struct loader *loader)
     map_release(&loader->own_in.sets);
 }
 
-static void load_parcel(struct loader *loader, const struct parcel *parcel)
+void load_parcel(struct loader *loader, struct store *store, const struct parcel *parcel)
 {
     struct engine *engine = loader->engine;
     struct buffer scratch = {0};
     for (size_t i = 0; parcel && i < parcel->count && !engine->console->error; i++) {
         const struct stored_block *block = &parcel->items[i];
+<<<<<<< HEAD
         struct reader bytes =
             parcel_read(engine->assignment->depot.store, block, 0, block->size, &scratch);
         if (reference_in(bytes.next, bytes.left))
             output_note_archived(engine->output, bytes.next, bytes.left);
         else if (!load_block(loader, bytes))
+=======
+        if (!load_block(loader, parcel_read(store, block, 0, block->size, &scratch)))
+>>>>>>> 423c358 (Go on without a rank that dies, with --survive)
             console_abort(engine->console, STATUS_USAGE,
                           "--resume: the checkpoint holds something that does not fit this model; "
                           "remove it to go on from the one before");
@@ -166,8 +170,8 @@ void load_assigned_cut(struct engine *engine)
     struct loader loader = {.engine = engine};
     activity_begin(engine->console->activity, "loading a batch of scenarios");
     time_resume(engine->time, cut->gvt, cut->reached);
-    load_parcel(&loader, depot_find(&assignment->depot, cut->id));
-    load_parcel(&loader, &assignment->fetched);
+    load_parcel(&loader, assignment->depot.store, depot_find(&assignment->depot, cut->id));
+    load_parcel(&loader, assignment->depot.store, &assignment->fetched);
     loader_release(&loader);
     activity_end(engine->console->activity);
 }

@@ -15,6 +15,8 @@ struct loader {
 /* Takes the blocks of any number of parts, each part's in order. Returns false if the block does
  * not fit the model. */
 bool load_block(struct loader *loader, struct reader block);
+/* The same for each block of a parcel, which may be NULL. A malformed one ends the run. */
+void load_parcel(struct loader *loader, struct store *store, const struct parcel *parcel);
 void loader_release(struct loader *loader);
 /* Loads this rank's share of the cut that the run starts from. */
 void load_assigned_cut(struct engine *engine);

@@ -16,6 +16,7 @@ enum { KIND_OF_DIVIDER = 255 };
 /* It writes to the parcel if it has one, and otherwise to the file. */
 struct part_writer {
     struct engine *engine;
+    struct store *store;
     struct parcel *parcel;
     struct blocks blocks;
     struct packer packer;
@@ -27,8 +28,7 @@ static void write_block(struct part_writer *writer)
     if (!writer->parcel)
         blocks_write(&writer->blocks, bytes->data, bytes->size);
     else if (bytes->size)
-        parcel_add(writer->engine->assignment->depot.store, writer->parcel, bytes->data,
-                   bytes->size);
+        parcel_add(writer->store, writer->parcel, bytes->data, bytes->size);
     bytes->size = 0;
 }
 
@@ -79,11 +79,9 @@ static void write_state(struct part_writer *writer, unsigned kinds)
     packer_release(&writer->packer);
 }
 
-void part_deposit(struct engine *engine)
+void part_deposit(struct engine *engine, struct store *store, struct parcel *parcel)
 {
-    struct assignment *assignment = engine->assignment;
-    struct part_writer writer = {engine,
-                                 .parcel = depot_at(&assignment->depot, assignment->order.serial)};
+    struct part_writer writer = {engine, store, .parcel = parcel};
     streaming_add_mark(engine, &writer.packer);
     write_state(&writer, ALL_LINES);
     const struct buffer *references = &engine->output->archived;

@@ -6,8 +6,8 @@
 
 #include "kernel/checkpoint/archive.h"
 
-/* For a sealed cut: puts this rank's part in the depot, under the run's serial number. */
-void part_deposit(struct engine *engine);
+/* For a sealed cut: adds this rank's part to the parcel. */
+void part_deposit(struct engine *engine, struct store *store, struct parcel *parcel);
 /* `stamp` ties the files of one checkpoint together. Returns false with errno set. */
 bool part_write(struct archive *archive, const char *path, uint64_t stamp, int part);
 

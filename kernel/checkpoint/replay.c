@@ -10,6 +10,9 @@
  * of them than a process may open. */
 struct source {
     struct reference rest;
+    /* Or, for a transcript: the pieces that are left, and the next block of the first. */
+    const struct deposited *piece, *end;
+    size_t next_block;
     struct buffer block;
     struct unpacker lines;
     struct effect *head;
@@ -40,11 +43,23 @@ static void read_block(struct replay *replay, struct source *source)
     free(path);
 }
 
+static void read_piece(struct replay *replay, struct source *source)
+{
+    for (; source->piece < source->end && source->next_block == source->piece->parcel.count;
+         source->piece++)
+        source->next_block = 0;
+    if (source->piece == source->end)
+        return;
+    const struct stored_block *block = &source->piece->parcel.items[source->next_block++];
+    source->lines.bytes = parcel_read(replay->engine->assignment->survival.store, block, 0,
+                                      block->size, &source->block);
+}
+
 static bool advance(struct replay *replay, struct source *source)
 {
     free(source->head);
     if (!source->lines.bytes.left)
-        read_block(replay, source);
+        (source->end ? read_piece : read_block)(replay, source);
     source->head = source->lines.bytes.left ? unpack_effect(&source->lines) : NULL;
     if (source->lines.bytes.failed || (source->head && !effect_is_line(source->head)))
         console_abort(replay->engine->console, STATUS_USAGE,
@@ -93,6 +108,20 @@ static void add_source(struct replay *replay, long number, uint64_t stamp, int p
     free(path);
 }
 
+/* A transcript may go further than the cuts need. */
+static void write_rows(struct replay *replay)
+{
+    struct output *output = replay->engine->output;
+    while (replay->count) {
+        struct source *first = replay->items[--replay->count];
+        if (first->head->place.time < output->stream.written[LINES_OF_RECORDS])
+            writer_stream(output->writer, first->head);
+        enter(replay, first);
+    }
+    writer_flush(output->writer);
+    free(replay->items);
+}
+
 void replay_stream(struct engine *engine, const char *folder, long number, struct edition cut)
 {
     struct output *output = engine->output;
@@ -100,16 +129,33 @@ void replay_stream(struct engine *engine, const char *folder, long number, struc
     int rank = engine->wire->transport->rank;
     int writers = output->stream.records_stay ? engine->wire->transport->size : 1;
     output_resume_stream(output, cut.written, cut.stamp);
-    if (rank >= writers || !cut.written[LINES_OF_RECORDS] || !writer_keeps_rows(output->writer))
-        return;
-    activity_begin(engine->console->activity, "writing the rows that are saved in %s", folder);
-    for (int part = rank; part < cut.parts; part += writers)
-        add_source(&replay, number, cut.stamp, part);
-    while (replay.count) {
-        struct source *first = replay.items[--replay.count];
-        writer_stream(output->writer, first->head);
-        enter(&replay, first);
+    if (rank < writers && cut.written[LINES_OF_RECORDS] && writer_keeps_rows(output->writer)) {
+        activity_begin(engine->console->activity, "writing the rows that are saved in %s", folder);
+        for (int part = rank; part < cut.parts; part += writers)
+            add_source(&replay, number, cut.stamp, part);
+        write_rows(&replay);
     }
-    writer_flush(output->writer);
-    free(replay.items);
+    output_note_furthest(output);
+}
+
+/* The cuts' marks speak of the files of a study that is gone, so this one gets another origin. */
+void replay_transcripts(struct engine *engine)
+{
+    const struct comeback *comeback = engine->assignment->survival.comeback;
+    const struct remains *pieces = &comeback->transcripts;
+    struct replay replay = {engine, .folder = "the ranks' memory"};
+    ramify_time written[LINE_KINDS] = {
+        [LINES_OF_RECORDS] = comeback->written, [LINES_OF_TRACE] = comeback->written};
+    output_resume_stream(engine->output, written, (uint64_t)engine->wire->transport->lost);
+    for (size_t first = 0, end = 0; first < pieces->count; first = end) {
+        while (end < pieces->count && pieces->items[end].id == pieces->items[first].id)
+            end++;
+        struct source *source = memory_zeroed(1, sizeof *source);
+        *source = (struct source){.piece = pieces->items + first,
+                                  .end = pieces->items + end,
+                                  .lines.model = engine->model};
+        enter(&replay, source);
+    }
+    write_rows(&replay);
+    output_note_furthest(engine->output);
 }

@@ -8,5 +8,7 @@
 
 /* On every rank. A failure ends the run, through console_abort(). */
 void replay_stream(struct engine *engine, const char *folder, long number, struct edition cut);
+/* The same after a loss, from the transcripts that the survivors hold. */
+void replay_transcripts(struct engine *engine);
 
 #endif

@@ -4,6 +4,7 @@
 #define KERNEL_ENGINE_ASSIGNMENT_H
 
 #include "kernel/engine/control.h"
+#include "kernel/engine/survival.h"
 
 /* Only the first of these has LPs. The others run on all ranks. */
 enum task {
@@ -17,6 +18,11 @@ enum task {
 struct team {
     int first, size;
 };
+
+static inline bool team_has(struct team team, int rank)
+{
+    return rank >= team.first && rank < team.first + team.size;
+}
 
 /* A cut is a consistent state of a batch. Each rank of the team that made it holds a part. */
 struct cut {
@@ -105,6 +111,7 @@ struct assignment {
         bool pause, stop, abandon, lacks_memory;
         double idle_share; /* of all ranks, which have no batch to run */
     } requests;
+    struct survival survival;
     struct verdict verdict;
     struct parcel results; /* of a finished or stopped batch, on the team's first rank */
     bool is_cutting;       /* the run is on its way to a cut, or stands at one */

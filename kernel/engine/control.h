@@ -53,6 +53,11 @@ static inline void control_skip_pause(struct control *control)
     control->pause_at = TIME_NEVER;
 }
 
+static inline void control_note_continued(struct control *control)
+{
+    control->directions.has_continued = true;
+}
+
 static inline void control_add_replay(struct control *control, ramify_setup *setup,
                                       const char *argument)
 {

@@ -115,14 +115,39 @@ static void cut_graph(struct links *links, uint32_t part_count, uint32_t *owners
 }
 #endif
 
-static uint32_t *choose(struct links *links, const char *how, uint32_t parts)
+/* Lines the LPs up by their old parts, and cuts that line into equal lengths. */
+static uint32_t *deal_again(ramify_setup *setup, uint32_t *owners, ramify_id lps, uint32_t parts)
+{
+    uint32_t highest = 0;
+    for (ramify_id id = 0; id < lps; id++)
+        highest = MAX(highest, owners[id]);
+    uint64_t *before = ramify_setup_array(setup, NULL, (size_t)highest + 2, sizeof *before);
+    for (ramify_id id = 0; id < lps; id++)
+        before[owners[id] + 1]++;
+    for (uint32_t part = 0; part < highest; part++)
+        before[part + 1] += before[part];
+    for (ramify_id id = 0; id < lps; id++)
+        owners[id] = (uint32_t)(before[owners[id]]++ * parts / lps);
+    ramify_setup_array(setup, before, 0, 0);
+    return owners;
+}
+
+static uint32_t *read_file(const struct partition *partition, ramify_setup *setup, ramify_id lps,
+                           uint32_t parts)
+{
+    enum { MOST_RANKS = 1 << 24 };
+    if (!partition->is_for_more)
+        return partition_read(setup, partition->how, lps, (int)parts);
+    return deal_again(setup, partition_read(setup, partition->how, lps, MOST_RANKS), lps, parts);
+}
+
+static uint32_t *choose(struct links *links, const struct partition *partition, uint32_t parts)
 {
     ramify_id lps = links->model->lps;
-
+    const char *how = partition->how;
     bool cyclic = strcmp(how, "cyclic") == 0, graph = strcmp(how, "graph") == 0;
     if (!cyclic && !graph)
-        return strcmp(how, "block") ? partition_read(links->model->setup, how, lps, (int)parts)
-                                    : NULL;
+        return strcmp(how, "block") ? read_file(partition, links->model->setup, lps, parts) : NULL;
     /* Without links every cut is as good as another, and METIS needs a few LPs per part. */
     if (parts == 1 || (graph && (!links->model->declared->links || lps / 4 < parts)))
         return NULL;
@@ -138,7 +163,7 @@ const uint32_t *partition_owners(struct partition *partition, struct links *link
 {
     if (partition->parts != parts) {
         partition_forget(partition, links->model->setup);
-        partition->owners = choose(links, partition->how, parts);
+        partition->owners = choose(links, partition, parts);
         partition->parts = parts;
     }
     return partition->owners;

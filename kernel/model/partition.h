@@ -5,9 +5,10 @@
 #include "kernel/model/links.h"
 
 struct partition {
-    const char *how; /* "block", "cyclic", "graph" or a path */
-    bool is_kept;    /* later runs may need it again */
-    uint32_t parts;  /* for which `owners` holds; 0 if for none */
+    const char *how;  /* "block", "cyclic", "graph" or a path */
+    bool is_kept;     /* later runs may need it again */
+    bool is_for_more; /* a file is for ranks of which some have been lost */
+    uint32_t parts;   /* for which `owners` holds; 0 if for none */
     uint32_t *owners;
 };
 

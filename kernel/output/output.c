@@ -82,6 +82,27 @@ void output_note_streamed(struct output *output, ramify_time until)
     for (int kind = 0; kind < LINE_KINDS; kind++)
         if (output->flows[kind])
             stream->written[kind] = MAX(stream->written[kind], until);
+    output_note_furthest(output);
+}
+
+void output_note_furthest(struct output *output)
+{
+    struct stream *stream = &output->stream;
+    stream->furthest = MAX(stream->furthest, stream->written[LINES_OF_RECORDS]);
+}
+
+void output_use_transcript(struct output *output, void (*add)(void *, const struct effect *),
+                           void *owner)
+{
+    output->transcript.add = add;
+    output->transcript.owner = owner;
+}
+
+void output_skip_printed(struct output *output, ramify_time printed)
+{
+    struct stream *stream = &output->stream;
+    stream->printed = MAX(stream->printed, printed);
+    stream->written[LINES_OF_LOG] = MAX(stream->written[LINES_OF_LOG], printed);
 }
 
 void output_keep_mark(struct output *output, const struct effect *mark)

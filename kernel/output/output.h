@@ -15,8 +15,9 @@ struct stream {
     bool records_stay; /* each rank writes or archives its own, instead of sending them to rank 0 */
     /* The first seed's lines before these times have been written, but for finish handlers'. */
     ramify_time written[LINE_KINDS];
-    ramify_time printed; /* so have the log lines before this, even if `written` has gone back */
-    uint64_t origin;     /* the stamp of the checkpoint that the study was resumed from, or 0 */
+    ramify_time furthest; /* that the records have ever been written to */
+    ramify_time printed;  /* so have the log lines before this, even if `written` has gone back */
+    uint64_t origin;      /* the stamp of the checkpoint that the study was resumed from, or 0 */
 };
 
 /* For the feature that keeps lines for a later resume. */
@@ -50,6 +51,10 @@ struct output {
     struct buffer archived; /* see output_note_archived() */
     struct stream stream;
     struct archive_hooks archive;
+    struct {
+        void (*add)(void *owner, const struct effect *row);
+        void *owner;
+    } transcript;
     struct writer *writer;
     struct claims claims;          /* on rank 0 */
     struct transport *interrupter; /* see output_allow_interruption() */
@@ -65,6 +70,11 @@ void output_init(struct output *output, const struct model *model, struct consol
 void output_set_room(struct output *output, size_t bytes);
 void output_keep_records(struct output *output);
 void output_use_archive(struct output *output, struct archive_hooks archive);
+/* `add` hears once of each row that this rank streams, even if the files go back before it. */
+void output_use_transcript(struct output *output, void (*add)(void *, const struct effect *),
+                           void *owner);
+/* The log lines before this time have been printed, by a study that this one replaces. */
+void output_skip_printed(struct output *output, ramify_time printed);
 /* Until the run's events are over, the archive hears of each line that joins this spool. */
 void output_follow_spool(struct output *output, enum line_kind kind);
 /* Keeps the archive's reference to some of the run's lines, which are in no spool for now. No later
@@ -80,6 +90,8 @@ void output_keep_mark(struct output *output, const struct effect *mark);
 /* For a run that goes on from where the lines had been written up to these times. */
 void output_resume_stream(struct output *output, const ramify_time written[LINE_KINDS],
                           uint64_t origin);
+/* Once the rows before those times have been written again. */
+void output_note_furthest(struct output *output);
 /* For a run that may repeat events: drops the lines that have been written, now and from now on. */
 void output_skip_written(struct output *output);
 /* The bytes that the spools of these kinds hold, and those of all that are in memory. */

@@ -100,10 +100,14 @@ void writer_put(struct writer *writer, const struct buffer *scenario, const stru
 
 void writer_stream(struct writer *writer, const struct effect *line)
 {
-    const struct archive_hooks *archive = &writer->output->archive;
+    const struct output *output = writer->output;
+    const struct archive_hooks *archive = &output->archive;
     enum line_kind kind = line_kind_of(line);
     if (archive->owner && kind != LINES_OF_LOG)
         archive->add_streamed(archive->owner, line);
+    if (output->transcript.add && kind != LINES_OF_LOG &&
+        line->place.time >= output->stream.furthest)
+        output->transcript.add(output->transcript.owner, line);
     writer_open(writer, kind);
     if (kind != LINES_OF_LOG && !writer->files[kind].count)
         return;

@@ -2,6 +2,7 @@
 
 #include "clone/clone.h"
 #include "kernel/checkpoint/checkpoint.h"
+#include "kernel/checkpoint/folder.h"
 #include "kernel/debug/debug.h"
 #include "kernel/migration/migration.h"
 #include "kernel/steering/steering.h"
@@ -36,4 +37,10 @@ const char MODES_HELP[] =
 const struct sync_mode *mode_by_default(int ranks)
 {
     return ranks == 1 ? &sequential : &hybrid;
+}
+
+bool features_can_resume(const char *folder)
+{
+    struct checkpoint_numbers numbers;
+    return checkpoints_list(folder, &numbers) && numbers.count;
 }

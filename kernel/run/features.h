@@ -11,5 +11,7 @@ extern const struct sync_mode *const MODES[];
 extern const char MODES_HELP[];
 
 const struct sync_mode *mode_by_default(int ranks);
+/* Whether the folder holds a checkpoint. */
+bool features_can_resume(const char *folder);
 
 #endif

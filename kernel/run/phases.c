@@ -1,4 +1,6 @@
 /* A run's phases, and what one step of a rank does in each. */
+#include "kernel/run/phases.h"
+
 #include <string.h>
 
 #include "kernel/base/hash.h"
@@ -42,7 +44,8 @@ static void leave_set_up(struct rank *rank)
     rank->time.phase = PHASE_START;
     /* Others may still need this rank's share of the round, and making the LPs can take long. */
     wire_flush(&rank->wire);
-    if (wire_is_first(&rank->wire) && rank->assignment.order.serial == FIRST_RUN)
+    if (wire_is_first(&rank->wire) && rank->assignment.order.serial == FIRST_RUN &&
+        !survival_has_origin(&rank->assignment.survival))
         greet(rank);
     if (rank->assignment.order.serial == FIRST_RUN && rank->settings.files.records == RECORDS_PARTS)
         parts_check_folder(rank);
@@ -64,7 +67,7 @@ static void begin_run(struct rank *rank)
 }
 
 /* An error ends the study at once only in a run that all ranks take part in. */
-static void end(struct rank *rank, int status)
+void phases_end(struct rank *rank, int status)
 {
     struct assignment *assignment = &rank->assignment;
     bool in_set_up = rank->time.phase == PHASE_SETUP || rank->time.phase == PHASE_START;
@@ -121,7 +124,7 @@ static void conclude_round(struct rank *rank)
                       "the ranks set up different models; give each the same binary, options and "
                       "input files");
     if (differ || all->status || phase == PHASE_FINISH) {
-        end(rank, differ ? STATUS_USAGE : all->status);
+        phases_end(rank, differ ? STATUS_USAGE : all->status);
         return;
     }
     if (phase == PHASE_START && order->task == TASK_OPEN) {

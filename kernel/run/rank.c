@@ -58,7 +58,8 @@ struct rank *rank_open(const ramify_model *model, int argc, char **argv,
     rank->number = transport->rank;
     rank->setup.model = &rank->model;
     rank->model = (struct model){.declared = model, .setup = &rank->setup};
-    rank->options = (struct options){&rank->setup, model, .ranks = transport->size};
+    rank->options =
+        (struct options){&rank->setup, model, .ranks = transport->size + transport->lost};
     rank->assignment.order = (struct order){
         FIRST_RUN, TASK_BATCH, {0, transport->size}, .alone = true, .inherits = true};
     rank->store.console = &rank->console;
@@ -68,6 +69,8 @@ struct rank *rank_open(const ramify_model *model, int argc, char **argv,
     rank->writer = (struct writer){&rank->output, .to = &rank->settings.files};
     rank->output.writer = &rank->writer;
     rank->output.stream = (struct stream){transport->rank, .ranks = transport->size};
+    rank->output.claims.launch = transport->lifeline ? transport->lifeline->job : 0;
+    rank->output.claims.losses = (uint64_t)transport->lost;
     open_run(rank, transport);
     rank->created = rank->time.now;
     rank->opening = transport->opening;
@@ -97,6 +100,7 @@ void rank_restart(struct rank *rank, struct transport *transport)
     close_run(rank);
     output_clear(&rank->output);
     assignment->verdict = (struct verdict){0};
+    assignment->survival.spare = (struct spare){0};
     assignment->bytes_read = assignment->bytes_kept = 0;
     open_run(rank, transport);
     start_again(rank);
@@ -105,11 +109,6 @@ void rank_restart(struct rank *rank, struct transport *transport)
 bool rank_saves(const struct rank *rank)
 {
     return settings_saves_in(&rank->settings);
-}
-
-bool rank_would_save(const ramify_model *model, int argc, char **argv)
-{
-    return start_would_save(model, argc, argv);
 }
 
 int rank_status(const struct rank *rank)
@@ -220,6 +219,8 @@ void rank_destroy(struct rank *rank)
     parcel_release(&rank->store, &rank->assignment.fetched);
     parcel_release(&rank->store, &rank->assignment.results);
     parcel_release(&rank->store, &rank->assignment.control.census);
+    if (rank->assignment.survival.store)
+        parcel_release(rank->assignment.survival.store, &rank->assignment.survival.transcript);
     results_release(&rank->results);
     store_release(&rank->store);
     writer_release(&rank->writer);

@@ -28,8 +28,6 @@ void rank_restart(struct rank *rank, struct transport *transport);
 enum step rank_step(struct rank *rank);
 /* Whether a signal should mean "save and stop". */
 bool rank_saves(const struct rank *rank);
-/* The same before there is a transport. It is false for options that are refused or name a pipe. */
-bool rank_would_save(const ramify_model *model, int argc, char **argv);
 /* After STEP_DONE: the exit status, which is the same on every rank. */
 int rank_status(const struct rank *rank);
 /* After STEP_DONE, on rank 0: the JSON text that --stats writes, or NULL if nothing ran. */

@@ -83,6 +83,13 @@ static const struct option_row option_table[] = {
      "Seconds between progress lines"},
     {SECTION_RESULTS, "quiet", NULL, option_flag, AT(quiet), OPTION_RESERVED,
      "Print no progress and no summary"},
+    {SECTION_CHECKPOINTS, "survive", NULL, option_flag, AT(survive), OPTION_NOT_IN_RERUN,
+     "Keep recent cuts in other ranks' memory, and go on when a rank dies; Open MPI needs mpirun "
+     "--enable-recovery"},
+    {SECTION_CHECKPOINTS, "silence", "S", option_positive, AT(silence), OPTION_NOT_IN_RERUN,
+     "Seconds of silence after which --survive goes on without a rank (default: 5)"},
+    {SECTION_CHECKPOINTS, "cut-seconds", "S", option_positive, AT(cut_seconds), OPTION_NOT_IN_RERUN,
+     "Seconds between the cuts of --survive (default: the kernel chooses by their cost)"},
     {SECTION_DEBUGGING, "check", NULL, option_flag, AT(check), OPTION_RESERVED,
      "Run each event twice, with the state moved, and name a handler that is not repeatable or "
      "overruns its memory"},
@@ -140,7 +147,8 @@ bool settings_parse(struct settings *settings, struct options *options, int argc
                     FILE *out)
 {
     *settings = (struct settings){.model = {.seed = 1, .warmup = -1, .max_depth = 10000000},
-                                  .watchdog = DEFAULT_WATCHDOG_SECONDS};
+                                  .watchdog = DEFAULT_WATCHDOG_SECONDS,
+                                  .silence = DEFAULT_SILENCE_SECONDS};
     options_add(options, option_table, settings);
     struct feature **last = &settings->features;
     for (const struct feature_type *const *type = FEATURES; *type; type++, last = &(*last)->next) {
@@ -155,6 +163,14 @@ bool settings_parse(struct settings *settings, struct options *options, int argc
     EACH_FEATURE (feature, settings->features, check_options)
         feature->type->check_options(feature, settings->mode);
     return true;
+}
+
+void settings_shrink(struct settings *settings, int ranks)
+{
+    if (ranks % mode_copies(settings->mode))
+        settings->mode = mode_by_default(ranks);
+    settings->teams = MIN(settings->teams, (uint32_t)(ranks / mode_copies(settings->mode)));
+    settings->partition.is_for_more = true;
 }
 
 const char *settings_saves_in(const struct settings *settings)

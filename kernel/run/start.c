@@ -129,10 +129,34 @@ static bool is_flexible(const struct rank *rank)
     return flexible && !rank->model.irreversible;
 }
 
+static void prepare_survival(struct rank *rank)
+{
+    const struct transport *transport = rank->wire.transport;
+    /* The options have been checked against the ranks that were launched. */
+    rank->options.ranks = transport->size;
+    if (transport->lost)
+        settings_shrink(&rank->settings, transport->size);
+    if (transport->lifeline)
+        rank->assignment.survival.store->room = memory_cap(rank) / BUFFER_SHARE;
+    else if (rank->settings.survive && transport->size > 1)
+        ramify_refuse(&rank->setup,
+                      "--survive must be known before MPI starts; give it to every rank, on the "
+                      "command line of a program that calls ramify_main(), and if that program "
+                      "starts MPI itself, ask for MPI_THREAD_SERIALIZED");
+}
+
+static void check_survival(struct rank *rank)
+{
+    if (rank->settings.survive && rank->model.irreversible)
+        ramify_refuse(&rank->setup, "--survive would run an irreversible LP's events again after a "
+                                    "loss; leave it out, and use --checkpoint");
+}
+
 static void build(struct rank *rank)
 {
     struct settings *settings = &rank->settings;
     activity_begin(rank->console.activity, "in set-up");
+    prepare_survival(rank);
     rank->model.settings = settings->model;
     rank->output.baseline = &settings->baseline;
     check_for_batches(rank);
@@ -154,6 +178,7 @@ static void build(struct rank *rank)
     prepare_results(rank);
     rank->unbuilt = rank->model;
     build_model(rank);
+    check_survival(rank);
     check_for_batches(rank);
     if (settings->files.folder && settings->files.table_count < rank->model.table_count)
         prepare_results(rank);
@@ -207,26 +232,6 @@ static void build_again(struct rank *rank)
     use_seed(rank, rank->assignment.order.replication);
     engine_init(&rank->engine, memory_cap(rank), rank->settings.check);
     place_lps(rank);
-}
-
-static bool parse_on_trial(struct model *model, int argc, char **argv)
-{
-    struct settings settings;
-    struct options options = {model->setup, model->declared, .ranks = 0};
-    if (setjmp(model->setup->escape))
-        return false;
-    model_check(model);
-    return settings_parse(&settings, &options, argc, argv, NULL) && settings_saves_in(&settings);
-}
-
-bool start_would_save(const ramify_model *model, int argc, char **argv)
-{
-    struct model checked = {.declared = model};
-    ramify_setup setup = {.model = &checked};
-    checked.setup = &setup;
-    bool saves = parse_on_trial(&checked, argc, argv);
-    setup_release(&setup);
-    return saves;
 }
 
 void start_parse(struct rank *rank, int argc, char **argv)

@@ -4,8 +4,6 @@
 
 #include "kernel/run/state.h"
 
-/* Parses the options on trial. See rank_would_save(). */
-bool start_would_save(const ramify_model *model, int argc, char **argv);
 /* Whatever these two refuse becomes the console's error. */
 void start_parse(struct rank *rank, int argc, char **argv);
 /* The places for results, the model's set-up, and the partition. */

@@ -128,6 +128,8 @@ json_t *statistics_build(struct rank *rank)
     add_sums(statistics, ranks,
              (const char *[]){"rollbacks", "anti_messages", "snapshots", "coasted", "held",
                               "crashes", NULL});
+    const struct comeback *comeback = rank->assignment.survival.comeback;
+    figures_set(statistics, "recoveries", comeback ? comeback->past.recoveries : 0);
     figures_set(statistics, "runs", (uint64_t)figures_sum(ranks, "runs"));
     outcomes_add(&rank->results.outcomes, statistics);
     comparison_add(&rank->results.comparison, &rank->settings.baseline, statistics);

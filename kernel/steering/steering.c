@@ -154,8 +154,10 @@ static void follow(struct steering *steering, uint64_t told)
     struct engine *engine = steering->feature.engine;
     struct timekeeper *time = engine->time;
     bool is_cutting = engine->assignment->is_cutting;
-    if (told & CONTINUE)
+    if (told & CONTINUE) {
+        control_note_continued(control_of(steering));
         set_barrier(steering, TIME_NEVER);
+    }
     /* Nothing that has run can be undone any more, and the census should show it all. */
     if (is_at_barrier(steering))
         fossils_collect(engine, VTIME_NEVER);
@@ -176,9 +178,15 @@ static void conclude(void *state, const struct round *all)
     (void)all;
     struct steering *steering = state;
     const struct engine *engine = steering->feature.engine;
-    /* A resumed run has been there already, so a batch script can pass the same options again. */
+    /* A resumed run has been there already, so a batch script can pass the same options again. A
+     * loss does not make it skip the pause, unless `continue` has come. */
+    const struct comeback *comeback = engine->assignment->survival.comeback;
+    bool has_lost = comeback && comeback->past.recoveries;
+    ramify_time start = has_lost ? comeback->past.origin : engine->time->gvt.time;
+    bool is_past =
+        (has_lost ? start > 0 : engine->time->resumed) && start >= control_of(steering)->pause_at;
     if (engine->time->phase == PHASE_START && engine->assignment->order.serial == FIRST_RUN &&
-        engine->time->resumed && engine->time->gvt.time >= control_of(steering)->pause_at) {
+        (is_past || control_of(steering)->directions.has_continued)) {
         control_skip_pause(control_of(steering));
         set_barrier(steering, TIME_NEVER);
     }

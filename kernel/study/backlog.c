@@ -264,15 +264,19 @@ struct stored_job {
     uint64_t sliced_key, slice_width, ranges;
 };
 
+void job_write(const struct job *job, struct buffer *bytes)
+{
+    struct stored_job stored = {job->cut.id,      job->cut.gvt,       job->cut.reached,
+                                job->inherits,    job->scenarios,     job->share,
+                                job->slicing.key, job->slicing.width, job->batch.count};
+    buffer_put(bytes, &stored, sizeof stored);
+    buffer_put(bytes, job->batch.items, job->batch.count * sizeof(struct range));
+}
+
 static void write_list(const struct job_list *list, struct buffer *bytes)
 {
-    for (const struct job *job = list->items; job && job < list->items + list->count; job++) {
-        struct stored_job stored = {job->cut.id,      job->cut.gvt,       job->cut.reached,
-                                    job->inherits,    job->scenarios,     job->share,
-                                    job->slicing.key, job->slicing.width, job->batch.count};
-        buffer_put(bytes, &stored, sizeof stored);
-        buffer_put(bytes, job->batch.items, job->batch.count * sizeof(struct range));
-    }
+    for (size_t i = 0; i < list->count; i++)
+        job_write(&list->items[i], bytes);
 }
 
 void backlog_write(const struct backlog *backlog, struct buffer *bytes)

@@ -84,6 +84,7 @@ struct standing *backlog_standings(const struct backlog *backlog, size_t *count)
 
 /* As a checkpoint holds it. The reader takes every cut to be spread over all `ranks`, and returns
  * the number of replications, or 0 if the bytes are malformed. */
+void job_write(const struct job *job, struct buffer *bytes);
 void backlog_write(const struct backlog *backlog, struct buffer *bytes);
 uint32_t backlog_read(struct backlog *backlog, struct reader bytes, int ranks);
 void backlog_release(struct backlog *backlog);

@@ -7,23 +7,21 @@
 #define KERNEL_STUDY_CHANNELS_H
 
 #include "kernel/engine/assignment.h"
-#include "kernel/transport/transport.h"
+#include "kernel/transport/wrapper.h"
 
 struct channel {
     struct transport transport; /* first, so that it leads to its channel */
     struct channels *all;
     uint64_t number;
-    int first; /* the real rank of its rank 0 */
-    /* Messages that came while another channel was being read. */
-    struct buffer waiting;
-    size_t head;
+    int first;                    /* the real rank of its rank 0 */
+    struct message_queue waiting; /* what came while another channel was being read */
 };
 
 struct channels {
     struct transport *real;
     struct channel run, study;
     bool run_is_open;
-    struct buffer early; /* the messages of the next run */
+    struct message_queue early; /* the messages of the next run */
     /* By real rank: the channel of the messages to it, and from it. Absent means the first run's.
      */
     struct map sending, receiving;

@@ -205,12 +205,13 @@ static void follow_save(struct desk *desk)
         answer(desk, true, memory_format("saved at time %s", time_now(desk).text));
 }
 
-/* The answer waits for the checkpoint, if there is one, so that a crash cannot lose the command. */
+/* The answer waits for the checkpoint and the ledger, if there are any, so that a crash cannot lose
+ * the command. */
 static void follow_amendment(struct desk *desk)
 {
     if (!desk->outcome && dispatcher_is_idle(desk->dispatcher)) {
         amend(desk);
-    } else if (desk->outcome && is_at_rest(desk)) {
+    } else if (desk->outcome && is_at_rest(desk) && dispatcher_change_is_safe(desk->dispatcher)) {
         status_restart_pace(&desk->status, read_clock(desk), headway_of(desk));
         answer(desk, true, desk->outcome);
     }

@@ -22,6 +22,7 @@ static void give_order(struct dispatcher *dispatcher, struct order order, struct
 {
     struct buffer letter = {0};
     order.serial = ++dispatcher->serial;
+    dispatcher->revision++;
     buffer_put(&letter, &order, sizeof order);
     for (size_t i = 0; i < job.batch.count; i++)
         if (job.batch.items[i].key != KEY_OF_REPLICATIONS)
@@ -238,14 +239,20 @@ static void open_backlog(struct dispatcher *dispatcher, const struct verdict *ve
         backlog_put(backlog, backlog_whole(backlog, begun, all, all));
 }
 
+/* A finished batch may have to be saved, amended or brought back. */
+static bool keeps_ends(const struct dispatcher *dispatcher)
+{
+    const struct assignment *assignment = rank_assignment(dispatcher->rank);
+    return dispatcher->charter.saves || assignment->control.folder || assignment->survival.is_on;
+}
+
 /* Teams that run at once do not know of each other's scenarios, so the sum is checked here too. */
 static void finish_job(struct dispatcher *dispatcher, struct job job, const struct verdict *verdict)
 {
     uint32_t replication = job_replication(&job);
     dispatcher->finished_share += job.share;
     dispatcher->finished_scenarios += verdict->scenarios[0];
-    backlog_finish(&dispatcher->backlog, job, verdict,
-                   dispatcher->charter.saves || rank_assignment(dispatcher->rank)->control.folder);
+    backlog_finish(&dispatcher->backlog, job, verdict, keeps_ends(dispatcher));
     if (verdict->most_scenarios &&
         map_get(&dispatcher->backlog.known, replication) > verdict->most_scenarios)
         console_abort(rank_console(dispatcher->rank), STATUS_FAILED,
@@ -273,7 +280,12 @@ static void take_batch_back(struct dispatcher *dispatcher, struct job job,
             job.state = verdict->stops ? JOB_STOPPED : JOB_HELD;
         backlog_put(backlog, job);
     }
-    for (; backlog->unused.count; backlog->unused.count--) {
+}
+
+static void drop_unused_cuts(struct dispatcher *dispatcher)
+{
+    struct backlog *backlog = &dispatcher->backlog;
+    for (; backlog->unused.count && !dispatcher->keeps_cuts; backlog->unused.count--) {
         const struct cut *cut = &backlog->unused.items[backlog->unused.count - 1];
         send_to_team(dispatcher, cut->holders, LETTER_DROP, &cut->id, sizeof cut->id);
     }
@@ -297,6 +309,7 @@ static void read_verdict(struct dispatcher *dispatcher, struct letter *letter)
     reader_get(&letter->content, &verdict, sizeof verdict);
     if (!dispatcher->seats)
         begin(dispatcher);
+    dispatcher->revision++;
     struct seat seat = dispatcher->seats[letter->from];
     dispatcher->seats[letter->from] = (struct seat){0};
     teams_mark(&dispatcher->teams, seat.order.team, false);
@@ -330,6 +343,7 @@ void dispatcher_step(struct dispatcher *dispatcher)
 {
     if (!dispatcher->seats || dispatcher->seats->order.task != TASK_BATCH)
         return;
+    drop_unused_cuts(dispatcher);
     uint64_t now = read_clock(dispatcher);
     double period = MAX(dispatcher->charter.saves_every, dispatcher->save_seconds);
     if (dispatcher->charter.saves_every > 0 && !dispatcher->pausing && !dispatcher->is_saved &&
@@ -375,13 +389,41 @@ void dispatcher_note_change(struct dispatcher *dispatcher, bool shows_it)
 {
     dispatcher->is_saved = false;
     dispatcher->has_news = true;
+    dispatcher->changed_in = ++dispatcher->revision;
     backlog_release_paused(&dispatcher->backlog, shows_it);
+}
+
+bool dispatcher_change_is_safe(const struct dispatcher *dispatcher)
+{
+    return !rank_assignment(dispatcher->rank)->survival.is_on ||
+           dispatcher->stable >= dispatcher->changed_in;
 }
 
 void dispatcher_stop(struct dispatcher *dispatcher)
 {
     dispatcher->has_news |= !dispatcher->stopping;
     dispatcher->stopping = true;
+}
+
+void dispatcher_list_batches(const struct dispatcher *dispatcher, struct ledger *ledger)
+{
+    const struct backlog *backlog = &dispatcher->backlog;
+    ledger->last_serial = MAX(dispatcher->serial, FIRST_RUN);
+    ledger->alone = !dispatcher->seats;
+    if (ledger->alone) {
+        struct job whole = backlog_whole(&(struct backlog){0}, 0, 1, 1);
+        ledger_add(ledger, &whole, FIRST_RUN, rank_assignment(dispatcher->rank)->order.team);
+        free(whole.batch.items);
+    }
+    for (size_t i = 0; i < backlog->parked.count; i++)
+        ledger_add(ledger, &backlog->parked.items[i], 0, (struct team){0});
+    for (size_t i = 0; i < backlog->ready.count; i++)
+        ledger_add(ledger, &backlog->ready.items[i], 0, (struct team){0});
+    for (int rank = 0; rank < dispatcher->teams.ranks; rank++) {
+        const struct seat *seat = &dispatcher->seats[rank];
+        if (seat->order.serial && seat->order.task == TASK_BATCH)
+            ledger_add(ledger, &seat->job, seat->order.serial, seat->order.team);
+    }
 }
 
 void dispatcher_release(struct dispatcher *dispatcher)

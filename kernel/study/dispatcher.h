@@ -7,7 +7,7 @@
 #define KERNEL_STUDY_DISPATCHER_H
 
 #include "kernel/run/rank.h"
-#include "kernel/study/backlog.h"
+#include "kernel/study/ledger.h"
 #include "kernel/study/post.h"
 #include "kernel/study/teams.h"
 
@@ -27,7 +27,11 @@ struct dispatcher {
         struct advance advance;
     } * seats;
     uint64_t serial;
-    bool has_news; /* since it last looked for something to do */
+    /* For --survive: a count of verdicts, orders and changes of options; its value at the last such
+     * change; and at the last stable ledger. */
+    uint64_t revision, changed_in, stable;
+    bool keeps_cuts; /* that are no longer needed, for now */
+    bool has_news;   /* since it last looked for something to do */
     bool pausing, stopping, failing;
     bool waits; /* for a command, with the batches that have got to `wait_from` */
     ramify_time wait_from;
@@ -57,8 +61,12 @@ bool dispatcher_is_idle(const struct dispatcher *dispatcher);
 bool dispatcher_rests(const struct dispatcher *dispatcher);
 /* The options have changed. With `shows_it`, even waiting batches are loaded for a census. */
 void dispatcher_note_change(struct dispatcher *dispatcher, bool shows_it);
+/* Whether that change would outlive the loss of a rank, where the study would. */
+bool dispatcher_change_is_safe(const struct dispatcher *dispatcher);
 /* As a signal does. */
 void dispatcher_stop(struct dispatcher *dispatcher);
+/* Before the first verdict, the one batch is the first run. */
+void dispatcher_list_batches(const struct dispatcher *dispatcher, struct ledger *ledger);
 void dispatcher_release(struct dispatcher *dispatcher);
 
 #endif

@@ -17,10 +17,11 @@ static struct transport *open_transport(struct invocation *invocation, const cha
 {
     sigset_t held, previous;
     sigemptyset(&held);
-    if (invocation->saves)
+    if (invocation->foresight.saves)
         sigaddset(&held, SIGTERM);
     pthread_sigmask(SIG_BLOCK, &held, &previous);
-    struct transport *transport = transport_open(&invocation->argc, &invocation->argv, problem);
+    struct transport *transport = transport_open(&invocation->argc, &invocation->argv,
+                                                 invocation->foresight.silence > 0, problem);
     pthread_sigmask(SIG_SETMASK, &previous, NULL);
     return transport;
 }

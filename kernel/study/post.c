@@ -55,9 +55,12 @@ void post_send(struct post *post, int to, enum letter_kind kind, const void *con
     *APPEND(local ? &post->local : &post->parcels) = letter;
 }
 
-void post_send_part(struct post *post, int to, uint64_t cut)
+void post_send_copy(struct post *post, int to, enum letter_kind kind, const void *content,
+                    size_t size, uint64_t id)
 {
-    *APPEND(&post->parcels) = (struct outgoing){.to = to, .kind = LETTER_PART, .copy_of = cut};
+    struct outgoing *letter = APPEND(&post->parcels);
+    *letter = (struct outgoing){.to = to, .kind = kind, .copy_of = id};
+    buffer_put(&letter->content, content, size);
 }
 
 static void release_letter(struct post *post, struct outgoing *letter)

@@ -23,7 +23,17 @@ enum letter_kind {
     LETTER_ERROR,   /* it has an error, which the closing run will spread */
     /* Between any two ranks. */
     LETTER_FETCH, /* the id of a cut */
-    LETTER_PART   /* the sender's part of that cut, as the parcel */
+    LETTER_PART,  /* the sender's part of that cut, as the parcel */
+    /* Between the vaults of --survive, which have a post of their own. */
+    LETTER_COPY,      /* to the keeper: a struct label, and that holding as the parcel */
+    LETTER_KEPT,      /* back: the label's name */
+    LETTER_LOAN,      /* like a copy, to the rank that is to load it */
+    LETTER_EDITION,   /* to rank 0: a run's serial number, and its latest whole spare cut */
+    LETTER_SECURE,    /* down the tree: a ledger's struct demand, and its needs */
+    LETTER_SECURED,   /* up the tree */
+    LETTER_STABLE,    /* down again */
+    LETTER_INVENTORY, /* after a loss, to the leader */
+    LETTER_PLAN       /* and from it */
 };
 
 struct letter {
@@ -60,8 +70,9 @@ void post_init(struct post *post, struct transport *transport);
 /* Takes over the parcel, which may be NULL. Letters without one may overtake those with one. */
 void post_send(struct post *post, int to, enum letter_kind kind, const void *content, size_t size,
                struct parcel *parcel);
-/* Sends another rank a copy of this rank's part of a cut. */
-void post_send_part(struct post *post, int to, uint64_t cut);
+/* Sends another rank a letter whose parcel is a copy of the one with that id in the depot. */
+void post_send_copy(struct post *post, int to, enum letter_kind kind, const void *content,
+                    size_t size, uint64_t id);
 /* Reads the letters that have come, and sends what it can. Returns whether it did anything. */
 bool post_step(struct post *post);
 void post_release(struct post *post);

@@ -5,11 +5,13 @@
 #include <stdatomic.h>
 #include <unistd.h>
 
+#include "kernel/base/files.h"
 #include "kernel/run/stall.h"
 #include "kernel/study/findings.h"
 #include "kernel/study/signals.h"
-#include "kernel/study/study.h"
+#include "kernel/study/survivor.h"
 #include "kernel/transport/host.h"
+#include "kernel/transport/launch.h"
 
 static atomic_int studies; /* between process_enter() and process_leave() */
 
@@ -45,8 +47,8 @@ bool process_enter(struct invocation *invocation)
     invocation->previous_locale = uselocale(invocation->plain_locale);
 
     /* MPI may take long to start, so the meaning of a signal is settled first. */
-    invocation->saves = rank_would_save(invocation->model, invocation->argc, invocation->argv);
-    signals_catch_interrupts(invocation->saves);
+    invocation->foresight = rank_foresee(invocation->model, invocation->argc, invocation->argv);
+    signals_catch_interrupts(invocation->foresight.saves);
     return true;
 }
 
@@ -62,11 +64,11 @@ void process_leave(const struct invocation *invocation)
     studies--;
 }
 
-static void step_until_done(struct study *study, bool crowded)
+static void step_until_done(struct survivor *survivor, bool crowded)
 {
     struct idleness idleness = {.crowded = crowded};
-    for (enum step step; (step = study_step(study)) != STEP_DONE;) {
-        if (step == STEP_IDLE && study_rests(study))
+    for (enum step step; (step = survivor_step(survivor)) != STEP_DONE;) {
+        if (step == STEP_IDLE && survivor_rests(survivor))
             host_rest(&idleness);
         else if (step == STEP_IDLE)
             host_idle(&idleness);
@@ -86,6 +88,60 @@ static bool flush_output(const struct invocation *invocation)
     return false;
 }
 
+static void watch_rank(const struct commission *commission, struct rank *rank)
+{
+    signals_catch_crashes(commission->activity->model, commission->transport, rank);
+    /* The model's setup() may have installed handlers of its own. */
+    if (rank) {
+        signals_catch_interrupts(rank_saves(rank));
+        stall_watch(commission->context, rank, commission->activity);
+    } else {
+        activity_look_at(commission->activity, NULL, NULL);
+    }
+}
+
+/* A launcher that outlives a rank may lose the status, so a tool can ask for it in a file. */
+static void announce_status(const struct commission *commission, int status)
+{
+    const char *path = launch_status_file();
+    if (commission->transport->lifeline)
+        fflush(commission->out);
+    FILE *file = path ? fopen(path, "we") : NULL;
+    if (file)
+        fprintf(file, "%d\n", status);
+    if (path && !(file && stream_close_synced(file)))
+        fprintf(commission->err,
+                "ramify-%s: warning: cannot write %s: %s; set RAMIFY_STATUS_FILE to a file in a "
+                "writable folder\n",
+                commission->activity->model, path, strerror(errno));
+}
+
+/* Either thread may call this, and no buffer may be flushed. */
+static void leave_unheard(void *context)
+{
+    const struct activity *activity = context;
+    dprintf(activity->descriptor,
+            "ramify-%s: note: rank %d was silent for too long, and the others have gone on without "
+            "it; a larger --silence would have kept it\n",
+            activity->model, activity->rank);
+    _exit(STATUS_FAILED);
+}
+
+static void start_heart(struct survivor *survivor, struct activity *activity)
+{
+    struct heart *heart = survivor_heart(survivor);
+    struct console *console = rank_console(survivor_rank(survivor));
+    if (!heart_start(heart, leave_unheard, activity))
+        console_abort(console, STATUS_FAILED,
+                      "--survive cannot start its thread (%s); raise the limit on processes",
+                      strerror(errno));
+    signals_catch_continuing(heart);
+    if (activity->rank == 0 && !launch_outlives_ranks())
+        console_say(console, "warning",
+                    "--survive: this launcher ends the whole job when a rank dies; add "
+                    "--enable-recovery to mpirun, or let ramify-supervise add it");
+}
+
 int process_run(const struct invocation *invocation, struct transport *transport)
 {
     const char *name = process_name(invocation);
@@ -94,25 +150,35 @@ int process_run(const struct invocation *invocation, struct transport *transport
     signals_catch_crashes(name, transport, NULL);
     struct activity activity;
     activity_start(&activity, name, transport->rank, fileno(invocation->err));
-    struct study *study = study_open(invocation->model, invocation->argc, invocation->argv,
-                                     transport, invocation->out, invocation->err, &activity);
-    struct rank *rank = study_rank(study);
-    signals_catch_interrupts(rank_saves(rank));
-    study_set_up(study);
-    signals_catch_crashes(name, transport, rank);
-    /* The model's setup() may have installed handlers of its own. */
-    signals_catch_interrupts(rank_saves(rank));
     struct stall stall;
-    stall_watch(&stall, rank, &activity);
-    step_until_done(study, transport->oversubscribed);
+    const struct commission commission = {.model = invocation->model,
+                                          .argc = invocation->argc,
+                                          .argv = invocation->argv,
+                                          .transport = transport,
+                                          .out = invocation->out,
+                                          .err = invocation->err,
+                                          .activity = &activity,
+                                          .silence = invocation->foresight.silence,
+                                          .watch = watch_rank,
+                                          .announce = invocation->findings ? NULL : announce_status,
+                                          .context = &stall};
+    struct survivor *survivor = survivor_open(&commission);
+    signals_catch_interrupts(rank_saves(survivor_rank(survivor)));
+    if (transport->lifeline)
+        start_heart(survivor, &activity);
+    survivor_set_up(survivor);
+    watch_rank(&commission, survivor_rank(survivor));
+    step_until_done(survivor, transport->oversubscribed);
     activity_look_at(&activity, NULL, NULL);
-    int status = rank_status(rank);
+    struct rank *rank = survivor_rank(survivor);
+    int status = survivor_status(survivor);
     signals_catch_crashes(name, NULL, NULL);
+    signals_catch_continuing(NULL);
     if (invocation->findings && transport->rank == 0)
         findings_pack(invocation->findings, status > STATUS_CRASHED ? STATUS_FAILED : status,
                       rank_console(rank)->error, rank_bare_statistics(rank), rank_results(rank));
     activity_begin(&activity, "closing its files and standard output");
-    study_destroy(study);
+    survivor_destroy(survivor);
     /* Before MPI ends, because mpirun kills every rank once one has exited with an error. */
     if (!invocation->findings && !flush_output(invocation) && status == STATUS_DONE)
         status = STATUS_FAILED;

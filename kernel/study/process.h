@@ -7,9 +7,10 @@
 
 #include "kernel/base/buffer.h"
 #include "kernel/ramify.h"
+#include "kernel/run/foresight.h"
 #include "kernel/transport/transport.h"
 
-/* The caller sets the members before `saves`. */
+/* The caller sets the members before `foresight`. */
 struct invocation {
     const ramify_model *model;
     int argc;
@@ -18,7 +19,7 @@ struct invocation {
     /* If it is set, rank 0 packs the study's results there, and the caller answers for `out`. */
     struct buffer *findings;
 
-    bool saves;       /* a signal means "save and stop" */
+    struct foresight foresight;
     uint64_t entered; /* by the wall clock */
     locale_t plain_locale, previous_locale;
     unsigned filled_streams; /* a bit for each standard descriptor that was closed */

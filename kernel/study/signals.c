@@ -34,7 +34,8 @@ static struct {
     const char *name;
     struct transport *transport;
     const struct rank *rank;
-    pid_t process;
+    struct heart *heart;
+    pid_t process, thread;
 } volatile running;
 
 static void remember(const int *signals)
@@ -200,6 +201,28 @@ void signals_catch_crashes(const char *name, struct transport *transport, const 
     sigaction(SIGNAL_POSTPONE, NULL, &current);
     if (current.sa_handler == SIG_DFL || current.sa_handler == SIG_IGN)
         sigaction(SIGNAL_POSTPONE, &action, NULL);
+}
+
+static void on_continue(int signal)
+{
+    (void)signal;
+    int error = errno;
+    if (gettid() == running.thread)
+        heart_wait_for_standing(running.heart);
+    errno = error;
+}
+
+void signals_catch_continuing(struct heart *heart)
+{
+    static const int continuing[] = {SIGCONT, 0};
+    if (running.heart)
+        restore(continuing);
+    running.heart = heart;
+    running.thread = gettid();
+    if (!heart)
+        return;
+    remember(continuing);
+    install(continuing, on_continue, SA_RESTART);
 }
 
 void signals_end(void)

@@ -58,7 +58,8 @@ static void read_letter(void *owner, struct letter *letter)
     } else if (letter->kind == LETTER_DROP) {
         depot_drop(&study->assignment->depot, reader_word(&letter->content));
     } else if (letter->kind == LETTER_FETCH) {
-        post_send_part(&study->post, letter->from, reader_word(&letter->content));
+        post_send_copy(&study->post, letter->from, LETTER_PART, NULL, 0,
+                       reader_word(&letter->content));
     } else if (letter->kind == LETTER_PART) {
         parcel_join(&study->assignment->fetched, letter->parcel);
         study->parts_awaited--;
@@ -103,11 +104,6 @@ struct rank *study_rank(const struct study *study)
     return study->rank;
 }
 
-static bool is_member(struct team team, int rank)
-{
-    return rank >= team.first && rank < team.first + team.size;
-}
-
 /* A holder in the team loads its own part, and the team shares out the rest. The slices of a range
  * all start from one cut, so the parts that were fetched last are kept. */
 static void fetch_parts(struct study *study)
@@ -124,7 +120,7 @@ static void fetch_parts(struct study *study)
     study->fetched_for = team;
     for (int i = study->channels.real->rank - team.first; id && i < cut->holders.size;
          i += team.size)
-        if (!is_member(team, cut->holders.first + i)) {
+        if (!team_has(team, cut->holders.first + i)) {
             post_send(&study->post, cut->holders.first + i, LETTER_FETCH, &id, sizeof id, NULL);
             study->parts_awaited++;
         }
@@ -232,6 +228,61 @@ bool study_rests(const struct study *study)
 {
     return study->channels.run_is_open ? rank_rests(study->rank)
                                        : study->assignment->control.directions.rests;
+}
+
+bool study_list_batches(struct study *study, struct ledger *ledger)
+{
+    const struct order *order = &study->assignment->order;
+    if ((!study->dispatcher.seats && !order->alone) ||
+        !(ledger->manifest = rank_manifest(study->rank)))
+        return false;
+    ledger->writers = rank_writers(study->rank);
+    dispatcher_list_batches(&study->dispatcher, ledger);
+    return true;
+}
+
+uint64_t study_revision(const struct study *study)
+{
+    return study->dispatcher.revision;
+}
+
+void study_keep_cuts(struct study *study)
+{
+    study->dispatcher.keeps_cuts = true;
+}
+
+void study_note_stable(struct study *study, uint64_t revision)
+{
+    study->dispatcher.keeps_cuts = false;
+    study->dispatcher.stable = revision;
+}
+
+/* In the first run, only rank 0 has the directions, and the others know whether they rest. */
+struct directions study_directions(const struct study *study)
+{
+    const struct control *control = &study->assignment->control;
+    struct directions told = control->directions;
+    bool is_past_pause = told.has_continued || control->pause_at == TIME_NEVER;
+    return (struct directions){.pauses = told.pauses || (is_past_pause && study_rests(study)),
+                               .has_continued = told.has_continued};
+}
+
+bool study_end_if_reported(struct study *study)
+{
+    bool had_ended = study->assignment->verdict.conclusion == RUN_ENDED_STUDY;
+    if (!rank_end_if_reported(study->rank))
+        return false;
+    if (study->has_desk && !had_ended)
+        desk_close(&study->desk);
+    return true;
+}
+
+enum step study_wind_down(struct study *study)
+{
+    if (!study->channels.run_is_open || rank_phase(study->rank) != PHASE_RUN)
+        return STEP_DONE;
+    study->assignment->survival.spare.ends_run = true;
+    return rank_step(study->rank);
 }
 
 void study_destroy(struct study *study)

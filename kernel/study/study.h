@@ -3,7 +3,8 @@
 #ifndef KERNEL_STUDY_STUDY_H
 #define KERNEL_STUDY_STUDY_H
 
-#include "kernel/run/rank.h"
+#include "kernel/run/continuity.h"
+#include "kernel/study/ledger.h"
 
 struct study;
 
@@ -18,5 +19,19 @@ enum step study_step(struct study *study);
 /* Whether it is paused, so that an idle rank may sleep for long. */
 bool study_rests(const struct study *study);
 void study_destroy(struct study *study);
+
+/* For --survive, on rank 0. The first fills in the manifest and the entries, unless the study has
+ * not got so far. The second changes whenever the entries do. From the third until the fourth, no
+ * depot drops a cut. */
+bool study_list_batches(struct study *study, struct ledger *ledger);
+uint64_t study_revision(const struct study *study);
+void study_keep_cuts(struct study *study);
+void study_note_stable(struct study *study, uint64_t revision);
+/* What the commands so far ask of the study that takes over. */
+struct directions study_directions(const struct study *study);
+/* As rank_end_if_reported(). */
+bool study_end_if_reported(struct study *study);
+/* In place of study_step(): brings this rank's run to a cut in the depot, and does nothing more. */
+enum step study_wind_down(struct study *study);
 
 #endif

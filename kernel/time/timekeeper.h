@@ -9,15 +9,7 @@
 
 #include "kernel/time/mode.h"
 #include "kernel/time/nulls.h"
-
-/* All ranks change phase on the result of the same round. */
-enum phase {
-    PHASE_SETUP, /* agreeing that every rank could build the model */
-    PHASE_START, /* making or loading the LPs, until nothing is in flight */
-    PHASE_RUN,
-    PHASE_FINISH, /* sending the results to rank 0, which writes them */
-    PHASE_DONE
-};
+#include "kernel/time/phase.h"
 
 /* What keeps `safe` moving. Where grants do, a blocked rank starts no round of its own accord. */
 enum pacing {

@@ -34,7 +34,10 @@ static void look_on(void *context)
             deadline->next_report = (deadline->limit + 1) / 2;
     }
     long seconds = deadline->seconds++;
-    if (deadline->limit && seconds == deadline->limit && !wait->endless) {
+    if (wait->patience && seconds == wait->patience) {
+        report(deadline, wait, seconds, "note", ", and gives up");
+        deadline->expire(deadline->job);
+    } else if (deadline->limit && seconds == deadline->limit && !wait->endless) {
         report(deadline, wait, seconds, "error", ", which is all that RAMIFY_TIMEOUT allows");
         deadline->expire(deadline->job);
     } else if (seconds == deadline->next_report) {

@@ -9,6 +9,7 @@ struct wait {
     const char *object; /* completes "has waited 20 s for" */
     const char *advice; /* the likely cause, and its remedy */
     bool endless;       /* it is reported, but the limit does not apply */
+    long patience;      /* if not 0, seconds after which the process ends, and that is no error */
 };
 
 /* The caller sets the first four fields. */

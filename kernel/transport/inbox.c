@@ -7,8 +7,7 @@
 
 enum { LINES = INBOX_BYTES / INBOX_LINE, HEADER = offsetof(struct inbox_line, bytes) };
 
-_Static_assert(ATOMIC_INT_LOCK_FREE == 2 && ATOMIC_BOOL_LOCK_FREE == 2,
-               "only lock-free atomics work between processes");
+_Static_assert(ATOMIC_INT_LOCK_FREE == 2, "only lock-free atomics work between processes");
 
 static unsigned lines_for(size_t size)
 {
@@ -28,9 +27,16 @@ static bool has_room(struct inbox *inbox, unsigned end)
     return end - inbox->freed_seen < LINES;
 }
 
+static bool pass_lock(struct inbox *inbox, int from, int to)
+{
+    int expected = from + 1;
+    return atomic_compare_exchange_strong_explicit(&inbox->writer, &expected, to + 1,
+                                                   memory_order_acquire, memory_order_relaxed);
+}
+
 bool inbox_put(struct inbox *inbox, int from, const void *data, size_t size)
 {
-    if (atomic_exchange_explicit(&inbox->locked, true, memory_order_acquire))
+    if (!pass_lock(inbox, -1, from))
         return false;
     unsigned start = inbox->written, end = start + lines_for(size);
     bool room = has_room(inbox, end);
@@ -40,10 +46,25 @@ bool inbox_put(struct inbox *inbox, int from, const void *data, size_t size)
         memcpy(bytes_at(inbox, start), data, size);
         header->from = from;
         atomic_store_explicit(&header->size, (unsigned)size, memory_order_release);
+        atomic_signal_fence(memory_order_seq_cst); /* inbox_evict() relies on this order */
         inbox->written = end;
     }
-    atomic_store_explicit(&inbox->locked, false, memory_order_release);
+    atomic_store_explicit(&inbox->writer, 0, memory_order_release);
     return room;
+}
+
+int inbox_writer(const struct inbox *inbox)
+{
+    return atomic_load_explicit(&inbox->writer, memory_order_relaxed) - 1;
+}
+
+void inbox_evict(struct inbox *inbox, int dead, int rank)
+{
+    if (!pass_lock(inbox, dead, rank))
+        return;
+    unsigned size = atomic_load(&inbox->lines[inbox->written % LINES].size);
+    inbox->written += size ? lines_for(size) : 0;
+    atomic_store_explicit(&inbox->writer, 0, memory_order_release);
 }
 
 bool inbox_take(struct inbox *inbox, struct message *message)

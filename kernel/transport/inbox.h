@@ -23,7 +23,7 @@ struct inbox_line {
 /* All zeros is an empty inbox. Positions count lines, and wrap round. */
 struct inbox {
     /* The writers' side. */
-    alignas(INBOX_ALIGNMENT) atomic_bool locked;
+    alignas(INBOX_ALIGNMENT) atomic_int writer; /* 1 more than the rank that holds the lock, or 0 */
     unsigned written, freed_seen;
     /* The reader's side. Writers look at `freed` only when `freed_seen` leaves them no room. */
     alignas(INBOX_ALIGNMENT) atomic_uint freed;
@@ -35,6 +35,10 @@ struct inbox {
 
 /* False if the inbox is full, or another writer is at work. */
 bool inbox_put(struct inbox *inbox, int from, const void *data, size_t size);
+/* The rank that is writing, or -1. */
+int inbox_writer(const struct inbox *inbox);
+/* Takes the lock from a writer that has died with it. Its last message is whole or absent. */
+void inbox_evict(struct inbox *inbox, int dead, int rank);
 /* The message stays in place until the next call. */
 bool inbox_take(struct inbox *inbox, struct message *message);
 

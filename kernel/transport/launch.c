@@ -76,6 +76,22 @@ bool launch_ends_job_on_crash(void)
     return !getenv("SLURM_STEP_ID") || getenv("OMPI_COMM_WORLD_SIZE");
 }
 
+bool launch_is_old_open_mpi(void)
+{
+    return getenv("OMPI_MCA_orte_hnp_uri");
+}
+
+bool launch_outlives_ranks(void)
+{
+    return !launch_is_old_open_mpi() || getenv("OMPI_MCA_orte_enable_recovery");
+}
+
+const char *launch_status_file(void)
+{
+    const char *path = getenv("RAMIFY_STATUS_FILE");
+    return path && *path ? path : NULL;
+}
+
 static bool is_listed(const char *list, const char *name)
 {
     for (size_t length; *list; list += length + (list[length] == ',')) {

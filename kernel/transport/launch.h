@@ -17,6 +17,12 @@ bool launch_ends_job_on_crash(void);
 bool launch_allows_shared_memory(void);
 /* The folder for the file behind shared memory. */
 const char *launch_shared_folder(void);
+/* Whether the launcher is the mpirun of Open MPI 4 or before. */
+bool launch_is_old_open_mpi(void);
+/* False if the launcher is known to end the job when a rank dies. */
+bool launch_outlives_ranks(void);
+/* RAMIFY_STATUS_FILE, or NULL. */
+const char *launch_status_file(void);
 bool launch_allows_binding(void);
 /* Seconds that a wait at start-up or shut-down may last: 0 for no limit, -1 for a bad setting. */
 long launch_timeout(void);

@@ -3,6 +3,7 @@
 
 #include <mpi.h>
 #include <signal.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -11,12 +12,15 @@
 #include "kernel/transport/deadline.h"
 #include "kernel/transport/host.h"
 #include "kernel/transport/launch.h"
+#include "kernel/transport/lifeline.h"
 #include "kernel/transport/placement.h"
 #include "kernel/transport/quota.h"
+#include "kernel/transport/reaper.h"
 #include "kernel/transport/remote.h"
 #include "kernel/transport/shared.h"
 
 enum {
+    LEAVING_SECONDS = 10,        /* ample for ranks that have all heard of the end to leave MPI */
     ABORT_SECONDS = 10,          /* ample for MPI_Abort() to reach the launcher */
     SETTLE_MICROSECONDS = 100000 /* ample for every rank to return from a barrier; see settle() */
 };
@@ -39,14 +43,20 @@ static const struct wait WRITER_FINISHES = {
     .object = "the other ranks to finish",
     .advice = "a rank that prints no such line is still writing, or is stopped",
     .endless = true};
+static const struct wait SURVIVORS_LEAVE = {
+    .object = "the other ranks to leave MPI",
+    .advice = "the results are complete, and a rank was lost at the very end",
+    .patience = LEAVING_SECONDS};
 static const struct wait MPI_ENDS = {
     .object = "MPI to deliver the last messages and close",
     .advice = "the run itself is over, and the fault lies with a node or the MPI library"};
 
 struct process {
     struct transport transport;
-    struct shared *shared; /* NULL if no peer is reached through shared memory */
-    struct remote *remote; /* NULL if all of them are */
+    struct shared *shared;        /* NULL if no peer is reached through shared memory */
+    struct remote *remote;        /* NULL if all of them are */
+    struct mpi_lifeline lifeline; /* if the transport points to it */
+    bool survives;                /* it should have one */
     bool remote_first;
     int *nodes;
     bool owns_mpi;
@@ -94,8 +104,32 @@ static uint64_t read_clock(struct transport *transport)
 static void give_up(void *job)
 {
     struct process *process = job;
-    transport_abort(&process->transport, process->status);
+    if (process->transport.lifeline && launch_is_old_open_mpi())
+        reaper_leave_behind();
+    else
+        transport_abort(&process->transport, process->status);
     _exit(process->status);
+}
+
+/* An inbox can be freed of a dead writer only by a rank that can see that it is dead. */
+static void open_routes(struct process *process, MPI_Comm node, int neighbours)
+{
+    struct mpi_lifeline *line = &process->lifeline;
+    if (process->survives)
+        lifeline_open(line, process->world, node);
+    if (!process->survives || line->siblings.all_visible)
+        process->shared = shared_open(process->world, node);
+    if (!process->shared || neighbours < process->transport.size)
+        process->remote = remote_open(process->world, process->survives);
+    if (!process->survives)
+        return;
+    /* No rank may start to count silences while another is still connecting. */
+    MPI_Barrier(process->world);
+    MPI_Comm_set_errhandler(process->world, MPI_ERRORS_RETURN);
+    line->shared = process->shared;
+    line->remote = process->remote;
+    process->transport.lifeline = &line->lifeline;
+    process->must_abort = false;
 }
 
 static void join_world(struct process *process, MPI_Comm ranks, struct quota quota)
@@ -123,19 +157,18 @@ static void join_world(struct process *process, MPI_Comm ranks, struct quota quo
 
     /* Binding comes first, so that the buffers are first touched where they will be used. */
     int crowded = placement_apply(node, quota.cpus, !process->is_guest && launch_allows_binding());
-    MPI_Allreduce(MPI_IN_PLACE, &crowded, 1, MPI_INT, MPI_LOR, process->world);
-    transport->oversubscribed = crowded;
-
-    process->shared = shared_open(process->world, node);
-    if (!process->shared || neighbours < transport->size)
-        process->remote = remote_open(process->world);
+    int any[] = {crowded, !process->survives};
+    MPI_Allreduce(MPI_IN_PLACE, any, 2, MPI_INT, MPI_LOR, process->world);
+    transport->oversubscribed = any[0];
+    process->survives = !any[1];
+    open_routes(process, node, neighbours);
     MPI_Comm_free(&node);
 }
 
 /* Returns what is wrong, or NULL. */
 static const char *start_mpi(struct process *process, int *argc, char ***argv, struct quota quota)
 {
-    int started, ended;
+    int started, ended, threads;
     MPI_Initialized(&started);
     MPI_Finalized(&ended);
     if (launch_wants_alone() || (!started && !launch_detected()))
@@ -148,8 +181,13 @@ static const char *start_mpi(struct process *process, int *argc, char ***argv, s
     deadline_start(&process->deadline, &MPI_STARTS);
     if (!started) {
         poison_check_leaks(); /* at exit, MPI's own leaks would fail a sanitized model */
-        MPI_Init(argc, argv);
+        if (process->survives)
+            MPI_Init_thread(argc, argv, MPI_THREAD_SERIALIZED, &threads);
+        else
+            MPI_Init(argc, argv);
     }
+    MPI_Query_thread(&threads);
+    process->survives &= threads >= MPI_THREAD_SERIALIZED;
     process->owns_mpi = !started;
     MPI_Comm_size(MPI_COMM_WORLD, &process->transport.size);
     if (process->transport.size > 1)
@@ -193,10 +231,11 @@ struct transport *transport_join(MPI_Comm ranks)
     return transport;
 }
 
-struct transport *transport_open(int *argc, char ***argv, const char **problem)
+struct transport *transport_open(int *argc, char ***argv, bool survives, const char **problem)
 {
     struct quota quota = quota_read("");
     struct process *process = make_process(quota);
+    process->survives = survives;
     *problem = start_mpi(process, argc, argv, quota);
     if (*problem) {
         transport_close(&process->transport, EXIT_FAILURE);
@@ -239,8 +278,15 @@ static void leave_world(struct process *process)
         deadline_start(&process->deadline, &MPI_ENDS);
     if (process->transport.size > 1) {
         process->deadline.wait = process->transport.rank ? &WRITER_FINISHES : &RANKS_FINISH;
+        if (process->transport.lifeline) {
+            process->deadline.wait = &SURVIVORS_LEAVE;
+            process->must_abort = true;
+        }
         await_everyone(process);
-        process->deadline.wait = &MPI_ENDS;
+        if (process->transport.lifeline)
+            lifeline_close(&process->lifeline);
+        else
+            process->deadline.wait = &MPI_ENDS;
         if (process->remote)
             remote_close(process->remote);
         if (process->shared)
@@ -255,11 +301,32 @@ static void leave_world(struct process *process)
     deadline_stop(&process->deadline);
 }
 
+/* The other ranks get a moment to exit by themselves. */
+static void end_strays(struct process *process)
+{
+    fprintf(stderr, "ramify: note: the run is over; aborting the job, in case a lost rank is only "
+                    "stopped and would hold its node\n");
+    fflush(NULL);
+    sleep(1);
+    process->must_abort = true;
+    transport_abort(&process->transport, process->status);
+}
+
 void transport_close(struct transport *transport, int status)
 {
     struct process *process = (struct process *)transport;
     /* A program that started MPI itself has more to do, so giving up is no success for it. */
     process->status = status || process->owns_mpi ? status : EXIT_FAILURE;
+    bool has_lost = process->lifeline.forgotten.count;
+    if (transport->lifeline && launch_is_old_open_mpi()) {
+        if ((has_lost || status) && lifeline_is_first_on_node(&process->lifeline, transport))
+            reaper_leave_behind();
+    } else if (has_lost && process->owns_mpi &&
+               lifeline_leaves_strays(&process->lifeline, transport)) {
+        end_strays(process);
+    }
+    if (has_lost)
+        return;
     if (transport->size > 1 || process->owns_mpi)
         leave_world(process);
     free(process->nodes);

@@ -12,6 +12,7 @@
 
 #include "kernel/base/memory.h"
 #include "kernel/transport/host.h"
+#include "kernel/transport/probing.h"
 
 enum {
     TAG = 1,
@@ -27,6 +28,7 @@ enum {
 
 struct send_buffer {
     struct send_buffer *next;
+    int to;
     uint32_t size, weight; /* weight: the bytes of the instalment that this send closes, or 0 */
     unsigned char bytes[];
 };
@@ -40,7 +42,8 @@ struct remote {
     MPI_Comm comm;
 
     MPI_Request receives[RING];
-    unsigned char *ring;
+    unsigned char *ring; /* NULL if peers may die; their messages are then probed for */
+    struct probing probing;
     int head;
     bool lent; /* the caller still reads the buffer at `head` */
     uint64_t received;
@@ -54,18 +57,22 @@ struct remote {
 
     uint64_t unread;      /* bytes in instalments that the peers have not yet matched */
     uint64_t *sent;       /* messages, by peer */
-    uint32_t *instalment; /* bytes since the last synchronous send, by peer */
+    uint32_t *instalment; /* bytes since the last synchronous send, by peer; or FORGOTTEN */
 };
 
-struct remote *remote_open(MPI_Comm world)
+static const uint32_t FORGOTTEN = UINT32_MAX;
+
+struct remote *remote_open(MPI_Comm world, bool mortal)
 {
     int size;
     MPI_Comm_size(world, &size);
     struct remote *remote = memory_zeroed(1, sizeof *remote);
-    remote->comm = world;
+    remote->comm = remote->probing.comm = world;
     remote->sweep_at = FIRST_SWEEP;
     remote->sent = memory_zeroed(size, sizeof *remote->sent);
     remote->instalment = memory_zeroed(size, sizeof *remote->instalment);
+    if (mortal)
+        return remote;
     remote->ring = memory_zeroed(RING, RING_STRIDE);
     /* One by one, because MPI_Startall() may post in any order. */
     for (int i = 0; i < RING; i++) {
@@ -135,11 +142,15 @@ static void grow_sends(struct remote *remote)
 
 void remote_send(struct remote *remote, int to, const void *data, size_t size)
 {
+    if (remote->instalment[to] == FORGOTTEN)
+        return;
     if (remote->send_count == remote->send_capacity)
         grow_sends(remote);
     struct send_buffer *buffer = take_buffer(remote, size);
     MPI_Request *request = &remote->sends[remote->send_count];
     remote->buffers[remote->send_count++] = buffer;
+    *request = MPI_REQUEST_NULL; /* as it stays if a send to a dead rank fails */
+    buffer->to = to;
     memcpy(buffer->bytes, data, size);
     remote->sent[to]++;
     remote->instalment[to] += (uint32_t)size + MESSAGE_OVERHEAD;
@@ -158,6 +169,11 @@ void remote_send(struct remote *remote, int to, const void *data, size_t size)
 
 bool remote_receive(struct remote *remote, struct message *message)
 {
+    if (!remote->ring) {
+        bool arrived = probing_receive(&remote->probing, message);
+        remote->received += arrived;
+        return arrived;
+    }
     if (remote->lent) {
         MPI_Start(&remote->receives[remote->head]);
         remote->head = (remote->head + 1) % RING;
@@ -182,6 +198,17 @@ bool remote_congested(struct remote *remote)
     if (remote->unread > UNREAD_LIMIT)
         sweep(remote);
     return remote->unread > UNREAD_LIMIT;
+}
+
+void remote_forget(struct remote *remote, int rank)
+{
+    remote->instalment[rank] = FORGOTTEN;
+    for (int i = 0; i < remote->send_count; i++)
+        if (remote->buffers[i]->to == rank) {
+            remote->unread -= remote->buffers[i]->weight;
+            remote->buffers[i]->weight = 0;
+        }
+    probing_forget(&remote->probing, rank);
 }
 
 /* Learns how many messages were sent to this rank in all, and receives that many. */
@@ -210,7 +237,8 @@ static void drain(struct remote *remote)
 void remote_close(struct remote *remote)
 {
     drain(remote);
-    for (int i = 0; i < RING; i++) {
+    probing_release(&remote->probing);
+    for (int i = 0; remote->ring && i < RING; i++) {
         if (i != remote->head || !remote->lent) {
             MPI_Cancel(&remote->receives[i]);
             MPI_Wait(&remote->receives[i], MPI_STATUS_IGNORE);

@@ -22,6 +22,7 @@ struct letter {
 struct neighbour {
     struct inbox *inbox;
     struct letter *first, *last;
+    bool forgotten;
 };
 
 struct shared {
@@ -108,6 +109,8 @@ bool shared_send(struct shared *shared, int to, const void *data, size_t size)
     if (shared->peer_of[to] == MPI_UNDEFINED)
         return false;
     struct neighbour *peer = &shared->peers[shared->peer_of[to]];
+    if (UNLIKELY(peer->forgotten))
+        return true;
     deliver_to(shared, peer);
     if (peer->first || !inbox_put(peer->inbox, shared->rank, data, size))
         hold(shared, peer, data, size);
@@ -126,6 +129,24 @@ bool shared_congested(struct shared *shared)
     if (shared->waiting > WAITING_LIMIT)
         deliver(shared);
     return shared->waiting > WAITING_LIMIT;
+}
+
+void shared_forget(struct shared *shared, int rank)
+{
+    if (shared->peer_of[rank] == MPI_UNDEFINED)
+        return;
+    struct neighbour *peer = &shared->peers[shared->peer_of[rank]];
+    peer->forgotten = true;
+    while (peer->first)
+        drop_first(shared, peer);
+}
+
+void shared_evict(struct shared *shared, const struct siblings *siblings)
+{
+    int writer = inbox_writer(shared->inbox);
+    if (writer >= 0 && shared->peers[shared->peer_of[writer]].forgotten &&
+        siblings_is_gone(siblings, writer))
+        inbox_evict(shared->inbox, writer, shared->rank);
 }
 
 void shared_close(struct shared *shared)

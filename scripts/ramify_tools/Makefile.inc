@@ -25,6 +25,7 @@ nobase_dist_pkgdata_DATA += \
 	scripts/ramify_tools/bench/stalls.py \
 	scripts/ramify_tools/bench/stopwatch.py \
 	scripts/ramify_tools/bench/studies.py \
+	scripts/ramify_tools/bench/survival.py \
 	scripts/ramify_tools/bench/workloads.py \
 	scripts/ramify_tools/cli.py \
 	scripts/ramify_tools/compare.py \
@@ -48,6 +49,7 @@ nobase_dist_pkgdata_DATA += \
 	scripts/ramify_tools/study_sections.py \
 	scripts/ramify_tools/submit.py \
 	scripts/ramify_tools/supervise.py \
+	scripts/ramify_tools/survival.py \
 	scripts/ramify_tools/sweep.py \
 	scripts/ramify_tools/template/CMakeLists.template \
 	scripts/ramify_tools/template/Makefile.template \

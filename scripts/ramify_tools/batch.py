@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Iterable, Mapping, Sequence
 
 from .launch import SRUN_WAIT
+from .survival import LINGER_SECONDS, STATUS_VARIABLE, script_with_flags, survives
 from .sweep import Task
 
 
@@ -67,7 +68,8 @@ def slurm_directives(job: Job) -> list[str]:
                 job.account and f"--account={job.account}",
                 job.is_array and f"--array=0-{len(job.tasks) - 1}",
                 saves and f"--signal=B:USR1@{job.margin}",
-                "--requeue" if saves else "--no-requeue", "--open-mode=append", *job.directives]
+                "--requeue" if saves else "--no-requeue", "--open-mode=append",
+                survives(job.command) and "--no-kill", *job.directives]
     return [f"#SBATCH {setting}" for setting in settings if setting]
 
 
@@ -115,6 +117,9 @@ def prepare(job: Job) -> list[str]:
 
 def build_command(job: Job) -> list[str]:
     lines = [f"launcher=({words(job.launcher)})", f"model=({words(job.command)})"]
+    if survives(job.command):
+        lines += [*script_with_flags(), f'export {STATUS_VARIABLE}="$folder/status"',
+                  f'rm -f "${STATUS_VARIABLE}"']
     if job.tasks:
         lines.append('model+=("${sweep[@]}")')
     lines += [f"model+=({option} {in_folder(path)})" for option, path in job.paths.items()]
@@ -134,11 +139,22 @@ trap 'cancelled=yes interrupted=yes' TERM
 warned='' cancelled='' interrupted=yes
 {timer}"${{launcher[@]}}" "${{model[@]}}" &
 run=$!
-while [[ $interrupted ]]; do
+{watcher}while [[ $interrupted ]]; do
     interrupted=''
     wait "$run"
     status=$?
 done"""
+
+WATCHER = f"""\
+# The launcher may wait for ever for a rank that is lost.
+(until [[ -s ${STATUS_VARIABLE} ]]; do sleep 1; done; sleep {LINGER_SECONDS}; kill "$run") &
+watcher=$!
+"""
+
+TRUE_STATUS = f"""\
+kill "$watcher" 2>/dev/null
+# The launcher may also lose the status. If the run has left none, it was killed.
+status=$(cat "${STATUS_VARIABLE}" 2>/dev/null || echo 137)"""
 
 REQUEUE = """\
 # Statuses 0 to 2 are final. 75 is "saved and stopped".
@@ -176,17 +192,24 @@ grep -av '^#PBS -J ' "$script" | qsub -v "RAMIFY_TASK=$task"\
 
 
 def run_and_requeue(job: Job) -> list[str]:
+    status = [TRUE_STATUS] if survives(job.command) else []
     if "--checkpoint" not in job.paths:
-        return ['exec "${launcher[@]}" "${model[@]}"']
-    requeue = REQUEUE.format(most=job.max_requeues, unfinished="! $warned" if job.stops_itself
-                             else "(! $warned && $status != 75)")
+        run = '"${launcher[@]}" "${model[@]}"'
+        return ([f"{run} &", "run=$!", f'{WATCHER}wait "$run"', *status, 'exit "$status"']
+                if status else [f"exec {run}"])
+    watcher = WATCHER if status else ""
+    # With --survive, a run is killed only if too much has died at once; it then goes on from disk.
+    goes_on = [*([] if job.stops_itself else [75]), *([137] if status else [])]
+    unfinished = " && ".join(["! $warned", *(f"$status != {each}" for each in goes_on)])
+    requeue = REQUEUE.format(most=job.max_requeues, unfinished=f"({unfinished})")
     if job.scheduler == "slurm":
-        return [RUN.format(timer=""), "", requeue,
+        return [RUN.format(timer="", watcher=watcher), *status, "", requeue,
                 SLURM_TASK if job.is_array else "job=$SLURM_JOB_ID", SLURM_AGAIN]
     return ["# PBS sends no warning of its own, so timeout does.",
             f"limit={job.seconds - job.margin}",
             RUN.format(timer="timeout --foreground --preserve-status --signal=USR1 "
-                       "$((limit > SECONDS ? limit - SECONDS : 1)) \\\n    "),
+                       "$((limit > SECONDS ? limit - SECONDS : 1)) \\\n    ", watcher=watcher),
+            *status,
             "((SECONDS < limit)) || warned=yes", "", requeue,
             PBS_TASK_AGAIN if job.is_array else PBS_AGAIN]
 

@@ -7,6 +7,7 @@ import os
 import signal
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 from types import FrameType
@@ -15,12 +16,14 @@ from .cli import (DONE, FAILED, SAVED, USAGE, Parser, ToolError, positive_intege
                   whole_number)
 from .launch import SRUN_WAIT, has_checkpoint, require_program
 from .processes import Process, launchers
+from .survival import LINGER_SECONDS, STATUS_VARIABLE, read_status, survives, with_flags
 
 # Crashes that would only repeat. Most launchers add 128 to the signal; MPICH's Hydra does not.
 CRASHES = {offset + crash for offset in (0, 128)
            for crash in (signal.SIGSEGV, signal.SIGFPE, signal.SIGILL)}
 # Those, the model's own verdicts, and a command that cannot start.
-FINAL = {*CRASHES, DONE, FAILED, USAGE, SAVED, 126, 127}
+UNSTARTED = {126, 127}
+FINAL = {*CRASHES, DONE, FAILED, USAGE, SAVED, *UNSTARTED}
 # Where no rank has failed, a launcher may only be slow to start or end. It gets so many graces.
 DOUBTFUL_GRACES = 5
 
@@ -33,6 +36,7 @@ class Supervisor:
         self.process: subprocess.Popen[bytes] | None = None
         self.stop_signal = 0
         self.terminated = False
+        self.status_file: Path | None = None
         for number in (signal.SIGUSR1, signal.SIGTERM, signal.SIGINT):
             signal.signal(number, self.on_signal)
         signal.signal(signal.SIGALRM, self.end_launcher)
@@ -51,8 +55,25 @@ class Supervisor:
             self.terminated = True
             self.process.terminate()
 
-    def launch(self, command: list[str]) -> int:
-        self.process = subprocess.Popen(command, env={"SLURM_WAIT": str(SRUN_WAIT), **os.environ})
+    def launch(self, command: list[str], folder: str | None) -> int:
+        if not survives(command):
+            return self.run(command, {})
+        # Any rank may be the one to write it, so it lies where the ranks share their files.
+        shared = Path(folder or ".").absolute()
+        while not shared.is_dir():
+            shared = shared.parent
+        with tempfile.TemporaryDirectory(prefix=".ramify-status-", dir=shared) as private:
+            self.status_file = path = Path(private, "status")
+            given = self.run(with_flags(command), {STATUS_VARIABLE: str(path)})
+            status = read_status(path)
+        if status is not None:
+            return status
+        return given if given in UNSTARTED or given not in FINAL else 128 + signal.SIGKILL
+
+    def run(self, command: list[str], settings: dict[str, str]) -> int:
+        self.terminated = False
+        self.process = subprocess.Popen(
+            command, env={"SLURM_WAIT": str(SRUN_WAIT), **os.environ, **settings})
         if self.stop_signal:
             self.end_launcher()
         status = self.wait(self.process)
@@ -60,10 +81,13 @@ class Supervisor:
 
     def wait(self, process: subprocess.Popen[bytes]) -> int:
         """Counts looks and not the clock, so time spent suspended is not held against it."""
-        overdue = 0
+        overdue = finished = 0
         while True:
             with contextlib.suppress(subprocess.TimeoutExpired):
                 return process.wait(timeout=1)
+            finished += bool(self.status_file and self.status_file.exists())
+            if finished == LINGER_SECONDS:
+                self.end_launcher()
             launcher, sign = self.suspect(process.pid)
             failures = launcher.failures() if launcher else []
             overdue = overdue + 1 if launcher else 0
@@ -93,7 +117,8 @@ def say(message: str) -> None:
 
 def main(argv: list[str]) -> int:
     parser = Parser("ramify-supervise", "Runs a command, and relaunches it from its last "
-                    "checkpoint when a rank dies. A model error is not retried.",
+                    "checkpoint when a rank dies. With --survive it adds the launcher's flags for "
+                    "that. A model error is not retried.",
                     "-- [LAUNCHER...] MODEL --checkpoint DIR [ARGUMENT...]")
     parser.add_argument("--retries", type=whole_number, default=5, metavar="N",
                         help="the most relaunches (5)")
@@ -104,24 +129,25 @@ def main(argv: list[str]) -> int:
     options, command = parser.parse_with_command(argv)
     require_program(command[0], "check the command after `--`")
     folder, _ = take_option(command, "--checkpoint")
-    if not folder:
+    if not folder and not survives(command):
         raise ToolError("the command has no --checkpoint DIR to recover from; add that and "
-                        "--checkpoint-seconds S to it")
+                        "--checkpoint-seconds S to it, or --survive")
 
     supervisor = Supervisor(options.grace)
-    status = supervisor.launch(command)
+    status = supervisor.launch(command, folder)
     for retry in range(1, options.retries + 1):
         if status in FINAL or supervisor.stop_signal:
             return status
         origin = "as before, for lack of a checkpoint"
-        if has_checkpoint(Path(folder)):
+        if folder and has_checkpoint(Path(folder)):
             command = [*take_option(command, "--resume")[1], "--resume", folder]
             origin = f"from the last checkpoint in {folder}"
         say(f"the run died with status {status}; relaunch {retry} of {options.retries}, {origin}")
         time.sleep(options.delay)
         if not supervisor.stop_signal:
-            status = supervisor.launch(command)
+            status = supervisor.launch(command, folder)
     if status in FINAL or supervisor.stop_signal:
         return status
     raise ToolError(f"the run died with status {status} after {options.retries} relaunches; mend "
-                    f"the cause, then add --resume {folder}", status)
+                    f"the cause, then {f'add --resume {folder}' if folder else 'run it again'}",
+                    status)

@@ -12,6 +12,8 @@ tests_differential_libdifferential_a_SOURCES = \
 	tests/differential/launch.h \
 	tests/differential/lines.c \
 	tests/differential/lines.h \
+	tests/differential/mishaps.c \
+	tests/differential/mishaps.h \
 	tests/differential/model/behaviour.c \
 	tests/differential/model/behaviour.h \
 	tests/differential/model/blueprint.c \

@@ -110,6 +110,12 @@ static void add_checkpoints(FILE *line, const struct blueprint *blueprint, const
     if (leg->pause == PAUSE_AT_TIME) {
         fprintf(line, " --stop-at=%s", blueprint_decimal(blueprint, leg->stop_at).text);
     }
+    if (leg->silence > 0) {
+        fprintf(line, " --survive --silence=%g", leg->silence);
+    }
+    if (leg->cut_seconds > 0) {
+        fprintf(line, " --cut-seconds=%g", leg->cut_seconds);
+    }
     if (leg->resumes) {
         fprintf(line, " --resume=%s/saved", folder);
     }

@@ -277,12 +277,55 @@ static char *compare_log(const struct written *written, const struct blueprint *
     return difference || !first ? difference : compare_earlier_log(written, first, left_out);
 }
 
+static bool has_line(const struct lines *lines, const char *line)
+{
+    for (size_t i = 0; i < lines->count; i++) {
+        if (strcmp(lines->items[i], line) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Nobody knows what a lost rank 0 printed last, so that may come twice. No line may be missing, and
+ * none may be wrong. */
+static char *compare_log_with_repeats(const struct written *written, struct tree tree)
+{
+    char *out = text_of("%s%s", written->earlier_out, written->out);
+    struct lines printed = logged_lines(out, false);
+    struct lines last = logged_lines(written->out, false);
+    struct lines due = {0};
+    char *difference = NULL;
+    for (const struct leaf *leaf = tree.leaves; leaf < tree.leaves + tree.count; leaf++) {
+        struct lines own = lines_of(leaf->outputs[LOG]);
+        for (size_t i = 0; i < own.count; i++) {
+            add_line(&due, text_of("%s", own.items[i]));
+        }
+        release(&own);
+    }
+    for (size_t i = 0; !difference && i < due.count + last.count; i++) {
+        bool is_due = i < due.count;
+        const char *line = is_due ? due.items[i] : last.items[i - due.count];
+        if (!has_line(is_due ? &printed : &due, line)) {
+            difference = text_of("the log %s \"%s\"", is_due ? "lacks" : "should not have", line);
+        }
+    }
+    release(&printed);
+    release(&last);
+    release(&due);
+    free(out);
+    return difference;
+}
+
 char *compare_lines(const struct written *written, const struct blueprint *blueprint,
                     struct tree expected)
 {
     char *difference = NULL;
     for (int table = 0; !difference && written->folder && table < TABLES; table++) {
         difference = compare_table(written, blueprint, expected, table);
+    }
+    if (!difference && written->lost_printer) {
+        return compare_log_with_repeats(written, expected);
     }
     return difference ? difference : compare_log(written, blueprint, expected);
 }

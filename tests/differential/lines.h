@@ -13,6 +13,7 @@ struct written {
     const char *out;         /* what it printed */
     const char *earlier_out; /* what the legs before it did */
     bool rewound;            /* one of those went on beyond the checkpoint that was resumed */
+    bool lost_printer;       /* one of them, or this one, went on without its rank 0 */
 };
 
 char *compare_lines(const struct written *written, const struct blueprint *blueprint,

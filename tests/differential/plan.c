@@ -1,5 +1,7 @@
 #include "tests/differential/plan.h"
 
+#include "tests/differential/mishaps.h"
+
 struct leg plan_plain_leg(struct question question)
 {
     struct leg leg = {.question = question,
@@ -164,6 +166,7 @@ static void draw_leg(struct leg *leg, const struct blueprint *blueprint, int num
     }
     draw_cap(leg, recipe);
     draw_records(leg, recipe);
+    mishaps_draw_options(leg, blueprint, recipe);
     if (recipe_uses(recipe, FEATURE_CHECKPOINT, 0.12, &random)) {
         leg->period = 1 + (blueprint->end / between(&random, 2, 12));
     }

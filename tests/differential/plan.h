@@ -34,7 +34,8 @@ struct leg {
     enum { OUTPUT_OWN, OUTPUT_SHARED, OUTPUT_NONE } output; /* its folder of records */
     enum pause pause;
     ramify_time stop_at, period;
-    double seconds; /* between checkpoints, after which the run goes on; 0 for none */
+    double seconds;              /* between checkpoints, after which the run goes on; 0 for none */
+    double silence, cut_seconds; /* of --survive; 0 if not given */
     struct conditions conditions;
 };
 

@@ -11,9 +11,9 @@ static const char *const names[FEATURE_COUNT] = {
     "chain",   "squeeze", "finish",     "revary",    "costly",    "camps",        "lengthy",
     "chosen",  "collect", "measures",   "warmup",    "split",     "replicate",    "teams",
     "copies",  "chances", "timers",     "processes", "trace",     "records",      "crash",
-    "steer"};
+    "steer",   "survive", "doom"};
 
-#define ALL (WITH(COUNT) - 1)
+#define ALL (WITH(COUNT) - 1 - WITH(DOOM))
 #define CORE ((WITH(DECIDE) - 1) | WITH(LENGTHY))
 #define CLONE (WITH(SHUFFLE) - WITH(DECIDE))
 #define HARSH (WITH(LENGTHY) - WITH(CHAIN))
@@ -45,6 +45,9 @@ static uint64_t look_up(const char *text, size_t length)
         if (is_word(text, length, names[i])) {
             return UINT64_C(1) << i;
         }
+        if (length && *text == '<' && is_word(text + 1, length - 1, names[i])) {
+            return ((UINT64_C(1) << i) - 1) & ALL;
+        }
     }
     return 0;
 }
@@ -54,7 +57,7 @@ bool features_parse(const char *list, uint64_t *features)
     char *end = NULL;
     *features = strtoull(list, &end, 0);
     if (end != list) {
-        return !*end && *features <= ALL;
+        return !*end && *features < WITH(COUNT);
     }
     *features = CORE;
     while (*list) {

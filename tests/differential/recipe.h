@@ -63,6 +63,8 @@ enum feature {
     FEATURE_RECORDS,
     FEATURE_CRASH,
     FEATURE_STEER,
+    FEATURE_SURVIVE,
+    FEATURE_DOOM, /* every leg that can has --survive; "all" leaves it out */
     FEATURE_COUNT
 };
 
@@ -73,8 +75,9 @@ struct recipe {
     uint64_t features;
 };
 
-/* Starts from "core" and applies a list such as "clone,shuffle,-zero" or "none,cmb". A number is
- * taken as the mask itself. Returns false if a name is unknown. */
+/* Starts from "core" and applies a list such as "clone,shuffle,-zero" or "none,cmb". "<NAME" stands
+ * for all the features before that one, so that a list keeps its meaning when more are added. A
+ * number is taken as the mask itself. Returns false if a name is unknown. */
 bool features_parse(const char *list, uint64_t *features);
 const char *feature_name(enum feature feature);
 

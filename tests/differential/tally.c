@@ -187,6 +187,27 @@ static bool steered_and_saved(struct sighting seen)
     return run_value(seen.run, "replay.0") && seen.run->status == STATUS_SAVED;
 }
 
+static bool recovered(struct sighting seen)
+{
+    return strstr(seen.run->err, "go on from the cuts") ||
+           strstr(seen.run->err, "goes on from the cuts");
+}
+
+static bool recovered_twice(struct sighting seen)
+{
+    return recovered(seen) && run_number(seen.run, "recoveries") > 1;
+}
+
+static bool recovered_in_teams(struct sighting seen)
+{
+    return recovered(seen) && seen.errand->leg->teams > 1 && run_number(seen.run, "runs") > 1;
+}
+
+static bool recovered_replicas(struct sighting seen)
+{
+    return recovered(seen) && seen.errand->leg->sync == SYNC_REPLICA;
+}
+
 static const struct counter {
     bool (*holds)(struct sighting seen);
     const char *name;
@@ -264,6 +285,12 @@ static const struct counter {
     {replays, "commands with /gain=", WITH(STEER)},
     {steered_in_teams, "commands to teams", WITH(STEER) | WITH(TEAMS)},
     {steered_and_saved, "commands in a checkpoint", WITH(STEER) | WITH(RESUME)},
+    {recovered, "recoveries from memory", WITH(SURVIVE)},
+    {said, "lost rank 0", WITH(SURVIVE)},
+    {said, "from the last checkpoint", WITH(DOOM) | WITH(CHECKPOINT)},
+    {recovered_twice, "several recoveries", WITH(DOOM)},
+    {recovered_in_teams, "recoveries in teams", WITH(DOOM) | WITH(TEAMS) | WITH(REPLICATE)},
+    {recovered_replicas, "recoveries of replicas", WITH(DOOM) | WITH(REPLICA)},
 };
 
 enum { COUNTERS = sizeof counters / sizeof *counters };

@@ -10,6 +10,7 @@
 #include "tests/differential/compare.h"
 #include "tests/differential/holdings.h"
 #include "tests/differential/launch.h"
+#include "tests/differential/mishaps.h"
 #include "tests/differential/model/model.h"
 #include "tests/differential/steering.h"
 #include "tests/network/crashes.h"
@@ -27,10 +28,11 @@ struct trial {
     struct blueprint blueprint;
     struct plan plan;
     struct cap caps[MOST_LEGS]; /* 0 for none */
+    uint64_t steps[MOST_LEGS];  /* that each leg last took */
     ramify_model model;
     char *folder;
     char *earlier_out; /* what the legs before the last have printed */
-    bool rewound;
+    bool rewound, lost_printer;
     char *fault;    /* in what one of them has left */
     FILE *diary;    /* the model and the runs so far, for the report */
     bool witnessed; /* irreversible effects happened in this process */
@@ -63,6 +65,11 @@ static struct run perform(struct trial *trial, struct errand errand, const char 
     fprintf(trial->diary, "  %s, %d ranks, batches of %u%s: %s\n", errand.output, leg->ranks,
             leg->conditions.batch_limit, leg->pause == PAUSE_INTERRUPT ? ", interrupted" : "",
             options);
+    for (int i = 0; i < MOST_MISHAPS && leg->conditions.mishaps[i].step; i++) {
+        const struct mishap *mishap = &leg->conditions.mishaps[i];
+        fprintf(trial->diary, "    rank %d %s at step %" PRIu64 "\n", mishap->rank % leg->ranks,
+                mishap->stall ? "stalls" : "dies", mishap->step);
+    }
     struct run run =
         launcher ? launch_run(launcher, leg->ranks, trial->blueprint.recipe, options, trial->folder)
                  : run_model(&trial->model, leg->ranks, leg->conditions, "%s", options);
@@ -117,10 +124,11 @@ static struct written written_by(const struct trial *trial, const struct errand 
     return (struct written){
         leg->output == OUTPUT_NONE ? NULL : text_of("%s/%s", trial->folder, command_output(errand)),
         leg->layout,
-        leg->ranks,
+        run_number(run, "recoveries") > 0 ? (int)run_number(run, "ranks") : leg->ranks,
         run->out,
         leg->resumes ? trial->earlier_out : "",
-        trial->rewound};
+        trial->rewound,
+        run->lost_first || (leg->resumes && trial->lost_printer)};
 }
 
 static void note_pause(struct trial *trial, const struct errand *errand, const struct run *run)
@@ -129,6 +137,7 @@ static void note_pause(struct trial *trial, const struct errand *errand, const s
     char *out = text_of("%s%s", trial->earlier_out, run->out);
     free(trial->earlier_out);
     trial->earlier_out = out;
+    trial->lost_printer |= run->lost_first;
     trial->rewound |= leg->pause == PAUSE_REWIND;
     if (trial->fault || leg->pause == PAUSE_REWIND || trial->blueprint.variable_count ||
         leg->question.replications > 1) {
@@ -147,11 +156,12 @@ static int run_legs(struct trial *trial, struct run *run, struct tally *tally)
     trial->model = random_model(&trial->blueprint); /* forgets what earlier runs did */
     free(trial->earlier_out);
     trial->earlier_out = text_of("%s", "");
-    trial->rewound = false;
+    trial->rewound = trial->lost_printer = false;
     for (int i = 0;; i++) {
         const struct leg *leg = &trial->plan.legs[i];
         struct errand errand = {.leg = leg, .output = leg_names[i], .memory = trial->caps[i].bytes};
         *run = perform(trial, errand, trial->settings->launcher);
+        trial->steps[i] = run->traffic.steps - run->traffic.polls;
         tally_add(tally, &trial->blueprint, &errand, run);
         if (run->traffic.nanoseconds > trial->longest.nanoseconds) {
             trial->longest = run->traffic;
@@ -168,6 +178,21 @@ static int run_legs(struct trial *trial, struct run *run, struct tally *tally)
     }
 }
 
+/* The legs are first run unbroken, to learn how long they are. Returns whether to run them again.
+ */
+static bool place_mishaps(struct trial *trial, const struct run *unbroken)
+{
+    bool placed = false;
+    for (int i = 0; i < trial->plan.leg_count && unbroken->status >= 0; i++) {
+        struct leg *leg = &trial->plan.legs[i];
+        if (leg->silence > 0 && trial->steps[i] && !leg->conditions.mishaps->step) {
+            mishaps_place(leg, trial->steps[i]);
+            placed = true;
+        }
+    }
+    return placed;
+}
+
 /* A tight cap widens until it is just enough, which is where it bites hardest. */
 static int follow_plan(struct trial *trial, struct run *run, struct tally *tally)
 {
@@ -179,7 +204,7 @@ static int follow_plan(struct trial *trial, struct run *run, struct tally *tally
     }
     for (;;) {
         int last = run_legs(trial, run, tally);
-        if (!cap_widen(&trial->caps[last], run)) {
+        if (!cap_widen(&trial->caps[last], run) && !place_mishaps(trial, run)) {
             return last;
         }
         run_release(run);

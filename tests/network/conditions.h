@@ -9,6 +9,17 @@
 /* In replica mode even ranks are conservative and odd ranks optimistic. */
 enum slow_ranks { SLOW_NONE, SLOW_ONE, SLOW_EVEN, SLOW_ODD };
 
+/* A rank dies, or stalls for long, before one of its steps. */
+struct mishap {
+    int rank;        /* modulo the number of ranks */
+    uint64_t step;   /* counted over all ranks, without idle polls; 0 for no mishap */
+    uint64_t stall;  /* 0 for a death */
+    bool is_seen;    /* the other ranks of its node can see that it has died */
+    bool loses_mail; /* its last message to each rank, if it is still under way, is lost with it */
+};
+
+enum { MOST_MISHAPS = 3 };
+
 struct conditions {
     uint64_t seed;
 
@@ -35,6 +46,9 @@ struct conditions {
 
     void (*after_step)(void *context, uint64_t now); /* optional: acts on the run from outside */
     void *context;
+    struct mishap
+        mishaps[MOST_MISHAPS]; /* for a run with --survive; none befalls the last rank left */
+    struct mishap suspension;  /* a stall of all the ranks */
 
     /* A run has hung once it exceeds either of these. Steps are summed over the ranks, without
      * the polls of idle ones: how many of those fall in a wait is the network's choice, and grows

@@ -9,8 +9,13 @@
 
 struct traffic {
     uint64_t steps, messages, bytes;
+<<<<<<< HEAD
     uint64_t bytes_of_first; /* that rank 0 has sent or been sent */
     uint64_t polls; /* the steps in which a rank that was idle got no message, and stayed idle */
+=======
+    uint64_t polls;    /* the steps in which a rank that was idle got no message, and stayed idle */
+    uint64_t unfenced; /* messages from a rank that was excluded while it stalled */
+>>>>>>> 423c358 (Go on without a rank that dies, with --survive)
     uint64_t nanoseconds; /* when the latest step began */
 };
 
@@ -18,6 +23,11 @@ struct network;
 
 struct network *network_create(int ranks, const struct conditions *conditions);
 struct transport *network_transport(struct network *network, int rank);
+/* Gives each transport a lifeline. Idle ranks are then polled well within `silence` nanoseconds. */
+void network_add_lifelines(struct network *network, uint64_t silence);
+bool network_has_killed(const struct network *network, int rank);
+/* Whether any rank has excluded this one. */
+bool network_has_forgotten(const struct network *network, int rank);
 /* The rank whose turn it is, or -1 once all are done. Follow it with network_end_step(). */
 int network_begin_step(struct network *network);
 void network_end_step(struct network *network, enum step outcome);

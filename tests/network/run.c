@@ -4,23 +4,25 @@
 #include <stdarg.h>
 #include <string.h>
 
-#include "kernel/study/study.h"
+#include "kernel/run/foresight.h"
+#include "kernel/study/survivor.h"
 #include "tests/network/must.h"
 
 struct member {
-    struct study *study;
+    struct survivor *survivor;
     char **argv; /* its own, because option parsing may reorder them */
     bool done;
 };
 
-struct job {
+struct launched {
     struct network *network;
     struct member *members;
     int size;
     FILE *out, *err;
+    double silence;
 };
 
-static void start_member(struct job *job, int rank, const ramify_model *model, char *program,
+static void start_member(struct launched *job, int rank, const ramify_model *model, char *program,
                          char *const *arguments)
 {
     size_t count = 0;
@@ -31,27 +33,33 @@ static void start_member(struct job *job, int rank, const ramify_model *model, c
     argv[0] = program;
     memcpy((void *)&argv[1], (const void *)arguments, count * sizeof *argv);
     job->members[rank].argv = argv;
-    job->members[rank].study =
-        study_open(model, (int)count + 1, argv, network_transport(job->network, rank), job->out,
-                   job->err, NULL);
-    study_set_up(job->members[rank].study);
+    if (rank == 0 && job->size > 1) {
+        job->silence = rank_foresee(model, (int)count + 1, argv).silence;
+    }
+    if (rank == 0 && job->silence > 0) {
+        network_add_lifelines(job->network, (uint64_t)(1e9 * job->silence));
+    }
+    job->members[rank].survivor = survivor_open(
+        &(struct commission){model, (int)count + 1, argv, network_transport(job->network, rank),
+                             job->out, job->err, .silence = job->silence});
+    survivor_set_up(job->members[rank].survivor);
 }
 
 /* Returns false if all ranks are done. */
-static bool take_step(struct job *job)
+static bool take_step(struct launched *job)
 {
     int rank = network_begin_step(job->network);
     if (rank < 0) {
         return false;
     }
-    enum step outcome = study_step(job->members[rank].study);
+    enum step outcome = survivor_step(job->members[rank].survivor);
     job->members[rank].done = outcome == STEP_DONE;
     network_end_step(job->network, outcome);
     return true;
 }
 
 /* Whether all ranks finished within the limits. */
-static bool advance(struct job *job, const struct conditions *conditions)
+static bool advance(struct launched *job, const struct conditions *conditions)
 {
     while (take_step(job)) {
         struct traffic traffic = network_traffic(job->network);
@@ -66,7 +74,7 @@ static bool advance(struct job *job, const struct conditions *conditions)
     return true;
 }
 
-static int report_hang(struct job *job)
+static int report_hang(struct launched *job)
 {
     struct traffic traffic = network_traffic(job->network);
     /* Ranks that spin use up the steps long before their watchdog would say what they wait for. */
@@ -77,7 +85,7 @@ static int report_hang(struct job *job)
     (void)fprintf(job->err, "network: hung after %llu steps and %g virtual seconds; unfinished:",
                   (unsigned long long)traffic.steps, (double)traffic.nanoseconds / 1e9);
     for (int rank = 0; rank < job->size; rank++) {
-        if (!job->members[rank].done) {
+        if (!job->members[rank].done && !network_has_killed(job->network, rank)) {
             (void)fprintf(job->err, " %d", rank);
         }
     }
@@ -85,18 +93,30 @@ static int report_hang(struct job *job)
     return RUN_HUNG;
 }
 
-static int conclude(const struct job *job, json_t **statistics)
+/* Of the ranks that have written statistics, a later rank 0 has replaced an earlier one's. */
+static const char *find_statistics(const struct launched *job)
 {
-    int status = rank_status(study_rank(job->members[0].study));
-    for (int rank = 1; rank < job->size; rank++) {
-        int other = rank_status(study_rank(job->members[rank].study));
-        if (other != status) {
-            (void)fprintf(job->err, "network: rank 0 exits with %d, but rank %d with %d\n", status,
+    const char *text = NULL;
+    for (int rank = 0; rank < job->size; rank++) {
+        struct rank *own = survivor_rank(job->members[rank].survivor);
+        text = own && rank_statistics(own) ? rank_statistics(own) : text;
+    }
+    return text;
+}
+
+static int conclude(const struct launched *job, json_t **statistics)
+{
+    int status = RUN_ALL_LOST;
+    for (int rank = 0; rank < job->size; rank++) {
+        int other = job->members[rank].done ? survivor_status(job->members[rank].survivor) : -1;
+        if (other >= 0 && status >= 0 && other != status) {
+            (void)fprintf(job->err, "network: a rank exits with %d, but rank %d with %d\n", status,
                           rank, other);
             return RUN_RANKS_DISAGREE;
         }
+        status = other >= 0 ? other : status;
     }
-    const char *text = rank_statistics(study_rank(job->members[0].study));
+    const char *text = find_statistics(job);
     json_error_t error;
     *statistics = text ? json_loads(text, JSON_REJECT_DUPLICATES, &error) : NULL;
     if (text && !*statistics) {
@@ -113,7 +133,7 @@ struct run run_arguments(const ramify_model *model, int ranks, struct conditions
     size_t sizes[2];
     char program[128];
     (void)snprintf(program, sizeof program, "ramify-%s", model->name);
-    struct job job = {
+    struct launched job = {
         .network = network_create(ranks, &conditions),
         .members = must_allocate((size_t)ranks, sizeof(struct member)),
         .size = ranks,
@@ -126,9 +146,10 @@ struct run run_arguments(const ramify_model *model, int ranks, struct conditions
     }
     bool finished = advance(&job, &conditions);
     run.traffic = network_traffic(job.network);
+    run.lost_first = network_has_forgotten(job.network, 0);
     run.status = finished ? conclude(&job, &run.statistics) : report_hang(&job);
     for (int rank = 0; rank < ranks; rank++) {
-        study_destroy(job.members[rank].study);
+        survivor_destroy(job.members[rank].survivor);
         free((void *)job.members[rank].argv);
     }
     free(job.members);

@@ -13,12 +13,13 @@
 #include "tests/network/network.h"
 
 /* Statuses that no correct run has. `err` then ends with an explanation. */
-enum { RUN_HUNG = -1, RUN_RANKS_DISAGREE = -2, RUN_BAD_STATISTICS = -3 };
+enum { RUN_HUNG = -1, RUN_RANKS_DISAGREE = -2, RUN_BAD_STATISTICS = -3, RUN_ALL_LOST = -4 };
 
 struct run {
     int status;
     json_t *statistics; /* NULL if nothing ran */
     char *out, *err;    /* what all the ranks printed */
+    bool lost_first;    /* rank 0 has died, or was shut out */
     struct traffic traffic;
 };
 

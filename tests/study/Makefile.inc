@@ -17,3 +17,7 @@ tests_study_steering_LDADD = $(expect_libs)
 check_suites += tests/study/branches
 tests_study_branches_SOURCES = tests/study/branches.c
 tests_study_branches_LDADD = $(expect_libs)
+
+check_suites += tests/study/survival
+tests_study_survival_SOURCES = tests/study/survival.c
+tests_study_survival_LDADD = $(expect_libs)

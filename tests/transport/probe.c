@@ -113,7 +113,7 @@ static void facts(const struct transport *transport)
 int main(int argc, char **argv)
 {
     const char *problem;
-    struct transport *transport = transport_open(&argc, &argv, &problem);
+    struct transport *transport = transport_open(&argc, &argv, false, &problem);
     if (!transport) {
         fprintf(stderr, "%s\n", problem);
         return 2;
