@@ -5,12 +5,8 @@ dist_doc_DATA += doc/architecture.md doc/checkpoints.md doc/cloning.md doc/clust
 	doc/options.md doc/patim.md doc/performance.md doc/replicas.md doc/report.png doc/running.md \
 	doc/synchronisation.md doc/testing.md doc/tools.md doc/tutorial.md
 dist_doc_DATA += doc/crashes.md doc/cxx.md doc/folders.md doc/processes.md doc/studies.md
-<<<<<<< HEAD
 dist_doc_DATA += doc/debugging.md doc/embedding.md doc/steering.md
-dist_doc_DATA += doc/records.md
-=======
-dist_doc_DATA += doc/debugging.md doc/embedding.md doc/steering.md doc/survival.md
->>>>>>> 423c358 (Go on without a rank that dies, with --survive)
+dist_doc_DATA += doc/records.md doc/survival.md
 modeldocdir = $(docdir)/models
 dist_modeldoc_DATA = doc/models/circuit.md doc/models/epidemic.md doc/models/exchange.md \
 	doc/models/highway.md doc/models/patrol.md doc/models/phold.md doc/models/queues.md \

@@ -181,16 +181,10 @@ static void make_cut(struct checkpoints *checkpoints, const struct round *all)
     } else {
         checkpoints->stage = DEPOSITING;
         activity_begin(engine->console->activity, "setting a batch of scenarios aside");
-<<<<<<< HEAD
         if (checkpoints->due)
             keeper_prepare_deposit(&checkpoints->keeper, checkpoints->at_end);
-        part_deposit(engine);
-=======
         part_deposit(engine, assignment->depot.store,
                      depot_at(&assignment->depot, assignment->order.serial));
-        if (checkpoints->at_end)
-            keeper_note_ended(&checkpoints->keeper, engine->assignment->order.serial);
->>>>>>> 423c358 (Go on without a rank that dies, with --survive)
         activity_end(engine->console->activity);
     }
 }

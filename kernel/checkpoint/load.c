@@ -147,15 +147,10 @@ void load_parcel(struct loader *loader, struct store *store, const struct parcel
     struct buffer scratch = {0};
     for (size_t i = 0; parcel && i < parcel->count && !engine->console->error; i++) {
         const struct stored_block *block = &parcel->items[i];
-<<<<<<< HEAD
-        struct reader bytes =
-            parcel_read(engine->assignment->depot.store, block, 0, block->size, &scratch);
+        struct reader bytes = parcel_read(store, block, 0, block->size, &scratch);
         if (reference_in(bytes.next, bytes.left))
             output_note_archived(engine->output, bytes.next, bytes.left);
         else if (!load_block(loader, bytes))
-=======
-        if (!load_block(loader, parcel_read(store, block, 0, block->size, &scratch)))
->>>>>>> 423c358 (Go on without a rank that dies, with --survive)
             console_abort(engine->console, STATUS_USAGE,
                           "--resume: the checkpoint holds something that does not fit this model; "
                           "remove it to go on from the one before");

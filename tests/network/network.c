@@ -118,6 +118,7 @@ static struct packet *make_packet(struct host *host, int to, const void *data, s
     host->clock += MESSAGE_COST;
     host->network->traffic.messages++;
     host->network->traffic.bytes += size;
+    host->network->traffic.bytes_of_first += host->transport.rank == 0 || to == 0 ? size : 0;
     packet->arrival = host->clock + link_delay(host, to, size);
     packet->from = host->transport.rank;
     packet->is_counted = false;
@@ -136,16 +137,6 @@ static void host_send(struct transport *transport, int to, const void *data, siz
     packet->is_counted = true;
     host->network->traffic.unfenced += host->slept_through_exclusion;
     host->undelivered += size;
-<<<<<<< HEAD
-    host->network->traffic.messages++;
-    host->network->traffic.bytes += size;
-    host->network->traffic.bytes_of_first += transport->rank == 0 || to == 0 ? size : 0;
-    packet->arrival = host->clock + link_delay(host, to, size);
-    packet->from = transport->rank;
-    packet->size = size;
-    memcpy(packet->data, data, size);
-    enqueue(&host->network->hosts[to], packet);
-=======
     enqueue(&host->network->hosts[to].inbox, packet);
     notice_inbox(&host->network->hosts[to]);
 }
@@ -171,7 +162,6 @@ static bool take_packet(struct host *host, struct inbox *inbox, struct packet **
     discount(host->network, packet);
     *message = (struct message){.from = packet->from, .size = packet->size, .data = packet->data};
     return true;
->>>>>>> 423c358 (Go on without a rank that dies, with --survive)
 }
 
 static bool host_receive(struct transport *transport, struct message *message)

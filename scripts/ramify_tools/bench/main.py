@@ -14,13 +14,8 @@ from typing import Any, Callable
 from ..cli import DONE, FAILED, Parser, ToolError, positive_integer, positive_real, require_writable
 from ..launch import Launcher, require_program
 from ..text import table
-<<<<<<< HEAD
 from . import (calls, clinic, cloning, control, intervals, pending, replica, space, speed, streams,
-               studies)
-=======
-from . import (calls, clinic, cloning, control, intervals, pending, replica, space, speed, studies,
-               survival)
->>>>>>> 423c358 (Go on without a rank that dies, with --survive)
+               studies, survival)
 from .measure import Bench, Figure
 
 SUITES: dict[str, Callable[[Bench], list[Figure]]] = {
