@@ -118,12 +118,13 @@ void keeper_save(struct keeper *keeper, uint64_t executed, struct cut cut, bool 
     saving_write_part(&keeper->saving, executed, cut.gvt, cut.reached);
 }
 
+/* A cut that may go into a vault keeps its lines, since a later study starts another archive. */
 void keeper_prepare_deposit(struct keeper *keeper, bool has_ended)
 {
+    const struct assignment *assignment = keeper->feature->engine->assignment;
     if (has_ended)
-        archive_note_ended(&keeper->saving.archive,
-                           keeper->feature->engine->assignment->order.serial);
-    else if (keeper->options.folder)
+        archive_note_ended(&keeper->saving.archive, assignment->order.serial);
+    else if (keeper->options.folder && !assignment->survival.is_on)
         archive_set_lines_aside(&keeper->saving.archive);
 }
 

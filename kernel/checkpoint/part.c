@@ -86,8 +86,7 @@ void part_deposit(struct engine *engine, struct store *store, struct parcel *par
     write_state(&writer, ALL_LINES);
     const struct buffer *references = &engine->output->archived;
     for (size_t at = 0; at < references->size; at += sizeof(struct reference))
-        parcel_add(assignment->depot.store, writer.parcel, references->data + at,
-                   sizeof(struct reference));
+        parcel_add(store, parcel, references->data + at, sizeof(struct reference));
 }
 
 /* Returns whether it refers to anything. */

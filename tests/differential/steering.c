@@ -252,7 +252,7 @@ static char *compare_with_replay(const struct steered_trial *trial, const struct
     /* A streamed log line bears the name that was expected when it was printed. */
     bool has_same_names = !strstr(arguments, "--vary") &&
                           (!trial->blueprint->variable_count || run_value(run, "scenarios.1"));
-    if (!difference && trial->plan->leg_count == 1 && has_same_names &&
+    if (!difference && trial->plan->leg_count == 1 && has_same_names && !run->lost_first &&
         strcmp(run->out, replay.out) != 0) {
         difference = text_of("the log lines are not as in the replay");
     }
