@@ -241,6 +241,8 @@ static void open_desk(struct desk *desk)
     mailbox_open(&desk->mailbox, control_of(desk)->folder, rank_console(rank_of(desk)));
     desk->status.rank = rank_of(desk);
     desk->status.mailbox = &desk->mailbox;
+    /* The first status waits a little for the first census, so that it has scenarios. */
+    desk->writing.done_at = read_clock(desk);
     status_restart_pace(&desk->status, read_clock(desk), headway_of(desk));
 }
 
@@ -256,8 +258,7 @@ static void look(struct desk *desk, uint64_t now)
     double period = LOOKS_PER_STATUS * control_of(desk)->period;
     bool is_old = !desk->is_paused && 1e-9 * (double)(now - desk->writing.done_at) >= period;
     if (now >= desk->writing.due_at &&
-        (is_old || !desk->writing.done_at || desk->status.board.has_news ||
-         control_of(desk)->census.count))
+        (is_old || desk->status.board.has_news || control_of(desk)->census.count))
         write_status(desk);
     uint64_t began = read_clock(desk);
     bool has_taken = !desk->mailbox.name && mailbox_take(&desk->mailbox, &desk->command, false);

@@ -27,7 +27,7 @@ struct desk {
     struct chore looking, writing;
 };
 
-/* Whether desk_step() has anything to do in the study's first run, where each step counts. */
+/* Whether desk_step() has anything to do during a run, where each step counts. */
 static inline bool desk_is_due(const struct desk *desk, uint64_t now)
 {
     return now >= desk->looking.due_at || desk->mailbox.name;

@@ -189,6 +189,13 @@ static void tell_dispatcher(struct study *study)
     }
 }
 
+static void step_desk(struct study *study)
+{
+    if (study->has_desk &&
+        (!study->channels.run_is_open || desk_is_due(&study->desk, rank_clock(study->rank))))
+        desk_step(&study->desk);
+}
+
 enum step study_step(struct study *study)
 {
     const struct assignment *assignment = study->assignment;
@@ -200,15 +207,13 @@ enum step study_step(struct study *study)
             desk_close(&study->desk);
         return step;
     } else if (assignment->order.serial == FIRST_RUN && study->channels.run_is_open) {
-        if (study->has_desk && desk_is_due(&study->desk, rank_clock(study->rank)))
-            desk_step(&study->desk);
+        step_desk(study);
         return step;
     }
     tell_dispatcher(study);
     send_census(study);
     bool busy = post_step(&study->post) || step != STEP_IDLE;
-    if (study->has_desk)
-        desk_step(&study->desk);
+    step_desk(study);
     dispatcher_step(&study->dispatcher);
     busy |= post_step(&study->post);
     if (!study->channels.run_is_open)

@@ -114,8 +114,8 @@ class Mailbox:
         except OSError as error:
             with contextlib.suppress(OSError):
                 draft.unlink()
-            raise ToolError(f"cannot write in {self.folder}: {error.strerror}; only the run's owner "
-                            "can steer it, from where the folder is writable") from None
+            raise ToolError(f"cannot write in {self.folder}: {error.strerror}; only the run's "
+                            "owner can steer it, from where the folder is writable") from None
 
     def send(self, command: Stats, timeout: float) -> tuple[bool, str]:
         """Returns whether the run has accepted the command, and what it says."""
@@ -128,8 +128,8 @@ class Mailbox:
                 raise NoRun("it is too late: the run has ended")
             if answer is None and time.monotonic() > deadline:
                 if self.withdraw(name):
-                    raise ToolError(f"the run has not looked at the command in {timeout:g} s, so it "
-                                    "is withdrawn; give a longer --timeout", FAILED)
+                    raise ToolError(f"the run has not looked at the command in {timeout:g} s, so "
+                                    "it is withdrawn; give a longer --timeout", FAILED)
                 raise ToolError(f"the run has taken the command, but has not carried it out in "
                                 f"{timeout:g} s; `status` will show when it has", FAILED)
             return answer

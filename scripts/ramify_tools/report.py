@@ -72,7 +72,8 @@ def body(results: Results) -> Iterator[Html]:
 
 def main(argv: list[str]) -> int:
     parser = Parser("ramify-report", "Makes one self-contained HTML page from the files that "
-                    "--stats and ramify-compare --json write, or from a run's status.json.", "FILE...")
+                    "--stats and ramify-compare --json write, or from a run's status.json.",
+                    "FILE...")
     parser.add_argument("files", type=Path, nargs="+", metavar="FILE", help="a JSON file")
     parser.add_argument("-o", "--output", type=Path, default=Path("report.html"), metavar="PAGE",
                         help="the page to write (report.html)")

@@ -66,7 +66,7 @@ def scenario_rows(scenarios: Sequence[Stats], measures: Sequence[str]) -> list[l
 def remarks(status: Stats) -> list[str]:
     lines = []
     if not status["lists_all"]:
-        lines.append(f"The status lists only {len(status['scenarios']):,} of the study's scenarios.")
+        lines.append(f"The status lists only {len(status['scenarios']):,} of the scenarios.")
     if status["replay"]:
         lines.append(f"replay: {shlex.join(status['replay'])}")
     return lines
