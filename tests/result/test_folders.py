@@ -75,8 +75,8 @@ class Claims(Case):
     def test_one_folder_serves_for_everything(self):
         self.run_model("--output", "out", "--checkpoint", "out", "--stats", "out/run.json", ranks=2)
         self.assertEqual(sorted(os.listdir(self.folder / "out")),
-                         ["archive-000001-0.rows", "checkpoint-000001", "draws.csv",
-                         , "endings.csv", "run.json"])
+                         ["archive-000001-0.rows", "checkpoint-000001", "draws.csv", "endings.csv",
+                          "run.json"])
 
     def test_a_killed_run_blocks_nobody_even_before_it_is_reaped(self):
         with self.held("event", *RESULTS, "--checkpoint", "saved") as first:

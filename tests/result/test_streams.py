@@ -47,7 +47,7 @@ class Streams(Case):
     def test_lines_come_out_during_the_run_and_outlast_a_kill_and_a_resume_completes_them(self):
         table, log = self.plain(*SMALL, "--logs")
         for ranks in (None, 2):
-            slow = (*SMALL, "--logs", "--pause", 1500, "--output", "out",
+            slow = (*SMALL, "--logs", "--pause", 1000, "--output", "out",
                     "--checkpoint", f"saved-{ranks}", "--checkpoint-every", 5)
             with harness.start(ROWS, *slow, ranks=ranks, cwd=self.folder) as job:
                 job.wait_until(lambda: "\nbase,12." in self.partial_text()
