@@ -15,3 +15,4 @@ noinst_PROGRAMS += tests/tools/fault_loop
 tests_tools_fault_loop_SOURCES = tests/tools/fault_loop.c models/circuit/bench.c \
 	models/circuit/netlist.c models/circuit/response.c models/circuit/vectors.c
 tests_tools_fault_loop_LDADD = libkernel.la $(DEPENDENCY_LIBS)
+python_tests += tests/tools/test_survival.py
