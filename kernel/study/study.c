@@ -275,7 +275,9 @@ struct directions study_directions(const struct study *study)
 bool study_end_if_reported(struct study *study)
 {
     bool had_ended = study->assignment->verdict.conclusion == RUN_ENDED_STUDY;
-    if (!rank_end_if_reported(study->rank))
+    /* Rank 0 writes the last status only after the last round. */
+    if ((study->assignment->control.folder && !study->has_desk) ||
+        !rank_end_if_reported(study->rank))
         return false;
     if (study->has_desk && !had_ended)
         desk_close(&study->desk);

@@ -20,6 +20,7 @@ struct launched {
     int size;
     FILE *out, *err;
     double silence;
+    bool has_ended; /* on some rank */
 };
 
 static void start_member(struct launched *job, int rank, const ramify_model *model, char *program,
@@ -54,6 +55,7 @@ static bool take_step(struct launched *job)
     }
     enum step outcome = survivor_step(job->members[rank].survivor);
     job->members[rank].done = outcome == STEP_DONE;
+    job->has_ended |= outcome == STEP_DONE && survivor_status(job->members[rank].survivor) >= 0;
     network_end_step(job->network, outcome);
     return true;
 }
@@ -67,7 +69,7 @@ static bool advance(struct launched *job, const struct conditions *conditions)
             traffic.nanoseconds > conditions->time_limit) {
             return false;
         }
-        if (conditions->after_step && !job->members[0].done) {
+        if (conditions->after_step && !job->has_ended) {
             conditions->after_step(conditions->context, traffic.nanoseconds);
         }
     }
