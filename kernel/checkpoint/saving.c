@@ -121,8 +121,12 @@ void saving_write_part(struct saving *saving, uint64_t executed, ramify_time gvt
         !part_write(&saving->archive, path, saving->cut.stamp, engine->wire->transport->rank))
         fail_to_write(saving, path);
     char *archived = saving->failed ? NULL : archive_sync(&saving->archive);
-    if (archived)
+    int error = errno;
+    /* A run that has taken over the folder will have made files of the same names. */
+    if (archived && (!wire_is_first(engine->wire) || check_claim(saving))) {
+        errno = error;
         fail_to_write(saving, archived);
+    }
     free(archived);
     saving->archive.generation = saving->number + 1;
     activity_end(engine->console->activity);

@@ -15,7 +15,7 @@ struct changes {
         uint64_t bytes;
     } * batches; /* by parcel */
 
-    struct buffer moment; /* the rows of one time */
+    struct buffer same_time; /* the rows of one time */
     struct {
         struct row **items;
         size_t count, capacity;
@@ -89,8 +89,8 @@ static int compare_rows(const void *left, const void *right)
 static void cancel_and_write(struct changes *changes, row_writer *write, void *context)
 {
     changes->order.count = 0;
-    for (size_t at = 0; at < changes->moment.size;) {
-        struct row *row = *APPEND(&changes->order) = (void *)(changes->moment.data + at);
+    for (size_t at = 0; at < changes->same_time.size;) {
+        struct row *row = *APPEND(&changes->order) = (void *)(changes->same_time.data + at);
         at += row_size(row);
     }
     struct row **rows = changes->order.items;
@@ -119,11 +119,12 @@ static void add_up(struct changes *changes, struct addend terms[2], row_writer *
     while (terms[0].head || terms[1].head) {
         ramify_time time = MIN(terms[0].head ? terms[0].head->time : TIME_NEVER,
                                terms[1].head ? terms[1].head->time : TIME_NEVER);
-        changes->moment.size = 0;
+        changes->same_time.size = 0;
         for (struct addend *term = terms; term < terms + 2; term++)
             for (; term->head && term->head->time == time; advance(term, write, context)) {
                 size_t size = row_size(term->head);
-                struct row *copy = memcpy(buffer_extend(&changes->moment, size), term->head, size);
+                struct row *copy =
+                    memcpy(buffer_extend(&changes->same_time, size), term->head, size);
                 copy->change = (int16_t)(copy->change < 0 ? -term->sign : term->sign);
             }
         cancel_and_write(changes, write, context);
@@ -132,29 +133,29 @@ static void add_up(struct changes *changes, struct addend terms[2], row_writer *
     row_cursor_close(&terms[1].cursor);
 }
 
-struct keeper_of_rows {
+struct difference_writer {
     struct changes *changes;
     struct batch_difference *batch;
 };
 
-static void end_block(struct keeper_of_rows *keeper)
+static void end_block(struct difference_writer *writer)
 {
-    struct buffer *block = &keeper->changes->block;
+    struct buffer *block = &writer->changes->block;
     if (block->size)
-        parcel_add(keeper->changes->results->store, &keeper->batch->rows, block->data, block->size);
+        parcel_add(writer->changes->results->store, &writer->batch->rows, block->data, block->size);
     block->size = 0;
 }
 
 static void keep_row(void *context, const struct row *row)
 {
-    struct keeper_of_rows *keeper = context;
-    struct buffer *block = &keeper->changes->block;
+    struct difference_writer *writer = context;
+    struct buffer *block = &writer->changes->block;
     if (!block->size)
         buffer_put_word(block, BLOCK_OF_ROWS);
     buffer_append(block, row, row_size(row));
-    keeper->batch->bytes += row_size(row);
+    writer->batch->bytes += row_size(row);
     if (block->size >= BLOCK_BYTES)
-        end_block(keeper);
+        end_block(writer);
 }
 
 static struct addend addend_of(const struct changes *changes, const struct outcome *outcome,
@@ -169,15 +170,15 @@ static struct addend addend_of(const struct changes *changes, const struct outco
 static void find_difference(struct changes *changes, struct batch_difference *batch)
 {
     const struct outcome *baseline = *baseline_of(changes, batch->reference);
-    struct keeper_of_rows keeper = {changes, batch};
+    struct difference_writer writer = {changes, batch};
     batch->is_known = true;
     if (baseline == batch->reference)
         return;
     add_up(changes,
            (struct addend[]){addend_of(changes, batch->reference, 1),
                              addend_of(changes, baseline, -1)},
-           keep_row, &keeper);
-    end_block(&keeper);
+           keep_row, &writer);
+    end_block(&writer);
 }
 
 void changes_list_rows(struct changes *changes, const struct outcome *outcome, row_writer *write,
@@ -205,7 +206,7 @@ void changes_close(struct changes *changes)
     free(changes->batches);
     free(changes->baselines);
     free(changes->order.items);
-    buffer_release(&changes->moment);
+    buffer_release(&changes->same_time);
     buffer_release(&changes->block);
     free(changes);
 }
