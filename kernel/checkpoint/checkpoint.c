@@ -34,7 +34,8 @@ struct checkpoints {
     bool due;   /* the cut under way is for a checkpoint */
     bool stops; /* after that one */
     bool at_end;
-    bool spares; /* the cut under way is wanted as a spare one */
+    bool only_yields; /* nothing but a command can call for a cut */
+    bool spares;      /* the cut under way is wanted as a spare one */
     uint16_t spare_flag, save_flag, stop_flag, abandon_flag, memory_flag;
     ramify_time next; /* the time of the next one that is due by model time */
     uint64_t began_at, saved_at;
@@ -259,9 +260,9 @@ static void await_lps(struct checkpoints *checkpoints, const struct round *all)
         note_cost(checkpoints);
 }
 
-static void conclude(void *state, const struct round *all)
+__attribute__((noinline)) static void follow_round(struct checkpoints *checkpoints,
+                                                   const struct round *all)
 {
-    struct checkpoints *checkpoints = state;
     const struct timekeeper *time = checkpoints->feature.engine->time;
     checkpoints->stops |= all->flags & checkpoints->stop_flag && !checkpoints->at_end;
     if (checkpoints->stage == STARTING) {
@@ -283,6 +284,19 @@ static void conclude(void *state, const struct round *all)
                             checkpoints->stage != RUNNING ||
                                 checkpoints->cutting.stage != NOT_CUTTING,
                             checkpoints->at_end);
+}
+
+static bool is_dormant(const struct checkpoints *checkpoints)
+{
+    const struct engine *engine = checkpoints->feature.engine;
+    return checkpoints->only_yields && engine->time->phase == PHASE_RUN &&
+           !engine->assignment->verdict.yields;
+}
+
+static void conclude(void *state, const struct round *all)
+{
+    if (!is_dormant(state))
+        follow_round(state, all);
 }
 
 static uint16_t flags_of_run(const struct checkpoints *checkpoints)
@@ -307,9 +321,8 @@ static uint16_t flags_of_run(const struct checkpoints *checkpoints)
     return asked && seconds >= least ? checkpoints->save_flag : 0;
 }
 
-static void contribute(void *state, struct round *mine)
+__attribute__((noinline)) static void add_flags(struct checkpoints *checkpoints, struct round *mine)
 {
-    struct checkpoints *checkpoints = state;
     const struct engine *engine = checkpoints->feature.engine;
     const struct requests *requests = &engine->assignment->requests;
     keeper_contribute(&checkpoints->keeper, mine);
@@ -318,6 +331,12 @@ static void contribute(void *state, struct round *mine)
     mine->flags |= requests->lacks_memory ? checkpoints->memory_flag : 0;
     if (engine->time->phase == PHASE_RUN)
         mine->flags |= flags_of_run(checkpoints);
+}
+
+static void contribute(void *state, struct round *mine)
+{
+    if (!is_dormant(state))
+        add_flags(state, mine);
 }
 
 static void report(void *state, const json_t *ranks, json_t *statistics)
@@ -376,7 +395,10 @@ static bool attach(void *state)
     bool resumes = checkpoints->keeper.resumes;
     bool cuts_at_will = options->folder || engine->assignment->control.folder ||
                         engine->assignment->survival.comeback;
-    if (order->alone && !cuts_at_will && !resumes && !engine->model->sets.owner)
+    checkpoints->only_yields = order->alone && !options->folder &&
+                               !engine->assignment->survival.comeback && !resumes &&
+                               !engine->model->sets.owner;
+    if (checkpoints->only_yields && !cuts_at_will)
         return false;
     checkpoints->feature.supplies_lps = first ? resumes : order->cut.id != 0;
     checkpoints->feature.postpones_end = keeps_end(checkpoints);

@@ -41,14 +41,14 @@ struct steering {
         bool pauses;
     } options;
     /* By the wall clock, for the censuses that this rank has led. */
-    uint64_t first_census, last_census, census_nanoseconds;
+    uint64_t first_census, next_census, census_nanoseconds;
 
     struct census census; /* this and all below belong to one run */
     int note;
-    uint64_t told;       /* the bits in the round that has just ended */
-    ramify_time barrier; /* the time of --pause-at, until `continue` */
-    bool is_halted;
-    uint64_t halted_in; /* the epoch */
+    uint64_t told;         /* the bits in the round that has just ended */
+    ramify_time barrier;   /* the time of --pause-at, until `continue` */
+    bool leads, is_halted; /* the former on the first rank */
+    uint64_t halted_in;    /* the epoch */
     /* On the first rank: a census is under way; one has been taken since the halt; and one since
      * the batch was to be split. */
     bool takes_census, has_halt_census, has_split_census;
@@ -73,9 +73,7 @@ static bool census_is_due(struct steering *steering)
     uint64_t now = engine->time->now;
     bool splits =
         split_is_wanted(&engine->assignment->verdict.split) && !steering->has_split_census;
-    if (!splits && steering->last_census &&
-        1e-9 * (double)(now - steering->last_census) <
-            LOOKS_PER_STATUS * control_of(steering)->period)
+    if (!splits && now < steering->next_census)
         return false;
     steering->first_census = steering->first_census ? steering->first_census : now;
     steering->has_split_census |= splits;
@@ -105,9 +103,8 @@ static uint64_t decide(struct steering *steering)
     return bits | (steering->has_halt_census ? CENSUS : 0);
 }
 
-static void contribute(void *state, struct round *mine)
+__attribute__((noinline)) static void add_to_round(struct steering *steering, struct round *mine)
 {
-    struct steering *steering = state;
     struct engine *engine = steering->feature.engine;
     struct timekeeper *time = engine->time;
     if ((steering->is_halted || (steering->barrier == time->limit && time->limit != TIME_NEVER)) &&
@@ -118,6 +115,19 @@ static void contribute(void *state, struct round *mine)
         return;
     buffer_put_word(round_begin_note(&time->rounds, steering->note), bits);
     round_end_note(&time->rounds);
+}
+
+/* Some models have a round every few events, and most rounds have nothing to do with steering. */
+static void contribute(void *state, struct round *mine)
+{
+    const struct steering *steering = state;
+    const struct engine *engine = steering->feature.engine;
+    const struct assignment *assignment = engine->assignment;
+    if (steering->barrier != TIME_NEVER || steering->is_halted ||
+        (steering->leads &&
+         (engine->time->now >= steering->next_census || assignment->control.directions.pauses ||
+          assignment->control.directions.gathers || split_is_wanted(&assignment->verdict.split))))
+        add_to_round(state, mine);
 }
 
 static void read_note(void *owner, int from, struct reader *note)
@@ -144,13 +154,17 @@ static void advance_census(struct steering *steering, bool begins)
         census_finish(&steering->census);
         steering->takes_census = false;
     }
-    steering->last_census = time_read_clock(time);
-    steering->census_nanoseconds += steering->is_halted ? 0 : steering->last_census - before;
+    uint64_t now = time_read_clock(time);
+    double period = 1e9 * LOOKS_PER_STATUS * control_of(steering)->period;
+    steering->next_census = now + (uint64_t)MIN(period, (double)INT64_MAX);
+    steering->census_nanoseconds += steering->is_halted ? 0 : now - before;
 }
 
 /* A cut freezes the run too, and thaws it when it must, so it has the say while it lasts. */
-static void follow(struct steering *steering, uint64_t told)
+__attribute__((noinline)) static void follow(struct steering *steering)
 {
+    uint64_t told = steering->told;
+    steering->told = 0;
     struct engine *engine = steering->feature.engine;
     struct timekeeper *time = engine->time;
     bool is_cutting = engine->assignment->is_cutting;
@@ -163,6 +177,7 @@ static void follow(struct steering *steering, uint64_t told)
         fossils_collect(engine, VTIME_NEVER);
     if (!steering->is_halted || time->phase != PHASE_RUN)
         steering->halted_in = time->rounds.epoch;
+    steering->has_halt_census &= steering->is_halted;
     steering->is_halted = told & HALT;
     if (!is_cutting && (steering->is_halted || time->frozen == REASON))
         time_freeze(time, steering->is_halted ? REASON : NULL);
@@ -173,26 +188,31 @@ static void follow(struct steering *steering, uint64_t told)
         assignment_yield(engine->assignment);
 }
 
-static void conclude(void *state, const struct round *all)
+/* A resumed run has been there already, so a batch script can pass the same options again. A
+ * loss does not make it skip the pause, unless `continue` has come. */
+static void forget_passed_pause(struct steering *steering)
 {
-    (void)all;
-    struct steering *steering = state;
     const struct engine *engine = steering->feature.engine;
-    /* A resumed run has been there already, so a batch script can pass the same options again. A
-     * loss does not make it skip the pause, unless `continue` has come. */
     const struct comeback *comeback = engine->assignment->survival.comeback;
     bool has_lost = comeback && comeback->past.recoveries;
     ramify_time start = has_lost ? comeback->past.origin : engine->time->gvt.time;
     bool is_past =
         (has_lost ? start > 0 : engine->time->resumed) && start >= control_of(steering)->pause_at;
-    if (engine->time->phase == PHASE_START && engine->assignment->order.serial == FIRST_RUN &&
+    if (engine->assignment->order.serial == FIRST_RUN &&
         (is_past || control_of(steering)->directions.has_continued)) {
         control_skip_pause(control_of(steering));
         set_barrier(steering, TIME_NEVER);
     }
+}
+
+static void conclude(void *state, const struct round *all)
+{
+    (void)all;
+    struct steering *steering = state;
+    if (steering->feature.engine->time->phase == PHASE_START)
+        forget_passed_pause(steering);
     if (steering->told || steering->is_halted || steering->takes_census)
-        follow(steering, steering->told);
-    steering->told = 0;
+        follow(steering);
 }
 
 static void check_options(void *state, const struct sync_mode *mode)
@@ -256,6 +276,7 @@ static bool attach(void *state)
     if (!steering->options.folder || (order->task != TASK_BATCH && order->task != TASK_OPEN))
         return false;
     steering->note = round_add_note(&engine->time->rounds, read_note, steering);
+    steering->leads = wire_is_first(engine->wire);
     census_attach(&steering->census, &steering->feature);
     /* Another seed's set-up may have set an earlier end. */
     ramify_time pause_at = control_of(steering)->pause_at;

@@ -1,8 +1,8 @@
 #include "tests/fuzz/command.h"
 
 #include <stdlib.h>
-#include <string.h>
 
+#include "kernel/base/setup.h"
 #include "kernel/study/command.h"
 #include "tests/fuzz/targets.h"
 #include "tests/network/files.h"
@@ -50,7 +50,7 @@ static const char *steer(ramify_setup *setup, struct command *command)
     const char *message = json_string_value(json_object_get(answer, "message"));
     char *refusal = json_is_true(json_object_get(answer, "accepted"))
                         ? NULL
-                        : strcpy(ramify_setup_array(setup, NULL, strlen(message) + 1, 1), message);
+                        : setup_format(setup, "%s", message);
     pilot_release(&pilot);
     run_release(&run);
     folder_remove(folder);
