@@ -12,8 +12,8 @@ import harness
 TUTORIAL = (harness.SOURCE / "doc/tutorial.md").read_text()
 
 
-def blocks(language):
-    return re.findall(rf"^```{language}\n(.*?)^```$", TUTORIAL, re.MULTILINE | re.DOTALL)
+def blocks(language, text=TUTORIAL):
+    return re.findall(rf"^```{language}\n(.*?)^```$", text, re.MULTILINE | re.DOTALL)
 
 
 @unittest.skipUnless(shutil.which("pkg-config") and shutil.which("cc"), "no pkg-config or cc")
@@ -50,8 +50,9 @@ class Manual(unittest.TestCase):
         self.assertEqual(parallel, [results["./queues --output results"].digest] * 3)
 
     def test_the_steered_run_equals_the_replay_in_the_text(self):
+        chapter = TUTORIAL.partition("Steer it while it runs")[2].partition("\n## ")[0]
         start, commands, replay = ([shlex.split(line)[1:] for line in block.splitlines()]
-                                   for block in blocks("console"))
+                                   for block in blocks("console", chapter))
         with harness.start("queues", *start[0], cwd=self.folder) as job:
             job.wait_until(lambda: "paused at time 5000" in job.output()[1])
             for words in commands:
