@@ -261,5 +261,6 @@ kernel_sources += kernel/study/status.c kernel/study/status.h
 kernel_sources += kernel/study/study.c kernel/study/study.h
 kernel_sources += kernel/study/survivor.c kernel/study/survivor.h
 kernel_sources += kernel/study/teams.c kernel/study/teams.h
+kernel_sources += kernel/study/tidings.c kernel/study/tidings.h
 kernel_sources += kernel/study/vault.c kernel/study/vault.h
 kernel_sources += kernel/study/view.c kernel/study/view.h

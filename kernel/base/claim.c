@@ -191,6 +191,7 @@ static bool take(struct claims *claims, enum claim_kind kind, const char *path, 
                     strerror(errno), shown);
     claim->path = path_absolute(path);
     claim->file = acquire(claims, claim->path, &rival);
+    claims->has_met_rival |= claim->file < 0 && errno == EBUSY;
     if (claim->file < 0 && errno == EBUSY)
         ramify_refuse(claims->setup,
                       "%s: %s is in use by another run (%s); name another, or wait for that run "
@@ -225,6 +226,14 @@ bool claim_is_held(const struct claims *claims, enum claim_kind kind)
     struct content now;
     return claims->all[kind].held && read_claim(claims->all[kind].path, &now) &&
            strcmp(record_in(&now), claims->record) == 0;
+}
+
+bool claims_are_contested(const struct claims *claims)
+{
+    bool contested = claims->has_met_rival;
+    for (enum claim_kind kind = 0; kind < CLAIM_KINDS; kind++)
+        contested |= claims->all[kind].held && !claim_is_held(claims, kind);
+    return contested;
 }
 
 bool claim_is_visible(enum claim_kind kind, const char *folder)

@@ -24,7 +24,8 @@ struct claims {
     /* With --survive: the launch, and how many ranks it has lost. A claim passes at once to a later
      * rank 0 of the same launch. */
     uint64_t launch, losses;
-    char *record; /* of this run; see owner.h */
+    bool has_met_rival; /* it was refused a claim that another run held */
+    char *record;       /* of this run; see owner.h */
     char *lapsed; /* of an owner that has been found silent, so that it is waited for only once */
     struct place_claim {
         char *path;
@@ -44,6 +45,8 @@ void claim_folder(struct claims *claims, enum claim_kind kind, const char *folde
 bool claim_file(struct claims *claims, enum claim_kind kind, const char *path);
 /* Ask before each change. A run that is suspended for long can lose its claim to another node. */
 bool claim_is_held(const struct claims *claims, enum claim_kind kind);
+/* Whether another run has been in the way of any of these claims, or has taken one over. */
+bool claims_are_contested(const struct claims *claims);
 /* Whether some run has a claim on the folder, as this process sees it. */
 bool claim_is_visible(enum claim_kind kind, const char *folder);
 /* For a run that is refused: releases its claims, and removes the folders made for them. */

@@ -222,7 +222,7 @@ static void advance(struct checkpoints *checkpoints, const struct round *all)
 
 /* A resumed run ignores a --stop-at that it has passed, so a batch script can give the same options
  * again. Each batch has got at least as far as the GVT, but only one as far as the highest clock.
- A loss does not make it pass one. */
+ * After a loss, the time from which the launch set out decides. */
 static void forget_passed_stop(struct checkpoints *checkpoints)
 {
     const struct timekeeper *time = checkpoints->feature.engine->time;

@@ -49,6 +49,11 @@ ramify_time rank_printed(const struct rank *rank)
     return rank->output.stream.printed;
 }
 
+bool rank_is_outdone(const struct rank *rank)
+{
+    return rank->output.claims.losses && claims_are_contested(&rank->output.claims);
+}
+
 /* Rank 0 reports before the last round, but gives an error only after it. */
 bool rank_end_if_reported(struct rank *rank)
 {

@@ -24,6 +24,9 @@ bool rank_can_resume(const char *folder);
 /* How many ranks write rows, and the time before which the log lines are known to be out. */
 int rank_writers(const struct rank *rank);
 ramify_time rank_printed(const struct rank *rank);
+/* Whether ranks that this one takes for dead seem to have gone on with the study, and have its
+ * files. */
+bool rank_is_outdone(const struct rank *rank);
 /* After a loss: if this rank knows that the study's results are all out, it ends the study without
  * the others, and returns true. */
 bool rank_end_if_reported(struct rank *rank);

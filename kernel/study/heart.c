@@ -8,6 +8,7 @@ enum { LOOKS_PER_PULSE = 100 };
 static void publish(struct heart *heart)
 {
     heart->epoch = roster_epoch(&heart->membership.roster);
+    heart->place = roster_place(&heart->membership.roster, heart->membership.transport->rank);
     heart->standing = heart->membership.standing;
     heart->stepped_at = heart->membership.stepped_at;
     if (heart->standing == SHUT_OUT && heart->on_shut_out)

@@ -16,6 +16,7 @@ struct heart {
     /* As of the membership's last step. */
     _Atomic enum membership_state standing;
     _Atomic uint64_t epoch, stepped_at;
+    _Atomic int place; /* in the roster */
 
     pthread_mutex_t lock;
     struct ticker ticker;

@@ -31,14 +31,11 @@ static struct neighbour *find_neighbour(struct membership *membership, int rank)
     return NULL;
 }
 
-/* A former neighbour sends no pulses of its own accord, so it is asked for one. */
-static void send_pulse(struct membership *membership, int to, uint32_t answer)
+static void write_pulse(struct membership *membership, int to, bool asks, uint32_t answer)
 {
     struct lifeline *lifeline = membership->transport->lifeline;
     const struct roster *roster = &membership->roster;
-    const struct neighbour *neighbour = find_neighbour(membership, to);
-    bool asks = membership->standing == IN_DOUBT || (neighbour && neighbour->is_former);
-    struct pulse pulse = {asks && !answer ? membership->question : 0, answer,
+    struct pulse pulse = {asks ? membership->question : 0, answer,
                           is_over(membership) ? membership->status : NOT_OVER,
                           (uint32_t)MIN(roster->excluded.count, MOST_EXCLUSIONS)};
     struct buffer bytes = {0};
@@ -48,18 +45,26 @@ static void send_pulse(struct membership *membership, int to, uint32_t answer)
     buffer_release(&bytes);
 }
 
+/* A former neighbour sends no pulses of its own accord, so it is asked for one. */
+static void send_pulse(struct membership *membership, int to)
+{
+    const struct neighbour *neighbour = find_neighbour(membership, to);
+    write_pulse(membership, to,
+                membership->standing == IN_DOUBT || (neighbour && neighbour->is_former), 0);
+}
+
 static void pulse_neighbours(struct membership *membership)
 {
     membership->pulsed_at = membership->stepped_at;
     for (int i = 0; i < membership->neighbour_count; i++)
-        send_pulse(membership, membership->neighbours[i].rank, 0);
+        send_pulse(membership, membership->neighbours[i].rank);
 }
 
 static void pulse_all(struct membership *membership)
 {
     for (int place = 0; place < roster_size(&membership->roster); place++)
         if (roster_rank(&membership->roster, place) != membership->transport->rank)
-            send_pulse(membership, roster_rank(&membership->roster, place), 0);
+            send_pulse(membership, roster_rank(&membership->roster, place));
 }
 
 static void watch(struct membership *membership, struct neighbour neighbour)
@@ -102,9 +107,9 @@ static bool exclude(struct membership *membership, int rank)
     if (!roster_exclude(&membership->roster, rank))
         return false;
     lifeline->forget(lifeline, rank);
-    /* Its neighbours are those whose answers it will wait for. */
+    /* It is told, since on waking it waits for its neighbours' answers. */
     if (find_neighbour(membership, rank) && !lifeline->is_gone(lifeline, rank))
-        send_pulse(membership, rank, 0);
+        send_pulse(membership, rank);
     return true;
 }
 
@@ -140,7 +145,7 @@ static void hear_member(struct membership *membership, int from, const struct pu
     else if (grown || ends)
         pulse_neighbours(membership);
     if (pulse->question)
-        send_pulse(membership, from, pulse->question);
+        write_pulse(membership, from, false, pulse->question);
     struct neighbour *neighbour = find_neighbour(membership, from);
     if (!neighbour)
         return;
@@ -151,19 +156,30 @@ static void hear_member(struct membership *membership, int from, const struct pu
         *neighbour = membership->neighbours[--membership->neighbour_count];
 }
 
+/* A rank that has excluded this one in turn may have sent that before it had excluded the rest of
+ * this group. So the groups are compared only on the answer to a new question. */
+static void hear_outsider(struct membership *membership, int from, const struct pulse *pulse,
+                          const struct roster *theirs)
+{
+    bool is_rival = !roster_has(theirs, membership->transport->rank) && !is_over(membership);
+    bool is_fresh = pulse->answer == membership->question;
+    if (is_rival &&
+        (pulse->status != NOT_OVER || (is_fresh && outranks(theirs, &membership->roster))))
+        membership->standing = SHUT_OUT;
+    if (pulse->status == NOT_OVER && (pulse->question || !is_fresh))
+        write_pulse(membership, from, is_rival && !is_fresh, pulse->question);
+}
+
 static void hear(struct membership *membership, const struct message *message)
 {
     const struct pulse *pulse = message->data;
     struct roster theirs = {membership->roster.ranks, {(int *)(pulse + 1), pulse->exclusions, 0}};
-    bool is_member = roster_has(&membership->roster, message->from);
-    bool is_notice = !roster_has(&theirs, membership->transport->rank);
-    if (is_notice && !is_over(membership) &&
-        (is_member || pulse->status != NOT_OVER || outranks(&theirs, &membership->roster)))
-        membership->standing = SHUT_OUT;
-    else if (is_member && !is_notice)
+    if (!roster_has(&membership->roster, message->from))
+        hear_outsider(membership, message->from, pulse, &theirs);
+    else if (roster_has(&theirs, membership->transport->rank))
         hear_member(membership, message->from, pulse, &theirs);
-    else if (!is_member && pulse->status == NOT_OVER)
-        send_pulse(membership, message->from, 0);
+    else if (!is_over(membership))
+        membership->standing = SHUT_OUT;
 }
 
 static void watch_neighbours(struct membership *membership)

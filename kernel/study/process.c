@@ -5,11 +5,11 @@
 #include <stdatomic.h>
 #include <unistd.h>
 
-#include "kernel/base/files.h"
 #include "kernel/run/stall.h"
 #include "kernel/study/findings.h"
 #include "kernel/study/signals.h"
 #include "kernel/study/survivor.h"
+#include "kernel/study/tidings.h"
 #include "kernel/transport/host.h"
 #include "kernel/transport/launch.h"
 
@@ -100,20 +100,12 @@ static void watch_rank(const struct commission *commission, struct rank *rank)
     }
 }
 
-/* A launcher that outlives a rank may lose the status, so a tool can ask for it in a file. */
+/* Once the others have heard of the end, this rank may be ended at any moment. */
 static void announce_status(const struct commission *commission, int status)
 {
-    const char *path = launch_status_file();
     if (commission->transport->lifeline)
         fflush(commission->out);
-    FILE *file = path ? fopen(path, "we") : NULL;
-    if (file)
-        fprintf(file, "%d\n", status);
-    if (path && !(file && stream_close_synced(file)))
-        fprintf(commission->err,
-                "ramify-%s: warning: cannot write %s: %s; set RAMIFY_STATUS_FILE to a file in a "
-                "writable folder\n",
-                commission->activity->model, path, strerror(errno));
+    tidings_write_status(status, commission->activity->model, commission->err);
 }
 
 /* Either thread may call this, and no buffer may be flushed. */
@@ -127,7 +119,8 @@ static void leave_unheard(void *context)
     _exit(STATUS_FAILED);
 }
 
-static void start_heart(struct survivor *survivor, struct activity *activity)
+static void start_heart(struct survivor *survivor, struct activity *activity,
+                        struct tidings *tidings)
 {
     struct heart *heart = survivor_heart(survivor);
     struct console *console = rank_console(survivor_rank(survivor));
@@ -136,6 +129,7 @@ static void start_heart(struct survivor *survivor, struct activity *activity)
                       "--survive cannot start its thread (%s); raise the limit on processes",
                       strerror(errno));
     signals_catch_continuing(heart);
+    tidings_start(tidings, heart);
     if (activity->rank == 0 && !launch_outlives_ranks())
         console_say(console, "warning",
                     "--survive: this launcher ends the whole job when a rank dies; add "
@@ -151,6 +145,7 @@ int process_run(const struct invocation *invocation, struct transport *transport
     struct activity activity;
     activity_start(&activity, name, transport->rank, fileno(invocation->err));
     struct stall stall;
+    struct tidings tidings = {0};
     const struct commission commission = {.model = invocation->model,
                                           .argc = invocation->argc,
                                           .argv = invocation->argv,
@@ -165,7 +160,7 @@ int process_run(const struct invocation *invocation, struct transport *transport
     struct survivor *survivor = survivor_open(&commission);
     signals_catch_interrupts(rank_saves(survivor_rank(survivor)));
     if (transport->lifeline)
-        start_heart(survivor, &activity);
+        start_heart(survivor, &activity, &tidings);
     survivor_set_up(survivor);
     watch_rank(&commission, survivor_rank(survivor));
     step_until_done(survivor, transport->oversubscribed);
@@ -174,6 +169,7 @@ int process_run(const struct invocation *invocation, struct transport *transport
     int status = survivor_status(survivor);
     signals_catch_crashes(name, NULL, NULL);
     signals_catch_continuing(NULL);
+    tidings_stop(&tidings);
     if (invocation->findings && transport->rank == 0)
         findings_pack(invocation->findings, status > STATUS_CRASHED ? STATUS_FAILED : status,
                       rank_console(rank)->error, rank_bare_statistics(rank), rank_results(rank));

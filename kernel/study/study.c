@@ -235,10 +235,11 @@ bool study_rests(const struct study *study)
                                        : study->assignment->control.directions.rests;
 }
 
+/* Until it has loaded its cuts, a first run does not know whether it is the whole study. */
 bool study_list_batches(struct study *study, struct ledger *ledger)
 {
     const struct order *order = &study->assignment->order;
-    if ((!study->dispatcher.seats && !order->alone) ||
+    if ((!study->dispatcher.seats && (!order->alone || rank_phase(study->rank) == PHASE_SETUP)) ||
         !(ledger->manifest = rank_manifest(study->rank)))
         return false;
     ledger->writers = rank_writers(study->rank);

@@ -157,7 +157,7 @@ static enum step wind_down(struct survivor *survivor, uint64_t now)
 static void end_study(struct survivor *survivor)
 {
     int status = rank_status(study_rank(survivor->study));
-    if (survivor->commission.announce)
+    if (survivor->commission.announce && !rank_is_outdone(study_rank(survivor->study)))
         survivor->commission.announce(&survivor->commission, status);
     if (survives(survivor))
         heart_end(&survivor->heart, status);

@@ -9,7 +9,7 @@
 #include <mpi-ext.h>
 #endif
 
-/* Messages under way at once. It bounds their memory, and is more than a congested sender has. */
+/* Messages under way at once. It bounds their memory. */
 enum { MOST_MATCHED = 64 };
 
 static bool waits_behind_another(const struct probing *probing, size_t index)
@@ -28,7 +28,8 @@ static bool has_arrived(struct incoming *incoming)
            MPI_Test(&incoming->request, &arrived, MPI_STATUS_IGNORE) == MPI_SUCCESS && arrived;
 }
 
-/* Under user-level fault mitigation, a probe for any sender fails until that has been done. */
+/* Under user-level fault mitigation, a probe for any sender fails until the known failures are
+ * acknowledged. */
 static void acknowledge_failures(MPI_Comm comm)
 {
 #ifdef OMPI_HAVE_MPI_EXT_FTMPI
@@ -52,10 +53,11 @@ static bool match_next(struct probing *probing)
         return false;
     MPI_Get_count(&status, MPI_BYTE, &size);
     void *bytes = memory_resize(NULL, (size_t)size);
-    struct incoming *incoming = APPEND(&probing->matched);
+    bool is_wanted = !map_get(&probing->forgotten, (uint64_t)status.MPI_SOURCE);
+    struct incoming *incoming = is_wanted ? APPEND(&probing->matched) : APPEND(&probing->abandoned);
     *incoming = (struct incoming){MPI_REQUEST_NULL, {status.MPI_SOURCE, (size_t)size, bytes}};
     MPI_Imrecv(bytes, size, MPI_BYTE, &handle, &incoming->request);
-    return true;
+    return is_wanted;
 }
 
 bool probing_receive(struct probing *probing, struct message *message)
@@ -78,6 +80,7 @@ bool probing_receive(struct probing *probing, struct message *message)
 void probing_forget(struct probing *probing, int rank)
 {
     size_t kept = 0;
+    map_set(&probing->forgotten, (uint64_t)rank, 1);
     for (size_t i = 0; i < probing->matched.count; i++) {
         struct incoming incoming = probing->matched.items[i];
         *(incoming.message.from == rank ? APPEND(&probing->abandoned)
@@ -89,6 +92,7 @@ void probing_forget(struct probing *probing, int rank)
 void probing_release(struct probing *probing)
 {
     free(probing->lent);
+    map_release(&probing->forgotten);
     free(probing->matched.items);
     free(probing->abandoned.items);
 }

@@ -8,6 +8,7 @@
 
 #include <mpi.h>
 
+#include "kernel/base/map.h"
 #include "kernel/transport/transport.h"
 
 /* The caller sets `comm`. */
@@ -20,12 +21,14 @@ struct probing {
         } * items;
         size_t count, capacity;
     } matched, abandoned; /* the former in the order of their matching */
+    struct map forgotten; /* 1, by rank */
     void *lent;           /* the bytes of the message that the caller reads */
 };
 
 /* It keeps the contract of `receive` in struct transport. */
 bool probing_receive(struct probing *probing, struct message *message);
-/* Stops waiting for the rest of this rank's messages. MPI keeps their buffers. */
+/* Stops waiting for this rank's messages, those that are yet to be matched too. MPI keeps their
+ * buffers. */
 void probing_forget(struct probing *probing, int rank);
 void probing_release(struct probing *probing);
 

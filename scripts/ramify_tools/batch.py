@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Iterable, Mapping, Sequence
 
 from .launch import SRUN_WAIT
-from .survival import LINGER_SECONDS, STATUS_VARIABLE, script_with_flags, survives
+from .survival import (ALIVE, LIFELESS_SECONDS, LINGER_SECONDS, STATUS_VARIABLE, script_with_flags,
+                       survives)
 from .sweep import Task
 
 
@@ -119,7 +120,7 @@ def build_command(job: Job) -> list[str]:
     lines = [f"launcher=({words(job.launcher)})", f"model=({words(job.command)})"]
     if survives(job.command):
         lines += [*script_with_flags(), f'export {STATUS_VARIABLE}="$folder/status"',
-                  f'rm -f "${STATUS_VARIABLE}"']
+                  f'rm -f "${STATUS_VARIABLE}" "${STATUS_VARIABLE}{ALIVE}"']
     if job.tasks:
         lines.append('model+=("${sweep[@]}")')
     lines += [f"model+=({option} {in_folder(path)})" for option, path in job.paths.items()]
@@ -146,15 +147,30 @@ run=$!
 done"""
 
 WATCHER = f"""\
-# The launcher may wait for ever for a rank that is lost.
-(until [[ -s ${STATUS_VARIABLE} ]]; do sleep 1; done; sleep {LINGER_SECONDS}; kill "$run") &
+# The launcher may wait for ever for ranks that are lost, so it is ended once the run has left its
+# status, or has stopped giving signs of life.
+(
+    quiet=0 last=''
+    until [[ -s ${STATUS_VARIABLE} ]] || ((quiet > {LIFELESS_SECONDS})); do
+        sleep 1
+        sign=$(cat "${STATUS_VARIABLE}{ALIVE}" 2>/dev/null)
+        [[ $sign && $sign == "$last" ]] && quiet=$((quiet + 1)) || quiet=0
+        last=$sign
+    done
+    sleep {LINGER_SECONDS}
+    kill "$run"
+) &
 watcher=$!
 """
 
 TRUE_STATUS = f"""\
 kill "$watcher" 2>/dev/null
-# The launcher may also lose the status. If the run has left none, it was killed.
-status=$(cat "${STATUS_VARIABLE}" 2>/dev/null || echo 137)"""
+# The launcher may also lose the status. A run that has begun and has left none was killed.
+if [[ -s ${STATUS_VARIABLE} ]]; then
+    status=$(<"${STATUS_VARIABLE}")
+elif [[ -e ${STATUS_VARIABLE}{ALIVE} ]] || ((status == 0)); then
+    status=137
+fi"""
 
 REQUEUE = """\
 # Statuses 0 to 2 are final. 75 is "saved and stopped".
@@ -195,7 +211,8 @@ def run_and_requeue(job: Job) -> list[str]:
     status = [TRUE_STATUS] if survives(job.command) else []
     if "--checkpoint" not in job.paths:
         run = '"${launcher[@]}" "${model[@]}"'
-        return ([f"{run} &", "run=$!", f'{WATCHER}wait "$run"', *status, 'exit "$status"']
+        return ([f"{run} &", "run=$!", f'{WATCHER}wait "$run"', "status=$?", *status,
+                 'exit "$status"']
                 if status else [f"exec {run}"])
     watcher = WATCHER if status else ""
     # With --survive, a run is killed only if too much has died at once; it then goes on from disk.

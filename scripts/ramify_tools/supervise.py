@@ -16,14 +16,13 @@ from .cli import (DONE, FAILED, SAVED, USAGE, Parser, ToolError, positive_intege
                   whole_number)
 from .launch import SRUN_WAIT, has_checkpoint, require_program
 from .processes import Process, launchers
-from .survival import LINGER_SECONDS, STATUS_VARIABLE, read_status, survives, with_flags
+from .survival import STATUS_VARIABLE, Tidings, survives, with_flags
 
 # Crashes that would only repeat. Most launchers add 128 to the signal; MPICH's Hydra does not.
 CRASHES = {offset + crash for offset in (0, 128)
            for crash in (signal.SIGSEGV, signal.SIGFPE, signal.SIGILL)}
 # Those, the model's own verdicts, and a command that cannot start.
-UNSTARTED = {126, 127}
-FINAL = {*CRASHES, DONE, FAILED, USAGE, SAVED, *UNSTARTED}
+FINAL = {*CRASHES, DONE, FAILED, USAGE, SAVED, 126, 127}
 # Where no rank has failed, a launcher may only be slow to start or end. It gets so many graces.
 DOUBTFUL_GRACES = 5
 
@@ -36,7 +35,7 @@ class Supervisor:
         self.process: subprocess.Popen[bytes] | None = None
         self.stop_signal = 0
         self.terminated = False
-        self.status_file: Path | None = None
+        self.tidings: Tidings | None = None
         for number in (signal.SIGUSR1, signal.SIGTERM, signal.SIGINT):
             signal.signal(number, self.on_signal)
         signal.signal(signal.SIGALRM, self.end_launcher)
@@ -63,12 +62,9 @@ class Supervisor:
         while not shared.is_dir():
             shared = shared.parent
         with tempfile.TemporaryDirectory(prefix=".ramify-status-", dir=shared) as private:
-            self.status_file = path = Path(private, "status")
-            given = self.run(with_flags(command), {STATUS_VARIABLE: str(path)})
-            status = read_status(path)
-        if status is not None:
-            return status
-        return given if given in UNSTARTED or given not in FINAL else 128 + signal.SIGKILL
+            self.tidings = Tidings(Path(private, "status"))
+            return self.tidings.status(
+                self.run(with_flags(command), {STATUS_VARIABLE: str(self.tidings.path)}))
 
     def run(self, command: list[str], settings: dict[str, str]) -> int:
         self.terminated = False
@@ -81,12 +77,11 @@ class Supervisor:
 
     def wait(self, process: subprocess.Popen[bytes]) -> int:
         """Counts looks and not the clock, so time spent suspended is not held against it."""
-        overdue = finished = 0
+        overdue = 0
         while True:
             with contextlib.suppress(subprocess.TimeoutExpired):
                 return process.wait(timeout=1)
-            finished += bool(self.status_file and self.status_file.exists())
-            if finished == LINGER_SECONDS:
+            if self.tidings and self.tidings.is_overdue():
                 self.end_launcher()
             launcher, sign = self.suspect(process.pid)
             failures = launcher.failures() if launcher else []

@@ -48,7 +48,10 @@ struct conditions {
     void *context;
     struct mishap
         mishaps[MOST_MISHAPS]; /* for a run with --survive; none befalls the last rank left */
-    struct mishap suspension;  /* a stall of all the ranks */
+    /* From its step, messages between its rank and those after it, and the rest, wait for its stall
+     * to pass. */
+    struct mishap cut;
+    struct mishap suspension; /* a stall of all the ranks */
 
     /* A run has hung once it exceeds either of these. Steps are summed over the ranks, without
      * the polls of idle ones: how many of those fall in a wait is the network's choice, and grows

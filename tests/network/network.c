@@ -40,7 +40,7 @@ struct network {
     ramify_stream random;
     struct traffic traffic;
     size_t size;
-    uint64_t longest_nap;
+    uint64_t longest_nap, cut_until;
     int *nodes;
     struct host *hosts;
     struct host **first; /* a tournament by waking time, with its root at 1 and leaves from size */
@@ -119,7 +119,10 @@ static struct packet *make_packet(struct host *host, int to, const void *data, s
     host->network->traffic.messages++;
     host->network->traffic.bytes += size;
     host->network->traffic.bytes_of_first += host->transport.rank == 0 || to == 0 ? size : 0;
-    packet->arrival = host->clock + link_delay(host, to, size);
+    int edge = host->network->conditions.cut.rank;
+    bool crosses = (host->transport.rank < edge) != (to < edge);
+    packet->arrival =
+        later(host->clock, crosses ? host->network->cut_until : 0) + link_delay(host, to, size);
     packet->from = host->transport.rank;
     packet->is_counted = false;
     packet->size = size;
@@ -377,6 +380,9 @@ int network_begin_step(struct network *network)
         if (has_come(network, &network->conditions.mishaps[i])) {
             befall(network, &network->conditions.mishaps[i]);
         }
+    }
+    if (has_come(network, &network->conditions.cut)) {
+        network->cut_until = network->traffic.nanoseconds + network->conditions.cut.stall;
     }
     if (has_come(network, &network->conditions.suspension)) {
         network_suspend(network, network->conditions.suspension.stall);

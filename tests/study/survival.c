@@ -154,16 +154,57 @@ START_TEST(ranks_that_all_stall_together_lose_nobody)
     expect_number(run, "recoveries", 0);
 }
 
-/* Every pulse comes too late, so each excludes the other before it hears that it is excluded. */
-START_TEST(of_two_that_exclude_each_other_one_goes_on)
+/* The halves exclude each other rank by rank, and hear of it all at once. */
+START_TEST(when_a_cut_in_the_network_heals_one_half_goes_on)
 {
-    struct machine machine = calm(SYNC_CMB, 2);
-    machine.conditions.latency = 3 * SECOND / 2;
-    struct toy slow = wandering;
-    machine.conditions.step = SECOND / 100;
-    const struct run *run = expect_run(0, toy_model(slow), machine, "--survive --silence=1");
-    expect_same_result(run, expect_run(0, toy_model(slow), alone(), "--quiet"));
-    ck_assert_int_eq(occurrences(run->out, "digest"), 1);
+    struct machine machine = calm(SYNC_CMB, _i < 2 ? 2 + (2 * _i) : 7);
+    struct toy brief = wandering;
+    brief.end = 200;
+    machine.conditions.step = SECOND / 50;
+    machine.conditions.batch_limit = 16;
+    const struct run *whole = expect_run(0, toy_model(brief), alone(), "--quiet");
+    for (uint64_t tenths = 15; tenths < 60; tenths += 11) {
+        machine.conditions.cut =
+            (struct mishap){machine.ranks / 2, 100, .stall = tenths * SECOND / 10};
+        const struct run *run = expect_run(0, toy_model(brief), machine, "--survive --silence=1");
+        expect_same_result(run, whole);
+        expect_positive(run, "recoveries");
+        ck_assert_int_eq(occurrences(run->out, "digest"), 1);
+    }
+}
+
+static void ask_and_wander(ramify_lp *lp, void *state, const ramify_event *event)
+{
+    handled[0]++;
+    *(uint64_t *)state += (uint64_t)ramify_decide(lp, 0);
+    toy_wander(lp, state, event);
+}
+
+/* The second rank dies at each step from the first one's exclusion until the run has gone on. It is
+ * neither the first one's keeper nor its ward, so nothing is lost for good. */
+START_TEST(a_loss_during_recovery_loses_no_batch)
+{
+    struct toy toy = {.lps = 12,
+                      .lookahead = 1,
+                      .end = 300,
+                      .other_flags = RAMIFY_DECIDES,
+                      .first_flags = RAMIFY_DECIDES,
+                      .setup = toy_two_ways,
+                      .init = toy_wake_all,
+                      .event = ask_and_wander};
+    struct machine machine = calm(SYNC_CMB, 5);
+    machine.conditions.step = SLOW_STEP;
+    const char *options = format_text("%s --split-every=200", SURVIVE);
+    const struct run *whole = expect_run(0, toy_model(toy), machine, "%s", options);
+    expect_number(whole, "runs", 3);
+    uint64_t first = (whole->traffic.steps - whole->traffic.polls) * 3 / 4;
+    for (uint64_t later = 0; later < 150; later += 5) {
+        machine.conditions.mishaps[0] = (struct mishap){1, .step = first};
+        machine.conditions.mishaps[1] = (struct mishap){3, .step = first + later};
+        const struct run *run = expect_run(0, toy_model(toy), machine, "%s", options);
+        expect_same_result(run, whole);
+        ck_assert_msg(!strstr(run->err, "launch began"), "%s", run->err);
+    }
 }
 
 START_TEST(a_loss_does_not_carry_a_run_past_its_stop)
@@ -213,7 +254,8 @@ Suite *test_suite(void)
     tcase_add_test(tests, a_rank_and_its_keeper_leave_the_checkpoint_or_the_start);
     tcase_add_loop_test(tests, a_slow_rank_does_nothing_more_once_it_is_shut_out, 0, 2);
     tcase_add_test(tests, ranks_that_all_stall_together_lose_nobody);
-    tcase_add_test(tests, of_two_that_exclude_each_other_one_goes_on);
+    tcase_add_loop_test(tests, when_a_cut_in_the_network_heals_one_half_goes_on, 0, 3);
+    tcase_add_test(tests, a_loss_during_recovery_loses_no_batch);
     tcase_add_test(tests, a_loss_does_not_carry_a_run_past_its_stop);
     tcase_add_test(tests, cuts_come_by_themselves_and_cost_little);
     tcase_add_test(tests, an_irreversible_lp_is_refused);

@@ -1,15 +1,16 @@
 """What ramify-supervise and ramify-submit do for --survive."""
 
 import os
+import shutil
 import signal
 import unittest
 
 import harness
 import tools
 
-VERSIONS = {"mpirun (Open MPI) 4.1.4": "--enable-recovery",
-            "mpiexec (OpenRTE) 4.1.4": "--enable-recovery",
-            "mpirun (Open MPI) 5.0.6": "--with-ft ulfm",
+VERSIONS = {"mpirun (Open MPI) 4.1.4": "--enable-recovery -x RAMIFY_STATUS_FILE",
+            "mpiexec (OpenRTE) 4.1.4": "--enable-recovery -x RAMIFY_STATUS_FILE",
+            "mpirun (Open MPI) 5.0.6": "--with-ft ulfm -x RAMIFY_STATUS_FILE",
             "HYDRA build details:": "-disable-auto-cleanup",
             "slurm-wlm 22.05.8": "--no-kill --kill-on-bad-exit=0 --wait=0"}
 
@@ -74,10 +75,21 @@ class StandIns(unittest.TestCase):
         self.run_job("", 0)
         self.assertEqual(self.calls("scontrol"), ["requeue 9"])
 
+    def test_a_launch_that_never_began_keeps_the_launcher_s_status(self):
+        self.assertEqual(len(self.supervise("exit 1", 1)), 1)
+        self.run_job("exit 127", 127)
+        begins = 'echo 1 >"$RAMIFY_STATUS_FILE.alive"; exit 1'
+        self.assertEqual(len(self.supervise(begins, 137)), 3)
+
     def test_a_launcher_that_outstays_the_run_is_ended(self):
         lingers = f"{REPORTS.format(0)}; exec sleep 600"
         self.supervise(lingers, 0)
         self.run_job(lingers, 0)
+
+    def test_a_launcher_whose_ranks_give_no_sign_of_life_is_ended(self):
+        tools.program(self.folder / "bin" / "sleep", f"exec {shutil.which('sleep')} 0.002")
+        self.run_job(f'echo 7 >"$RAMIFY_STATUS_FILE.alive"; exec {shutil.which("sleep")} 600', 0)
+        self.assertEqual(self.calls("scontrol"), ["requeue 9"])
 
 
 class RealRun(unittest.TestCase):
