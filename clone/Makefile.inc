@@ -2,7 +2,7 @@
 
 kernel_sources += clone/algebra.c clone/algebra.h
 kernel_sources += clone/amend.c
-kernel_sources += clone/branches.c clone/branches.h
+kernel_sources += clone/branching.c clone/branches.h
 kernel_sources += clone/chains.h
 kernel_sources += clone/clone.c clone/clone.h
 kernel_sources += clone/cloner.h

@@ -68,7 +68,7 @@ struct clauses clauses_of(const struct cloner *cloner, ramify_setup *memory, str
 /* Refuses a name with a decision or a choice that the model lacks. */
 void branch_check(struct cloner *cloner, const char *option, struct branch branch);
 
-/* branches.c */
+/* branching.c */
 /* Once the variations have their times. It settles the branches that need no questions. */
 void branches_attach(struct cloner *cloner);
 void branches_contribute(struct cloner *cloner, struct round *mine);
