@@ -64,6 +64,7 @@ tests_differential_differential_LDADD = $(differential_libs) libkernel.la $(DEPE
 check_suites += tests/differential/test_differential
 tests_differential_test_differential_SOURCES = tests/differential/test_differential.c \
 	tests/differential/contact.c tests/differential/contact.h \
+	tests/differential/fencing.c tests/differential/fencing.h \
 	tests/differential/opt_gvt.c tests/differential/opt_gvt.h
 tests_differential_test_differential_LDADD = tests/network/libexpect.a $(differential_libs) \
 	$(test_libs)

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "tests/differential/contact.h"
+#include "tests/differential/fencing.h"
 #include "tests/differential/opt_gvt.h"
 #include "tests/differential/plan.h"
 #include "tests/differential/reference/reference.h"
@@ -257,6 +258,7 @@ Suite *test_suite(void)
     suite_add_tcase(suite, past);
     TCase *directed = simulated_case(suite);
     contact_add_tests(directed);
+    fencing_add_tests(directed);
     opt_gvt_add_tests(directed);
     return suite;
 }

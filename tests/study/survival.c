@@ -121,28 +121,6 @@ START_TEST(a_rank_and_its_keeper_leave_the_checkpoint_or_the_start)
     expect_text(run_harmed(&trial, saving)->err, "go on from the last checkpoint");
 }
 
-/* It wakes at each moment around its exclusion, and so also before the news can have reached it. */
-START_TEST(a_slow_rank_does_nothing_more_once_it_is_shut_out)
-{
-    struct machine machine = calm(SYNC_HYBRID, 3);
-    machine.conditions.latency = SECOND / 20;
-    struct toy brief = wandering;
-    brief.end = 20;
-    const struct run *unbroken = expect_run(0, toy_model(brief), machine, "--survive --silence=1");
-    int losses = 0;
-    for (uint64_t percent = 90; percent < 130; percent += 2) {
-        uint64_t steps = unbroken->traffic.steps - unbroken->traffic.polls;
-        machine.conditions.mishaps[0] =
-            (struct mishap){_i, steps / 2, .stall = percent * SECOND / 100};
-        const struct run *run = expect_run(0, toy_model(brief), machine, "--survive --silence=1");
-        expect_same_result(run, unbroken);
-        ck_assert_int_eq(occurrences(run->out, "digest"), 1);
-        ck_assert_uint_eq(run->traffic.unfenced, 0);
-        losses += run_number(run, "recoveries") > 0;
-    }
-    ck_assert(losses > 0 && losses < 20);
-}
-
 START_TEST(ranks_that_all_stall_together_lose_nobody)
 {
     struct trial trial = run_unbroken(calm(SYNC_HYBRID, 3), "");
@@ -252,7 +230,6 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, only_the_dead_rank_s_team_goes_back, 0, 6);
     tcase_add_loop_test(tests, a_whole_node_can_die, 0, 3);
     tcase_add_test(tests, a_rank_and_its_keeper_leave_the_checkpoint_or_the_start);
-    tcase_add_loop_test(tests, a_slow_rank_does_nothing_more_once_it_is_shut_out, 0, 2);
     tcase_add_test(tests, ranks_that_all_stall_together_lose_nobody);
     tcase_add_loop_test(tests, when_a_cut_in_the_network_heals_one_half_goes_on, 0, 3);
     tcase_add_test(tests, a_loss_during_recovery_loses_no_batch);
