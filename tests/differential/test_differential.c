@@ -141,7 +141,8 @@ static const struct slice {
     {"steer", "clone,measures,study,resume,replica,records,steer,-lengthy,-large,-memory", 100,
      has_few_scenarios},
     {"steer-moving", "none,cmb,hybrid,links,vary,collect,shuffle,steer", 20, has_few_scenarios},
-    {"survive", "clone,study,checkpoint,resume,replica,shuffle,records,survive,doom,-lengthy", 120,
+    {"survive",
+     "clone,study,checkpoint,resume,replica,shuffle,records,survive,doom,-window,-lengthy", 120,
      has_several_ranks},
 };
 
