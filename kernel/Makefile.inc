@@ -208,7 +208,7 @@ kernel_sources += kernel/checkpoint/saving.c kernel/checkpoint/saving.h
 kernel_sources += kernel/checkpoint/transcript.c kernel/checkpoint/transcript.h
 
 kernel_sources += kernel/debug/breakpoint.c kernel/debug/breakpoint.h
-kernel_sources += kernel/debug/debug.c kernel/debug/debug.h
+kernel_sources += kernel/debug/debugging.c kernel/debug/debugging.h
 kernel_sources += kernel/debug/scope.c
 kernel_sources += kernel/debug/trace.c kernel/debug/trace.h
 

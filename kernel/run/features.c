@@ -3,7 +3,7 @@
 #include "clone/clone.h"
 #include "kernel/checkpoint/checkpoint.h"
 #include "kernel/checkpoint/folder.h"
-#include "kernel/debug/debug.h"
+#include "kernel/debug/debugging.h"
 #include "kernel/migration/migration.h"
 #include "kernel/steering/steering.h"
 #include "patim/patim.h"

@@ -1,4 +1,4 @@
-#include "kernel/debug/debug.h"
+#include "kernel/debug/debugging.h"
 
 #include "kernel/debug/breakpoint.h"
 #include "kernel/debug/trace.h"

@@ -1,6 +1,6 @@
 /* Watching handlers: --trace and --break. */
-#ifndef KERNEL_DEBUG_DEBUG_H
-#define KERNEL_DEBUG_DEBUG_H
+#ifndef KERNEL_DEBUG_DEBUGGING_H
+#define KERNEL_DEBUG_DEBUGGING_H
 
 #include "kernel/engine/feature.h"
 
