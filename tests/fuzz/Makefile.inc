@@ -1,6 +1,6 @@
 fuzz_sources = tests/fuzz/targets.c tests/fuzz/targets.h \
 	tests/fuzz/checkpoint.c tests/fuzz/checkpoint.h \
-	tests/fuzz/command.c tests/fuzz/command.h \
+	tests/fuzz/command.c tests/fuzz/command.h tests/network/toy.c tests/network/toy.h \
 	tests/fuzz/options.c tests/fuzz/options.h \
 	tests/fuzz/roads.c tests/fuzz/roads.h $(roads_reader_sources) \
 	models/circuit/bench.c models/circuit/netlist.c models/circuit/vectors.c \
