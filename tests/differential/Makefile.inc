@@ -65,6 +65,7 @@ check_suites += tests/differential/test_differential
 tests_differential_test_differential_SOURCES = tests/differential/test_differential.c \
 	tests/differential/contact.c tests/differential/contact.h \
 	tests/differential/fencing.c tests/differential/fencing.h \
+	tests/differential/migrant.c tests/differential/migrant.h \
 	tests/differential/opt_gvt.c tests/differential/opt_gvt.h
 tests_differential_test_differential_LDADD = tests/network/libexpect.a $(differential_libs) \
 	$(test_libs)

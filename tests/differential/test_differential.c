@@ -4,6 +4,7 @@
 
 #include "tests/differential/contact.h"
 #include "tests/differential/fencing.h"
+#include "tests/differential/migrant.h"
 #include "tests/differential/opt_gvt.h"
 #include "tests/differential/plan.h"
 #include "tests/differential/reference/reference.h"
@@ -260,6 +261,7 @@ Suite *test_suite(void)
     TCase *directed = simulated_case(suite);
     contact_add_tests(directed);
     fencing_add_tests(directed);
+    migrant_add_tests(directed);
     opt_gvt_add_tests(directed);
     return suite;
 }

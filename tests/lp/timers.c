@@ -49,13 +49,14 @@ static void set_again_and_again(ramify_lp *lp, void *state, const ramify_event *
         ramify_send(lp, toy_next(lp, 1), 1, 0, 0);
 }
 
-/* An event or a journal step left by each setting would exceed these bounds several times. */
+/* Each timer is set a million times: in one event, and over many. An event or a journal step left
+ * by each setting would exceed these bounds many times. */
 START_TEST(setting_a_timer_again_takes_no_more_memory)
 {
     struct toy toy = {.lps = 2, .lookahead = 1, .ticks_per_unit = 1, .init = toy_wake_all};
     toy.event = set_again_and_again;
-    const struct run *in_one = expect_run(0, toy_model(toy), lopsided(_i, 2), "--knob 1e5 --end 3");
-    const struct run *in_many = expect_run(0, toy_model(toy), calm(_i, 2), "--knob 1 --end 20000");
+    const struct run *in_one = expect_run(0, toy_model(toy), lopsided(_i, 2), "--knob 1e6 --end 3");
+    const struct run *in_many = expect_run(0, toy_model(toy), calm(_i, 2), "--knob 50 --end 20001");
     ck_assert_double_lt(run_number(in_one, "memory.peak_bytes"), 20000);
     ck_assert_double_lt(run_number(in_many, "memory.peak_bytes"), 20000 * 24);
     expect_string(in_many, "scenarios.0.ended", "end-time");
