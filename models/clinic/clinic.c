@@ -33,23 +33,17 @@ struct patient {
 };
 
 /* All that is random is drawn here, so that every scenario gets the same patients. */
-static void admit(ramify_lp *lp, struct patient *patient)
-{
-    ramify_stream *random = ramify_random(lp);
-    double patience = ramify_number(lp, PATIENCE);
-    patient->came = ramify_now(lp);
-    patient->visit = ramify_exponential(random, ramify_number(lp, VISIT));
-    patient->patience = patience > 0 ? ramify_exponential(random, patience) : RAMIFY_FOREVER;
-    patient->urgent = ramify_chance(random, ramify_number(lp, URGENT));
-    if (patient->patience > ENDLESS_PATIENCE)
-        patient->patience = RAMIFY_FOREVER;
-}
-
 RAMIFY_PROCESS(door, struct clinic, ramify_nothing)
 {
     for (;;) {
         RAMIFY_HOLD(ramify_exponential(ramify_random(lp), 1 / ramify_number(lp, ARRIVALS)));
-        admit(lp, ramify_start(lp, state, PATIENT, sizeof(struct patient)));
+        struct patient *patient = ramify_start(lp, state, PATIENT, sizeof *patient);
+        patient->came = ramify_now(lp);
+        patient->visit = ramify_exponential(ramify_random(lp), ramify_number(lp, VISIT));
+        double mean = ramify_number(lp, PATIENCE);
+        double patience = mean > 0 ? ramify_exponential(ramify_random(lp), mean) : RAMIFY_FOREVER;
+        patient->patience = patience > ENDLESS_PATIENCE ? RAMIFY_FOREVER : patience;
+        patient->urgent = ramify_chance(ramify_random(lp), ramify_number(lp, URGENT));
     }
 }
 RAMIFY_END
