@@ -86,6 +86,7 @@ static bool run_once(struct cloner *cloner, struct physical_lp *lp, uint32_t ind
         commit_steps(cloner->engine, journal->data, journal->data + journal->size);
     }
     member_refresh(cloner->model, &lp->family->members[index]);
+    family_note_due(lp->family, index);
     list_push(&cloner->touched, index);
     splitting_note(&cloner->splitting, handler->set);
     if (handler->role == ROLE_EVENT)

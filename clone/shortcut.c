@@ -43,6 +43,7 @@ bool shortcut_run(void *owner, const struct event *first)
     struct member *member = &lp->family->members[index];
     engine_run_first(cloner->engine, first, member->self, numbers);
     member_refresh(cloner->model, member);
+    family_note_due(lp->family, index);
     if (UNLIKELY(lp->family->count > LARGE_FAMILY ||
                  family_has_twin(lp->family, member->fingerprint))) {
         list_push(&cloner->touched, index);

@@ -135,26 +135,69 @@ void *pages_grow(void *items, size_t *capacity, size_t needed, size_t size)
     return pages;
 }
 
-void *pool_get(struct pool *pool, size_t size)
+/* NULL if blocks of this size are not kept. Without jemalloc none are: malloc() is quick already,
+ * and a memory checker then sees every block. */
+static struct pool_bin *bin_for(struct pool *pool, size_t size)
 {
 #ifdef HAVE_JEMALLOC
-    void *memory = mallocx(size, 0);
+    if (size - 1 < (size_t)POOL_BINS * POOL_STEP)
+        return &pool->bins[(size - 1) / POOL_STEP];
+#endif
+    (void)pool, (void)size;
+    return NULL;
+}
+
+#ifdef HAVE_JEMALLOC
+/* A block must hold any size of its step. */
+static size_t whole_steps(size_t size)
+{
+    return (size + POOL_STEP - 1) / POOL_STEP * POOL_STEP;
+}
+#endif
+
+__attribute__((noinline)) static void *allocate(size_t size)
+{
+#ifdef HAVE_JEMALLOC
+    void *memory = mallocx(whole_steps(size), 0);
 #else
     void *memory = malloc(size);
 #endif
     if (!memory)
         exhausted(size);
+    return memory;
+}
+
+static void deallocate(void *memory, size_t size)
+{
+#ifdef HAVE_JEMALLOC
+    sdallocx(memory, whole_steps(size), 0);
+#else
+    (void)size;
+    free(memory);
+#endif
+}
+
+void *pool_get(struct pool *pool, size_t size)
+{
+    struct pool_bin *bin = bin_for(pool, size);
     pool->used += size;
     pool->peak = MAX(pool->peak, pool->used);
-    return memory;
+    return bin && bin->count ? bin->items[--bin->count] : allocate(size);
 }
 
 void pool_put(struct pool *pool, void *memory, size_t size)
 {
+    struct pool_bin *bin = bin_for(pool, size);
     pool->used -= size;
-#ifdef HAVE_JEMALLOC
-    sdallocx(memory, size, 0);
-#else
-    free(memory);
-#endif
+    if (bin && bin->count < POOL_BIN_BLOCKS)
+        bin->items[bin->count++] = memory;
+    else
+        deallocate(memory, size);
+}
+
+void pool_release(struct pool *pool)
+{
+    for (size_t i = 0; i < POOL_BINS; i++)
+        for (struct pool_bin *bin = &pool->bins[i]; bin->count;)
+            deallocate(bin->items[--bin->count], (i + 1) * POOL_STEP);
 }

@@ -66,13 +66,23 @@ void *pages_grow(void *items, size_t *capacity, size_t needed, size_t size)
 /* No one buffer, such as the history or the spool, takes more than an eighth of --memory. */
 enum { BUFFER_SHARE = 8 };
 
+/* A pool keeps a few small blocks for reuse, since jemalloc's mallocx() has no fast path. Their
+ * sizes go in steps of POOL_STEP bytes, and together they take under 70 kB. */
+enum { POOL_STEP = 16, POOL_BINS = 16, POOL_BIN_BLOCKS = 31 };
+
 /* Payloads, heap blocks and clones come from a pool, which counts them for --memory. */
 struct pool {
     size_t used;
     size_t peak; /* since the memory guard last looked */
+    struct pool_bin {
+        size_t count;
+        void *items[POOL_BIN_BLOCKS];
+    } bins[POOL_BINS];
 };
 
 void *pool_get(struct pool *pool, size_t size) __attribute__((returns_nonnull));
 void pool_put(struct pool *pool, void *memory, size_t size);
+/* Frees the blocks that it keeps for reuse. */
+void pool_release(struct pool *pool);
 
 #endif

@@ -209,8 +209,41 @@ HOT const struct event *peek_with_alarms(struct engine *engine, ramify_time unti
     return event && event_before(event, alarm, pending->salt) ? event : alarm;
 }
 
+HOT bool run_timer(struct engine *engine, struct physical_lp *lp, const struct event *timer,
+                   struct loop loop)
+{
+    begin_plain(engine, lp, timer, loop.speculative);
+    timers_pop(engine->pool, lp->single, loop.speculative ? &engine->history.log : NULL);
+    engine->handler.timers.changed = true;
+    return run_plain(engine, lp, loop);
+}
+
+/* An LP with many processes often has the rank's next timers too. This runs the safe ones that come
+ * before every other alarm and event, and leaves the LP's alarm to be updated once. Its last timer
+ * must have just run. Returns false if the step has to end. */
+HOT bool run_timer_streak(struct engine *engine, struct physical_lp *lp, size_t *events,
+                          ramify_time until, struct loop loop)
+{
+    struct pending *pending = &engine->pending;
+    /* A handler that was unusual has left `changed` unset, and may have done anything. */
+    if (!engine->handler.timers.changed)
+        return true;
+    until = MIN(until, alarms_second_time(engine));
+    until = MIN(until, MIN(engine->plain_until, engine->time->safe.time));
+    for (; *events > 1 && engine->handler.timers.changed; --*events) {
+        const struct event *timer = agenda_first(lp->single->heap->timers);
+        if (!timer || timer->time >= until ||
+            (pending->count && pending_peek(pending, timer->time + 1)))
+            break;
+        if (!run_timer(engine, lp, timer, loop))
+            return false;
+    }
+    return true;
+}
+
 /* Runs that event, and updates its LP's alarm. Returns false if the step has to end. */
-HOT bool run_next(struct engine *engine, const struct event *event, struct loop loop)
+HOT bool run_next(struct engine *engine, const struct event *event, size_t *events,
+                  ramify_time until, struct loop loop)
 {
     struct physical_lp *lp = find_lp(engine, event->to, loop);
     bool is_timer = event_is_timer(event), goes_on;
@@ -219,15 +252,15 @@ HOT bool run_next(struct engine *engine, const struct event *event, struct loop 
         alarms_settle(engine);
         return goes_on;
     }
-    begin_plain(engine, lp, event, loop.speculative);
     if (is_timer) {
-        timers_pop(engine->pool, lp->single, loop.speculative ? &engine->history.log : NULL);
-        engine->handler.timers.changed = true;
+        goes_on = run_timer(engine, lp, event, loop) &&
+                  (loop.speculative || run_timer_streak(engine, lp, events, until, loop));
     } else {
+        begin_plain(engine, lp, event, loop.speculative);
         prefetch_lp(engine, loop);
         pending_pop(&engine->pending, event);
+        goes_on = run_plain(engine, lp, loop);
     }
-    goes_on = run_plain(engine, lp, loop);
     if (engine->handler.timers.changed)
         alarm_follow(engine, lp);
     else
@@ -243,7 +276,8 @@ HOT void run_timed_loop(struct engine *engine, size_t events, ramify_time until,
     engine->handler.timers.are_unexpected = false;
     for (; events; events--) {
         const struct event *event = peek_with_alarms(engine, until);
-        if (!event || is_too_deep(engine, event, speculative) || !run_next(engine, event, loop))
+        if (!event || is_too_deep(engine, event, speculative) ||
+            !run_next(engine, event, &events, until, loop))
             return;
     }
 }

@@ -30,6 +30,24 @@ static size_t family_size(uint32_t capacity)
     return sizeof(struct family) + capacity * sizeof(struct member);
 }
 
+static size_t dues_size(const struct family *family)
+{
+    return 2 * sizeof *family->dues * family->capacity;
+}
+
+void family_forget_dues(struct pool *pool, struct family *family)
+{
+    if (family->dues)
+        pool_put(pool, family->dues, dues_size(family));
+    family->dues = NULL;
+}
+
+static void family_destroy(struct pool *pool, struct family *family)
+{
+    family_forget_dues(pool, family);
+    pool_put(pool, family, family_size(family->capacity));
+}
+
 struct member *physical_members(struct physical_lp *lp, struct member *lone, uint32_t *count)
 {
     if (lp->detour & LP_CLONED) {
@@ -49,7 +67,7 @@ void physical_destroy(const struct model *model, struct pool *pool, struct physi
     for (uint32_t i = 0; i < count; i++)
         virtual_destroy(model, pool, members[i].self);
     if (lp->detour & LP_CLONED)
-        pool_put(pool, lp->family, family_size(lp->family->capacity));
+        family_destroy(pool, lp->family);
     *lp = (struct physical_lp){0};
 }
 
@@ -78,7 +96,7 @@ void family_close(struct pool *pool, struct physical_lp *lp)
     struct family *family = lp->family;
     lp->single = family->members[0].self;
     lp->detour &= (uint8_t)~LP_CLONED;
-    pool_put(pool, family, family_size(family->capacity));
+    family_destroy(pool, family);
 }
 
 struct member *family_add(const struct model *model, struct pool *pool, struct physical_lp *lp,
@@ -89,16 +107,66 @@ struct member *family_add(const struct model *model, struct pool *pool, struct p
         lp->family = family_create(pool, 2 * old->capacity);
         memcpy(lp->family, old, family_size(old->count));
         lp->family->capacity *= 2;
-        pool_put(pool, old, family_size(old->capacity));
+        lp->family->dues = NULL;
+        family_destroy(pool, old);
     }
     struct member *member = &lp->family->members[lp->family->count++];
     *member = (struct member){set, virtual_fingerprint(model, self), self};
+    family_note_due(lp->family, lp->family->count - 1);
     return member;
 }
 
 void family_remove(struct family *family, struct member *member)
 {
     *member = family->members[--family->count];
+    family_note_due(family, (uint32_t)(member - family->members));
+    family_note_due(family, family->count);
+}
+
+static ramify_time member_due(const struct family *family, size_t index)
+{
+    const struct event *first =
+        index < family->count ? agenda_first(heap_timers(family->members[index].self->heap)) : NULL;
+    return first ? first->time : TIME_NEVER;
+}
+
+ramify_time family_due(struct pool *pool, struct family *family)
+{
+    if (!family->dues) {
+        ramify_time *dues = family->dues = pool_get(pool, dues_size(family));
+        for (size_t i = 0; i < family->capacity; i++)
+            dues[family->capacity + i] = member_due(family, i);
+        for (size_t node = family->capacity; --node;)
+            dues[node] = MIN(dues[2 * node], dues[2 * node + 1]);
+    }
+    return family->dues[1];
+}
+
+void family_replay_dues(struct family *family, uint32_t index)
+{
+    ramify_time *dues = family->dues, due = member_due(family, index);
+    for (size_t node = (size_t)family->capacity + index; dues[node] != due; node /= 2) {
+        dues[node] = due;
+        if (node == 1)
+            return;
+        due = MIN(due, dues[node ^ 1]);
+    }
+}
+
+uint32_t family_next_due(const struct family *family, uint32_t index, ramify_time time)
+{
+    if (index >= family->count)
+        return family->count;
+    size_t node = index ? (size_t)family->capacity + index : 1;
+    while (family->dues[node] > time) {
+        node++;
+        node >>= __builtin_ctzll(node); /* the largest subtree that starts to the right */
+        if (node == 1)
+            return family->count;
+    }
+    while (node < family->capacity)
+        node = 2 * node + (family->dues[2 * node] > time);
+    return (uint32_t)(node - family->capacity);
 }
 
 struct member *family_find(struct family *family, const struct virtual_lp *self)

@@ -16,6 +16,10 @@ struct member {
 struct family {
     uint32_t count, capacity;
     ramify_time merge_after; /* two members differ only in their ordinals until this time is over */
+    /* A tournament of the times of the members' first timers, or NULL while nobody has asked for
+     * one. Node 1 is the root, node n has the children 2n and 2n + 1, and member i is the leaf
+     * capacity + i. */
+    ramify_time *dues;
     struct member members[];
 };
 
@@ -50,6 +54,22 @@ struct member *family_add(const struct model *model, struct pool *pool, struct p
                           struct virtual_lp *self, set_id set);
 void family_remove(struct family *family, struct member *member);
 struct member *family_find(struct family *family, const struct virtual_lp *self);
+
+/* The time of the earliest timer of any member, or TIME_NEVER. */
+ramify_time family_due(struct pool *pool, struct family *family);
+/* The first member from this index on that has a timer at or before `time`, or the count. Call
+ * family_due() first. */
+uint32_t family_next_due(const struct family *family, uint32_t index, ramify_time time);
+void family_replay_dues(struct family *family, uint32_t index);
+/* Call it after the timers of any number of members have changed. */
+void family_forget_dues(struct pool *pool, struct family *family);
+
+/* Call it after this member's timers may have changed. */
+static inline void family_note_due(struct family *family, uint32_t index)
+{
+    if (family->dues)
+        family_replay_dues(family, index);
+}
 
 static inline void family_merge_after(struct family *family, ramify_time time)
 {

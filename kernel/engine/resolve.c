@@ -245,7 +245,7 @@ void resolve_alarm(struct engine *engine, const struct event *alarm, bool specul
     if (awaits_endings(engine, lp, alarm))
         return;
     engine->same_key.count = 0;
-    alarm_gather(lp, alarm, &engine->same_key);
+    alarm_gather(engine, lp, alarm, &engine->same_key);
     run_group(engine, lp, speculative);
 }
 

@@ -6,12 +6,11 @@
 
 /* An agenda never shrinks below this, so that one timer that is set again allocates nothing. */
 enum { LEAST_CAPACITY = 2 };
-enum { MOST_UNHASHED = 8 };  /* items; up to here, a search costs less than keeping a hash table */
 enum { CELLS_PER_ITEM = 4 }; /* so that a probe seldom meets another name */
 
 HOT bool is_hashed(uint32_t capacity)
 {
-    return capacity > MOST_UNHASHED;
+    return capacity > AGENDA_MOST_UNHASHED;
 }
 
 static size_t size_for(uint32_t capacity)
@@ -162,10 +161,10 @@ HOT uint32_t find(const struct agenda *agenda, uint32_t name)
                                        : index_of(agenda, name, false);
 }
 
-const struct event *agenda_find(const struct agenda *agenda, uint32_t name)
+const struct event *agenda_find_among_many(const struct agenda *agenda, uint32_t name)
 {
-    uint32_t index = agenda ? find(agenda, name) : 0;
-    return index < agenda_count(agenda) ? &agenda->items[index].event : NULL;
+    uint32_t index = index_of(agenda, name, true);
+    return index < agenda->count ? &agenda->items[index].event : NULL;
 }
 
 HOT void remove_index(struct pool *pool, struct agenda **place, uint32_t index)
@@ -176,7 +175,7 @@ HOT void remove_index(struct pool *pool, struct agenda **place, uint32_t index)
         remove_at(*place, index, false);
 }
 
-void agenda_pop(struct pool *pool, struct agenda **place)
+void agenda_pop_and_sift(struct pool *pool, struct agenda **place)
 {
     remove_index(pool, place, 0);
 }

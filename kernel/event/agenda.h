@@ -8,6 +8,9 @@
 
 #include "kernel/event/event.h"
 
+/* Up to so many items, a search costs less than keeping a hash table. */
+enum { AGENDA_MOST_UNHASHED = 8 };
+
 struct appointment {
     struct event event;
     uint32_t name;
@@ -24,13 +27,25 @@ static inline uint32_t agenda_count(const struct agenda *agenda)
     return agenda ? agenda->count : 0;
 }
 
+const struct event *agenda_find_among_many(const struct agenda *agenda, uint32_t name);
+
 /* These two give NULL if there is none. The pointer lasts until the agenda changes. */
 static inline const struct event *agenda_first(const struct agenda *agenda)
 {
     return agenda_count(agenda) ? &agenda->items->event : NULL;
 }
 
-const struct event *agenda_find(const struct agenda *agenda, uint32_t name);
+HOT const struct event *agenda_find(const struct agenda *agenda, uint32_t name)
+{
+    if (!agenda)
+        return NULL;
+    if (UNLIKELY(agenda->count > AGENDA_MOST_UNHASHED))
+        return agenda_find_among_many(agenda, name);
+    for (const struct appointment *item = agenda->items + agenda->count; item != agenda->items;)
+        if ((--item)->name == name)
+            return &item->event;
+    return NULL;
+}
 
 void agenda_put_among_others(struct pool *pool, struct agenda **place, uint32_t name,
                              const struct event *event);
@@ -45,8 +60,36 @@ HOT void agenda_put(struct pool *pool, struct agenda **place, uint32_t name,
         agenda_put_among_others(pool, place, name, event);
 }
 
+/* A quicker way to add to a small agenda that has room, and has neither this name nor this time.
+ * Returns the place that the caller must fill with an event of that time. In any other case it
+ * changes nothing and returns NULL. */
+HOT struct event *agenda_try_adding(struct agenda *agenda, uint32_t name, ramify_time time)
+{
+    if (!agenda || agenda->count == agenda->capacity || agenda->capacity > AGENDA_MOST_UNHASHED)
+        return NULL;
+    struct appointment *items = agenda->items, *hole = items + agenda->count;
+    for (const struct appointment *item = items; item != hole; item++)
+        if (UNLIKELY(item->name == name || item->event.time == time))
+            return NULL;
+    for (size_t at = agenda->count++; at && time < items[at = (at - 1) / 2].event.time;) {
+        *hole = items[at];
+        hole = &items[at];
+    }
+    hole->name = name;
+    return &hole->event;
+}
+
+void agenda_pop_and_sift(struct pool *pool, struct agenda **place);
+
 /* The same as removing the first event's name, but quicker. */
-void agenda_pop(struct pool *pool, struct agenda **place);
+HOT void agenda_pop(struct pool *pool, struct agenda **place)
+{
+    struct agenda *agenda = *place;
+    if (agenda->count > 2 || agenda->capacity > AGENDA_MOST_UNHASHED)
+        agenda_pop_and_sift(pool, place);
+    else if (--agenda->count)
+        agenda->items[0] = agenda->items[1];
+}
 
 struct agenda *agenda_copy(struct pool *pool, const struct agenda *agenda);
 void agenda_destroy(struct pool *pool, struct agenda *agenda);

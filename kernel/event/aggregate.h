@@ -52,13 +52,13 @@ size_t aggregate_init(struct aggregate *aggregate, name_id name, enum measure_ki
 HOT size_t aggregate_add_observation(struct aggregate *aggregate, double value)
 {
     struct moments *moments = aggregate->moments;
-    struct term term = term_of(value);
     moments->least = MIN(moments->least, value);
     moments->most = MAX(moments->most, value);
     size_t grown = map_count(&moments->counts, bucket_of(value), 1);
     /* Shares and waits are mostly zeros, which add nothing. */
-    if (!term.digits)
+    if (value == 0)
         return grown;
+    struct term term = term_of(value);
     return grown + accumulator_add(&aggregate->total, term) +
            accumulator_add_product(&moments->products, term, term);
 }

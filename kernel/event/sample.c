@@ -1,7 +1,27 @@
 #include "kernel/event/sample.h"
 
+#include <link.h>
 #include <math.h>
 #include <stdlib.h>
+
+static int is_read_only_in(struct dl_phdr_info *object, size_t size, void *address)
+{
+    (void)size;
+    for (int i = 0; i < object->dlpi_phnum; i++) {
+        const ElfW(Phdr) *segment = &object->dlpi_phdr[i];
+        if (segment->p_type == PT_LOAD && !(segment->p_flags & PF_W) &&
+            (uintptr_t)address - object->dlpi_addr - segment->p_vaddr < segment->p_memsz)
+            return true;
+    }
+    return false;
+}
+
+/* The search is slow, and a model with more names than `recent` holds makes them as it runs. */
+static const char *as_literal(name_id id, const char *text)
+{
+    bool is_one = id <= 1 << RECENT_NAME_BITS && dl_iterate_phdr(is_read_only_in, (void *)text);
+    return is_one ? text : NULL;
+}
 
 name_id names_look_up(struct measure_names *names, enum measure_kind kind, const char *text)
 {
@@ -13,8 +33,8 @@ name_id names_look_up(struct measure_names *names, enum measure_kind kind, const
         key++;
     if (!id) {
         id = (name_id)names->all.count + 1;
-        *APPEND(&names->all) =
-            (struct measure_name){memcpy(memory_resize(NULL, size), text, size), id, kind};
+        *APPEND(&names->all) = (struct measure_name){memcpy(memory_resize(NULL, size), text, size),
+                                                     as_literal(id, text), id, kind};
         names->bytes += size + sizeof(struct measure_name) + map_set(&names->ids, key, id);
     }
     *names_recent(names, kind, text) = *names_get(names, id);

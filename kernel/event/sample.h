@@ -34,6 +34,7 @@ enum { RECENT_NAME_BITS = 8 };
 
 struct measure_name {
     char *text;
+    const char *literal; /* where the model has the text in read-only memory, or NULL */
     name_id id;
     enum measure_kind kind;
 };
@@ -73,6 +74,14 @@ HOT name_id names_number(struct measure_names *names, enum measure_kind kind, co
     const struct measure_name *guess = names_recent(names, kind, text);
     return LIKELY(guess->text && strcmp(guess->text, text) == 0) ? guess->id
                                                                  : names_look_up(names, kind, text);
+}
+
+/* The number of a name that is known by its address alone, or 0. It does not read the text. */
+HOT name_id names_number_of_literal(struct measure_names *names, enum measure_kind kind,
+                                    const char *text)
+{
+    const struct measure_name *guess = names_recent(names, kind, text);
+    return text && guess->literal == text ? guess->id : 0;
 }
 
 static inline const struct measure_name *names_get(const struct measure_names *names, name_id id)

@@ -1,4 +1,6 @@
 /* The heap as a handler sees it. Whatever it changes first goes into the journal, if any. */
+#include <string.h>
+
 #include "kernel/lp/handler.h"
 #include "kernel/lp/journal.h"
 
@@ -19,8 +21,8 @@ HOT void replace(ramify_lp *lp, ramify_handle handle, struct blob *block)
     struct blob *old = heap_exchange(pool, &lp->self->heap, handle, block);
     if (lp->journal)
         journal_block(lp->journal, lp->self, handle, old);
-    else
-        blob_destroy(pool, old);
+    else if (old)
+        pool_put(pool, old, sizeof *old + old->size);
 }
 
 HOT void check_size(ramify_lp *lp, size_t size)
@@ -41,7 +43,10 @@ ramify_handle ramify_alloc(ramify_lp *lp, size_t size)
                     "the LP has reached the limit of %d heap blocks; free some, or keep small "
                     "items in a vector",
                     HEAP_MAX_BLOCKS);
-    replace(lp, handle, blob_create(lp->pool, size, NULL, 0));
+    struct blob *block = pool_get(lp->pool, sizeof *block + size);
+    block->size = size;
+    replace(lp, handle, block);
+    memset(block->bytes, 0, size);
     return handle;
 }
 
@@ -110,9 +115,11 @@ __attribute__((noinline)) static void *write_generally(ramify_lp *lp, ramify_han
 /* The usual case makes no call, and so needs no stack frame. */
 void *ramify_write(ramify_lp *lp, ramify_handle handle, size_t offset, size_t size)
 {
-    struct blob *block =
-        lp->journal || lp->lender ? NULL : heap_table_block(lp->self->heap, handle);
-    if (block && offset <= block->size && size <= block->size - offset)
+    struct blob *block = LIKELY(!((uintptr_t)lp->journal | (uintptr_t)lp->lender))
+                             ? heap_table_block(lp->self->heap, handle)
+                             : NULL;
+    size_t end;
+    if (LIKELY(block && !__builtin_add_overflow(offset, size, &end) && end <= block->size))
         return block->bytes + offset;
     return write_generally(lp, handle, offset, size);
 }

@@ -17,11 +17,6 @@ static size_t table_size(uint32_t capacity)
     return sizeof(struct heap) + (capacity + bitmap_words(capacity)) * sizeof(uint64_t);
 }
 
-static uint64_t *bitmap(struct heap *heap)
-{
-    return (void *)(heap->blocks + heap->capacity);
-}
-
 static size_t outliers_size(uint32_t capacity)
 {
     return sizeof(struct outliers) + capacity * sizeof(struct heap_entry);
@@ -91,23 +86,6 @@ static struct blob *exchange_outlier(struct pool *pool, struct heap *heap, ramif
     return old;
 }
 
-HOT struct blob *exchange_in_table(struct heap *heap, ramify_handle handle, struct blob *block)
-{
-    uint32_t index = handle - 1;
-    struct blob *old = heap->blocks[index];
-    heap->blocks[index] = block;
-    if (block) {
-        bitmap(heap)[index / 64] |= (uint64_t)1 << index % 64;
-        heap->count = MAX(heap->count, handle);
-        return old;
-    }
-    bitmap(heap)[index / 64] &= ~((uint64_t)1 << index % 64);
-    heap->full_words = MIN(heap->full_words, index / 64);
-    while (heap->count && !heap->blocks[heap->count - 1])
-        heap->count--;
-    return old;
-}
-
 static struct heap *enlarge(struct pool *pool, struct heap *old, uint32_t capacity)
 {
     struct heap *heap = memset(pool_get(pool, table_size(capacity)), 0, table_size(capacity));
@@ -116,12 +94,12 @@ static struct heap *enlarge(struct pool *pool, struct heap *old, uint32_t capaci
     heap->capacity = capacity;
     if (old) {
         memcpy(heap->blocks, old->blocks, old->count * sizeof(struct blob *));
-        memcpy(bitmap(heap), bitmap(old), bitmap_words(old->capacity) * sizeof(uint64_t));
+        memcpy(heap_bitmap(heap), heap_bitmap(old), bitmap_words(old->capacity) * sizeof(uint64_t));
         pool_put(pool, old, table_size(old->capacity));
     }
     for (uint32_t kept = outlier_place(heap, capacity); outlier_count(heap) > kept;) {
         struct heap_entry reached = heap->outliers->items[--heap->outliers->count];
-        exchange_in_table(heap, reached.handle, reached.block);
+        heap_exchange_in_table(heap, reached.handle, reached.block);
     }
     return heap;
 }
@@ -131,44 +109,16 @@ struct heap *heap_create(struct pool *pool)
     return enlarge(pool, NULL, 0);
 }
 
-HOT struct blob *count_exchange(struct heap *heap, const struct blob *block, struct blob *old)
-{
-    heap->used += (block != NULL) - (old != NULL);
-    return old;
-}
-
-__attribute__((noinline)) static struct blob *
-exchange_beyond(struct pool *pool, struct heap **place, ramify_handle handle, struct blob *block)
+struct blob *heap_exchange_beyond(struct pool *pool, struct heap **place, ramify_handle handle,
+                                  struct blob *block)
 {
     struct heap *heap = *place;
     bool near = handle <= SPARSEST * (heap ? heap->used + 1 : 1);
     if (near || !heap)
         heap = *place = enlarge(pool, heap, near ? 2 * handle : 0);
-    return count_exchange(heap, block,
-                          near ? exchange_in_table(heap, handle, block)
-                               : exchange_outlier(pool, heap, handle, block));
-}
-
-struct blob *heap_exchange(struct pool *pool, struct heap **place, ramify_handle handle,
-                           struct blob *block)
-{
-    struct heap *heap = *place;
-    if (UNLIKELY(!heap || handle > heap->capacity))
-        return exchange_beyond(pool, place, handle, block);
-    return count_exchange(heap, block, exchange_in_table(heap, handle, block));
-}
-
-ramify_handle heap_free_handle(struct heap *heap)
-{
-    if (!heap)
-        return 1;
-    while (bitmap(heap)[heap->full_words] == UINT64_MAX)
-        heap->full_words++;
-    ramify_handle handle =
-        heap->full_words * 64 + (uint32_t)__builtin_ctzll(~bitmap(heap)[heap->full_words]) + 1;
-    while (handle > heap->capacity && heap_outlier(heap, handle))
-        handle++;
-    return handle;
+    return heap_count_exchange(heap, block,
+                               near ? heap_exchange_in_table(heap, handle, block)
+                                    : exchange_outlier(pool, heap, handle, block));
 }
 
 uint32_t heap_entries(const struct heap *heap)

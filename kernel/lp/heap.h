@@ -52,10 +52,60 @@ static inline struct blob *heap_block(const struct heap *heap, ramify_handle han
 uint32_t heap_entries(const struct heap *heap);
 struct heap_entry heap_entry(const struct heap *heap, uint32_t index);
 
-ramify_handle heap_free_handle(struct heap *heap);
+HOT uint64_t *heap_bitmap(struct heap *heap)
+{
+    return (void *)(heap->blocks + heap->capacity);
+}
+
+HOT ramify_handle heap_free_handle(struct heap *heap)
+{
+    if (UNLIKELY(!heap))
+        return 1;
+    uint64_t word;
+    while (UNLIKELY((word = heap_bitmap(heap)[heap->full_words]) == UINT64_MAX))
+        heap->full_words++;
+    ramify_handle handle = heap->full_words * 64 + (uint32_t)__builtin_ctzll(~word) + 1;
+    while (UNLIKELY(handle > heap->capacity) && heap_outlier(heap, handle))
+        handle++;
+    return handle;
+}
+
+/* The three parts of heap_exchange(). */
+struct blob *heap_exchange_beyond(struct pool *pool, struct heap **place, ramify_handle handle,
+                                  struct blob *block);
+
+HOT struct blob *heap_exchange_in_table(struct heap *heap, ramify_handle handle, struct blob *block)
+{
+    uint32_t index = handle - 1;
+    struct blob *old = heap->blocks[index];
+    heap->blocks[index] = block;
+    if (block) {
+        heap_bitmap(heap)[index / 64] |= (uint64_t)1 << index % 64;
+        heap->count = MAX(heap->count, handle);
+        return old;
+    }
+    heap_bitmap(heap)[index / 64] &= ~((uint64_t)1 << index % 64);
+    heap->full_words = MIN(heap->full_words, index / 64);
+    while (heap->count && !heap->blocks[heap->count - 1])
+        heap->count--;
+    return old;
+}
+
+HOT struct blob *heap_count_exchange(struct heap *heap, const struct blob *block, struct blob *old)
+{
+    heap->used += (block != NULL) - (old != NULL);
+    return old;
+}
+
 /* Puts `block`, which may be NULL, under a handle, and returns what was there. */
-struct blob *heap_exchange(struct pool *pool, struct heap **place, ramify_handle handle,
-                           struct blob *block);
+HOT struct blob *heap_exchange(struct pool *pool, struct heap **place, ramify_handle handle,
+                               struct blob *block)
+{
+    struct heap *heap = *place;
+    if (UNLIKELY(!heap || handle > heap->capacity))
+        return heap_exchange_beyond(pool, place, handle, block);
+    return heap_count_exchange(heap, block, heap_exchange_in_table(heap, handle, block));
+}
 
 static inline const struct agenda *heap_timers(const struct heap *heap)
 {

@@ -15,31 +15,62 @@ HOT struct sample *new_sample(ramify_lp *lp)
     return sample_queue_push(lp->sample_queue);
 }
 
-HOT void add_sample(ramify_lp *lp, enum measure_kind kind, const char *noun, const char *name,
-                    double value)
+HOT void fill(struct sample *sample, const ramify_lp *lp, enum measure_kind kind, name_id id,
+              double value)
 {
-    if (UNLIKELY(!isfinite(value)))
-        ramify_fail(lp,
-                    "the %s %s was given %g; a value must be finite, so look for a division by "
-                    "zero or an overflow",
-                    noun, name, value);
-    CODE_PROBE(name);
-    name_id id = names_number(&lp->sample_queue->names, kind, name);
-    struct sample *sample = new_sample(lp);
     const struct event *event = &lp->event;
     *sample =
         (struct sample){event->time, event->origin, event->to,       event->sender,  event->ordinal,
                         id,          lp->set,       event->priority, (uint16_t)kind, value};
 }
 
+__attribute__((noinline)) static void add_elsewhere(ramify_lp *lp, enum measure_kind kind,
+                                                    name_id id, double value)
+{
+    fill(new_sample(lp), lp, kind, id, value);
+}
+
+__attribute__((noinline)) static void check_and_add(ramify_lp *lp, enum measure_kind kind,
+                                                    const char *name, double value)
+{
+    static const char *const nouns[] = {
+        [MEASURE_SUM] = "metric", [MEASURE_OBSERVATION] = "observation", [MEASURE_LEVEL] = "level"};
+    if (UNLIKELY(!isfinite(value)))
+        ramify_fail(lp,
+                    "the %s %s was given %g; a value must be finite, so look for a division by "
+                    "zero or an overflow",
+                    nouns[kind], name, value);
+    CODE_PROBE(name);
+    name_id id = names_number(&lp->sample_queue->names, kind, name);
+    fill(new_sample(lp), lp, kind, id, value);
+}
+
+HOT bool has_room(const struct buffer *buffer)
+{
+    return buffer->capacity - buffer->size > sizeof(struct sample);
+}
+
+/* The usual case makes no call, and so needs no stack frame. */
+HOT void add_sample(ramify_lp *lp, enum measure_kind kind, const char *name, double value)
+{
+    struct sample_queue *queue = lp->sample_queue;
+    name_id id = names_number_of_literal(&queue->names, kind, name);
+    if (!id || !isfinite(value))
+        check_and_add(lp, kind, name, value);
+    else if (lp->provisional || lp->speculative || !has_room(&queue->committed))
+        add_elsewhere(lp, kind, id, value);
+    else
+        fill(sample_queue_push(queue), lp, kind, id, value);
+}
+
 void ramify_metric(ramify_lp *lp, const char *name, double value)
 {
-    add_sample(lp, MEASURE_SUM, "metric", name, value);
+    add_sample(lp, MEASURE_SUM, name, value);
 }
 
 void ramify_observe(ramify_lp *lp, const char *name, double value)
 {
-    add_sample(lp, MEASURE_OBSERVATION, "observation", name, value);
+    add_sample(lp, MEASURE_OBSERVATION, name, value);
 }
 
 void ramify_level(ramify_lp *lp, const char *name, double change)
@@ -49,5 +80,5 @@ void ramify_level(ramify_lp *lp, const char *name, double change)
                     "the level %s cannot change once the scenario has ended; change it in init or "
                     "in an event, or use ramify_metric()",
                     name);
-    add_sample(lp, MEASURE_LEVEL, "level", name, change);
+    add_sample(lp, MEASURE_LEVEL, name, change);
 }

@@ -19,12 +19,17 @@ __attribute__((noinline)) static void journal_once(ramify_lp *lp, uint32_t numbe
     journal_timer(lp->journal, lp->self, number);
 }
 
+HOT void note_change(ramify_lp *lp)
+{
+    lp->timers.changed = true;
+    lp->unusual |= lp->timers.are_unexpected;
+}
+
 HOT void change(ramify_lp *lp, uint32_t number, const struct event *timer)
 {
     if (lp->journal)
         journal_once(lp, number);
-    lp->timers.changed = true;
-    lp->unusual |= lp->timers.are_unexpected;
+    note_change(lp);
     agenda_put(lp->pool, heap_timers_place(lp->pool, &lp->self->heap), number, timer);
 }
 
@@ -49,12 +54,18 @@ static const struct event *find_live(ramify_lp *lp, uint32_t number, const char 
     return timer;
 }
 
+HOT void fill(struct event *timer, const ramify_lp *lp, uint32_t number, ramify_time time,
+              int64_t origin, int priority, int type, uint64_t value)
+{
+    event_fill(timer, time, origin, lp->event.to, lp->event.to, TIMER_ORDINAL + number,
+               event_kind(priority, type, sizeof value), value);
+}
+
 HOT void set(ramify_lp *lp, uint32_t number, ramify_time time, int64_t origin, int priority,
              int type, uint64_t value)
 {
     struct event timer;
-    event_fill(&timer, time, origin, lp->event.to, lp->event.to, TIMER_ORDINAL + number,
-               event_kind(priority, type, sizeof value), value);
+    fill(&timer, lp, number, time, origin, priority, type, value);
     change(lp, number, &timer);
 }
 
@@ -74,6 +85,26 @@ __attribute__((noinline)) static void set_checked(ramify_lp *lp, uint32_t timer,
     ramify_set_timer_ticks(lp, timer, send_delay(lp, delay, type), 0, type, value);
 }
 
+__attribute__((noinline)) static void set_generally(ramify_lp *lp, uint32_t number,
+                                                    ramify_time time, int type, uint64_t value)
+{
+    set(lp, number, time, lp->event.time, 0, type, value);
+}
+
+/* The usual case makes no call, and so needs no stack frame. */
+HOT void set_for_later(ramify_lp *lp, uint32_t number, ramify_time time, int type, uint64_t value)
+{
+    struct heap *heap = lp->self->heap;
+    struct event *timer =
+        heap && !lp->journal ? agenda_try_adding(heap->timers, number, time) : NULL;
+    if (!timer) {
+        set_generally(lp, number, time, type, value);
+        return;
+    }
+    fill(timer, lp, number, time, lp->event.time, 0, type, value);
+    note_change(lp);
+}
+
 void ramify_set_timer(ramify_lp *lp, uint32_t timer, double delay, int type, uint64_t value)
 {
     double rounded = delay * lp->head.ticks_per_unit + 0.5;
@@ -81,7 +112,7 @@ void ramify_set_timer(ramify_lp *lp, uint32_t timer, double delay, int type, uin
     if (LIKELY(rounded >= 1.5 && rounded < 0x1p63 && (ramify_time)rounded < TIME_NEVER - now &&
                (unsigned)type < RAMIFY_MAX_TYPES && timer <= RAMIFY_MAX_TIMER &&
                lp->role != ROLE_FINISH))
-        set(lp, timer, now + (ramify_time)rounded, now, 0, type, value);
+        set_for_later(lp, timer, now + (ramify_time)rounded, type, value);
     else
         set_checked(lp, timer, delay, type, value);
 }

@@ -81,6 +81,10 @@ void metrics_settle(struct metrics *metrics, struct endings *endings, ramify_tim
                         *end = waiting_at(queue, queue->committed.size);
     ramify_time warmup = endings->model->warmup;
     ramify_time before_endings = endings->cutoffs.count ? endings->cutoffs.items->time - 1 : time;
+    /* With one scenario that goes on, and after the warm-up, a sample needs no more tests. */
+    if (!endings->model->sets.owner && !endings->cutoffs.count)
+        for (; sample < end && sample->time < time && sample->time >= warmup; sample++)
+            add_sample(&metrics->by_set, sample, SET_ALL, warmup);
     for (; sample < end && sample->time < time; sample++) {
         if (endings->model->sets.owner && end - sample > 2 * AHEAD)
             shelves_prefetch(&metrics->by_set, sample[2 * AHEAD].set, sample[AHEAD].set);

@@ -2,6 +2,7 @@
  * wait, so handing over a resource or starting a process costs no event. */
 #include "kernel/process/resource.h"
 #include "kernel/process/stuck.h"
+#include "kernel/process/wait.h"
 
 static void check_routine(ramify_lp *lp, const ramify_routine *routines, int index)
 {
@@ -45,7 +46,8 @@ static inline void run(ramify_lp *lp, ramify_processes *all, const ramify_routin
         routine->function(&turn);
     if (process->place)
         return;
-    resource_release_all(lp, all, process);
+    if (process->holdings)
+        resource_release_all(lp, all, process);
     ramify_free(lp, process_handle(process));
     all->count--;
 }

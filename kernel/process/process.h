@@ -96,13 +96,5 @@ static inline bool process_may_wait(struct ramify_turn *turn, double timeout)
 
 /* NULL unless the block is a process. */
 const struct process *process_find(ramify_lp *lp, ramify_handle handle);
-/* Takes the first ready process from its line, and opens it with its variables. */
-struct process *process_next_ready(ramify_lp *lp, ramify_processes *all);
-/* Leaves the running process waiting, in `line` unless that is NULL, by the `priority` in its
- * header. Returns false if the wait has timed out at once. */
-bool process_wait(struct ramify_turn *turn, int place, enum wait wait, ramify_line *line,
-                  double timeout);
-/* Ends a wait, and makes the process ready. */
-void process_wake(ramify_lp *lp, void *state, struct process *process, ramify_outcome outcome);
 
 #endif

@@ -1,5 +1,7 @@
 #include "kernel/process/resource.h"
 
+#include "kernel/process/wait.h"
+
 static struct holding *edit_holding(ramify_lp *lp, struct process *process, uint32_t index)
 {
     return index < NEAR_HOLDINGS ? &process->near[index]
@@ -48,7 +50,7 @@ static inline void hand_over(ramify_lp *lp, void *state, struct process *process
     resource_at(state, more.resource)->in_use += more.units;
 }
 
-void resource_serve(ramify_lp *lp, void *state, uint32_t resource)
+WAIT_INLINE void serve(ramify_lp *lp, void *state, uint32_t resource)
 {
     const ramify_resource *served = resource_at(state, resource);
     while (served->waiting.count && has_free(served, 1)) {
@@ -60,15 +62,20 @@ void resource_serve(ramify_lp *lp, void *state, uint32_t resource)
     }
 }
 
-static inline void give_back(ramify_lp *lp, void *state, struct process *process, uint32_t index,
-                             uint32_t units)
+void resource_serve(ramify_lp *lp, void *state, uint32_t resource)
+{
+    serve(lp, state, resource);
+}
+
+WAIT_INLINE void give_back(ramify_lp *lp, void *state, struct process *process, uint32_t index,
+                           uint32_t units)
 {
     struct holding *holding = edit_holding(lp, process, index);
     uint32_t resource = holding->resource;
     if (!(holding->units -= units))
         remove_holding(lp, process, index);
     resource_at(state, resource)->in_use -= units;
-    resource_serve(lp, state, resource);
+    serve(lp, state, resource);
 }
 
 void resource_release_all(ramify_lp *lp, void *state, struct process *process)

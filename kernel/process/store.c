@@ -1,7 +1,7 @@
 /* Stores. Takers wait only while a store is empty, and putters only while it is full. */
 #include <string.h>
 
-#include "kernel/process/process.h"
+#include "kernel/process/wait.h"
 
 static void check_size(ramify_lp *lp, ramify_store *store, size_t size)
 {

@@ -229,6 +229,7 @@ void rank_destroy(struct rank *rank)
     json_decref(rank->figures);
     setup_release(&rank->reseeded);
     setup_release(&rank->setup);
+    pool_release(&rank->pool);
     free(rank->console.error);
     free(rank->console.late_error);
     free(rank);

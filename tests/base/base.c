@@ -109,6 +109,26 @@ START_TEST(a_pool_counts_what_is_out)
     ck_assert(pool.used > 0 && pool.used < 100);
     pool_put(&pool, small, 1);
     ck_assert_uint_eq(pool.used, 0);
+    pool_release(&pool);
+}
+
+START_TEST(a_pool_reuses_a_block_only_for_sizes_that_fit)
+{
+    enum { BLOCKS = 3 * POOL_BIN_BLOCKS };
+    struct pool pool = {0};
+    unsigned char *blocks[BLOCKS];
+    for (size_t size = 1; size < (size_t)(POOL_BINS + 2) * POOL_STEP; size++) {
+        for (int i = 0; i < BLOCKS; i++)
+            blocks[i] = memset(pool_get(&pool, size), i, size);
+        bool intact = true;
+        for (int i = 0; i < BLOCKS; i++) {
+            intact &= blocks[i][0] == i && blocks[i][size - 1] == i;
+            pool_put(&pool, blocks[i], size);
+        }
+        ck_assert(intact);
+    }
+    ck_assert_uint_eq(pool.used, 0);
+    pool_release(&pool);
 }
 
 START_TEST(the_hash_is_xxh3_and_depends_on_its_seed)
@@ -166,6 +186,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, a_map_agrees_with_an_array_through_insertions_and_removals);
     tcase_add_test(tests, a_list_keeps_its_items_and_grows_by_zeros);
     tcase_add_test(tests, a_pool_counts_what_is_out);
+    tcase_add_test(tests, a_pool_reuses_a_block_only_for_sizes_that_fit);
     tcase_add_test(tests, the_hash_is_xxh3_and_depends_on_its_seed);
     tcase_add_test(tests, a_timeline_stays_short_and_evenly_covers_the_whole_run);
     tcase_add_test(tests, files_are_written_and_read_whole_or_fail_with_the_cause);
