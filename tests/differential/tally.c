@@ -187,6 +187,11 @@ static bool steered_and_saved(struct sighting seen)
     return run_value(seen.run, "replay.0") && seen.run->status == STATUS_SAVED;
 }
 
+static bool was_harmed(struct sighting seen)
+{
+    return seen.run->traffic.mishaps;
+}
+
 static bool recovered(struct sighting seen)
 {
     return strstr(seen.run->err, "go on from the cuts") ||
@@ -285,6 +290,7 @@ static const struct counter {
     {replays, "commands with /gain=", WITH(STEER)},
     {steered_in_teams, "commands to teams", WITH(STEER) | WITH(TEAMS)},
     {steered_and_saved, "commands in a checkpoint", WITH(STEER) | WITH(RESUME)},
+    {was_harmed, "deaths or long stalls", WITH(SURVIVE)},
     {recovered, "recoveries from memory", WITH(SURVIVE)},
     {said, "lost rank 0", WITH(SURVIVE)},
     {said, "from the last checkpoint", WITH(DOOM) | WITH(CHECKPOINT)},

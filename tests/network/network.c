@@ -353,6 +353,7 @@ static void befall(struct network *network, const struct mishap *mishap)
     if (host->wake == never || !has_sound_peer(network, host)) {
         return;
     }
+    network->traffic.mishaps++;
     host->is_harmed = true;
     host->clock = later(host->clock, network->traffic.nanoseconds) + mishap->stall;
     host->stalls_until = host->clock;

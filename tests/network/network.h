@@ -10,8 +10,9 @@
 struct traffic {
     uint64_t steps, messages, bytes;
     uint64_t bytes_of_first; /* that rank 0 has sent or been sent */
-    uint64_t polls;    /* the steps in which a rank that was idle got no message, and stayed idle */
-    uint64_t unfenced; /* messages from a rank that was excluded while it stalled */
+    uint64_t polls; /* the steps in which a rank that was idle got no message, and stayed idle */
+    uint64_t mishaps;
+    uint64_t unfenced;    /* messages from a rank that was excluded while it stalled */
     uint64_t nanoseconds; /* when the latest step began */
 };
 
