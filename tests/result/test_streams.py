@@ -63,11 +63,11 @@ class Streams(Case):
             self.assertTrue(log.endswith(resumed))
             self.assertTrue(printed.startswith(log[:-len(resumed)]))
 
-    def test_a_crash_leaves_the_rows_before_it(self):
+    def test_a_crash_that_is_not_contained_leaves_the_rows_before_it(self):
         table, _ = self.plain(*SMALL)
         for ranks in (None, 2):
             result = self.run_model(*SMALL, "--pause", 500, "--crash-at", 30, "--output", "out",
-                                    ranks=ranks, expect=None)
+                                    ranks=ranks, expect=None, env={"RAMIFY_CONTAIN": "0"})
             self.assertIn("SIGSEGV", result.stderr)
             self.assertEqual(os.listdir(self.folder / "out").count("hops.csv"), 0)
             self.assert_prefix(self.partial_text(), table[:table.index("base,30.")] + "more")
