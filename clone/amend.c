@@ -271,6 +271,22 @@ static const char *free_time(struct draft_of_options *draft, int parameter, rami
     return text;
 }
 
+static void explain_time(struct draft_of_options *draft, ramify_time earliest)
+{
+    struct amendment *amendment = draft->amendment;
+    ramify_time last = earliest;
+    for (size_t i = 0; i < amendment->standing_count; i++)
+        last = MIN(last, amendment->standings[i].earliest);
+    if (last < earliest)
+        amendment->remark = setup_format(
+            draft->setup,
+            "it cannot be earlier, because some of those scenarios have reached time %s, while "
+            "others in the run are at %s; name a branch, or use --pause-at to bring all to one "
+            "time",
+            model_time_text(&draft->model, earliest).text,
+            model_time_text(&draft->model, last).text);
+}
+
 static void draft_vary(struct draft_of_options *draft, const char *text, const char *time)
 {
     struct clone_options alone = {0};
@@ -280,6 +296,8 @@ static void draft_vary(struct draft_of_options *draft, const char *text, const c
     const char *name = variation->branch.count ? variation->branch.name : "base";
     ramify_time earliest = check_branch(draft, name, time);
     struct clauses clauses = clauses_named(draft, name);
+    if (!time)
+        explain_time(draft, earliest);
     /* A branch that a later variation makes can itself be varied only from then on. */
     for (int i = 0; i < variation->branch.count; i++) {
         int number = decision_named(&draft->cloner, variation->branch.answers[i].decision) -
@@ -293,6 +311,42 @@ static void draft_vary(struct draft_of_options *draft, const char *text, const c
         refuse_finished(draft, name);
     check_growth(draft, variation, clauses);
     add_option(draft, text, time ? time : free_time(draft, variation->parameter, earliest));
+}
+
+/* The decision P@T for the name P, if that is no decision itself. Any other name stays. */
+static const char *full_decision(struct draft_of_options *draft, const char *name)
+{
+    const struct clone_options *options = &draft->cloner.options;
+    const char *full = name;
+    if (decision_named(&draft->cloner, name) >= 0 ||
+        (draft->model.settings.replications && strcmp(name, "seed") == 0))
+        return name;
+    for (int i = 0; i < options->variation_count; i++) {
+        const struct variation *variation = &options->variations[i];
+        if (strcmp(draft->parser.model->parameters[variation->parameter].name, name) != 0)
+            continue;
+        if (full != name)
+            ramify_refuse(draft->setup,
+                          "%s is varied more than once; give a full name, such as %s or %s", name,
+                          full, variation->name);
+        full = variation->name;
+    }
+    return full;
+}
+
+/* Writes out the decisions of a command's answers. A `vary` ends with its parameter instead. */
+static char *write_out(struct draft_of_options *draft, char *rest, bool varies)
+{
+    char *text = NULL;
+    while (rest) {
+        char *choices = strsep(&rest, "/");
+        const char *decision = strsep(&choices, "=");
+        text =
+            setup_format(draft->setup, "%s%s%s%s%s", text ? text : "", text ? "/" : "",
+                         choices && (rest || !varies) ? full_decision(draft, decision) : decision,
+                         choices ? "=" : "", choices ? choices : "");
+    }
+    return text;
 }
 
 void amend_draft(void *owner, const struct model *model, struct amendment *amendment)
@@ -314,7 +368,9 @@ void amend_draft(void *owner, const struct model *model, struct amendment *amend
 
     char *text = setup_format(setup, "%s", amendment->text);
     const char *time = clone_cut_time(text);
-    if (strcmp(amendment->verb, "drop") == 0)
+    bool drops = strcmp(amendment->verb, "drop") == 0;
+    text = write_out(draft, text, !drops);
+    if (drops)
         draft_drop(draft, text, time);
     else if (strchr(text, '='))
         draft_vary(draft, text, time);

@@ -355,6 +355,23 @@ void branches_describe(const struct cloner *cloner, json_t *figures)
     for (int i = 0; i < cloner->options.variation_count; i++)
         if (cloner->options.variations[i].branch.count && cloner->varied[i].branch != SET_NONE)
             figures_set(figures, figure_name("most_met_vary", i).text, 1);
+    for (int i = 0; i < cloner->options.variation_count; i++)
+        if (handler_has_read(&cloner->engine->handler, cloner->options.variations[i].parameter,
+                             cloner->varied[i].from))
+            figures_set(figures, figure_name("most_read_vary", i).text, 1);
+}
+
+/* A cut does not say what its handlers have read, and a loss takes the figures with it. So there
+ * is doubt about a variation from before a recovery, and one whose time a checkpoint has passed. */
+static bool is_surely_unread(const struct cloner *cloner, const json_t *ranks, int variation)
+{
+    const struct clone_options *options = &cloner->options;
+    ramify_time from =
+        ticks_from_units(cloner->model->ticks_per_unit, options->variations[variation].from);
+    const struct comeback *comeback = cloner->engine->assignment->survival.comeback;
+    bool was_to_come = from >= options->saved_until && !(comeback && comeback->past.recoveries);
+    return (variation >= options->saved_variations || was_to_come) &&
+           !figures_sum(ranks, figure_name("most_read_vary", variation).text);
 }
 
 void branches_report(const struct cloner *cloner, const json_t *ranks, json_t *statistics)
@@ -377,6 +394,13 @@ void branches_report(const struct cloner *cloner, const json_t *ranks, json_t *s
                 json_sprintf("--vary %s changed nothing: no scenario had given the "
                              "answers %s by that time",
                              options->variations[i].name, options->variations[i].branch.name));
+        else if (!json_object_get(statistics, "error") && is_surely_unread(cloner, ranks, i))
+            json_array_append_new(
+                warnings,
+                json_sprintf("--vary %s changed nothing: no handler read that parameter from that "
+                             "time on; call ramify_number() where the value is used, not only in "
+                             "init, or vary it from time 0",
+                             options->variations[i].name));
 }
 
 void branches_release(struct branches *branches)

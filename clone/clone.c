@@ -36,20 +36,36 @@ static void append_text(char *text, size_t size, const char *more)
     text[length + added] = 0;
 }
 
+static void append_choice(char *text, size_t size, const char *decision, const char *choice)
+{
+    append_text(text, size, *text ? "/" : "");
+    append_text(text, size, decision);
+    append_text(text, size, "=");
+    append_text(text, size, choice);
+}
+
 static void append_answer(const struct cloner *cloner, const struct variable *variable, set_id set,
                           char *text, size_t size)
 {
-    append_text(text, size, *text ? "/" : "");
-    append_text(text, size, variable->name);
-    append_text(text, size, "=");
-    append_text(text, size,
-                variable->labels[variable->choices[variable_pick(cloner, variable, set)]]);
+    append_choice(text, size, variable->name,
+                  variable->labels[variable->choices[variable_pick(cloner, variable, set)]]);
 }
 
+static bool picks_replication(const struct cloner *cloner, const struct restriction *only)
+{
+    return strcmp(only->decision, "seed") == 0 && cloner->model->settings.replications;
+}
+
+/* A choice that --choose has fixed takes no level of a set, so it comes from the options. */
 static void name_set(void *owner, set_id set, char *text, size_t size)
 {
     const struct cloner *cloner = owner;
     const struct variable *named = NULL;
+    for (int i = 0; i < cloner->options.restriction_count; i++) {
+        const struct restriction *only = &cloner->options.restrictions[i];
+        if (only->count == 1 && !picks_replication(cloner, only))
+            append_choice(text, size, only->decision, only->choices[0]);
+    }
     for (size_t i = 0; i < cloner->variables.count; i++)
         if (cloner->variables.items[i].fixed && !cloner->variables.items[i].bits)
             append_answer(cloner, &cloner->variables.items[i], set, text, size);
@@ -199,6 +215,8 @@ static void add_variations(struct cloner *cloner)
         cloner->varied[i] = (struct varied){
             ticks_from_units(model->ticks_per_unit, cloner->options.variations[i].from),
             (uint32_t)(variable - cloner->variables.items), .branch = SET_NONE};
+        handler_watch_parameter(&cloner->engine->handler, cloner->options.variations[i].parameter,
+                                cloner->varied[i].from);
     }
     branches_attach(cloner);
     for (const struct varied *varied = cloner->varied;
@@ -249,7 +267,7 @@ static void expect_scenario(const struct cloner *cloner)
         const struct restriction *only = &options->restrictions[i];
         if (only->count > 1)
             writer_expect_several(writer);
-        else if (strcmp(only->decision, "seed") != 0 || !cloner->model->settings.replications)
+        else if (!picks_replication(cloner, only))
             *APPEND(&answers) = (struct answer){only->decision, .choice = only->choices[0]};
     }
     for (int i = 0; i < decision_count(cloner); i++) {
@@ -343,7 +361,8 @@ static void check_unreached(const struct cloner *cloner, const char *option, con
 
 static void check_resume(void *state, ramify_time reached)
 {
-    const struct clone_options *options = &((struct cloner *)state)->options;
+    struct clone_options *options = &((struct cloner *)state)->options;
+    options->saved_until = reached;
     for (int i = options->saved_variations; i < options->variation_count; i++)
         check_unreached(state, "vary", options->variations[i].name, options->variations[i].from,
                         reached);

@@ -46,6 +46,7 @@ struct clone_options {
     uint32_t split_every;   /* 0 if not given */
     int variation_count, restriction_count, drop_count;
     int saved_variations, saved_drops; /* the first so many came from a saved run */
+    ramify_time saved_until;           /* that run may have handled events before this */
     struct drop *drops;
     struct variation *variations;
     struct restriction *restrictions;

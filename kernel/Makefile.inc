@@ -26,6 +26,7 @@ kernel_sources += kernel/base/ticker.c kernel/base/ticker.h
 kernel_sources += kernel/base/unwinder.c kernel/base/unwinder.h
 
 kernel_sources += kernel/process/dispatch.c
+kernel_sources += kernel/process/naming.c kernel/process/naming.h
 kernel_sources += kernel/process/process.c kernel/process/process.h
 kernel_sources += kernel/process/resource.c kernel/process/resource.h
 kernel_sources += kernel/process/store.c
@@ -115,6 +116,7 @@ kernel_sources += kernel/lp/record.c
 kernel_sources += kernel/lp/region.c kernel/lp/region.h
 kernel_sources += kernel/lp/report.c
 kernel_sources += kernel/lp/send.c kernel/lp/send.h
+kernel_sources += kernel/lp/tasks.c kernel/lp/tasks.h
 kernel_sources += kernel/lp/timers.c kernel/lp/timers.h
 kernel_sources += kernel/lp/virtual.c kernel/lp/virtual.h
 

@@ -263,6 +263,21 @@ RAMIFY_API inline double ramify_number(ramify_lp *lp, int parameter);
  */
 RAMIFY_API bool ramify_soil_stack(ramify_lp *lp);
 
+/* How such a library names its tasks, which it numbers as it likes. 0 is no task. */
+typedef struct ramify_scheduler {
+    const char *noun; /* its word for a task */
+    /* Returns the task's name or NULL, and sets `*wait` to the file and line at which it goes on,
+     * if it has waited. The strings must last. A signal handler may call this. */
+    const char *(*name)(const void *table, uint64_t task, const char **wait);
+    /* The task that this event will run first, or 0 if there is no telling. It changes nothing. */
+    uint64_t (*next)(ramify_lp *lp, const void *state, const ramify_event *event);
+} ramify_scheduler;
+
+/* Says which task runs from now on, so that errors, crash reports and `--break` can name it. Call
+ * it with the task 0 before the handler returns. The scheduler and its table must last. */
+RAMIFY_API void ramify_note_task(ramify_lp *lp, const ramify_scheduler *scheduler,
+                                 const void *table, uint64_t task);
+
 /* Sends an event of `type` (0 to 255) and returns its `size` zeroed bytes of payload, to be filled
  * in before the handler returns. The delay is rounded to the nearest tick, but a positive one never
  * to 0: one below a tick becomes a tick, and the run ends with a warning. An LP runs its events by

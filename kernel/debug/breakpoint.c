@@ -71,20 +71,24 @@ __attribute__((noinline)) static void ramify_breakpoint(event_handler *handler, 
     __asm__ volatile(""); /* a debugger does not step into a tail call as it does into a call */
 }
 
-static void announce(const struct breakpoint *breakpoint, const ramify_lp *lp, const char *advice)
+static void announce(const struct breakpoint *breakpoint, ramify_lp *lp, const void *state,
+                     const ramify_event *event, const char *advice)
 {
     const struct model *model = lp->model;
-    char scenario[512] = "", host[256] = "";
+    char scenario[512] = "", seed[48] = "", host[256] = "";
     if (model->sets.owner)
         model->sets.name(model->sets.owner, lp->set, scenario, sizeof scenario);
+    if (model->settings.replications)
+        snprintf(seed, sizeof seed, " with the seed %" PRIu64, model->settings.seed);
     gethostname(host, sizeof host - 1);
     console_say(lp->console, "note",
                 "--break %s: LP %u (%s) at time %s is about to handle an event of type %s from LP "
-                "%u, in scenario %s with the seed %" PRIu64 " (process %d on %s); %s",
+                "%u%s, in scenario %s%s (process %d on %s); %s",
                 breakpoint->text, lp->event.to, model->declared->types[lp->self->type].name,
                 model_time_text(model, lp->event.time).text,
                 model_event_name(model, lp->event.type).text, lp->event.sender,
-                *scenario ? scenario : "base", model->settings.seed, getpid(), host, advice);
+                tasks_name_next(&lp->tasks, lp->self->type, lp, state, event).text,
+                *scenario ? scenario : "base", seed, getpid(), host, advice);
 }
 
 void breakpoint_enter(struct breakpoint *breakpoint, event_handler *handler, ramify_lp *lp,
@@ -94,7 +98,7 @@ void breakpoint_enter(struct breakpoint *breakpoint, event_handler *handler, ram
     bool stops = is_due && has_debugger();
     if (is_due) {
         breakpoint->reached = true;
-        announce(breakpoint, lp,
+        announce(breakpoint, lp, state, event,
                  stops ? WAY_IN
                        : "no debugger is attached, so the run goes on. To stop there, put `gdb -ex "
                          "run --args` before the command; one rank alone meets the same event");

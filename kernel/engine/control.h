@@ -72,13 +72,14 @@ struct standing {
     uint64_t scenarios;        /* that it is known to have */
 };
 
-/* A command that changes the result. The caller sets all but the last member. */
+/* A command that changes the result. The caller sets all but the last two members. */
 struct amendment {
     const char *verb, *text;
     const struct standing *standings; /* of all the study's batches */
     size_t standing_count;
     ramify_setup *setup;          /* for memory, and to refuse the command */
     struct setup_lines arguments; /* that stand for it */
+    const char *remark;           /* for the answer, or NULL */
 };
 
 #endif

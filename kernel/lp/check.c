@@ -120,7 +120,7 @@ static void call_guarded(ramify_lp *lp, struct virtual_lp *self, struct buffer *
         return;
     char *message = memory_format("%s%s", lp->checks ? "--check: " : "", fault);
     handler_keep_only_questions(lp);
-    handler_note_failure(lp, self, message);
+    handler_note_verdict(lp, self, message);
     self->failed = true;
     free(message);
     free(fault);

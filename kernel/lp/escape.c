@@ -27,6 +27,7 @@ static void jump(void *owner)
     for (; lp->head.sends; lp->head.sends--)
         event_release(lp->pool, outbox_at(lp, lp->head.sends - 1));
     lp->self->failed = true;
+    lp->tasks.running = 0;
     _longjmp(*lp->escape, 1);
 }
 

@@ -82,6 +82,7 @@ char *guarded_attempt(ramify_lp *lp, struct virtual_lp *self, struct buffer *jou
     lp->escape = &escape;
     lp->journal = journal;
     lp->questions = 0;
+    lp->tasks.ran_count = 0;
     running = lp;
     lender_begin(lp->lender, pass, handler_leave, lp);
     if (!_setjmp(escape))

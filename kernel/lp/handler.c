@@ -3,6 +3,20 @@
 #include <math.h>
 #include <stdlib.h>
 
+static bool is_watched(const ramify_lp *lp, unsigned parameter)
+{
+    return lp->watches && lp->watches[parameter].unread_from < lp->watches[parameter].until;
+}
+
+static void find_first_watched(ramify_lp *lp)
+{
+    lp->unwatched = 0;
+    while (lp->unwatched < (unsigned)lp->model->settings.parameter_count &&
+           !is_watched(lp, lp->unwatched))
+        lp->unwatched++;
+    handler_use_numbers(lp, lp->head.numbers);
+}
+
 void handler_init(ramify_lp *lp)
 {
     const struct model *model = lp->model;
@@ -10,7 +24,9 @@ void handler_init(ramify_lp *lp)
     lp->head.lps = model->lps;
     lp->head.data = model->data;
     lp->head.ticks_per_unit = (double)model->ticks_per_unit;
-    handler_use_numbers(lp, model->numbers);
+    lp->tasks.libraries = memory_zeroed((size_t)model->type_count, sizeof *lp->tasks.libraries);
+    lp->head.numbers = model->numbers;
+    find_first_watched(lp);
     lp->head.unchecked_delay = lp->smallest_delay = TIME_NEVER;
     lp->unusual = lp->timers.are_unexpected = true;
     lp->is_watched = lp->lender;
@@ -32,6 +48,8 @@ void handler_release(ramify_lp *lp)
     buffer_release(&lp->samples);
     buffer_release(&lp->line);
     map_release(&lp->timers.journalled);
+    free(lp->tasks.libraries);
+    free(lp->watches);
     lender_destroy(lp->lender);
 }
 
@@ -92,12 +110,48 @@ double ramify_now(const ramify_lp *lp)
                                         : (double)lp->event.time / lp->head.ticks_per_unit;
 }
 
+void ramify_note_task(ramify_lp *lp, const ramify_scheduler *scheduler, const void *table,
+                      uint64_t task)
+{
+    lp->tasks.running = task;
+    if (!task)
+        return;
+    lp->tasks.libraries[lp->self->type] = (struct task_library){scheduler, table};
+    if (UNLIKELY(lp->checks))
+        tasks_list_running(&lp->tasks);
+}
+
+void handler_watch_parameter(ramify_lp *lp, int parameter, ramify_time from)
+{
+    if (!lp->watches)
+        lp->watches =
+            memory_zeroed((size_t)lp->model->settings.parameter_count, sizeof *lp->watches);
+    lp->watches[parameter].until = MAX(lp->watches[parameter].until, time_add(from, 1));
+    find_first_watched(lp);
+}
+
+bool handler_has_read(const ramify_lp *lp, int parameter, ramify_time from)
+{
+    return lp->watches[parameter].unread_from > from;
+}
+
+static void note_read(ramify_lp *lp, int parameter)
+{
+    struct parameter_watch *watch = &lp->watches[parameter];
+    watch->unread_from = MAX(watch->unread_from, time_add(lp->event.time, 1));
+    if ((unsigned)parameter == lp->unwatched && !is_watched(lp, lp->unwatched))
+        find_first_watched(lp);
+}
+
 double ramify_look_up_number(ramify_lp *lp, int parameter)
 {
     if (parameter < 0 || parameter >= lp->model->settings.parameter_count)
         ramify_fail(lp, "ramify_number() was given parameter %d, but the model's table has %d",
                     parameter, lp->model->settings.parameter_count);
-    return lp->model->sets.number(lp->model->sets.owner, parameter);
+    if (lp->watches)
+        note_read(lp, parameter);
+    return lp->head.numbers ? lp->head.numbers[parameter]
+                            : lp->model->sets.number(lp->model->sets.owner, parameter);
 }
 
 ramify_stream ramify_new_stream(const ramify_lp *lp, uint64_t index)

@@ -9,6 +9,7 @@
 #include "kernel/base/unwinder.h"
 #include "kernel/event/sample.h"
 #include "kernel/lp/lender.h"
+#include "kernel/lp/tasks.h"
 #include "kernel/lp/virtual.h"
 #include "kernel/model/links.h"
 
@@ -83,6 +84,13 @@ struct ramify_lp {
         uint32_t steps;        /* in the journal, until `journalled` takes over */
         struct map journalled; /* by number */
     } timers;
+    struct tasks tasks;
+    /* The inline ramify_number() serves so many parameters, which end before the first watched. */
+    unsigned unwatched;
+    struct parameter_watch {
+        ramify_time unread_from; /* just after the latest read that was seen, or 0 */
+        ramify_time until;       /* it is watched while `unread_from` is before this */
+    } * watches;                 /* by parameter; NULL if none has been watched */
 };
 
 HOT struct event *outbox_at(ramify_lp *lp, uint32_t index)
@@ -121,7 +129,7 @@ HOT void handler_forget_posted(ramify_lp *lp)
 HOT void handler_use_numbers(ramify_lp *lp, const double *numbers)
 {
     lp->head.numbers = numbers;
-    lp->head.number_count = numbers ? (unsigned)lp->model->settings.parameter_count : 0;
+    lp->head.number_count = numbers ? lp->unwatched : 0;
 }
 
 HOT void handler_enter(ramify_lp *lp, struct virtual_lp *self)
@@ -172,6 +180,10 @@ HOT void handler_dispatch(ramify_lp *lp, const ramify_type *type, void *state,
 void handler_init(ramify_lp *lp);
 void handler_release(ramify_lp *lp);
 void handler_set_role(ramify_lp *lp, enum role role);
+/* Notes the reads of a parameter, up to the first from this time on. */
+void handler_watch_parameter(ramify_lp *lp, int parameter, ramify_time from);
+/* Whether a handler has read it from that time on, even one that was rolled back. */
+bool handler_has_read(const ramify_lp *lp, int parameter, ramify_time from);
 /* Runs the handler for `lp->role`, and returns even if it fails. Changes to the heap go into
  * `journal`, unless that is NULL. */
 void handler_attempt(ramify_lp *lp, struct virtual_lp *self, struct buffer *journal);
@@ -212,6 +224,8 @@ void handler_check_room(ramify_lp *lp, size_t size, const char *what);
 struct effect *effect_add(ramify_lp *lp, enum effect_kind kind, size_t size);
 /* Fails the scenarios of `lp->set` at this LP, from outside its handler. Its state stays usable. */
 void handler_note_failure(ramify_lp *lp, const struct virtual_lp *self, const char *message);
+/* The same for a fault that shows after the handler's run. It names the tasks that ran. */
+void handler_note_verdict(ramify_lp *lp, const struct virtual_lp *self, const char *message);
 /* These fail the running handler's scenarios. */
 void handler_note_crash(ramify_lp *lp, int signal);
 void handler_note_postponement(ramify_lp *lp);

@@ -91,20 +91,22 @@ void ramify_stop(ramify_lp *lp)
     effect_add(lp, EFFECT_STOP, 0);
 }
 
-/* The text names the LP, the time and the event, between two others. */
+/* The text names the LP, the time, the event and any task, between two others. */
 static void add_failure(ramify_lp *lp, const struct virtual_lp *self, const char *before,
-                        const char *after)
+                        const char *after, bool is_verdict)
 {
     const struct model *model = lp->model;
     const char *type = model->declared->types[self->type].name;
     struct time_text time = model_time_text(model, lp->event.time);
     const char *colon = *before ? "" : ": ";
     char *text;
+    struct task_text task = is_verdict ? tasks_name_ran(&lp->tasks, self->type)
+                                       : tasks_name_running(&lp->tasks, self->type);
     if (lp->role == ROLE_EVENT)
-        text = memory_format("%sLP %u (%s) at time %s, handling an event of type %s from LP %u%s%s",
-                             before, lp->event.to, type, time.text,
-                             model_event_name(model, lp->event.type).text, lp->event.sender, colon,
-                             after);
+        text = memory_format(
+            "%sLP %u (%s) at time %s, handling an event of type %s from LP %u%s%s%s", before,
+            lp->event.to, type, time.text, model_event_name(model, lp->event.type).text,
+            lp->event.sender, task.text, colon, after);
     else
         text = memory_format("%sLP %u (%s) at time %s, in %s%s%s", before, lp->event.to, type,
                              time.text, lp->role == ROLE_INIT ? "init" : "finish", colon, after);
@@ -114,13 +116,18 @@ static void add_failure(ramify_lp *lp, const struct virtual_lp *self, const char
 
 void handler_note_failure(ramify_lp *lp, const struct virtual_lp *self, const char *message)
 {
-    add_failure(lp, self, "", message);
+    add_failure(lp, self, "", message, false);
+}
+
+void handler_note_verdict(ramify_lp *lp, const struct virtual_lp *self, const char *message)
+{
+    add_failure(lp, self, "", message, true);
 }
 
 void handler_note_crash(ramify_lp *lp, int signal)
 {
     char *start = memory_format(CRASH_PREFIX "%s in ", crash_name(signal));
-    add_failure(lp, lp->self, start, "");
+    add_failure(lp, lp->self, start, "", false);
     free(start);
     lp->crashes++;
 }

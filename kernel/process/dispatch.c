@@ -1,5 +1,6 @@
 /* Running an LP's processes. One event runs all that are ready or become so, each up to its next
  * wait, so handing over a resource or starting a process costs no event. */
+#include "kernel/process/naming.h"
 #include "kernel/process/resource.h"
 #include "kernel/process/stuck.h"
 #include "kernel/process/wait.h"
@@ -28,6 +29,7 @@ __attribute__((noinline)) static void call_lower_down(const ramify_routine *rout
 static inline void run(ramify_lp *lp, ramify_processes *all, const ramify_routine *routines,
                        struct process *process)
 {
+    ramify_note_task(lp, &naming_scheduler, routines, naming_task(process));
     if (!process->place)
         check_routine(lp, routines, process->routine);
     const ramify_routine *routine = &routines[process->routine];
@@ -109,12 +111,14 @@ void ramify_run_processes(ramify_lp *lp, void *state, const ramify_event *event,
     for (; next || all->ready.count; next = NULL)
         run(lp, all, routines, next ? next : process_next_ready(lp, all));
     all->dispatching = false;
+    ramify_note_task(lp, NULL, NULL, 0);
     if (!receive && !all->timed)
         stuck_report_any(lp, state, routines, "no process of the LP waits for a time");
 }
 
 void ramify_cannot_go_on(const struct ramify_turn *turn, size_t size)
 {
+    naming_give_up(turn);
     if (size != turn->size)
         ramify_fail(turn->lp,
                     "the variables of the process %s take %zu bytes, but it was started with "

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "kernel/process/naming.h"
 #include "kernel/process/resource.h"
 
 /* Goes through the LP's processes by their handles. All zeros is the start. */
@@ -38,15 +39,13 @@ static RAMIFY_NORETURN void report(ramify_lp *lp, const void *state, const ramif
                                          [WAIT_ROOM] = "room in a store",
                                          [WAIT_SIGNAL] = "a signal"};
     const ramify_routine *routine = &routines[process->routine];
-    struct ramify_turn question = {lp, .name = routine->name, .size = process->size,
-                                   .place = RAMIFY_ASKING_ + process->place};
-    routine->function(&question);
+    const char *where = naming_wait(routines, naming_task(process));
     bool too_many =
         process->wait == WAIT_UNITS && process->amount > wanted_by(state, process)->capacity;
     ramify_fail(lp,
                 "the process %s can never wake: it has waited for %s at %s since time %.15g, and "
                 "%s; %s, give the wait a timeout, or give the routine the flag RAMIFY_MAY_IDLE",
-                routine->name, things[process->wait], question.where,
+                routine->name, things[process->wait], where ? where : "a wait that is gone",
                 (double)process->since / (double)ramify_ticks(lp, 1), reason,
                 too_many ? "raise the resource's capacity with ramify_set_capacity()"
                          : "see that it gets what it waits for");

@@ -79,6 +79,7 @@ static void put_handler(struct report *report, const struct rank *rank,
         put(report, model_event_name(&rank->model, handler->event.type).text);
         put(report, " from LP ");
         put_number(report, handler->event.sender);
+        put(report, tasks_name_running(&handler->tasks, self->type).text);
     } else {
         put(report, handler->role == ROLE_INIT ? ", in init" : ", in finish");
     }

@@ -34,7 +34,7 @@ static struct headway headway_of(const struct desk *desk)
     struct advance advance = rank_advance(rank_of(desk));
     ramify_time end = rank_first_model(rank_of(desk))->end;
     return (struct headway){advance.gvt, end == TIME_NEVER ? -1 : (double)advance.gvt / (double)end,
-                            advance.executed};
+                            advance.executed, 0};
 }
 
 static bool is_at_rest(const struct desk *desk)
@@ -151,6 +151,10 @@ static void amend(struct desk *desk)
             buffer_put_text(&letter, amendment.arguments.items[i]);
             buffer_append_text(&text, " ");
             buffer_append_text(&text, amendment.arguments.items[i]);
+        }
+        if (amendment.remark) {
+            buffer_append_text(&text, "; ");
+            buffer_append_text(&text, amendment.remark);
         }
         send_to_ranks(desk, 0, LETTER_AMEND, letter.data, letter.size);
         dispatcher_note_change(desk->dispatcher, desk->is_paused);

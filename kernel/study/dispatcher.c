@@ -143,7 +143,7 @@ struct headway dispatcher_headway(const struct dispatcher *dispatcher)
 {
     const struct backlog *backlog = &dispatcher->backlog;
     ramify_time end = dispatcher->charter.end, running = TIME_NEVER, waiting = TIME_NEVER;
-    struct headway headway = {0, dispatcher->finished_share, dispatcher->executed};
+    struct headway headway = {0, dispatcher->finished_share, dispatcher->executed, 0};
     for (const struct seat *seat = dispatcher->seats;
          seat < dispatcher->seats + dispatcher->teams.ranks; seat++) {
         headway.share +=
@@ -155,6 +155,7 @@ struct headway dispatcher_headway(const struct dispatcher *dispatcher)
         const struct job *job = backlog_job(backlog, i);
         headway.share += share_done(dispatcher, job, job->cut.gvt);
         waiting = job->state == JOB_ENDED ? waiting : MIN(waiting, job->cut.gvt);
+        headway.waiting += job->state != JOB_ENDED;
     }
     headway.time = MIN(running != TIME_NEVER ? running : waiting, end);
     return headway;

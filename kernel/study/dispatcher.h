@@ -51,6 +51,7 @@ struct headway {
     ramify_time time; /* of the running batch that is furthest behind, or else of the waiting one */
     double share;     /* of the work; negative if there is no telling */
     uint64_t executed;
+    size_t waiting; /* batches that have not finished, and that no team runs */
 };
 
 struct headway dispatcher_headway(const struct dispatcher *dispatcher);

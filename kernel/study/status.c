@@ -49,7 +49,7 @@ static json_t *describe(const struct status *status, enum state state, uint64_t 
     const struct control *control = &rank_assignment(status->rank)->control;
     bool runs = state == STATE_RUNNING;
     return json_pack(
-        "{si so ss ss so so so so sI sf sf so sI so sb}", "format", STATUS_FORMAT, "model",
+        "{si so ss ss so so so so sI sf sf so sI so sb sI}", "format", STATUS_FORMAT, "model",
         json_text(model->declared->name), "run", status->mailbox->run, "state", STATE_NAMES[state],
         "time", json_time(model, headway.time), "end", json_time(model, model->end), "pause_at",
         json_time(model, control->directions.has_continued ? TIME_NEVER : control->pause_at),
@@ -59,7 +59,7 @@ static json_t *describe(const struct status *status, enum state state, uint64_t 
         runs ? seconds_left(status, now, headway.share) : json_null(), "updated",
         (json_int_t)time(NULL), "replay",
         json_texts((const char *const *)control->replay.items, (int)control->replay.count),
-        "lists_all", !status->board.is_partial);
+        "lists_all", !status->board.is_partial, "waiting", (json_int_t)headway.waiting);
 }
 
 void status_write(struct status *status, enum state state, uint64_t now, struct headway headway)

@@ -65,6 +65,12 @@ def scenario_rows(scenarios: Sequence[Stats], measures: Sequence[str]) -> list[l
 
 def remarks(status: Stats) -> list[str]:
     lines = []
+    if status["state"] != "ended" and any(not each["ended"] and each["time"] != status["time"]
+                                          for each in status["scenarios"]):
+        lines.append("A scenario's time and measures are those of its last census.")
+    if status["state"] != "ended" and (waiting := status.get("waiting")):
+        lines.append(f"Batches that are waiting: {waiting:,}. Their scenarios are listed only once "
+                     "they have had a census.")
     if not status["lists_all"]:
         lines.append(f"The status lists only {len(status['scenarios']):,} of the scenarios.")
     if status["replay"]:

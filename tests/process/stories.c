@@ -213,10 +213,45 @@ START_TEST(each_story_runs_as_told_with_and_without_check)
         ck_assert_msg(strstr(run->out, story->log), "it printed %s", run->out);
 }
 
+/* Hand 2 goes wrong after its second wait, in the way that the knob says. */
+enum { LINE_OF_SLIP = __LINE__ + 4 };
+RAMIFY_PROCESS(slip, struct yard, struct hand)
+{
+    RAMIFY_HOLD(1);
+    RAMIFY_HOLD(1 + my->number);
+    static int calls;
+    my->item = my->number == 2 && ramify_number(lp, TOY_KNOB) == 1 ? ++calls : 0;
+    RAMIFY_ASSERT(lp, my->number != 2 || ramify_number(lp, TOY_KNOB) != 2);
+    RAMIFY_HOLD(10);
+}
+RAMIFY_END
+
+static const struct run *run_slip(int status, const char *options)
+{
+    static const struct story plain = {.function = slip};
+    story = &plain;
+    routines[0] = (ramify_routine){"hand", slip, 0};
+    struct toy toy = {.lps = 1, .end = 20, .init = start_hands, .event = run_hands};
+    toy.state_size = sizeof(struct yard);
+    return expect_run(status, toy_model(toy), alone(), "%s", options);
+}
+
+START_TEST(messages_name_the_process_and_its_wait)
+{
+    const char *hand =
+        format_text("the process hand after its wait at %s:%d", __FILE__, LINE_OF_SLIP);
+    expect_error(run_slip(1, "--knob 2"), format_text("at time 4, *LP 0, in %s: ", hand));
+    expect_error(run_slip(1, "--knob 1 --check"),
+                 format_text("at time 4, *LP 0, which ran %s: --check", hand));
+    expect_text(run_slip(0, "--break 0@4")->err,
+                format_text("LP 0, which runs %s, in scenario base (", hand));
+}
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("processes");
     tcase_add_loop_test(simulated_case(suite), each_story_runs_as_told_with_and_without_check, 0,
                         2 * LENGTH(stories));
+    tcase_add_test(simulated_case(suite), messages_name_the_process_and_its_wait);
     return suite;
 }

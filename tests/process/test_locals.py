@@ -96,6 +96,11 @@ class Locals(unittest.TestCase):
                         else:
                             self.assertIn("not repeatable", self.check().stderr)
 
+    def test_a_crash_report_names_the_process_and_its_wait(self):
+        self.compile("RAMIFY_HOLD(1); __builtin_trap();", "cc")
+        self.assertRegex(self.check().stderr, "crashed with .* from LP 0, in the process walk "
+                                              "after its wait at model.c:8, in scenario base")
+
     def test_a_wait_inside_a_switch_does_not_compile(self):
         for compiler in COMPILERS:
             built = self.compile("switch (my->i) { default: RAMIFY_HOLD(1); }", *compiler)

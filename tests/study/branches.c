@@ -147,6 +147,47 @@ START_TEST(a_name_that_no_scenario_has_gets_a_warning)
     ck_assert_uint_eq(json_array_size(run_value(run, "scenarios")), 4);
 }
 
+static void read_knob_once(ramify_lp *lp, void *state, const ramify_event *event)
+{
+    if (ramify_self(lp) == ramify_lps(lp) - 1 && ramify_now(lp) == 5)
+        *(uint64_t *)state += (uint64_t)ramify_number(lp, TOY_KNOB);
+    toy_pass_on(lp, state, event);
+}
+
+static int warnings_of_unread(int status, struct machine machine, const char *options)
+{
+    struct toy toy = sailing;
+    toy.event = read_knob_once;
+    return occurrences(expect_run(status, toy_model(toy), machine, "%s", options)->err,
+                       "changed nothing: no handler read");
+}
+
+START_TEST(a_variation_that_no_handler_reads_gets_a_warning)
+{
+    static const char *const forms[] = {"--vary=knob=1", "--vary=knob=1,2",
+                                        "--split-every=3 --replications=2 --vary=knob=1,2,3"};
+    for (int i = 0; i < LENGTH(forms); i++) {
+        ck_assert_int_eq(warnings_of_unread(0, calm(_i, 2), format_text("%s@5", forms[i])), 0);
+        ck_assert_int_eq(warnings_of_unread(0, calm(_i, 2), format_text("%s@6", forms[i])), 1);
+    }
+}
+
+START_TEST(a_resumed_run_warns_only_of_what_it_has_seen)
+{
+    const char *saved = scratch("saved");
+    const char *save = "--vary=knob=1,2@4 --vary=knob=3@9 --stop-at=8 --checkpoint=";
+    ck_assert_int_eq(warnings_of_unread(75, calm(_i, 2), format_text("%s%s", save, saved)), 0);
+    ck_assert_int_eq(
+        warnings_of_unread(0, calm(_i, 2), format_text("--resume=%s --vary=knob=4@10", saved)), 2);
+}
+
+START_TEST(a_breakpoint_names_the_chosen_scenario)
+{
+    const struct run *run =
+        expect_run(0, toy_model(sailing), alone(), "--choose=weather=calm --break=1@5");
+    expect_text(run->err, "in scenario weather=calm (process");
+}
+
 static const char *const mistakes[][2] = {
     {"--drop=route=north", "--drop cannot be 'route=north'; give a scenario's name and a time"},
     {"--drop=north@3", "--drop cannot be 'north'; give DECISION=CHOICE"},
@@ -176,6 +217,9 @@ Suite *test_suite(void)
     add_in_every_mode(tests, a_drop_comes_before_a_failure_of_its_tick);
     tcase_add_test(tests, a_drop_saves_the_work);
     tcase_add_test(tests, a_name_that_no_scenario_has_gets_a_warning);
+    add_in_every_mode(tests, a_variation_that_no_handler_reads_gets_a_warning);
+    add_in_every_mode(tests, a_resumed_run_warns_only_of_what_it_has_seen);
+    tcase_add_test(tests, a_breakpoint_names_the_chosen_scenario);
     tcase_add_loop_test(tests, a_mistake_is_refused, 0, LENGTH(mistakes));
     return suite;
 }

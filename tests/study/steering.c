@@ -102,6 +102,33 @@ START_TEST(a_paused_run_shows_just_what_came_before_and_branches_there)
     expect_replay(run, "");
 }
 
+START_TEST(a_parameter_that_is_varied_once_has_a_short_name)
+{
+    const struct run *run = steer(0, counting, alone(), "--pause-at=40",
+                                  (const struct cue[]){{"paused", "vary", "knob=1,2,3", 0},
+                                                       {"paused", "drop", "knob=3", 0},
+                                                       {"paused", "vary", "knob=1/knob=4@50", 0},
+                                                       {"paused", "drop", "knob=2", 0},
+                                                       {"paused", "continue", NULL, 0},
+                                                       {0}});
+    expect_string(run, "replay.1", "--drop=knob@40=3@40");
+    expect_string(run, "replay.2", "--vary=knob@40=1/knob=4@50");
+    expect_answer(run, 3, false, "varied more than once*knob@40 or knob@50");
+    expect_replay(run, "");
+}
+
+START_TEST(an_answer_says_why_a_variation_comes_after_the_pause)
+{
+    const struct run *run = steer(0, counting, alone(), "--replications=3",
+                                  (const struct cue[]){{"running", "pause", NULL, 0},
+                                                       {"paused", "vary", "knob=5", 0},
+                                                       {"paused", "continue", NULL, 0},
+                                                       {0}});
+    expect_answer(run, 1, true, "cannot be earlier*have reached time *others in the run are at 0");
+    ck_assert_double_ge(run_number(run, "statuses.2.waiting"), 2);
+    expect_replay(run, "--replications=3");
+}
+
 START_TEST(every_replication_waits_at_the_pause)
 {
     const struct run *run = steer(0, counting, rough(_i, 2, 2), "--pause-at=30 --replications=5",
@@ -249,6 +276,8 @@ Suite *test_suite(void)
     tcase_add_test(tests, finished_scenarios_stay_and_waiting_ones_follow_the_command);
     tcase_add_loop_test(tests, a_bad_command_is_refused_and_the_run_goes_on, 0, LENGTH(mistakes));
     tcase_add_test(tests, files_that_an_earlier_run_or_sender_has_left_are_refused);
+    tcase_add_test(tests, a_parameter_that_is_varied_once_has_a_short_name);
+    tcase_add_test(tests, an_answer_says_why_a_variation_comes_after_the_pause);
     tcase_add_test(tests, the_folder_must_be_private);
     tcase_add_test(tests, the_status_of_a_large_study_is_bounded);
     return suite;

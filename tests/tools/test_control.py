@@ -3,12 +3,16 @@
 import json
 import os
 import signal
+import sys
 import time
 import unittest
 from pathlib import Path
 
 import harness
 import tools
+
+sys.path.insert(0, str(harness.SOURCE / "scripts"))
+from ramify_tools.status import remarks  # noqa: E402
 
 QUEUES = ("queues", "--end", 2000)
 ENDLESS = ("phold", "--lps", 64, "--population", 1, "--work-us", 20, "--end", 1e9)
@@ -106,6 +110,13 @@ class Control(unittest.TestCase):
         self.control("continue")
         self.assertEqual(job.finish().digest, harness.run(*QUEUES).digest)
         self.assertEqual(os.listdir(self.folder), ["status.json"])
+
+    def test_a_display_explains_lagging_and_missing_scenarios(self):
+        status = {"state": "running", "time": 9, "waiting": 0, "lists_all": True, "replay": [],
+                  "scenarios": [{"ended": None, "time": 9}]}
+        self.assertEqual(remarks(status), [])
+        self.assertRegex(" ".join(remarks({**status, "time": 12, "waiting": 2})),
+                         "last census.*waiting: 2")
 
     def test_bad_usage_is_refused(self):
         tools.assert_refused(self, "control", [self.folder, "puase"], "did you mean pause?")
