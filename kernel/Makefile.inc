@@ -31,7 +31,7 @@ kernel_sources += kernel/process/process.c kernel/process/process.h
 kernel_sources += kernel/process/resource.c kernel/process/resource.h
 kernel_sources += kernel/process/store.c
 kernel_sources += kernel/process/stuck.c kernel/process/stuck.h
-kernel_sources += kernel/process/wait.h
+kernel_sources += kernel/process/wait.c kernel/process/wait.h
 
 kernel_sources += kernel/event/agenda.c kernel/event/agenda.h
 kernel_sources += kernel/event/aggregate.c kernel/event/aggregate.h
