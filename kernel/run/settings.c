@@ -122,6 +122,19 @@ static void check_teams(const struct options *options, const struct settings *se
                       mode_copies(mode) > 1 ? " with replicas" : "");
 }
 
+static void check_survival(struct settings *settings, const struct options *options)
+{
+    /* Seconds. Below the first, a busy scheduler alone would cost ranks. */
+    static const double LEAST_SILENCE = 0.01, MOST_SILENCE = 86400;
+    if (!settings->survive && (settings->silence > 0 || settings->cut_seconds > 0))
+        option_refuse(options, "--%s has no effect by itself; add --survive",
+                      settings->silence > 0 ? "silence" : "cut-seconds");
+    settings->silence = settings->silence > 0 ? settings->silence : DEFAULT_SILENCE_SECONDS;
+    if (settings->silence < LEAST_SILENCE || settings->silence > MOST_SILENCE)
+        option_refuse(options, "--silence is %g; give from %g to %g seconds", settings->silence,
+                      LEAST_SILENCE, MOST_SILENCE);
+}
+
 static void complete(struct settings *settings, const struct options *options)
 {
     settings->model.parameter_count = options->parameter_count;
@@ -147,8 +160,7 @@ bool settings_parse(struct settings *settings, struct options *options, int argc
                     FILE *out)
 {
     *settings = (struct settings){.model = {.seed = 1, .warmup = -1, .max_depth = 10000000},
-                                  .watchdog = DEFAULT_WATCHDOG_SECONDS,
-                                  .silence = DEFAULT_SILENCE_SECONDS};
+                                  .watchdog = DEFAULT_WATCHDOG_SECONDS};
     options_add(options, option_table, settings);
     struct feature **last = &settings->features;
     for (const struct feature_type *const *type = FEATURES; *type; type++, last = &(*last)->next) {
@@ -160,6 +172,7 @@ bool settings_parse(struct settings *settings, struct options *options, int argc
         return false;
     complete(settings, options);
     check_teams(options, settings);
+    check_survival(settings, options);
     EACH_FEATURE (feature, settings->features, check_options)
         feature->type->check_options(feature, settings->mode);
     return true;

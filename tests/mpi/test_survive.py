@@ -119,8 +119,8 @@ class OneNode(Losses, unittest.TestCase):
     def test_a_rank_that_is_busy_is_not_silent(self):
         # Each rank spends longer than the silence in one handler.
         result = harness.run("phold", "--lps", 2, "--population", 1, "--end", 0.01, "--mean", 1e-9,
-                             "--lookahead", 0.006, "--work-us", 1.2e6, "--survive", "--silence", 0.6,
-                             ranks=2)
+                             "--lookahead", 0.006, "--work-us", 1.2e6, "--survive",
+                             "--silence", 0.6, ranks=2)
         self.assertGreater(result.stats["seconds"]["run"], 1)
         self.assertEqual((result.stats["recoveries"], result.stats["ranks"]), (0, 2))
         self.assertIn("add --enable-recovery", result.stderr)

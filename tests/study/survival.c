@@ -214,8 +214,12 @@ START_TEST(cuts_come_by_themselves_and_cost_little)
                         0.4 * run_number(run, "events.committed"));
 }
 
-START_TEST(an_irreversible_lp_is_refused)
+START_TEST(what_cannot_work_is_refused)
 {
+    expect_error(expect_run(2, toy_model(wandering), calm(SYNC_CMB, 2), "--cut-seconds=1"),
+                 "--cut-seconds has no effect by itself; add --survive");
+    expect_error(expect_run(2, toy_model(wandering), calm(SYNC_CMB, 2), "--survive --silence=1e-9"),
+                 "--silence is 1e-09; give from");
     struct toy toy = wandering;
     toy.first_flags = RAMIFY_IRREVERSIBLE;
     expect_error(expect_run(2, toy_model(toy), calm(SYNC_CMB, 2), "--survive"),
@@ -235,6 +239,6 @@ Suite *test_suite(void)
     tcase_add_test(tests, a_loss_during_recovery_loses_no_batch);
     tcase_add_test(tests, a_loss_does_not_carry_a_run_past_its_stop);
     tcase_add_test(tests, cuts_come_by_themselves_and_cost_little);
-    tcase_add_test(tests, an_irreversible_lp_is_refused);
+    tcase_add_test(tests, what_cannot_work_is_refused);
     return suite;
 }
