@@ -11,6 +11,9 @@
 #include "kernel/base/ticker.h"
 #include "kernel/study/membership.h"
 
+/* So many of the lowest ranks that are left speak for the study, since one may just have died. */
+enum { SPEAKING_RANKS = 3 };
+
 struct heart {
     struct membership membership; /* only under the lock */
     /* As of the membership's last step. */

@@ -178,7 +178,7 @@ static void hear(struct membership *membership, const struct message *message)
         hear_outsider(membership, message->from, pulse, &theirs);
     else if (roster_has(&theirs, membership->transport->rank))
         hear_member(membership, message->from, pulse, &theirs);
-    else if (!is_over(membership))
+    else if (pulse->status == NOT_OVER || !is_over(membership))
         membership->standing = SHUT_OUT;
 }
 

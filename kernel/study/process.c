@@ -100,14 +100,6 @@ static void watch_rank(const struct commission *commission, struct rank *rank)
     }
 }
 
-/* Once the others have heard of the end, this rank may be ended at any moment. */
-static void announce_status(const struct commission *commission, int status)
-{
-    if (commission->transport->lifeline)
-        fflush(commission->out);
-    tidings_write_status(status, commission->activity->model, commission->err);
-}
-
 /* Either thread may call this, and no buffer may be flushed. */
 static void leave_unheard(void *context)
 {
@@ -155,7 +147,6 @@ int process_run(const struct invocation *invocation, struct transport *transport
                                           .activity = &activity,
                                           .silence = invocation->foresight.silence,
                                           .watch = watch_rank,
-                                          .announce = invocation->findings ? NULL : announce_status,
                                           .context = &stall};
     struct survivor *survivor = survivor_open(&commission);
     signals_catch_interrupts(rank_saves(survivor_rank(survivor)));
@@ -169,6 +160,8 @@ int process_run(const struct invocation *invocation, struct transport *transport
     int status = survivor_status(survivor);
     signals_catch_crashes(name, NULL, NULL);
     signals_catch_continuing(NULL);
+    if (!invocation->findings && survivor_speaks_for_study(survivor))
+        tidings_write_status(status, name, invocation->err);
     tidings_stop(&tidings);
     if (invocation->findings && transport->rank == 0)
         findings_pack(invocation->findings, status > STATUS_CRASHED ? STATUS_FAILED : status,

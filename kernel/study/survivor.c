@@ -5,6 +5,9 @@
 #include "kernel/study/protection.h"
 #include "kernel/study/recovery.h"
 
+/* Added to the status of ranks that were cut off from others, and have lost the files to them. */
+enum { OUTDONE = 1 << 8 };
+
 struct survivor {
     struct commission commission;
     struct study *study; /* NULL while it awaits a plan */
@@ -156,11 +159,9 @@ static enum step wind_down(struct survivor *survivor, uint64_t now)
 
 static void end_study(struct survivor *survivor)
 {
-    int status = rank_status(study_rank(survivor->study));
-    if (survivor->commission.announce && !rank_is_outdone(study_rank(survivor->study)))
-        survivor->commission.announce(&survivor->commission, status);
-    if (survives(survivor))
-        heart_end(&survivor->heart, status);
+    struct rank *rank = study_rank(survivor->study);
+    fflush(survivor->commission.out);
+    heart_end(&survivor->heart, rank_status(rank) | (rank_is_outdone(rank) ? OUTDONE : 0));
 }
 
 static enum step face_loss(struct survivor *survivor, uint64_t now)
@@ -198,12 +199,8 @@ static bool step_study(struct survivor *survivor, uint64_t now)
 
 enum step survivor_step(struct survivor *survivor)
 {
-    if (!survives(survivor)) {
-        enum step step = study_step(survivor->study);
-        if (UNLIKELY(step == STEP_DONE) && survivor->commission.transport->rank == 0)
-            end_study(survivor);
-        return step;
-    }
+    if (!survives(survivor))
+        return study_step(survivor->study);
     struct heart *heart = &survivor->heart;
     uint64_t now = read_clock(survivor);
     heart_beat(heart, now);
@@ -233,7 +230,15 @@ int survivor_status(const struct survivor *survivor)
 {
     if (!survives(survivor))
         return rank_status(study_rank(survivor->study));
-    return survivor->heart.standing == SHUT_OUT ? -1 : survivor->heart.membership.status;
+    return survivor->heart.standing == SHUT_OUT ? -1 : survivor->heart.membership.status & ~OUTDONE;
+}
+
+bool survivor_speaks_for_study(const struct survivor *survivor)
+{
+    if (!survives(survivor))
+        return survivor->commission.transport->rank == 0;
+    return survivor->heart.standing == DISMISSED && survivor->heart.place < SPEAKING_RANKS &&
+           !(survivor->heart.membership.status & OUTDONE);
 }
 
 void survivor_destroy(struct survivor *survivor)

@@ -16,12 +16,10 @@ struct commission {
     FILE *out, *err;
     struct activity *activity;
     double silence; /* seconds after which a rank is lost, if the transport has a lifeline */
-    /* These are optional. The first gets a rank once that is set up after a loss, and NULL before
-     * one is destroyed. The second gets the study's status, on a rank that is about to tell the
-     * others of it. */
+    /* Optional. It gets a rank once that is set up after a loss, and NULL before one is destroyed.
+     */
     void (*watch)(const struct commission *commission, struct rank *rank);
-    void (*announce)(const struct commission *commission, int status);
-    void *context; /* for those */
+    void *context; /* for that */
 };
 
 struct survivor;
@@ -37,6 +35,9 @@ bool survivor_rests(const struct survivor *survivor);
 struct rank *survivor_rank(const struct survivor *survivor);
 /* After STEP_DONE: the exit status, or -1 if this rank has been shut out. */
 int survivor_status(const struct survivor *survivor);
+/* After STEP_DONE: whether this rank should make that status known. None does until the others have
+ * heard of the end, since they would otherwise run the end again. */
+bool survivor_speaks_for_study(const struct survivor *survivor);
 void survivor_destroy(struct survivor *survivor);
 
 #endif

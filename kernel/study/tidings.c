@@ -10,15 +10,13 @@
 #include "kernel/base/memory.h"
 #include "kernel/transport/launch.h"
 
-/* So many of the lowest ranks that are left give the sign of life, since one may just have died. */
-enum { SIGNING_RANKS = 3 };
-
+/* Several ranks write the same file, so it is never emptied. */
 static bool write_number(const char *path, unsigned long number)
 {
     char line[32];
     int size = snprintf(line, sizeof line, "%lu\n", number);
-    int file = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
-    bool written = file >= 0 && file_write(file, line, (size_t)size);
+    int file = open(path, O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
+    bool written = file >= 0 && file_write(file, line, (size_t)size) && ftruncate(file, size) == 0;
     return file >= 0 && close(file) == 0 && written;
 }
 
@@ -27,7 +25,7 @@ static void show_life(void *context)
 {
     struct tidings *tidings = context;
     tidings->ticks++;
-    if (tidings->heart->place < SIGNING_RANKS)
+    if (tidings->heart->place < SPEAKING_RANKS)
         write_number(tidings->path, tidings->ticks);
 }
 
@@ -43,7 +41,7 @@ void tidings_start(struct tidings *tidings, const struct heart *heart)
 void tidings_stop(struct tidings *tidings)
 {
     ticker_stop(&tidings->ticker);
-    if (tidings->path && tidings->heart->place < SIGNING_RANKS)
+    if (tidings->path && tidings->heart->place < SPEAKING_RANKS)
         unlink(tidings->path);
     free(tidings->path);
 }
