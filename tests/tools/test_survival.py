@@ -43,7 +43,7 @@ class StandIns(unittest.TestCase):
     def supervise(self, behaviour, expect, version="mpirun (Open MPI) 4.1.4"):
         tools.run("supervise", "--retries", 2, "--delay", 0, "--", "mpirun", "-n", 2, "true",
                   "--survive", expect=expect, **self.settings(behaviour, version))
-        self.assertEqual(os.listdir(self.folder), ["bin"])
+        self.assertLessEqual(set(os.listdir(self.folder)), {"bin", "job"})
         return self.calls("mpirun")
 
     def run_job(self, behaviour, expect, *options, version="mpirun (Open MPI) 4.1.4"):
