@@ -51,10 +51,7 @@ bool file_read_start(const char *path, char *text, size_t size)
 
 bool file_cut_back(int file, uint64_t size)
 {
-    struct stat status;
-    errno = ENODATA;
-    return fstat(file, &status) == 0 && (uint64_t)status.st_size >= size &&
-           ftruncate(file, (off_t)size) == 0 && lseek(file, (off_t)size, SEEK_SET) >= 0;
+    return ftruncate(file, (off_t)size) == 0 && lseek(file, (off_t)size, SEEK_SET) >= 0;
 }
 
 bool file_sync(int file)

@@ -12,7 +12,7 @@ bool file_write(int file, const void *data, size_t size);
 bool file_read_at(int file, void *data, size_t size, uint64_t offset);
 /* Reads as much as fits into a string, past any copy that a network file system has cached. */
 bool file_read_start(const char *path, char *text, size_t size);
-/* Keeps the first `size` bytes, which must be there, and goes on writing after them. */
+/* Keeps the first `size` bytes, and goes on writing after them. */
 bool file_cut_back(int file, uint64_t size);
 /* Waits until the file is on disk. A pipe or a device needs no such wait. */
 bool file_sync(int file);

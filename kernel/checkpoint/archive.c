@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 #include "kernel/base/files.h"
 #include "kernel/checkpoint/folder.h"
@@ -65,51 +64,12 @@ static void add_spooled(void *owner, const struct effect *line)
         write_waiting(owner, ARCHIVE_OF_ITEMS);
 }
 
-static void mark(void *owner, struct buffer *bytes)
-{
-    struct reference stream = archive_stream(owner);
-    buffer_put(bytes, &stream, sizeof stream);
-}
-
-/* A checkpoint may refer to more of the file than the mark does, so the file is not cut back. What
- * is kept goes into a new one. */
-static void rewind_to(void *owner, struct reader *bytes)
-{
-    struct archive *archive = owner;
-    struct archive_file *file = &archive->files[ARCHIVE_OF_STREAM];
-    struct reference kept = {0}, now = archive_stream(archive);
-    if (bytes->left)
-        reader_get(bytes, &kept, sizeof kept);
-    if (memcmp(&kept, &now, sizeof now) == 0)
-        return;
-    if (file->exists)
-        blocks_close(&file->blocks);
-    file->exists = false;
-    file->whole = (struct reference){0};
-    struct blocks old = {.file = -1, .is_extent = true};
-    char *path = kept.kind ? reference_open(&kept, archive->folder, &old) : NULL;
-    /* No checkpoint refers to a file of the next one's generation yet. */
-    struct reference next = whole_file(archive, ARCHIVE_OF_STREAM);
-    char *next_path = path_of(&next, archive->folder);
-    unlink(next_path);
-    free(next_path);
-    while (blocks_read(&old, &file->waiting.bytes))
-        write_waiting(archive, ARCHIVE_OF_STREAM);
-    file->waiting.bytes.size = 0;
-    const char *fault = blocks_close(&old);
-    if (fault)
-        console_abort(archive->engine->console, STATUS_FAILED,
-                      "cannot read %s: %s; use --resume to go on from the last checkpoint", path,
-                      fault);
-    free(path);
-}
-
 void archive_attach(struct archive *archive)
 {
     for (int kind = 0; kind < ARCHIVE_KINDS; kind++)
         archive->files[kind].waiting.model = archive->engine->model;
     output_use_archive(archive->engine->output,
-                       (struct archive_hooks){archive, add_streamed, add_spooled, mark, rewind_to});
+                       (struct archive_hooks){archive, add_streamed, add_spooled});
 }
 
 struct reference archive_stream(struct archive *archive)

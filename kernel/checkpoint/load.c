@@ -40,7 +40,7 @@ static void read_item(const struct engine *engine, struct unpacker *unpacker, st
         reader_fail(&unpacker->bytes);
     item->first = part * mode_copies(engine->time->mode);
     item->end = item->first + mode_copies(engine->time->mode);
-    if (item->effect && (effect_ends(item->effect) || item->effect->kind == EFFECT_MARK)) {
+    if (item->effect && effect_ends(item->effect)) {
         item->first = 0;
         item->end = engine->wire->transport->size;
     } else if (item->effect && item->effect->kind == EFFECT_RECORD &&

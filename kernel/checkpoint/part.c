@@ -4,7 +4,6 @@
 
 #include "kernel/checkpoint/load.h"
 #include "kernel/engine/bundle.h"
-#include "kernel/engine/streaming.h"
 
 /* A block of just these two words says that the next blocks are a part of that cut. */
 struct divider {
@@ -82,7 +81,6 @@ static void write_state(struct part_writer *writer, unsigned kinds)
 void part_deposit(struct engine *engine, struct store *store, struct parcel *parcel)
 {
     struct part_writer writer = {engine, store, .parcel = parcel};
-    streaming_add_mark(engine, &writer.packer);
     write_state(&writer, ALL_LINES);
     const struct buffer *references = &engine->output->archived;
     for (size_t at = 0; at < references->size; at += sizeof(struct reference))

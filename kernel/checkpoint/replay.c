@@ -128,17 +128,15 @@ void replay_stream(struct engine *engine, const char *folder, long number, struc
     struct replay replay = {engine, .folder = folder};
     int rank = engine->wire->transport->rank;
     int writers = output->stream.records_stay ? engine->wire->transport->size : 1;
-    output_resume_stream(output, cut.written, cut.stamp);
+    output_resume_stream(output, cut.written);
     if (rank < writers && cut.written[LINES_OF_RECORDS] && writer_keeps_rows(output->writer)) {
         activity_begin(engine->console->activity, "writing the rows that are saved in %s", folder);
         for (int part = rank; part < cut.parts; part += writers)
             add_source(&replay, number, cut.stamp, part);
         write_rows(&replay);
     }
-    output_note_furthest(output);
 }
 
-/* The cuts' marks speak of the files of a study that is gone, so this one gets another origin. */
 void replay_transcripts(struct engine *engine)
 {
     const struct comeback *comeback = engine->assignment->survival.comeback;
@@ -146,7 +144,7 @@ void replay_transcripts(struct engine *engine)
     struct replay replay = {engine, .folder = "the ranks' memory"};
     ramify_time written[LINE_KINDS] = {
         [LINES_OF_RECORDS] = comeback->written, [LINES_OF_TRACE] = comeback->written};
-    output_resume_stream(engine->output, written, (uint64_t)engine->wire->transport->lost);
+    output_resume_stream(engine->output, written);
     for (size_t first = 0, end = 0; first < pieces->count; first = end) {
         while (end < pieces->count && pieces->items[end].id == pieces->items[first].id)
             end++;
@@ -157,5 +155,4 @@ void replay_transcripts(struct engine *engine)
         enter(&replay, source);
     }
     write_rows(&replay);
-    output_note_furthest(engine->output);
 }

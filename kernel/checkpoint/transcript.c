@@ -31,7 +31,7 @@ void transcript_flush(struct transcript *transcript)
         return;
     write_block(transcript);
     survival_note_transcribed(&transcript->engine->assignment->survival,
-                              transcript->engine->output->stream.furthest);
+                              transcript->engine->output->stream.written[LINES_OF_RECORDS]);
 }
 
 void transcript_release(struct transcript *transcript)

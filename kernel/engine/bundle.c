@@ -225,8 +225,6 @@ static void absorb_item(struct engine *engine, struct unpacker *unpacker, enum i
         struct effect *effect = unpack_effect(unpacker);
         if (effect && effect_ends(effect))
             rollback_for_ending(engine, effect);
-        else if (effect && effect->kind == EFFECT_MARK)
-            output_keep_mark(engine->output, effect);
         else if (effect)
             output_keep(engine->output, effect);
         free(effect);

@@ -59,50 +59,9 @@ static bool is_whole_study(const struct engine *engine)
             assignment->order.team.size == engine->output->stream.ranks);
 }
 
-static bool uses_marks(const struct engine *engine)
-{
-    return is_whole_study(engine) && !engine->output->stream.records_stay;
-}
-
-void streaming_add_mark(struct engine *engine, struct packer *packer)
-{
-    const struct stream *stream = &engine->output->stream;
-    struct buffer mark = {0};
-    if (!uses_marks(engine) || !wire_is_first(engine->wire))
-        return;
-    effect_begin(&mark, EFFECT_MARK, 0, SET_ALL);
-    buffer_put_word(&mark, stream->origin);
-    buffer_put(&mark, stream->written, sizeof stream->written);
-    writer_mark(engine->output->writer, &mark);
-    bundle_add_effect(packer, effect_end(&mark, ""));
-    buffer_release(&mark);
-}
-
-/* A mark that came with a checkpoint speaks of another study's files. */
-static void go_back_to_mark(struct engine *engine)
-{
-    struct output *output = engine->output;
-    const struct order *order = &engine->assignment->order;
-    struct reader mark = {0};
-    ramify_time written[LINE_KINDS] = {0};
-    if (order->cut.id) {
-        mark = (struct reader){output->mark.data, output->mark.size, false};
-        if (reader_word(&mark) != output->stream.origin || mark.failed)
-            return;
-        reader_get(&mark, written, sizeof written);
-    } else if (order->serial == FIRST_RUN) {
-        return;
-    }
-    output_resume_stream(output, written, output->stream.origin);
-    if (wire_is_first(engine->wire))
-        writer_rewind(output->writer, &mark);
-}
-
 void streaming_begin(struct engine *engine)
 {
     struct output *output = engine->output;
-    if (uses_marks(engine))
-        go_back_to_mark(engine);
     if (!engine->assignment->order.replication)
         output_skip_written(output);
     engine->streaming.looked_at = engine->time->now;
@@ -251,8 +210,7 @@ static void write_lines(struct engine *engine)
     activity_begin(engine->console->activity,
                    "writing rows and log lines; see whether something reads its standard output");
     for (const struct effect *line; (line = next_line(engine, streaming->until));)
-        if (line_is_new(&filter, line) && !engine->console->error &&
-            (line->kind != EFFECT_LOG || line->place.time >= output->stream.printed))
+        if (line_is_new(&filter, line) && !engine->console->error)
             writer_stream(output->writer, line);
     writer_flush(output->writer);
     activity_end(engine->console->activity);

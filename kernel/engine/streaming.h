@@ -17,7 +17,8 @@
 void streaming_init(struct engine *engine);
 /* For a drop that may be learnt late: no line from this time on is written before the end. */
 void streaming_end_at(struct engine *engine, ramify_time time);
-/* Once the LPs are there, and before their first event. */
+/* Once the LPs are there, and before their first event. A run that repeats events leaves out the
+ * lines that have been written. */
 void streaming_begin(struct engine *engine);
 void streaming_contribute(struct engine *engine, struct round *mine);
 /* Before the features hear of the round. */
@@ -26,14 +27,6 @@ void streaming_conclude(struct engine *engine, const struct round *all);
 bool streaming_send(struct engine *engine);
 /* The time from which this rank must not run events, because it has piled up too many lines. */
 ramify_time streaming_limit(struct engine *engine);
-/* For a sealed cut: adds a mark, which says how far each kind of line has been written and how long
- * each file is. A run of the whole study that starts from that cut takes the files back to there,
- * even if another process has been writing them. Without a cut it empties them. Log lines cannot be
- * taken back, so those that are known to have been printed are left out.
- *
- * This needs all records to go to rank 0. Otherwise, and in a batch, a run that repeats events only
- * leaves out the lines that have been written. */
-void streaming_add_mark(struct engine *engine, struct packer *packer);
 void streaming_release(struct engine *engine);
 
 /* The rank of this run to which this rank's lines of a kind go. */

@@ -34,7 +34,6 @@ enum effect_kind {
     /* A row of --trace, which is no part of the digest. The text is its cells after `lp`. Its place
      * is its event's, and it does not count among the handler's outputs. */
     EFFECT_TRACE,
-    EFFECT_MARK, /* in a cut: how far the lines had been written; see streaming_add_mark() */
     EFFECT_KINDS
 };
 

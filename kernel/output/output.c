@@ -82,13 +82,6 @@ void output_note_streamed(struct output *output, ramify_time until)
     for (int kind = 0; kind < LINE_KINDS; kind++)
         if (output->flows[kind])
             stream->written[kind] = MAX(stream->written[kind], until);
-    output_note_furthest(output);
-}
-
-void output_note_furthest(struct output *output)
-{
-    struct stream *stream = &output->stream;
-    stream->furthest = MAX(stream->furthest, stream->written[LINES_OF_RECORDS]);
 }
 
 void output_use_transcript(struct output *output, void (*add)(void *, const struct effect *),
@@ -105,16 +98,8 @@ void output_skip_printed(struct output *output, ramify_time printed)
     stream->written[LINES_OF_LOG] = MAX(stream->written[LINES_OF_LOG], printed);
 }
 
-void output_keep_mark(struct output *output, const struct effect *mark)
+void output_resume_stream(struct output *output, const ramify_time written[LINE_KINDS])
 {
-    output->mark.size = 0;
-    buffer_put(&output->mark, mark->bytes, mark->size);
-}
-
-void output_resume_stream(struct output *output, const ramify_time written[LINE_KINDS],
-                          uint64_t origin)
-{
-    output->stream.origin = origin;
     memcpy(output->stream.written, written, sizeof output->stream.written);
 }
 
@@ -219,7 +204,6 @@ static void release_run(struct output *output)
     output_clear_spools(output);
     output_forget_archived(output);
     free(output->spooled.words);
-    buffer_release(&output->mark);
 }
 
 /* It must not write to the claims, even to put them back, because their thread is running. */

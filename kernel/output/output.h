@@ -15,9 +15,7 @@ struct stream {
     bool records_stay; /* each rank writes or archives its own, instead of sending them to rank 0 */
     /* The first seed's lines before these times have been written, but for finish handlers'. */
     ramify_time written[LINE_KINDS];
-    ramify_time furthest; /* that the records have ever been written to */
-    ramify_time printed;  /* so have the log lines before this, even if `written` has gone back */
-    uint64_t origin;      /* the stamp of the checkpoint that the study was resumed from, or 0 */
+    ramify_time printed; /* this rank is sure that the log lines before this have come out */
 };
 
 /* For the feature that keeps lines for a later resume. */
@@ -25,9 +23,6 @@ struct archive_hooks {
     void *owner;
     void (*add_streamed)(void *owner, const struct effect *line); /* as this rank writes it */
     void (*add_spooled)(void *owner, const struct effect *line);  /* see output_follow_spool() */
-    /* The archive's share of writer_mark() and writer_rewind(). */
-    void (*mark)(void *owner, struct buffer *mark);
-    void (*rewind)(void *owner, struct reader *mark);
 };
 
 struct output {
@@ -47,7 +42,6 @@ struct output {
     bool flows[LINE_KINDS];   /* lines of this kind are written while the run goes on */
     bool skips_written;
     bool is_followed[LINE_KINDS];
-    struct buffer mark;     /* that came with the cut that the run starts from */
     struct buffer archived; /* see output_note_archived() */
     struct stream stream;
     struct archive_hooks archive;
@@ -70,7 +64,7 @@ void output_init(struct output *output, const struct model *model, struct consol
 void output_set_room(struct output *output, size_t bytes);
 void output_keep_records(struct output *output);
 void output_use_archive(struct output *output, struct archive_hooks archive);
-/* `add` hears once of each row that this rank streams, even if the files go back before it. */
+/* `add` hears of each row that this rank streams. */
 void output_use_transcript(struct output *output, void (*add)(void *, const struct effect *),
                            void *owner);
 /* The log lines before this time have been printed, by a study that this one replaces. */
@@ -86,12 +80,8 @@ void output_end_events(struct output *output);
 void output_let_flow(struct output *output, enum line_kind kind, bool flows);
 /* The lines that flow have been written up to this time. */
 void output_note_streamed(struct output *output, ramify_time until);
-void output_keep_mark(struct output *output, const struct effect *mark);
 /* For a run that goes on from where the lines had been written up to these times. */
-void output_resume_stream(struct output *output, const ramify_time written[LINE_KINDS],
-                          uint64_t origin);
-/* Once the rows before those times have been written again. */
-void output_note_furthest(struct output *output);
+void output_resume_stream(struct output *output, const ramify_time written[LINE_KINDS]);
 /* For a run that may repeat events: drops the lines that have been written, now and from now on. */
 void output_skip_written(struct output *output);
 /* The bytes that the spools of these kinds hold, and those of all that are in memory. */

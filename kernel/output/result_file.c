@@ -87,16 +87,6 @@ bool result_file_open(struct result_file *file)
     return true;
 }
 
-bool result_file_reopen(struct result_file *file, uint64_t size)
-{
-    const char *partial = partial_path(file);
-    result_file_leave(file);
-    if (!(file->stream = fopen(partial, "r+e")))
-        return false;
-    file->partial = partial;
-    return file_cut_back(fileno(file->stream), size);
-}
-
 void result_file_adopt(struct result_file *file)
 {
     file->partial = partial_path(file);

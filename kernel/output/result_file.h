@@ -32,8 +32,6 @@ void result_file_remove_earlier(const struct result_file *file);
 
 /* Open, write to `stream`, close, and publish. Discarding is allowed at any point. */
 bool result_file_open(struct result_file *file);
-/* The same, but goes on with the first `size` bytes of the partial file that is there. */
-bool result_file_reopen(struct result_file *file, uint64_t size);
 bool result_file_has_partial(const struct result_file *file);
 /* Takes on a partial file that another process has written and closed. */
 void result_file_adopt(struct result_file *file);

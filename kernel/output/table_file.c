@@ -39,20 +39,6 @@ bool table_file_open(struct table_file *table)
     return table_file_flush(table);
 }
 
-bool table_file_rewind(struct table_file *table, uint64_t size)
-{
-    bool is_open = table->file->stream;
-    if (!is_open && (!size || !table->file->path))
-        return table_file_open(table);
-    size = MAX(size, table->heading);
-    if (!table->file->path || (is_open && size == table->size))
-        return true;
-    add_heading(table);
-    table->waiting.size = 0;
-    table->size = table->sent_to_disk = size;
-    return result_file_reopen(table->file, size);
-}
-
 bool table_file_flush(struct table_file *table)
 {
     size_t bytes = table->waiting.size;

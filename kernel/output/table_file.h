@@ -23,9 +23,6 @@ struct table_file {
 
 /* All that return bool return false with errno set. */
 bool table_file_open(struct table_file *table);
-/* Cuts the partial file back to this size, or with 0 to its heading. If it is not open, it is taken
- * over from the process that has written it. */
-bool table_file_rewind(struct table_file *table, uint64_t size);
 /* Writes what waits. The first does so only once that is worth a system call. */
 bool table_file_spill(struct table_file *table);
 bool table_file_flush(struct table_file *table);

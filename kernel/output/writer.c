@@ -30,14 +30,11 @@ bool writer_expects(const struct writer *writer, const char *name)
          !(writer)->files[kind].is_closed && !(writer)->output->console->error;                    \
          (table)++)
 
-/* Returns false if they were listed already. */
-static bool list_files(struct writer *writer, enum line_kind kind)
+static void list_files(struct writer *writer, enum line_kind kind)
 {
     struct table_files *files = &writer->files[kind];
     struct destination *to = writer->to;
     struct result_file *trace = &to->singles[SINGLE_TRACE].file;
-    if (files->items)
-        return false;
     files->count =
         kind == LINES_OF_RECORDS ? to->table_count : kind == LINES_OF_TRACE && trace->name;
     files->items = memory_zeroed((size_t)files->count + 1, sizeof *files->items);
@@ -48,13 +45,13 @@ static bool list_files(struct writer *writer, enum line_kind kind)
                 : (struct table_file){&to->tables[i],
                                       writer->output->model->declared->tables[i].columns,
                                       .has_changes = to->records == RECORDS_CHANGES};
-    return true;
 }
 
 void writer_open(struct writer *writer, enum line_kind kind)
 {
-    if (!list_files(writer, kind))
+    if (writer->files[kind].items)
         return;
+    list_files(writer, kind);
     if (kind == LINES_OF_RECORDS)
         destination_remove_partials(writer->to);
     EACH_OPEN (table, writer, kind)
@@ -105,8 +102,7 @@ void writer_stream(struct writer *writer, const struct effect *line)
     enum line_kind kind = line_kind_of(line);
     if (archive->owner && kind != LINES_OF_LOG)
         archive->add_streamed(archive->owner, line);
-    if (output->transcript.add && kind != LINES_OF_LOG &&
-        line->place.time >= output->stream.furthest)
+    if (output->transcript.add && kind != LINES_OF_LOG)
         output->transcript.add(output->transcript.owner, line);
     writer_open(writer, kind);
     if (kind != LINES_OF_LOG && !writer->files[kind].count)
@@ -128,29 +124,6 @@ void writer_flush(struct writer *writer)
 bool writer_keeps_rows(const struct writer *writer)
 {
     return writer->output->keeps_records || writer->to->singles[SINGLE_TRACE].name;
-}
-
-void writer_mark(struct writer *writer, struct buffer *mark)
-{
-    const struct archive_hooks *archive = &writer->output->archive;
-    for (int kind = 0; kind < LINE_KINDS; kind++)
-        EACH_OPEN (table, writer, kind)
-            buffer_put_word(mark, table->size);
-    if (archive->owner)
-        archive->mark(archive->owner, mark);
-}
-
-void writer_rewind(struct writer *writer, struct reader *mark)
-{
-    const struct archive_hooks *archive = &writer->output->archive;
-    for (int kind = 0; kind < LINE_KINDS; kind++) {
-        list_files(writer, kind);
-        EACH_OPEN (table, writer, kind)
-            if (!table_file_rewind(table, reader_word(mark)))
-                result_file_fail(table->file);
-    }
-    if (archive->owner)
-        archive->rewind(archive->owner, mark);
 }
 
 void writer_settle(struct writer *writer, enum line_kind kind, bool is_as_expected)

@@ -40,10 +40,6 @@ void writer_stream(struct writer *writer, const struct effect *line);
 void writer_flush(struct writer *writer);
 /* Whether streamed rows go anywhere: to a file, or to the archive. */
 bool writer_keeps_rows(const struct writer *writer);
-/* After a flush: notes how long the files are. The second cuts them back to that, or with an empty
- * mark, to their headings. */
-void writer_mark(struct writer *writer, struct buffer *mark);
-void writer_rewind(struct writer *writer, struct reader *mark);
 
 /* Before the lines that were not streamed; only the first call counts. `is_as_expected` says that
  * the study has only the expected scenario. Otherwise, call the second for each scenario that has

@@ -4,8 +4,6 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "kernel/run/rank.h"
-#include "kernel/run/state.h"
 #include "tests/network/expect.h"
 #include "tests/network/files.h"
 #include "tests/network/toy.h"
@@ -360,60 +358,6 @@ START_TEST(a_damaged_archive_is_named_and_old_ones_are_removed)
     ck_assert_double_eq(bytes_in("saved/archive-*"), bytes_in("saved/archive-000004-0.rows"));
 }
 
-struct lone_rank {
-    struct network *network;
-    struct rank *rank;
-    FILE *console;
-    char *argv[3];
-};
-
-/* Runs until the rows before this time have been written. */
-static void run_until(struct lone_rank *lone, ramify_time time)
-{
-    while (lone->rank->output.stream.written[LINES_OF_RECORDS] < time &&
-           network_begin_step(lone->network) >= 0)
-        network_end_step(lone->network, rank_step(lone->rank));
-}
-
-static void open_lone(struct lone_rank *lone)
-{
-    struct conditions conditions = alone().conditions;
-    *lone = (struct lone_rank){network_create(1, &conditions), .console = tmpfile(),
-                               .argv = {"toy", (char *)format_text("--output=%s", scratch("out"))}};
-    lone->rank = rank_open(hopper(hop), 2, lone->argv, network_transport(lone->network, 0),
-                           lone->console, lone->console, NULL);
-    rank_set_up(lone->rank);
-}
-
-static void close_lone(struct lone_rank *lone)
-{
-    rank_destroy(lone->rank);
-    network_destroy(lone->network);
-    fclose(lone->console);
-}
-
-START_TEST(a_writer_or_its_successor_takes_the_table_back_to_a_mark)
-{
-    struct lone_rank lone;
-    struct buffer mark = {0};
-    open_lone(&lone);
-    run_until(&lone, 50 * lone.rank->model.ticks_per_unit);
-    writer_mark(&lone.rank->writer, &mark);
-    const char *marked = scratch_read("out/rows.csv.partial");
-    run_until(&lone, 200 * lone.rank->model.ticks_per_unit);
-    ck_assert_uint_gt(strlen(scratch_read("out/rows.csv.partial")), strlen(marked));
-    if (_i) {
-        close_lone(&lone);
-        open_lone(&lone);
-    }
-    writer_rewind(&lone.rank->writer, &(struct reader){mark.data, mark.size, false});
-    ck_assert_str_eq(scratch_read("out/rows.csv.partial"), marked);
-    writer_rewind(&lone.rank->writer, &(struct reader){0});
-    ck_assert_str_eq(scratch_read("out/rows.csv.partial"), HEADING);
-    close_lone(&lone);
-    buffer_release(&mark);
-}
-
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("streams");
@@ -431,6 +375,5 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, the_tenth_checkpoint_costs_what_the_second_did, 0, LENGTH(STUDIES));
     tcase_add_test(tests, a_batch_that_has_ended_is_written_once);
     add_in_every_mode(tests, a_damaged_archive_is_named_and_old_ones_are_removed);
-    tcase_add_loop_test(tests, a_writer_or_its_successor_takes_the_table_back_to_a_mark, 0, 2);
     return suite;
 }
