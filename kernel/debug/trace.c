@@ -27,10 +27,13 @@ static bool has_lp(const struct trace *trace, ramify_id id)
     return !trace->range_count || (low < trace->range_count && trace->ranges[low].first <= id);
 }
 
+/* A finish handler's timers do not count: a scenario that has stopped loses those that fall due
+ * while others of its batch go on. */
 static struct hashes hash_handler(ramify_lp *lp, const struct virtual_lp *self)
 {
-    struct hashes hashes = {.state = virtual_digest(lp->model, self, lp->event.to),
-                            .sends = agenda_hash(heap_timers(self->heap))};
+    struct hashes hashes = {.state = virtual_digest(lp->model, self, lp->event.to)};
+    if (lp->role != ROLE_FINISH)
+        hashes.sends = agenda_hash(heap_timers(self->heap));
     for (uint32_t i = 0; i < lp->head.sends; i++) {
         const struct event *event = outbox_at(lp, i);
         const int64_t header[] = {event->time, event->to, event->priority, event->type};

@@ -96,6 +96,42 @@ START_TEST(a_failed_run_s_trace_ends_with_the_event_that_failed)
     ck_assert_str_eq(scratch_read("t.csv"), HEADER "base,1,2,0,2,0\nbase,2,2,greet,1,1\n");
 }
 
+static void set_timer(ramify_lp *lp, void *state)
+{
+    toy_wake_all(lp, state);
+    ramify_set_timer(lp, 0, 5, WAKE, 0);
+}
+
+static void stop_if_told(ramify_lp *lp, void *state, const ramify_event *event)
+{
+    toy_fold(lp, state, event);
+    if (ramify_number(lp, TOY_KNOB) > 0)
+        ramify_stop(lp);
+}
+
+static void do_nothing(ramify_lp *lp, const void *state)
+{
+    (void)lp, (void)state;
+}
+
+/* The timer falls due after the stop, while the other scenario goes on. */
+START_TEST(a_stopped_scenario_s_hashes_do_not_depend_on_the_others)
+{
+    struct toy toy = {.lps = 1,
+                      .end = 9,
+                      .notice = 1,
+                      .init = set_timer,
+                      .event = stop_if_told,
+                      .finish = do_nothing};
+    const char *options =
+        format_text("--trace=%s --trace-hashes --vary=knob=0,1@1", scratch("t.csv"));
+    expect_run(0, toy_model(toy), alone(), "%s", options);
+    const char *among_others = strstr(scratch_read("t.csv"), "knob@1=1,");
+    expect_run(0, toy_model(toy), alone(), "%s --choose=knob@1=1", options);
+    expect_text(among_others, "(finish)");
+    ck_assert_str_eq(strstr(scratch_read("t.csv"), "knob@1=1,"), among_others);
+}
+
 START_TEST(the_sums_cover_every_handler_alike_in_each_mode)
 {
     const char *options = "--trace-sums=2 --trace-from=2 --trace-until=5";
@@ -222,6 +258,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, a_bad_name_is_refused, 0, LENGTH(namings));
     add_in_every_mode(tests, a_trace_is_narrowed_and_changes_no_result);
     add_in_every_mode(tests, a_failed_run_s_trace_ends_with_the_event_that_failed);
+    tcase_add_test(tests, a_stopped_scenario_s_hashes_do_not_depend_on_the_others);
     add_in_every_mode(tests, the_sums_cover_every_handler_alike_in_each_mode);
     tcase_add_loop_test(tests, bad_options_are_refused_and_an_earlier_trace_stays, 0,
                         LENGTH(refusals));
