@@ -51,7 +51,9 @@ struct notation notation_fit(const double *values, size_t count, struct precisio
         largest = isfinite(values[i]) ? fmax(largest, fabs(values[i])) : largest;
     double magnitude = largest ? floor(log10(largest)) : 0;
     double decimals = fmax(least.digits - 1 - magnitude, ceil(-log10(least.step)));
-    struct notation plain = {(int)fmax(decimals, least.decimals), false, false};
+    /* A step that has underflowed to 0 asks for infinitely many, which no int holds. */
+    struct notation plain = {(int)fmax(fmin(decimals, MOST_DECIMALS + 1), least.decimals), false,
+                             false};
     plain = refine(plain, MOST_DECIMALS, values, count);
     if (plain.decimals <= MOST_DECIMALS && largest < LARGEST_PLAIN)
         return plain;

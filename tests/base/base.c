@@ -8,6 +8,7 @@
 #include "kernel/base/files.h"
 #include "kernel/base/hash.h"
 #include "kernel/base/map.h"
+#include "kernel/base/notation.h"
 #include "kernel/base/sampler.h"
 #include "tests/network/expect.h"
 
@@ -176,6 +177,14 @@ START_TEST(files_are_written_and_read_whole_or_fail_with_the_cause)
     ck_assert(folder_delete(scratch("a")) && access(scratch("a"), F_OK) != 0);
 }
 
+/* A tenth of a very narrow interval is 0. */
+START_TEST(numbers_with_a_step_of_0_get_all_their_digits)
+{
+    const double values[] = {0, 5e-324};
+    struct notation notation = notation_fit(values, LENGTH(values), (struct precision){3, 0, 0});
+    ck_assert_str_eq(notation_text(notation, values[1]).text, "4.9406564584124654e-324");
+}
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("base");
@@ -190,5 +199,6 @@ Suite *test_suite(void)
     tcase_add_test(tests, the_hash_is_xxh3_and_depends_on_its_seed);
     tcase_add_test(tests, a_timeline_stays_short_and_evenly_covers_the_whole_run);
     tcase_add_test(tests, files_are_written_and_read_whole_or_fail_with_the_cause);
+    tcase_add_test(tests, numbers_with_a_step_of_0_get_all_their_digits);
     return suite;
 }
