@@ -122,21 +122,22 @@ void resume_contribute(struct resume *resume)
         }
 }
 
-/* No LP has run past the cut's highest clock, so from there on the future is still open. */
+/* The future is still open from where no LP has run and no line has been written. */
 static bool fits_cut(const struct resume *resume, struct edition cut)
 {
     const struct model *model = resume->engine->model;
     /* Another seed's set-up may have set a later end of its own. */
     bool ends_differ = model->reads_seed && model->settings.replications > 1 &&
                        model->settings.end == 0 && !model->settings.saved_end;
-    if (model->end < cut.reached && !ends_differ)
+    ramify_time reached = MAX(cut.reached, stream_fixed_until(cut.written));
+    if (model->end < reached && !ends_differ)
         console_abort(resume->engine->console, STATUS_USAGE,
                       "--resume: the checkpoint has reached time %s, so the run cannot end at %s; "
                       "give a later --end",
-                      model_time_text(model, cut.reached - 1).text,
+                      model_time_text(model, reached - 1).text,
                       model_time_text(model, model->end).text);
     EACH_FEATURE (feature, resume->features, check_resume)
-        feature->type->check_resume(feature, cut.reached);
+        feature->type->check_resume(feature, reached);
     return !resume->engine->console->error;
 }
 

@@ -31,12 +31,13 @@ struct memory_guard {
     uint16_t pressure_flag, draining_flag; /* in a round; the latter while history is left */
 };
 
-/* streaming.h says how this is used. The first four members are alike on all ranks. */
+/* streaming.h says how this is used. The first five members are alike on all ranks. */
 struct streaming {
     bool is_open, under_way;
-    ramify_time until;  /* the latest step covers the lines before this */
-    uint64_t arrival;   /* the epoch by which they have all reached their writers */
-    uint64_t looked_at; /* when this rank last began a step or found no lines, by the wall clock */
+    ramify_time until;   /* the latest step covers the lines before this */
+    ramify_time reached; /* none of those is from this time or later */
+    uint64_t arrival;    /* the epoch by which they have all reached their writers */
+    uint64_t looked_at;  /* when this rank last began a step or found no lines, by the wall clock */
     bool must_close;
     uint16_t flag; /* in a round: a step is wanted, or during one, a rank is still sending */
     int note;      /* its sender closes the stream */

@@ -214,7 +214,7 @@ static void write_lines(struct engine *engine)
             writer_stream(output->writer, line);
     writer_flush(output->writer);
     activity_end(engine->console->activity);
-    output_note_streamed(output, streaming->until);
+    output_note_streamed(output, MIN(streaming->until, streaming->reached));
     streaming->under_way = false;
 }
 
@@ -228,10 +228,13 @@ static void close_stream(struct engine *engine)
         output_let_flow(engine->output, kind, false);
 }
 
-static void begin_step(struct engine *engine, ramify_time until)
+/* GVT may lie far beyond the last event, and the time between them must stay open to a --vary. The
+ * init handlers' lines are of time 0. */
+static void begin_step(struct engine *engine, const struct round *all)
 {
     struct streaming *streaming = &engine->streaming;
-    streaming->until = until;
+    ramify_time until = streaming->until = round_informs_until(all);
+    streaming->reached = MAX(all->reached, 1);
     streaming->looked_at = engine->time->now;
     fossils_release_lines(engine, until);
     if (engine->wire->transport->size > 1) {
@@ -255,7 +258,7 @@ void streaming_conclude(struct engine *engine, const struct round *all)
         close_stream(engine);
     } else if (!streaming->under_way) {
         if (flagged && round_is_valid(all) && round_informs_until(all) > streaming->until)
-            begin_step(engine, round_informs_until(all));
+            begin_step(engine, all);
     } else if (flagged) {
         /* Some rank may go on sending until it next contributes. */
         streaming->arrival = rounds->epoch + 1 + EPOCHS_TO_ARRIVE;

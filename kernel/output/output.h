@@ -18,6 +18,16 @@ struct stream {
     ramify_time printed; /* this rank is sure that the log lines before this have come out */
 };
 
+/* The first seed cannot be changed before this time, since a line that is out stays as it is. A
+ * batch that has gone back to an earlier cut may not be that far yet. */
+static inline ramify_time stream_fixed_until(const ramify_time written[LINE_KINDS])
+{
+    ramify_time until = 0;
+    for (int kind = 0; kind < LINE_KINDS; kind++)
+        until = MAX(until, written[kind]);
+    return until;
+}
+
 /* For the feature that keeps lines for a later resume. */
 struct archive_hooks {
     void *owner;

@@ -189,6 +189,11 @@ bool rank_rests(const struct rank *rank)
     return rank->time.rests;
 }
 
+ramify_time rank_streamed(const struct rank *rank)
+{
+    return stream_fixed_until(rank->output.stream.written);
+}
+
 bool rank_draft(struct rank *rank, struct amendment *amendment)
 {
     if (setjmp(amendment->setup->escape))

@@ -60,6 +60,8 @@ uint64_t rank_clock(const struct rank *rank);
 bool rank_runs_events(const struct rank *rank);
 /* Whether the run is paused, and has nothing left to do for that. */
 bool rank_rests(const struct rank *rank);
+/* See stream_fixed_until(). */
+ramify_time rank_streamed(const struct rank *rank);
 /* On rank 0: turns a command into arguments, or returns false with a refusal in its `setup`. */
 bool rank_draft(struct rank *rank, struct amendment *amendment);
 /* Between two runs: takes in one of those arguments. */

@@ -4,7 +4,8 @@
  * can bring the other batches as far.
  *
  * Invariant: a run neither ends nor reaches a checkpoint's time while it is halted or stands at the
- * time of --pause-at. Why: those rounds are marked as unfinished. */
+ * time of --pause-at. Why: those rounds are marked as unfinished. The exception is a run whose last
+ * scenario ends just at that time: a cut can then turn out to be its last, and it has to finish. */
 #include "kernel/steering/steering.h"
 
 #include <sys/stat.h>
@@ -108,7 +109,8 @@ __attribute__((noinline)) static void add_to_round(struct steering *steering, st
     struct engine *engine = steering->feature.engine;
     struct timekeeper *time = engine->time;
     if ((steering->is_halted || (steering->barrier == time->limit && time->limit != TIME_NEVER)) &&
-        time->phase == PHASE_RUN && !engine->assignment->is_cutting)
+        time->phase == PHASE_RUN && !engine->assignment->is_cutting &&
+        !engine->assignment->is_ending)
         mine->flags |= ROUND_UNFINISHED;
     uint64_t bits = wire_is_first(engine->wire) ? decide(steering) : 0;
     if (!bits)

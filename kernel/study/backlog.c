@@ -242,13 +242,15 @@ bool backlog_has_paused(const struct backlog *backlog)
 }
 
 /* The init handlers have run at any cut, so time 0 has passed there. */
-struct standing *backlog_standings(const struct backlog *backlog, size_t *count)
+struct standing *backlog_standings(const struct backlog *backlog, ramify_time streamed,
+                                   size_t *count)
 {
     *count = backlog->ready.count + backlog->parked.count;
     struct standing *standings = memory_zeroed(*count, sizeof *standings);
     for (size_t i = 0; i < *count; i++) {
         const struct job *job = backlog_job(backlog, i);
         ramify_time earliest = MAX(MAX(job->cut.gvt, job->cut.reached), job->cut.id != 0);
+        earliest = job_replication(job) ? earliest : MAX(earliest, streamed);
         standings[i] = (struct standing){
             &job->batch, job->state == JOB_ENDED ? TIME_NEVER : earliest, MAX(job->scenarios, 1)};
     }

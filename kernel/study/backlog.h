@@ -79,8 +79,10 @@ void backlog_pause_from(struct backlog *backlog, ramify_time time);
 /* Makes the paused jobs ready, in their old order. With `are_stale`, marks all that have a cut. */
 void backlog_release_paused(struct backlog *backlog, bool are_stale);
 bool backlog_has_paused(const struct backlog *backlog);
-/* How far each job has got. The caller frees the list. */
-struct standing *backlog_standings(const struct backlog *backlog, size_t *count);
+/* How far each job has got; one of the first seed, at least to `streamed`. The caller frees the
+ * list. */
+struct standing *backlog_standings(const struct backlog *backlog, ramify_time streamed,
+                                   size_t *count);
 
 /* As a checkpoint holds it. The reader takes every cut to be spread over all `ranks`, and returns
  * the number of replications, or 0 if the bytes are malformed. */

@@ -140,8 +140,8 @@ static void amend(struct desk *desk)
 {
     ramify_setup scratch = {0};
     struct amendment amendment = {.setup = &scratch};
-    struct standing *standings =
-        backlog_standings(&desk->dispatcher->backlog, &amendment.standing_count);
+    struct standing *standings = backlog_standings(
+        &desk->dispatcher->backlog, rank_streamed(rank_of(desk)), &amendment.standing_count);
     amendment.standings = standings;
     if (draft(desk, &amendment)) {
         struct buffer text = {0}, letter = {0};

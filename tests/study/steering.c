@@ -18,7 +18,8 @@ static void count(ramify_lp *lp, void *state, const ramify_event *event)
 static const struct toy counting = {
     .lps = 6, .lookahead = 1, .end = 100, .init = toy_wake_all, .event = count};
 
-/* A command goes out once the status has the state, and so many finished scenarios. */
+/* A command goes out once the status has the state, and so many finished scenarios. The state
+ * "behind" stands for a time before one that the status has had. */
 struct cue {
     const char *state, *command, *argument;
     size_t finished;
@@ -27,6 +28,7 @@ struct cue {
 struct script {
     const struct cue *cues; /* it ends with one that has no state */
     json_t *statuses;       /* at each cue */
+    double latest;
 };
 
 static size_t count_finished(const json_t *status)
@@ -42,7 +44,11 @@ static uint64_t follow_script(struct pilot *pilot, const json_t *status)
 {
     struct script *script = pilot->owner;
     const struct cue *cue = &script->cues[json_array_size(script->statuses)];
-    if (!cue->state || !status_says(status, cue->state) || count_finished(status) < cue->finished)
+    double time = json_number_value(json_object_get(status, "time"));
+    script->latest = time > script->latest ? time : script->latest;
+    if (!cue->state || count_finished(status) < cue->finished ||
+        (strcmp(cue->state, "behind") == 0 ? time == script->latest
+                                           : !status_says(status, cue->state)))
         return 20;
     json_array_append_new(script->statuses, json_deep_copy(status));
     pilot_send(pilot, cue->command, cue->argument);
@@ -53,7 +59,7 @@ static uint64_t follow_script(struct pilot *pilot, const json_t *status)
 static const struct run *steer(int status, struct toy toy, struct machine machine,
                                const char *options, const struct cue *cues)
 {
-    struct script script = {cues, json_array()};
+    struct script script = {cues, json_array(), 0};
     struct pilot pilot = {scratch("control"), follow_script, &script, .wait = 0};
     pilot_board(&pilot, &machine.conditions);
     const struct run *run =
@@ -178,6 +184,59 @@ START_TEST(a_stopped_run_keeps_its_commands)
     expect_replay(second, "");
 }
 
+static void count_and_fail(ramify_lp *lp, void *state, const ramify_event *event)
+{
+    count(lp, state, event);
+    RAMIFY_ASSERT(lp, ramify_now(lp) < 39);
+}
+
+/* With one tick to a unit, a failure at 39 ends the scenario at 40. */
+START_TEST(a_run_that_ends_at_the_very_time_of_its_pause_does_not_hang)
+{
+    struct toy toy = counting;
+    toy.ticks_per_unit = 1;
+    toy.event = count_and_fail;
+    const struct run *run =
+        steer(1, toy, calm(SYNC_REPLICA, 2),
+              format_text("--pause-at=40 --replications=2 --checkpoint=%s", scratch("saved")),
+              (const struct cue[]){{0}});
+    expect_string(run, "scenarios.1.ended", "failed");
+}
+
+static void count_and_record(ramify_lp *lp, void *state, const ramify_event *event)
+{
+    count(lp, state, event);
+    ramify_record(lp, TOY_ROWS, "%g", ramify_number(lp, TOY_KNOB));
+}
+
+/* This seed makes the forced split go back to the start, after rows have been written. */
+#define GOING_BACK "--seed=8 --vary=knob=0,1@90 --split-every=400 --output=%s"
+
+START_TEST(a_batch_that_has_gone_back_cannot_change_rows_that_are_out)
+{
+    struct toy toy = counting;
+    toy.event = count_and_record;
+    const char *options =
+        format_text(GOING_BACK " --checkpoint=%s", scratch("out"), scratch("saved"));
+    const struct run *first = steer(75, toy, alone(), options,
+                                    (const struct cue[]){{"behind", "pause", NULL, 0},
+                                                         {"paused", "vary", "knob=7@45", 0},
+                                                         {"paused", "stop", NULL, 0},
+                                                         {0}});
+    ck_assert_double_lt(run_number(first, "statuses.1.time"), 40);
+    expect_text(scratch_read("out/rows.csv.partial"), "base,45,5,0");
+    expect_answer(first, 1, false, "too late for time 45");
+    expect_error(
+        expect_run(2, toy_model(toy), alone(), "--resume=%s --vary=knob=7@45", scratch("saved")),
+        "has reached");
+    const struct run *second =
+        steer(0, toy, alone(), format_text("%s --resume=%s", options, scratch("saved")),
+              (const struct cue[]){{"running", "vary", "knob=7", 0}, {0}});
+    expect_run(0, toy_model(toy), alone(), GOING_BACK " %s", scratch("replay"),
+               run_text(second, "replay.0"));
+    ck_assert(strcmp(scratch_read("out/rows.csv"), scratch_read("replay/rows.csv")) == 0);
+}
+
 static const char *const mistakes[][3] = {
     {"vary", "knob=1,2@10", "too late for time 10: the run has reached 40"},
     {"vary", "knob=1,2@100", "the run ends at 100"},
@@ -273,6 +332,8 @@ Suite *test_suite(void)
     add_in_every_mode(tests, a_paused_run_shows_just_what_came_before_and_branches_there);
     add_in_every_mode(tests, every_replication_waits_at_the_pause);
     add_in_every_mode(tests, a_stopped_run_keeps_its_commands);
+    tcase_add_test(tests, a_run_that_ends_at_the_very_time_of_its_pause_does_not_hang);
+    tcase_add_test(tests, a_batch_that_has_gone_back_cannot_change_rows_that_are_out);
     tcase_add_test(tests, finished_scenarios_stay_and_waiting_ones_follow_the_command);
     tcase_add_loop_test(tests, a_bad_command_is_refused_and_the_run_goes_on, 0, LENGTH(mistakes));
     tcase_add_test(tests, files_that_an_earlier_run_or_sender_has_left_are_refused);
