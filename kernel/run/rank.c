@@ -88,10 +88,22 @@ void rank_set_up(struct rank *rank)
     progress_init(&rank->progress, &rank->engine, &rank->settings);
 }
 
-void rank_offer_transport(struct rank *rank, struct transport *transport)
+bool rank_offer_transport(struct rank *rank, struct transport *transport)
 {
-    if (rank->assignment.order.alone && !rank->active && !rank->console.error)
-        rank->wire.transport = transport;
+    bool is_only_run = rank->assignment.order.alone && !rank->model.sets.owner &&
+                       !rank->assignment.survival.comeback && !rank->console.error;
+    for (const struct feature *feature = rank->active; feature; feature = feature->next_active)
+        is_only_run &= !feature->supplies_lps;
+    /* Replicas talk through a layer of their own. */
+    if (!is_only_run || rank->pairs.transport)
+        return false;
+    rank_use_transport(rank, transport);
+    return true;
+}
+
+void rank_use_transport(struct rank *rank, struct transport *transport)
+{
+    rank->wire.transport = transport;
 }
 
 void rank_restart(struct rank *rank, struct transport *transport)

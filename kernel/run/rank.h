@@ -19,9 +19,11 @@ struct rank *rank_open(const ramify_model *model, int argc, char **argv,
                        struct activity *activity);
 /* Builds the model, and sets up the first run. */
 void rank_set_up(struct rank *rank);
-/* After that: a run with no feature in use is the study's only one, so it may as well talk through
- * the transport that lies under its own. */
-void rank_offer_transport(struct rank *rank, struct transport *transport);
+/* After that: a new run of one scenario is the study's only one unless it yields to a command, so
+ * it may as well talk through the transport that lies under its own. Returns whether it does. Once
+ * it yields, the caller then gives it its own again, with the second function. */
+bool rank_offer_transport(struct rank *rank, struct transport *transport);
+void rank_use_transport(struct rank *rank, struct transport *transport);
 /* After STEP_DONE: sets up another run, as the assignment now says, on its team's transport. */
 void rank_restart(struct rank *rank, struct transport *transport);
 /* STEP_IDLE means that the rank waits for a message or for the clock. */

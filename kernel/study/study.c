@@ -12,6 +12,7 @@ struct study {
     struct rank *rank;
     struct assignment *assignment; /* the rank's */
     struct channels channels;
+    bool skips_channels; /* the first run does, until it yields */
     struct post post;
     struct dispatcher dispatcher; /* on rank 0 */
     struct desk desk;             /* likewise */
@@ -95,7 +96,7 @@ struct study *study_open(const ramify_model *model, int argc, char **argv,
 void study_set_up(struct study *study)
 {
     rank_set_up(study->rank);
-    rank_offer_transport(study->rank, study->channels.real);
+    study->skips_channels = rank_offer_transport(study->rank, study->channels.real);
     study->has_desk = study->assignment->control.folder && study->channels.real->rank == 0;
 }
 
@@ -207,6 +208,9 @@ enum step study_step(struct study *study)
             desk_close(&study->desk);
         return step;
     } else if (assignment->order.serial == FIRST_RUN && study->channels.run_is_open) {
+        /* A cut takes several rounds, so no rank has left the run and sent a letter yet. */
+        if (UNLIKELY(assignment->verdict.yields) && study->skips_channels)
+            rank_use_transport(study->rank, &study->channels.run.transport);
         step_desk(study);
         return step;
     }
