@@ -24,6 +24,7 @@ nobase_dist_pkgdata_DATA += \
 	scripts/ramify_tools/bench/speed.py \
 	scripts/ramify_tools/bench/stalls.py \
 	scripts/ramify_tools/bench/stopwatch.py \
+	scripts/ramify_tools/bench/streams.py \
 	scripts/ramify_tools/bench/studies.py \
 	scripts/ramify_tools/bench/survival.py \
 	scripts/ramify_tools/bench/workloads.py \
