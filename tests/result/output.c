@@ -151,7 +151,7 @@ static void record_the_time(ramify_lp *lp, void *state, const ramify_event *even
 }
 
 /* Under this cap a rank spools each 64 KiB of records as a run on disk. */
-static const struct run *run_large(int status, enum sync sync)
+static const struct run *run_large(int status, enum sync sync, const char *options)
 {
     struct toy toy = {.lps = LPS,
                       .lookahead = 100,
@@ -159,13 +159,13 @@ static const struct run *run_large(int status, enum sync sync)
                       .ticks_per_unit = 1,
                       .init = start_in_turn,
                       .event = record_the_time};
-    return expect_run(status, toy_model(toy), rough(sync, 3, sync), "--memory=512K --output=%s",
-                      scratch("out"));
+    return expect_run(status, toy_model(toy), rough(sync, 3, sync), "--memory=512K --output=%s %s",
+                      scratch("out"), options);
 }
 
 START_TEST(records_spooled_in_many_runs_on_disk_come_out_once_and_in_order)
 {
-    ck_assert_double_le(run_number(run_large(0, _i), "memory.peak_bytes"), 512 << 10);
+    ck_assert_double_le(run_number(run_large(0, _i, ""), "memory.peak_bytes"), 512 << 10);
     const char *row = strchr(scratch_read("out/rows.csv"), '\n') + 1;
     for (int time = LPS; time < LPS * TICKS; time++) {
         static char expected[LONG_ROW + 64];
@@ -178,6 +178,7 @@ START_TEST(records_spooled_in_many_runs_on_disk_come_out_once_and_in_order)
     ck_assert_str_eq(row, "");
 }
 
+/* The rows of several replications are not streamed, so they must be spooled. */
 START_TEST(a_spool_that_cannot_be_written_fails_the_run)
 {
     struct rlimit usual;
@@ -185,7 +186,7 @@ START_TEST(a_spool_that_cannot_be_written_fails_the_run)
     setenv("TMPDIR", scratch("small"), 1);
     signal(SIGXFSZ, SIG_IGN);
     setrlimit(RLIMIT_FSIZE, &(struct rlimit){60000, usual.rlim_max});
-    const struct run *run = run_large(1, _i);
+    const struct run *run = run_large(1, _i, "--replications=2");
     setrlimit(RLIMIT_FSIZE, &usual);
     expect_error(run, "cannot spool records in *small*TMPDIR");
     ck_assert(!scratch_read("out/rows.csv"));
