@@ -106,13 +106,21 @@ void rank_use_transport(struct rank *rank, struct transport *transport)
     rank->wire.transport = transport;
 }
 
+/* A run may end before the study has taken its last spare cut. */
+static void drop_spare(struct survival *survival)
+{
+    if (survival->store)
+        parcel_release(survival->store, &survival->spare.parcel);
+    survival->spare = (struct spare){0};
+}
+
 void rank_restart(struct rank *rank, struct transport *transport)
 {
     struct assignment *assignment = &rank->assignment;
     close_run(rank);
     output_clear(&rank->output);
     assignment->verdict = (struct verdict){0};
-    assignment->survival.spare = (struct spare){0};
+    drop_spare(&assignment->survival);
     assignment->bytes_read = assignment->bytes_kept = 0;
     open_run(rank, transport);
     start_again(rank);
@@ -236,6 +244,7 @@ void rank_destroy(struct rank *rank)
     parcel_release(&rank->store, &rank->assignment.fetched);
     parcel_release(&rank->store, &rank->assignment.results);
     parcel_release(&rank->store, &rank->assignment.control.census);
+    drop_spare(&rank->assignment.survival);
     if (rank->assignment.survival.store)
         parcel_release(rank->assignment.survival.store, &rank->assignment.survival.transcript);
     results_release(&rank->results);
