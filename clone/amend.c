@@ -277,14 +277,15 @@ static void explain_time(struct draft_of_options *draft, ramify_time earliest)
     ramify_time last = earliest;
     for (size_t i = 0; i < amendment->standing_count; i++)
         last = MIN(last, amendment->standings[i].earliest);
-    if (last < earliest)
-        amendment->remark = setup_format(
-            draft->setup,
-            "it cannot be earlier, because some of those scenarios have reached time %s, while "
-            "others in the run are at %s; name a branch, or use --pause-at to bring all to one "
-            "time",
-            model_time_text(&draft->model, earliest).text,
-            model_time_text(&draft->model, last).text);
+    if (last == earliest)
+        return;
+    const char *remark = setup_format(
+        draft->setup,
+        "it cannot be earlier, because some of those scenarios have reached time %s, while "
+        "others in the run are at %s; name a branch, or use --pause-at to bring all to one "
+        "time",
+        model_time_text(&draft->model, earliest).text, model_time_text(&draft->model, last).text);
+    amendment_set_remark(amendment, remark);
 }
 
 static void draft_vary(struct draft_of_options *draft, const char *text, const char *time)

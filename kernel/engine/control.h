@@ -82,4 +82,9 @@ struct amendment {
     const char *remark;           /* for the answer, or NULL */
 };
 
+static inline void amendment_set_remark(struct amendment *amendment, const char *remark)
+{
+    amendment->remark = remark;
+}
+
 #endif

@@ -420,7 +420,7 @@ void dispatcher_list_batches(const struct dispatcher *dispatcher, struct ledger 
         ledger_add(ledger, &backlog->parked.items[i], 0, (struct team){0});
     for (size_t i = 0; i < backlog->ready.count; i++)
         ledger_add(ledger, &backlog->ready.items[i], 0, (struct team){0});
-    for (int rank = 0; rank < dispatcher->teams.ranks; rank++) {
+    for (int rank = 0; dispatcher->seats && rank < dispatcher->teams.ranks; rank++) {
         const struct seat *seat = &dispatcher->seats[rank];
         if (seat->order.serial && seat->order.task == TASK_BATCH)
             ledger_add(ledger, &seat->job, seat->order.serial, seat->order.team);
