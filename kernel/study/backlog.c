@@ -181,7 +181,8 @@ void backlog_finish(struct backlog *backlog, struct job job, const struct verdic
                     bool keeps)
 {
     struct job *rest = find_rest(backlog, &job);
-    if (rest)
+    /* The last slice keeps the job's id, and may have come back to be sliced by another key. */
+    if (rest && batch_find(&job.batch, rest->slicing.key))
         widen_slices(&rest->slicing, width_of(&job, rest->slicing.key), verdict->executed);
     backlog_advance(backlog, &job, verdict->cut, verdict->scenarios[0]);
     job.state = JOB_ENDED;

@@ -249,6 +249,12 @@ START_TEST(a_spare_cut_that_is_not_taken_is_freed)
 }
 END_TEST
 
+START_TEST(a_slice_may_finish_after_its_job_has_changed_its_key)
+{
+    expect_agreement(21229, "all,doom,-lengthy,-steer,-large,-irreversible");
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("differential");
@@ -260,6 +266,7 @@ Suite *test_suite(void)
     TCase *past = tcase_create("regressions");
     tcase_add_test(past, a_batch_does_not_pause_for_ever_at_one_time);
     tcase_add_test(past, a_spare_cut_that_is_not_taken_is_freed);
+    tcase_add_test(past, a_slice_may_finish_after_its_job_has_changed_its_key);
     tcase_add_test(past, a_batch_keeps_its_end_once);
     tcase_add_test(past, a_rank_that_sends_its_results_is_not_idle);
     tcase_add_loop_test(past, cases_that_once_failed_agree_with_the_reference, 0,
